@@ -1,0 +1,1 @@
+"""Exact algebra that SymPy does too slowly: linear inequalities and factoring."""

@@ -1,0 +1,131 @@
+"""Systems of linear inequalities over the rationals, by Fourier–Motzkin elimination.
+
+Anything that is not linear, such as a product of parameters, counts as one more unknown. That
+relaxes the system, so "infeasible" and the bounds found here are proofs; "feasible" is one only
+when every unknown is a plain symbol.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from sympy import Expr, S
+
+Signs = frozenset[int]
+NEGATIVE, ZERO, POSITIVE = frozenset({-1}), frozenset({0}), frozenset({1})
+NONNEGATIVE, NONPOSITIVE, NONZERO = ZERO | POSITIVE, ZERO | NEGATIVE, NEGATIVE | POSITIVE
+ANY = NONZERO | ZERO
+RELATIONS: dict[str, Signs] = {
+    "<": NEGATIVE,
+    "<=": NONPOSITIVE,
+    "==": ZERO,
+    ">=": NONNEGATIVE,
+    ">": POSITIVE,
+    "!=": NONZERO,
+}
+
+
+class Row(NamedTuple):
+    """Σ coefficient · unknown + constant ≥ 0, or > 0 if strict."""
+
+    coefficients: frozenset[tuple[Expr, Fraction]]
+    constant: Fraction
+    strict: bool
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A range of real numbers. An end that is None is infinite."""
+
+    low: Fraction | None = None
+    high: Fraction | None = None
+    low_open: bool = True
+    high_open: bool = True
+
+    @property
+    def signs(self) -> Signs:
+        negative = self.low is None or self.low < 0
+        positive = self.high is None or self.high > 0
+        zero = (negative or (self.low == 0 and not self.low_open)) and (
+            positive or (self.high == 0 and not self.high_open)
+        )
+        return frozenset(s for s, can in ((-1, negative), (0, zero), (1, positive)) if can)
+
+
+def flipped(signs: Signs) -> Signs:
+    return frozenset(-s for s in signs)
+
+
+@lru_cache(maxsize=4096)
+def _row(form: Expr, strict: bool) -> Row:
+    parts = {t: Fraction(c.p, c.q) for t, c in form.as_coefficients_dict().items()}
+    constant = parts.pop(S.One, Fraction(0))
+    return Row(frozenset(parts.items()), constant, strict)
+
+
+def rows(form: Expr, signs: Signs) -> list[Row]:
+    """The inequalities that follow when the sign of `form` is one of `signs`."""
+    return [_row(form * side, 0 not in signs) for side in (1, -1) if -side not in signs]
+
+
+def _eliminate(system: set[Row], unknown: Expr) -> set[Row]:
+    kept: set[Row] = set()
+    above, below = [], []
+    for row in system:
+        parts = dict(row.coefficients)
+        weight = parts.pop(unknown, 0)
+        if not weight:
+            kept.add(row)
+            continue
+        scaled = {t: c / abs(weight) for t, c in parts.items()}
+        (above if weight > 0 else below).append((scaled, row.constant / abs(weight), row.strict))
+    for first, first_constant, first_strict in above:
+        for second, second_constant, second_strict in below:
+            total = {t: first.get(t, 0) + second.get(t, 0) for t in first | second}
+            nonzero = frozenset((t, Fraction(c)) for t, c in total.items() if c)
+            kept.add(Row(nonzero, first_constant + second_constant, first_strict or second_strict))
+    return kept
+
+
+def _project(system: Iterable[Row], keep: Expr | None) -> set[Row]:
+    current = set(system)
+    while True:
+        counts: dict[Expr, int] = {}
+        for row in current:
+            for unknown, _ in row.coefficients:
+                if unknown is not keep:
+                    counts[unknown] = counts.get(unknown, 0) + 1
+        if not counts:
+            return current
+        current = _eliminate(current, min(counts, key=lambda unknown: counts[unknown]))
+
+
+def feasible(system: Iterable[Row]) -> bool:
+    return all(r.constant > 0 or (r.constant == 0 and not r.strict) for r in _project(system, None))
+
+
+def bounds(system: Iterable[Row], form: Expr) -> Interval:
+    """The range of `form` over a feasible system."""
+    value = S.ImaginaryUnit  # stands for the value of the form; no real unknown can equal it
+    low = high = None
+    for row in _project([*system, *rows(form - value, ZERO)], value):
+        for _, weight in row.coefficients:
+            edge = -row.constant / weight
+            if weight > 0:
+                low = max(low or (edge, row.strict), (edge, row.strict))
+            else:
+                high = min(high or (edge, not row.strict), (edge, not row.strict))
+    return Interval(
+        low[0] if low else None,
+        high[0] if high else None,
+        low[1] if low else True,
+        not high[1] if high else True,
+    )
+
+
+@lru_cache(maxsize=4096)
+def is_linear(form: Expr) -> bool:
+    """Whether `form` is a rational combination of symbols and 1."""
+    return all(t.is_Symbol or t is S.One for t in form.as_coefficients_dict())

@@ -1,0 +1,238 @@
+"""Factoring of expressions as rational functions of their atoms, on FLINT's polynomials.
+
+An atom is a symbol, a function value or a power with a non-integer exponent. Powers of one base
+share an atom, so m^(γ−1) and m^(2−γ) multiply to m. Nothing here looks inside a function.
+"""
+
+from functools import lru_cache
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx
+from sympy import Add, Expr, Mul, Pow, Rational, S, default_sort_key, exp
+
+from asymptote.algebra.linear import is_linear
+
+Factors = dict[Expr, Expr]
+_LARGEST_DEGREE = 60
+
+
+def distribute(first: Expr, second: Expr) -> Expr:
+    """The product, multiplied out at the top level only."""
+    if not (first.is_Add or second.is_Add):
+        return first * second
+    return Add(*[a * b for a in Add.make_args(first) for b in Add.make_args(second)])
+
+
+def summands(expr: Expr) -> tuple[Expr, ...]:
+    """The terms of `expr` with products of sums multiplied out; denominators stay whole."""
+    if expr.is_Add:
+        return Add.make_args(Add(*[t for arg in expr.args for t in summands(arg)]))
+    if expr.is_Mul:
+        pieces = expr.args
+    elif expr.is_Pow and expr.base.is_Add and expr.exp.is_Integer and 1 < expr.exp < 13:
+        pieces = (expr.base,) * int(expr.exp)
+    else:
+        return (expr,)
+    total = S.One
+    for piece in pieces:
+        total = distribute(total, Add(*summands(piece)))
+    return Add.make_args(total)
+
+
+def base_and_exponent(expr: Expr) -> tuple[Expr, Expr]:
+    return expr.as_base_exp() if expr.is_Pow or isinstance(expr, exp) else (expr, S.One)
+
+
+def product(parts: Factors) -> Expr:
+    return Mul(*[Pow(base, exponent) for base, exponent in parts.items()])
+
+
+def merge_powers(term: Expr) -> Expr:
+    """The product `term` with the powers of each base joined."""
+    parts: Factors = {}
+    for factor in Mul.make_args(term):
+        base, exponent = base_and_exponent(factor)
+        parts[base] = parts.get(base, S.Zero) + exponent
+    return term if len(parts) == len(Mul.make_args(term)) else product(parts)
+
+
+class _Field:
+    """The rational functions in the atoms of one expression."""
+
+    def __init__(self, expr: Expr) -> None:
+        self.steps: dict[tuple[Expr, Expr], list[Rational]] = {}
+        self._survey(expr)
+        self.units = {key: self._unit(found) for key, found in self.steps.items()}
+        atoms = {self._atom(*key, c)[0] for key, found in self.steps.items() for c in found}
+        self.atoms = sorted(atoms, key=lambda atom: default_sort_key(Pow(*atom, evaluate=False)))
+        self.ring = fmpq_mpoly_ctx.get(("x", max(len(atoms), 1)), "lex")
+        self.generators = dict(zip(self.atoms, self.ring.gens(), strict=False))
+
+    @staticmethod
+    def _split(expr: Expr) -> tuple[Expr, int, list[tuple[Expr, Rational]]]:
+        """base^(whole + Σ c · unit), for a power."""
+        base, exponent = base_and_exponent(expr)
+        parts = dict(Add(*summands(exponent)).as_coefficients_dict())
+        constant = parts.pop(S.One, S.Zero)
+        whole = constant.p // constant.q if abs(constant) < _LARGEST_DEGREE else 0
+        if constant != whole:
+            parts[constant - whole] = S.One
+        return base, whole, list(parts.items())
+
+    def _survey(self, expr: Expr) -> None:
+        if expr.is_Add or expr.is_Mul:
+            for arg in expr.args:
+                self._survey(arg)
+        elif expr.is_Pow or isinstance(expr, exp):
+            base, whole, rest = self._split(expr)
+            if whole:
+                self._survey(base)
+            for unit, count in rest:
+                self.steps.setdefault((base, unit), []).append(count)
+        elif not expr.is_Rational:
+            self.steps.setdefault((expr, S.One), []).append(S.One)
+
+    @staticmethod
+    def _unit(counts: list[Rational]) -> Rational:
+        unit = abs(counts[0])
+        for count in counts[1:]:
+            unit = unit.gcd(count) if unit != count else unit
+        return -unit if all(c < 0 for c in counts) else unit
+
+    def _atom(self, base: Expr, unit: Expr, count: Rational) -> tuple[tuple[Expr, Expr], int]:
+        step = self.units[base, unit]
+        if abs(count / step) > _LARGEST_DEGREE:
+            step = count
+        return (base, unit * step), int(count / step)
+
+    def fraction(self, expr: Expr) -> tuple[Any, Any]:
+        one = self.ring.constant(1)
+        if expr.is_Rational:
+            return self.ring.constant(fmpq(expr.p, expr.q)), one
+        if expr.is_Add:
+            top, bottom = self.ring.constant(0), one
+            for n, d in map(self.fraction, expr.args):
+                common = bottom.gcd(d)
+                top, bottom = top * (d / common) + n * (bottom / common), bottom * (d / common)
+            return top, bottom
+        if expr.is_Mul:
+            powers = [(self.fraction(arg), 1) for arg in expr.args]
+        elif expr.is_Pow or isinstance(expr, exp):
+            base, whole, rest = self._split(expr)
+            powers = [(self.fraction(base), whole)] if whole else []
+            for unit, count in rest:
+                atom, degree = self._atom(base, unit, count)
+                powers.append(((self.generators[atom], one), degree))
+        else:
+            return self.generators[expr, S.One], one
+        top = bottom = one
+        for (n, d), degree in powers:
+            n, d = (n, d) if degree > 0 else (d, n)
+            top, bottom = top * n ** abs(degree), bottom * d ** abs(degree)
+        return top, bottom
+
+    def monomial(self, degrees: tuple[int, ...]) -> Factors:
+        parts: Factors = {}
+        for (base, unit), degree in zip(self.atoms, degrees, strict=False):
+            if degree:
+                parts[base] = parts.get(base, S.Zero) + unit * int(degree)
+        return parts
+
+    def expression(self, polynomial: Any) -> Expr:
+        return Add(
+            *[
+                Rational(int(c.p), int(c.q)) * product(self.monomial(degrees))
+                for degrees, c in polynomial.terms()
+            ]
+        )
+
+
+@lru_cache(maxsize=8192)
+def _factor_sum(expr: Expr) -> tuple[Rational, tuple[tuple[Expr, Expr], ...]]:
+    field = _Field(expr)
+    top, bottom = field.fraction(expr)
+    if top.is_zero():
+        return S.Zero, ()
+    common = top.gcd(bottom)
+    constant = S.One
+    parts: list[tuple[Expr, Expr]] = []
+    for polynomial, side in ((top / common, 1), (bottom / common, -1)):
+        content, found = polynomial.factor()
+        constant *= Rational(int(content.p), int(content.q)) ** side
+        for factor, count in found:
+            times = S(side * int(count))
+            if len(factor) == 1:
+                parts += [(b, e * times) for b, e in field.monomial(factor.monoms()[0]).items()]
+            else:
+                parts.append((field.expression(factor), times))
+    return constant, tuple(parts)
+
+
+def factors(expr: Expr) -> tuple[Rational, Factors]:
+    """`expr` as constant · Π base^exponent. A sum raised to an integer is irreducible.
+
+    Under a non-integer exponent nothing is taken apart, since that would need signs.
+    """
+    constant = S.One
+    parts: Factors = {}
+
+    def visit(node: Expr, times: Expr) -> None:
+        nonlocal constant
+        base, exponent = base_and_exponent(node)
+        found: Any = ()
+        if node.is_Rational:
+            constant *= node**times
+        elif node.is_Mul:
+            for arg in node.args:
+                visit(arg, times)
+        elif node.is_Add:
+            content, found = _factor_sum(node)
+            constant *= content**times
+        elif node.is_Pow and exponent.is_Integer:
+            visit(base, times * exponent)
+        else:
+            found = [(base, exponent)]
+        for base, exponent in found:
+            parts[base] = parts.get(base, S.Zero) + exponent * times
+
+    visit(expr, S.One)
+    parts = {base: normal(exponent) for base, exponent in parts.items()}
+    return constant, {base: exponent for base, exponent in parts.items() if exponent != 0}
+
+
+@lru_cache(maxsize=16384)
+def normal(expr: Expr) -> Expr:
+    """One form for all the ways of writing a rational function; exponents are kept in it."""
+    if expr.is_Rational or is_linear(expr):
+        return expr
+    field = _Field(expr)
+    top, bottom = field.fraction(expr)
+    common = top.gcd(bottom)
+    top, bottom = top / common, bottom / common
+    scale = bottom.leading_coefficient()
+    top, bottom = field.expression(top / scale), field.expression(bottom / scale)
+    return top / bottom if bottom.is_Add else distribute(top, 1 / bottom)
+
+
+def factored(expr: Expr) -> Expr:
+    constant, parts = factors(expr)
+    return constant * product(parts)
+
+
+def collect(expr: Expr, atom: Expr) -> dict[int, Expr] | None:
+    """The coefficients of `expr` as a polynomial in `atom`, or None if it is not one."""
+    found: dict[int, list[Expr]] = {}
+    for term in summands(expr):
+        degree, rest = 0, []
+        for factor in Mul.make_args(term):
+            base, exponent = base_and_exponent(factor)
+            if factor == atom:
+                degree += 1
+            elif base == atom and exponent.is_Integer and exponent > 0:
+                degree += int(exponent)
+            elif factor.has(atom):
+                return None
+            else:
+                rest.append(factor)
+        found.setdefault(degree, []).append(Mul(*rest))
+    return {degree: Add(*terms) for degree, terms in found.items()}

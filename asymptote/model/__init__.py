@@ -1,0 +1,1 @@
+"""A model: its equations, its degree distribution and its file."""

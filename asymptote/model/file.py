@@ -1,0 +1,163 @@
+"""The model file (docs/models.md)."""
+
+import re
+from graphlib import CycleError, TopologicalSorter
+
+import sympy as sp
+from sympy import Expr, Symbol
+
+from asymptote.errors import InputError
+from asymptote.model.assumptions import Assumptions
+from asymptote.model.document import Document
+from asymptote.model.model import Degrees, Model
+from asymptote.syntax.functions import CONSTANTS, DEGREE, avg
+from asymptote.syntax.names import canonical
+from asymptote.syntax.notation import check_mathematics
+from asymptote.syntax.plain import names_in, parse_conditions, parse_formula, suggestion
+
+_FORMULA_TABLES = ("define", "rates", "self_consistency", "observables")
+_KEYS = ("format", "title", "control", "assume", "degrees", *_FORMULA_TABLES, "notation")
+
+
+class _ModelReader:
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self.roles: dict[str, str] = {}
+        self.meanings: dict[str, Expr] = {}
+
+    def declare(self, written: str, table: str, key: str) -> Symbol:
+        name = canonical(written.strip())
+        if not re.fullmatch(r"[^\W\d_]\w*", name):
+            raise self.document.error(f"'{written}' is not a name", table, key)
+        if name in CONSTANTS or name == DEGREE.name:
+            raise self.document.error(f"the name '{name}' is reserved", table, key)
+        if name in self.roles:
+            raise self.document.error(f"'{name}' is already {self.roles[name]}", table, key)
+        self.roles[name] = f"declared under [{table}]" if table else "the control"
+        self.meanings[name] = Symbol(name)
+        return Symbol(name)
+
+    def assumptions(self, control: Symbol) -> Assumptions:
+        document = self.document
+        entries = document.data.get("assume", [])
+        conditions = []
+        symbols = {control.name: control}
+        for entry in entries if isinstance(entries, list) else [entries]:
+            written = document.text(entry, "", "assume")
+            with document.at("", "assume", written):
+                for name in names_in(written):
+                    if name == DEGREE.name or (name in self.roles and name != control.name):
+                        role = self.roles.get(name, "the degree")
+                        raise InputError(f"'{name}' is {role}; only parameters are assumed")
+                    symbols.setdefault(name, Symbol(name))
+                conditions += parse_conditions(written)
+        self.meanings |= symbols
+        with document.at("", "assume"):
+            positive = sp.Gt(control, 0, evaluate=False)
+            return Assumptions(tuple(symbols.values()), (*conditions, positive))
+
+    def formulas(self, texts: dict[Symbol, str], table: str) -> dict[Symbol, Expr]:
+        """Read a table. Abbreviations and observables may use each other, in any order."""
+        needs = {}
+        for name, written in texts.items():
+            with self.document.at(table, name.name):
+                needs[name] = [Symbol(n) for n in names_in(written) if Symbol(n) in texts]
+        abbreviates = table in ("define", "observables")
+        try:
+            order = list(TopologicalSorter(needs).static_order() if abbreviates else texts)
+        except CycleError as error:
+            cycle = error.args[1]
+            cause = "it is defined by itself: " + " needs ".join(map(str, reversed(cycle)))
+            raise self.document.error(cause, table, cycle[0].name) from None
+        found = {}
+        for name in order:
+            with self.document.at(table, name.name):
+                found[name] = parse_formula(texts[name], self.meanings | {DEGREE.name: DEGREE})
+            if abbreviates:
+                self.meanings[name.name] = found[name]
+        return {name: found[name] for name in texts}
+
+    def degrees(self, parameters: set[Symbol]) -> Degrees | None:
+        document = self.document
+        if "degrees" not in document.data:
+            return None
+        entries = document.table("degrees")
+        document.allow(entries, ("weight", "min", "max", "integer"), "degrees")
+        if not isinstance(integer := entries.get("integer", False), bool):
+            raise document.error("write true or false, without quotes", "degrees", "integer")
+        found = {"max": sp.oo}
+        for key in ("weight", "min", "max"):
+            if key not in entries:
+                if key != "max":
+                    raise document.error(f"`{key}` is missing", "degrees")
+                continue
+            written = document.text(entries[key], "degrees", key)
+            own = {DEGREE.name: DEGREE} if key == "weight" else {}
+            with document.at("degrees", key):
+                found[key] = parse_formula(written, self.meanings | own)
+                if strangers := found[key].free_symbols - parameters - set(own.values()):
+                    raise InputError(f"the degrees cannot depend on {min(map(str, strangers))}")
+        with document.at("degrees", ""):
+            return Degrees(found["weight"], found["min"], found["max"], integer).substituted({})
+
+    def notation(self) -> dict[str, str]:
+        found = {}
+        for key, value in self.document.table("notation").items():
+            name, written = canonical(key), self.document.text(value, "notation", key)
+            with self.document.at("notation", key):
+                if name.removesuffix("_c") not in [*self.meanings, DEGREE.name]:
+                    raise InputError(f"no such name{suggestion(name, list(self.meanings))}")
+                found[name] = check_mathematics(written)
+        return found
+
+
+def parse_model(source: str, name: str = "model", place: str = "model") -> Model:
+    """Read the text of a model file. `place` starts the error messages."""
+    document = Document(source, place)
+    document.allow(document.data, _KEYS)
+    if "control" not in document.data:
+        raise document.error('`control` is missing; name it at the top, as in control = "lambda"')
+    reader = _ModelReader(document)
+    control = reader.declare(document.text(document.data["control"], "", "control"), "", "control")
+    texts = {
+        table: {
+            reader.declare(key, table, key): document.text(value, table, key)
+            for key, value in document.table(table).items()
+        }
+        for table in _FORMULA_TABLES
+    }
+    if not texts["self_consistency"]:
+        raise document.error("[self_consistency] must give the order parameter and its equation")
+    assumptions = reader.assumptions(control)
+    tables = {table: reader.formulas(texts[table], table) for table in _FORMULA_TABLES}
+    for table in ("define", "rates", "self_consistency"):
+        for symbol, formula in tables[table].items():
+            if used := formula.free_symbols & set(texts["observables"]):
+                cause = f"{min(map(str, used))} is an observable; move it to [define] to use it here"
+                raise document.error(cause, table, symbol.name)
+    per_degree = {DEGREE, *tables["rates"]}
+    for symbol, formula in tables["self_consistency"].items():
+        if loose := _outside_averages(formula) & per_degree:
+            cause = f"{min(map(str, loose))} depends on the degree, so it must stand inside avg(…)"
+            raise document.error(cause, "self_consistency", symbol.name)
+    degrees = reader.degrees(set(assumptions.symbols))
+    used = [f for table in ("rates", "self_consistency") for f in tables[table].values()]
+    used += [degrees.weight, degrees.low, degrees.high] if degrees else []
+    if not any(f.has(control) for f in used):
+        raise document.error(f"{control} appears in no equation", "", "control")
+    return Model(
+        name=name,
+        title=document.text(document.data.get("title", name), "", "title"),
+        control=control,
+        assumptions=assumptions,
+        degrees=degrees,
+        self_consistency=tables["self_consistency"],
+        rates=tables["rates"],
+        definitions=tables["define"],
+        observables=tables["observables"],
+        notation=reader.notation(),
+    ).narrow()
+
+
+def _outside_averages(formula: Expr) -> set[Symbol]:
+    return formula.xreplace({mean: sp.Dummy() for mean in formula.atoms(avg)}).free_symbols

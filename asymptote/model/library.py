@@ -1,0 +1,51 @@
+"""The models and papers that ship in derivations/, and finding a model by name or path."""
+
+from os import PathLike
+from pathlib import Path
+
+from asymptote.errors import InputError
+from asymptote.model.file import parse_model
+from asymptote.model.model import Model
+from asymptote.model.reading import read_text
+from asymptote.syntax.plain import suggestion
+
+PAPER_FILE = "paper.toml"
+_PACKAGE = Path(__file__).parent.parent
+# A wheel carries the folder inside the package; a checkout has it beside the package.
+DERIVATIONS = next(
+    folder
+    for folder in (_PACKAGE / "derivations", _PACKAGE.parent / "derivations")
+    if folder.is_dir()
+)
+
+
+def shipped_models() -> dict[str, Path]:
+    return {p.stem: p for p in sorted(DERIVATIONS.glob("*/*.toml")) if p.name != PAPER_FILE}
+
+
+def shipped_papers() -> dict[str, Path]:
+    return {p.parent.name: p for p in sorted(DERIVATIONS.glob(f"*/{PAPER_FILE}"))}
+
+
+def load_model(source: str | PathLike[str] | Model) -> Model:
+    """The model in the file at a path, or else the shipped model of that name."""
+    if isinstance(source, Model):
+        return source
+    path, shipped = Path(source), shipped_models()
+    if not is_file(path):
+        if str(source) in shipped_papers():
+            models = [n for n, p in shipped.items() if p.parent.name == str(source)]
+            raise InputError(f"{source} is a paper; its models are {', '.join(models)}")
+        if str(source) not in shipped:
+            hint = suggestion(path.stem, list(shipped)) or "; `asymptote list` shows them"
+            raise InputError(f"{source}: no such file, and no shipped model has that name{hint}")
+        path = shipped[str(source)]
+    return parse_model(read_text(path), path.stem, str(path))
+
+
+def is_file(path: Path) -> bool:
+    """Whether the path can be read as a file; a pipe counts."""
+    try:
+        return path.exists() and not path.is_dir()
+    except (OSError, ValueError):
+        return False

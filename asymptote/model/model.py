@@ -1,0 +1,135 @@
+"""The model as its author wrote it, with `[define]` written out."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import sympy as sp
+from sympy import Expr, Symbol
+from sympy.core.relational import Relational
+
+from asymptote.errors import InputError
+from asymptote.model.assumptions import Assumptions, Values, substitute
+from asymptote.model.stationary import stationary_state
+from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.latex_printer import LatexPrinter
+from asymptote.syntax.text_printer import TextPrinter, text
+
+
+@dataclass(frozen=True)
+class Degrees:
+    """P(k) ∝ weight for low ≤ k ≤ high, on the integers or in the continuum."""
+
+    weight: Expr
+    low: Expr
+    high: Expr = sp.oo
+    integer: bool = False
+
+    def total(self, summand: Expr) -> Expr:
+        """Σ or ∫ of weight · summand, not normalised."""
+        if self.low == self.high:
+            return substitute(summand, {DEGREE: self.low})
+        operator = sp.Sum if self.integer else sp.Integral
+        return operator(self.weight * summand, (DEGREE, self.low, self.high))
+
+    def average(self, summand: Expr) -> Expr:
+        return self.total(summand) / self.total(sp.S.One)
+
+    def substituted(self, values: Mapping[Symbol, Expr]) -> "Degrees":
+        weight, low, high = (substitute(e, values) for e in (self.weight, self.low, self.high))
+        for key, end in (("min", low), ("max", high)):
+            if self.integer and end.is_number and end.is_finite and not end.is_Integer:
+                raise InputError(f"the degrees are integers, but their {key} is {text(end)}")
+        if (high - low).is_negative:
+            raise InputError(f"the degrees' min, {text(low)}, is above their max, {text(high)}")
+        if low.is_negative:
+            raise InputError(f"the degrees' min, {text(low)}, is negative")
+        return Degrees(weight, low, high, self.integer)
+
+
+@dataclass(frozen=True)
+class Model:
+    """A mean-field model. `load` makes one from its file; `narrow` fixes parameters."""
+
+    name: str
+    title: str
+    control: Symbol
+    assumptions: Assumptions
+    degrees: Degrees | None
+    self_consistency: Mapping[Symbol, Expr]
+    rates: Mapping[Symbol, Expr] = field(default_factory=dict)
+    definitions: Mapping[Symbol, Expr] = field(default_factory=dict)
+    observables: Mapping[Symbol, Expr] = field(default_factory=dict)
+    notation: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def parameters(self) -> tuple[Symbol, ...]:
+        """The parameters that are still free."""
+        return tuple(p for p in self.assumptions.free if p != self.control)
+
+    @property
+    def order_parameter(self) -> Symbol:
+        return next(iter(self.self_consistency))
+
+    @property
+    def conditions(self) -> tuple[Relational, ...]:
+        return self.assumptions.conditions
+
+    @cached_property
+    def stationary_state(self) -> Mapping[Symbol, Expr]:
+        """Each variable of `[rates]` where the rates vanish."""
+        return stationary_state(self.rates, self.self_consistency)
+
+    def stationary(self, expr: Expr) -> Expr:
+        return substitute(expr, self.stationary_state)
+
+    @property
+    def degree_quantities(self) -> dict[Symbol, Expr]:
+        """The stationary state of a degree class, from `[rates]` or from `[define]`."""
+        state = {name: self.stationary(value) for name, value in self.definitions.items()}
+        wanted = {self.order_parameter, DEGREE}
+        given = {name: value for name, value in state.items() if wanted <= value.free_symbols}
+        return dict(self.stationary_state) or given
+
+    def narrow(self, set: Values | None = None, assume: Iterable[object] = ()) -> "Model":
+        """The model with values given to some parameters, and with more assumptions."""
+        assumptions = self.assumptions.narrow(set or {}, assume)
+        if self.control in assumptions.values:
+            raise InputError(
+                f"{self.control} is the control, which varies; only `solve` takes a value for it"
+            )
+        values = {p: v for p, v in assumptions.values.items() if p in self.assumptions.free}
+        return replace(self.substituted(values), assumptions=assumptions)
+
+    def substituted(self, values: Mapping[Symbol, Expr]) -> "Model":
+        if not values:
+            return self
+
+        def each(formulas: Mapping[Symbol, Expr]) -> dict[Symbol, Expr]:
+            return {name: substitute(f, values) for name, f in formulas.items()}
+
+        return replace(
+            self,
+            degrees=self.degrees and self.degrees.substituted(values),
+            self_consistency=each(self.self_consistency),
+            rates=each(self.rates),
+            definitions=each(self.definitions),
+            observables=each(self.observables),
+        )
+
+    @property
+    def names(self) -> list[str]:
+        """Every name of the model, in the order in which a product is written."""
+        symbols = [self.control, *self.assumptions.symbols, DEGREE, *self.definitions]
+        symbols += [*self.rates, *self.self_consistency, *self.observables]
+        return list(dict.fromkeys(s.name for s in symbols))
+
+    def text_printer(self, unicode: bool = False) -> TextPrinter:
+        return TextPrinter([f"{self.control}_c", *self.names], unicode)
+
+    def latex_printer(self) -> LatexPrinter:
+        notation = dict(self.notation)
+        if (written := notation.get(self.control.name)) is not None:
+            index = f"{{{written}}}_c" if "_" in written else f"{written}_c"
+            notation.setdefault(f"{self.control}_c", index)
+        return LatexPrinter([f"{self.control}_c", *self.names], notation)

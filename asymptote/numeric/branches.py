@@ -1,0 +1,159 @@
+"""Every stationary solution at one value of the control, and where the branches turn.
+
+F/Θ − 1 is sampled in ln Θ, downwards until it has settled and upwards until it is negative for
+good. Each change of sign is a solution, stable where the sign falls. Where the samples approach
+zero and turn back, the extremum is located too, so that the two solutions beside a fold are
+not missed.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from flint import arb, ctx
+
+from asymptote.numeric.balls import NumericalFailure, Undefined, log2, sign
+from asymptote.numeric.equation import Equation
+from asymptote.numeric.roots import Function, Sample, bracket_near, find_root, sample
+
+_ROUGH = 32
+_DOWN = (0.06, 0.18, 0.36, 0.6, 0.9, 1.3, 1.8, 2.4, 3.2, 4.2, 5.5, 7.5, 11)
+_UP = (0.3, 0.7, 1.2, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 128, 256)
+_DEEPEST = 2**15
+
+
+class Branches:
+    def __init__(self, equation: Equation, control: arb, resolution: int) -> None:
+        """`resolution` is the number of bits below which F/Θ − 1 counts as zero."""
+        self.equation, self.control, self.resolution = equation, control, resolution
+
+    def residual(self, u: arb, bits: int, trust: bool) -> arb:
+        return self.equation.residual(u, self.control, bits, trust)
+
+    def _sample(self, u: float | arb) -> Sample | None:
+        try:
+            return sample(self.residual, arb(u), _ROUGH, self.resolution, True)
+        except Undefined:
+            return None
+
+    def _downwards(self) -> Iterator[Sample]:
+        yield from filter(None, map(self._sample, [-u for u in _DOWN]))
+        values: list[arb] = []
+        least = 32 + 2 * abs(log2(self.control))
+        depth = 16
+        while depth <= _DEEPEST:
+            found = self._sample(-depth)
+            if found is not None:
+                if not sign(found[1]):
+                    return
+                yield found
+                values.append(found[1].mid())
+            if depth >= least and len(values) >= 3 and self._has_settled(*values[-3:]):
+                return
+            depth *= 2
+        raise NumericalFailure(
+            f"a solution may lie below {self.equation.order} = 1e-14000, which is not searched"
+        )
+
+    @staticmethod
+    def _has_settled(first: arb, second: arb, third: arb) -> bool:
+        before, change = second - first, third - second
+        if abs(change) < abs(third) / 2**12 and not abs(change) > 1.5 * abs(before) + 2**-26:
+            return True
+        receding = sign(change) == sign(before) == sign(third) == sign(first)
+        return receding or bool(abs(change) < abs(before) / 4 and abs(change) < abs(third) / 8)
+
+    def _upwards(self, last: Sample | None) -> Iterator[Sample]:
+        for u in (0, *_UP):
+            found = self._sample(u)
+            if found is None:
+                if last is not None:
+                    yield from self._towards_edge(last, arb(u))
+                return
+            yield found
+            if u >= 1 and last is not None and found[1] < last[1] < -0.4:
+                return
+            last = found
+
+    def _towards_edge(self, last: Sample, edge: arb) -> Iterator[Sample]:
+        """The equation ends before `edge`; while the order still grows, a solution is near."""
+        for _ in range(50):
+            if not last[1] > 0:
+                return
+            middle = ((last[0] + edge) / 2).mid()
+            if (found := self._sample(middle)) is None:
+                edge = middle
+            else:
+                yield (last := found)
+
+    def _dip(self, left: Sample, middle: Sample, right: Sample) -> list[Sample]:
+        """The extremum between three samples of one sign, if it may cross zero."""
+        sizes = [abs(s[1]) for s in (left, middle, right)]
+        if not (sizes[1] < sizes[0] and sizes[1] < sizes[2]):
+            return []
+        if len({sign(s[1]) for s in (left, middle, right)}) > 1:
+            return []
+        if sizes[1] > 3 * (sizes[0].max(sizes[2]) - sizes[1]):
+            return []
+        turn = _turning_point(self.residual, left[0], right[0], self.resolution // 2)
+        return [] if turn is None else list(filter(None, [self._sample(turn.mid())]))
+
+    def solutions(self, bits: int) -> list[tuple[arb, bool]]:
+        """ln Θ of each positive solution, in rising order, and whether it is stable."""
+        samples = list(self._downwards())[::-1]
+        samples += self._upwards(samples[-1] if samples else None)
+        samples = [s for s in samples if sign(s[1])]
+        for triple in list(zip(samples, samples[1:], samples[2:], strict=False)):
+            samples += self._dip(*triple)
+        samples = sorted((s for s in samples if sign(s[1])), key=lambda s: s[0])
+        return [
+            (find_root(self.residual, first, second, bits), sign(first[1]) > 0)
+            for first, second in pairwise(samples)
+            if sign(first[1]) != sign(second[1])
+        ]
+
+
+def derivative(f: Function) -> Function:
+    def slope(x: arb, bits: int, trust: bool) -> arb:
+        with ctx.workprec(2 * bits + 64):
+            step = arb(2) ** -(bits // 2 + 4)
+            ahead, behind = (f(x + s, 3 * bits // 2 + 8, trust) for s in (step, -step))
+            return (ahead - behind) / (2 * step)
+
+    return slope
+
+
+def _turning_point(f: Function, low: arb, high: arb, bits: int) -> arb | None:
+    slope = derivative(f)
+    ends = [sample(slope, x, _ROUGH, 4 * bits) for x in (low, high)]
+    if sign(ends[0][1]) * sign(ends[1][1]) >= 0:
+        return None
+    return find_root(slope, ends[0], ends[1], bits)
+
+
+def fold(equation: Equation, control: arb, low: arb, high: arb, bits: int) -> tuple[arb, arb] | None:
+    """ln Θ and the control where two solutions, at ln Θ = low and high, meet."""
+
+    def control_at(u: arb, working: int, trust: bool) -> arb:
+        return equation.control_at(u, control, arb(2) ** -4, working)
+
+    try:
+        turn = _turning_point(control_at, low.mid(), high.mid(), bits)
+        return None if turn is None else (turn, control_at(turn.mid(), bits, False))
+    except NumericalFailure:  # the two do not meet at any positive control
+        return None
+
+
+def peak(equation: Equation, near: arb, low: arb, high: arb, bits: int) -> tuple[arb, arb] | None:
+    """ln Θ and the control where the branch through ln Θ ≈ near has an extremum in the control."""
+
+    def order_at(control: arb, working: int, trust: bool) -> arb:
+        def residual(u: arb, b: int, t: bool) -> arb:
+            return equation.residual(u, control, b, t)
+
+        bracket = bracket_near(residual, near.mid(), arb(2) ** -4, working)
+        if bracket is None:
+            raise NumericalFailure("the branch ends before its peak")
+        return find_root(residual, *bracket, working)
+
+    turn = _turning_point(order_at, low.mid(), high.mid(), bits + max(0, int(-log2(low))))
+    return None if turn is None else (order_at(turn.mid(), bits, False), turn)

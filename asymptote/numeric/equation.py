@@ -1,0 +1,73 @@
+"""A model at one point of its parameters, as functions of the order parameter and the control."""
+
+from collections.abc import Mapping
+
+from flint import arb, ctx
+from sympy import Expr, Symbol
+
+from asymptote.errors import InputError
+from asymptote.model.model import Degrees, Model
+from asymptote.numeric.balls import NumericalFailure, log2
+from asymptote.numeric.evaluator import Evaluator
+from asymptote.numeric.roots import bracket_near, find_root
+from asymptote.syntax.functions import avg
+
+
+def with_degrees(expr: Expr, degrees: Degrees | None) -> Expr:
+    """`expr` with each average written as a ratio of integrals or of sums."""
+    if not expr.has(avg):
+        return expr
+    if degrees is None:
+        raise InputError("the model has no [degrees], so its averages have no numerical value")
+    return expr.replace(lambda e: isinstance(e, avg), lambda e: degrees.average(e.args[0]))
+
+
+class Equation:
+    """Θ = F(Θ, λ), evaluated from the model's own integrand.
+
+    The unknown is ln Θ and the trivial root is divided out, so Θ = 1e-100 is nothing special.
+    """
+
+    def __init__(self, model: Model, values: Mapping[Symbol, Expr] | None = None) -> None:
+        self.model = model
+        self.evaluator = Evaluator(values)
+        self.order, self.control = model.order_parameter, model.control
+        self.growth = self.formula(model.self_consistency[self.order]) / self.order - 1
+
+    def formula(self, expr: Expr) -> Expr:
+        return with_degrees(self.model.stationary(expr), self.model.degrees)
+
+    def state(self, log_order: arb, control: arb, bits: int) -> dict[str, arb]:
+        with ctx.workprec(bits + 64):
+            return {self.order.name: log_order.exp().mid(), self.control.name: control.mid()}
+
+    def residual(self, log_order: arb, control: arb, bits: int, trust: bool = False) -> arb:
+        """F/Θ − 1, which is positive where the order grows."""
+        state = self.state(log_order, control, bits)
+        for extra in (0, bits, 4 * bits + int(8 * abs(float(log_order)))):
+            value = self.evaluator.ball(self.growth, bits + extra, state, trust)
+            if value.is_finite() and log2(value.rad()) < max(log2(value), 0) - bits + 8:
+                return value
+        if not value.is_finite():
+            raise NumericalFailure("the self-consistency equation has no finite value here")
+        return value
+
+    def quantity(self, expr: Expr, log_order: arb, control: arb, bits: int) -> arb:
+        state = self.state(log_order, control, 2 * bits + int(4 * abs(float(log_order))))
+        return self.evaluator.number(self.formula(expr), bits, state, spare=4 * bits + 400)
+
+    def control_at(self, log_order: arb, guess: arb, width: arb, bits: int) -> arb:
+        """The control at which Θ is stationary, to `bits`, sought outwards from a guess."""
+
+        def f(log_control: arb, working: int, trust: bool) -> arb:
+            with ctx.workprec(working + 64):
+                return self.residual(log_order, log_control.exp(), working, trust)
+
+        with ctx.workprec(bits + 80):
+            bracket = bracket_near(f, guess.log().mid(), width.mid(), bits + 12)
+            if bracket is None:
+                raise NumericalFailure(
+                    f"no positive {self.control} makes {self.order} = "
+                    f"{log_order.exp().str(3, radius=False)} stationary"
+                )
+            return find_root(f, *bracket, bits).exp()

@@ -1,0 +1,217 @@
+"""Adaptive Gauss–Legendre quadrature in the logarithm of the variable.
+
+In u = ln k a power law is an exponential, and the crossover at the hubs is a step of width one
+wherever it lies. The range is covered by rays k = anchor · e^(scale · u), cut into panels that
+double in length. A panel's order rises, or it is halved, until two rules agree; its precision
+rises until rounding is negligible. The radius of the result includes the difference of the rules.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from operator import mul
+from typing import Any
+
+from flint import arb, ctx
+
+from asymptote.numeric.balls import NumericalFailure, log2
+
+# Takes the nodes, and a store for values that depend on the nodes alone.
+Integrand = Callable[[list[arb], dict[Any, Any]], list[arb]]
+
+_ORDERS = (4, 6, 9, 13, 18, 25, 34, 46, 62, 84, 112, 150, 200, 270, 360, 480, 640)
+_MOST_EVALUATIONS = 150_000
+_FARTHEST = 2.0**56
+_STORED_PANELS = 4000
+
+
+@lru_cache(maxsize=512)
+def _rule(order: int, precision: int) -> list[tuple[arb, arb]]:
+    with ctx.workprec(precision):
+        return [arb.legendre_p_root(order, i, weight=True) for i in range(order)]
+
+
+@dataclass(frozen=True)
+class _Ray:
+    anchor: arb
+    scale: arb
+    length: float
+
+
+@dataclass
+class _Panel:
+    ray: int
+    start: float
+    end: float
+    level: int  # the rule that suffices; the next one confirms it
+    precision: int
+    value: arb = 0
+    size: float = 0.0  # log₂ ∫|f|
+    error: float = math.inf  # log₂ of the difference between the two rules
+
+
+def _rays(points: list[arb]) -> list[_Ray]:
+    rays = []
+    for low, high in zip(points, points[1:], strict=False):
+        if low < 0 < high:
+            rays += _rays([low, arb(0), high])
+            continue
+        near, far = (high, low) if low < 0 else (low, high)
+        if near.is_zero():
+            middle = far if far.is_finite() else arb(-1 if far < 0 else 1)
+            rays.append(_Ray(middle, arb(-1), math.inf))
+            near = middle
+        if not far.is_finite():
+            rays.append(_Ray(near, arb(1), math.inf))
+        elif (half := (far / near).log() / 2) > 0:
+            length = 2.0 ** max(math.ceil(log2(half)), 0)
+            rays += [_Ray(near, half / length, length), _Ray(far, -half / length, length)]
+    return rays
+
+
+class Quadrature:
+    """Integrates between fixed points, remembering its nodes and the meshes that it found."""
+
+    def __init__(self, points: list[arb]) -> None:
+        self.rays = _rays(points)
+        self.nodes: dict[tuple[Any, ...], tuple[list[arb], list[arb], dict[Any, Any]]] = {}
+        self.meshes: dict[object, list[_Panel]] = {}
+
+    def integral(self, f: Integrand, bits: int, reach: float, key: object, trust: bool) -> arb:
+        """∫ f to `bits` of ∫|f|.
+
+        Features of f lie within |u| < reach. Integrands with the same `key` are alike, and
+        start from the same mesh; with `trust` that mesh is used without confirming it.
+        """
+        if len(self.nodes) > _STORED_PANELS:
+            self.nodes.clear()
+        run = _Run(self, f, bits, reach)
+        known = self.meshes.get((key, bits))
+        if known and trust:
+            least = run.tolerance(known) - 8
+            parts = [run.apply(p, p.level) for p in known if p.size >= least]
+            return run.total([value for value, _ in parts], max(s for _, s in parts) - bits)
+        panels = run.adapt([replace(panel) for panel in known or run.first_panels()])
+        self.meshes[key, bits] = panels
+        return run.total([p.value for p in panels], run.tolerance(panels) + 6)
+
+    def nodes_of(self, panel: _Panel, order: int) -> tuple[list[arb], list[arb], dict[Any, Any]]:
+        key = panel.ray, panel.start, panel.end, order, panel.precision
+        if key not in self.nodes:
+            ray = self.rays[panel.ray]
+            half = (arb(panel.end) - panel.start) / 2 * ray.scale
+            middle = panel.start * ray.scale + half
+            rule = _rule(order, panel.precision)
+            nodes = [ray.anchor * (middle + half * x).exp() for x, _ in rule]
+            weights = [abs(k * half) * w for k, (_, w) in zip(nodes, rule, strict=True)]
+            self.nodes[key] = nodes, weights, {}
+        return self.nodes[key]
+
+
+class _Run:
+    def __init__(self, owner: Quadrature, f: Integrand, bits: int, reach: float) -> None:
+        self.owner, self.f, self.bits, self.reach = owner, f, bits, reach
+        self.work = 0
+        self.floor = -math.inf
+        self.top = next(
+            (i for i, n in enumerate(_ORDERS[:-2]) if n >= bits / 4 + 8), len(_ORDERS) - 2
+        )
+
+    def total(self, values: list[arb], error: float) -> arb:
+        with ctx.workprec(self.bits + 40):
+            radius = arb(0) if error == -math.inf else arb(2) ** math.ceil(error)
+            return sum(values, arb(0, 1) * radius)
+
+    def tolerance(self, panels: list[_Panel]) -> float:
+        return max((p.size for p in panels), default=-math.inf) - self.bits - 6
+
+    def panel(self, ray: int, start: float, end: float) -> list[_Panel]:
+        """Within reach, the gap from an end to the first node is kept below the width of a step."""
+        wanted = math.sqrt(end - start) if start < self.reach else 0
+        if wanted > _ORDERS[self.top]:
+            middle = (start + end) / 2
+            return self.panel(ray, start, middle) + self.panel(ray, middle, end)
+        level = next(i for i in range(len(_ORDERS)) if _ORDERS[i + 1] >= wanted)
+        return [_Panel(ray, start, end, level, 64 * ((self.bits + 100) // 64))]
+
+    def first_panels(self) -> list[_Panel]:
+        return [p for i, ray in enumerate(self.owner.rays) for p in self.panel(i, 0, min(ray.length, 2))]
+
+    def apply(self, panel: _Panel, level: int) -> tuple[arb, float]:
+        """The value of one rule on the panel, and log₂ of the sum of its absolute terms."""
+        limit = 8 * self.bits + 24 * (self.reach + panel.end) + 500
+        while True:
+            self.work += _ORDERS[level] * (1 + panel.precision // (4 * self.bits + 2000)) ** 2
+            if self.work > _MOST_EVALUATIONS:
+                raise NumericalFailure("the quadrature does not settle; does it oscillate?")
+            with ctx.workprec(panel.precision):
+                nodes, weights, store = self.owner.nodes_of(panel, _ORDERS[level])
+                terms = list(map(mul, self.f(nodes, store), weights))
+                value = sum(terms)
+                if value.is_finite():
+                    size, noise = log2(sum(map(abs, terms))), log2(value.rad())
+                    if noise <= max(size, self.floor) - self.bits - 8:
+                        return value, max(size, noise)
+                    if panel.precision > limit:  # a true zero, such as x − x
+                        return value, max(size, noise)
+            if panel.precision > limit:
+                raise NumericalFailure("the integrand is not finite throughout its range")
+            panel.precision *= 2
+
+    def measure(self, panel: _Panel, rough: arb | None = None) -> _Panel:
+        rough = self.apply(panel, panel.level)[0] if rough is None else rough
+        panel.value, panel.size = self.apply(panel, panel.level + 1)
+        with ctx.workprec(panel.precision):
+            panel.error = log2(panel.value - rough)
+        if panel.error < panel.size - 4:
+            self.floor = max(self.floor, panel.size)
+        return panel
+
+    def refine(self, panel: _Panel, tolerance: float) -> list[_Panel]:
+        gained, wanted = panel.size - panel.error, panel.size - tolerance
+        needed = _ORDERS[panel.level] * wanted / max(gained, 1)
+        level = panel.level + 1
+        if gained > 10:
+            level = next((i for i in range(level, self.top) if _ORDERS[i] >= needed), self.top)
+            if panel.level < 3:  # low orders understate the rate of convergence
+                level = min(level, panel.level + 3)
+        if panel.level >= self.top or (panel.level >= 3 and needed > 2 * _ORDERS[self.top]):
+            middle = (panel.start + panel.end) / 2
+            if not panel.start < middle < panel.end:
+                raise NumericalFailure("the integrand is singular inside its range")
+            halves = replace(panel, end=middle, level=3), replace(panel, start=middle, level=3)
+            return [self.measure(half) for half in halves]
+        rough = panel.value if level == panel.level + 1 else None
+        return [self.measure(replace(panel, level=level), rough)]
+
+    def extension(self, panels: list[_Panel]) -> list[_Panel]:
+        """The next panel on each ray whose end, or whose negligible tail, is not yet reached."""
+        tolerance = self.tolerance(panels)
+        found = []
+        for index, ray in enumerate(self.owner.rays):
+            own = [p for p in panels if p.ray == index]
+            last = max(own, key=lambda p: p.end) if own else None
+            end = last.end if last else 0
+            if end >= ray.length:
+                continue
+            if last and ray.length == math.inf and end >= self.reach:
+                if last.size < tolerance or last.size == -math.inf:
+                    continue
+                if end > _FARTHEST or (end > 8 * self.reach + 500 and last.size > self.floor - 1 > 300):
+                    raise NumericalFailure("the integral does not converge")
+            found += self.panel(index, end, min(max(2 * end, 2), ray.length))
+        return found
+
+    def adapt(self, fresh: list[_Panel]) -> list[_Panel]:
+        panels: list[_Panel] = []
+        while fresh:
+            while fresh:
+                panels += map(self.measure, fresh)
+                fresh = self.extension(panels)
+            while (worst := max(panels, key=lambda p: p.error)).error > self.tolerance(panels):
+                panels = [p for p in panels if p is not worst] + self.refine(
+                    worst, self.tolerance(panels)
+                )
+            fresh = self.extension(panels)
+        return panels

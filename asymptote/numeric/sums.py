@@ -1,0 +1,88 @@
+"""Sums over the integers: a head term by term, and the rest by Gregory's formula.
+
+    Σ_{k≥N} f(k) = ∫_N^∞ f dk + Σ_r G_{r+1} Δ^r f(N),   with x/ln(1+x) = Σ G_n x^n.
+
+A finite range has the same correction, mirrored, at its far end. The last differences estimate
+the error, and the head is doubled until that is small enough.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from math import comb
+from operator import mul
+from typing import Any
+
+from flint import arb, ctx, fmpq
+
+from asymptote.numeric.balls import NumericalFailure, log2
+from asymptote.numeric.quadrature import Integrand
+
+_LONGEST_HEAD = 2**15
+
+
+@cache
+def _gregory(count: int) -> tuple[list[fmpq], list[fmpq]]:
+    """Weights of f(N), f(N+1), … in the correction, and in its last three terms."""
+    series = [fmpq(1)]
+    for n in range(1, count + 1):
+        series.append(sum(series[n - j] * fmpq((-1) ** (j + 1), j + 1) for j in range(1, n + 1)))
+
+    def weights(orders: range) -> list[fmpq]:
+        return [
+            sum((series[r + 1] * comb(r, j) * (-1) ** ((r - j) % 2) for r in orders), fmpq(0))
+            for j in range(count)
+        ]
+
+    return weights(range(count)), weights(range(count - 3, count))
+
+
+class Summation:
+    """Sums a smooth function, remembering the values that depend on the integers alone."""
+
+    def __init__(self) -> None:
+        self.stores: dict[tuple[int, ...], tuple[list[arb], dict[Any, Any]]] = {}
+
+    def _values(self, f: Integrand, terms: range, bits: int, reach: float) -> list[arb]:
+        precision = 64 * (bits // 64 + 2)
+        while True:
+            key = terms.start, terms.stop, terms.step, precision
+            if key not in self.stores:
+                self.stores[key] = [arb(k) for k in terms], {}
+            with ctx.workprec(precision):
+                values = f(*self.stores[key])
+                size = sum(map(abs, values), arb(0))
+            exhausted = precision > 8 * bits + 24 * reach + 500
+            if size.is_finite() and (exhausted or log2(size.rad()) <= log2(size) - bits):
+                return values
+            if exhausted:
+                raise NumericalFailure("a term of the sum is not finite")
+            precision *= 2
+
+    def total(
+        self,
+        f: Integrand,
+        first: int,
+        last: int | None,
+        integral: Callable[[int, int | None], arb],
+        bits: int,
+        reach: float,
+    ) -> arb:
+        """Σ f(k) from first to last, or to infinity. `integral(a, b)` is ∫ f from a to b."""
+        count = head = int(0.56 * bits) + 10
+        with ctx.workprec(bits + count + 40):
+            while head <= _LONGEST_HEAD:
+                if last is not None and last - first < 4 * (head + count):
+                    return sum(self._values(f, range(first, last + 1), bits + 20, reach), arb(0))
+                total = size = error = arb(0)
+                for start, step in [(first, 1)] + ([] if last is None else [(last, -1)]):
+                    terms = range(start, start + step * (head + count), step)
+                    values = self._values(f, terms, bits + count + 20, reach)
+                    correction, ending = (sum(map(mul, values[head:], w)) for w in _gregory(count))
+                    total += sum(values[:head]) + correction
+                    size += sum(map(abs, values[:head]))
+                    error += abs(ending)
+                middle = integral(first + head, None if last is None else last - head)
+                if log2(error) <= log2(size + abs(middle)) - bits - 2:
+                    return total + middle + arb(0, 4) * error
+                head *= 2
+        raise NumericalFailure("the sum does not settle; its terms must be smooth in the index")

@@ -1,0 +1,138 @@
+"""Formulas as LaTeX, set as in a physics paper."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+import sympy as sp
+from sympy import Expr, S, Symbol
+
+from asymptote.syntax.functions import call_of
+from asymptote.syntax.names import latex_name
+from asymptote.syntax.printer import ATOM, POWER, PRODUCT, Piece, Printer
+
+_CONSTANTS = {S.Pi: r"\pi", S.Infinity: r"\infty", S.EulerGamma: r"\gamma_{\mathrm{E}}"}
+_RELATIONS = {"==": "=", "<=": r"\le", ">=": r"\ge", "!=": r"\ne"}
+_BUILT_IN = "sin cos tan cot sec csc sinh cosh tanh coth min max Gamma zeta"
+_OPERATORS = {name: "\\" + name for name in _BUILT_IN.split()} | {
+    "log": r"\ln",
+    "digamma": r"\psi",
+    "asin": r"\arcsin",
+    "acos": r"\arccos",
+    "atan": r"\arctan",
+}
+_INDEXED = {"besseli": "I", "polylog": r"\operatorname{Li}"}
+_TALL = re.compile(r"\\frac|\\int|\\sum|\\left")
+
+
+class LatexPrinter(Printer):
+    def __init__(self, order: Sequence[str] = (), notation: Mapping[str, str] | None = None) -> None:
+        super().__init__(order)
+        self.notation = notation or {}
+        self.inline = False
+
+    @contextmanager
+    def on_one_line(self) -> Iterator[None]:
+        """Fractions are written with a slash, as they are in exponents and in running text."""
+        before, self.inline = self.inline, True
+        try:
+            yield
+        finally:
+            self.inline = before
+
+    def flat(self, expr: Expr) -> str:
+        with self.on_one_line():
+            return self(expr)
+
+    def name(self, name: str) -> str:
+        return self.notation.get(name) or latex_name(name)
+
+    def symbol(self, symbol: Symbol) -> str:
+        return self.name(symbol.name)
+
+    def constant(self, constant: Expr) -> str:
+        return _CONSTANTS.get(constant) or sp.latex(constant)
+
+    def relation(self, operator: str) -> str:
+        return _RELATIONS.get(operator, operator)
+
+    def brackets(self, text: str) -> str:
+        left, right = "[]" if "(" in text and "[" not in text else "()"
+        return rf"\left{left}{text}\right{right}" if _TALL.search(text) else left + text + right
+
+    def _arguments(self, text: str) -> str:
+        return rf"\!\left({text}\right)" if _TALL.search(text) else f"({text})"
+
+    def _row(self, factors: list[Expr]) -> str:
+        row = ""
+        for factor in factors:
+            text = self.bracketed(factor, PRODUCT)
+            if row and text[0].isdigit():
+                row += r" \cdot "
+            elif row:
+                # A thin space keeps "m (…)" apart from a function call after a word or a call.
+                row += r"\," if text.startswith((r"\Gamma", r"\zeta", "e^")) else " "
+            row += text
+        return row or "1"
+
+    def quotient(self, above: list[Expr], below: list[Expr]) -> str:
+        if not below:
+            return self._row(above)
+        if self.inline:
+            bottom = self._row(below)
+            return f"{self._row(above)}/{self.brackets(bottom) if len(below) > 1 else bottom}"
+        beside = [f for f in above if self._stands_beside(f)]
+        above = [f for f in above if f not in beside]
+        top, bottom = (self(f[0]) if len(f) == 1 else self._row(f) for f in (above, below))
+        return rf"\frac{{{top}}}{{{bottom}}}" + (rf"\,{self._row(beside)}" if beside else "")
+
+    def _stands_beside(self, factor: Expr) -> bool:
+        """Tall factors follow the fraction instead of swelling its numerator."""
+        return isinstance(factor, sp.Integral | sp.Sum) or bool(
+            (factor.is_Pow or isinstance(factor, sp.exp)) and _TALL.search(self(factor))
+        )
+
+    def power(self, base: Expr, exponent: Expr) -> Piece:
+        if exponent == S.Half:
+            return rf"\sqrt{{{self(base)}}}", POWER
+        raised = self.flat(exponent)
+        raised = f"^{raised}" if len(raised) == 1 else f"^{{{raised}}}"
+        name, arguments = call_of(base) if base.is_Function else ("", ())
+        if name in ("log", "sin", "cos", "tanh", "sinh", "cosh") and exponent.is_Integer:
+            return _OPERATORS[name] + raised + self._arguments(self(arguments[0])), PRODUCT
+        text = self.bracketed(base, ATOM)
+        return (f"{{{text}}}" if base.is_Symbol and "^" in text else text) + raised, POWER
+
+    def call(self, name: str, arguments: tuple[Expr, ...]) -> Piece:
+        if name in ("integral", "sum"):
+            return self._big_operator(name, *arguments), PRODUCT
+        if name == "exp":
+            raised = self.flat(arguments[0])
+            if len(re.sub(r"\\[A-Za-z]+", "x", raised)) > 28:
+                return r"\exp" + self._arguments(self(arguments[0])), PRODUCT
+            return "e" if raised == "1" else f"e^{{{raised}}}", POWER
+        if name in _INDEXED:
+            head = f"{_INDEXED[name]}_{{{self.flat(arguments[0])}}}"
+            return head + self._arguments(self(arguments[1])), ATOM
+        if name == "LambertW":
+            head = f"W_{{{self(arguments[1])}}}" if len(arguments) > 1 else "W_0"
+            return head + self._arguments(self(arguments[0])), ATOM
+        if name == "factorial":
+            return self.bracketed(arguments[0], ATOM) + "!", POWER
+        inside = ", ".join(map(self.flat if name == "log" else self, arguments))
+        fences = {"avg": ("langle", "rangle"), "abs": ("lvert", "rvert")}
+        if name in fences or name == "floor":
+            left, right = fences.get(name, ("lfloor", "rfloor"))
+            if _TALL.search(inside):
+                return rf"\left\{left} {inside} \right\{right}", ATOM
+            return rf"\{left} {inside} \{right}", ATOM
+        head = _OPERATORS.get(name, rf"\operatorname{{{name}}}")
+        if name == "sin" and "(" in inside:
+            return head + self.brackets(inside), PRODUCT
+        return head + self._arguments(inside), ATOM if name in ("Gamma", "zeta") else PRODUCT
+
+    def _big_operator(self, name: str, body: Expr, x: Expr, low: Expr, high: Expr) -> str:
+        summand = self.bracketed(body, PRODUCT)
+        if name == "sum":
+            return rf"\sum_{{{self(x)} = {self.flat(low)}}}^{{{self.flat(high)}}} {summand}"
+        return rf"\int_{{{self.flat(low)}}}^{{{self.flat(high)}}} {summand} \,\mathrm{{d}}{self(x)}"

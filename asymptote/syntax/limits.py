@@ -1,0 +1,39 @@
+"""Bounds on what a formula may ask for, so that `9^9^9` is refused and not computed."""
+
+from lark import Tree
+from sympy import Expr, Mul
+
+from asymptote.errors import InputError
+
+LONGEST_FORMULA = 20_000
+DEEPEST_NESTING = 60
+LARGEST_NUMBER_BITS = 100_000
+LARGEST_INDEX = 5_000
+
+
+def check_nesting(tree: Tree) -> None:
+    level = [tree]
+    for _ in range(DEEPEST_NESTING):
+        level = [child for node in level for child in node.children if isinstance(child, Tree)]
+    if level:
+        raise InputError(f"the formula is nested more than {DEEPEST_NESTING} deep")
+
+
+def checked_power(base: Expr, exponent: Expr) -> Expr:
+    if exponent.is_Rational:
+        for factor in Mul.make_args(base):
+            root, inner = factor.as_base_exp()
+            if root.is_Rational and inner.is_Rational and root != -1:
+                bits = max(abs(root.p), root.q).bit_length() - 1
+                if bits * abs(inner * exponent) > LARGEST_NUMBER_BITS:
+                    raise InputError("this number has more than 30000 digits")
+    if base.is_Rational and base < 0 and exponent.is_Rational and not exponent.is_Integer:
+        raise InputError("this is not a real number")
+    return base**exponent
+
+
+def check_call(name: str, arguments: list[Expr]) -> None:
+    """SymPy writes out these functions at whole numbers, however large."""
+    exact = name in ("factorial", "Gamma", "binomial", "zeta", "digamma")
+    if exact and any(a.is_Rational and abs(a) > LARGEST_INDEX for a in arguments):
+        raise InputError(f"{name} takes numbers up to {LARGEST_INDEX}")

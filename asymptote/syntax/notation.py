@@ -1,0 +1,42 @@
+"""LaTeX mathematics that a user supplies, in `[notation]` or in a caption.
+
+It is copied into our output, so it may hold only commands that set symbols.
+"""
+
+import re
+
+from asymptote.errors import InputError
+from asymptote.syntax.names import LETTER_OF_NAME, NAME_OF_LETTER, VARIANTS
+
+_COMMANDS = """
+mathrm mathbf mathit mathcal mathsf mathtt mathbb mathfrak boldsymbol text textrm rm cal bf it
+operatorname bar overline underline hat widehat tilde widetilde dot ddot vec check breve
+ast star dagger prime infty partial nabla hbar langle rangle left right big bigl bigr lvert rvert
+frac tfrac dfrac sqrt ln log exp sin cos tan tanh min max lim sum prod int cdot times pm mp circ
+le leq ge geq ne neq ll gg sim simeq approx propto equiv to rightarrow downarrow uparrow in
+perp parallel dots ldots cdots quad varsigma varpi varkappa lesssim gtrsim
+"""
+_ALLOWED = {*_COMMANDS.split(), *LETTER_OF_NAME, *VARIANTS, *",;:! {}|%"}
+
+
+def check_mathematics(source: str) -> str:
+    """`source` with Greek letters as commands, or an error that says what is not allowed."""
+    source = "".join(f"\\{NAME_OF_LETTER[c]} " if c in NAME_OF_LETTER else c for c in source)
+    source = source.replace("−", "-").strip()
+    if source.startswith("$") and source.endswith("$"):
+        source = source[1:-1].strip()
+    for command in re.findall(r"\\([A-Za-z]+|.|$)", source, re.DOTALL):
+        if command not in _ALLOWED:
+            raise InputError(f"\\{command} is not one of the LaTeX commands that set a symbol")
+    bare = re.sub(r"\\([A-Za-z]+|.)", "x", source)
+    if stray := re.search(r"[^ -~]|[$%#&]|\^\^", bare):
+        hint = "; put LaTeX in single quotes" if stray[0] < " " else ""
+        raise InputError(f"{stray[0]!r} cannot stand in LaTeX mathematics{hint}")
+    depth = 0
+    for character in bare:
+        depth += {"{": 1, "}": -1}.get(character, 0)
+        if depth < 0:
+            break
+    if depth or not source or bare.endswith(("_", "^")):
+        raise InputError("the LaTeX is empty, cut short, or its braces do not match")
+    return source
