@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from sympy import Expr, S
+from sympy import Expr, S, Symbol
 
 Signs = frozenset[int]
 NEGATIVE, ZERO, POSITIVE = frozenset({-1}), frozenset({0}), frozenset({1})
@@ -25,6 +25,7 @@ RELATIONS: dict[str, Signs] = {
     ">": POSITIVE,
     "!=": NONZERO,
 }
+_VALUE = Symbol("_value")
 
 
 class Row(NamedTuple):
@@ -95,7 +96,7 @@ def _project(system: Iterable[Row], keep: Expr | None) -> set[Row]:
         counts: dict[Expr, int] = {}
         for row in current:
             for unknown, _ in row.coefficients:
-                if unknown is not keep:
+                if unknown != keep:
                     counts[unknown] = counts.get(unknown, 0) + 1
         if not counts:
             return current
@@ -108,9 +109,8 @@ def feasible(system: Iterable[Row]) -> bool:
 
 def bounds(system: Iterable[Row], form: Expr) -> Interval:
     """The range of `form` over a feasible system."""
-    value = S.ImaginaryUnit  # stands for the value of the form; no real unknown can equal it
     low = high = None
-    for row in _project([*system, *rows(form - value, ZERO)], value):
+    for row in _project([*system, *rows(form - _VALUE, ZERO)], _VALUE):
         for _, weight in row.coefficients:
             edge = -row.constant / weight
             if weight > 0:
@@ -128,4 +128,5 @@ def bounds(system: Iterable[Row], form: Expr) -> Interval:
 @lru_cache(maxsize=4096)
 def is_linear(form: Expr) -> bool:
     """Whether `form` is a rational combination of symbols and 1."""
-    return all(t.is_Symbol or t is S.One for t in form.as_coefficients_dict())
+    terms = form.as_coefficients_dict().items()
+    return all(c.is_Rational and (t.is_Symbol or t is S.One) for t, c in terms)

@@ -4,11 +4,12 @@ An atom is a symbol, a function value or a power with a non-integer exponent. Po
 share an atom, so m^(γ−1) and m^(2−γ) multiply to m. Nothing here looks inside a function.
 """
 
+from collections.abc import Set
 from functools import lru_cache
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
-from sympy import Add, Expr, Mul, Pow, Rational, S, default_sort_key, exp
+from sympy import Add, Expr, Mul, Pow, Rational, S, Symbol, default_sort_key, exp
 
 from asymptote.algebra.linear import is_linear
 
@@ -219,20 +220,40 @@ def factored(expr: Expr) -> Expr:
     return constant * product(parts)
 
 
-def collect(expr: Expr, atom: Expr) -> dict[int, Expr] | None:
-    """The coefficients of `expr` as a polynomial in `atom`, or None if it is not one."""
+def collect(expr: Expr, atom: Expr, strict: bool = True) -> dict[int, Expr] | None:
+    """The coefficients of `expr` as a polynomial in `atom`.
+
+    Where the atom also occurs in some other way the result is None, unless `strict` is off:
+    then those occurrences stay in the coefficients.
+    """
+    root, unit = base_and_exponent(atom)
     found: dict[int, list[Expr]] = {}
     for term in summands(expr):
         degree, rest = 0, []
         for factor in Mul.make_args(term):
             base, exponent = base_and_exponent(factor)
-            if factor == atom:
-                degree += 1
-            elif base == atom and exponent.is_Integer and exponent > 0:
-                degree += int(exponent)
-            elif factor.has(atom):
+            if base == root and (count := exponent / unit).is_Integer and count > 0:
+                degree += int(count)
+            elif strict and factor.has(atom):
                 return None
             else:
                 rest.append(factor)
         found.setdefault(degree, []).append(Mul(*rest))
     return {degree: Add(*terms) for degree, terms in found.items()}
+
+
+def separate(term: Expr, symbols: Set[Symbol]) -> tuple[Expr, Expr]:
+    """A product as its factors that are free of the symbols, and the others."""
+    free: list[Expr] = []
+    others: list[Expr] = []
+    for factor in Mul.make_args(term):
+        (free if symbols.isdisjoint(symbols_of(factor)) else others).append(factor)
+    return Mul(*free), Mul(*others)
+
+
+@lru_cache(maxsize=65536)
+def symbols_of(expr: Expr) -> frozenset[Symbol]:
+    """`free_symbols`, remembered."""
+    if expr.is_Add or expr.is_Mul or expr.is_Pow:
+        return frozenset().union(*map(symbols_of, expr.args))
+    return frozenset(expr.free_symbols)

@@ -117,6 +117,10 @@ class Model:
             observables=each(self.observables),
         )
 
+    def with_sample_degrees(self) -> "Model":
+        """The model, on a stand-in distribution if it has none, to put general moments to a test."""
+        return replace(self, degrees=self.degrees or Degrees(DEGREE**-2, sp.S(2), sp.S(30), True))
+
     @property
     def names(self) -> list[str]:
         """Every name of the model, in the order in which a product is written."""

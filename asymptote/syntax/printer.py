@@ -103,10 +103,11 @@ class Printer(ABC):
     def terms(self, expr: Expr) -> list[Expr]:
         constant, rest = expr.as_coeff_add()
         terms = sorted(rest, key=self._term_key)
-        if len(terms) > 1 and all(t.as_coeff_Mul()[1].is_Symbol for t in terms):
-            scale = terms[0].as_coeff_Mul()[0]
-            if abs(scale) != 1 and all(abs(t.as_coeff_Mul()[0]) == abs(scale) for t in terms):
-                terms = [Mul(scale, Add(*[t / scale for t in terms]), evaluate=False)]
+        plain = [t for t in terms if t.as_coeff_Mul()[1].is_Symbol]
+        scale = plain[0].as_coeff_Mul()[0] if len(plain) > 1 else S.One
+        if abs(scale) != 1 and all(abs(t.as_coeff_Mul()[0]) == abs(scale) for t in plain):
+            terms[terms.index(plain[0])] = Mul(scale, Add(*plain) / scale, evaluate=False)
+            terms = [t for t in terms if t not in plain]
         if constant > 0 and terms and (is_negative(terms[0]) or constant == 1):
             return [constant, *terms]
         terms += [constant] if constant else []

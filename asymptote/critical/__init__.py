@@ -1,0 +1,1 @@
+"""A model to its regimes, thresholds and laws, with the steps taken."""

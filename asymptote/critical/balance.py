@@ -1,0 +1,232 @@
+"""From the series of F/Θ − 1 to the threshold, the kind of transition and the form of the law.
+
+    F/Θ − 1 = c₀(λ) Θ^e₀ + c₁(λ) Θ^e₁ + …,   where a coefficient may hold L = ln(1/Θ)
+
+The trivial solution is unstable where the leading coefficient is positive.
+
+* If c₀ has a root, that is the threshold. The next term that survives there gives the exponent,
+  and its sign the kind of transition. A factor L^j in it gives a logarithmic correction.
+* If c₀ is linear in L, its two parts balance each other: an essential singularity.
+* If c₀ is positive throughout, the threshold is zero. That is a double limit, so Θ = A λ^β is put
+  into the model's own integrand and expanded afresh; any dropped term that is not small shows.
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import sympy as sp
+from sympy import Add, Expr, S, Symbol
+
+from asymptote.algebra.polynomials import factored, normal, symbols_of
+from asymptote.critical.problem import Problem
+from asymptote.critical.thresholds import thresholds
+from asymptote.errors import Refusal
+from asymptote.expansion.analysis import Expansion
+from asymptote.expansion.atoms import LOG, Positive, unwrapped
+from asymptote.expansion.ends import deepening
+from asymptote.expansion.expander import Known
+from asymptote.expansion.kernels import pieces
+from asymptote.expansion.powers import exponential, power
+from asymptote.expansion.series import Series, Term, in_log, monomial, top_in_log
+from asymptote.syntax.text_printer import text
+
+AMPLITUDE = Symbol("_A", positive=True)
+DISTANCE = Symbol("_delta", positive=True)
+_MOST_VANISHING_TERMS = 6
+
+
+@dataclass(frozen=True)
+class Absent:
+    """Nothing branches from Θ = 0, because it is `stable` or `unstable` throughout, or `missing`."""
+
+    trivial: Literal["stable", "unstable", "missing"]
+
+
+@dataclass(frozen=True)
+class Onset:
+    """The threshold, and the side (+1 above) on which the trivial solution is unstable.
+
+    `last` is the index of the last term of F/Θ − 1 that was used, and `slope` the derivative
+    of the leading coefficient at the threshold.
+    """
+
+    threshold: Expr
+    side: int
+    last: int = 0
+    slope: Expr = S.Zero
+    tricritical: bool = False
+    others: tuple[Expr, ...] = ()
+
+
+@dataclass(frozen=True)
+class Approach:
+    """How the solution vanishes: `path` gives the moving symbols in x, with the unknown A.
+
+    x is the distance δ from the threshold, except for a logarithmic law, where it is 1/ln(1/δ).
+    On the path `equation` = 0 determines A, which tends to `amplitude`.
+    """
+
+    onset: Onset
+    kind: Literal["power", "logarithmic", "essential", "double limit"]
+    path: Known
+    equation: Expr
+    amplitude: Expr
+    shown: dict[str, Expansion] = field(default_factory=dict)  # expansions that the steps quote
+
+
+def balance(problem: Problem) -> Absent | Onset | Approach:
+    """An `Onset` alone is a discontinuous transition."""
+    region = problem.region
+    lead = problem.in_order(problem.growth).term(0)
+    if lead is None:
+        raise Refusal(f"every value of {problem.order} solves the self-consistency equation")
+    if region.sign(normal(lead.exponent + 1)) <= 0:
+        return Absent("missing")
+    logs, top = top_in_log(lead.coefficient)
+    region.require_nonzero(top)
+    if roots := thresholds(top, problem.control, region):
+        onset = _onset(problem, top, roots)
+        return _essential(problem, lead, onset) if logs else _at_threshold(problem, lead, onset)
+    if _sign_for_every_control(problem, top) < 0:
+        return Absent("stable")
+    at_zero = [(f.xreplace({problem.control: S.Zero}), signs) for f, signs in region.facts]
+    if any(not region.signs(form) & (signs | {0}) for form, signs in at_zero):
+        return Absent("unstable")
+    if logs and lead.exponent != 0:
+        raise Refusal("the hub term carries a logarithm at a zero threshold")
+    return _essential(problem, lead, Onset(S.Zero, 1)) if logs else _double_limit(problem, lead)
+
+
+def _sign_for_every_control(problem: Problem, coefficient: Expr) -> int:
+    """The sign of a coefficient that has no root."""
+    region, control = problem.region, problem.control
+    if len(region.signs(coefficient)) == 1 or control not in symbols_of(coefficient):
+        return region.sign(coefficient)
+    point = next(region.samples.points(1))
+    return region.sign(coefficient.xreplace({control: point[control]}))
+
+
+def _onset(problem: Problem, coefficient: Expr, roots: list[Expr]) -> Onset:
+    control, root = problem.control, factored(roots[0])
+    threshold = root if root.is_Rational else Positive(root)
+    slope = coefficient.diff(control)
+    # For c = Mλ − c₀ the slope is c₀/λ_c, which keeps the moment M out of the amplitude.
+    offset = normal(control * slope - coefficient)
+    slope = offset / control if control not in symbols_of(offset) else slope
+    slope = factored(slope.xreplace({control: threshold}))
+    return Onset(threshold, problem.region.sign(slope), slope=slope, others=tuple(roots[1:]))
+
+
+def _at_threshold(problem: Problem, lead: Term, onset: Onset) -> Onset | Approach:
+    region, control, order = problem.region, problem.control, problem.order
+    series = problem.in_order(problem.growth)
+    skipped = False
+    for index in range(1, _MOST_VANISHING_TERMS + 1):
+        if (term := series.term(index)) is None:
+            break
+        for logs, part in sorted(in_log(term.coefficient).items(), reverse=True):
+            value = part.xreplace({control: onset.threshold})
+            if not (side := region.sign(value)):
+                skipped = skipped or not region.is_zero(part)
+                continue
+            onset = Onset(onset.threshold, onset.side, index, onset.slope, skipped, onset.others)
+            if side > 0:
+                return onset
+            gap = normal(term.exponent - lead.exponent)
+            beta = normal(1 / gap)
+            amplitude = power(onset.side * onset.slope / (-value * beta**logs), beta, region)
+            if not logs:
+                path = {
+                    control: Series({S.Zero: onset.threshold, S.One: S(onset.side)}),
+                    order: monomial(AMPLITUDE, beta),
+                }
+                return Approach(onset, "power", path, problem.growth, amplitude)
+            path = {
+                control: Series({S.Zero: onset.threshold}, beyond=True),
+                DISTANCE: Series({S.Zero: S.One}, growth={-S.One: -S.One}),
+                order: Series({normal(logs * beta): AMPLITUDE}, growth={-S.One: -beta}),
+            }
+            nonlinear = term.coefficient.xreplace({control: onset.threshold, LOG: -sp.log(order)})
+            equation = onset.side * onset.slope + nonlinear * order**gap / DISTANCE
+            return Approach(onset, "logarithmic", path, equation, amplitude)
+    raise Refusal("no nonlinear term survives at the threshold, so nothing fixes the order parameter")
+
+
+def _essential(problem: Problem, lead: Term, onset: Onset) -> Absent | Onset | Approach:
+    region, analysis, parts = problem.region, problem.analysis, in_log(lead.coefficient)
+    if top_in_log(lead.coefficient)[0] > 1:
+        raise Refusal("the leading term holds a higher power of the logarithm")
+    depth = -parts.get(0, S.Zero) / parts[1]  # ln(1/Θ), up to powers of Θ
+    control = {problem.control: Series({S.Zero: onset.threshold, S.One: S(onset.side)})}
+    if onset.threshold == 0:
+        control = {problem.control: monomial(S.One, S.One)}
+    expansion = analysis.expansion(depth, control)
+    first = expansion.term(0)
+    if first is None or region.sign(first.exponent) >= 0:
+        if onset.threshold != 0 or (first is not None and first.coefficient.has(LOG)):
+            raise Refusal("the logarithm and the constant beside it vanish together")
+        return Absent("unstable")
+    if region.sign(top_in_log(first.coefficient)[1]) < 0:
+        return Absent("unstable") if onset.threshold == 0 else onset
+
+    def attempt(n: int) -> tuple[dict[Expr, Expr], Expr, Series]:
+        expansion.depth = n
+        return analysis.expander({}, n).parts(expansion.series)
+
+    large, constant, _ = deepening(attempt, expansion.depth)
+    by_log = in_log(constant)
+    if len(large) > 1 or first.coefficient.has(LOG) or max(by_log) > 1:
+        raise Refusal("the essential singularity is not a single exp(−barrier/δ^n) times a power")
+    growth = {first.exponent: -first.coefficient}
+    path = control | {problem.order: Series({normal(by_log.get(1, S.Zero)): AMPLITUDE}, growth=growth)}
+    amplitude = exponential(-by_log.get(0, S.Zero), region)
+    equation = sp.log(problem.order) + depth
+    return Approach(onset, "essential", path, equation, amplitude, {"depth": expansion})
+
+
+def _double_limit(problem: Problem, lead: Term) -> Absent | Approach:
+    region, analysis, control = problem.region, problem.analysis, problem.control
+    small = {control: monomial(S.One, S.One)}
+    coefficient = analysis.expansion(lead.coefficient, small, 1)
+    first = coefficient.term(0)
+    assert first is not None
+    gap, order, last = normal(-lead.exponent), first.exponent, 0
+    if region.sign(gap) <= 0 < region.sign(order):  # the partner is not the 1, but the next term
+        partner = problem.in_order(problem.growth).term(last := 1)
+        opening = partner and analysis.expansion(partner.coefficient, small, 1).term(0)
+        if not partner or not opening:
+            return Absent("unstable")
+        gap, order = normal(partner.exponent - lead.exponent), normal(order - opening.exponent)
+    if region.sign(order) <= 0:
+        return Absent("unstable")
+    beta = normal(order / gap)
+    path = small | {problem.order: monomial(AMPLITUDE, beta)}
+    substituted = analysis.expansion(problem.growth, path, 1)
+    check = substituted.term(0)
+    amplitude = check and _positive_root(problem, check.coefficient)
+    if amplitude is None:
+        name, guess = problem.order, text(unwrapped(control ** factored(beta)))
+        raise Refusal(
+            f"the leading terms suggest {name} ~ {guess}, but on that solution a term that was "
+            f"dropped is not small, so {name} need not vanish with {control}; `solve` still works"
+        )
+    shown = {"coefficient": coefficient, "substituted": substituted}
+    return Approach(Onset(S.Zero, 1, last), "double limit", path, problem.growth, amplitude, shown)
+
+
+def _positive_root(problem: Problem, equation: Expr) -> Expr | None:
+    """A > 0 at which a·A^u + b·A^v falls through zero."""
+    region = problem.region
+    terms: dict[Expr, Expr] = {}
+    for p in pieces(equation, AMPLITUDE):
+        if p.logs or p.kernel != 1 or LOG in symbols_of(p.constant):
+            return None
+        terms[p.power] = Add(terms.get(p.power, S.Zero), p.constant)
+    terms = {e: c for e, c in terms.items() if not region.is_zero(c)}
+    if len(terms) != 2:
+        return None
+    low = region.least(terms)
+    a, ((high, b),) = terms.pop(low), terms.items()
+    if region.sign(a) <= 0 or region.sign(b) >= 0:
+        return None
+    return power(-a / b, normal(1 / (high - low)), region)

@@ -1,0 +1,130 @@
+"""Derives every regime of a model."""
+
+from dataclasses import replace
+
+import sympy as sp
+from sympy import Expr, S, Symbol
+from sympy.core.relational import Relational
+
+from asymptote.critical.absence import explain_absence
+from asymptote.critical.balance import Absent, Approach, balance
+from asymptote.critical.laws import Laws
+from asymptote.critical.narrative import Narrative
+from asymptote.critical.problem import Problem
+from asymptote.critical.results import Derivation, Law, Refused, Regime, Working
+from asymptote.errors import Refusal
+from asymptote.expansion.agreement import agree_in
+from asymptote.expansion.cases import Case, explore, joined
+from asymptote.expansion.conditions import Conditions
+from asymptote.expansion.region import Region, Split
+from asymptote.expansion.steps import Prose
+from asymptote.expansion.tidy import Tidier, published
+from asymptote.model.model import Model
+from asymptote.syntax.functions import avg
+
+
+def regions_of(model: Model) -> tuple[Region, Region]:
+    """Where the model's file allows its parameters to be, and where the user's assumptions do."""
+    degrees, added = model.degrees, model.assumptions.added_conditions
+    ends = (degrees.low, degrees.high) if degrees and degrees.integer else ()
+    integers = [end for end in ends if end.is_Symbol]
+    stated = [c for c in model.conditions if c not in added]
+    base = Region.assuming(model.parameters, stated, integers)
+    return base, base.with_conditions(added)
+
+
+def _laws(problem: Problem, laws: Laws) -> tuple[dict[str, Law], dict[str, Law], dict[str, str]]:
+    model = problem.model
+    found = {problem.order.name: laws.of(problem.order)}
+    unknown, by_degree = {}, {}
+    for name, formula in model.observables.items():
+        try:
+            found[name.name] = laws.of(problem.formula(formula))
+        except Refusal as refusal:
+            unknown[name.name] = str(refusal)
+    for name, formula in model.degree_quantities.items():
+        try:
+            by_degree[name.name] = laws.of(problem.formula(formula))
+        except (Refusal, Split):  # nobody asked for it, so it may not cost a regime
+            continue
+    return found, by_degree, unknown
+
+
+def _moment_conditions(problem: Problem, regime: Regime) -> tuple[Relational, ...]:
+    """With no distribution given, the result needs its moments to exist."""
+    growth = problem.in_order(problem.growth)
+    formulas = [*regime.formulas, *(published(term.coefficient) for term in growth.found)]
+    moments = {moment for formula in formulas for moment in formula.atoms(avg)}
+    return tuple(sp.Lt(m, S.Infinity, evaluate=False) for m in sorted(moments, key=sp.default_sort_key))
+
+
+def _regime(model: Model, region: Region, terms: int) -> Regime:
+    problem = Problem(model, region, terms)
+    outcome = balance(problem)
+    if isinstance(outcome, Absent):
+        return Regime((), "none", notes=(explain_absence(problem, outcome),))
+    onset = outcome.onset if isinstance(outcome, Approach) else outcome
+    tidy = Tidier(region)
+    threshold = tidy(onset.threshold.args[0] if onset.threshold.args else onset.threshold)
+    notes: list[Prose] = [
+        ("The trivial solution changes its stability again at ", sp.Eq(model.control, tidy(other), evaluate=False), ".")
+        for other in onset.others
+    ]
+    laws = Laws(problem, outcome) if isinstance(outcome, Approach) else None
+    found, by_degree, unknown = _laws(problem, laws) if laws else ({}, {}, {})
+    abbreviations: dict[Symbol, Expr] = {}
+    if laws:
+        abbreviations[laws.threshold_name] = threshold
+        abbreviations[laws.amplitude_name] = found[problem.order.name].amplitude
+    narrative = Narrative(problem, onset, laws, found)
+    regime = Regime(
+        conditions=(),
+        transition="continuous" if laws else "discontinuous",
+        side="above" if onset.side > 0 else "below",
+        threshold=threshold,
+        laws=found,
+        degree_laws=by_degree,
+        unknown=unknown,
+        tricritical=onset.tricritical and laws is not None,
+        notes=tuple(notes),
+        abbreviations=abbreviations,
+        working=Working(narrative.steps, narrative.integrals),
+    )
+    if model.degrees is None:
+        return replace(regime, conditions=_moment_conditions(problem, regime))
+    return regime
+
+
+def _agree(first: Case[Regime], second: Case[Regime]) -> bool:
+    a, b = first.outcome, second.outcome
+    if isinstance(a, Refusal) or isinstance(b, Refusal):
+        return str(a) == str(b)
+
+    def outline(r: Regime) -> tuple[object, ...]:
+        return r.transition, r.side, list(r.laws), list(r.degree_laws), list(r.unknown), len(r.notes)
+
+    return outline(a) == outline(b) and agree_in(second.parts, a.formulas, b.formulas)
+
+
+def derive_model(model: Model, terms: int = 1) -> Derivation:
+    base, start = regions_of(model)
+    cases = joined(start, explore(start, lambda region: _regime(model, region, terms)), _agree)
+    conditions = Conditions(base, [case.region for case in cases])
+    regimes, refused = [], []
+    for case in cases:
+        outcome, region = case.outcome, case.region
+        if isinstance(outcome, Refusal):
+            refused.append(Refused(conditions.of(region), str(outcome), region))
+            continue
+        tidy = Tidier(region)
+        where = conditions.of(case.parts[0]) if len(case.parts) > 1 else ()
+        regimes.append(
+            replace(
+                outcome,
+                conditions=conditions.of(region) + outcome.conditions,
+                eliminated={p: tidy(value) for p, value in region.solved.items()},
+                region=region,
+                working=replace(outcome.working, holds_where=where),
+            )
+        )
+    return Derivation(model, terms, tuple(regimes), tuple(refused))

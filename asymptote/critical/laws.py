@@ -1,0 +1,128 @@
+"""The law of any quantity along the approach to the threshold, with its corrections."""
+
+from functools import cached_property
+
+import sympy as sp
+from sympy import Add, Expr, S, Symbol
+
+from asymptote.algebra.polynomials import normal, symbols_of
+from asymptote.critical.balance import AMPLITUDE, Approach
+from asymptote.critical.problem import Problem
+from asymptote.critical.results import Correction, Law
+from asymptote.errors import Refusal
+from asymptote.expansion.analysis import Expansion
+from asymptote.expansion.atoms import LOG, Positive
+from asymptote.expansion.expander import Expander
+from asymptote.expansion.reversion import Reversion
+from asymptote.expansion.series import Series, Term, in_log, top_in_log
+from asymptote.expansion.tidy import Tidier, size
+from asymptote.syntax.names import fresh
+
+
+class Laws:
+    def __init__(self, problem: Problem, approach: Approach) -> None:
+        self.problem, self.approach = problem, approach
+        self.region, self.analysis = problem.region, problem.analysis
+        self.tidy = Tidier(problem.region)
+        self.amplitude = Positive(approach.amplitude)
+        self.expansions: dict[Expr, Expansion] = {}
+        self.threshold_name = Symbol(fresh([f"{problem.control}_c"], problem.model.names))
+        self.amplitude_name = Symbol(fresh([f"A_{problem.order}"], problem.model.names))
+
+    def along(self, expr: Expr) -> Expansion:
+        """The series of `expr` on the path, with the amplitude A still unknown."""
+        approach = self.approach
+        if expr not in self.expansions:
+            hook = self.analysis.total if approach.kind == "double limit" else self._composed
+
+            def make(depth: int) -> Series:
+                return Expander(self.region, depth, self.analysis.resolve, approach.path, hook).of(expr)
+
+            known = approach.shown.get("substituted") if expr == approach.equation else None
+            self.expansions[expr] = known or Expansion(self.analysis, make, 1)
+        return self.expansions[expr]
+
+    def _composed(self, total: Expr, expander: Expander) -> Series:
+        """Away from a zero threshold the series in Θ is uniform in the control: put the path in."""
+        order = self.problem.order
+        if order not in symbols_of(total):
+            return self.analysis.total(total, expander)
+        expansion = self.problem.in_order(total, expander.depth)
+        if self.approach.kind == "power":
+            series = expansion.at(expander.depth)
+            (beta,) = self.approach.path[order].terms
+            terms, rest = series.terms.items(), Series({}, tuple(normal(beta * r) for r in series.remainder))
+            return expander.add([expander.of(self._in_order(list(terms))), rest])
+        lead = expansion.term(0)  # each further power of Θ is smaller than every power of x
+        found = expander.of(self._in_order([lead] if lead else []))
+        return Series(found.terms, found.remainder, found.growth, True)
+
+    def _in_order(self, terms: list[tuple[Expr, Expr]]) -> Expr:
+        order = self.problem.order
+        return Add(*[c.xreplace({LOG: -sp.log(order)}) * order**e for e, c in terms])
+
+    @cached_property
+    def reversion(self) -> Reversion:
+        return Reversion(self.along(self.approach.equation), AMPLITUDE, self.amplitude)
+
+    def of(self, expr: Expr) -> Law:
+        count = self.problem.terms
+        expansion = self.along(expr)
+        if self.approach.kind in ("logarithmic", "essential") and expansion.term(0) is None:
+            # Constants have cancelled, and with them everything of this size.
+            lead = self.problem.in_order(expr).term(0)
+            expansion = self.along(self._in_order([lead] if lead else []))
+        terms = self.reversion.terms_of(expansion, count)
+        if not terms:
+            if expansion.series.beyond:
+                raise Refusal("it vanishes faster than the terms that are followed")
+            return Law(S.Zero, S.Zero)
+        return self._law(terms, dict(expansion.series.growth), count)
+
+    def _law(self, terms: list[Term], growth: dict[Expr, Expr], count: int) -> Law:
+        tidy, lead = self.explicit, terms[0]
+        logs, amplitude = top_in_log(lead.coefficient)
+        self.region.require_nonzero(self._opened(amplitude))
+        logarithmic = self.approach.kind == "logarithmic"
+        if len(growth) > 1 or (logarithmic and (logs or set(growth) - {-S.One})):
+            raise Refusal("its leading behaviour is not of the standard form")
+        lesser = Add(*[c * LOG**n for n, c in in_log(lead.coefficient).items() if n < logs])
+        later = [Term(lead.exponent, lesser)] * (not self.region.is_zero(lesser)) + terms[1:]
+        corrections = []
+        for rank, (exponent, coefficient) in enumerate(later[: count - 1], 1):
+            gap = tidy(exponent - lead.exponent)
+            for n, part in sorted(in_log(coefficient).items(), reverse=True):
+                if not self.region.is_zero(part):
+                    orders = (S.Zero, -gap, S(n)) if logarithmic else (gap, S(n - logs))
+                    corrections.append(Correction(rank, tidy(part / amplitude), *orders))
+        speed, barrier = next(((-e, -c) for e, c in growth.items()), (S.Zero, S.Zero))
+        if logarithmic:
+            shape = tidy(barrier), tidy(-lead.exponent), S.Zero, S.Zero
+        else:
+            shape = tidy(lead.exponent), S(logs), tidy(barrier), tidy(speed)
+        whole = tidy(amplitude)
+        return Law(whole, *shape, tuple(corrections), self._short(amplitude, whole))
+
+    def _opened(self, expr: Expr, threshold: Expr | None = None) -> Expr:
+        """`expr` with the amplitude written out, and the threshold too unless it is named."""
+        expr = expr.xreplace({self.amplitude: self.approach.amplitude})
+        wrapped = self.approach.onset.threshold
+        if isinstance(wrapped, Positive):
+            return expr.xreplace({wrapped: wrapped.args[0] if threshold is None else threshold})
+        return expr
+
+    def explicit(self, expr: Expr) -> Expr:
+        return self.tidy(self._opened(expr))
+
+    def named(self, expr: Expr) -> Expr:
+        """`expr` in terms of the name of the threshold."""
+        return self.tidy(self._opened(expr, sp.Symbol(self.threshold_name.name, positive=True)))
+
+    def _short(self, amplitude: Expr, whole: Expr) -> Expr | None:
+        if size(whole) < 14 or not whole.free_symbols:
+            return None
+        forms = [whole, self.named(amplitude)]
+        if amplitude != self.amplitude and size(min(forms, key=size)) > 24:
+            name = sp.Symbol(self.amplitude_name.name, positive=True)
+            forms.append(self.named(amplitude.xreplace({self.amplitude: name})))
+        return None if (best := min(forms, key=size)) is whole else best

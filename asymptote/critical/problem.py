@@ -1,0 +1,71 @@
+"""A model within one region of its parameters, in the form that is expanded."""
+
+from functools import cached_property
+
+from sympy import Expr, S, Symbol
+
+from asymptote.algebra.linear import NEGATIVE
+from asymptote.errors import Refusal
+from asymptote.expansion.analysis import Analysis, Divergence, Expansion
+from asymptote.expansion.atoms import positive
+from asymptote.expansion.region import Region
+from asymptote.expansion.samples import sign_at
+from asymptote.expansion.series import monomial
+from asymptote.model.model import Degrees, Model
+from asymptote.numeric.equation import with_degrees
+from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.text_printer import text
+
+
+class Problem:
+    def __init__(self, model: Model, region: Region, terms: int) -> None:
+        if len(model.self_consistency) > 1:
+            raise Refusal(
+                f"there are several order parameters ({', '.join(map(str, model.self_consistency))}"
+                "), and the method takes one; `solve` still works"
+            )
+        self.model, self.region, self.terms = model.substituted(region.solved), region, terms
+        self.analysis = Analysis(region, terms)
+        self.control, self.order = model.control, positive(model.order_parameter)
+        self.at_fixed_control = {self.order: monomial(S.One, S.One)}
+        self.expansions: dict[Expr, Expansion] = {}
+        if self.model.degrees is not None:
+            self._check(self.model.degrees)
+
+    def _check(self, degrees: Degrees) -> None:
+        region = self.region
+        if region.sign(degrees.low) < 0:
+            raise Refusal("the least degree is negative")
+        if degrees.low == degrees.high:
+            return
+        if degrees.high is not S.Infinity and region.sign(degrees.high - degrees.low) < 0:
+            raise Refusal("the least degree is above the largest")
+        try:
+            self.analysis.prepared(degrees.total(S.One), {self.order})
+        except Divergence:
+            raise Refusal(f"the weight {text(degrees.weight)} cannot be normalised") from None
+        inside = region.between(DEGREE, degrees.low, degrees.high)
+        if -1 in inside.signs(degrees.weight) and degrees.weight.has(DEGREE):
+            for point in inside.samples.points(60):
+                whole = {DEGREE: point[DEGREE].ceiling()} if degrees.integer else {}
+                if {sign_at(degrees.weight, point | whole)} == NEGATIVE:
+                    raise Refusal(f"the weight {text(degrees.weight)} is negative for some degrees")
+
+    def formula(self, expr: Expr) -> Expr:
+        """A formula of the model in the stationary state, with the averages that are constant done."""
+        expr = self.model.stationary(expr)
+        if self.model.degrees is not None:
+            expr = with_degrees(expr, self.model.degrees)
+        own: dict[Symbol, Expr] = {s: positive(s) for s in (self.model.order_parameter, DEGREE)}
+        return self.analysis.prepared(expr.xreplace(own), {self.order})
+
+    @cached_property
+    def growth(self) -> Expr:
+        """F/Θ − 1: the self-consistency equation with its trivial root divided out."""
+        return self.formula(self.model.self_consistency[self.model.order_parameter]) / self.order - 1
+
+    def in_order(self, expr: Expr, depth: int = 2) -> Expansion:
+        """The expansion in the order parameter, at a fixed control."""
+        if expr not in self.expansions:
+            self.expansions[expr] = self.analysis.expansion(expr, self.at_fixed_control, depth)
+        return self.expansions[expr]

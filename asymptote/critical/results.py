@@ -1,0 +1,140 @@
+"""What a derivation returns. Every formula is a SymPy expression in plain symbols."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import sympy as sp
+from sympy import Expr, S, Symbol
+from sympy.core.relational import Relational
+
+from asymptote.expansion.region import Region
+from asymptote.expansion.steps import Prose, Step
+from asymptote.model.model import Model
+
+Transition = Literal["continuous", "discontinuous", "none"]
+Side = Literal["above", "below"]
+
+
+def _log_of_inverse(delta: Expr) -> Expr:
+    return sp.log(1 / delta, evaluate=False)
+
+
+@dataclass(frozen=True)
+class Correction:
+    """coefficient · δ^exponent · ln(1/δ)^log_exponent · ln(ln(1/δ))^loglog_exponent.
+
+    It is relative to the leading law. Those that differ by logarithms alone share a `rank`.
+    """
+
+    rank: int
+    coefficient: Expr
+    exponent: Expr
+    log_exponent: Expr = S.Zero
+    loglog_exponent: Expr = S.Zero
+
+    def at(self, delta: Expr) -> Expr:
+        log = _log_of_inverse(delta)
+        loglog = sp.log(log, evaluate=False) ** self.loglog_exponent
+        return self.coefficient * delta**self.exponent * log**self.log_exponent * loglog
+
+
+@dataclass(frozen=True)
+class Law:
+    """amplitude · δ^exponent · ln(1/δ)^log_exponent · exp(−barrier/δ^barrier_exponent).
+
+    `short_amplitude` is the amplitude in the regime's `abbreviations`, where that is shorter.
+    """
+
+    amplitude: Expr
+    exponent: Expr
+    log_exponent: Expr = S.Zero
+    barrier: Expr = S.Zero
+    barrier_exponent: Expr = S.Zero
+    corrections: tuple[Correction, ...] = ()
+    short_amplitude: Expr | None = None
+
+    def shape(self, delta: Expr) -> Expr:
+        """The leading law without its amplitude."""
+        barrier = sp.exp(-self.barrier / delta**self.barrier_exponent)
+        return delta**self.exponent * _log_of_inverse(delta) ** self.log_exponent * barrier
+
+    def at(self, delta: Expr, rank: int | None = None) -> Expr:
+        """The law at a distance from the threshold, with its corrections up to a rank."""
+        kept = [c.at(delta) for c in self.corrections if rank is None or c.rank <= rank]
+        return self.amplitude * self.shape(delta) * sp.Add(1, *kept)
+
+    @property
+    def formulas(self) -> list[Expr]:
+        own = [self.amplitude, self.exponent, self.log_exponent, self.barrier, self.barrier_exponent]
+        return own + [f for c in self.corrections for f in (c.coefficient, c.exponent, c.log_exponent)]
+
+
+@dataclass(frozen=True)
+class Working:
+    """The derivation behind a regime. It is written out only when someone asks."""
+
+    steps: Callable[[], tuple[Step, ...]] = tuple
+    integrals: Callable[[], tuple[tuple[Expr, Expr], ...]] = tuple
+    holds_where: tuple[Relational, ...] = ()  # if the steps were taken in a part of the regime
+
+
+@dataclass(frozen=True)
+class Regime:
+    """The transition where all the `conditions` hold.
+
+    `laws` has the order parameter and the observables, and `degree_laws` the state of the degree
+    class k. `unknown` gives the reason for each observable that has no law. On a boundary such
+    as γ − ω = 2 the formulas do not mention the parameter that `eliminated` gives.
+    """
+
+    conditions: tuple[Relational, ...]
+    transition: Transition
+    side: Side | None = None
+    threshold: Expr | None = None
+    laws: Mapping[str, Law] = field(default_factory=dict)
+    degree_laws: Mapping[str, Law] = field(default_factory=dict)
+    unknown: Mapping[str, str] = field(default_factory=dict)
+    tricritical: bool = False
+    notes: tuple[Prose, ...] = ()
+    eliminated: Mapping[Symbol, Expr] = field(default_factory=dict)
+    abbreviations: Mapping[Symbol, Expr] = field(default_factory=dict)
+    region: Region = field(default_factory=Region, repr=False, compare=False)
+    working: Working = field(default_factory=Working, repr=False, compare=False)
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        return self.working.steps()
+
+    @cached_property
+    def integrals(self) -> tuple[tuple[Expr, Expr], ...]:
+        """The integrals over the hubs that enter the laws, each with its closed form."""
+        return self.working.integrals()
+
+    @property
+    def formulas(self) -> list[Expr]:
+        laws = [*self.laws.values(), *self.degree_laws.values()]
+        return [S.Zero if self.threshold is None else self.threshold, *(f for law in laws for f in law.formulas)]
+
+
+@dataclass(frozen=True)
+class Refused:
+    """Parameters for which nothing was derived, and the hypothesis that failed there."""
+
+    conditions: tuple[Relational, ...]
+    reason: str
+    region: Region = field(default_factory=Region, repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Derivation:
+    model: Model
+    terms: int
+    regimes: tuple[Regime, ...]
+    refused: tuple[Refused, ...] = ()
+
+    @property
+    def complete(self) -> bool:
+        """Whether every quantity has its law for all the parameters that the model allows."""
+        return not self.refused and not any(regime.unknown for regime in self.regimes)

@@ -1,0 +1,110 @@
+"""The positive values of the control at which a coefficient changes sign."""
+
+from collections.abc import Callable
+from functools import cmp_to_key
+
+import sympy as sp
+from sympy import Expr, S, Symbol
+
+from asymptote.algebra.polynomials import collect, factored, factors, separate, symbols_of
+from asymptote.errors import Refusal
+from asymptote.expansion.atoms import unwrapped
+from asymptote.expansion.powers import power
+from asymptote.expansion.region import Region
+from asymptote.syntax.text_printer import text
+
+# function: (inverse, the ends of its range)
+_MONOTONE: dict[type, tuple[Callable[[Expr], Expr], Expr | None, Expr | None]] = {
+    sp.exp: (sp.log, S.Zero, None),
+    sp.log: (sp.exp, None, None),
+    sp.tanh: (sp.atanh, -S.One, S.One),
+    sp.atanh: (sp.tanh, None, None),
+    sp.sinh: (sp.asinh, None, None),
+    sp.asinh: (sp.sinh, None, None),
+    sp.atan: (sp.tan, -sp.pi / 2, sp.pi / 2),
+}
+
+
+def _atoms(expr: Expr, x: Symbol) -> set[Expr]:
+    if x not in symbols_of(expr):
+        return set()
+    if expr.is_Add or expr.is_Mul:
+        return set().union(*(_atoms(arg, x) for arg in expr.args))
+    return _atoms(expr.base, x) if expr.is_Pow and expr.exp.is_Integer else {expr}
+
+
+def _polynomial_roots(parts: dict[int, Expr], region: Region) -> list[Expr]:
+    n = max(parts)
+    c, b, a = (parts.get(i, S.Zero) for i in (0, 1, n))
+    region.sign(a)
+    if set(parts) <= {0, n}:
+        value = factored(-c / a)
+        return [value] if n == 1 else [power(value, S.One / n, region)] * (region.sign(value) > 0)
+    if region.sign(discriminant := factored(b**2 - 4 * a * c)) < 0:
+        return []
+    root = power(discriminant, S.Half, region)
+    if region.sign(a) * region.sign(c) < 0:
+        return [(region.sign(a) * root - b) / (2 * a)]
+    return [(side * root - b) / (2 * a) for side in (1, -1)]
+
+
+def _where(atom: Expr, value: Expr, x: Symbol, region: Region) -> list[Expr] | None:
+    """The values of x at which the atom has a value."""
+    if atom == x:
+        return [value] * (region.sign(value) > 0)
+    if atom.is_Pow:
+        if region.sign(value) <= 0:
+            return []
+        if x in symbols_of(atom.exp):
+            fixed = x not in symbols_of(atom.base)
+            return _roots(atom.exp - sp.log(value) / sp.log(atom.base), x, region) if fixed else None
+        return _roots(atom.base - power(value, 1 / atom.exp, region), x, region)
+    if type(atom) not in _MONOTONE:
+        return None
+    inverse, low, high = _MONOTONE[type(atom)]
+    if (low is not None and region.sign(value - low) <= 0) or (
+        high is not None and region.sign(high - value) <= 0
+    ):
+        return []
+    return _roots(atom.args[0] - inverse(value), x, region)
+
+
+def _roots(expr: Expr, x: Symbol, region: Region) -> list[Expr] | None:
+    found: list[Expr] = []
+    for base, exponent in factors(expr)[1].items():
+        if x not in symbols_of(base) or 0 not in region.signs(base):
+            continue
+        polynomials = [(a, collect(base, a)) for a in sorted(_atoms(base, x), key=sp.default_sort_key)]
+        usable = [
+            (atom, parts)
+            for atom, parts in polynomials
+            if parts and (max(parts) <= 2 or len(parts) == 2)
+            if all(separate(c, {x})[1] == 1 for c in parts.values())
+        ]
+        if not usable:
+            return None
+        atom, parts = usable[0]
+        for value in _polynomial_roots(parts, region):
+            if (places := _where(atom, value, x, region)) is None:
+                return None
+            if places and exponent != 1:
+                kind = "is singular" if region.signs(exponent) == {-1} else "has a degenerate zero"
+                raise Refusal(f"the leading coefficient {kind} at {x} = {text(unwrapped(places[0]))}")
+            found += places
+    return found
+
+
+def thresholds(coefficient: Expr, control: Symbol, region: Region) -> list[Expr]:
+    """The simple positive roots that the assumptions on the control do not exclude, rising."""
+    found = _roots(coefficient, control, region)
+    if found is None:
+        raise Refusal(
+            f"the threshold, where {text(unwrapped(coefficient))} = 0, has no closed form; "
+            "`solve` still works"
+        )
+    allowed = [
+        root
+        for root in found
+        if all(region.signs(form.xreplace({control: root})) & signs for form, signs in region.facts)
+    ]
+    return sorted(allowed, key=cmp_to_key(lambda a, b: region.sign(a - b)))

@@ -1,0 +1,1 @@
+"""Asymptotic expansion of expressions and integrals with symbolic exponents. No physics here."""

@@ -1,0 +1,126 @@
+"""Everything that is expanded within one region, with a record of how."""
+
+from collections.abc import Callable, Set
+
+import sympy as sp
+from sympy import Expr, S, Symbol
+
+from asymptote.algebra.polynomials import symbols_of
+from asymptote.errors import Refusal
+from asymptote.expansion.atoms import TINY, FinitePart, positive, unwrapped
+from asymptote.expansion.ends import INFINITY, ORIGIN, deepening, divergent_part
+from asymptote.expansion.expander import Expander, Known
+from asymptote.expansion.finite_parts import Evaluation, FiniteParts
+from asymptote.expansion.region import Region
+from asymptote.expansion.regions import RegionPart
+from asymptote.expansion.series import Series, Term
+from asymptote.expansion.totals import expand_total, unpacked
+from asymptote.model.assumptions import substitute
+from asymptote.syntax.text_printer import text
+
+
+class Divergence(Refusal):
+    """An integral or a sum is infinite."""
+
+
+class Analysis:
+    def __init__(self, region: Region, terms: int = 1) -> None:
+        self.region = region
+        self.deepest = 10 + 3 * terms
+        self.finite_parts = FiniteParts(self.expander({}, 1))
+        self.evaluations: dict[Expr, Evaluation] = {}
+        self.regions: dict[tuple[Expr, frozenset[Symbol]], tuple[Series, list[RegionPart]]] = {}
+
+    def expander(self, known: Known, depth: int) -> Expander:
+        return Expander(self.region, depth, self.resolve, known, self.total)
+
+    def total(self, expr: Expr, expander: Expander) -> Series:
+        return expand_total(expr, expander, self._record)
+
+    def _record(self, expr: Expr, expander: Expander, series: Series, parts: list[RegionPart]) -> None:
+        self.regions[expr, frozenset(expander.known)] = series, parts
+
+    def resolve(self, coefficient: Expr) -> Expr:
+        """The coefficient with its finite parts evaluated."""
+        if isinstance(coefficient, FinitePart):
+            if coefficient not in self.evaluations:
+                body, *rest = coefficient.args
+                self.evaluations[coefficient] = self.finite_parts.evaluate(self.resolve(body), *rest)
+            found = self.evaluations[coefficient]
+            return found.factor * found.value
+        if not coefficient.has(FinitePart):
+            return coefficient
+        return coefficient.func(*map(self.resolve, coefficient.args))
+
+    def prepared(self, expr: Expr, moving: Set[Symbol]) -> Expr:
+        """`expr` with each integral shown to converge, and evaluated if nothing in it moves."""
+        if not expr.has(sp.Integral, sp.Sum):
+            return expr
+        if not isinstance(expr, sp.Integral | sp.Sum):
+            return expr.func(*[self.prepared(arg, moving) for arg in expr.args])
+        body, variable, low, high = unpacked(expr)
+        discrete, y = isinstance(expr, sp.Sum), positive(variable)
+        small = dict.fromkeys(moving, TINY)
+        if low.is_infinite or self.region.signs(low) == {-1}:
+            for side, limit in (-1, -low), (1, high):
+                mirrored = substitute(body, {variable: side * y})
+                self._check(mirrored, small, y, S.One, limit, discrete)
+            return expr
+        body = self.prepared(substitute(body, {variable: y}), moving)
+        self._check(body, small, y, low, high, discrete)
+        ordered = -1 not in self.region.signs(low) and -1 not in self.region.signs(high - low)
+        if symbols_of(expr).isdisjoint(moving) and ordered:
+            return self.resolve(FinitePart(body, y, low, high, S(int(discrete))))
+        return expr.func(body, (y, low, high))
+
+    def _check(
+        self, body: Expr, small: dict[Symbol, Expr], y: Symbol, low: Expr, high: Expr, discrete: bool
+    ) -> None:
+        for end in [ORIGIN] * (low == 0 and not discrete) + [INFINITY] * (high is S.Infinity):
+            dropped = divergent_part(self.finite_parts.expander, substitute(body, small), y, end)
+            if dropped != 0:
+                where = f"large {y}" if end == INFINITY else f"{y} = 0"
+                raise Divergence(
+                    f"the {'sum' if discrete else 'integral'} of {text(unwrapped(body))} "
+                    f"diverges at {where}"
+                )
+
+    def expansion(self, expr: Expr, known: Known, depth: int = 2) -> "Expansion":
+        return Expansion(self, lambda d: self.expander(known, d).of(expr), depth)
+
+
+class Expansion:
+    """A series that is deepened as its terms are asked for."""
+
+    def __init__(self, analysis: Analysis, make: Callable[[int], Series], depth: int = 2) -> None:
+        self.analysis, self.make, self.depth = analysis, make, depth
+        self.made: dict[int, Series] = {}
+        self.found: list[Term] = []
+
+    def at(self, depth: int) -> Series:
+        if depth not in self.made:
+            self.made[depth] = self.make(depth)
+        return self.made[depth]
+
+    @property
+    def series(self) -> Series:
+        """The series at the depth reached so far."""
+        return self.at(self.depth)
+
+    def term(self, index: int) -> Term | None:
+        """A term, counting from the leading one; None after the last."""
+
+        def attempt(depth: int) -> list[Term]:
+            self.depth = depth
+            terms = self.analysis.expander({}, depth).ordered(self.at(depth))
+            return [term for _, term in zip(range(index + 1), terms, strict=False)]
+
+        if index >= len(self.found):
+            self.found = deepening(attempt, self.depth, self.analysis.deepest)
+        return self.found[index] if index < len(self.found) else None
+
+    def orders_after(self, index: int) -> tuple[Expr, ...]:
+        """Exponents of which the least bounds the order of all that follows a term."""
+        region, last = self.analysis.region, self.found[index].exponent
+        later = [e for e in self.series.terms if not region.at_most(e, last)]
+        return region.minimal([*later, *self.series.remainder])

@@ -1,0 +1,104 @@
+"""The conditions of a regime, as a reader wants them: 2 < γ − ω < 3."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import sympy as sp
+from sympy import Expr, Rational, S
+from sympy.core.relational import Relational
+
+from asymptote.algebra.linear import POSITIVE, RELATIONS, Interval, bounds, flipped, is_linear, rows
+from asymptote.expansion.region import Region
+from asymptote.expansion.signs import Fact
+from asymptote.expansion.tidy import Tidier
+
+_OPERATORS = {signs: operator for operator, signs in RELATIONS.items()}
+
+
+def _relation(left: Expr, operator: str, right: Expr) -> Relational:
+    return Relational(left, right, operator, evaluate=False)
+
+
+def _limits(quantity: Expr, span: Interval) -> Iterator[Relational]:
+    if span.low is not None and span.low == span.high:
+        yield _relation(quantity, "==", Rational(span.low))
+        return
+    if span.low is not None:
+        yield _relation(quantity, ">" if span.low_open else ">=", Rational(span.low))
+    if span.high is not None:
+        yield _relation(quantity, "<" if span.high_open else "<=", Rational(span.high))
+
+
+class Conditions:
+    """Describes parts of `base`, in the terms that suit all the given parts together."""
+
+    def __init__(self, base: Region, regions: Sequence[Region]) -> None:
+        self.base = base
+        forms = {self._scaled(f)[0] for r in regions for f, _ in self._own(r) if is_linear(f)}
+        self.forms = sorted(forms, key=sp.default_sort_key)
+
+    def _own(self, region: Region) -> tuple[Fact, ...]:
+        return region.history[len(self.base.history) :]
+
+    def _scaled(self, form: Expr) -> tuple[Expr, Expr]:
+        """The form divided by the weight of its first parameter, and that weight."""
+        weights = form.as_coefficients_dict()
+        scale = next((weights[p] for p in self.base.parameters if p in weights), S.One)
+        return form / scale, scale
+
+    def _as_ratio(self, form: Expr) -> tuple[Expr, Expr] | None:
+        """(N/D, c) if the form is N − cD, and another regime's is too: (γ − 1)/p against 2 and 3."""
+        for first, second in combinations(self.forms, 2):
+            divisor = (first - second).as_coeff_Mul()[1]
+            if form in (first, second) and divisor.is_Symbol and self.base.signs(divisor) == POSITIVE:
+                if first.has(divisor) and second.has(divisor):
+                    return form.xreplace({divisor: S.Zero}) / divisor, -form.diff(divisor)
+        return None
+
+    def _needed(self, region: Region) -> list[Fact]:
+        """The region's own facts, without those that the others imply."""
+        facts = list(self._own(region))
+        for fact in list(facts):
+            others = [f for f in facts if f is not fact]
+            system = [row for f in (*self.base.history, *others) for row in rows(*f)]
+            if bounds(system, fact[0]).signs <= fact[1]:
+                facts = others
+        return facts
+
+    def of(self, region: Region) -> tuple[Relational, ...]:
+        found: list[Relational] = []
+        system = [row for fact in region.history for row in rows(*fact)]
+        for form, signs in sorted(self._needed(region), key=lambda fact: not is_linear(fact[0])):
+            if not is_linear(form):
+                found.append(self._nonlinear(region, form, signs))
+                continue
+            form, scale = self._scaled(form)
+            operator = _OPERATORS[signs if scale > 0 else flipped(signs)]
+            constant, direction = form.as_coeff_Add()
+            parallel = sum(f.as_coeff_Add()[1] == direction for f in self.forms)
+            if (ratio := self._as_ratio(form)) is not None:
+                found.append(_relation(ratio[0], operator, ratio[1]))
+            elif operator != "!=" and (direction.is_Symbol or parallel > 1):
+                found += _limits(direction, bounds(system, direction))
+            elif len(direction.args) == 2 and (constant == 0 or direction.as_content_primitive()[0] != 1):
+                lead = next(p for p in self.base.parameters if direction.has(p))
+                found.append(_relation(lead, operator, lead - form))
+            else:
+                found.append(_relation(direction, operator, -constant))
+        found = list(dict.fromkeys(found))
+        sides = [c.lhs for c in found]
+        return tuple(sorted(found, key=lambda c: (sides.index(c.lhs), c.rel_op[0] == "<")))
+
+    def _nonlinear(self, region: Region, form: Expr, signs: frozenset[int]) -> Relational:
+        """Solved for a parameter where possible, with the signs known before it was added."""
+        before: Region | None = self.base
+        for fact in self._own(region):
+            if fact[0] == form:
+                break
+            before = before and before.narrow(*fact)
+        before = before or self.base
+        tidy = Tidier(before)
+        if (found := before.isolated(form)) is None:
+            return _relation(tidy(form), _OPERATORS[signs], S.Zero)
+        symbol, value, slope = found
+        return _relation(symbol, _OPERATORS[signs if slope > 0 else flipped(signs)], tidy(value))

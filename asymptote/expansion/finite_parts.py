@@ -1,0 +1,227 @@
+"""The value of a finite part: a closed form if the tables have one, or a convergent integral."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy import Add, Expr, S, Symbol
+
+from asymptote.algebra.linear import NEGATIVE, POSITIVE
+from asymptote.algebra.polynomials import (
+    factored,
+    factors,
+    normal,
+    product,
+    separate,
+    symbols_of,
+)
+from asymptote.errors import Refusal
+from asymptote.expansion.atoms import Positive, unwrapped
+from asymptote.expansion.by_parts import Chain, integrate_by_parts
+from asymptote.expansion.ends import INFINITY, ORIGIN, at_end, deepening, divergent_part
+from asymptote.expansion.expander import Expander
+from asymptote.expansion.kernels import pieces
+from asymptote.expansion.mellin import transform
+from asymptote.expansion.powers import positive_factors, power
+from asymptote.expansion.primitives import primitive, tail_sum
+from asymptote.expansion.series import Shallow, in_log, monomial
+from asymptote.model.assumptions import substitute
+from asymptote.numeric.evaluator import switches
+from asymptote.syntax.text_printer import text
+
+_REGULATOR = Symbol("_eps", positive=True)
+_LONGEST_SUM = 40
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A finite part is factor · value. `divergent` holds the terms of `core` that were dropped."""
+
+    factor: Expr
+    core: Expr
+    value: Expr
+    divergent: Expr = S.Zero
+    chain: Chain | None = None
+
+
+class FiniteParts:
+    def __init__(self, expander: Expander) -> None:
+        self.expander, self.region = expander, expander.region
+        self.values: dict[tuple[Expr, ...], Evaluation] = {}
+
+    def evaluate(self, g: Expr, y: Symbol, low: Expr, high: Expr, discrete: Expr) -> Evaluation:
+        everywhere = low == 0 and high is S.Infinity and not discrete
+        if everywhere and all(p.kernel == 1 for p in pieces(g, y)):
+            return Evaluation(S.Zero, g, S.Zero)
+        constant, parts = factors(g)
+        free, core = separate(product(parts), {y})
+        if constant == 0 or self.region.is_zero(core):
+            return Evaluation(S.Zero, g, S.Zero)
+        key = core, y, low, high, discrete
+        if key not in self.values:
+            ends = [ORIGIN] * (low == 0 and not discrete) + [INFINITY] * (high is S.Infinity)
+            if everywhere:
+                found = self._everywhere(core, y)
+            else:
+                dropped = Add(*[divergent_part(self.expander, core, y, end) for end in ends])
+                found = Evaluation(S.One, core, self._between(core, y, low, high, bool(discrete)), dropped)
+            value = self._signed(found, y, low, high)
+            self.values[key] = Evaluation(S.One, core, value, found.divergent, found.chain)
+        known = self.values[key]
+        return Evaluation(constant * free, core, known.value, known.divergent, known.chain)
+
+    def _signed(self, found: Evaluation, y: Symbol, low: Expr, high: Expr) -> Expr:
+        """The value, factored, and marked with its sign where only the integrand shows that."""
+        value = factored(found.value)
+        if len(self.region.signs(value)) == 1 or found.divergent != 0:
+            return value
+        chain = found.chain
+        if chain is not None and chain.constant != 0:
+            return value
+        integrand = chain.factor * chain.integrand(chain.steps) if chain else found.core
+        signs = self.region.between(y, low, high).signs(integrand)
+        if signs not in (POSITIVE, NEGATIVE):
+            return value
+        known, rest = positive_factors(value * min(signs), self.region)
+        return min(signs) * product(known) * Positive(rest)
+
+    def _everywhere(self, g: Expr, y: Symbol) -> Evaluation:
+        far = divergent_part(self.expander, g, y, INFINITY)
+        chain = integrate_by_parts(self.expander, g, y) if far == 0 else None
+        dropped = S.Zero if chain else far + divergent_part(self.expander, g, y, ORIGIN)
+        value = self._from_table(g, y)
+        if value is None and chain is not None:
+            integral = sp.Integral(chain.integrand(chain.steps), (y, 0, S.Infinity))
+            value = chain.constant + chain.factor * integral
+        elif value is None:
+            value = self._between(g, y, S.Zero, S.Infinity, False)
+        return Evaluation(S.One, g, value, dropped, chain)
+
+    def _from_table(self, g: Expr, y: Symbol) -> Expr | None:
+        terms: dict[int, list[Expr]] = {}
+        kernels: dict[tuple[Expr, int, Expr], Expr] = {}
+        for p in pieces(g, y):
+            key = p.power, p.logs, p.kernel
+            kernels[key] = kernels.get(key, S.Zero) + p.constant
+        for (sigma, logs, kernel), constant in kernels.items():
+            found = transform(kernel, y, sigma + 1 + _REGULATOR, self.region)
+            if found is None:
+                return None
+            terms.setdefault(logs, []).append(constant * found)
+        try:
+            value = factored(Add(*[self._laurent(Add(*t), logs) for logs, t in terms.items()]))
+        except Refusal:  # it takes the derivative of a polylogarithm or of ζ in its order
+            return None
+        self._exclude_poles(value)
+        return value
+
+    def _laurent(self, transformed: Expr, n: int) -> Expr:
+        """n! times the coefficient of ε^n, since each ln y is a derivative in the exponent."""
+        singular = [a for a in transformed.atoms(sp.Function, sp.Pow) if a.has(_REGULATOR)]
+        at_zero = {_REGULATOR: S.Zero}
+        if not n and not any(a.xreplace(at_zero).has(S.ComplexInfinity, S.NaN) for a in singular):
+            return transformed.xreplace(at_zero)
+
+        def attempt(depth: int) -> Expr:
+            local = self.expander.varied({_REGULATOR: monomial(S.One, S.One)}, depth)
+            series = local.of(transformed)
+            if any(r <= n for r in series.remainder):
+                raise Shallow
+            return sp.factorial(n) * series.terms.get(S(n), S.Zero)
+
+        return deepening(attempt)
+
+    def _exclude_poles(self, value: Expr) -> None:
+        """Split off the parameters at which the closed form is 0 · ∞ or ∞ − ∞."""
+        for atom in sorted(value.atoms(sp.gamma), key=sp.default_sort_key):
+            self.region.sign(atom)
+        for atom in sorted(value.atoms(sp.zeta), key=sp.default_sort_key):
+            self.region.sign(normal(atom.args[0] - 1))
+        for base, exponent in factors(value)[1].items():
+            if exponent.is_negative and symbols_of(base) <= set(self.region.parameters):
+                self.region.sign(base)
+
+    def _between(self, g: Expr, y: Symbol, low: Expr, high: Expr, discrete: bool) -> Expr:
+        kink = self._kink(g, y, low, high, discrete)
+        if kink is not None:
+            stretches = (low, kink), (kink + 1 if discrete else kink, high)
+            return Add(*[self._between(self._smooth(g, y, *s), y, *s, discrete) for s in stretches])
+        g = self._smooth(g, y, low, high)
+        closed = self._sum(g, y, low, high) if discrete else self._integral(g, y, low, high)
+        return self._convergent(g, y, low, high, discrete) if closed is None else closed
+
+    def _kink(self, g: Expr, y: Symbol, low: Expr, high: Expr, discrete: bool) -> Expr | None:
+        """A point strictly inside the range at which a min, a max or an abs switches."""
+        for switch in switches(g):
+            found = pieces(switch, y)
+            powers = sorted({p.power for p in found} - {S.Zero}, key=sp.default_sort_key)
+            if len(powers) != 1 or any(p.logs or p.kernel != 1 for p in found):
+                continue
+            fixed, slope = (Add(*[p.constant for p in found if p.power == e]) for e in (0, *powers))
+            if self.region.sign(fixed) * self.region.sign(slope) < 0:
+                point = power(-fixed / slope, normal(1 / powers[0]), self.region)
+                if discrete and not (point.is_number or point in self.region.integers):
+                    continue
+                above = self.region.sign(point - low) > 0
+                if above and (high is S.Infinity or self.region.sign(high - point) > 0):
+                    return sp.floor(point) if discrete and point.is_number else point
+        return None
+
+    def _smooth(self, g: Expr, y: Symbol, low: Expr, high: Expr) -> Expr:
+        """g with each min, max and abs that does not switch in the range replaced by its value."""
+        if not switches(g):
+            return g
+        inside = self.region.between(y, low, high)
+
+        def chosen(node: Expr) -> Expr:
+            options = (node.args[0], -node.args[0]) if isinstance(node, sp.Abs) else node.args
+            wrong = 1 if isinstance(node, sp.Min) else -1
+            best = (a for a in options if all(wrong not in inside.signs(a - b) for b in options))
+            return next(best, node)
+
+        return g.replace(lambda e: isinstance(e, sp.Min | sp.Max | sp.Abs), chosen)
+
+    def _integral(self, g: Expr, y: Symbol, low: Expr, high: Expr) -> Expr | None:
+        found = [primitive(p, y, low, self.region) for p in pieces(g, y)]
+        if None in found:
+            return None
+        return self._value_at(Add(*found), y, high) - self._value_at(Add(*found), y, low)
+
+    def _value_at(self, f: Expr, y: Symbol, point: Expr) -> Expr:
+        """f at a point; at 0 or ∞, the term of its expansion that is free of y."""
+        if point != 0 and point is not S.Infinity:
+            terms = [
+                p.constant * power(point, p.power, self.region) * sp.log(point) ** p.logs * p.kernel.xreplace({y: point})
+                for p in pieces(f, y)
+            ]
+            return Add(*terms)
+
+        def attempt(depth: int) -> Expr:
+            local, series = at_end(self.expander, f, y, ORIGIN if point == 0 else INFINITY, depth)
+            return S.Zero if local.is_negligible(series) else in_log(local.parts(series)[1]).get(0, S.Zero)
+
+        return deepening(attempt, last=45)
+
+    def _sum(self, g: Expr, k: Symbol, low: Expr, high: Expr) -> Expr | None:
+        if (high - low).is_Integer and high - low < _LONGEST_SUM:
+            return Add(*[substitute(g, {k: low + n}) for n in range(high - low + 1)])
+        starts = [(1, low)] + ([] if high is S.Infinity else [(-1, high + 1)])
+        found = [(side, tail_sum(p, k, at, self.region)) for p in pieces(g, k) for side, at in starts]
+        converges = high is S.Infinity or all(p.kernel.is_rational_function(k) for p in pieces(g, k))
+        if not converges or any(value is None for _, value in found):
+            return None
+        return Add(*[side * value for side, value in found])
+
+    def _convergent(self, g: Expr, y: Symbol, low: Expr, high: Expr, discrete: bool) -> Expr:
+        """g without the terms that diverge at an end, plus the finite part of those terms."""
+        near = divergent_part(self.expander, g, y, ORIGIN) if low == 0 and not discrete else S.Zero
+        far = divergent_part(self.expander, g, y, INFINITY) if high is S.Infinity else S.Zero
+        operator = sp.Sum if discrete else sp.Integral
+        if near == far == 0:
+            return operator(g, (y, low, high))
+        if low == 0 and high is S.Infinity:
+            head = substitute(g, {y: low}) if discrete else self._convergent(g, y, low, S.One, False)
+            return head + self._convergent(g, y, S.One, high, discrete)
+        dropped = (self._sum if discrete else self._integral)(near + far, y, low, high)
+        if dropped is None:
+            raise Refusal(f"the divergent terms {text(unwrapped(near + far))} have no closed form")
+        return operator(g - near - far, (y, low, high)) + dropped

@@ -1,0 +1,70 @@
+"""Powers and logarithms of products, taken apart only where the signs allow it."""
+
+import sympy as sp
+from sympy import Add, Expr, Mul, Pow, S
+
+from asymptote.algebra.linear import NEGATIVE, NONNEGATIVE, NONPOSITIVE
+from asymptote.algebra.polynomials import Factors, factors, normal, summands
+from asymptote.errors import Refusal
+from asymptote.expansion.atoms import Positive, unwrapped
+from asymptote.expansion.region import Region
+from asymptote.syntax.text_printer import text
+
+
+def positive_factors(expr: Expr, region: Region) -> tuple[Factors, Expr]:
+    """`expr` as powers of bases that are not negative, times a rest of unknown sign."""
+    constant, parts = factors(expr)
+    rest = S(-1 if constant < 0 else 1 if constant else 0)
+    found: Factors = {abs(constant): S.One} if abs(constant) not in (0, 1) else {}
+    for base, exponent in parts.items():
+        signs = region.signs(base)
+        if signs <= NONNEGATIVE or not exponent.is_Integer:
+            found[base] = found.get(base, S.Zero) + exponent
+        elif signs <= NONPOSITIVE:
+            opposite = -base if base.is_Add else Positive(-base)
+            found[opposite] = found.get(opposite, S.Zero) + exponent
+            rest *= (-1) ** exponent
+        else:
+            rest *= base**exponent
+    return found, rest
+
+
+def plain_power(base: Expr, exponent: Expr) -> Expr:
+    """base^exponent; SymPy would work out a number's huge or very fine power digit by digit."""
+    if base.is_Rational and base != 1 and exponent.is_Rational:
+        size = max(base.p, base.q).bit_length() * max(abs(exponent.p), exponent.q)
+        if size > 600 and exponent not in (1, -1):
+            return Pow(Positive(base), exponent)
+    return Pow(base, exponent)
+
+
+def power(base: Expr, exponent: Expr, region: Region) -> Expr:
+    if base == 1 or exponent == 1:
+        return base
+    if exponent.is_Integer and abs(exponent) < 50:
+        return base**exponent
+    found, rest = positive_factors(base, region)
+    if region.signs(rest) == NEGATIVE and not exponent.is_Integer:
+        raise Refusal(f"{text(unwrapped(base))} is negative, so its power is not a real number")
+    if rest.is_Mul and rest.as_coeff_Mul()[0] == -1:
+        rest = -Mul.make_args(rest)[1] * Mul(*Mul.make_args(rest)[2:])
+    return Mul(*[plain_power(b, normal(e * exponent)) for b, e in found.items()], rest**exponent)
+
+
+def logarithm(value: Expr, region: Region) -> Expr:
+    found, rest = positive_factors(value, region)
+    if region.signs(rest) == NEGATIVE:
+        raise Refusal(f"{text(unwrapped(value))} is negative, so its logarithm is not real")
+    return Add(*[t for b, e in found.items() for t in summands(e * sp.log(b))], sp.log(rest))
+
+
+def exponential(value: Expr, region: Region) -> Expr:
+    """e^value, with each term a · ln b written as b^a."""
+    pieces = []
+    for term in summands(value):
+        logs = [f for f in Mul.make_args(term) if isinstance(f, sp.log)]
+        if len(logs) == 1:
+            pieces.append(power(logs[0].args[0], normal(term / logs[0]), region))
+        else:
+            pieces.append(sp.exp(term))
+    return Mul(*pieces)
