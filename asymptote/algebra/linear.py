@@ -5,7 +5,7 @@ relaxes the system, so "infeasible" and the bounds found here are proofs; "feasi
 when every unknown is a plain symbol.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -54,6 +54,22 @@ class Interval:
         )
         return frozenset(s for s, can in ((-1, negative), (0, zero), (1, positive)) if can)
 
+    def mapped(self, scale: Fraction, shift: Fraction) -> "Interval":
+        """The range of scale · x + shift."""
+        low, high = (None if end is None else scale * end + shift for end in (self.low, self.high))
+        if scale < 0:
+            return Interval(high, low, self.high_open, self.low_open)
+        return Interval(low, high, self.low_open, self.high_open)
+
+
+def fraction(number: Expr) -> Fraction:
+    return Fraction(number.p, number.q)
+
+
+def slope(form: Expr, symbol: Symbol) -> Expr:
+    """The coefficient of a symbol in a linear form."""
+    return S(form.as_coefficients_dict().get(symbol, 0))
+
 
 def flipped(signs: Signs) -> Signs:
     return frozenset(-s for s in signs)
@@ -61,7 +77,7 @@ def flipped(signs: Signs) -> Signs:
 
 @lru_cache(maxsize=4096)
 def _row(form: Expr, strict: bool) -> Row:
-    parts = {t: Fraction(c.p, c.q) for t, c in form.as_coefficients_dict().items()}
+    parts = {t: fraction(c) for t, c in form.as_coefficients_dict().items()}
     constant = parts.pop(S.One, Fraction(0))
     return Row(frozenset(parts.items()), constant, strict)
 
@@ -109,10 +125,24 @@ def feasible(system: Iterable[Row]) -> bool:
 
 def bounds(system: Iterable[Row], form: Expr) -> Interval:
     """The range of `form` over a feasible system."""
+    return range_of(_VALUE, _project([*system, *rows(form - _VALUE, ZERO)], _VALUE), {})
+
+
+def triangular(system: Iterable[Row], unknowns: Sequence[Expr]) -> dict[Expr, set[Row]]:
+    """For each unknown, the rows that bound it in terms of those before it."""
+    found, current = {}, set(system)
+    for unknown in reversed(unknowns):
+        found[unknown], current = current, _eliminate(current, unknown)
+    return found
+
+
+def range_of(unknown: Expr, system: Iterable[Row], values: Mapping[Expr, Fraction]) -> Interval:
+    """The range of one unknown, when all the others in the system have values."""
     low = high = None
-    for row in _project([*system, *rows(form - _VALUE, ZERO)], _VALUE):
-        for _, weight in row.coefficients:
-            edge = -row.constant / weight
+    for row in system:
+        others = dict(row.coefficients)
+        if weight := others.pop(unknown, 0):
+            edge = -(row.constant + sum(c * values[t] for t, c in others.items())) / weight
             if weight > 0:
                 low = max(low or (edge, row.strict), (edge, row.strict))
             else:

@@ -37,26 +37,25 @@ def _most_solutions(problem: Problem) -> int:
 def explain_absence(problem: Problem, absent: Absent) -> Prose:
     """Why there is no transition; a refusal if there may be one out of the method's sight."""
     order, control = problem.model.order_parameter, problem.control
-    expected = 0 if absent.trivial == "stable" else 1
-    state = {
-        "stable": f"{order} = 0 is stable at every {control}",
-        "unstable": f"{order} = 0 is unstable at every {control}",
-        "missing": f"{order} = 0 is not a solution",
-    }[absent.trivial]
-    if _most_solutions(problem) > expected:
-        hint = "; if the disordered phase has another value, measure from that" * (
-            absent.trivial == "missing"
-        )
-        raise Refusal(
-            f"{state}, yet other solutions coexist, so any transition lies away from {order} = 0 "
-            f"and the expansion does not reach it{hint}; `solve` finds the branches and their fold"
-        )
     trivial = sp.Eq(order, 0, evaluate=False)
-    if absent.trivial == "missing":
+    if absent.trivial == "persistent":
+        return (
+            "The ordered phase exists at every ", control, ", and ", order, " does not vanish as ",
+            control, " tends to zero: the nonlinear terms alone keep ", trivial, " unstable.",
+        )  # fmt: skip
+    if absent.trivial == "unstable":
+        return (
+            "The ordered phase exists at every ", control, ". If it fades as ", control,
+            " grows without bound, take the inverse as the control to get its law.",
+        )  # fmt: skip
+    missing = absent.trivial == "missing"
+    if _most_solutions(problem) > missing:
+        state = "is not a solution" if missing else f"is stable at every {control}"
+        hint = " (if the disordered phase has another value, measure from that)" * missing
+        raise Refusal(
+            f"{order} = 0 {state}{hint}, yet solutions coexist, so any transition lies beyond the "
+            "reach of an expansion about zero; `solve` finds the branches and their fold"
+        )
+    if missing:
         return trivial, " is not a solution, so nothing branches from it."
-    if absent.trivial == "stable":
-        return "The solution ", trivial, " is stable at every ", control, "."
-    return (
-        "The ordered phase exists at every ", control, ". If it fades only as ", control,
-        " grows without bound, take the inverse as the control to get its law.",
-    )  # fmt: skip
+    return "The solution ", trivial, " is stable at every ", control, "."

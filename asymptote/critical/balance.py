@@ -15,17 +15,24 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import sympy as sp
-from sympy import Add, Expr, S, Symbol
+from sympy import Expr, S, Symbol
 
-from asymptote.algebra.polynomials import factored, normal, symbols_of
+from asymptote.algebra.polynomials import (
+    factored,
+    factors,
+    normal,
+    product,
+    separate,
+    summands,
+    symbols_of,
+)
 from asymptote.critical.problem import Problem
 from asymptote.critical.thresholds import thresholds
 from asymptote.errors import Refusal
 from asymptote.expansion.analysis import Expansion
 from asymptote.expansion.atoms import LOG, Positive, unwrapped
-from asymptote.expansion.ends import deepening
+from asymptote.expansion.ends import INFINITY, deepening, degree
 from asymptote.expansion.expander import Known
-from asymptote.expansion.kernels import pieces
 from asymptote.expansion.powers import exponential, power
 from asymptote.expansion.series import Series, Term, in_log, monomial, top_in_log
 from asymptote.syntax.text_printer import text
@@ -33,13 +40,17 @@ from asymptote.syntax.text_printer import text
 AMPLITUDE = Symbol("_A", positive=True)
 DISTANCE = Symbol("_delta", positive=True)
 _MOST_VANISHING_TERMS = 6
+_MOST_GUESSES = 3
 
 
 @dataclass(frozen=True)
 class Absent:
-    """Nothing branches from Θ = 0, because it is `stable` or `unstable` throughout, or `missing`."""
+    """Nothing branches from Θ = 0, because it is `stable` or `unstable` throughout, or `missing`.
 
-    trivial: Literal["stable", "unstable", "missing"]
+    `persistent` is unstable even where the control is zero.
+    """
+
+    trivial: Literal["stable", "unstable", "persistent", "missing"]
 
 
 @dataclass(frozen=True)
@@ -149,7 +160,9 @@ def _at_threshold(problem: Problem, lead: Term, onset: Onset) -> Onset | Approac
             nonlinear = term.coefficient.xreplace({control: onset.threshold, LOG: -sp.log(order)})
             equation = onset.side * onset.slope + nonlinear * order**gap / DISTANCE
             return Approach(onset, "logarithmic", path, equation, amplitude)
-    raise Refusal("no nonlinear term survives at the threshold, so nothing fixes the order parameter")
+    raise Refusal(
+        "no nonlinear term survives at the threshold, so nothing fixes the order parameter"
+    )
 
 
 def _essential(problem: Problem, lead: Term, onset: Onset) -> Absent | Onset | Approach:
@@ -178,7 +191,9 @@ def _essential(problem: Problem, lead: Term, onset: Onset) -> Absent | Onset | A
     if len(large) > 1 or first.coefficient.has(LOG) or max(by_log) > 1:
         raise Refusal("the essential singularity is not a single exp(−barrier/δ^n) times a power")
     growth = {first.exponent: -first.coefficient}
-    path = control | {problem.order: Series({normal(by_log.get(1, S.Zero)): AMPLITUDE}, growth=growth)}
+    path = control | {
+        problem.order: Series({normal(by_log.get(1, S.Zero)): AMPLITUDE}, growth=growth)
+    }
     amplitude = exponential(-by_log.get(0, S.Zero), region)
     equation = sp.log(problem.order) + depth
     return Approach(onset, "essential", path, equation, amplitude, {"depth": expansion})
@@ -200,33 +215,61 @@ def _double_limit(problem: Problem, lead: Term) -> Absent | Approach:
     if region.sign(order) <= 0:
         return Absent("unstable")
     beta = normal(order / gap)
-    path = small | {problem.order: monomial(AMPLITUDE, beta)}
-    substituted = analysis.expansion(problem.growth, path, 1)
-    check = substituted.term(0)
-    amplitude = check and _positive_root(problem, check.coefficient)
-    if amplitude is None:
-        name, guess = problem.order, text(unwrapped(control ** factored(beta)))
-        raise Refusal(
-            f"the leading terms suggest {name} ~ {guess}, but on that solution a term that was "
-            f"dropped is not small, so {name} need not vanish with {control}; `solve` still works"
-        )
-    shown = {"coefficient": coefficient, "substituted": substituted}
-    return Approach(Onset(S.Zero, 1, last), "double limit", path, problem.growth, amplitude, shown)
+    for _ in range(_MOST_GUESSES):
+        path = small | {problem.order: monomial(AMPLITUDE, beta)}
+        substituted = analysis.expansion(problem.growth, path, 1)
+        check = substituted.term(0)
+        if check is None or LOG in symbols_of(check.coefficient):
+            break
+        if (amplitude := _falling_root(problem, check.coefficient)) is not None:
+            shown = {"coefficient": coefficient, "substituted": substituted}
+            onset = Onset(S.Zero, 1, last)
+            return Approach(onset, "double limit", path, problem.growth, amplitude, shown)
+        # A dropped term was not small, and the order still grows: the solution lies higher.
+        at_rest = problem.in_order(problem.without_control).term(0)
+        if at_rest is None or region.sign(check.coefficient.xreplace({AMPLITUDE: S.One})) <= 0:
+            break
+        if region.sign(top_in_log(at_rest.coefficient)[1]) > 0:
+            return Absent("persistent")
+        decay = -degree(analysis.expander({}, 1), check.coefficient, AMPLITUDE, INFINITY)
+        if decay.is_infinite or region.sign(normal(at_rest.exponent + decay)) <= 0:
+            break
+        beta = normal((check.exponent + decay * beta) / (at_rest.exponent + decay))
+        if region.sign(beta) <= 0:
+            break
+    raise Refusal(
+        f"as {control} and {problem.order} vanish together, a term that was dropped does not stay "
+        "small, and no power law balances the equation; `solve` still works"
+    )
 
 
-def _positive_root(problem: Problem, equation: Expr) -> Expr | None:
-    """A > 0 at which a·A^u + b·A^v falls through zero."""
-    region = problem.region
+def _falling_root(problem: Problem, equation: Expr) -> Expr | None:
+    """The A > 0 at which a sum of two products of powers falls through zero, if there is one."""
+    region, equation = problem.region, unwrapped(equation, AMPLITUDE)
     terms: dict[Expr, Expr] = {}
-    for p in pieces(equation, AMPLITUDE):
-        if p.logs or p.kernel != 1 or LOG in symbols_of(p.constant):
-            return None
-        terms[p.power] = Add(terms.get(p.power, S.Zero), p.constant)
-    terms = {e: c for e, c in terms.items() if not region.is_zero(c)}
-    if len(terms) != 2:
+    moving = [term for term in summands(equation) if AMPLITUDE in symbols_of(term)]
+    fixed = [term for term in summands(equation) if term not in moving]
+    for term in [sp.Add(*moving), *fixed] if fixed else moving:
+        constant, parts = factors(term)
+        free, shape = separate(product(parts), {AMPLITUDE})
+        terms[shape] = terms.get(shape, S.Zero) + constant * free
+    terms = {shape: factored(c) for shape, c in terms.items()}
+    terms = {shape: c for shape, c in terms.items() if not region.is_zero(c)}
+    if len(terms) > 2:
+        raise Refusal(
+            f"the amplitude A, which solves {text(unwrapped(equation)).replace(AMPLITUDE.name, 'A')} = 0, has no closed form"
+        )
+    if len({region.sign(c) for c in terms.values()}) < 2:
         return None
-    low = region.least(terms)
-    a, ((high, b),) = terms.pop(low), terms.items()
-    if region.sign(a) <= 0 or region.sign(b) >= 0:
-        return None
-    return power(-a / b, normal(1 / (high - low)), region)
+    (first, a), (second, b) = sorted(terms.items(), key=lambda item: -region.sign(item[1]))
+    parts = factors(first / second)[1]
+    if list(parts) == [AMPLITUDE]:
+        falls = region.sign(parts[AMPLITUDE]) < 0
+        return power(-b / a, normal(1 / parts[AMPLITUDE]), region) if falls else None
+    unit = next(iter(parts.values()))
+    plain = product({base: normal(e / unit) for base, e in parts.items()})
+    roots = thresholds(plain - power(-b / a, normal(1 / unit), region), AMPLITUDE, region)
+    slope = sp.diff(equation, AMPLITUDE)
+    return next(
+        (r for r in roots if region.sign(slope.xreplace({AMPLITUDE: Positive(r)})) < 0), None
+    )

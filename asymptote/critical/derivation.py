@@ -55,7 +55,9 @@ def _moment_conditions(problem: Problem, regime: Regime) -> tuple[Relational, ..
     growth = problem.in_order(problem.growth)
     formulas = [*regime.formulas, *(published(term.coefficient) for term in growth.found)]
     moments = {moment for formula in formulas for moment in formula.atoms(avg)}
-    return tuple(sp.Lt(m, S.Infinity, evaluate=False) for m in sorted(moments, key=sp.default_sort_key))
+    return tuple(
+        sp.Lt(m, S.Infinity, evaluate=False) for m in sorted(moments, key=sp.default_sort_key)
+    )
 
 
 def _regime(model: Model, region: Region, terms: int) -> Regime:
@@ -67,7 +69,11 @@ def _regime(model: Model, region: Region, terms: int) -> Regime:
     tidy = Tidier(region)
     threshold = tidy(onset.threshold.args[0] if onset.threshold.args else onset.threshold)
     notes: list[Prose] = [
-        ("The trivial solution changes its stability again at ", sp.Eq(model.control, tidy(other), evaluate=False), ".")
+        (
+            "The trivial solution changes its stability again at ",
+            sp.Eq(model.control, tidy(other), evaluate=False),
+            ".",
+        )
         for other in onset.others
     ]
     laws = Laws(problem, outcome) if isinstance(outcome, Approach) else None
@@ -101,7 +107,14 @@ def _agree(first: Case[Regime], second: Case[Regime]) -> bool:
         return str(a) == str(b)
 
     def outline(r: Regime) -> tuple[object, ...]:
-        return r.transition, r.side, list(r.laws), list(r.degree_laws), list(r.unknown), len(r.notes)
+        return (
+            r.transition,
+            r.side,
+            list(r.laws),
+            list(r.degree_laws),
+            list(r.unknown),
+            len(r.notes),
+        )
 
     return outline(a) == outline(b) and agree_in(second.parts, a.formulas, b.formulas)
 

@@ -11,7 +11,7 @@ from asymptote.critical.problem import Problem
 from asymptote.critical.results import Correction, Law
 from asymptote.errors import Refusal
 from asymptote.expansion.analysis import Expansion
-from asymptote.expansion.atoms import LOG, Positive
+from asymptote.expansion.atoms import LOG, Positive, positive
 from asymptote.expansion.expander import Expander
 from asymptote.expansion.reversion import Reversion
 from asymptote.expansion.series import Series, Term, in_log, top_in_log
@@ -36,7 +36,9 @@ class Laws:
             hook = self.analysis.total if approach.kind == "double limit" else self._composed
 
             def make(depth: int) -> Series:
-                return Expander(self.region, depth, self.analysis.resolve, approach.path, hook).of(expr)
+                return Expander(self.region, depth, self.analysis.resolve, approach.path, hook).of(
+                    expr
+                )
 
             known = approach.shown.get("substituted") if expr == approach.equation else None
             self.expansions[expr] = known or Expansion(self.analysis, make, 1)
@@ -51,7 +53,10 @@ class Laws:
         if self.approach.kind == "power":
             series = expansion.at(expander.depth)
             (beta,) = self.approach.path[order].terms
-            terms, rest = series.terms.items(), Series({}, tuple(normal(beta * r) for r in series.remainder))
+            terms, rest = (
+                series.terms.items(),
+                Series({}, tuple(normal(beta * r) for r in series.remainder)),
+            )
             return expander.add([expander.of(self._in_order(list(terms))), rest])
         lead = expansion.term(0)  # each further power of Θ is smaller than every power of x
         found = expander.of(self._in_order([lead] if lead else []))
@@ -82,7 +87,7 @@ class Laws:
     def _law(self, terms: list[Term], growth: dict[Expr, Expr], count: int) -> Law:
         tidy, lead = self.explicit, terms[0]
         logs, amplitude = top_in_log(lead.coefficient)
-        self.region.require_nonzero(self._opened(amplitude))
+        self.region.require_nonzero(amplitude)
         logarithmic = self.approach.kind == "logarithmic"
         if len(growth) > 1 or (logarithmic and (logs or set(growth) - {-S.One})):
             raise Refusal("its leading behaviour is not of the standard form")
@@ -103,26 +108,27 @@ class Laws:
         whole = tidy(amplitude)
         return Law(whole, *shape, tuple(corrections), self._short(amplitude, whole))
 
-    def _opened(self, expr: Expr, threshold: Expr | None = None) -> Expr:
-        """`expr` with the amplitude written out, and the threshold too unless it is named."""
+    def _opened(self, expr: Expr) -> Expr:
+        """`expr` with the amplitude and the threshold written out."""
         expr = expr.xreplace({self.amplitude: self.approach.amplitude})
         wrapped = self.approach.onset.threshold
-        if isinstance(wrapped, Positive):
-            return expr.xreplace({wrapped: wrapped.args[0] if threshold is None else threshold})
-        return expr
+        return expr.xreplace({wrapped: wrapped.args[0]}) if isinstance(wrapped, Positive) else expr
 
     def explicit(self, expr: Expr) -> Expr:
         return self.tidy(self._opened(expr))
 
-    def named(self, expr: Expr) -> Expr:
-        """`expr` in terms of the name of the threshold."""
-        return self.tidy(self._opened(expr, sp.Symbol(self.threshold_name.name, positive=True)))
+    def named(self, expr: Expr, with_amplitude: bool = False) -> Expr:
+        """`expr` in terms of the name of the threshold, and of the amplitude if asked."""
+        names = {self.amplitude: positive(self.amplitude_name)} if with_amplitude else {}
+        if isinstance(self.approach.onset.threshold, Positive):
+            names[self.approach.onset.threshold] = positive(self.threshold_name)
+        opened = {} if with_amplitude else {self.amplitude: self.approach.amplitude}
+        return self.tidy(expr.xreplace(opened), names)
 
     def _short(self, amplitude: Expr, whole: Expr) -> Expr | None:
         if size(whole) < 14 or not whole.free_symbols:
             return None
         forms = [whole, self.named(amplitude)]
         if amplitude != self.amplitude and size(min(forms, key=size)) > 24:
-            name = sp.Symbol(self.amplitude_name.name, positive=True)
-            forms.append(self.named(amplitude.xreplace({self.amplitude: name})))
+            forms.append(self.named(amplitude, with_amplitude=True))
         return None if (best := min(forms, key=size)) is whole else best

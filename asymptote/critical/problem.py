@@ -11,6 +11,7 @@ from asymptote.expansion.atoms import positive
 from asymptote.expansion.region import Region
 from asymptote.expansion.samples import sign_at
 from asymptote.expansion.series import monomial
+from asymptote.model.assumptions import substitute
 from asymptote.model.model import Degrees, Model
 from asymptote.numeric.equation import with_degrees
 from asymptote.syntax.functions import DEGREE
@@ -62,7 +63,17 @@ class Problem:
     @cached_property
     def growth(self) -> Expr:
         """F/Θ − 1: the self-consistency equation with its trivial root divided out."""
-        return self.formula(self.model.self_consistency[self.model.order_parameter]) / self.order - 1
+        return (
+            self.formula(self.model.self_consistency[self.model.order_parameter]) / self.order - 1
+        )
+
+    @cached_property
+    def without_control(self) -> Expr:
+        """F/Θ − 1 where the control is zero."""
+        growth = substitute(self.growth, {self.control: S.Zero})
+        if growth.has(S.ComplexInfinity, S.NaN):
+            raise Refusal(f"the equation is singular at {self.control} = 0")
+        return growth
 
     def in_order(self, expr: Expr, depth: int = 2) -> Expansion:
         """The expansion in the order parameter, at a fixed control."""

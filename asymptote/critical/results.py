@@ -67,8 +67,16 @@ class Law:
 
     @property
     def formulas(self) -> list[Expr]:
-        own = [self.amplitude, self.exponent, self.log_exponent, self.barrier, self.barrier_exponent]
-        return own + [f for c in self.corrections for f in (c.coefficient, c.exponent, c.log_exponent)]
+        own = [
+            self.amplitude,
+            self.exponent,
+            self.log_exponent,
+            self.barrier,
+            self.barrier_exponent,
+        ]
+        return own + [
+            f for c in self.corrections for f in (c.coefficient, c.exponent, c.log_exponent)
+        ]
 
 
 @dataclass(frozen=True)
@@ -115,7 +123,10 @@ class Regime:
     @property
     def formulas(self) -> list[Expr]:
         laws = [*self.laws.values(), *self.degree_laws.values()]
-        return [S.Zero if self.threshold is None else self.threshold, *(f for law in laws for f in law.formulas)]
+        return [
+            S.Zero if self.threshold is None else self.threshold,
+            *(f for law in laws for f in law.formulas),
+        ]
 
 
 @dataclass(frozen=True)

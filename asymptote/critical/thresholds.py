@@ -6,6 +6,7 @@ from functools import cmp_to_key
 import sympy as sp
 from sympy import Expr, S, Symbol
 
+from asymptote.algebra.linear import NEGATIVE, POSITIVE
 from asymptote.algebra.polynomials import collect, factored, factors, separate, symbols_of
 from asymptote.errors import Refusal
 from asymptote.expansion.atoms import unwrapped
@@ -57,7 +58,9 @@ def _where(atom: Expr, value: Expr, x: Symbol, region: Region) -> list[Expr] | N
             return []
         if x in symbols_of(atom.exp):
             fixed = x not in symbols_of(atom.base)
-            return _roots(atom.exp - sp.log(value) / sp.log(atom.base), x, region) if fixed else None
+            return (
+                _roots(atom.exp - sp.log(value) / sp.log(atom.base), x, region) if fixed else None
+            )
         return _roots(atom.base - power(value, 1 / atom.exp, region), x, region)
     if type(atom) not in _MONOTONE:
         return None
@@ -71,10 +74,15 @@ def _where(atom: Expr, value: Expr, x: Symbol, region: Region) -> list[Expr] | N
 
 def _roots(expr: Expr, x: Symbol, region: Region) -> list[Expr] | None:
     found: list[Expr] = []
-    for base, exponent in factors(expr)[1].items():
-        if x not in symbols_of(base) or 0 not in region.signs(base):
+    for base, exponent in factors(unwrapped(expr, x))[1].items():
+        if x not in symbols_of(base):
             continue
-        polynomials = [(a, collect(base, a)) for a in sorted(_atoms(base, x), key=sp.default_sort_key)]
+        mixed = {region.signs(term) for term in sp.Add.make_args(base)} >= {POSITIVE, NEGATIVE}
+        if not (mixed and exponent == 1 and _atoms(base, x) == {x}) and 0 not in region.signs(base):
+            continue
+        polynomials = [
+            (a, collect(base, a)) for a in sorted(_atoms(base, x), key=sp.default_sort_key)
+        ]
         usable = [
             (atom, parts)
             for atom, parts in polynomials
@@ -82,14 +90,18 @@ def _roots(expr: Expr, x: Symbol, region: Region) -> list[Expr] | None:
             if all(separate(c, {x})[1] == 1 for c in parts.values())
         ]
         if not usable:
-            return None
+            if 0 in region.signs(base):
+                return None
+            continue
         atom, parts = usable[0]
         for value in _polynomial_roots(parts, region):
             if (places := _where(atom, value, x, region)) is None:
                 return None
             if places and exponent != 1:
                 kind = "is singular" if region.signs(exponent) == {-1} else "has a degenerate zero"
-                raise Refusal(f"the leading coefficient {kind} at {x} = {text(unwrapped(places[0]))}")
+                raise Refusal(
+                    f"the leading coefficient {kind} at {x} = {text(unwrapped(places[0]))}"
+                )
             found += places
     return found
 

@@ -24,7 +24,9 @@ def agree_in(regions: Sequence[Region], first: Sequence[Expr], second: Sequence[
             evaluator = Evaluator({**others, **point, **region.solved})
             for pair in pairs:
                 try:
-                    a, b = (evaluator.number(with_sample_degrees(f), _BITS, spare=200) for f in pair)
+                    a, b = (
+                        evaluator.number(with_sample_degrees(f), _BITS, spare=200) for f in pair
+                    )
                 except NumericalFailure:
                     return False
                 with ctx.workprec(2 * _BITS):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Set
 import sympy as sp
 from sympy import Expr, S, Symbol
 
-from asymptote.algebra.polynomials import symbols_of
+from asymptote.algebra.polynomials import merge_powers, symbols_of
 from asymptote.errors import Refusal
 from asymptote.expansion.atoms import TINY, FinitePart, positive, unwrapped
 from asymptote.expansion.ends import INFINITY, ORIGIN, deepening, divergent_part
@@ -37,7 +37,9 @@ class Analysis:
     def total(self, expr: Expr, expander: Expander) -> Series:
         return expand_total(expr, expander, self._record)
 
-    def _record(self, expr: Expr, expander: Expander, series: Series, parts: list[RegionPart]) -> None:
+    def _record(
+        self, expr: Expr, expander: Expander, series: Series, parts: list[RegionPart]
+    ) -> None:
         self.regions[expr, frozenset(expander.known)] = series, parts
 
     def resolve(self, coefficient: Expr) -> Expr:
@@ -45,7 +47,9 @@ class Analysis:
         if isinstance(coefficient, FinitePart):
             if coefficient not in self.evaluations:
                 body, *rest = coefficient.args
-                self.evaluations[coefficient] = self.finite_parts.evaluate(self.resolve(body), *rest)
+                self.evaluations[coefficient] = self.finite_parts.evaluate(
+                    self.resolve(body), *rest
+                )
             found = self.evaluations[coefficient]
             return found.factor * found.value
         if not coefficient.has(FinitePart):
@@ -66,7 +70,7 @@ class Analysis:
                 mirrored = substitute(body, {variable: side * y})
                 self._check(mirrored, small, y, S.One, limit, discrete)
             return expr
-        body = self.prepared(substitute(body, {variable: y}), moving)
+        body = merge_powers(self.prepared(substitute(body, {variable: y}), moving))
         self._check(body, small, y, low, high, discrete)
         ordered = -1 not in self.region.signs(low) and -1 not in self.region.signs(high - low)
         if symbols_of(expr).isdisjoint(moving) and ordered:
@@ -74,7 +78,13 @@ class Analysis:
         return expr.func(body, (y, low, high))
 
     def _check(
-        self, body: Expr, small: dict[Symbol, Expr], y: Symbol, low: Expr, high: Expr, discrete: bool
+        self,
+        body: Expr,
+        small: dict[Symbol, Expr],
+        y: Symbol,
+        low: Expr,
+        high: Expr,
+        discrete: bool,
     ) -> None:
         for end in [ORIGIN] * (low == 0 and not discrete) + [INFINITY] * (high is S.Infinity):
             dropped = divergent_part(self.finite_parts.expander, substitute(body, small), y, end)

@@ -20,6 +20,9 @@ class Positive(Function):
     def eval(cls, value: Expr) -> Expr | None:
         return value if value.is_Symbol or isinstance(value, Positive) else None
 
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return sp.S.One
+
 
 class FinitePart(Function):
     """FinitePart(g, y, low, high, discrete): Hadamard's finite part of ∫ g dy, or of Σ g.
@@ -36,8 +39,9 @@ class FinitePart(Function):
         return (body.free_symbols - {variable}) | low.free_symbols | high.free_symbols
 
 
-def unwrapped(expr: Expr) -> Expr:
-    while wrappers := expr.atoms(Positive):
+def unwrapped(expr: Expr, holding: Symbol | None = None) -> Expr:
+    """`expr` without its wrappers, or without those that hold a symbol."""
+    while wrappers := [w for w in expr.atoms(Positive) if holding is None or w.has(holding)]:
         expr = expr.xreplace({w: w.args[0] for w in wrappers})
     return expr
 

@@ -30,13 +30,17 @@ def _derivative(h: Expr, y: Symbol, n: int) -> Expr:
 
 @dataclass(frozen=True)
 class Chain:
-    """The finite part of ∫₀^∞ y^power · h is constant + factor · ∫₀^∞ integrand(steps)."""
+    """The finite part of ∫₀^∞ y^power · h is constant + factor · ∫₀^∞ integrand(steps).
+
+    `residue` multiplies 1/y in the expansion of y^power · h at the origin.
+    """
 
     y: Symbol
     power: Expr
     h: Expr
     steps: int
-    constant: Expr
+    constant: Expr = S.Zero
+    residue: Expr = S.Zero
 
     def derivative(self, n: int) -> Expr:
         return _derivative(self.h, self.y, n)
@@ -64,7 +68,11 @@ def integrate_by_parts(expander: Expander, g: Expr, y: Symbol) -> Chain | None:
     def attempt(depth: int) -> Chain | None:
         local, series = at_end(expander, constant * kernel, y, ORIGIN, depth)
         orders = [*series.terms, *series.remainder]
-        if series.growth or not all(e.is_Integer for e in orders) or any(c.has(LOG) for c in series.terms.values()):
+        if (
+            series.growth
+            or not all(e.is_Integer for e in orders)
+            or any(c.has(LOG) for c in series.terms.values())
+        ):
             return None
         terms = local.ordered(series)
         term = next(terms, None)
@@ -77,14 +85,11 @@ def integrate_by_parts(expander: Expander, g: Expr, y: Symbol) -> Chain | None:
                 term = next(terms, None)
             side = 1 if term is None else region.sign(normal(sigma + term.exponent - pole + 1))
             if side > 0:
-                return Chain(y, sigma, h, n, S.Zero)
+                return Chain(y, sigma, h, n)
             if side == 0 and term is not None and term.exponent - pole == n:
-                chain = Chain(y, sigma, h, n + 1, S.Zero)
                 # Step j leaves the constant of its boundary term, from the n-th Taylor term of h.
-                left = [
-                    Chain(y, sigma, h, j + 1, S.Zero).factor * perm(n, j) for j in range(n)
-                ]
-                return Chain(y, sigma, h, chain.steps, term.coefficient * sp.Add(*left))
+                left = [Chain(y, sigma, h, j + 1).factor * perm(n, j) for j in range(n)]
+                return Chain(y, sigma, h, n + 1, term.coefficient * sp.Add(*left), term.coefficient)
         return None
 
     return deepening(attempt, 2, 24)

@@ -29,7 +29,9 @@ class Case(Generic[T]):
 
 def _unsolved(region: Region, form: Expr, signs: Signs) -> Region:
     """A part that is only named: nothing can be derived in it."""
-    return replace(region, facts=(*region.facts, (form, signs)), history=(*region.history, (form, signs)))
+    return replace(
+        region, facts=(*region.facts, (form, signs)), history=(*region.history, (form, signs))
+    )
 
 
 def explore(start: Region, derive: Callable[[Region], T]) -> list[Case[T]]:
@@ -55,11 +57,15 @@ def explore(start: Region, derive: Callable[[Region], T]) -> list[Case[T]]:
     def divide(region: Region, form: Expr) -> None:
         possible = region.signs(form)
         sides = {s: region.narrow(form, frozenset({s})) for s in possible & NONZERO}
-        unseen = {s for s, part in sides.items() if part and not any(True for _ in part.samples.points(1))}
+        unseen = {
+            s for s, part in sides.items() if part and not any(True for _ in part.samples.points(1))
+        }
         if unseen and not is_linear(form):
             unseen |= possible & {0}
         if unseen:
-            cause = f"the sign of {text(unwrapped(form))} cannot be decided; no point was found here"
+            cause = (
+                f"the sign of {text(unwrapped(form))} cannot be decided; no point was found here"
+            )
             refuse(_unsolved(region, form, frozenset(unseen)), Refusal(cause))
         for side in sorted(possible - unseen, reverse=_falls(form, region)):
             try:
@@ -100,7 +106,9 @@ def joined(
         limits = {f: s for f, s in limits.items() if not s >= NONZERO}
         for other in cases:
             if other is not first and other is not second:
-                if all(signs(other.region, f) & s for f, s in limits.items()) and _meets(other.region, limits):
+                if all(signs(other.region, f) & s for f, s in limits.items()) and _meets(
+                    other.region, limits
+                ):
                     return None
         region: Region | None = start
         for form, allowed in limits.items():
@@ -111,7 +119,11 @@ def joined(
         pairs = [(a, b) for a in cases for b in cases if a is not b]
         for first, second in pairs:
             wider = first.parts[0].solved.keys() <= second.region.solved.keys()
-            if wider and _alike(first, second) and (union := _attempt(hull, first, second)) is not None:
+            if (
+                wider
+                and _alike(first, second)
+                and (union := _attempt(hull, first, second)) is not None
+            ):
                 if first.parts[0].solved.keys() <= union.solved.keys() and agree(first, second):
                     merged = Case(union, first.outcome, first.parts + second.parts)
                     cases = [merged if c is first else c for c in cases if c is not second]

@@ -50,7 +50,11 @@ class Conditions:
         """(N/D, c) if the form is N − cD, and another regime's is too: (γ − 1)/p against 2 and 3."""
         for first, second in combinations(self.forms, 2):
             divisor = (first - second).as_coeff_Mul()[1]
-            if form in (first, second) and divisor.is_Symbol and self.base.signs(divisor) == POSITIVE:
+            if (
+                form in (first, second)
+                and divisor.is_Symbol
+                and self.base.signs(divisor) == POSITIVE
+            ):
                 if first.has(divisor) and second.has(divisor):
                     return form.xreplace({divisor: S.Zero}) / divisor, -form.diff(divisor)
         return None
@@ -58,9 +62,11 @@ class Conditions:
     def _needed(self, region: Region) -> list[Fact]:
         """The region's own facts, without those that the others imply."""
         facts = list(self._own(region))
+        numbers = [t for form, _ in facts for t in form.as_coefficients_dict() if t.is_number]
+        known = [*self.base.history, *(f for t in numbers for f in region.prover.enclosure(t))]
         for fact in list(facts):
             others = [f for f in facts if f is not fact]
-            system = [row for f in (*self.base.history, *others) for row in rows(*f)]
+            system = [row for f in (*known, *others) for row in rows(*f)]
             if bounds(system, fact[0]).signs <= fact[1]:
                 facts = others
         return facts
@@ -80,7 +86,9 @@ class Conditions:
                 found.append(_relation(ratio[0], operator, ratio[1]))
             elif operator != "!=" and (direction.is_Symbol or parallel > 1):
                 found += _limits(direction, bounds(system, direction))
-            elif len(direction.args) == 2 and (constant == 0 or direction.as_content_primitive()[0] != 1):
+            elif len(direction.args) == 2 and (
+                constant == 0 or direction.as_content_primitive()[0] != 1
+            ):
                 lead = next(p for p in self.base.parameters if direction.has(p))
                 found.append(_relation(lead, operator, lead - form))
             else:

@@ -67,7 +67,9 @@ def divergent_part(expander: Expander, g: Expr, y: Symbol, end: int) -> Expr:
             raise Refusal(f"{text(unwrapped(g))} grows exponentially with {y}")
         found: dict[Expr, Expr] = {}
         terms = local.ordered(series)
-        while not all(region.below(S(end), e) for e in [*series.terms, *series.remainder] if e not in found):
+        while not all(
+            region.below(S(end), e) for e in [*series.terms, *series.remainder] if e not in found
+        ):
             term = next(terms, None)
             if term is None or region.sign(term.exponent - end) > 0:
                 break

@@ -1,11 +1,11 @@
 """The value of a finite part: a closed form if the tables have one, or a convergent integral."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 from sympy import Add, Expr, S, Symbol
 
-from asymptote.algebra.linear import NEGATIVE, POSITIVE
+from asymptote.algebra.linear import NEGATIVE, POSITIVE, is_linear
 from asymptote.algebra.polynomials import (
     factored,
     factors,
@@ -21,10 +21,12 @@ from asymptote.expansion.ends import INFINITY, ORIGIN, at_end, deepening, diverg
 from asymptote.expansion.expander import Expander
 from asymptote.expansion.kernels import pieces
 from asymptote.expansion.mellin import transform
-from asymptote.expansion.powers import positive_factors, power
+from asymptote.expansion.powers import logarithm, positive_factors, power
 from asymptote.expansion.primitives import primitive, tail_sum
+from asymptote.expansion.scales import nonlinear_nodes
 from asymptote.expansion.series import Shallow, in_log, monomial
 from asymptote.model.assumptions import substitute
+from asymptote.numeric import totals
 from asymptote.numeric.evaluator import switches
 from asymptote.syntax.text_printer import text
 
@@ -63,7 +65,9 @@ class FiniteParts:
                 found = self._everywhere(core, y)
             else:
                 dropped = Add(*[divergent_part(self.expander, core, y, end) for end in ends])
-                found = Evaluation(S.One, core, self._between(core, y, low, high, bool(discrete)), dropped)
+                found = Evaluation(
+                    S.One, core, self._between(core, y, low, high, bool(discrete)), dropped
+                )
             value = self._signed(found, y, low, high)
             self.values[key] = Evaluation(S.One, core, value, found.divergent, found.chain)
         known = self.values[key]
@@ -72,7 +76,9 @@ class FiniteParts:
     def _signed(self, found: Evaluation, y: Symbol, low: Expr, high: Expr) -> Expr:
         """The value, factored, and marked with its sign where only the integrand shows that."""
         value = factored(found.value)
-        if len(self.region.signs(value)) == 1 or found.divergent != 0:
+        parts = factors(value)[1]
+        sums = {base: e for base, e in parts.items() if base.is_Add and not is_linear(base)}
+        if found.divergent != 0 or (not sums and len(self.region.signs(value)) == 1):
             return value
         chain = found.chain
         if chain is not None and chain.constant != 0:
@@ -81,8 +87,11 @@ class FiniteParts:
         signs = self.region.between(y, low, high).signs(integrand)
         if signs not in (POSITIVE, NEGATIVE):
             return value
-        known, rest = positive_factors(value * min(signs), self.region)
-        return min(signs) * product(known) * Positive(rest)
+        others = {base: e for base, e in parts.items() if base not in sums}
+        known, rest = positive_factors(
+            factors(value)[0] * min(signs) * product(others), self.region
+        )
+        return min(signs) * product(known) * Positive(rest * product(sums))
 
     def _everywhere(self, g: Expr, y: Symbol) -> Evaluation:
         far = divergent_part(self.expander, g, y, INFINITY)
@@ -90,11 +99,33 @@ class FiniteParts:
         dropped = S.Zero if chain else far + divergent_part(self.expander, g, y, ORIGIN)
         value = self._from_table(g, y)
         if value is None and chain is not None:
-            integral = sp.Integral(chain.integrand(chain.steps), (y, 0, S.Infinity))
-            value = chain.constant + chain.factor * integral
+            value = self._as_integral(chain)
         elif value is None:
             value = self._between(g, y, S.Zero, S.Infinity, False)
         return Evaluation(S.One, g, value, dropped, chain)
+
+    def _as_integral(self, chain: Chain) -> Expr:
+        """The convergent integral, in a variable that frees its kernel of as much as possible."""
+        y, region = chain.y, self.region
+        options = [(S.One, chain.h)]
+        for node in nonlinear_nodes(chain.h):
+            by_power = {p.power: p.constant for p in pieces(node.argument, y) if p.kernel == 1}
+            for r in by_power.keys() - {S.Zero}:
+                ratio = by_power[r] / by_power.get(S.Zero, S.One)
+                if symbols_of(ratio):
+                    region.require_nonzero(ratio)
+                if len(signs := region.signs(ratio)) == 1 and symbols_of(ratio):
+                    scale = power(
+                        min(signs) * ratio.as_coeff_Mul()[1] * sp.sign(ratio.as_coeff_Mul()[0]),
+                        1 / r,
+                        region,
+                    )
+                    options.append((scale, factored(chain.h.xreplace({y: y / scale}))))
+        scale, h = min(options, key=lambda o: len(symbols_of(separate(o[1], {y})[1])))
+        free, core = separate(factored(replace(chain, h=h).integrand(chain.steps)), {y})
+        scaled = chain.factor * free * totals.Integral(core, (y, 0, S.Infinity))
+        moved = chain.residue * logarithm(scale, region)
+        return chain.constant - moved + power(scale, normal(-chain.power - 1), region) * scaled
 
     def _from_table(self, g: Expr, y: Symbol) -> Expr | None:
         terms: dict[int, list[Expr]] = {}
@@ -190,14 +221,21 @@ class FiniteParts:
         """f at a point; at 0 or ∞, the term of its expansion that is free of y."""
         if point != 0 and point is not S.Infinity:
             terms = [
-                p.constant * power(point, p.power, self.region) * sp.log(point) ** p.logs * p.kernel.xreplace({y: point})
+                p.constant
+                * power(point, p.power, self.region)
+                * sp.log(point) ** p.logs
+                * p.kernel.xreplace({y: point})
                 for p in pieces(f, y)
             ]
             return Add(*terms)
 
         def attempt(depth: int) -> Expr:
             local, series = at_end(self.expander, f, y, ORIGIN if point == 0 else INFINITY, depth)
-            return S.Zero if local.is_negligible(series) else in_log(local.parts(series)[1]).get(0, S.Zero)
+            return (
+                S.Zero
+                if local.is_negligible(series)
+                else in_log(local.parts(series)[1]).get(0, S.Zero)
+            )
 
         return deepening(attempt, last=45)
 
@@ -205,8 +243,12 @@ class FiniteParts:
         if (high - low).is_Integer and high - low < _LONGEST_SUM:
             return Add(*[substitute(g, {k: low + n}) for n in range(high - low + 1)])
         starts = [(1, low)] + ([] if high is S.Infinity else [(-1, high + 1)])
-        found = [(side, tail_sum(p, k, at, self.region)) for p in pieces(g, k) for side, at in starts]
-        converges = high is S.Infinity or all(p.kernel.is_rational_function(k) for p in pieces(g, k))
+        found = [
+            (side, tail_sum(p, k, at, self.region)) for p in pieces(g, k) for side, at in starts
+        ]
+        converges = high is S.Infinity or all(
+            p.kernel.is_rational_function(k) for p in pieces(g, k)
+        )
         if not converges or any(value is None for _, value in found):
             return None
         return Add(*[side * value for side, value in found])
@@ -215,11 +257,13 @@ class FiniteParts:
         """g without the terms that diverge at an end, plus the finite part of those terms."""
         near = divergent_part(self.expander, g, y, ORIGIN) if low == 0 and not discrete else S.Zero
         far = divergent_part(self.expander, g, y, INFINITY) if high is S.Infinity else S.Zero
-        operator = sp.Sum if discrete else sp.Integral
+        operator = totals.Sum if discrete else totals.Integral
         if near == far == 0:
             return operator(g, (y, low, high))
         if low == 0 and high is S.Infinity:
-            head = substitute(g, {y: low}) if discrete else self._convergent(g, y, low, S.One, False)
+            head = (
+                substitute(g, {y: low}) if discrete else self._convergent(g, y, low, S.One, False)
+            )
             return head + self._convergent(g, y, S.One, high, discrete)
         dropped = (self._sum if discrete else self._integral)(near + far, y, low, high)
         if dropped is None:

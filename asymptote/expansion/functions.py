@@ -101,8 +101,9 @@ def _derivative(function: Expr, n: int) -> Expr:
 
 def _taylor(ring: Arithmetic, function: Expr, point: Expr, small: Series) -> Series:
     def coefficient(n: int) -> Expr:
-        value = _derivative(function, n).xreplace({_Z: point})
-        if value.has(S.ComplexInfinity, S.NaN, S.Infinity, S.ImaginaryUnit, sp.Derivative, sp.Subs):
+        general = _derivative(function, n)
+        value = S.NaN if general.has(sp.Derivative, sp.Subs) else general.xreplace({_Z: point})
+        if value.has(S.ComplexInfinity, S.NaN, S.Infinity, S.ImaginaryUnit):
             raise Refusal(f"{call_of(function)[0]} has no known series at {text(unwrapped(point))}")
         return without_polygamma(value)
 
@@ -173,7 +174,9 @@ def call(ring: Arithmetic, of: Callable[[Expr], Series], expr: Expr, moving: lis
     large, point, small = ring.parts(of(argument))
     if large or LOG in symbols_of(point):
         if isinstance(expr, sp.sin | sp.cos):
-            raise Refusal(f"{text(unwrapped(expr))} oscillates for ever, so it has no expansion in powers")
+            raise Refusal(
+                f"{text(unwrapped(expr))} oscillates for ever, so it has no expansion in powers"
+            )
         direction = _direction(ring, of(argument))
         if direction == -1 and (isinstance(expr, _ODD) or kind is sp.cosh):
             opposite = _AT_INFINITY[kind](-argument)

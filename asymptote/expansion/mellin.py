@@ -89,7 +89,10 @@ def _algebraic(kernel: Expr, s: Expr, region: Region) -> Expr | None:
 def _gamma_zeta(s: Expr, lowered: int, region: Region) -> Expr:
     """Γ(s) ζ(s − lowered); by reflection where the poles of Γ would meet the zeros of ζ."""
     t = s - lowered
-    if region.signs(t.xreplace(dict.fromkeys(symbols_of(t) - set(region.parameters), S.Zero))) == POSITIVE:
+    if (
+        region.signs(t.xreplace(dict.fromkeys(symbols_of(t) - set(region.parameters), S.Zero)))
+        == POSITIVE
+    ):
         return sp.gamma(s) * sp.zeta(t)
     rising = Mul(*[t + j for j in range(lowered)])
     return rising * 2 ** (t - 1) * sp.pi**t * sp.zeta(1 - t) / sp.cos(sp.pi * t / 2)
@@ -138,7 +141,7 @@ def _in_exponentials(kernel: Expr, y: Symbol, region: Region) -> tuple[Expr, Exp
     images = {leaf: _HYPERBOLIC.get(type(leaf), S)(e) for leaf, e in images.items()}
     rational = factored(kernel.xreplace(images))
     if factored(rational - rational.xreplace({_U: -_U})) == 0:
-        return factored(rational.xreplace({_U: sp.sqrt(_U)})), 2 * side * rate, r
+        return factored(normal(rational).xreplace({_U: sp.sqrt(_U)})), 2 * side * rate, r
     return rational, side * rate, r
 
 
@@ -153,7 +156,10 @@ def transform(kernel: Expr, y: Symbol, s: Expr, region: Region) -> Expr | None:
             return None
         return Add(*[t for c, m in terms for t in summands(-c * m / s)])
     leaves = sorted(_leaves(kernel, y), key=sp.default_sort_key)
-    if all(base_and_exponent(leaf)[0] == y and y not in symbols_of(leaf.as_base_exp()[1]) for leaf in leaves):
+    if all(
+        base_and_exponent(leaf)[0] == y and y not in symbols_of(leaf.as_base_exp()[1])
+        for leaf in leaves
+    ):
         exponents = {leaf: base_and_exponent(leaf)[1] for leaf in leaves}
         r = _common_unit(list(exponents.values()))
         if r is None or region.signs(r) not in ({1}, {-1}):
@@ -161,7 +167,10 @@ def transform(kernel: Expr, y: Symbol, s: Expr, region: Region) -> Expr | None:
         rational = kernel.xreplace({leaf: _U ** normal(e / r) for leaf, e in exponents.items()})
         found = _algebraic(rational, normal(s / r), region)
         return None if found is None else found * min(region.signs(r)) / r
-    if (form := _in_exponentials(kernel, y, region)) is None or region.signs(form[2]) not in ({1}, {-1}):
+    if (form := _in_exponentials(kernel, y, region)) is None or region.signs(form[2]) not in (
+        {1},
+        {-1},
+    ):
         return None
     rational, rate, r = form
     found = _exponential(rational, normal(s / r), region)

@@ -3,7 +3,7 @@
 import sympy as sp
 from sympy import Add, Expr, Mul, Pow, S
 
-from asymptote.algebra.linear import NEGATIVE, NONNEGATIVE, NONPOSITIVE
+from asymptote.algebra.linear import NEGATIVE, NONNEGATIVE, NONPOSITIVE, is_linear
 from asymptote.algebra.polynomials import Factors, factors, normal, summands
 from asymptote.errors import Refusal
 from asymptote.expansion.atoms import Positive, unwrapped
@@ -30,7 +30,13 @@ def positive_factors(expr: Expr, region: Region) -> tuple[Factors, Expr]:
 
 
 def plain_power(base: Expr, exponent: Expr) -> Expr:
-    """base^exponent; SymPy would work out a number's huge or very fine power digit by digit."""
+    """base^exponent for a base that is not negative, wrapped where SymPy would be slow.
+
+    It would work out a number's huge or very fine power digit by digit, and it takes the
+    imaginary part of any base whose exponent has a sum in its denominator.
+    """
+    if not (exponent.is_Rational or base.is_Atom or is_linear(exponent)):
+        return Pow(Positive(base), exponent)
     if base.is_Rational and base != 1 and exponent.is_Rational:
         size = max(base.p, base.q).bit_length() * max(abs(exponent.p), exponent.q)
         if size > 600 and exponent not in (1, -1):
@@ -46,9 +52,8 @@ def power(base: Expr, exponent: Expr, region: Region) -> Expr:
     found, rest = positive_factors(base, region)
     if region.signs(rest) == NEGATIVE and not exponent.is_Integer:
         raise Refusal(f"{text(unwrapped(base))} is negative, so its power is not a real number")
-    if rest.is_Mul and rest.as_coeff_Mul()[0] == -1:
-        rest = -Mul.make_args(rest)[1] * Mul(*Mul.make_args(rest)[2:])
-    return Mul(*[plain_power(b, normal(e * exponent)) for b, e in found.items()], rest**exponent)
+    raised = [plain_power(b, normal(e * exponent)) for b, e in found.items()]
+    return Mul(*raised, rest**exponent)
 
 
 def logarithm(value: Expr, region: Region) -> Expr:

@@ -31,13 +31,18 @@ def shifted_powers(p: Piece, y: Symbol, region: Region) -> list[tuple[Expr, Expr
         a, n = factored(line[0] / line[1]), int(p.power)
         scale = p.constant * power(line[1], exponent, region)
         return [(scale * comb(n, j) * (-a) ** (n - j), a, exponent + j) for j in range(n + 1)]
-    split = partial_fractions(y**p.power * p.kernel, y, region) if whole and abs(p.power) < 13 else None
+    split = (
+        partial_fractions(y**p.power * p.kernel, y, region) if whole and abs(p.power) < 13 else None
+    )
     if split is None:
         return None
     for pole in split[0]:
         region.require_nonzero(1 / pole.z)
     found = [(c * (-z) ** -order, -1 / z, S(-order)) for c, z, order in split[0]]
-    return [(p.constant * c, a, n) for c, a, n in found + [(c, S.Zero, S(n)) for n, c in split[1].items()]]
+    return [
+        (p.constant * c, a, n)
+        for c, a, n in found + [(c, S.Zero, S(n)) for n, c in split[1].items()]
+    ]
 
 
 def _rate(kernel: Expr, y: Symbol) -> tuple[Expr, Expr] | None:
@@ -58,7 +63,9 @@ def primitive(p: Piece, y: Symbol, low: Expr, region: Region) -> Expr | None:
         s, j = normal(p.power + 1), p.logs
         if region.sign(s) == 0:
             return p.constant * sp.log(y) ** (j + 1) / (j + 1)
-        steps = [sp.ff(j, i) * (-1) ** i * sp.log(y) ** (j - i) / s ** (i + 1) for i in range(j + 1)]
+        steps = [
+            sp.ff(j, i) * (-1) ** i * sp.log(y) ** (j - i) / s ** (i + 1) for i in range(j + 1)
+        ]
         return p.constant * y**s * Add(*steps)
     if (terms := shifted_powers(p, y, region)) is not None:
         if any(a != 0 and region.signs(low + a) != POSITIVE for _, a, _ in terms):
@@ -107,13 +114,20 @@ def tail_sum(p: Piece, k: Symbol, low: Expr, region: Region) -> Expr | None:
         return Add(*found)
     whole = p.power.is_Integer and 0 <= p.power < 13
     poisson = [f for f in Mul.make_args(p.kernel) if 1 / f in (sp.factorial(k), sp.gamma(k + 1))]
-    if p.logs or (rate := _rate(p.kernel / Mul(*poisson), k) if p.kernel != Mul(*poisson) else (1, S.One)) is None:
+    if (
+        p.logs
+        or (rate := _rate(p.kernel / Mul(*poisson), k) if p.kernel != Mul(*poisson) else (1, S.One))
+        is None
+    ):
         return None
     scale, z = p.constant * rate[0], rate[1]
     if whole and not poisson:
         return scale * _theta(_Z**low / (1 - _Z), int(p.power)).xreplace({_Z: z})
     if not (low.is_Integer and low <= _LONGEST_HEAD) or (poisson and not whole):
         return None
-    head = [S(n) ** p.power * z**n / (sp.factorial(n) if poisson else 1) for n in range(not poisson, low)]
+    head = [
+        S(n) ** p.power * z**n / (sp.factorial(n) if poisson else 1)
+        for n in range(not poisson, low)
+    ]
     full = _theta(sp.exp(_Z), int(p.power)).xreplace({_Z: z}) if poisson else Polylog(-p.power, z)
     return scale * (full - Add(*head))

@@ -24,6 +24,7 @@ from asymptote.algebra.linear import (
     flipped,
     is_linear,
     rows,
+    slope,
 )
 from asymptote.algebra.polynomials import collect, factored, factors, normal, summands, symbols_of
 from asymptote.errors import InputError, Refusal
@@ -110,8 +111,8 @@ class Region:
             signs = signs if constant > 0 else flipped(signs)
         if is_linear(form) and len(form.free_symbols) == 1 and form.free_symbols <= self.integers:
             (n,) = form.free_symbols
-            edge = n - form / form.diff(n)
-            above = signs if form.diff(n) > 0 else flipped(signs)
+            edge = n - form / slope(form, n)
+            above = signs if slope(form, n) > 0 else flipped(signs)
             if above - ZERO == {1}:
                 return n - (sp.ceiling(edge) if 0 in signs else sp.floor(edge) + 1), NONNEGATIVE
             if above - ZERO == {-1}:
@@ -120,7 +121,10 @@ class Region:
 
     def isolated(self, form: Expr) -> tuple[Symbol, Expr, int] | None:
         """A parameter in which `form` is linear, its value where `form` is zero, and the slope's sign."""
-        for p in sorted(reversed(self.parameters), key=lambda p: p in self.integers):
+        weights = {p: abs(c) for p, c in form.as_coefficients_dict().items()}
+        for p in sorted(
+            reversed(self.parameters), key=lambda p: (p in self.integers, weights.get(p, 0))
+        ):
             parts = collect(form, p) if p in symbols_of(form) else None
             if parts and max(parts) == 1 and self.signs(parts[1]) in ({1}, {-1}):
                 value = -parts.get(0, S.Zero) / parts[1]
@@ -142,7 +146,9 @@ class Region:
         region: Region | None = replace(self, facts=kept, solved=solved | {symbol: value})
         for other, signs in self.facts:
             if region is not None and symbol in symbols_of(other):
-                region = region._with(substitute(other, {symbol: value} | dict(region.solved)), signs)
+                region = region._with(
+                    substitute(other, {symbol: value} | dict(region.solved)), signs
+                )
         return region
 
     def signs(self, expr: Expr) -> Signs:
@@ -180,7 +186,7 @@ class Region:
 
     def require_nonzero(self, expr: Expr) -> None:
         """Split off the surfaces on which a factor of `expr` is seen to vanish."""
-        if 0 not in self.signs(expr):
+        if symbols_of(expr).isdisjoint(self.parameters):
             return
         for base, exponent in factors(expr)[1].items():
             own = symbols_of(base)

@@ -159,14 +159,17 @@ class _Regions:
         check_regular(local, self.span.body, scale.y, low, high)
         discrete = self.span.discrete and scale.size == 0
         terms = {
-            e: _integrated(local, g, scale.y, low, high, discrete) for e, g in integrand.terms.items()
+            e: _integrated(local, g, scale.y, low, high, discrete)
+            for e, g in integrand.terms.items()
         }
         remainder = list(integrand.remainder)
         if self.span.discrete and not discrete:  # Euler–Maclaurin terms at a limit, or at a kink
             kinked = any(g.has(sp.Min, sp.Max, sp.Abs) for g in integrand.terms.values())
             gap = 1 if (low, high) != (0, S.Infinity) else 2 if kinked else 0
             remainder += [normal(e + gap * scale.size) for e in local.lows(integrand) if gap]
-        return RegionPart(scale, integrand, Series(terms, tuple(remainder), beyond=integrand.beyond))
+        return RegionPart(
+            scale, integrand, Series(terms, tuple(remainder), beyond=integrand.beyond)
+        )
 
     def overlap(self, inner: RegionPart, outer: RegionPart) -> Series:
         width = normal(inner.scale.power * (outer.scale.size - inner.scale.size))

@@ -8,11 +8,21 @@ import math
 import random
 from collections.abc import Iterator, Sequence, Set
 from fractions import Fraction
+from functools import cached_property
 
 import sympy as sp
 from sympy import Expr, Rational, Symbol
 
-from asymptote.algebra.linear import ZERO, Interval, Row, Signs, bounds, is_linear, rows
+from asymptote.algebra.linear import (
+    POSITIVE,
+    Interval,
+    Row,
+    Signs,
+    is_linear,
+    range_of,
+    rows,
+    triangular,
+)
 from asymptote.algebra.polynomials import symbols_of
 from asymptote.errors import Refusal
 from asymptote.expansion.atoms import TINY
@@ -52,6 +62,7 @@ class Samples:
         self.symbols = [*symbols, *sorted(others, key=str)]
         self.facts, self.integers = facts, integers
         self.system = [row for form, signs in facts if is_linear(form) for row in rows(form, signs)]
+        self.system += [row for s in self.symbols if s.is_positive for row in rows(s, POSITIVE)]
         self.found: list[Point] = []
         self.trials = 0
         self.zeros: dict[Expr, bool] = {}
@@ -75,16 +86,16 @@ class Samples:
     def _attempt(self, neat: bool) -> Point | None:
         self.trials += 1
         dice = random.Random(self.trials)
-        system: list[Row] = list(self.system)
-        point: Point = {}
+        values: dict[Expr, Fraction] = {}
         for symbol in self.symbols:
-            span = bounds(system, symbol)
-            if symbol.is_positive and (span.low is None or span.low < 0):
-                span = Interval(Fraction(0), span.high)
-            value = self._choose(symbol, span, dice, neat)
-            point[symbol] = Rational(value.numerator, value.denominator)
-            system += rows(symbol - point[symbol], ZERO)
+            span = range_of(symbol, self.stages[symbol], values)
+            values[symbol] = self._choose(symbol, span, dice, neat)
+        point = {symbol: Rational(v.numerator, v.denominator) for symbol, v in values.items()}
         return point if self.admits(point) else None
+
+    @cached_property
+    def stages(self) -> dict[Expr, set[Row]]:
+        return triangular(self.system, self.symbols)
 
     def admits(self, point: Point) -> bool:
         return all(sign_at(form, point) in signs for form, signs in self.facts)
@@ -116,7 +127,9 @@ class Samples:
             if index >= len(points) and not others:
                 return
             scale = Rational(1000) ** (0, 1, -1, 3, -3, 0)[index % 6] if kinked else 1
-            extra = {s: scale * Rational(71 + 29 * i + 53 * index, 97) for i, s in enumerate(others)}
+            extra = {
+                s: scale * Rational(71 + 29 * i + 53 * index, 97) for i, s in enumerate(others)
+            }
             yield point | extra | {TINY: Rational(1, 9973)}
 
     def vanishes(self, expr: Expr) -> bool:

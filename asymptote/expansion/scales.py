@@ -110,7 +110,11 @@ def _crossings(expander: Expander, node: Node, y: Symbol, end: int) -> list[Cros
         growing = size < 0 or (
             size == 0 and region.sign(degree(expander, lead.coefficient, y, end)) > 0
         )
-        if node.role != "function" and growing and region.signs(top_in_log(lead.coefficient)[1]) != {-1}:
+        if (
+            node.role != "function"
+            and growing
+            and region.signs(top_in_log(lead.coefficient)[1]) != {-1}
+        ):
             if size < 0 and region.signs(top_in_log(lead.coefficient)[1]) != {1}:
                 return []
             growing = size < 0
@@ -156,7 +160,9 @@ def _moving_nodes(expander: Expander, integrand: Expr) -> list[Node]:
         if node.role == "power":  # a power with a fixed exponent is judged by its base alone
             exponent = node.argument.as_independent(sp.log, as_Add=False)[0]
             return not symbols_of(exponent) <= set(expander.region.parameters)
-        return expander.moves(node.argument) and not (node.role == "base" and node.argument.is_Symbol)
+        return expander.moves(node.argument) and not (
+            node.role == "base" and node.argument.is_Symbol
+        )
 
     return [node for node in nonlinear_nodes(integrand) if counts(node)]
 

@@ -40,13 +40,26 @@ from asymptote.algebra.polynomials import (
 )
 from asymptote.expansion.atoms import TINY, FinitePart, Positive, unwrapped
 from asymptote.expansion.samples import Samples, sign_at
+from asymptote.numeric.balls import decimal
+from asymptote.numeric.evaluator import evaluate
 from asymptote.syntax.functions import Polylog, avg
 
 Fact = tuple[Expr, Signs]
 _ALWAYS_POSITIVE = (Positive, sp.exp, sp.cosh, sp.sech, sp.erfc)
-_SIGN_OF_ARGUMENT = (sp.tanh, sp.sinh, sp.coth, sp.csch, sp.atan, sp.erf, sp.asin, sp.asinh, sp.atanh)
+_SIGN_OF_ARGUMENT = (
+    sp.tanh,
+    sp.sinh,
+    sp.coth,
+    sp.csch,
+    sp.atan,
+    sp.erf,
+    sp.asin,
+    sp.asinh,
+    sp.atanh,
+)
 _BELOW_ONE = (sp.tanh, sp.erf, sp.sech, sp.sin, sp.cos)
-_EFFORT = 150
+_EFFORT = 600  # terms that one proof may work on
+_MOST_TERMS = 80
 
 
 def _times(first: Signs, second: Signs) -> Signs:
@@ -65,18 +78,37 @@ def _ratio_of_terms(expr: Expr) -> tuple[Expr, Expr, Expr] | None:
     first, second = expr.args
     constant, parts = factors(-first / second)
     unit = next((e for e in parts.values() if not e.is_Integer), None)
+    if unit is not None and constant > 0 and all(e.is_Rational for e in parts.values()):
+        q = math.lcm(*[e.q for e in parts.values()])
+        root = constant**q * product({base: e * q for base, e in parts.items()}) if q < 13 else None
+        return None if root is None else (-second, root, Rational(1, q))
     if unit is None or constant != 1:
         return None
     counts = {base: normal(e / unit) for base, e in parts.items()}
     return (-second, product(counts), unit) if all(c.is_Integer for c in counts.values()) else None
 
 
+def _real_factors(expr: Expr) -> list[Expr] | None:
+    """Factors with the same product of signs, for a quadratic in one symbol."""
+    parts = collect(expr, min(symbols_of(expr))) if len(symbols_of(expr)) == 1 else None
+    if parts is None or max(parts) != 2 or not all(c.is_Rational for c in parts.values()):
+        return None
+    (x,), (c, b, a) = symbols_of(expr), (parts.get(n, S.Zero) for n in range(3))
+    discriminant = b**2 - 4 * a * c
+    sides = (-1, 1) if discriminant >= 0 else ()
+    return [a, *(x + (b + side * sp.sqrt(discriminant)) / (2 * a) for side in sides)]
+
+
 class Prover:
     def __init__(self, facts: Sequence[Fact], samples: Samples) -> None:
         self.facts, self.samples = facts, samples
         self.system = [row for fact in facts for row in rows(*fact)]
+        self.special = [
+            (f, s) for f, s in facts if s == NONZERO or not (is_linear(f) or f.has(S.Infinity))
+        ]
         self.known: dict[Expr, Signs] = {}
         self.differences: dict[tuple[Expr, Expr], Signs] = {}
+        self.ranges: dict[Expr, Interval] = {}
         self.effort: int | None = None
 
     def difference(self, first: Expr, second: Expr) -> Signs:
@@ -92,21 +124,29 @@ class Prover:
             return POSITIVE if expr.p > 0 else NEGATIVE if expr.p else ZERO
         if expr not in self.known:
             self.known[expr] = ANY  # a proof may not lean on itself
-            found = self._signs(expr)
-            for form, allowed in self.facts if len(found) > 1 else ():
-                if symbols_of(form) == symbols_of(expr) and (ratio := normal(expr / form)).is_Rational:
-                    found &= allowed if ratio > 0 else flipped(allowed)
+            found = self._stated(expr)
+            found &= self._signs(expr) if len(found) > 1 else ANY
             self.known[expr] = found
             if len(found) > 1 and self.effort is not None and self.effort <= 0:
                 del self.known[expr]
             return found
         return self.known[expr]
 
+    def _stated(self, expr: Expr) -> Signs:
+        """What the facts that are not linear inequalities say of `expr` itself."""
+        found = ANY
+        for form, allowed in self.special:
+            if symbols_of(form) == symbols_of(expr) and (ratio := normal(expr / form)).is_Rational:
+                found &= allowed if ratio > 0 else flipped(allowed)
+        return found
+
     def bounds(self, expr: Expr) -> Interval:
         """Rational bounds; for a ratio of linear forms, the nearest integers that are proved."""
         if is_linear(expr):
-            signs = [row for s in symbols_of(expr) if s.is_positive for row in rows(s, POSITIVE)]
-            return linear.bounds(self.system + signs, expr)
+            constant, direction = expr.as_coeff_Add()
+            weights = direction.as_coefficients_dict()
+            scale = weights[min(weights, key=sp.default_sort_key)] or S.One
+            return self._range(direction / scale).mapped(*map(linear.fraction, (scale, constant)))
         point = next(self.samples.points(1), {})
         value = unwrapped(expr).xreplace(point)
         if not value.is_number or not value.is_extended_real or not value.is_finite:
@@ -120,6 +160,12 @@ class Prover:
             low is None or 0 not in self.signs(expr - low),
             high is None or 0 not in self.signs(expr - high),
         )
+
+    def _range(self, direction: Expr) -> Interval:
+        if direction not in self.ranges:
+            own = [row for s in symbols_of(direction) if s.is_positive for row in rows(s, POSITIVE)]
+            self.ranges[direction] = linear.bounds(self.system + own, direction)
+        return self.ranges[direction]
 
     def _signs(self, expr: Expr) -> Signs:
         if is_linear(expr):
@@ -171,7 +217,9 @@ class Prover:
         if isinstance(expr, sp.Integral | sp.Sum | avg):
             return self._total(expr)
         last = expr.args[-1] if expr.args else expr
-        if isinstance(expr, _SIGN_OF_ARGUMENT) or (isinstance(expr, sp.LambertW) and len(expr.args) == 1):
+        if isinstance(expr, _SIGN_OF_ARGUMENT) or (
+            isinstance(expr, sp.LambertW) and len(expr.args) == 1
+        ):
             return self.signs(last)
         if isinstance(expr, sp.log):
             return self.signs(last - 1)
@@ -219,6 +267,34 @@ class Prover:
         found = reduce(_plus, map(self.signs, expr.args))
         if len(found) == 1:
             return found
+        if self.effort is not None:
+            return found & self._polynomial(expr) if self._spend(expr) else found
+        if self._changes_sign(expr):
+            return ANY
+        for attempt in (expr, unwrapped(expr)) if expr.has(Positive) else (expr,):
+            try:
+                self.effort = _EFFORT // 8 if attempt.has(Positive) else _EFFORT
+                found &= self._polynomial(attempt) if attempt.is_Add else self.signs(attempt)
+            finally:
+                self.effort = None
+            if len(found) == 1:
+                break
+        return found
+
+    def _spend(self, expr: Expr) -> bool:
+        """Charge the current proof for work on a sum; False once it has nothing left."""
+        assert self.effort is not None
+        self.effort -= len(expr.args)
+        return self.effort > 0
+
+    def _changes_sign(self, expr: Expr) -> bool:
+        """Whether samples show that no proof exists; not tried where they would cost more."""
+        if len(expr.args) < 4 or expr.has(FinitePart, TINY):
+            return False
+        return self.samples.seen_signs(expr, 4 if expr.has(sp.Integral, sp.Sum) else 16) >= NONZERO
+
+    def _polynomial(self, expr: Expr) -> Signs:
+        found = ANY
         if TINY in symbols_of(expr) and (orders := collect(expr, TINY)):
             lowest = self.signs(orders[min(orders)])
             if lowest in (POSITIVE, NEGATIVE):
@@ -228,7 +304,13 @@ class Prover:
         if irreducible is None or not irreducible.is_Add:
             each = [self.signs(base**exponent) for base, exponent in parts.items()]
             return found & reduce(_times, each, self.signs(constant))
-        for method in (self._by_monomials, self._by_ratio, self._unwrapped, self._by_expansion):
+        for method in (
+            self._stated,
+            self._by_monomials,
+            self._by_ratio,
+            self._by_roots,
+            self._by_expansion,
+        ):
             found &= _times(self.signs(constant), method(irreducible))
             if len(found) == 1:
                 break
@@ -236,8 +318,19 @@ class Prover:
 
     def _by_monomials(self, expr: Expr) -> Signs:
         monomials = [t for t in expr.as_coefficients_dict() if t != 1]
-        own = [row for t in monomials for row in rows(t, self.signs(t))]
+        own = [row for t in monomials for fact in self.enclosure(t) for row in rows(*fact)]
         return linear.bounds(self.system + own, expr).signs
+
+    def enclosure(self, monomial: Expr) -> list[Fact]:
+        if not monomial.is_number or monomial.has(sp.Integral, sp.Sum):
+            return [(monomial, self.signs(monomial))]
+        near = Rational(decimal(evaluate(monomial, 25), 20))
+        slack = abs(near) / 10**15
+        return [(monomial - near + slack, NONNEGATIVE), (near + slack - monomial, NONNEGATIVE)]
+
+    def _by_roots(self, expr: Expr) -> Signs:
+        lines = _real_factors(expr)
+        return ANY if lines is None else reduce(_times, map(self.signs, lines))
 
     def _by_ratio(self, expr: Expr) -> Signs:
         if (found := _ratio_of_terms(expr)) is None or self.signs(found[1]) != POSITIVE:
@@ -245,27 +338,13 @@ class Prover:
         scale, root, exponent = found
         return reduce(_times, map(self.signs, (scale, root - 1, exponent)))
 
-    def _unwrapped(self, expr: Expr) -> Signs:
-        return self.signs(unwrapped(expr)) if expr.has(Positive) else ANY
-
     def _by_expansion(self, expr: Expr) -> Signs:
-        outermost = self.effort is None
-        if outermost:
-            cheap = not expr.has(sp.Integral, sp.Sum, FinitePart)
-            if cheap and self.samples.seen_signs(expr, 6) >= NONZERO:
-                return ANY
-            self.effort = _EFFORT
-        try:
-            found = ANY
-            for coefficients, ends in self._expansions(expr):
-                assert self.effort is not None
-                self.effort -= 1
-                if self.effort <= 0 or len(found) == 1:
-                    break
-                found &= self._shared_sign(coefficients, ends)
-            return found
-        finally:
-            self.effort = None if outermost else self.effort
+        found = ANY
+        for coefficients, ends in self._expansions(expr) if len(expr.args) < _MOST_TERMS else ():
+            found &= self._shared_sign(coefficients, ends)
+            if not self._spend(expr) or len(found) == 1:
+                break
+        return found
 
     def _shared_sign(self, coefficients: list[Expr], ends: list[int]) -> Signs:
         """The sign of Σ cᵢ bᵢ for bᵢ ≥ 0, where only those at `ends` can be positive alone."""
@@ -299,12 +378,8 @@ class Prover:
 
     def _limits(self, unknown: Expr) -> tuple[list[tuple[Expr, bool]], list[tuple[Expr, bool]]]:
         """Lower and upper bounds, each with whether it is never reached."""
-        forms = list(self.facts) + [(unknown, self.signs(unknown))]
-        if unknown.is_number and not unknown.has(sp.Integral, sp.Sum):
-            near = Rational(str(unwrapped(unknown).evalf(20)))
-            slack = abs(near) / 10**12
-            forms = [(unknown - near + slack, POSITIVE), (near + slack - unknown, POSITIVE)]
-        elif isinstance(unknown, _BELOW_ONE):
+        forms = [*self.facts, *self.enclosure(unknown)]
+        if isinstance(unknown, _BELOW_ONE):
             never = POSITIVE if isinstance(unknown, sp.tanh | sp.erf) else NONNEGATIVE
             forms += [(1 - unknown, never), (1 + unknown, never)]
         elif unknown.is_Pow or isinstance(unknown, sp.exp):
@@ -335,9 +410,13 @@ class Prover:
             else:
                 start = 0 if span.low is None else math.ceil(span.low)
                 edges = range(start, start + 2)
-            return next((self._open_factor(z - n) for n in edges if len(self.signs(z - n)) > 1), expr)
+            return next(
+                (self._open_factor(z - n) for n in edges if len(self.signs(z - n)) > 1), expr
+            )
         if expr.is_Add and (found := _ratio_of_terms(expr)) is not None:
             return self._open_factor(found[0] * (found[1] - 1) * found[2], expr)
+        if expr.is_Add and (lines := _real_factors(expr)) is not None:
+            return next((line for line in lines if len(self.signs(line)) > 1), expr)
         if expr.has(Positive) or expr.is_Mul:
             return self._open_factor(unwrapped(expr))
         return expr
@@ -357,7 +436,8 @@ def _shifted(parts: dict[int, Expr], origin: Expr, step: Expr) -> list[Expr]:
     """The coefficients in t of the polynomial at origin + step · t."""
     return [
         _whole(
-            step**i * Add(*[math.comb(n, i) * c * origin ** (n - i) for n, c in parts.items() if n >= i])
+            step**i
+            * Add(*[math.comb(n, i) * c * origin ** (n - i) for n, c in parts.items() if n >= i])
         )
         for i in range(max(parts) + 1)
     ]

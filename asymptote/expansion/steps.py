@@ -67,19 +67,35 @@ class Narrator:
 
     def monomials(self, terms: Iterable[Term], x: Symbol) -> tuple[Expr, ...]:
         return tuple(
-            Mul(self.tidy(c), published(x ** self.tidy.tidy(e) * sp.log(1 / x, evaluate=False) ** n))
+            Mul(
+                self.tidy(part),
+                published(x ** self.tidy.tidy(e) * sp.log(1 / x, evaluate=False) ** n),
+            )
             for e, coefficient in terms
             for n, c in sorted(in_log(coefficient).items(), reverse=True)
-            if not self.region.is_zero(c)
+            for part in (c.as_coeff_Add()[::-1] if c.free_symbols else (c,))
+            if not self.region.is_zero(part)
         )
 
     def estimate(
-        self, says: Sequence[str | Expr], left: Expr, terms: Iterable[Term], orders: Iterable[Expr], x: Symbol
+        self,
+        says: Sequence[str | Expr],
+        left: Expr,
+        terms: Iterable[Term],
+        orders: Iterable[Expr],
+        x: Symbol,
     ) -> Step:
         remainder = tuple(published(x ** self.tidy.tidy(e)) for e in self._sorted(orders))
         right = self.monomials(terms, x) or (S.Zero,)
         words = step("estimate", says, left).says
-        return Step("estimate" if remainder else "identity", words, published(left), right, remainder, published(x))
+        return Step(
+            "estimate" if remainder else "identity",
+            words,
+            published(left),
+            right,
+            remainder,
+            published(x),
+        )
 
     def _sorted(self, orders: Iterable[Expr]) -> list[Expr]:
         return sorted(self.region.minimal(orders), key=sp.default_sort_key)
@@ -91,19 +107,29 @@ class Narrator:
         return sorted(used, key=lambda e: sum(self.region.below(other, e) for other in used))
 
     def expansion(
-        self, name: Expr, total: Expr, parts: Sequence[RegionPart], series: Series, x: Symbol, path: Mapping[Symbol, Expr]
+        self,
+        name: Expr,
+        total: Expr,
+        parts: Sequence[RegionPart],
+        series: Series,
+        x: Symbol,
+        path: Mapping[Symbol, Expr],
     ) -> Iterator[Step]:
         """The steps from an integral to its series in x, with `path` put in for other symbols."""
         used = self._used(series)
         body, variable, low, high = unpacked(total)
         body = substitute(body, {variable: positive(variable)})
+        idle: list[Expr] = []
         for part in parts:
             shown = [e for e in used if e in part.integrand.terms]
-            if part.scale.size != 0 and not part.integrand.terms:
+            if not shown and part is not parts[0]:
+                idle += self.analysis.expander({}, 1).lows(part.integrand)
                 continue
             yield from self._region(name, total, substitute(body, path), part, shown, x)
             for e in shown:
-                for atom in sorted(part.integral.terms[e].atoms(FinitePart), key=sp.default_sort_key):
+                for atom in sorted(
+                    part.integral.terms[e].atoms(FinitePart), key=sp.default_sort_key
+                ):
                     yield from self.finite_part(atom, self.analysis.evaluations[atom])
         terms = [Term(e, self.analysis.resolve(series.terms[e])) for e in used]
         orders = [*(series.terms.keys() - set(used)), *series.remainder]
@@ -113,6 +139,15 @@ class Narrator:
                 "Collect the terms. Two regions meet at the same power of ", x,
                 ", where their poles cancel and leave a logarithm.",
             ]  # fmt: skip
+        if idle:
+            order = x ** self.tidy.tidy(self._sorted(idle)[0])
+            says += [
+                " Large values of ",
+                variable,
+                " add terms of order ",
+                order,
+                ", which are not needed.",
+            ]
         if terms:
             yield self.estimate(says, name, terms, orders, x)
 
@@ -125,27 +160,46 @@ class Narrator:
         if scale.size != 0:
             new = self.tidy.tidy(k**scale.power * x ** normal(scale.size * scale.power))
             old = y ** normal(1 / scale.power) * x**-scale.size
-            if not shown:
-                orders = self._sorted([*part.integrand.terms, *part.integrand.remainder])
-                order = x ** self.tidy.tidy(orders[0])
-                says = ["Where ", sp.Eq(y, new, evaluate=False), " is of order one, the terms start at ", order, " and are not needed:"]
-            else:
-                says = ["Expand at fixed ", y, "."]
+            says = ["Expand at fixed ", y, "."]
             body = self.tidy.tidy(scale.jacobian[0] * x**-scale.size) * substitute(body, {k: old})
             body = self._with_powers_joined(body)
-            if shown and isinstance(total, sp.Integral):
-                ends = [e if e in (0, S.Infinity) else self.tidy.tidy(new.xreplace({k: e})) for e in (low, high)]
-                opening = ["Substitute ", sp.Eq(y, new, evaluate=False), ", which is of order one where the integrand changes its form."]
+            if isinstance(total, sp.Integral):
+                ends = [
+                    e if e in (0, S.Infinity) else self.tidy.tidy(new.xreplace({k: e}))
+                    for e in (low, high)
+                ]
+                opening = [
+                    "Substitute ",
+                    sp.Eq(y, new, evaluate=False),
+                    ", which is of order one where the integrand changes its form.",
+                ]
                 yield step("identity", opening, name, sp.Integral(body, (y, *ends)))
-            elif shown:
-                says = ["For large ", k, " the sum is an integral over ", sp.Eq(y, new, evaluate=False), ". Expand at fixed ", y, "."]
-        terms = [Term(e, part.integrand.terms[e]) for e in shown or self._sorted(part.integrand.terms)[:1]]
+            else:
+                says = [
+                    "For large ",
+                    k,
+                    " the sum is an integral over ",
+                    sp.Eq(y, new, evaluate=False),
+                    ". Expand at fixed ",
+                    y,
+                    ".",
+                ]
+        terms = [
+            Term(e, part.integrand.terms[e])
+            for e in shown or self._sorted(part.integrand.terms)[:1]
+        ]
         orders = [*(part.integrand.terms.keys() - {e for e, _ in terms}), *part.integrand.remainder]
         yield self.estimate(says, body, terms, orders, x)
 
     def _with_powers_joined(self, body: Expr) -> Expr:
-        plain = [f for f in Mul.make_args(body) if not f.as_base_exp()[0].has(Add) or f.as_base_exp()[0].is_Mul]
-        return self.tidy.tidy(Mul(*plain)) * Mul(*[f for f in Mul.make_args(body) if f not in plain])
+        plain = [
+            f
+            for f in Mul.make_args(body)
+            if not f.as_base_exp()[0].has(Add) or f.as_base_exp()[0].is_Mul
+        ]
+        return self.tidy.tidy(Mul(*plain)) * Mul(
+            *[f for f in Mul.make_args(body) if f not in plain]
+        )
 
     def _without_constants(self, integrand: Expr, y: Symbol) -> tuple[Expr, Expr]:
         free, core = separate(self.tidy.tidy(integrand), {y})
@@ -173,13 +227,19 @@ class Narrator:
             if (closed := self.closed_form(found)) is not None:
                 yield step("identity", ["This integral converges, and has a closed form."], *closed)
             if found.chain.steps:
-                says = ["The powers of ", self.cutoff, " in the boundary terms are counted in the bulk, which leaves the finite part."]
+                says = [
+                    "The powers of ",
+                    self.cutoff,
+                    " in the boundary terms are counted in the bulk, which leaves the finite part.",
+                ]
                 yield step("finite part", says, total, value)
         elif found.divergent != 0:
             says = ["This diverges; its finite part drops the powers that another region counts."]
             yield step("finite part", says, total, value)
         elif not value.has(sp.Integral, sp.Sum):
-            yield step("identity", ["Sum over the degrees." if discrete else "Integrate."], total, value)
+            yield step(
+                "identity", ["Sum over the degrees." if discrete else "Integrate."], total, value
+            )
 
     def _by_parts(self, chain: Chain) -> Iterator[Step]:
         y, eta = chain.y, self.cutoff
@@ -193,5 +253,9 @@ class Narrator:
             number, raised = chain.primitive(n)
             boundary = self.tidy((-number * raised * chain.derivative(n) / free).xreplace({y: eta}))
             rest = self.tidy(-number * next_free / free) * published(tail(next_core))
-            says = ["Integrate by parts from a lower limit ", eta, "."] if not n else ["Integrate by parts again."]
+            says = (
+                ["Integrate by parts from a lower limit ", eta, "."]
+                if not n
+                else ["Integrate by parts again."]
+            )
             yield step("identity", says, tail(core), boundary, rest)

@@ -6,27 +6,30 @@ and the factors that share a symbolic exponent stand in one bracket.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from itertools import combinations
 
 import sympy as sp
 from sympy import Add, Expr, Mul, Pow, S, Symbol
 
 from sympy.core.relational import Relational
 
-from asymptote.algebra.linear import NONNEGATIVE, NONPOSITIVE, POSITIVE, is_linear
+from asymptote.algebra.linear import NONPOSITIVE, POSITIVE, is_linear, slope
 from asymptote.algebra.polynomials import (
     Factors,
     base_and_exponent,
     collect,
     factored,
     factors,
+    merge_powers,
     normal,
     product,
+    separate,
     summands,
     symbols_of,
 )
-from asymptote.expansion.atoms import Positive, unwrapped
-from asymptote.expansion.powers import plain_power, power
+from asymptote.expansion.atoms import Positive
+from asymptote.expansion.powers import plain_power, positive_factors, power
 from asymptote.expansion.region import Region
 from asymptote.numeric import totals
 from asymptote.syntax.functions import Polylog, without_polygamma
@@ -35,13 +38,15 @@ _COMBINATION = Symbol("_b")
 
 
 def size(expr: Expr) -> int:
-    return 1 + sum(map(size, expr.args)) if expr.args else 1
+    return (not isinstance(expr, Positive)) + sum(
+        size(arg) for arg in expr.args if arg != -1 or expr.is_Add
+    )
 
 
 def _times(constant: Expr, *others: Expr) -> Expr:
     """The product, without a number being multiplied into a lone sum."""
-    number, rest = Mul(*others).as_coeff_Mul()
-    number *= constant
+    number, rest = Mul(*[f for f in others if not f.is_Rational]).as_coeff_Mul()
+    number *= Mul(constant, *[f for f in others if f.is_Rational])
     return Mul(number, rest, evaluate=False) if rest.is_Add and abs(number) != 1 else number * rest
 
 
@@ -49,21 +54,28 @@ class Tidier:
     def __init__(self, region: Region) -> None:
         self.region = region
         self.done: dict[Expr, Expr] = {}
+        self.meanings: dict[Expr, Expr] = {}
         forms = [form.as_coeff_Add()[1] for form, _ in region.history if is_linear(form)]
         self.combinations = list(dict.fromkeys(f for f in forms if f.is_Add))
 
     def __call__(self, expr: Expr, names: Mapping[Expr, Expr] | None = None) -> Expr:
         """The published form of `expr`; `names` says what to put for wrapped values first."""
         expr = S(expr).xreplace(names or {})
-        forms = [self.tidy(expr)]
-        if any(term.has(Positive) for term in expr.atoms(Add)):
-            forms.append(self.tidy(self._opened_sums(expr)))
-        return published(min(forms, key=size))
+        self.meanings |= {name: value for value, name in (names or {}).items()}
+        # The wrappers let roots be taken apart; without them more cancels.
+        return published(
+            self.tidy(self._opened(self._spread(expr)) if expr.has(Positive) else expr)
+        )
 
-    @staticmethod
-    def _opened_sums(expr: Expr) -> Expr:
-        inside = {w for term in expr.atoms(Add) for w in term.atoms(Positive)}
-        return expr.xreplace({w: unwrapped(w) for w in inside})
+    def _opened(self, expr: Expr) -> Expr:
+        """`expr` without the wrappers that stand in sums or under whole powers."""
+        if isinstance(expr, Positive):
+            return self._opened(expr.args[0])
+        if expr.is_Add or expr.is_Mul:
+            return expr.func(*map(self._opened, expr.args))
+        if expr.is_Pow and (expr.base.is_Add or (expr.exp.is_Integer and abs(expr.exp) < 50)):
+            return self._opened(expr.base) ** expr.exp
+        return expr
 
     def tidy(self, expr: Expr) -> Expr:
         if expr.is_Atom or is_linear(expr) and not expr.is_Add:
@@ -81,7 +93,17 @@ class Tidier:
         if expr.is_Mul or expr.is_Add:
             return expr.func(*map(self._spread, expr.args))
         if expr.is_Pow:
-            return power(self._spread(expr.base), expr.exp, self.region)
+            base = expr.base
+            if isinstance(base, Positive) and not base.args[0].is_Rational:
+                if base.args[0].is_Mul and not expr.exp.is_Integer:
+                    known, rest = positive_factors(self._spread(base.args[0]), self.region)
+                    base = product(known) * Positive(rest) if rest != 1 else product(known)
+                elif isinstance(base.args[0], sp.gamma | sp.sin | sp.cos | sp.Integral | sp.Sum):
+                    base = base.args[0] if len(self.region.signs(base.args[0])) == 1 else base
+            return power(self._spread(base), expr.exp, self.region)
+        if isinstance(expr, sp.Integral | sp.Sum):
+            free, core = separate(self.tidy(expr.function), set(expr.variables))
+            return free * expr.func(core, *expr.limits)
         if isinstance(expr, sp.sin | sp.cos):
             return self._sine(expr)
         if isinstance(expr, sp.gamma) and len(self.region.signs(expr)) == 1:
@@ -94,13 +116,23 @@ class Tidier:
     def _sine(self, expr: Expr) -> Expr:
         """±sin(πz) with z between 0 and 1, if the region allows it."""
         z = normal(expr.args[0] / sp.pi + (S.Half if isinstance(expr, sp.cos) else 0))
-        if not z.free_symbols or z.has(sp.pi):
+        if z.has(sp.pi) or z.is_Rational:
             return expr
+        if z.is_number:
+            return (-1) ** (sp.floor(z) % 2) * sp.sin(sp.pi * (z - sp.floor(z)), evaluate=False)
         lead = min(z.free_symbols, key=str)
-        side = -1 if self.region.signs(z.diff(lead)) == {-1} else 1
+        side = (
+            -1
+            if self.region.signs(z.diff(lead) if not is_linear(z) else slope(z, lead)) == {-1}
+            else 1
+        )
         span = self.region.bounds(normal(side * z))
         shift = math.floor(span.low) if span.low is not None else 0
-        return side * (-1) ** (shift % 2) * sp.sin(sp.pi * self.tidy(normal(side * z - shift)), evaluate=False)
+        return (
+            side
+            * (-1) ** (shift % 2)
+            * sp.sin(sp.pi * self.tidy(normal(side * z - shift)), evaluate=False)
+        )
 
     def _absorbed(self, constant: Expr, parts: Factors) -> tuple[Expr, Factors]:
         """z Γ(z) as Γ(z + 1), and Γ(z)/(z − 1) as Γ(z − 1), while that shortens the product."""
@@ -111,8 +143,14 @@ class Tidier:
                     z = base.args[0]
                     for shifted, ratio in ((z + 1, 1 / z), (z - 1, z - 1)):
                         number, extra = factors(ratio)
-                        meets = all(normal(parts.get(b, S.Zero) + e * n) == 0 for b, e in extra.items())
-                        if meets and self.region.signs(shifted) == POSITIVE and (n.is_Integer or number > 0):
+                        meets = all(
+                            normal(parts.get(b, S.Zero) + e * n) == 0 for b, e in extra.items()
+                        )
+                        if (
+                            meets
+                            and self.region.signs(shifted) == POSITIVE
+                            and (n.is_Integer or number > 0)
+                        ):
                             options.append((base, n, shifted, number, extra))
             if not options:
                 break
@@ -123,24 +161,59 @@ class Tidier:
         return constant, parts
 
     def _product(self, expr: Expr) -> Expr:
-        constant, found = factors(self._spread(expr))
+        constant, wrapped = factors(self._spread(expr))
+        found: Factors = {}
+        for base, exponent in wrapped.items():
+            if isinstance(base, Positive) and not (base.args[0].is_Rational or base.args[0].is_Mul):
+                base = base.args[0]
+            found[base] = normal(found.get(base, S.Zero) + exponent)
         constant, found = self._absorbed(constant, found)
         parts: Factors = {}
-        for base, exponent in found.items():
-            if base.is_Add and exponent.is_Integer and self._is_backwards(base, found):
+        for base, exponent in self._rescaled(found).items():
+            if base.is_Add and exponent.is_Integer and self._is_backwards(base):
                 base, constant = -base, constant * (-1) ** exponent
             parts[base] = normal(parts.get(base, S.Zero) + exponent)
+        for base, n in list(parts.items()):
+            if isinstance(base - 1, sp.tanh) and parts.get(2 - base) == n:
+                del parts[base], parts[2 - base]
+                parts[sp.cosh((base - 1).args[0])] = -2 * n
         for base, exponent in list(parts.items()) if constant.is_negative else ():
-            if base.is_Add and exponent.is_odd and self.region.signs(base) >= {-1, 1}:
+            if (
+                base.is_Add
+                and exponent.is_odd
+                and is_linear(base)
+                and self.region.signs(base) >= {-1, 1}
+            ):
                 parts[-base], constant = parts.pop(base), -constant
                 break
         return _times(constant, *self._bracketed({b: e for b, e in parts.items() if e != 0}))
 
-    def _is_backwards(self, base: Expr, others: Factors) -> bool:
-        signs = self.region.signs(base)
-        if signs <= NONPOSITIVE or signs <= NONNEGATIVE:
-            return signs <= NONPOSITIVE
-        return -base in others or base.as_coeff_Add()[0] == -1 and not is_linear(base)
+    def _is_backwards(self, base: Expr) -> bool:
+        """Whether a sum reads better turned round. One sample will do, as the value is kept."""
+        if is_linear(base) and base.free_symbols.isdisjoint(self.meanings):
+            return self.region.signs(base) <= NONPOSITIVE
+        return self.region.samples.seen_signs(base.xreplace(self.meanings), 1) == {-1}
+
+    def _rescaled(self, parts: Factors) -> Factors:
+        """Each sum divided by the power of a symbol that leaves it shortest."""
+        found: Factors = {}
+        for base, exponent in parts.items():
+            options = [(base, S.One)]
+            for term in base.args if base.is_Add and not is_linear(base) else ():
+                pairs = map(base_and_exponent, Mul.make_args(term))
+                unit = Mul(*[b**e for b, e in pairs if b.is_Symbol and self._is_scale(b, base)])
+                options.append((Add(*[merge_powers(t / unit) for t in base.args]), unit))
+            if len(set(options)) > 1:
+                base, unit = min(options, key=lambda option: size(self._polynomial(option[0])))
+                for b, e in factors(unit)[1].items():
+                    found[b] = normal(found.get(b, S.Zero) + e * exponent)
+            found[base] = normal(found.get(base, S.Zero) + exponent)
+        return found
+
+    def _is_scale(self, symbol: Symbol, expr: Expr) -> bool:
+        powers = [base_and_exponent(f) for term in expr.args for f in Mul.make_args(term)]
+        symbolic = any(base == symbol and not e.is_Rational for base, e in powers)
+        return symbolic and self.region.signs(symbol) == POSITIVE
 
     def _bracketed(self, parts: Factors) -> list[Expr]:
         """The factors, with those whose exponents share a denominator in one bracket."""
@@ -153,21 +226,24 @@ class Tidier:
                 continue
             top = normal(exponent * bottom)
             shares = top.as_coefficients_dict()
-            wholes = [shares.get(t, 0) / c for t, c in bottom.as_coefficients_dict().items() if t != 1]
+            wholes = [
+                shares.get(t, 0) / c for t, c in bottom.as_coefficients_dict().items() if t != 1
+            ]
             whole = min([S.Zero, *wholes], key=lambda r: size(normal(top - r * bottom)))
             outside.append(self._power(base, whole))
             brackets.setdefault(bottom, {})[base] = normal(top - whole * bottom)
         for bottom, inner in brackets.items():
-            unit = next(iter(inner.values())).as_coeff_Mul()[1]
-            if not all(normal(e / unit).is_Rational for e in inner.values()):
-                unit = S.One
+            units = [e.as_coeff_Mul()[1] for e in inner.values()]
+            unit = min(
+                [S.One, *units], key=lambda u: sum(size(normal(e / u)) for e in inner.values())
+            )
             counts = {base: normal(e / unit) for base, e in inner.items()}
             if len(counts) == 1:
                 outside.append(self._power(*[(b, e / bottom) for b, e in inner.items()][0]))
                 continue
             constant, counts = self._absorbed_positive(counts)
             body = _times(constant, *[self._power(base, e) for base, e in counts.items()])
-            outside.append(Pow(body, self.tidy(unit / bottom)))
+            outside.append(plain_power(body, self.tidy(unit / bottom)))
         return outside
 
     def _absorbed_positive(self, counts: Factors) -> tuple[Expr, Factors]:
@@ -177,7 +253,7 @@ class Tidier:
         if not all(e.is_Integer or not b.is_Add for b, e in counts.items()):
             return S.One, counts
         constant, parts = self._absorbed(*factors(product(counts)))
-        turned = {b: self._is_backwards(b, {}) and b.is_Add for b in parts}
+        turned = {b: b.is_Add and self._is_backwards(b) for b in parts}
         sign = Mul(*[(-1) ** e for b, e in parts.items() if turned[b]])
         return constant * sign, {(-b if turned[b] else b): e for b, e in parts.items()}
 
@@ -196,9 +272,9 @@ class Tidier:
         if base.is_Add:
             return self._polynomial(base)
         if isinstance(base, sp.Integral | sp.Sum):
-            return base.func(self.tidy(base.function), *base.limits)
-        if isinstance(base, Positive) and base.args[0].is_Rational:
             return base
+        if isinstance(base, Positive):
+            return base if base.args[0].is_Rational else self.tidy(base.args[0])
         if base.is_Mul or base.is_Pow:
             return self.tidy(base)
         return base.func(*[a if is_linear(a) else self.tidy(a) for a in base.args])
@@ -208,31 +284,65 @@ class Tidier:
             return expr
         for combination in self.combinations:
             lead = min(combination.free_symbols, key=str)
-            value = lead + (_COMBINATION - combination) / combination.diff(lead)
+            value = lead + (_COMBINATION - combination) / slope(combination, lead)
             if combination.free_symbols <= symbols_of(expr):
                 terms = summands(expr.xreplace({lead: value}))
                 if symbols_of(written := Add(*terms)).isdisjoint(combination.free_symbols):
-                    side = -1 if combination.diff(lead) < 0 else 1
-                    nested = self._nested(written.xreplace({_COMBINATION: side * _COMBINATION}), True)
-                    return nested.xreplace({_COMBINATION: side * combination})
-        return self._nested(expr, False)
+                    side = -1 if slope(combination, lead) < 0 else 1
+                    written = written.xreplace({_COMBINATION: side * _COMBINATION})
+                    meaning = {_COMBINATION: side * combination}
+                    return min(self._nestings(written, factored)[::-1], key=size).xreplace(meaning)
+        return min(self._nestings(expr, self.tidy), key=size)
 
-    def _nested(self, expr: Expr, has_combination: bool) -> Expr:
-        """The shortest of the sum as it is, and as collected in one of its atoms."""
-        powers = [base_and_exponent(f) for t in expr.args for f in Mul.make_args(t) if not f.is_Rational]
+    def _nestings(self, expr: Expr, inner: Callable[[Expr], Expr]) -> list[Expr]:
+        """The sum as it is, and as collected in each of its atoms."""
+        powers = [
+            base_and_exponent(f) for t in expr.args for f in Mul.make_args(t) if not f.is_Rational
+        ]
         atoms = {base if exponent.is_Integer else base**exponent for base, exponent in powers}
-        inner = (lambda c: factored(c)) if has_combination else self.tidy
-        forms = [Add(*[self._monomial(t) for t in expr.args])]
-        for atom in sorted(atoms, key=sp.default_sort_key)[:8] if len(expr.args) > 2 else ():
+        forms = [Add(*[self._monomial(t) for t in _joined_logarithms(expr)])]
+        for atom in (
+            sorted(atoms - {_COMBINATION}, key=sp.default_sort_key)[:8]
+            if len(expr.args) > 2
+            else ()
+        ):
             parts = collect(expr, atom, strict=False) or {}
             if 1 < len(parts) < len(expr.args):
                 terms = [_times(S.One, self._monomial(atom**n), inner(c)) for n, c in parts.items()]
                 forms.append(Add(*terms))
-        return min(forms, key=size)
+        return forms
 
     def _monomial(self, term: Expr) -> Expr:
         constant, rest = term.as_coeff_Mul()
-        return constant * Mul(*[self._power(*base_and_exponent(f)) for f in Mul.make_args(rest)])
+        parts = dict(map(base_and_exponent, Mul.make_args(merge_powers(rest))))
+        for (a, e), (b, f) in combinations(list(parts.items()), 2):
+            if (
+                a.is_Symbol
+                and b.is_Symbol
+                and not e.is_Rational
+                and e == -f
+                and {a, b} <= parts.keys()
+            ):
+                if self.region.signs(a) == self.region.signs(b) == POSITIVE:
+                    del parts[a], parts[b]
+                    parts |= {b / a: f} if self.region.signs(f) == POSITIVE else {a / b: e}
+        return constant * Mul(*[self._power(base, exponent) for base, exponent in parts.items()])
+
+
+def _joined_logarithms(expr: Expr) -> list[Expr]:
+    """The terms of a sum, with c·ln a − c·ln b as c·ln(a/b)."""
+    terms = list(expr.args)
+    for first, second in combinations(expr.args, 2):
+        (c, a), (d, b) = sorted((first.as_coeff_Mul(), second.as_coeff_Mul()), key=lambda p: -p[0])
+        if (
+            c == -d
+            and isinstance(a, sp.log)
+            and isinstance(b, sp.log)
+            and {first, second} <= set(terms)
+        ):
+            terms = [t for t in terms if t not in (first, second)]
+            terms.append(c * sp.log(a.args[0] / b.args[0]))
+    return terms
 
 
 def published(expr: Expr) -> Expr:
@@ -244,9 +354,10 @@ def published(expr: Expr) -> Expr:
         arguments = [convert(arg) for arg in node.args]
         if isinstance(node, Positive):
             return arguments[0]
-        if node.is_Pow and isinstance(node.base, Positive) and arguments[0].is_Rational:
-            simple = plain_power(*arguments)
-            return Pow(sp.UnevaluatedExpr(arguments[0]), arguments[1]) if simple.has(Positive) else simple
+        if node.is_Pow and isinstance(node.base, Positive):
+            if arguments[0].is_Rational and plain_power(*arguments).has(Positive):
+                return Pow(sp.UnevaluatedExpr(arguments[0]), arguments[1])
+            return Pow(*arguments, evaluate=node.exp.is_Rational)
         if isinstance(node, Polylog):
             return sp.polylog(*arguments, evaluate=False)
         if isinstance(node, sp.Integral | sp.Sum):
@@ -255,8 +366,11 @@ def published(expr: Expr) -> Expr:
             return node
         if isinstance(node, Relational | sp.log | sp.LambertW):
             return node.func(*arguments, evaluate=False)
-        if node.is_Mul and node.args[0].is_Rational:
-            return _times(*arguments)
+        if node.is_Mul:
+            slow = [a for a in arguments if a.is_Pow and not (a.base.is_Atom or is_linear(a.exp))]
+            rest = _times(S.One, *[a for a in arguments if a not in slow])
+            kept = [f for f in Mul.make_args(rest) if f != 1]
+            return Mul(*kept, *slow, evaluate=False) if slow else rest
         return node.func(*arguments, **({"evaluate": False} if isinstance(node, sp.sin) else {}))
 
     return convert(without_polygamma(S(expr)))

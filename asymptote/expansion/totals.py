@@ -24,11 +24,14 @@ def unpacked(total: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
     return total.func(total.function, *inner) if inner else total.function, variable, low, high
 
 
-def _under_the_sign(expander: Expander, body: Expr, y: Symbol, wrap: Callable[[Expr], Expr]) -> Series:
+def _under_the_sign(
+    expander: Expander, body: Expr, y: Symbol, wrap: Callable[[Expr], Expr]
+) -> Series:
     """The expansion where it is uniform in y: term by term."""
     series = expander.varied({s: v for s, v in expander.known.items() if s != y}).of(body)
     terms = {
-        e: Add(*[LOG**n * wrap(part) for n, part in in_log(g).items()]) for e, g in series.terms.items()
+        e: Add(*[LOG**n * wrap(part) for n, part in in_log(g).items()])
+        for e, g in series.terms.items()
     }
     return Series(terms, series.remainder, series.growth, series.beyond)
 
@@ -45,7 +48,9 @@ def _moments(expander: Expander, g: Expr, k: Symbol) -> Expr:
 
 def _new_variable(expander: Expander, expr: Expr) -> Symbol:
     used = [expr, *(c for series in expander.known.values() for c in series.terms.values())]
-    taken = {s.name for e in used for s in e.atoms(Symbol)} | {p.name for p in expander.region.parameters}
+    taken = {s.name for e in used for s in e.atoms(Symbol)} | {
+        p.name for p in expander.region.parameters
+    }
     return Symbol(fresh("yuvt", taken), positive=True)
 
 
@@ -129,6 +134,8 @@ def _sliver(expander: Expander, span: Range, limit: Expr, lead: Series, t: Symbo
         return width
     if span.discrete:
         raise Refusal("a limit of a sum must be a plain power of the small quantity")
-    local = expander.varied({**expander.known, span.variable: expander.add([lead, width.scaled(t)])})
+    local = expander.varied(
+        {**expander.known, span.variable: expander.add([lead, width.scaled(t)])}
+    )
     mean = _under_the_sign(local, span.body, t, lambda g: FinitePart(g, t, S.Zero, S.One, S.Zero))
     return expander.multiply(mean, width)

@@ -133,7 +133,9 @@ def parse_model(source: str, name: str = "model", place: str = "model") -> Model
     for table in ("define", "rates", "self_consistency"):
         for symbol, formula in tables[table].items():
             if used := formula.free_symbols & set(texts["observables"]):
-                cause = f"{min(map(str, used))} is an observable; move it to [define] to use it here"
+                cause = (
+                    f"{min(map(str, used))} is an observable; move it to [define] to use it here"
+                )
                 raise document.error(cause, table, symbol.name)
     per_degree = {DEGREE, *tables["rates"]}
     for symbol, formula in tables["self_consistency"].items():

@@ -83,7 +83,9 @@ def _polylog(order: arb, z: arb) -> arb:
 
 
 def _polygamma(n: arb, x: arb) -> arb:
-    return x.digamma() if n.is_zero() else (-1) ** int(n.unique_fmpz() + 1) * n.fac() * (n + 1).zeta(x)
+    return (
+        x.digamma() if n.is_zero() else (-1) ** int(n.unique_fmpz() + 1) * n.fac() * (n + 1).zeta(x)
+    )
 
 
 def _fold(function: Callable[[arb, arb], arb]) -> Callable[..., arb]:

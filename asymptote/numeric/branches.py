@@ -130,7 +130,9 @@ def _turning_point(f: Function, low: arb, high: arb, bits: int) -> arb | None:
     return find_root(slope, ends[0], ends[1], bits)
 
 
-def fold(equation: Equation, control: arb, low: arb, high: arb, bits: int) -> tuple[arb, arb] | None:
+def fold(
+    equation: Equation, control: arb, low: arb, high: arb, bits: int
+) -> tuple[arb, arb] | None:
     """ln Θ and the control where two solutions, at ln Θ = low and high, meet."""
 
     def control_at(u: arb, working: int, trust: bool) -> arb:

@@ -20,7 +20,8 @@ class CoupledEquations:
         self.control = {model.control.name: control}
         self.names = [s.name for s in model.self_consistency]
         self.sides = [
-            with_degrees(model.stationary(f), model.degrees) for f in model.self_consistency.values()
+            with_degrees(model.stationary(f), model.degrees)
+            for f in model.self_consistency.values()
         ]
 
     def state(self, logs: dict[int, arb]) -> dict[str, arb]:

@@ -247,7 +247,9 @@ class _Total:
                 def along(u: arb, bits: int = 0, trust: bool = False, side: int = side) -> arb:
                     return f([side * u.exp()], {})[0]
 
-                ends = [(side * e).log().mid() for e in (low, high) if e.is_finite() and side * e > 0]
+                ends = [
+                    (side * e).log().mid() for e in (low, high) if e.is_finite() and side * e > 0
+                ]
                 inside = [u.mid() for u in grid if low < side * u.exp() < high]
                 samples = [s for u in sorted(inside + ends) if sign((s := (u, along(u)))[1])]
                 found += [

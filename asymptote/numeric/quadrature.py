@@ -136,7 +136,9 @@ class _Run:
         return [_Panel(ray, start, end, level, 64 * ((self.bits + 100) // 64))]
 
     def first_panels(self) -> list[_Panel]:
-        return [p for i, ray in enumerate(self.owner.rays) for p in self.panel(i, 0, min(ray.length, 2))]
+        return [
+            p for i, ray in enumerate(self.owner.rays) for p in self.panel(i, 0, min(ray.length, 2))
+        ]
 
     def apply(self, panel: _Panel, level: int) -> tuple[arb, float]:
         """The value of one rule on the panel, and log₂ of the sum of its absolute terms."""
@@ -198,7 +200,9 @@ class _Run:
             if last and ray.length == math.inf and end >= self.reach:
                 if last.size < tolerance or last.size == -math.inf:
                     continue
-                if end > _FARTHEST or (end > 8 * self.reach + 500 and last.size > self.floor - 1 > 300):
+                if end > _FARTHEST or (
+                    end > 8 * self.reach + 500 and last.size > self.floor - 1 > 300
+                ):
                     raise NumericalFailure("the integral does not converge")
             found += self.panel(index, end, min(max(2 * end, 2), ray.length))
         return found

@@ -1,22 +1,30 @@
 """Integrals and sums whose `evalf` is right.
 
-SymPy's own gives 9.88 for ∫₁^∞ k^(−1.1) dk, and no warning. Results carry these subclasses.
+SymPy's own gives 9.88 for ∫₁^∞ k^(−1.1) dk, and no warning. It is also called, unasked,
+whenever SymPy wonders about the sign of a number, so the engine builds only these subclasses.
 """
 
+from functools import lru_cache
+
 import sympy as sp
+from flint import arb
 from sympy import Expr
 
-from asymptote.numeric.balls import NumericalFailure, to_mpf
+from asymptote.numeric.balls import NumericalFailure, sign, to_mpf
 from asymptote.numeric.evaluator import Evaluator
 
 
-def _evalf(total: Expr, bits: int) -> Expr | None:
-    if total.free_symbols:
-        return None
+@lru_cache(maxsize=256)
+def _value(total: Expr, bits: int) -> arb | None:
     try:
-        return sp.Float(to_mpf(Evaluator().number(total, bits + 8)), precision=bits)
+        return Evaluator().number(total, bits, spare=200)
     except NumericalFailure:
         return None
+
+
+def _evalf(total: Expr, bits: int) -> Expr | None:
+    value = None if total.free_symbols else _value(total, 64 * (bits // 64 + 1))
+    return None if value is None else sp.Float(to_mpf(value) if sign(value) else 0, precision=bits)
 
 
 class Integral(sp.Integral):

@@ -1,6 +1,7 @@
 """The functions and constants of the formula language."""
 
 from collections.abc import Callable
+from math import comb
 
 import sympy as sp
 from sympy import Expr, Function, S, Symbol
@@ -44,11 +45,14 @@ class Polylog(Function):
         if order == 1:
             return -sp.log(1 - z)
         if order.is_Integer and -12 < order <= 0:
-            t = sp.Dummy()
-            value = t / (1 - t)
-            for _ in range(-order):
-                value = sp.cancel(t * value.diff(t))
-            return sp.factor(value).xreplace({t: z})
+            n = -int(order)
+            eulerian = [
+                sum((-1) ** j * comb(n + 1, j) * (i + 1 - j) ** n for j in range(i + 1))
+                for i in range(max(n, 1))
+            ]
+            return (
+                z * sp.Add(*[count * z**i for i, count in enumerate(eulerian)]) / (1 - z) ** (n + 1)
+            )
         return None
 
     def fdiff(self, argindex: int = 2) -> Expr:

@@ -26,7 +26,9 @@ _TALL = re.compile(r"\\frac|\\int|\\sum|\\left")
 
 
 class LatexPrinter(Printer):
-    def __init__(self, order: Sequence[str] = (), notation: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, order: Sequence[str] = (), notation: Mapping[str, str] | None = None
+    ) -> None:
         super().__init__(order)
         self.notation = notation or {}
         self.inline = False

@@ -108,7 +108,7 @@ class Printer(ABC):
         if abs(scale) != 1 and all(abs(t.as_coeff_Mul()[0]) == abs(scale) for t in plain):
             terms[terms.index(plain[0])] = Mul(scale, Add(*plain) / scale, evaluate=False)
             terms = [t for t in terms if t not in plain]
-        if constant > 0 and terms and (is_negative(terms[0]) or constant == 1):
+        if constant > 0 and terms and (is_negative(terms[0]) or constant == 1 or expr.is_number):
             return [constant, *terms]
         terms += [constant] if constant else []
         lead = next((i for i, t in enumerate(terms) if not is_negative(t)), 0)
