@@ -11,10 +11,10 @@ from asymptote.critical.balance import Absent, Approach, balance
 from asymptote.critical.laws import Laws
 from asymptote.critical.narrative import Narrative
 from asymptote.critical.problem import Problem
-from asymptote.critical.results import Derivation, Law, Refused, Regime, Working
+from asymptote.critical.results import Derivation, Law, Regime, Working
 from asymptote.errors import Refusal
 from asymptote.expansion.agreement import agree_in
-from asymptote.expansion.cases import Case, explore, joined
+from asymptote.expansion.cases import Case, Refused, explore, joined
 from asymptote.expansion.conditions import Conditions
 from asymptote.expansion.region import Region, Split
 from asymptote.expansion.steps import Prose

@@ -16,11 +16,9 @@ from asymptote.expansion.atoms import Positive
 from asymptote.expansion.expander import Known
 from asymptote.expansion.region import Split
 from asymptote.expansion.series import Term, in_log, top_in_log
-from asymptote.expansion.steps import Narrator, Step, step
+from asymptote.expansion.steps import Narrator, Step, moving_totals, step
 from asymptote.expansion.tidy import published, size
 from asymptote.syntax.functions import avg
-
-_TOTALS = (sp.Integral, sp.Sum, avg)
 
 
 class Narrative:
@@ -97,13 +95,8 @@ class _Telling:
                 if name.name in self.found:
                     yield from self._observable(self.laws, name, problem.formula(formula))
 
-    def _moving_totals(self, expr: Expr) -> list[Expr]:
-        if isinstance(expr, _TOTALS):
-            return [expr] * (self.order in symbols_of(expr))
-        return list(dict.fromkeys(t for arg in expr.args for t in self._moving_totals(arg)))
-
     def _definitions(self, expr: Expr) -> Iterator[Step]:
-        for total in self._moving_totals(expr):
+        for total in moving_totals(expr, self.order):
             if total not in self.names:
                 self.names[total] = self.narrator.symbol(f"I_{len(self.names) + 1}")
                 yield step("definition", ["Let"], self.names[total], total)
@@ -111,7 +104,7 @@ class _Telling:
     def _expansions(
         self, expr: Expr, known: Known, x: Symbol, path: dict[Symbol, Expr]
     ) -> Iterator[Step]:
-        for total in self._moving_totals(expr):
+        for total in moving_totals(expr, self.order):
             if (total, frozenset(known)) in self.analysis.regions:
                 series, parts = self.analysis.regions[total, frozenset(known)]
                 for told in self.narrator.expansion(
@@ -283,7 +276,7 @@ class _Telling:
             yield from self._expansions(formula, laws.approach.path, x, self._ansatz(laws))
         else:
             try:
-                for total in self._moving_totals(formula):
+                for total in moving_totals(formula, self.order):
                     self.problem.in_order(total).term(0)
                 yield from self._expansions(formula, self.problem.at_fixed_control, self.order, {})
             except (

@@ -9,6 +9,7 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
+from asymptote.expansion.cases import Refused
 from asymptote.expansion.region import Region
 from asymptote.expansion.steps import Prose, Step
 from asymptote.model.model import Model
@@ -127,15 +128,6 @@ class Regime:
             S.Zero if self.threshold is None else self.threshold,
             *(f for law in laws for f in law.formulas),
         ]
-
-
-@dataclass(frozen=True)
-class Refused:
-    """Parameters for which nothing was derived, and the hypothesis that failed there."""
-
-    conditions: tuple[Relational, ...]
-    reason: str
-    region: Region = field(default_factory=Region, repr=False, compare=False)
 
 
 @dataclass(frozen=True)

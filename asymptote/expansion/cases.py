@@ -1,10 +1,11 @@
 """Runs a derivation in every part of a region that needs one of its own, and joins equal parts."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
 from sympy import Expr
+from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import NONZERO, Signs, is_linear
 from asymptote.errors import Refusal
@@ -25,6 +26,15 @@ class Case(Generic[T]):
     region: Region
     outcome: T | Refusal
     parts: tuple[Region, ...]
+
+
+@dataclass(frozen=True)
+class Refused:
+    """Parameters for which nothing was derived, and the hypothesis that failed there."""
+
+    conditions: tuple[Relational, ...]
+    reason: str
+    region: Region = field(default_factory=Region, repr=False, compare=False)
 
 
 def _unsolved(region: Region, form: Expr, signs: Signs) -> Region:

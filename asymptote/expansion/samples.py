@@ -26,9 +26,10 @@ from asymptote.algebra.linear import (
 from asymptote.algebra.polynomials import symbols_of
 from asymptote.errors import Refusal
 from asymptote.expansion.atoms import TINY
+from asymptote.model.model import SAMPLE_DEGREES
 from asymptote.numeric.balls import NumericalFailure, sign
 from asymptote.numeric.evaluator import Evaluator
-from asymptote.syntax.functions import avg
+from asymptote.syntax.functions import DEGREE, avg
 from asymptote.syntax.text_printer import text
 
 Point = dict[Symbol, Expr]
@@ -44,14 +45,16 @@ def simple_fraction(low: Fraction, high: Fraction) -> Fraction:
 
 
 def with_sample_degrees(expr: Expr) -> Expr:
-    """Averages over no stated distribution, taken over three generic degrees."""
+    """Averages over no stated distribution, taken over the stand-in for one."""
+    degrees = map(sp.S, range(SAMPLE_DEGREES.low, SAMPLE_DEGREES.high + 1))
+    shares = {n: SAMPLE_DEGREES.weight.xreplace({DEGREE: n}) for n in degrees} if expr.has(avg) else {}
 
     def mean(node: Expr) -> Expr:
-        k = {s for s in node.args[0].free_symbols if s not in node.free_symbols}
-        shares = {2: Rational(53, 101), 5: Rational(31, 101), 13: Rational(17, 101)}
-        return sum(w * node.args[0].xreplace(dict.fromkeys(k, sp.S(n))) for n, w in shares.items())
+        k = node.args[0].free_symbols - node.free_symbols
+        terms = [w * node.args[0].xreplace(dict.fromkeys(k, n)) for n, w in shares.items()]
+        return sum(terms) / sum(shares.values())
 
-    return expr.replace(lambda e: isinstance(e, avg), mean) if expr.has(avg) else expr
+    return expr.replace(lambda e: isinstance(e, avg), mean) if shares else expr
 
 
 class Samples:

@@ -11,6 +11,7 @@ from asymptote.algebra.polynomials import normal, separate
 from asymptote.expansion.analysis import Analysis
 from asymptote.expansion.atoms import LOG, FinitePart, positive
 from asymptote.expansion.by_parts import Chain
+from asymptote.expansion.expander import TOTALS
 from asymptote.expansion.finite_parts import Evaluation
 from asymptote.expansion.regions import RegionPart
 from asymptote.expansion.series import Series, Term, in_log
@@ -49,6 +50,13 @@ class Step:
 def step(kind: Kind, says: Sequence[str | Expr], left: Expr, *right: Expr) -> Step:
     words = tuple(w if isinstance(w, str) else published(w) for w in says)
     return Step(kind, words, published(left), tuple(map(published, right)))
+
+
+def moving_totals(expr: Expr, x: Symbol) -> list[Expr]:
+    """The outermost integrals, sums and averages that depend on x."""
+    if isinstance(expr, TOTALS):
+        return [expr] * (x in expr.free_symbols)
+    return list(dict.fromkeys(total for arg in expr.args for total in moving_totals(arg, x)))
 
 
 class Narrator:

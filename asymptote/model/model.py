@@ -47,6 +47,9 @@ class Degrees:
         return Degrees(weight, low, high, self.integer)
 
 
+SAMPLE_DEGREES = Degrees(1 / (DEGREE + 7), sp.S(2), sp.S(6), integer=True)
+
+
 @dataclass(frozen=True)
 class Model:
     """A mean-field model. `load` makes one from its file; `narrow` fixes parameters."""
@@ -119,7 +122,14 @@ class Model:
 
     def with_sample_degrees(self) -> "Model":
         """The model, on a stand-in distribution if it has none, to put general moments to a test."""
-        return replace(self, degrees=self.degrees or Degrees(DEGREE**-2, sp.S(2), sp.S(30), True))
+        return replace(self, degrees=self.degrees or SAMPLE_DEGREES)
+
+    def allows(self, values: Mapping[Symbol, Expr]) -> bool:
+        try:
+            self.assumptions.narrow(values, ())
+        except InputError:
+            return False
+        return True
 
     @property
     def names(self) -> list[str]:

@@ -1,0 +1,79 @@
+"""What a verification returns."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import sympy as sp
+from sympy import Expr, Symbol
+from sympy.core.relational import Relational
+
+from asymptote.critical.results import Derivation
+
+Verdict = Literal["pass", "fail", "inconclusive"]
+
+
+def overall(verdicts: Iterable[Verdict]) -> Verdict:
+    found = set(verdicts)
+    return "fail" if "fail" in found else "pass" if found == {"pass"} else "inconclusive"
+
+
+@dataclass(frozen=True)
+class Check:
+    """One formula held against the numbers at one point of the parameters.
+
+    `quantity` is a name of the model, or "threshold", "transition" or "quadrature". `terms` is
+    how many terms of the law were used, `digits` how far they agree with the numbers, and
+    `depth` the least order parameter that was solved for. The error falls as δ^rate.
+    """
+
+    quantity: str
+    verdict: Verdict
+    digits: float | None = None
+    note: str = ""
+    terms: int = 1
+    depth: sp.Float | None = None
+    rate: float | None = None
+    predicted_rate: float | None = None
+
+
+@dataclass(frozen=True)
+class Window:
+    """The distances from the threshold up to which a leading law is good to 1% and to 10%.
+
+    None means that the law was that good as far as the branch was followed.
+    """
+
+    quantity: str
+    one_percent: sp.Float | None
+    ten_percent: sp.Float | None
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The checks at one point of the regime that has the given conditions."""
+
+    conditions: tuple[Relational, ...]
+    point: Mapping[Symbol, Expr]
+    checks: tuple[Check, ...]
+    windows: tuple[Window, ...] = ()
+
+    @property
+    def verdict(self) -> Verdict:
+        return overall(check.verdict for check in self.checks)
+
+
+@dataclass(frozen=True)
+class Verification:
+    derivation: Derivation
+    digits: int
+    trials: tuple[Trial, ...]
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return tuple(check for trial in self.trials for check in trial.checks)
+
+    @property
+    def verdict(self) -> Verdict:
+        """The verdict on what was derived; `derivation.complete` says whether that is all."""
+        return overall(trial.verdict for trial in self.trials)

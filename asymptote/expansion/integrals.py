@@ -1,0 +1,114 @@
+"""One integral, with no model around it, expanded in every regime of its parameters."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import sympy as sp
+from sympy import Expr, S, Symbol
+from sympy.core.relational import Relational
+
+from asymptote.errors import Refusal
+from asymptote.expansion.agreement import agree_in
+from asymptote.expansion.analysis import Analysis, Expansion
+from asymptote.expansion.atoms import LOG, positive
+from asymptote.expansion.cases import Case, Refused, explore, joined
+from asymptote.expansion.conditions import Conditions
+from asymptote.expansion.region import Region
+from asymptote.expansion.series import Term, monomial, top_in_log
+from asymptote.expansion.steps import Narrator, Step, moving_totals, step
+from asymptote.expansion.tidy import published
+from asymptote.model.assumptions import Assumptions, substitute
+
+
+@dataclass(frozen=True)
+class ExpansionRegime:
+    """Where the conditions hold, the integral is Σ terms + O(remainder).
+
+    `remainder` is the order of the first term left out, and `omitted` that term. If there is
+    none, `exact` says whether nothing at all is left out, or only what is beyond all orders.
+    """
+
+    conditions: tuple[Relational, ...]
+    terms: tuple[Expr, ...]
+    remainder: Expr | None
+    omitted: Expr = S.Zero
+    exact: bool = False
+    last: Expr = field(default=S.Zero, repr=False)  # the smallest order that is kept
+    region: Region = field(default_factory=Region, repr=False, compare=False)
+    working: Callable[[], Iterator[Step]] = field(default=lambda: iter(()), repr=False, compare=False)
+
+    @property
+    def series(self) -> Expr:
+        return sp.Add(*self.terms)
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        return tuple(self.working())
+
+
+@dataclass(frozen=True)
+class IntegralSeries:
+    integral: Expr
+    small: Symbol
+    regimes: tuple[ExpansionRegime, ...]
+    refused: tuple[Refused, ...] = ()
+
+
+def _steps(expansion: Expansion, expr: Expr, x: Symbol, kept: list[Term]) -> Iterator[Step]:
+    analysis = expansion.analysis
+    narrator = Narrator(analysis, {s.name for s in expr.atoms(Symbol)})
+    names = {}
+    for total in moving_totals(expr, x):
+        names[total] = narrator.symbol("I", "J")
+        yield step("definition", ["Let"], names[total], total)
+        if (total, frozenset({x})) in analysis.regions:
+            series, parts = analysis.regions[total, frozenset({x})]
+            yield from narrator.expansion(names[total], total, parts, series, x, {})
+    if kept:
+        orders = expansion.orders_after(len(kept) - 1)
+        yield narrator.estimate(["So"], expr.xreplace(names), kept, orders, x)
+
+
+def _regime(expr: Expr, small: Symbol, count: int, region: Region) -> ExpansionRegime:
+    x, analysis = positive(small), Analysis(region, count + 1)
+    expr = analysis.prepared(substitute(expr, {**region.solved, small: x}), {x})
+    expansion = analysis.expansion(expr, {x: monomial(S.One, S.One)})
+    found = [term for i in range(count + 1) if (term := expansion.term(i)) is not None]
+    if expansion.series.growth or (not found and expansion.series.beyond):
+        raise Refusal(f"it is smaller, or larger, than every power of {small}")
+    kept, left = found[:count], found[count:]
+    narrator = Narrator(analysis, ())
+    orders = [Term(e, LOG ** top_in_log(c)[0]) for e, c in left]
+    return ExpansionRegime(
+        conditions=(),
+        terms=narrator.monomials(kept, x) or (S.Zero,),
+        remainder=narrator.monomials(orders, x)[0] if left else None,
+        omitted=sp.Add(*narrator.monomials(left, x)),
+        exact=not left and not expansion.series.beyond,
+        last=published(x ** kept[-1].exponent) if kept else S.One,
+        working=lambda: _steps(expansion, expr, x, kept),
+    )
+
+
+def _agree(first: Case[ExpansionRegime], second: Case[ExpansionRegime]) -> bool:
+    a, b = first.outcome, second.outcome
+    if isinstance(a, Refusal) or isinstance(b, Refusal):
+        return str(a) == str(b)
+    formulas = ([r.series, r.omitted, r.last, S(int(r.exact))] for r in (a, b))
+    return agree_in(second.parts, *formulas)
+
+
+def expand_integral(expr: Expr, small: Symbol, assumptions: Assumptions, count: int) -> IntegralSeries:
+    expr = substitute(expr, assumptions.values)
+    base = Region.assuming([p for p in assumptions.free if p != small], ())
+    start = base.with_conditions(c for c in assumptions.conditions if not c.has(small))
+    cases = joined(start, explore(start, lambda region: _regime(expr, small, count, region)), _agree)
+    conditions = Conditions(start, [case.region for case in cases])
+    regimes, refused = [], []
+    for region, outcome in ((case.region, case.outcome) for case in cases):
+        if isinstance(outcome, Refusal):
+            refused.append(Refused(conditions.of(region), str(outcome), region))
+        else:
+            regimes.append(replace(outcome, conditions=conditions.of(region), region=region))
+    return IntegralSeries(expr, small, tuple(regimes), tuple(refused))
