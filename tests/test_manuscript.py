@@ -1,0 +1,126 @@
+"""Finding labelled equations in LaTeX documents."""
+
+import pytest
+from sympy import Symbol
+
+from asymptote.errors import InputError
+from asymptote.model.reading import read_text
+from asymptote.syntax.claims import Manuscript, Vocabulary, read_claim
+from asymptote.syntax.plain import parse_formula as formula
+
+WORDS = Vocabulary({name: Symbol(name) for name in ("lambda", "lambda_c", "rho", "m", "p")})
+MACROS = r"""
+\newcommand{\av}[1]{\left\langle #1 \right\rangle}
+\newcommand\mom[1][2]{\av{k^{#1}}}
+\def\lc{\lambda_{\rm c}} \def\be{\begin{equation}} \def\ee{\end{equation}}
+\providecommand{\lc}{m} \def\top{m+1} \def\bad{m + \oops}
+\DeclareMathOperator{\Li}{Li} \DeclarePairedDelimiter\size{\lvert}{\rvert}
+\let\oldsqrt\sqrt \renewcommand{\sqrt}[1]{\oldsqrt{#1}\,}
+\def\odd#1..#2\stop{} \def\loop{\loop} \newcommand{\wrong}[x]{#3}
+\expandafter\def\csname a\endcsname{}
+\newenvironment{eq}{\begin{equation}}{\end{equation}}
+"""
+PAPER = r"""\documentclass{article}
+\input{parts/macros}
+\begin{document}\section{A} $m$$p$ \label{sec}
+\be \lc = \frac{\mom[1]}{\mom} \label{threshold} \ee
+% \begin{equation} m = 1 \label{comment} \end{equation}
+\begin{verbatim} \begin{equation} m = 1 \label{verbatim} \end{equation} \end{verbatim}
+\iffalse \begin{equation} m = 1 \label{threshold} \end{equation} \fi
+\begin{align}
+  \partial_t \rho &= \unknown \label{rate} \\
+  \rho &= m \nonumber \\[1ex]
+       &\quad + p \label{middle} \\
+       &\simeq \frac\top2 \\
+  -p &= \sqrt{m} \Li_2(p) \size*{m} \label{last}
+\end{align}
+{\renewcommand{\top}{p} \[ \rho = \top \label{local} \] }
+\begin{eq} \rho = \top \label{after} \end{eq}
+\renewcommand{\top}{7}
+\begin{subequations}\label{both}\begin{gather} m = \top \\ p = 2 \end{gather}\end{subequations}
+\begin{equation}
+  \rho = \bad \label{fault}
+\end{equation}
+\input{absent}
+\end{document}
+\begin{equation} m = 1 \label{beyond} \end{equation}
+"""
+
+
+@pytest.fixture
+def paper(tmp_path):
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "parts/macros.tex").write_text(MACROS)
+    (tmp_path / "paper.tex").write_text(PAPER)
+    return Manuscript(tmp_path / "paper.tex", read_text)
+
+
+def sides(statements):
+    return [[side.expr for side in s.readings[0].branches[0].sides] for s in statements]
+
+
+def test_labels(paper):
+    assert paper.labels == [
+        "threshold",
+        "rate",
+        "middle",
+        "last",
+        "local",
+        "after",
+        "both",
+        "fault",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("label", "expected"),
+    [
+        ("threshold", [["lambda_c", "avg(k)/avg(k^2)"]]),
+        ("middle", [["rho", "m + p", "(m+1)/2"]]),
+        ("last", [["-p", "sqrt(m)*polylog(2,p)*abs(m)"]]),
+        ("local", [["rho", "p"]]),
+        ("after", [["rho", "m + 1"]]),
+        ("both", [["m", "7"], ["p", "2"]]),
+    ],
+)
+def test_statements(paper, label, expected):
+    assert sides(paper.statements(label, WORDS)) == [list(map(formula, e)) for e in expected]
+
+
+def test_place_and_source(paper):
+    (statement,) = paper.statements("threshold", WORDS)
+    assert statement.place.endswith("paper.tex:4")
+    assert statement.source == r"\lc = \frac{\mom[1]}{\mom}"
+
+
+def test_macros_serve_other_claims(paper):
+    assert sides(read_claim(r"\mom[3]", WORDS, macros=paper.macros)) == [[formula("avg(k^3)")]]
+
+
+@pytest.mark.parametrize(
+    ("label", "message"),
+    [
+        ("fault", r"paper.tex:20:10: unknown command \\oops.*expansion of \\bad"),
+        ("treshold", "did you mean 'threshold'"),
+        ("elsewhere", "'absent' is missing"),
+        ("sec", "labels no equation"),
+    ],
+)
+def test_faults(paper, label, message):
+    with pytest.raises(InputError, match=message):
+        paper.statements(label, WORDS)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (r"\input{paper}", "includes itself"),
+        (r"\[ m=1 \label{a} \] \[ m=2 \label{a} \]", "also a label"),
+        (r"\begin{equation} m=1 \label{a}", "never ended"),
+        (r"\def\x{\x m} \[ m=\x \label{a} \]", "without end"),
+    ],
+)
+def test_broken_documents(tmp_path, text, message):
+    (tmp_path / "paper.tex").write_text(text)
+    with pytest.raises(InputError, match=message):
+        Manuscript(tmp_path / "paper.tex", read_text).statements("a", WORDS)
