@@ -1,0 +1,35 @@
+"""Thresholds, critical exponents and amplitudes of mean-field models on networks.
+
+The names in `__all__` are the public interface. They load on first use, so that the command
+line can print its help without importing SymPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from asymptote.errors import AsymptoteError, InputError, Refusal
+
+if TYPE_CHECKING:
+    from asymptote.api import derive, expand, load, report, solve, verify
+
+__all__ = [
+    "AsymptoteError",
+    "InputError",
+    "Refusal",
+    "derive",
+    "expand",
+    "load",
+    "report",
+    "solve",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'asymptote' has no attribute {name!r}")
+    return getattr(import_module("asymptote.api"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

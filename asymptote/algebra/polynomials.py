@@ -73,7 +73,7 @@ class _Field:
     def _split(expr: Expr) -> tuple[Expr, int, list[tuple[Expr, Rational]]]:
         """base^(whole + Σ c · unit), for a power."""
         base, exponent = base_and_exponent(expr)
-        parts = dict(Add(*summands(exponent)).as_coefficients_dict())
+        parts = dict(_in_proper_parts(exponent).as_coefficients_dict())
         constant = parts.pop(S.One, S.Zero)
         whole = constant.p // constant.q if abs(constant) < _LARGEST_DEGREE else 0
         if constant != whole:
@@ -146,6 +146,22 @@ class _Field:
                 for degrees, c in polynomial.terms()
             ]
         )
+
+
+@lru_cache(maxsize=4096)
+def _in_proper_parts(exponent: Expr) -> Expr:
+    """A sum in which γ/(γ − 2) is 1 + 2/(γ − 2), so that related powers share their atoms."""
+    if not any(p.base.is_Add and p.exp.is_negative for p in exponent.atoms(Pow)):
+        return Add(*summands(exponent))
+    field = _Field(exponent)
+    top, bottom = field.fraction(exponent)
+    common = top.gcd(bottom)
+    top, bottom = top / common, bottom / common
+    scale = bottom.leading_coefficient()
+    whole, rest = divmod(top / scale, bottom / scale)
+    return field.expression(whole) + distribute(
+        field.expression(rest), 1 / field.expression(bottom / scale)
+    )
 
 
 @lru_cache(maxsize=8192)

@@ -97,7 +97,7 @@ class Laws:
         for rank, (exponent, coefficient) in enumerate(later[: count - 1], 1):
             gap = tidy(exponent - lead.exponent)
             for n, part in sorted(in_log(coefficient).items(), reverse=True):
-                if not self.region.is_zero(part):
+                if coefficient == 0 or not self.region.is_zero(part):
                     orders = (S.Zero, -gap, S(n)) if logarithmic else (gap, S(n - logs))
                     corrections.append(Correction(rank, tidy(part / amplitude), *orders))
         speed, barrier = next(((-e, -c) for e, c in growth.items()), (S.Zero, S.Zero))

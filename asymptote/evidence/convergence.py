@@ -13,6 +13,7 @@ from asymptote.evidence.results import Check, Verdict
 from asymptote.numeric.balls import log2, sign, to_float
 
 LN10 = math.log(10)
+CORRECTION_DIGITS = 4  # to which the coefficient of each correction is confirmed
 
 
 class Sizes:
@@ -22,7 +23,10 @@ class Sizes:
         self.parts = [
             (
                 log2(ladder.number(c.coefficient, 30)) * LN2,
-                *(float(ladder.number(e, 60)) for e in (c.exponent, c.log_exponent, c.loglog_exponent)),
+                *(
+                    float(ladder.number(e, 60))
+                    for e in (c.exponent, c.log_exponent, c.loglog_exponent)
+                ),
             )
             for c in corrections
         ]
@@ -69,7 +73,9 @@ def error_of(ladder: Ladder, name: str, law: Law, rank: int, rung: Rung) -> arb:
         return (rung.values[name] / stated - 1).mid()
 
 
-def judge(ladder: Ladder, subject: Subject, rungs: Sequence[Rung], digits: int, final: bool) -> Check | None:
+def judge(
+    ladder: Ladder, subject: Subject, rungs: Sequence[Rung], digits: int, final: bool
+) -> Check | None:
     """The verdict from the last two rungs; None if a deeper one is needed and can be had."""
     ells = [-log2(r.distance) * LN2 for r in rungs[-2:]]
     noise = -rungs[-1].bits * LN2
@@ -80,12 +86,15 @@ def judge(ladder: Ladder, subject: Subject, rungs: Sequence[Rung], digits: int, 
     before, now = (error - subject.last(ell) for error, ell in zip(errors, ells, strict=True))
     predicted = subject.omitted(ells[1]) if subject.omitted else None
     excess = None if predicted is None else errors[1] - max(predicted, noise)
-    enough = errors[1] < -digits * LN10 if not subject.rank else now < -min(digits, 4) * LN10
+    enough = errors[1] < -digits * LN10 if not subject.rank else now < -CORRECTION_DIGITS * LN10
     stuck = now > before - 0.5 and errors[1] > noise + 5
     verdict: Verdict
     if enough and (not stuck if excess is None else excess < 1.5):
         verdict, note = "pass", ""
-    elif stuck and (subject.suspect or (abs(now - before) < 1e-3 and now < -2 if excess is None else excess > 4.6)):
+    elif stuck and (
+        subject.suspect
+        or (abs(now - before) < 1e-3 and now < -2 if excess is None else excess > 4.6)
+    ):
         off = error_of(ladder, subject.name, subject.law, subject.rank, rungs[-1])
         verdict, note = "fail", f"numbers/law − 1 stays at {off.str(2, radius=False)}"
     elif not final:
@@ -93,8 +102,13 @@ def judge(ladder: Ladder, subject: Subject, rungs: Sequence[Rung], digits: int, 
     elif excess is not None and excess > 9 and predicted is not None and predicted < -9:
         verdict, note = "fail", "the error falls more slowly than the next term predicts"
     else:
-        verdict, note = "inconclusive", "the law is approached too slowly for the depth that can be reached"
-    measurable = errors[1] > noise + 3 and ells[1] > ells[0] and subject.omitted and subject.omitted.rate
+        verdict, note = (
+            "inconclusive",
+            "the law is approached too slowly for the depth that can be reached",
+        )
+    measurable = (
+        errors[1] > noise + 3 and ells[1] > ells[0] and subject.omitted and subject.omitted.rate
+    )
     return Check(
         subject.name,
         verdict,

@@ -20,7 +20,7 @@ from asymptote.evidence.ladder import Ladder, Rung, Shape
 from asymptote.numeric.balls import NumericalFailure, log2, sign
 
 Basis = Callable[[arb], list[arb]]
-_STARTS = (50, 150, 450, 1350)
+_STARTS = (50, 150, 450, 1200)
 
 
 def _fit(basis: Basis, xs: Sequence[arb], ys: Sequence[arb]) -> Callable[[arb], arb]:
@@ -62,16 +62,19 @@ class Extrapolation:
         beta, logs, _, _ = self.exponents[self.order]
         if self.essential:
             exponent, logs, barrier, speed = self.exponents[name]
-            return distance**exponent * (-distance.log()) ** logs * (-barrier / distance**speed).exp()
+            return (
+                distance**exponent * (-distance.log()) ** logs * (-barrier / distance**speed).exp()
+            )
         exponent, own_logs = self.exponents[name][:2] if name else (arb(1), arb(0))
         return (-depth * exponent / beta).exp() * depth ** (own_logs - logs * exponent / beta)
 
     def _settle(self) -> None:
-        count = 4 + self.bits // 10 if self.essential else 4
+        count = 3 + self.bits // 7 if self.essential else 4
+        count *= 2 if self.with_logs and self.essential else 1
         best = float("inf")
         for start in _STARTS:
-            ratio = 1.25 if self.essential else 1.125
-            depths = [start * ratio**i for i in range(count * (2 if self.with_logs and self.essential else 1))]
+            spread = 6 if self.essential else 1.4
+            depths = [start * spread ** (i / (count - 1)) for i in range(count)]
             bits = self.bits + 30 + (8 * len(depths) if self.essential else 0)
             rungs = [self.ladder.rung(d, bits, self.shape.ell(d), 0.1) for d in depths]
             if any(sign(r.distance) <= 0 for r in rungs):
@@ -80,7 +83,10 @@ class Extrapolation:
             fits, noise = {}, -float(self.bits + 16)
             for name in [*self.exponents] + ([] if self.essential else [""]):
                 found = [r.values[name] if name else r.distance for r in rungs]
-                ys = [v / self._form(name, arb(r.depth), r.distance) for v, r in zip(found, rungs, strict=True)]
+                ys = [
+                    v / self._form(name, arb(r.depth), r.distance)
+                    for v, r in zip(found, rungs, strict=True)
+                ]
                 fits[name] = _fit(self._basis, xs[1:], ys[1:])
                 other, far = _fit(self._basis, xs[:-1], ys[:-1]), arb(2) ** -200
                 if sign(found[0]):

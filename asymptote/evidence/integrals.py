@@ -30,11 +30,17 @@ def _check(found: IntegralSeries, regime: ExpansionRegime, evaluator: Evaluator)
     def at(depth: int) -> tuple[dict[str, arb], float, float, float]:
         """Where x = 2^(−depth): log₂ of the sum, of its last order, and of the first term left out."""
         x = {found.small.name: arb(2) ** -depth}
-        sizes = (evaluator.number(f, 16, x) for f in (regime.series, regime.terms[-1], regime.omitted))
+        sizes = (
+            evaluator.number(f, 16, x) for f in (regime.series, regime.terms[-1], regime.omitted)
+        )
         return x, *(log2(size) if sign(size) else -math.inf for size in sizes)
 
     depth = 24
-    while (now := at(depth))[3] - now[2] > -_WANTED and depth < 4000 and now[1] - now[2] < _MOST_BITS / 2:
+    while (
+        (now := at(depth))[3] - now[2] > -_WANTED
+        and depth < 4000
+        and now[1] - now[2] < _MOST_BITS / 2
+    ):
         depth += depth // 2
     x, whole, last, omitted = now
     last = last if math.isfinite(last) else max(whole, 0)
@@ -45,9 +51,13 @@ def _check(found: IntegralSeries, regime: ExpansionRegime, evaluator: Evaluator)
     digits = round(max(last - error, 0) * math.log10(2), 1)
     small = to_float(x[found.small.name], 3)
     if error > max(omitted, last - _WANTED - 20) + 3 and omitted - last < -20:
-        return Check("series", "fail", digits, "the error exceeds the first term left out", depth=small)
+        return Check(
+            "series", "fail", digits, "the error exceeds the first term left out", depth=small
+        )
     if last - error < _WANTED - 3:
-        return Check("series", "inconclusive", digits, "the terms are too close in order", depth=small)
+        return Check(
+            "series", "inconclusive", digits, "the terms are too close in order", depth=small
+        )
     return Check("series", "pass", digits, depth=small)
 
 

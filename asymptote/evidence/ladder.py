@@ -97,7 +97,9 @@ class Ladder:
     ) -> Rung:
         """Solve at Θ = e^(−depth) to `bits` of δ, which is about e^(−ell) within `spread`."""
         # Near an essential singularity the laws magnify an error in δ by ln(1/Θ).
-        control, distance = self._solve(depth, bits + int(math.log2(depth / max(ell, 1) + 1)), ell, spread)
+        control, distance = self._solve(
+            depth, bits + int(math.log2(depth / max(ell, 1) + 1)), ell, spread
+        )
         values = {
             name: self.equation.quantity(self.quantities[name], arb(-depth), control, bits)
             for name in (self.quantities if names is None else names)

@@ -12,7 +12,7 @@ from sympy import Expr, Symbol
 from asymptote.critical.derivation import derive_model
 from asymptote.critical.results import Law, Regime
 from asymptote.errors import AsymptoteError
-from asymptote.evidence.convergence import LN10, Sizes, Subject, depth_of, judge
+from asymptote.evidence.convergence import CORRECTION_DIGITS, LN10, Sizes, Subject, depth_of, judge
 from asymptote.evidence.extrapolation import Extrapolation
 from asymptote.evidence.ladder import LN2, Ladder, Rung, Shape
 from asymptote.evidence.results import Check, Trial, Window
@@ -28,7 +28,9 @@ _MOST_BITS = 2400  # lost in λ − λ_c
 
 
 class Examiner:
-    def __init__(self, model: Model, regime: Regime, point: Mapping[Symbol, Expr], digits: int) -> None:
+    def __init__(
+        self, model: Model, regime: Regime, point: Mapping[Symbol, Expr], digits: int
+    ) -> None:
         self.regime, self.point, self.digits = regime, point, digits
         self.model = model.with_sample_degrees().narrow(point)
         assert self.model.degrees is not None
@@ -37,17 +39,32 @@ class Examiner:
         self.laws = {**regime.laws, **regime.degree_laws}
         known = {self.model.order_parameter: self.model.order_parameter}
         known |= {**self.model.observables, **self.model.degree_quantities}
-        quantities = {name.name: formula for name, formula in known.items() if name.name in self.laws}
+        quantities = {
+            name.name: formula for name, formula in known.items() if name.name in self.laws
+        }
         side = -1 if regime.side == "below" else 1
         self.ladder = Ladder(self.equation, quantities, regime.threshold or sp.S.Zero, side)
+        self.laws = {name: self._without_zeros(law) for name, law in self.laws.items()}
         self.order = self.model.order_parameter.name
         self.extrapolation: Extrapolation | None = None
+
+    def _without_zeros(self, law: Law) -> Law:
+        """Corrections that vanish at this point take no rank."""
+        kept = [c for c in law.corrections if sign(self.ladder.number(c.coefficient, 8))]
+        ranks = sorted({c.rank for c in kept})
+        return replace(
+            law, corrections=tuple(replace(c, rank=ranks.index(c.rank) + 1) for c in kept)
+        )
 
     def trial(self, thorough: bool) -> Trial:
         """`thorough` adds the windows of validity, and a second opinion on the quadrature."""
         checks: list[Check] = []
         found: tuple[Window, ...] = ()
-        run = {"continuous": self._continuous, "discontinuous": self._discontinuous, "none": self._none}
+        run = {
+            "continuous": self._continuous,
+            "discontinuous": self._discontinuous,
+            "none": self._none,
+        }
         try:
             for check in run[self.regime.transition]():
                 checks.append(check)
@@ -56,7 +73,7 @@ class Examiner:
         if thorough and self.laws and all(check.verdict == "pass" for check in checks):
             found = self._windows()
             checks += self._second_opinion()
-        return Trial(self.regime.conditions, self.point, tuple(checks), found)
+        return Trial((), self.point, tuple(checks), found)
 
     @cached_property
     def afresh(self) -> dict[str, Law]:
@@ -66,7 +83,9 @@ class Examiner:
             derivation = derive_model(self.model, max(ranks, default=0) + 2)
         except AsymptoteError:
             return {}
-        return {n: law for r in derivation.regimes for n, law in {**r.laws, **r.degree_laws}.items()}
+        return {
+            n: law for r in derivation.regimes for n, law in {**r.laws, **r.degree_laws}.items()
+        }
 
     @cached_property
     def shape(self) -> Shape:
@@ -75,39 +94,63 @@ class Examiner:
     def _subjects(self) -> Iterator[Subject]:
         for name, law in self.laws.items():
             fresh = self.afresh.get(name)
-            agrees = fresh is not None and Shape(self.ladder, law).matches(Shape(self.ladder, fresh))
+            agrees = fresh is not None and Shape(self.ladder, law).matches(
+                Shape(self.ladder, fresh)
+            )
             for rank in range(max((c.rank for c in law.corrections), default=0) + 1):
                 kept = Sizes(self.ladder, [c for c in law.corrections if c.rank == rank])
                 omitted = None
                 if fresh is not None and agrees:
-                    omitted = Sizes(self.ladder, [c for c in fresh.corrections if c.rank == rank + 1])
+                    omitted = Sizes(
+                        self.ladder, [c for c in fresh.corrections if c.rank == rank + 1]
+                    )
                 suspect = fresh is not None and not agrees
                 yield Subject(name, law, rank, kept if rank else None, omitted, suspect)
 
     def _ell_needed(self, subjects: list[Subject], most: float) -> float:
-        wanted = [s.ell_for(self.digits + 1.5 if not s.rank else 6, most) for s in subjects]
-        return max(wanted)
+        return max(
+            s.ell_for(CORRECTION_DIGITS + 1.5 if s.rank else self.digits + 1.5, most)
+            for s in subjects
+        )
 
     def _bits(self, subjects: list[Subject], ell: float) -> int:
-        smallest = min(s.last(ell) for s in subjects) - (self.digits + 5) * LN10
-        return int(-smallest / LN2)
+        """Enough to see the first term left out, and the digits that are asked for."""
+        wanted = [
+            s.last(ell) - LN10 * (CORRECTION_DIGITS if s.rank else self.digits) for s in subjects
+        ]
+        return int(-(min(wanted) - 5 * LN10) / LN2)
 
     def _continuous(self) -> Iterator[Check]:
         subjects, shape = list(self._subjects()), self.shape
+        leading = [s for s in subjects if not s.rank]
+        corrections = [s for s in subjects if s.rank]
+        scale = log2(self.ladder.number(self.ladder.threshold, 30)) * LN2
         positive = bool(sign(self.ladder.number(self.ladder.threshold, 30)))
         most = min(shape.ell(DEEPEST), _MOST_BITS * LN2 if positive else math.inf)
-        least = min((self.digits + 1.5) * LN10 - log2(self.ladder.number(self.ladder.threshold, 30)) * LN2, most) if positive else 0
-        if not shape.is_power:
-            real = max(shape.ell(40), least)
-            rungs = [self.ladder.rung(shape.depth(e), 30, e, 0.1) for e in (0.7 * real, real)] if positive else []
-            yield from self._threshold(rungs)
-            yield from self._extrapolated(subjects)
-            return
-        ell = min(max(self._ell_needed(subjects, most), least, shape.ell(12)), most)
-        rungs = [self._rung(0.7 * ell, subjects), self._rung(ell, subjects)]
+        ell = max(shape.ell(12), (self.digits + 1.5) * LN10 - scale if positive else 0)
+        if shape.is_power:
+            ell = min(max(ell, self._ell_needed(leading, most)), most)
+        rungs = [
+            self._rung(share * min(ell, most), leading)
+            for share in (0.7, 1)
+            if positive or shape.is_power
+        ]
         yield from self._threshold(rungs if positive else [])
-        if sign(rungs[-1].distance) <= 0:
+        if rungs and sign(rungs[-1].distance) <= 0:
             return
+        if not shape.is_power:
+            yield from self._extrapolated([group for group in (leading, corrections) if group])
+            return
+        yield from self._descend(leading, rungs, ell, most)
+        if corrections:
+            ell = min(max(shape.ell(12), self._ell_needed(corrections, most)), most)
+            rungs = [self._rung(share * ell, corrections) for share in (0.7, 1)]
+            yield from self._descend(corrections, rungs, ell, most)
+
+    def _descend(
+        self, subjects: list[Subject], rungs: list[Rung], ell: float, most: float
+    ) -> Iterator[Check]:
+        """Go deeper until every subject has its verdict."""
         for attempt in range(5):
             final = attempt == 4 or ell >= most
             checks = [judge(self.ladder, s, rungs, self.digits, final) for s in subjects]
@@ -116,25 +159,48 @@ class Examiner:
             if not subjects:
                 return
             ell = min(2 * ell, most)
-            rungs.append(self._rung(ell, subjects))
+            rungs = [rungs[-1], self._rung(ell, subjects)]
 
     def _rung(self, ell: float, subjects: list[Subject]) -> Rung:
-        own = subjects[0].omitted if subjects[0].name == self.order and not subjects[0].rank else None
-        spread = min(max(math.exp(min(own(ell), 0)) * 8 / min(self.shape.exponent, 1), 1e-11), 0.1) if own else 0.02
-        return self.ladder.rung(self.shape.depth(ell), self._bits(subjects, ell), ell, spread)
+        """The guess of δ is as good as the leading law, whose error is about its next term."""
+        own = (
+            subjects[0].omitted if subjects[0].name == self.order and not subjects[0].rank else None
+        )
+        spread = (
+            8 * math.exp(min(own(ell), 0)) / min(self.shape.exponent, 1)
+            if own and self.shape.is_power
+            else 0.1
+        )
+        bits = self._bits(subjects, ell) if self.shape.is_power else 20
+        return self.ladder.rung(self.shape.depth(ell), bits, ell, min(max(spread, 1e-11), 0.1))
 
-    def _extrapolated(self, subjects: list[Subject]) -> Iterator[Check]:
-        ell = self._ell_needed(subjects, 1e20 if not self.shape.barrier else 300)
-        ell = max(ell, 1e3 if not self.shape.barrier else 12)
-        if any(s.omitted is None for s in subjects):
-            ell = max(ell, 10.0 ** (self.digits + 3) if not self.shape.barrier else (self.digits + 3) * LN10)
+    def _extrapolated(self, groups: list[list[Subject]]) -> Iterator[Check]:
+        essential = bool(self.shape.barrier)
+        least, blind, most = (
+            (12, (self.digits + 3) * LN10, 300)
+            if essential
+            else (1e3, 10.0 ** min(self.digits + 3, 250), 1e250)
+        )
+        ells = [
+            max(
+                self._ell_needed(group, most),
+                blind if any(s.omitted is None for s in group) else least,
+            )
+            for group in groups
+        ]
         forms = {name: self.afresh.get(name, law) for name, law in self.laws.items()}
-        self.extrapolation = Extrapolation(self.ladder, forms, self._bits(subjects, ell) - 10)
-        rungs = [self.extrapolation.rung(e) for e in (ell / 30 if not self.shape.barrier else 0.7 * ell, ell)]
-        for subject in subjects:
-            check = judge(self.ladder, subject, rungs, self.digits, True)
-            assert check is not None
-            yield replace(check, note=check.note or "extrapolated", rate=None, predicted_rate=None)
+        bits = max(map(self._bits, groups, ells)) - 10
+        self.extrapolation = Extrapolation(self.ladder, forms, bits)
+        for group, ell in zip(groups, ells, strict=True):
+            rungs = [
+                self.extrapolation.rung(e) for e in (0.7 * ell if essential else ell / 30, ell)
+            ]
+            for subject in group:
+                check = judge(self.ladder, subject, rungs, self.digits, True)
+                assert check is not None
+                yield replace(
+                    check, note=check.note or "extrapolated", rate=None, predicted_rate=None
+                )
 
     def _threshold(self, rungs: list[Rung], side: int = 1) -> Iterator[Check]:
         """The distance must shrink, to within the digits asked for, and from the right side."""
@@ -144,11 +210,15 @@ class Examiner:
         before, now = ((scale - log2(r.distance)) * LN2 / LN10 for r in rungs[-2:])
         digits, depth = round(max(now, 0), 1) + 0.0, depth_of(rungs[-1])
         if abs(now - before) < 1e-3:
-            yield Check("threshold", "fail", digits, "the solutions tend to another value", 1, depth)
+            yield Check(
+                "threshold", "fail", digits, "the solutions tend to another value", 1, depth
+            )
         elif sign(rungs[-1].distance) != side:
             yield Check("threshold", "fail", digits, "the branch is on the other side", 1, depth)
         elif now < self.digits:
-            yield Check("threshold", "inconclusive", digits, "it is approached too slowly", 1, depth)
+            yield Check(
+                "threshold", "inconclusive", digits, "it is approached too slowly", 1, depth
+            )
         else:
             yield Check("threshold", "pass", digits, "", 1, depth)
 
@@ -157,9 +227,12 @@ class Examiner:
         rungs = [self.ladder.rung(16, 20, 8, 1)]
         scale = log2(self.ladder.number(self.ladder.threshold, 30))
         while len(rungs) < 2 or (
-            scale - log2(rungs[-1].distance) < bits_for(self.digits) and rungs[-1].depth < DEEPEST / 2
+            scale - log2(rungs[-1].distance) < bits_for(self.digits)
+            and rungs[-1].depth < DEEPEST / 2
         ):
-            rungs.append(self.ladder.rung(2 * rungs[-1].depth, 20, -2 * log2(rungs[-1].distance) * LN2, 1))
+            rungs.append(
+                self.ladder.rung(2 * rungs[-1].depth, 20, -2 * log2(rungs[-1].distance) * LN2, 1)
+            )
         yield from self._threshold(rungs, -1)
 
     def _none(self) -> Iterator[Check]:
@@ -201,4 +274,6 @@ class Examiner:
         except (NumericalFailure, ArithmeticError, ValueError):
             return []
         digits = round(min(-math.log10(max(float(residual), 1e-300)), 13.0), 1)
-        return [Check("quadrature", "pass" if digits >= 10 else "inconclusive", digits, "mpmath.quad")]
+        return [
+            Check("quadrature", "pass" if digits >= 10 else "inconclusive", digits, "mpmath.quad")
+        ]

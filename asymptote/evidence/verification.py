@@ -1,26 +1,43 @@
 """Holds every law of every regime against the numbers."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
-from asymptote.critical.results import Derivation
+from asymptote.critical.results import Derivation, Regime
 from asymptote.evidence.points import points_of
 from asymptote.evidence.results import Check, Trial, Verification
 from asymptote.evidence.trial import Examiner
 from asymptote.expansion.samples import Point
-from asymptote.work import Runner, in_turn
+from asymptote.model.model import Model
+from asymptote.work import run_all
 
 
-def _trial(derivation: Derivation, index: int, point: Point, digits: int, thorough: bool) -> Trial:
-    return Examiner(derivation.model, derivation.regimes[index], point, digits).trial(thorough)
+def _trial(model: Model, regime: Regime, point: Point | None, digits: int, first: bool) -> Trial:
+    if point is None:
+        check = Check("transition", "inconclusive", note="no point of the regime was found")
+        return Trial((), {}, (check,))
+    return Examiner(model, regime, point, digits).trial(thorough=first)
 
 
-def verify_derivation(derivation: Derivation, digits: int = 10, run: Runner = in_turn) -> Verification:
-    jobs: list[Callable[[], Trial]] = []
-    for index, regime in enumerate(derivation.regimes):
-        points = points_of(regime.region, regime.conditions)
-        jobs += [partial(_trial, derivation, index, p, digits, p is points[0]) for p in points]
-        if not points:
-            check = Check("transition", "inconclusive", note="no point of the regime was found")
-            jobs.append(partial(Trial, regime.conditions, {}, (check,)))
-    return Verification(derivation, digits, tuple(run(jobs)))
+def verify_all(derivations: Sequence[Derivation], digits: int = 10) -> list[Verification]:
+    plan = [
+        (derivation, regime, point, index == 0)
+        for derivation in derivations
+        for regime in derivation.regimes
+        for index, point in enumerate(points_of(regime.region, regime.conditions) or [None])
+    ]
+    jobs = [
+        partial(_trial, d.model, regime, point, digits, first) for d, regime, point, first in plan
+    ]
+    done = list(zip(plan, run_all("Verifying", jobs), strict=True))
+    return [
+        Verification(
+            derivation,
+            digits,
+            tuple(
+                replace(t, conditions=r.conditions) for (d, r, _, _), t in done if d is derivation
+            ),
+        )
+        for derivation in derivations
+    ]

@@ -26,7 +26,9 @@ def windows(
         rung = rung_at(depth)
         if sign(rung.distance) <= 0:
             raise NumericalFailure("the branch has turned back")
-        errors = {n: float(error_of(ladder, n, law, 0, rung).min(arb(1e9))) for n, law in laws.items()}
+        errors = {
+            n: float(error_of(ladder, n, law, 0, rung).min(arb(1e9))) for n, law in laws.items()
+        }
         return depth, log2(rung.distance) * LN2, errors
 
     def crossing(name: str, level: float, inner: Point, outer: Point) -> sp.Float:
@@ -35,7 +37,10 @@ def windows(
             a, b = inner[2][name], outer[2][name]
             share = math.log(level / abs(a)) / math.log(b / a) if a * b > 0 else 0.5
             place = inner[1] + share * (outer[1] - inner[1])
-            if min(place - inner[1], outer[1] - place) * abs(math.log(abs(b / (a or b)))) < 0.03 and a * b > 0:
+            if (
+                min(place - inner[1], outer[1] - place) * abs(math.log(abs(b / (a or b)))) < 0.03
+                and a * b > 0
+            ):
                 break
             if outer[1] - inner[1] < 0.02:
                 break

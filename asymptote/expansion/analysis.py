@@ -102,8 +102,14 @@ class Analysis:
 class Expansion:
     """A series that is deepened as its terms are asked for."""
 
-    def __init__(self, analysis: Analysis, make: Callable[[int], Series], depth: int = 2) -> None:
-        self.analysis, self.make, self.depth = analysis, make, depth
+    def __init__(
+        self,
+        analysis: Analysis,
+        make: Callable[[int], Series],
+        depth: int = 2,
+        patient: bool = True,
+    ) -> None:
+        self.analysis, self.make, self.depth, self.patient = analysis, make, depth, patient
         self.made: dict[int, Series] = {}
         self.found: list[Term] = []
 
@@ -122,7 +128,7 @@ class Expansion:
 
         def attempt(depth: int) -> list[Term]:
             self.depth = depth
-            terms = self.analysis.expander({}, depth).ordered(self.at(depth))
+            terms = self.analysis.expander({}, depth).ordered(self.at(depth), self.patient)
             return [term for _, term in zip(range(index + 1), terms, strict=False)]
 
         if index >= len(self.found):

@@ -7,7 +7,16 @@ import sympy as sp
 from sympy import Expr, Rational, S
 from sympy.core.relational import Relational
 
-from asymptote.algebra.linear import POSITIVE, RELATIONS, Interval, bounds, flipped, is_linear, rows
+from asymptote.algebra.linear import (
+    POSITIVE,
+    RELATIONS,
+    Interval,
+    bounds,
+    flipped,
+    is_linear,
+    rows,
+    slope,
+)
 from asymptote.expansion.region import Region
 from asymptote.expansion.signs import Fact
 from asymptote.expansion.tidy import Tidier
@@ -41,9 +50,14 @@ class Conditions:
         return region.history[len(self.base.history) :]
 
     def _scaled(self, form: Expr) -> tuple[Expr, Expr]:
-        """The form divided by the weight of its first parameter, and that weight."""
+        """The form with whole weights, the first of them positive, and what it was divided by."""
         weights = form.as_coefficients_dict()
         scale = next((weights[p] for p in self.base.parameters if p in weights), S.One)
+        scale = (
+            sp.sign(scale) * form.as_coeff_Add()[1].as_content_primitive()[0]
+            if form.free_symbols
+            else S.One
+        )
         return form / scale, scale
 
     def _as_ratio(self, form: Expr) -> tuple[Expr, Expr] | None:
@@ -55,7 +69,8 @@ class Conditions:
                 and divisor.is_Symbol
                 and self.base.signs(divisor) == POSITIVE
             ):
-                if first.has(divisor) and second.has(divisor):
+                lead = next(p for p in self.base.parameters if form.has(p))
+                if first.has(divisor) and second.has(divisor) and divisor != lead:
                     return form.xreplace({divisor: S.Zero}) / divisor, -form.diff(divisor)
         return None
 
@@ -86,11 +101,9 @@ class Conditions:
                 found.append(_relation(ratio[0], operator, ratio[1]))
             elif operator != "!=" and (direction.is_Symbol or parallel > 1):
                 found += _limits(direction, bounds(system, direction))
-            elif len(direction.args) == 2 and (
-                constant == 0 or direction.as_content_primitive()[0] != 1
-            ):
+            elif len(direction.args) == 2 and constant == 0:
                 lead = next(p for p in self.base.parameters if direction.has(p))
-                found.append(_relation(lead, operator, lead - form))
+                found.append(_relation(lead, operator, lead - form / slope(form, lead)))
             else:
                 found.append(_relation(direction, operator, -constant))
         found = list(dict.fromkeys(found))
@@ -108,5 +121,5 @@ class Conditions:
         tidy = Tidier(before)
         if (found := before.isolated(form)) is None:
             return _relation(tidy(form), _OPERATORS[signs], S.Zero)
-        symbol, value, slope = found
-        return _relation(symbol, _OPERATORS[signs if slope > 0 else flipped(signs)], tidy(value))
+        symbol, value, rise = found
+        return _relation(symbol, _OPERATORS[signs if rise > 0 else flipped(signs)], tidy(value))

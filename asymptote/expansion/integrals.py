@@ -17,7 +17,7 @@ from asymptote.expansion.conditions import Conditions
 from asymptote.expansion.region import Region
 from asymptote.expansion.series import Term, monomial, top_in_log
 from asymptote.expansion.steps import Narrator, Step, moving_totals, step
-from asymptote.expansion.tidy import published
+from asymptote.expansion.tidy import Tidier, published
 from asymptote.model.assumptions import Assumptions, substitute
 
 
@@ -36,7 +36,9 @@ class ExpansionRegime:
     exact: bool = False
     last: Expr = field(default=S.Zero, repr=False)  # the smallest order that is kept
     region: Region = field(default_factory=Region, repr=False, compare=False)
-    working: Callable[[], Iterator[Step]] = field(default=lambda: iter(()), repr=False, compare=False)
+    working: Callable[[], Iterator[Step]] = field(
+        default=lambda: iter(()), repr=False, compare=False
+    )
 
     @property
     def series(self) -> Expr:
@@ -99,11 +101,15 @@ def _agree(first: Case[ExpansionRegime], second: Case[ExpansionRegime]) -> bool:
     return agree_in(second.parts, *formulas)
 
 
-def expand_integral(expr: Expr, small: Symbol, assumptions: Assumptions, count: int) -> IntegralSeries:
+def expand_integral(
+    expr: Expr, small: Symbol, assumptions: Assumptions, count: int
+) -> IntegralSeries:
     expr = substitute(expr, assumptions.values)
     base = Region.assuming([p for p in assumptions.free if p != small], ())
     start = base.with_conditions(c for c in assumptions.conditions if not c.has(small))
-    cases = joined(start, explore(start, lambda region: _regime(expr, small, count, region)), _agree)
+    cases = joined(
+        start, explore(start, lambda region: _regime(expr, small, count, region)), _agree
+    )
     conditions = Conditions(start, [case.region for case in cases])
     regimes, refused = [], []
     for region, outcome in ((case.region, case.outcome) for case in cases):
@@ -112,3 +118,9 @@ def expand_integral(expr: Expr, small: Symbol, assumptions: Assumptions, count: 
         else:
             regimes.append(replace(outcome, conditions=conditions.of(region), region=region))
     return IntegralSeries(expr, small, tuple(regimes), tuple(refused))
+
+
+def closed_form(integral: Expr, assumptions: Assumptions) -> Expr:
+    """The value of an integral that has one form under the assumptions."""
+    region = Region.assuming(assumptions.free, assumptions.conditions)
+    return Tidier(region)(Analysis(region).prepared(integral, set()))

@@ -60,6 +60,10 @@ def logarithm(value: Expr, region: Region) -> Expr:
     found, rest = positive_factors(value, region)
     if region.signs(rest) == NEGATIVE:
         raise Refusal(f"{text(unwrapped(value))} is negative, so its logarithm is not real")
+    for number in [b for b in found if b.is_Rational and max(b.p, b.q) < 10**9]:
+        exponent = found.pop(number)
+        for prime, count in sp.factorrat(number).items():
+            found[S(prime)] = found.get(S(prime), S.Zero) + count * exponent
     return Add(*[t for b, e in found.items() for t in summands(e * sp.log(b))], sp.log(rest))
 
 

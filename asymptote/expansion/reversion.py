@@ -1,12 +1,14 @@
 """Solves H(A, x) = 0 for A as a series in x, one term at a time, by Newton's method."""
 
+from dataclasses import replace
+
 import sympy as sp
 from sympy import Expr, S, Symbol
 
-from asymptote.algebra.polynomials import factored, normal
+from asymptote.algebra.polynomials import factored, normal, symbols_of
 from asymptote.errors import Refusal
 from asymptote.expansion.analysis import Expansion
-from asymptote.expansion.atoms import LOG
+from asymptote.expansion.atoms import LOG, FinitePart
 from asymptote.expansion.series import Series, Term
 
 
@@ -25,13 +27,22 @@ class Reversion:
         region = self.analysis.region
 
         def make(depth: int) -> Series:
-            series = self.analysis.expander(known, depth).substituted(expansion.at(depth))
+            series = expansion.at(depth)
+            if not any(map(symbols_of, series.terms)):  # no split can come of it, and it is shorter
+                series = replace(
+                    series, terms={e: self._resolved(c) for e, c in series.terms.items()}
+                )
+            series = self.analysis.expander(known, depth).substituted(series)
             if after is None:
                 return series
             later = {e: c for e, c in series.terms.items() if not region.at_most(e, after)}
             return Series(later, series.remainder)
 
-        return Expansion(self.analysis, make, expansion.depth)
+        return Expansion(self.analysis, make, expansion.depth, patient=after is not None)
+
+    def _resolved(self, coefficient: Expr) -> Expr:
+        waiting = [a for a in coefficient.atoms(FinitePart) if self.unknown in symbols_of(a)]
+        return coefficient.xreplace({atom: self.analysis.resolve(atom) for atom in waiting})
 
     def extend(self) -> None:
         lead = self.equation.term(0)

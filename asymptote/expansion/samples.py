@@ -47,7 +47,9 @@ def simple_fraction(low: Fraction, high: Fraction) -> Fraction:
 def with_sample_degrees(expr: Expr) -> Expr:
     """Averages over no stated distribution, taken over the stand-in for one."""
     degrees = map(sp.S, range(SAMPLE_DEGREES.low, SAMPLE_DEGREES.high + 1))
-    shares = {n: SAMPLE_DEGREES.weight.xreplace({DEGREE: n}) for n in degrees} if expr.has(avg) else {}
+    shares = (
+        {n: SAMPLE_DEGREES.weight.xreplace({DEGREE: n}) for n in degrees} if expr.has(avg) else {}
+    )
 
     def mean(node: Expr) -> Expr:
         k = node.args[0].free_symbols - node.free_symbols

@@ -135,9 +135,13 @@ class Arithmetic:
             parts.append(raised.scaled(coefficient(n)))
         return self.add(parts)
 
-    def ordered(self, series: Series) -> Iterator[Term]:
-        """The terms that do not vanish, from the largest down; `Shallow` at the remainder."""
-        pending = dict(series.terms)
+    def ordered(self, series: Series, patient: bool = True) -> Iterator[Term]:
+        """The terms that do not vanish, from the largest down; `Shallow` at the remainder.
+
+        Looking past a term that cancels can split the regime without end. Unless `patient`,
+        such a term after the first is given, with its coefficient of zero.
+        """
+        pending, started = dict(series.terms), False
         while pending:
             lowest = self.region.minimal(pending)
             idle = [e for e in lowest if len(lowest) > 1 and self._is_idle(pending[e])]
@@ -154,7 +158,11 @@ class Arithmetic:
             tied = [e for e in tied if self.region.sign(normal(e - exponent)) == 0]
             coefficient = self.resolve(Add(*[pending.pop(e) for e in tied]))
             if not self.region.is_zero(coefficient):
+                started = True
                 yield Term(exponent, coefficient)
+            elif started and not patient and symbols_of(exponent):
+                if len(self.region.minimal([*pending, *series.remainder])) > 1:
+                    yield Term(exponent, S.Zero)
         if series.remainder:
             raise Shallow
 

@@ -29,7 +29,7 @@ from asymptote.algebra.polynomials import (
     symbols_of,
 )
 from asymptote.expansion.atoms import Positive
-from asymptote.expansion.powers import plain_power, positive_factors, power
+from asymptote.expansion.powers import logarithm, plain_power, positive_factors, power
 from asymptote.expansion.region import Region
 from asymptote.numeric import totals
 from asymptote.syntax.functions import Polylog, without_polygamma
@@ -104,6 +104,10 @@ class Tidier:
         if isinstance(expr, sp.Integral | sp.Sum):
             free, core = separate(self.tidy(expr.function), set(expr.variables))
             return free * expr.func(core, *expr.limits)
+        if isinstance(expr, sp.log) and self.region.signs(expr.args[0]) == POSITIVE:
+            value = expr.args[0]
+            value = value.args[0] if isinstance(value, Positive) and value.args[0].is_Mul else value
+            return expr if value.is_Add else logarithm(self._spread(value), self.region)
         if isinstance(expr, sp.sin | sp.cos):
             return self._sine(expr)
         if isinstance(expr, sp.gamma) and len(self.region.signs(expr)) == 1:
@@ -162,6 +166,13 @@ class Tidier:
 
     def _product(self, expr: Expr) -> Expr:
         constant, wrapped = factors(self._spread(expr))
+        if any(base.is_Add and base.has(Positive) for base in wrapped):
+            sums = {self._opened(b) if b.is_Add else b: e for b, e in wrapped.items()}
+            constant, wrapped = (
+                factors(constant * product(sums))
+                if len(sums) == len(wrapped)
+                else (constant, wrapped)
+            )
         found: Factors = {}
         for base, exponent in wrapped.items():
             if isinstance(base, Positive) and not (base.args[0].is_Rational or base.args[0].is_Mul):
@@ -292,7 +303,24 @@ class Tidier:
                     written = written.xreplace({_COMBINATION: side * _COMBINATION})
                     meaning = {_COMBINATION: side * combination}
                     return min(self._nestings(written, factored)[::-1], key=size).xreplace(meaning)
-        return min(self._nestings(expr, self.tidy), key=size)
+        return min(self._nestings(expr, self._unnested), key=size)
+
+    def _unnested(self, expr: Expr) -> Expr:
+        constant, parts = factors(expr)
+        turned = [
+            base
+            for base, e in parts.items()
+            if base.is_Add and e.is_Integer and self._is_backwards(base)
+        ]
+        sign = Mul(*[(-1) ** parts[base] for base in turned])
+        bases = {base: -base if base in turned else base for base in parts}
+        written = [
+            Pow(Add(*map(self._monomial, bases[b].args)), e)
+            if b.is_Add and e.is_Integer
+            else self._power(b, e)
+            for b, e in parts.items()
+        ]
+        return _times(constant * sign, *written)
 
     def _nestings(self, expr: Expr, inner: Callable[[Expr], Expr]) -> list[Expr]:
         """The sum as it is, and as collected in each of its atoms."""
@@ -303,7 +331,7 @@ class Tidier:
         forms = [Add(*[self._monomial(t) for t in _joined_logarithms(expr)])]
         for atom in (
             sorted(atoms - {_COMBINATION}, key=sp.default_sort_key)[:8]
-            if len(expr.args) > 2
+            if 2 < len(expr.args) < 25 and not expr.is_number
             else ()
         ):
             parts = collect(expr, atom, strict=False) or {}

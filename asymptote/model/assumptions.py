@@ -13,7 +13,7 @@ from asymptote.algebra.linear import RELATIONS, feasible, rows
 from asymptote.errors import InputError
 from asymptote.syntax.limits import checked_power
 from asymptote.syntax.names import canonical
-from asymptote.syntax.plain import parse_conditions, parse_formula, suggestion
+from asymptote.syntax.plain import names_in, parse_conditions, parse_formula, suggestion
 from asymptote.syntax.text_printer import text
 
 Values = Mapping[Any, Any]  # names or symbols, to numbers or their text
@@ -150,3 +150,11 @@ class Assumptions:
                 if (slope := form.diff(symbol)).is_number and slope != 0:
                     return {symbol: -form.xreplace({symbol: S.Zero}) / slope}
         return {}
+
+
+def declared(values: Values, conditions: Iterable[object]) -> Assumptions:
+    """Assumptions with no file behind them: each name that they mention is a parameter."""
+    listed = [conditions] if isinstance(conditions, str) else conditions
+    written = [text(c) if isinstance(c, Relational) else str(c) for c in listed]
+    names = [*(n for w in written for n in names_in(w)), *(canonical(str(key)) for key in values)]
+    return Assumptions(tuple(map(Symbol, dict.fromkeys(names))), ()).narrow(values, written)

@@ -1,4 +1,4 @@
-"""The models and papers that ship in derivations/, and finding a model by name or path."""
+"""Finds a model by its path or its name."""
 
 from os import PathLike
 from pathlib import Path
@@ -7,24 +7,8 @@ from asymptote.errors import InputError
 from asymptote.model.file import parse_model
 from asymptote.model.model import Model
 from asymptote.model.reading import read_text
+from asymptote.model.shipped import shipped_models, shipped_papers
 from asymptote.syntax.plain import suggestion
-
-PAPER_FILE = "paper.toml"
-_PACKAGE = Path(__file__).parent.parent
-# A wheel carries the folder inside the package; a checkout has it beside the package.
-DERIVATIONS = next(
-    folder
-    for folder in (_PACKAGE / "derivations", _PACKAGE.parent / "derivations")
-    if folder.is_dir()
-)
-
-
-def shipped_models() -> dict[str, Path]:
-    return {p.stem: p for p in sorted(DERIVATIONS.glob("*/*.toml")) if p.name != PAPER_FILE}
-
-
-def shipped_papers() -> dict[str, Path]:
-    return {p.parent.name: p for p in sorted(DERIVATIONS.glob(f"*/{PAPER_FILE}"))}
 
 
 def load_model(source: str | PathLike[str] | Model) -> Model:

@@ -87,6 +87,15 @@ class Model:
         return substitute(expr, self.stationary_state)
 
     @property
+    def scalar_observables(self) -> dict[Symbol, Expr]:
+        """The observables that are numbers, and not functions of the degree."""
+        return {
+            n: f
+            for n, f in self.observables.items()
+            if DEGREE not in self.stationary(f).free_symbols
+        }
+
+    @property
     def degree_quantities(self) -> dict[Symbol, Expr]:
         """The stationary state of a degree class, from `[rates]` or from `[define]`."""
         state = {name: self.stationary(value) for name, value in self.definitions.items()}

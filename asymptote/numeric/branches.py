@@ -13,7 +13,7 @@ from flint import arb, ctx
 
 from asymptote.numeric.balls import NumericalFailure, Undefined, log2, sign
 from asymptote.numeric.equation import Equation
-from asymptote.numeric.roots import Function, Sample, bracket_near, find_root, sample
+from asymptote.numeric.roots import Function, Sample, find_root, sample
 
 _ROUGH = 32
 _DOWN = (0.06, 0.18, 0.36, 0.6, 0.9, 1.3, 1.8, 2.4, 3.2, 4.2, 5.5, 7.5, 11)
@@ -149,13 +149,7 @@ def peak(equation: Equation, near: arb, low: arb, high: arb, bits: int) -> tuple
     """ln Θ and the control where the branch through ln Θ ≈ near has an extremum in the control."""
 
     def order_at(control: arb, working: int, trust: bool) -> arb:
-        def residual(u: arb, b: int, t: bool) -> arb:
-            return equation.residual(u, control, b, t)
-
-        bracket = bracket_near(residual, near.mid(), arb(2) ** -4, working)
-        if bracket is None:
-            raise NumericalFailure("the branch ends before its peak")
-        return find_root(residual, *bracket, working)
+        return equation.order_at(control, near, arb(2) ** -4, working)
 
     turn = _turning_point(order_at, low.mid(), high.mid(), bits + max(0, int(-log2(low))))
     return None if turn is None else (order_at(turn.mid(), bits, False), turn)

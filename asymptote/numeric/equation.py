@@ -71,3 +71,14 @@ class Equation:
                     f"{log_order.exp().str(3, radius=False)} stationary"
                 )
             return find_root(f, *bracket, bits).exp()
+
+    def order_at(self, control: arb, guess: arb, width: arb, bits: int) -> arb:
+        """ln Θ of the solution that is nearest to a guess of it."""
+
+        def f(log_order: arb, working: int, trust: bool) -> arb:
+            return self.residual(log_order, control, working, trust)
+
+        bracket = bracket_near(f, guess.mid(), width.mid(), bits + 12)
+        if bracket is None:
+            raise NumericalFailure("the branch ends")
+        return find_root(f, *bracket, bits)

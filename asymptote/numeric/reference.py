@@ -54,7 +54,11 @@ def _kinks(expr: Expr, name: str, values: Values, low: mpf, high: mpf, digits: i
         f = _compiled(switch, digits)
         for a, b in pairwise(grid):
             if (f({**values, name: a}) > 0) != (f({**values, name: b}) > 0):
-                found.append(mp.findroot(lambda k, f=f: f({**values, name: k}), (a, b), "anderson", verify=False))
+                found.append(
+                    mp.findroot(
+                        lambda k, f=f: f({**values, name: k}), (a, b), "anderson", verify=False
+                    )
+                )
     return sorted(found)
 
 
@@ -98,7 +102,9 @@ def _sum(f: Callable[[mpf], mpf], low: int, high: mpf, reach: mpf, digits: int) 
     cut = low + 6 * digits
     if high < cut + 3000:
         return mp.fsum(f(mpf(k)) for k in range(low, int(high) + 1))
-    total = mp.fsum(f(mpf(k)) for k in range(low, cut)) + _integral(f, mpf(cut), high, reach, digits)
+    total = mp.fsum(f(mpf(k)) for k in range(low, cut)) + _integral(
+        f, mpf(cut), high, reach, digits
+    )
     for end, side in [(mpf(cut), -1)] + [(high, 1)] * mp.isfinite(high):
         slopes = list(mp.diffs(f, end, digits // 2, direction=-side))
         total += slopes[0] / 2

@@ -67,10 +67,10 @@ def bracket_near(f: Function, guess: arb, width: arb, bits: int) -> tuple[Sample
     with ctx.workprec(bits + 80):
         ends: dict[int, Sample] = {}
         sides = [1, -1]
-        while sides and width < 1e5:
+        while sides and width < 30 + abs(guess):
             for side in list(sides):
                 try:
-                    found = sample(f, (guess + side * width).mid(), bits, 2 * bits, True)
+                    found = sample(f, (guess + side * width).mid(), bits, 2 * bits + 64, True)
                 except NumericalFailure:
                     sides.remove(side)
                     continue

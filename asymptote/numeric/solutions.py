@@ -1,7 +1,8 @@
 """Stationary solutions to the digits asked for, at one value of the control or along a sweep."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 
 import sympy as sp
@@ -14,8 +15,10 @@ from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign, to_f
 from asymptote.numeric.branches import Branches, fold, peak
 from asymptote.numeric.coupled import CoupledEquations
 from asymptote.numeric.equation import Equation
-from asymptote.syntax.functions import DEGREE, avg
 from asymptote.syntax.text_printer import text
+from asymptote.work import run_all
+
+_BATCH = 8  # neighbouring points of a sweep share their meshes
 
 
 @dataclass(frozen=True)
@@ -39,20 +42,17 @@ class Point:
 
 @dataclass(frozen=True)
 class Solutions:
-    """`folds` are where two of the solutions found meet; `peaks` are maxima along a sweep."""
+    """`folds` are where two of the solutions found meet; `peaks` are maxima along a sweep.
+
+    `unknown` gives the reason for each observable that has no value at some point.
+    """
 
     model: Model
     digits: int
     points: tuple[Point, ...]
     folds: tuple[Point, ...] = ()
     peaks: tuple[Point, ...] = ()
-
-
-def _resolution(model: Model, control: Expr) -> int:
-    """Bits enough to tell the control from a threshold, unless it was made to be one."""
-    numbers = [control, *model.assumptions.values.values()]
-    rationals = [r for number in numbers for r in number.atoms(sp.Rational)]
-    return 128 + 2 * sum(r.q.bit_length() for r in rationals)
+    unknown: Mapping[str, str] = field(default_factory=dict)
 
 
 class _Solver:
@@ -60,101 +60,108 @@ class _Solver:
         self.model, self.digits = model, digits
         self.bits = bits_for(digits) + 14
         self.equation = Equation(model)
-        self.observables = {
-            name.name: formula
-            for name, formula in model.observables.items()
-            if DEGREE not in model.stationary(formula).free_symbols
-        }
+        self.observables = {name.name: f for name, f in model.scalar_observables.items()}
+        self.unknown: dict[str, str] = {}
+
+    def resolution(self, control: Expr) -> int:
+        """Bits enough to tell the control from a threshold, unless it was made to be one."""
+        numbers = [control, *self.model.assumptions.values.values()]
+        return 128 + 2 * sum(r.q.bit_length() for n in numbers for r in n.atoms(sp.Rational))
 
     def ball(self, control: Expr) -> arb:
-        bits = 4 * (self.bits + _resolution(self.model, control))
+        bits = 4 * (self.bits + self.resolution(control))
         return self.equation.evaluator.number(control, bits).mid()
 
-    def solution(self, state: Mapping[str, arb], stable: bool) -> Solution:
+    def observed(self, state: Mapping[str, arb]) -> dict[str, arb]:
         values = {s.name: state[s.name] for s in self.model.self_consistency}
         for name, formula in self.observables.items():
             expr = self.equation.formula(formula)
             try:
-                value = self.equation.evaluator.number(expr, self.bits, state, 4 * self.bits)
+                value = self.equation.evaluator.number(expr, self.bits, state, 4 * self.bits + 400)
             except NumericalFailure as failure:
-                raise NumericalFailure(f"the observable {name}: {failure}") from None
-            values[name] = value if sign(value) else arb(0)
-        return Solution({n: to_float(v, self.digits) for n, v in values.items()}, stable)
+                self.unknown[name] = str(failure)
+            else:
+                values[name] = value if sign(value) else arb(0)
+        return values
+
+    def solution(self, values: Mapping[str, arb], stable: bool) -> Solution:
+        return Solution({name: to_float(v, self.digits) for name, v in values.items()}, stable)
 
     def at(self, log_order: arb, control: arb, stable: bool) -> Solution:
-        return self.solution(self.equation.state(log_order, control, self.bits), stable)
+        """An observable such as 1 − Θ needs more digits of Θ than it has itself."""
+        bits = self.bits
+        for _ in range(4):
+            with ctx.workprec(bits + 64):
+                edges = log_order.mid(), log_order.mid() + arb(2) ** -bits
+                a, b = (self.observed(self.equation.state(u, control, bits)) for u in edges)
+                lost = max(log2(b[n] / a[n] - 1) for n in a if n in b and sign(a[n])) + self.bits
+            if lost < 8:
+                break
+            bits += int(lost) + 8
+            log_order = self.equation.order_at(control, log_order, arb(2) ** (20 - self.bits), bits)
+        return self.solution(a, stable)
 
-    def roots(self, control: Expr) -> list[tuple[arb, bool]]:
-        branches = Branches(self.equation, self.ball(control), _resolution(self.model, control))
-        roots = branches.solutions(self.bits)
-        # An observable such as 1 − Θ, or Θ^100, needs more digits of Θ than it has itself.
-        lost = max((self._sensitivity(u, branches.control) for u, _ in roots), default=0)
-        return branches.solutions(self.bits + lost) if lost > 4 else roots
+    def point(self, control: Expr) -> Point:
+        ball = self.ball(control)
+        try:
+            if len(self.model.self_consistency) > 1:
+                found = CoupledEquations(self.model, ball).solve(self.bits)
+                return Point(
+                    control, (self.solution(self.observed(found[0]), found[1]),) if found else ()
+                )
+            roots = Branches(self.equation, ball, self.resolution(control)).solutions(self.bits)
+            return Point(control, tuple(self.at(u, ball, stable) for u, stable in reversed(roots)))
+        except NumericalFailure as failure:
+            where = f"at {self.model.control} = {text(control)}"
+            raise NumericalFailure(f"{where}: {failure}") from None
 
-    def _sensitivity(self, log_order: arb, control: arb) -> int:
-        lost = 0
-        for formula in self.observables.values():
-            if not isinstance(formula, avg):
-                with ctx.workprec(self.bits + 64):
-                    near = [log_order.mid(), log_order.mid() + arb(2) ** -(self.bits // 2)]
-                    a, b = (self.equation.quantity(formula, u, control, self.bits) for u in near)
-                    if sign(a):
-                        lost = max(lost, int(max(log2(b / a - 1) + self.bits // 2, 0)))
-        return lost
+    def batch(self, controls: Sequence[Expr]) -> tuple[list[Point], dict[str, str]]:
+        return [self.point(control) for control in controls], self.unknown
+
+    def logs(self, point: Point) -> list[arb]:
+        """ln Θ of each solution, largest first."""
+        with ctx.workprec(self.bits + 64):
+            order = self.model.order_parameter.name
+            return [arb(str(s[order])).log().mid() for s in point.solutions]
 
     def turning_point(self, found: tuple[arb, arb] | None, stable: bool) -> list[Point]:
         if found is None:
             return []
-        return [Point(to_float(found[1], self.digits), (self.at(*found, stable),))]
+        values = self.observed(self.equation.state(*found, self.bits))
+        return [Point(to_float(found[1], self.digits), (self.solution(values, stable),))]
 
-    def folds(self, branches: list[tuple[arb, list[tuple[arb, bool]]]]) -> list[Point]:
+    def folds(self, points: Sequence[Point]) -> list[Point]:
         """One search for each pair of neighbouring solutions that no known fold lies between."""
         searched: list[arb] = []
-        points = []
-        pairs = [(c, a[0], b[0]) for c, roots in branches for a, b in pairwise(roots)]
-        for control, low, high in sorted(pairs, key=lambda p: float(p[2] - p[1])):
+        found = []
+        pairs = [(p.control, low, high) for p in points for high, low in pairwise(self.logs(p))]
+        for control, low, high in sorted(pairs, key=lambda pair: float(pair[2] - pair[1])):
             if not any(low < u < high for u in searched):
-                found = fold(self.equation, control, low, high, self.bits)
-                searched.append(found[0] if found else (low + high) / 2)
-                points += self.turning_point(found, False)
-        return sorted(points, key=lambda p: p.control)
+                turn = fold(self.equation, self.ball(control), low, high, self.bits)
+                searched.append(turn[0] if turn else (low + high) / 2)
+                found += self.turning_point(turn, False)
+        return sorted(found, key=lambda point: point.control)
 
-    def peaks(self, branches: list[tuple[arb, list[tuple[arb, bool]]]]) -> list[Point]:
-        top = [(c, roots[-1][0] if roots else None) for c, roots in branches]
-        points = []
+    def peaks(self, points: Sequence[Point]) -> list[Point]:
+        top = [(p.control, next(iter(self.logs(p)), None)) for p in points]
+        found = []
         for (low, a), (_, b), (high, c) in zip(top, top[1:], top[2:], strict=False):
             if a is not None and b is not None and c is not None and a < b and not b < c:
-                ends = sorted((low, high))
-                points += self.turning_point(peak(self.equation, b, *ends, self.bits), True)
-        return points
+                first, last = sorted(map(self.ball, (low, high)))
+                found += self.turning_point(peak(self.equation, b, first, last, self.bits), True)
+        return found
 
 
-def solve_model(
-    model: Model,
-    controls: Sequence[Expr],
-    digits: int,
-    progress: Callable[[Sequence[Expr]], Iterable[Expr]] = iter,
-    turning_points: bool = True,
-) -> Solutions:
+def solve_model(model: Model, controls: Sequence[Expr], digits: int) -> Solutions:
     if model.parameters:
         missing = ", ".join(map(str, model.parameters))
         raise InputError(f"solving needs a value for every parameter; set {missing}")
     solver = _Solver(model, digits)
-    points, branches = [], []
-    for control in progress(controls):
-        ball = solver.ball(control)
-        try:
-            if len(model.self_consistency) > 1:
-                found = CoupledEquations(model, ball).solve(solver.bits)
-                points.append(Point(control, (solver.solution(*found),) if found else ()))
-                continue
-            roots = solver.roots(control)
-            solutions = tuple(solver.at(u, ball, stable) for u, stable in reversed(roots))
-        except NumericalFailure as failure:
-            raise NumericalFailure(f"at {model.control} = {text(control)}: {failure}") from None
-        branches.append((ball, roots))
-        points.append(Point(control, solutions))
-    if not turning_points:
-        return Solutions(model, digits, tuple(points))
-    folds, peaks = solver.folds(branches), solver.peaks(branches)
-    return Solutions(model, digits, tuple(points), tuple(folds), tuple(peaks))
+    batches = [controls[i : i + _BATCH] for i in range(0, len(controls), _BATCH)]
+    done = run_all("Solving", [partial(solver.batch, batch) for batch in batches])
+    points = tuple(point for found, _ in done for point in found)
+    unknown = {name: why for _, gaps in done for name, why in gaps.items()}
+    if len(model.self_consistency) > 1:
+        return Solutions(model, digits, points, unknown=unknown)
+    folds, peaks = tuple(solver.folds(points)), tuple(solver.peaks(points))
+    return Solutions(model, digits, points, folds, peaks, unknown)

@@ -9,6 +9,15 @@ LONGEST_FORMULA = 20_000
 DEEPEST_NESTING = 60
 LARGEST_NUMBER_BITS = 100_000
 LARGEST_INDEX = 5_000
+MOST_TERMS = 40
+MOST_DIGITS = 2_000
+LONGEST_SWEEP = 100_000
+
+
+def within(name: str, count: int, most: int) -> int:
+    if not 1 <= count <= most or count != int(count):
+        raise InputError(f"{name} must be a whole number from 1 to {most}, not {count}")
+    return int(count)
 
 
 def check_nesting(tree: Tree) -> None:
@@ -25,6 +34,8 @@ def checked_power(base: Expr, exponent: Expr) -> Expr:
             root, inner = factor.as_base_exp()
             if root.is_Rational and inner.is_Rational and root != -1:
                 bits = max(abs(root.p), root.q).bit_length() - 1
+                if bits > 1000 and not (inner * exponent).is_Integer:
+                    raise InputError("a root is taken only of a number with up to 300 digits")
                 if bits * abs(inner * exponent) > LARGEST_NUMBER_BITS:
                     raise InputError("this number has more than 30000 digits")
     if base.is_Rational and base < 0 and exponent.is_Rational and not exponent.is_Integer:

@@ -23,7 +23,7 @@ def is_negative(term: Expr) -> bool:
     return bool(coefficient.is_extended_negative)
 
 
-def _unsigned(term: Expr) -> Expr:
+def unsigned(term: Expr) -> Expr:
     if not is_negative(term):
         return term
     coefficient, rest = term.as_coeff_mul()
@@ -66,7 +66,7 @@ class Printer(ABC):
         if expr.is_Add:
             return self._join(self.terms(expr)), SUM
         if is_negative(expr):
-            return "-" + self.bracketed(_unsigned(expr), PRODUCT), SUM
+            return "-" + self.bracketed(unsigned(expr), PRODUCT), SUM
         if expr.is_Integer:
             return str(expr), ATOM
         if expr.is_Mul or expr.is_Rational or (expr.is_Pow and self._is_below(expr)):
@@ -92,7 +92,7 @@ class Printer(ABC):
     def signed_terms(self, terms: list[Expr]) -> list[str]:
         """Each term with the sign that precedes it in a sum."""
         rest = [
-            ("- " if is_negative(t) else "+ ") + self.bracketed(_unsigned(t), PRODUCT)
+            ("- " if is_negative(t) else "+ ") + self.bracketed(unsigned(t), PRODUCT)
             for t in terms[1:]
         ]
         return [self(terms[0]), *rest]

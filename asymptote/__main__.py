@@ -1,0 +1,3 @@
+from asymptote.cli.main import run
+
+run()

@@ -1,0 +1,149 @@
+"""The verbs of the command line, as functions that take and return SymPy expressions."""
+
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+from sympy import Expr, Symbol
+
+from asymptote.errors import InputError
+from asymptote.model.assumptions import Values, declared, exact
+from asymptote.model.library import load_model
+from asymptote.model.model import Model
+from asymptote.model.shipped import shipped_papers
+from asymptote.model.sweeps import sweep_values
+from asymptote.syntax.limits import MOST_DIGITS, MOST_TERMS, within
+from asymptote.syntax.names import canonical
+
+if TYPE_CHECKING:
+    from asymptote.critical.results import Derivation
+    from asymptote.evidence.integrals import CheckedSeries
+    from asymptote.evidence.results import Verification
+    from asymptote.numeric.solutions import Solutions
+    from asymptote.render.report import Report
+
+Source = str | PathLike[str] | Model
+Conditions = Iterable[Any]
+
+
+def load(model: Source, *, set: Values | None = None, assume: Conditions = ()) -> Model:
+    """The model in a file, or a shipped one, with values set and assumptions added."""
+    return load_model(model).narrow(set, assume)
+
+
+def derive(
+    model: Source, *, set: Values | None = None, assume: Conditions = (), terms: int = 1
+) -> "Derivation":
+    """Every regime of the model, with `terms` terms in each law.
+
+    Where nothing can be derived, the result's `refused` says why, and `complete` is false.
+    """
+    from asymptote.critical.derivation import derive_model
+
+    return derive_model(load(model, set=set, assume=assume), within("terms", terms, MOST_TERMS))
+
+
+def verify(
+    model: "Source | Derivation",
+    *,
+    set: Values | None = None,
+    assume: Conditions = (),
+    terms: int = 1,
+    digits: int = 10,
+) -> "Verification":
+    """Hold the laws of a model, or of a derivation already made, against quadrature."""
+    from asymptote.critical.results import Derivation
+    from asymptote.evidence.verification import verify_all
+
+    within("digits", digits, MOST_DIGITS)
+    if not isinstance(model, Derivation):
+        model = derive(model, set=set, assume=assume, terms=terms)
+    elif set or assume:
+        raise InputError("a derivation cannot be narrowed; pass the model instead")
+    return verify_all([model], digits)[0]
+
+
+def solve(
+    model: Source,
+    *,
+    set: Values | None = None,
+    assume: Conditions = (),
+    sweep: str | Sequence[Any] | None = None,
+    digits: int = 15,
+) -> "Solutions":
+    """The stationary solutions at the control given in `set`, or along `sweep`.
+
+    A sweep is a list of values of the control, or text such as "lambda=1/2:1:51".
+    """
+    from asymptote.numeric.solutions import solve_model
+
+    loaded = load_model(model)
+    control = loaded.control
+    values = {canonical(str(name)): value for name, value in (set or {}).items()}
+    given = values.pop(control.name, None)
+    if (given is None) == (sweep is None):
+        raise InputError(f"give the control either one value, {control}=…, or a sweep")
+    loaded = loaded.narrow(values, assume)
+    controls = [given] if sweep is None else sweep_values(sweep, control)
+    found = [loaded.assumptions.narrow({control: c}, ()).values.get(control) for c in controls]
+    if None in found:
+        raise InputError(f"the value of {control} must be a number")
+    return solve_model(loaded, found, within("digits", digits, MOST_DIGITS))
+
+
+def expand(
+    integral: str | Expr,
+    small: str | Symbol,
+    *,
+    set: Values | None = None,
+    assume: Conditions = (),
+    terms: int = 2,
+) -> "CheckedSeries":
+    """Expand an integral, or a formula that holds some, as `small` tends to zero from above."""
+    from asymptote.evidence.integrals import checked
+    from asymptote.expansion.integrals import expand_integral
+    from asymptote.syntax.functions import avg
+
+    x = Symbol(canonical(str(small)))
+    assumptions = declared(set or {}, assume)
+    names = {s.name: s for s in (*assumptions.symbols, x)}
+    expr = exact(integral, names)
+    if strangers := expr.free_symbols - {*names.values()}:
+        raise InputError(
+            f"'{min(map(str, strangers))}' is not declared; it must appear in `assume`"
+        )
+    if x not in expr.free_symbols or x in assumptions.values:
+        raise InputError(f"the small quantity, {x}, must appear in the formula and have no value")
+    if expr.has(avg, sp.Derivative, sp.Piecewise):
+        raise InputError(
+            "write integral(…) or sum(…): there is no degree distribution to average over"
+        )
+    return checked(expand_integral(expr, x, assumptions, within("terms", terms, MOST_TERMS)))
+
+
+def report(
+    source: Source,
+    directory: str | PathLike[str] | None = None,
+    *,
+    set: Values | None = None,
+    assume: Conditions = (),
+    terms: int = 1,
+    pdf: bool = False,
+    force: bool = False,
+) -> "Report":
+    """Write directory/report.tex, with its figures, for a model or for a shipped paper."""
+    from asymptote.model.paper import load_paper, paper_of
+    from asymptote.render.report import write_report
+
+    if isinstance(source, str) and source in shipped_papers():
+        if set or assume:
+            raise InputError(
+                "a paper's report takes no values or assumptions; name one of its models"
+            )
+        paper = load_paper(source)
+    else:
+        paper = paper_of(load(source, set=set, assume=assume))
+    folder = Path("reports", paper.name) if directory is None else Path(directory)
+    return write_report(paper, folder, within("terms", terms, MOST_TERMS), pdf, force)

@@ -1,0 +1,289 @@
+"""The commands. Each imports what it needs when it runs, so that --help is instant."""
+
+import gc
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import asymptote
+from asymptote.cli import options as o
+from asymptote.cli.supervision import supervised
+from asymptote.errors import InputError, Refusal
+
+if TYPE_CHECKING:
+    from asymptote.critical.results import Derivation
+
+app = typer.Typer(
+    help="Thresholds, critical exponents and amplitudes of mean-field models on networks.",
+    epilog="Exit status: 0 done; 1 refuted or failed; 2 bad input; 3 undecided, outside the method or out of time.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        o.finish(f"asymptote {version('asymptote')}")
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None: ...
+
+
+def _gaps(derivation: "Derivation") -> list[str]:
+    """What was not derived, and why."""
+    printer = derivation.model.text_printer()
+    found = [(part.conditions, "", part.reason) for part in derivation.refused]
+    found += [
+        (r.conditions, f"{name} ", why)
+        for r in derivation.regimes
+        for name, why in r.unknown.items()
+    ]
+    return [
+        f"{name}not derived{' for ' * bool(where)}{', '.join(printer.conditions(where))}: {why}"
+        for where, name, why in found
+    ]
+
+
+@app.command()
+def derive(
+    model: o.Model,
+    values: o.Set = None,
+    assume: o.Assume = None,
+    terms: o.Terms = 1,
+    steps: o.Steps = False,
+    as_json: o.Json = False,
+    timeout: o.Timeout = o.TIMEOUT,
+) -> None:
+    """Regimes, thresholds, exponents and amplitudes."""
+    with supervised(timeout):
+        from asymptote.render import data, text
+
+        found = asymptote.derive(model, set=o.assignments(values), assume=assume or (), terms=terms)
+        output = o.formatted(
+            as_json,
+            lambda: data.derivation_json(found, steps),
+            lambda u, w: text.derivation_text(found, u, w, steps),
+        )
+    o.finish(output, problems=_gaps(found))
+
+
+@app.command()
+def verify(
+    model: o.Model,
+    values: o.Set = None,
+    assume: o.Assume = None,
+    terms: o.Terms = 1,
+    digits: Annotated[
+        int, typer.Option(metavar="N", help="Digits to which each law must agree.")
+    ] = 10,
+    as_json: o.Json = False,
+    jobs: o.Jobs = 0,
+    timeout: o.Timeout = o.TIMEOUT,
+) -> None:
+    """Hold the derived laws against quadrature."""
+    with supervised(timeout, jobs):
+        from asymptote.render import data, text
+
+        found = asymptote.verify(
+            model, set=o.assignments(values), assume=assume or (), terms=terms, digits=digits
+        )
+        output = o.formatted(
+            as_json,
+            lambda: data.verification_json(found),
+            lambda u, w: text.verification_text(found, u, w),
+        )
+    o.finish(output, found.verdict, _gaps(found.derivation))
+
+
+@app.command()
+def solve(
+    model: o.Model,
+    values: o.Set = None,
+    assume: o.Assume = None,
+    sweep: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME=FIRST:LAST:COUNT",
+            help="Values of the control; add :log for equal ratios.",
+        ),
+    ] = None,
+    digits: Annotated[int, typer.Option(metavar="N", help="Significant digits.")] = 15,
+    as_json: o.Json = False,
+    jobs: o.Jobs = 0,
+    timeout: o.Timeout = o.TIMEOUT,
+) -> None:
+    """Stationary solutions, with their stability, folds and peaks."""
+    with supervised(timeout, jobs):
+        from asymptote.render import data, text
+
+        found = asymptote.solve(
+            model, set=o.assignments(values), assume=assume or (), sweep=sweep, digits=digits
+        )
+        output = o.formatted(
+            as_json,
+            lambda: data.solutions_json(found),
+            lambda u, w: text.solutions_text(found, u, w),
+        )
+    o.finish(
+        output, problems=[f"{name} has no value: {why}" for name, why in found.unknown.items()]
+    )
+
+
+@app.command()
+def expand(
+    integral: Annotated[
+        str,
+        typer.Argument(metavar="INTEGRAL", help="Such as 'integral(1/(x^a*(1 + x)), x, eps, oo)'."),
+    ],
+    small: Annotated[str, typer.Option(metavar="NAME", help="The quantity that tends to zero.")],
+    values: o.Set = None,
+    assume: o.Assume = None,
+    terms: o.Terms = 2,
+    steps: o.Steps = False,
+    as_json: o.Json = False,
+    timeout: o.Timeout = o.TIMEOUT,
+) -> None:
+    """Expand one integral, with no model around it."""
+    with supervised(timeout):
+        from asymptote.render import data, text
+
+        found = asymptote.expand(
+            integral, small, set=o.assignments(values), assume=assume or (), terms=terms
+        )
+        output = o.formatted(
+            as_json,
+            lambda: data.series_json(found, steps),
+            lambda u, w: text.series_text(found, u, w, steps),
+        )
+    o.finish(output, found.verdict, [f"not expanded: {part.reason}" for part in found.refused])
+
+
+@app.command()
+def report(
+    source: Annotated[
+        str, typer.Argument(metavar="MODEL|PAPER", help="A model, or the name of a shipped paper.")
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="DIR", help="Where to write; reports/NAME by default."
+        ),
+    ] = None,
+    pdf: Annotated[bool, typer.Option("--pdf", help="Compile it too.")] = False,
+    values: o.Set = None,
+    assume: o.Assume = None,
+    terms: o.Terms = 1,
+    force: o.Force = False,
+    jobs: o.Jobs = 0,
+    timeout: o.Timeout = o.TIMEOUT,
+) -> None:
+    """Write a LaTeX report, with its figures."""
+    with supervised(timeout, jobs):
+        found = asymptote.report(
+            source,
+            output,
+            set=o.assignments(values),
+            assume=assume or (),
+            terms=terms,
+            pdf=pdf,
+            force=force,
+        )
+    problems = [gap for v in found.verifications for gap in _gaps(v.derivation)]
+    if found.verdict != "pass":
+        problems.append(
+            f"the verdict of the numerical checks is '{found.verdict}'; the report marks where"
+        )
+    o.finish(
+        "\n".join(str(path) for path in (found.tex, found.pdf) if path), found.verdict, problems
+    )
+
+
+@app.command("list")
+def list_shipped(as_json: o.Json = False) -> None:
+    """The models and papers that are shipped."""
+    from asymptote.model.shipped import titles
+
+    found = titles()
+    width = max(len(name) for group in found.values() for name in group)
+    lines = [
+        line
+        for heading, group in found.items()
+        for line in (
+            "",
+            heading.capitalize(),
+            *(f"  {n:{width}}  {title}" for n, title in group.items()),
+        )
+    ]
+    o.finish(
+        o.formatted(as_json, lambda: {"format": 1, **found}, lambda u, w: "\n".join(lines[1:]))
+    )
+
+
+@app.command()
+def new(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The model file to create.")],
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a commented model to start from."""
+    from importlib.resources import files
+
+    from asymptote.render.files import write_files
+
+    if os.path.lexists(file) and not force:
+        raise InputError(f"{file} exists; --force replaces it")
+    write_files(
+        {file: files("asymptote.render").joinpath("templates/model.toml").read_bytes()}, True
+    )
+    o.finish(f"Wrote {file}. Next: asymptote derive {file}")
+
+
+def main(arguments: list[str]) -> int:
+    """Run a command, and give its exit status."""
+    try:
+        app(arguments, prog_name="asymptote")
+    except SystemExit as ending:
+        return ending.code if isinstance(ending.code, int) else o.DONE
+    except InputError as error:
+        o.complain(error)
+        return o.BAD_INPUT
+    except Refusal as refusal:
+        o.complain(refusal)
+    except (RecursionError, MemoryError):
+        o.complain("the formulas grew too large to handle")
+    except OSError as error:
+        o.complain(error.strerror or error)
+        return o.BAD_INPUT
+    except Exception as error:
+        if os.environ.get("ASYMPTOTE_DEBUG"):
+            raise
+        o.complain(
+            f"internal error, so there is no result ({error!r}); ASYMPTOTE_DEBUG=1 shows where"
+        )
+    return o.UNDECIDED
+
+
+def run() -> None:
+    # A run is short and makes many small objects, so collecting them seldom saves a fifth of it.
+    gc.set_threshold(500_000, 20, 100)
+    os.environ.setdefault("SYMPY_CACHE_SIZE", "30000")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    status = main(sys.argv[1:])
+    with suppress(OSError):
+        sys.stdout.flush()
+    os._exit(status)  # tearing SymPy down object by object takes a tenth of a second

@@ -1,0 +1,82 @@
+"""The arguments that several commands share, and the writing of results."""
+
+import json
+import shutil
+import sys
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from asymptote.errors import InputError
+
+DONE, FAILED, BAD_INPUT, UNDECIDED = range(4)
+TIMEOUT = 600.0
+
+Model = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A model file, or the name of a shipped model.")
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Give a parameter a value. May be repeated."),
+]
+Assume = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--assume",
+        metavar="CONDITION",
+        help="Add a condition, such as 'gamma < 3'. May be repeated.",
+    ),
+]
+Terms = Annotated[int, typer.Option("--terms", metavar="N", help="How many terms to give.")]
+Steps = Annotated[bool, typer.Option("--steps", help="Show the derivation, step by step.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace files that Asymptote did not write.")]
+Jobs = Annotated[
+    int, typer.Option("--jobs", metavar="N", min=0, help="How many cores to use; 0 for all.")
+]
+Timeout = Annotated[
+    float,
+    typer.Option(
+        "--timeout", metavar="SECONDS", min=0, help="Give up after this long; 0 for never."
+    ),
+]
+
+
+def assignments(pairs: list[str] | None) -> dict[str, str]:
+    from asymptote.syntax.names import canonical
+
+    found: dict[str, str] = {}
+    for pair in pairs or ():
+        name, equals, value = (part.strip() for part in pair.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"--set {pair}: write NAME=VALUE, as in gamma=5/2")
+        if found.setdefault(canonical(name), value) != value:
+            raise InputError(f"--set gives {name} two values, {found[canonical(name)]} and {value}")
+    return found
+
+
+def formatted(
+    as_json: bool, to_json: Callable[[], Any], to_text: Callable[[bool, int | None], str]
+) -> str:
+    """JSON, or text in Greek letters if the output can carry them, wrapped on a terminal."""
+    if as_json:
+        return json.dumps(to_json(), indent=2)
+    unicode = (sys.stdout.encoding or "").lower().startswith("utf")
+    return to_text(
+        unicode, max(shutil.get_terminal_size().columns, 40) if sys.stdout.isatty() else None
+    )
+
+
+def complain(message: object) -> None:
+    print(f"asymptote: {message}", file=sys.stderr)
+
+
+def finish(output: str, verdict: str = "pass", problems: list[str] | None = None) -> None:
+    """Print the result, and exit with the status that it deserves."""
+    print(output, flush=True)
+    for problem in problems or ():
+        complain(problem)
+    raise typer.Exit(
+        FAILED if verdict == "fail" else UNDECIDED if problems or verdict != "pass" else DONE
+    )

@@ -1,0 +1,1 @@
+"""Text, JSON, LaTeX and figures, all made from the same results."""

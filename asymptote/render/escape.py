@@ -1,0 +1,82 @@
+"""A user's words, made safe to stand in LaTeX as they were typed."""
+
+import re
+import unicodedata
+
+from asymptote.errors import InputError
+from asymptote.syntax.names import NAME_OF_LETTER
+from asymptote.syntax.notation import check_mathematics
+
+_SPECIAL = {c: "\\" + c for c in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "`": r"\textasciigrave{}",
+    '"': "''",
+    "–": "--",
+    "—": "---",
+    "−": "$-$",
+    "…": r"\dots{}",
+    "‘": "`",
+    "’": "'",
+    "“": "``",
+    "”": "''",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "≃": r"$\simeq$",
+    "→": r"$\to$",
+    "∞": r"$\infty$",
+    "×": r"$\times$",
+    "⟨": r"$\langle$",
+    "⟩": r"$\rangle$",
+    "ß": r"\ss{}",
+    "ø": r"\o{}",
+    "Ø": r"\O{}",
+    "ł": r"\l{}",
+    "Ł": r"\L{}",
+    "æ": r"\ae{}",
+    "œ": r"\oe{}",
+}
+_SPECIAL |= {letter: f"$\\{name}$" for letter, name in NAME_OF_LETTER.items()}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+
+
+def _character(c: str) -> str:
+    if c in _SPECIAL or " " <= c <= "~":
+        return _SPECIAL.get(c, c)
+    if c.isspace() or unicodedata.category(c).startswith("C"):
+        return " "
+    base, *marks = unicodedata.normalize("NFKD", c)
+    if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    return (
+        "".join(map(_character, base + "".join(marks)))
+        if base != c and not set(marks) & set(_ACCENTS)
+        else f"(U+{ord(c):04X})"
+    )
+
+
+def words(text: str) -> str:
+    return "".join(map(_character, unicodedata.normalize("NFC", text)))
+
+
+def words_and_mathematics(text: str) -> str:
+    """Like `words`, but what stands between dollar signs is mathematics, if it is sound."""
+    pieces = re.split(r"(\$[^$]+\$)", text)
+    for i, piece in enumerate(pieces):
+        try:
+            pieces[i] = f"${check_mathematics(piece)}$" if i % 2 else words(piece)
+        except InputError:
+            pieces[i] = words(piece)
+    return "".join(pieces)

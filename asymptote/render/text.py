@@ -1,0 +1,266 @@
+"""Results as text for a person."""
+
+from collections.abc import Iterable
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from sympy import Expr, Symbol
+
+from asymptote.model.model import Model
+from asymptote.numeric.balls import decimal
+from asymptote.render import values
+from asymptote.render.terminal import TABLE_WIDTH, Page
+from asymptote.syntax.text_printer import TextPrinter
+
+if TYPE_CHECKING:
+    from asymptote.critical.results import Derivation, Law, Regime
+    from asymptote.evidence.integrals import CheckedSeries
+    from asymptote.evidence.results import Check, Trial, Verification
+    from asymptote.numeric.solutions import Point, Solutions
+
+_DIGITS = 12
+
+
+def _heading(model: Model, unicode: bool, width: int | None) -> Page:
+    page = Page(model.text_printer(unicode), width)
+    page.say(model.title + _assigned(page, model.assumptions.values.items(), ", at "))
+    page.say()
+    return page
+
+
+def _assigned(page: Page, pairs: Iterable[tuple[Symbol, Expr]], opening: str = "") -> str:
+    listed = ", ".join(f"{page.print(name)} = {page.print(value)}" for name, value in pairs)
+    return listed and opening + listed
+
+
+def _with_value(page: Page, expr: Expr) -> str:
+    value = None if expr.is_Integer else values.value_of(expr, _DIGITS)
+    return page.print(expr) + (f" = {value}" if value else "")
+
+
+def _summary(page: Page, derivation: "Derivation") -> None:
+    """One row a regime. What is too long for a cell is left to the text below."""
+    model, regimes = derivation.model, derivation.regimes
+    names = list(dict.fromkeys(name for regime in regimes for name in regime.laws))
+    rows = [
+        [
+            "regime",
+            page.print(values.threshold_symbol(model)),
+            *(f"{page.print.name(n)} ~" for n in names),
+        ]
+    ]
+    for regime in regimes:
+        x = values.variable(model, regime)
+        shapes = [page.compact(regime.laws[n].shape(x)) if n in regime.laws else "" for n in names]
+        threshold = "" if regime.threshold is None else page.compact(regime.threshold)
+        row = [
+            page.where(regime.conditions).replace(" - ", "-").replace(" + ", "+"),
+            threshold,
+            *shapes,
+        ]
+        if regime.transition != "continuous":
+            row[min(2, len(row) - 1)] = values.kind_of(regime)
+        rows.append(row)
+    while page.width_of(rows) > (page.width or TABLE_WIDTH):
+        _, i, j = max((len(cell), i, j) for i, row in enumerate(rows) for j, cell in enumerate(row))
+        if len(rows[i][j]) <= 14:
+            rows = [row[:-1] for row in rows]
+        else:
+            rows[i][j] = f"({i}) below"
+    page.table(rows)
+
+
+def _law(page: Page, name: str, law: "Law", x: Symbol) -> None:
+    amplitude, terms = values.shown_amplitude(law), values.correction_terms(law, x)
+    shape = law.shape(x)
+    factors = [
+        page.print.bracketed(amplitude, 1)
+        if not amplitude.could_extract_minus_sign()
+        else page.print(amplitude)
+    ]
+    factors = factors * (amplitude != 1 or shape == 1) + [page.print(shape)] * (
+        shape != 1 and amplitude != 0
+    )
+    factors += [f"({page.sum(terms)})"] * (len(terms) > 1)
+    page.say(f"{page.print.name(name)} {page.near} {' * '.join(factors)}", 2)
+    numbers = [law.amplitude, *(c.coefficient for c in law.corrections)]
+    if not all(n.is_Integer for n in numbers):
+        shown = [values.value_of(n, _DIGITS) for n in numbers]
+        label = "amplitude {}" + "; corrections {}" * (len(shown) > 1)
+        if None not in shown:
+            page.say(label.format(shown[0], ", ".join(map(str, shown[1:]))), 6)
+
+
+def _regime(page: Page, model: Model, regime: "Regime", number: str, steps: bool) -> None:
+    page.say()
+    control, critical = page.print(model.control), page.print(values.threshold_symbol(model))
+    side = f", ordered for {control} {'>' if regime.side == 'above' else '<'} {critical}"
+    kind = values.kind_of(regime) + (side if regime.side == "below" else "")
+    page.say(number + ": ".join(filter(None, [page.where(regime.conditions), kind])))
+    if regime.threshold is not None:
+        page.say(f"{critical} = {_with_value(page, regime.threshold)}", 2)
+    laws = {**regime.laws, **regime.degree_laws}
+    for name, law in laws.items():
+        _law(page, name, law, values.variable(model, regime))
+    for symbol in list(regime.abbreviations)[1:]:
+        if any(values.shown_amplitude(law).has(symbol) for law in laws.values()):
+            page.say(
+                f"{page.print(symbol)} is the amplitude of {page.print(model.order_parameter)}.", 2
+            )
+    for integral, closed in regime.integrals:
+        page.say(f"Hubs: {page.print(integral)} = {page.print(closed)}", 2)
+    if regime.transition == "discontinuous":
+        page.say(
+            "The trivial solution loses stability there; `solve` finds the branches and the fold.",
+            2,
+            0,
+        )
+    for note in regime.notes:
+        page.say(page.prose(note), 2, 0)
+    for name, reason in regime.unknown.items():
+        page.say(f"{page.print.name(name)} is not derived: {reason}", 2)
+    if steps and regime.steps:
+        part = page.where(regime.working.holds_where)
+        page.say()
+        page.say(
+            f"Steps, for {part}; the rest of the regime ends in the same laws:"
+            if part
+            else "Steps:",
+            2,
+        )
+        page.steps(regime.steps)
+
+
+def derivation_text(
+    derivation: "Derivation", unicode: bool = True, width: int | None = None, steps: bool = False
+) -> str:
+    model, regimes = derivation.model, derivation.regimes
+    page = _heading(model, unicode, width)
+    if len(regimes) > 1:
+        _summary(page, derivation)
+        page.say()
+    if any(regime.laws and regime.threshold != 0 for regime in regimes):
+        delta, critical = values.distance_symbol(model), values.threshold_symbol(model)
+        page.say(f"{page.print(delta)} = |{page.print(model.control)} - {page.print(critical)}|")
+    for number, regime in enumerate(regimes, 1):
+        _regime(page, model, regime, f"({number}) " * (len(regimes) > 1), steps)
+    page.refused(derivation.refused)
+    return str(page)
+
+
+def _check_row(page: Page, check: "Check") -> list[str]:
+    name = page.print.name(check.quantity) + (f", {check.terms} terms" if check.terms > 1 else "")
+    rate = "" if check.rate is None else f"{check.rate:.3g} ({check.predicted_rate:.3g})"
+    depth = "" if check.depth is None else decimal(check.depth, 1)
+    digits = "" if check.digits is None else f"{check.digits:.1f}"
+    return [
+        name,
+        digits,
+        depth,
+        rate or (check.note if len(check.note) < 16 else ""),
+        check.verdict,
+    ]
+
+
+def window_text(distance: Expr | None) -> str:
+    return "all" if distance is None else decimal(distance, 2 if distance > 1e-30 else 1)
+
+
+def _trial(page: Page, model: Model, trial: "Trial") -> None:
+    page.say()
+    if trial.point:
+        page.say(_assigned(page, trial.point.items(), "at "), 2)
+    order, delta = page.print(model.order_parameter), page.print(values.distance_symbol(model))
+    heading = ["", "digits", f"down to {order}", "rate (predicted)", "verdict"]
+    page.table([heading, *(_check_row(page, check) for check in trial.checks)], 2)
+    for check in trial.checks:
+        if len(check.note) >= 16:
+            page.say(f"{page.print.name(check.quantity)}: {check.note}", 2)
+    for window in trial.windows:
+        spans = [
+            f"{level} "
+            + ("along the whole branch" if end is None else f"for {delta} < {window_text(end)}")
+            for level, end in (("1%", window.one_percent), ("10%", window.ten_percent))
+        ]
+        page.say(f"{page.print.name(window.quantity)} is within {spans[0]}, and {spans[1]}", 2)
+
+
+def verification_text(
+    verification: "Verification", unicode: bool = True, width: int | None = None
+) -> str:
+    model = verification.derivation.model
+    page = _heading(model, unicode, width)
+    if model.degrees is None:
+        page.say(
+            "The model has no degrees; the checks use P(k) ~ 1/(k + 7) for k = 2, ..., 6.", 0, 0
+        )
+    for conditions, trials in groupby(verification.trials, lambda trial: trial.conditions):
+        page.say()
+        page.say(page.where(conditions))
+        for trial in trials:
+            _trial(page, model, trial)
+    page.refused(verification.derivation.refused)
+    passed = sum(check.verdict == "pass" for check in verification.checks)
+    page.say()
+    page.say(f"{verification.verdict}: {passed} of {len(verification.checks)} checks pass")
+    return str(page)
+
+
+def solutions_text(found: "Solutions", unicode: bool = True, width: int | None = None) -> str:
+    model = found.model
+    page = _heading(model, unicode, width)
+    control = page.print(model.control)
+    names = list(dict.fromkeys(n for p in found.points for s in p.solutions for n in s.values))
+    rows = [[control, *map(page.print.name, names), "solution"]]
+    for point in found.points:
+        at = values.value_of(point.control, found.digits) or ""
+        rows += [
+            [
+                at,
+                *(decimal(s[n], found.digits, pad=True) if n in s.values else "" for n in names),
+                "stable" if s.stable else "unstable",
+            ]
+            for s in point.solutions
+        ] or [[at, *[""] * len(names), "trivial only"]]
+    if width is None or page.width_of(rows) <= width:
+        page.table(rows)
+    else:
+        for at, *numbers, kind in rows[1:]:
+            page.say(f"{control} = {at}: {kind}")
+            page.lines += [
+                f"  {name} = {n}" for name, n in zip(rows[0][1:], numbers, strict=False) if n
+            ]
+    turning: list[tuple[str, Point]] = [("Fold", p) for p in found.folds]
+    for label, point in turning + [("Peak", p) for p in found.peaks]:
+        page.say()
+        page.say(f"{label} at {control} = {decimal(point.control, found.digits, pad=True)}")
+        for name, value in point.solutions[0].values.items():
+            page.lines.append(
+                f"  {page.print.name(name)} = {decimal(value, found.digits, pad=True)}"
+            )
+    return str(page)
+
+
+def series_text(
+    found: "CheckedSeries", unicode: bool = True, width: int | None = None, steps: bool = False
+) -> str:
+    page = Page(TextPrinter(unicode=unicode), width)
+    page.say(
+        f"{page.print(found.integral)}, as {page.print(found.small)} {'→' if unicode else '->'} 0"
+    )
+    for regime, trial in zip(found.regimes, found.trials, strict=True):
+        page.say()
+        page.say(page.where(regime.conditions))
+        remainder = [] if regime.remainder is None else [regime.remainder]
+        ending = (
+            "" if remainder else ", exactly" if regime.exact else ", up to terms below every power"
+        )
+        page.say(f"= {page.sum(regime.terms, remainder)}{ending}", 2)
+        (check,) = trial.checks
+        detail = check.note or f"the last term agrees with quadrature to {check.digits} digits"
+        page.say(f"{check.verdict}: {detail}{_assigned(page, trial.point.items(), ', at ')}", 2)
+        if steps:
+            page.say()
+            page.steps(regime.steps)
+    page.refused(found.refused)
+    return str(page)

@@ -1,0 +1,63 @@
+"""What the formats share: decimal values, and the way that a law is put together for display."""
+
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from sympy import Expr, Mul, S, Symbol
+
+from asymptote.model.model import Model
+from asymptote.numeric.balls import NumericalFailure, decimal, sign
+from asymptote.numeric.evaluator import evaluate
+from asymptote.syntax.functions import avg
+from asymptote.syntax.names import fresh
+
+if TYPE_CHECKING:
+    from asymptote.critical.results import Law, Regime
+
+
+def value_of(expr: Expr, digits: int) -> str | None:
+    """The decimal value, to as many of the digits as are certain; None if it has none."""
+    if expr.free_symbols or expr.has(avg):
+        return None
+    try:
+        ball = evaluate(expr, digits + 3)
+    except NumericalFailure:
+        return None
+    known = min(digits, int(ball.rel_accuracy_bits() * 0.301) - 1)
+    return "0" if not sign(ball) else decimal(ball, known) if known > 0 else None
+
+
+def distance_symbol(model: Model) -> Symbol:
+    return Symbol(fresh(["delta", "epsilon", "Delta"], model.names))
+
+
+def threshold_symbol(model: Model) -> Symbol:
+    return Symbol(fresh([f"{model.control}_c"], model.names))
+
+
+def variable(model: Model, regime: "Regime") -> Symbol:
+    """What a law is written in: the control itself where the threshold is zero, and else δ."""
+    return model.control if regime.threshold == 0 else distance_symbol(model)
+
+
+def shown_amplitude(law: "Law") -> Expr:
+    return law.amplitude if law.short_amplitude is None else law.short_amplitude
+
+
+def correction_terms(law: "Law", x: Symbol) -> list[Expr]:
+    """1 and the corrections that do not vanish, in order."""
+    return [S.One, *(c.at(x) for c in law.corrections if c.coefficient != 0)]
+
+
+def product_of(*parts: Expr) -> Expr:
+    """The product as it stands: SymPy is not to regroup what was tidied."""
+    pieces = [f for part in parts for f in Mul.make_args(part) if f != 1]
+    numbers = Mul(*[f for f in pieces if f.is_Rational])
+    pieces = [numbers] * (numbers != 1) + [f for f in pieces if not f.is_Rational]
+    return sp.Mul(*pieces, evaluate=False) if numbers != 0 else S.Zero
+
+
+def kind_of(regime: "Regime") -> str:
+    if regime.transition == "none":
+        return "no transition"
+    return "tricritical" if regime.tricritical else regime.transition
