@@ -12,9 +12,11 @@ from flint import fmpq, fmpq_mpoly_ctx
 from sympy import Add, Expr, Mul, Pow, Rational, S, Symbol, default_sort_key, exp
 
 from asymptote.algebra.linear import is_linear
+from asymptote.errors import Refusal
 
 Factors = dict[Expr, Expr]
 _LARGEST_DEGREE = 60
+_MOST_TERMS = 20_000
 
 
 def distribute(first: Expr, second: Expr) -> Expr:
@@ -55,6 +57,11 @@ def merge_powers(term: Expr) -> Expr:
         base, exponent = base_and_exponent(factor)
         parts[base] = parts.get(base, S.Zero) + exponent
     return term if len(parts) == len(Mul.make_args(term)) else product(parts)
+
+
+def _check_length(polynomial: Any) -> None:
+    if len(polynomial) > _MOST_TERMS:
+        raise Refusal("the formulas grew too large to simplify; give some parameters values")
 
 
 class _Field:
@@ -115,6 +122,7 @@ class _Field:
             for n, d in map(self.fraction, expr.args):
                 common = bottom.gcd(d)
                 top, bottom = top * (d / common) + n * (bottom / common), bottom * (d / common)
+                _check_length(top)
             return top, bottom
         if expr.is_Mul:
             powers = [(self.fraction(arg), 1) for arg in expr.args]
@@ -130,6 +138,7 @@ class _Field:
         for (n, d), degree in powers:
             n, d = (n, d) if degree > 0 else (d, n)
             top, bottom = top * n ** abs(degree), bottom * d ** abs(degree)
+            _check_length(top)
         return top, bottom
 
     def monomial(self, degrees: tuple[int, ...]) -> Factors:
@@ -273,3 +282,8 @@ def symbols_of(expr: Expr) -> frozenset[Symbol]:
     if expr.is_Add or expr.is_Mul or expr.is_Pow:
         return frozenset().union(*map(symbols_of, expr.args))
     return frozenset(expr.free_symbols)
+
+
+def size(expr: Expr) -> int:
+    """How long the expression is to read: its nodes, without minus signs."""
+    return 1 + sum(size(arg) for arg in expr.args if arg != -1 or expr.is_Add)

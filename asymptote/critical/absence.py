@@ -4,19 +4,18 @@ The expansion cannot see solutions far from Θ = 0, so "no transition" is said o
 numerical search for them has come back empty.
 """
 
-import sympy as sp
 from flint import arb
 from sympy import Rational
 
 from asymptote.critical.balance import Absent
 from asymptote.critical.problem import Problem
 from asymptote.errors import Refusal
-from asymptote.expansion.steps import Prose
+from asymptote.expansion.steps import Prose, equals, say
 from asymptote.numeric.balls import NumericalFailure
 from asymptote.numeric.branches import Branches
 from asymptote.numeric.equation import Equation
 
-_CONTROLS = [Rational(3) ** n for n in range(-5, 8)]
+_CONTROLS = [Rational(6) ** n for n in range(-2, 5)]
 
 
 def _most_solutions(problem: Problem) -> int:
@@ -37,17 +36,19 @@ def _most_solutions(problem: Problem) -> int:
 def explain_absence(problem: Problem, absent: Absent) -> Prose:
     """Why there is no transition; a refusal if there may be one out of the method's sight."""
     order, control = problem.model.order_parameter, problem.control
-    trivial = sp.Eq(order, 0, evaluate=False)
+    trivial = equals(order, 0)
     if absent.trivial == "persistent":
-        return (
-            "The ordered phase exists at every ", control, ", and ", order, " does not vanish as ",
-            control, " tends to zero: the nonlinear terms alone keep ", trivial, " unstable.",
-        )  # fmt: skip
+        sentence = (
+            "The ordered phase exists at every {}, and {} does not vanish as {} tends to zero: "
+            "the nonlinear terms alone keep {} unstable."
+        )
+        return say(sentence, control, order, control, trivial)
     if absent.trivial == "unstable":
-        return (
-            "The ordered phase exists at every ", control, ". If it fades as ", control,
-            " grows without bound, take the inverse as the control to get its law.",
-        )  # fmt: skip
+        sentence = (
+            "The ordered phase exists at every {}. If it fades as {} grows without bound, take "
+            "the inverse as the control to get its law."
+        )
+        return say(sentence, control, control)
     missing = absent.trivial == "missing"
     if _most_solutions(problem) > missing:
         state = "is not a solution" if missing else f"is stable at every {control}"
@@ -57,5 +58,5 @@ def explain_absence(problem: Problem, absent: Absent) -> Prose:
             "reach of an expansion about zero; `solve` finds the branches and their fold"
         )
     if missing:
-        return trivial, " is not a solution, so nothing branches from it."
-    return "The solution ", trivial, " is stable at every ", control, "."
+        return say("{} is not a solution, so nothing branches from it.", trivial)
+    return say("The solution {} is stable at every {}.", trivial, control)

@@ -68,6 +68,11 @@ class Onset:
     tricritical: bool = False
     others: tuple[Expr, ...] = ()
 
+    @property
+    def value(self) -> Expr:
+        """The threshold without its wrapper."""
+        return self.threshold.args[0] if isinstance(self.threshold, Positive) else self.threshold
+
 
 @dataclass(frozen=True)
 class Approach:
@@ -176,7 +181,8 @@ def _essential(problem: Problem, lead: Term, onset: Onset) -> Absent | Onset | A
     expansion = analysis.expansion(depth, control)
     first = expansion.term(0)
     if first is None or region.sign(first.exponent) >= 0:
-        if onset.threshold != 0 or (first is not None and first.coefficient.has(LOG)):
+        fades = first is not None and first.coefficient.has(LOG) and not _persists(problem)
+        if onset.threshold != 0 or fades:
             raise Refusal("the logarithm and the constant beside it vanish together")
         return Absent("unstable")
     if region.sign(top_in_log(first.coefficient)[1]) < 0:
@@ -197,6 +203,12 @@ def _essential(problem: Problem, lead: Term, onset: Onset) -> Absent | Onset | A
     amplitude = exponential(-by_log.get(0, S.Zero), region)
     equation = sp.log(problem.order) + depth
     return Approach(onset, "essential", path, equation, amplitude, {"depth": expansion})
+
+
+def _persists(problem: Problem) -> bool:
+    """Whether the trivial solution is unstable even where the control has vanished."""
+    lead = problem.at_rest
+    return lead is not None and problem.region.sign(top_in_log(lead.coefficient)[1]) > 0
 
 
 def _double_limit(problem: Problem, lead: Term) -> Absent | Approach:
@@ -226,10 +238,10 @@ def _double_limit(problem: Problem, lead: Term) -> Absent | Approach:
             onset = Onset(S.Zero, 1, last)
             return Approach(onset, "double limit", path, problem.growth, amplitude, shown)
         # A dropped term was not small, and the order still grows: the solution lies higher.
-        at_rest = problem.in_order(problem.without_control).term(0)
+        at_rest = problem.at_rest
         if at_rest is None or region.sign(check.coefficient.xreplace({AMPLITUDE: S.One})) <= 0:
             break
-        if region.sign(top_in_log(at_rest.coefficient)[1]) > 0:
+        if _persists(problem):
             return Absent("persistent")
         decay = -degree(analysis.expander({}, 1), check.coefficient, AMPLITUDE, INFINITY)
         if decay.is_infinite or region.sign(normal(at_rest.exponent + decay)) <= 0:

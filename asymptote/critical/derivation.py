@@ -1,6 +1,7 @@
 """Derives every regime of a model."""
 
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 from sympy import Expr, S, Symbol
@@ -9,7 +10,7 @@ from sympy.core.relational import Relational
 from asymptote.critical.absence import explain_absence
 from asymptote.critical.balance import Absent, Approach, balance
 from asymptote.critical.laws import Laws
-from asymptote.critical.narrative import Narrative
+from asymptote.critical.narrative import hub_integrals, steps_of
 from asymptote.critical.problem import Problem
 from asymptote.critical.results import Derivation, Law, Regime, Working
 from asymptote.errors import Refusal
@@ -17,7 +18,7 @@ from asymptote.expansion.agreement import agree_in
 from asymptote.expansion.cases import Case, Refused, explore, joined
 from asymptote.expansion.conditions import Conditions
 from asymptote.expansion.region import Region, Split
-from asymptote.expansion.steps import Prose
+from asymptote.expansion.steps import Prose, equals, say
 from asymptote.expansion.tidy import Tidier, published
 from asymptote.model.model import Model
 from asymptote.syntax.functions import avg
@@ -67,22 +68,15 @@ def _regime(model: Model, region: Region, terms: int) -> Regime:
         return Regime((), "none", notes=(explain_absence(problem, outcome),))
     onset = outcome.onset if isinstance(outcome, Approach) else outcome
     tidy = Tidier(region)
-    threshold = tidy(onset.threshold.args[0] if onset.threshold.args else onset.threshold)
-    notes: list[Prose] = [
-        (
-            "The trivial solution changes its stability again at ",
-            sp.Eq(model.control, tidy(other), evaluate=False),
-            ".",
-        )
-        for other in onset.others
-    ]
+    threshold = tidy(onset.value)
+    again = "The trivial solution changes its stability again at {}."
+    notes: list[Prose] = [say(again, equals(model.control, tidy(x))) for x in onset.others]
     laws = Laws(problem, outcome) if isinstance(outcome, Approach) else None
     found, by_degree, unknown = _laws(problem, laws) if laws else ({}, {}, {})
     abbreviations: dict[Symbol, Expr] = {}
     if laws:
         abbreviations[laws.threshold_name] = threshold
         abbreviations[laws.amplitude_name] = found[problem.order.name].amplitude
-    narrative = Narrative(problem, onset, laws, found)
     regime = Regime(
         conditions=(),
         transition="continuous" if laws else "discontinuous",
@@ -94,7 +88,9 @@ def _regime(model: Model, region: Region, terms: int) -> Regime:
         tricritical=onset.tricritical and laws is not None,
         notes=tuple(notes),
         abbreviations=abbreviations,
-        working=Working(narrative.steps, narrative.integrals),
+        working=Working(
+            partial(steps_of, problem, onset, laws, found), partial(hub_integrals, problem)
+        ),
     )
     if model.degrees is None:
         return replace(regime, conditions=_moment_conditions(problem, regime))

@@ -5,7 +5,7 @@ from functools import cached_property
 import sympy as sp
 from sympy import Add, Expr, S, Symbol
 
-from asymptote.algebra.polynomials import normal, symbols_of
+from asymptote.algebra.polynomials import normal, size, symbols_of
 from asymptote.critical.balance import AMPLITUDE, Approach
 from asymptote.critical.problem import Problem
 from asymptote.critical.results import Correction, Law
@@ -15,7 +15,7 @@ from asymptote.expansion.atoms import LOG, Positive, positive
 from asymptote.expansion.expander import Expander
 from asymptote.expansion.reversion import Reversion
 from asymptote.expansion.series import Series, Term, in_log, top_in_log
-from asymptote.expansion.tidy import Tidier, size
+from asymptote.expansion.tidy import Tidier
 from asymptote.syntax.names import fresh
 
 
@@ -111,8 +111,7 @@ class Laws:
     def _opened(self, expr: Expr) -> Expr:
         """`expr` with the amplitude and the threshold written out."""
         expr = expr.xreplace({self.amplitude: self.approach.amplitude})
-        wrapped = self.approach.onset.threshold
-        return expr.xreplace({wrapped: wrapped.args[0]}) if isinstance(wrapped, Positive) else expr
+        return expr.xreplace({self.approach.onset.threshold: self.approach.onset.value})
 
     def explicit(self, expr: Expr) -> Expr:
         return self.tidy(self._opened(expr))

@@ -10,8 +10,7 @@ from asymptote.expansion.analysis import Analysis, Divergence, Expansion
 from asymptote.expansion.atoms import positive
 from asymptote.expansion.region import Region
 from asymptote.expansion.samples import sign_at
-from asymptote.expansion.series import monomial
-from asymptote.model.assumptions import substitute
+from asymptote.expansion.series import Term, monomial, top_in_log
 from asymptote.model.model import Degrees, Model
 from asymptote.numeric.equation import with_degrees
 from asymptote.syntax.functions import DEGREE
@@ -68,12 +67,11 @@ class Problem:
         )
 
     @cached_property
-    def without_control(self) -> Expr:
-        """F/Θ − 1 where the control is zero."""
-        growth = substitute(self.growth, {self.control: S.Zero})
-        if growth.has(S.ComplexInfinity, S.NaN):
-            raise Refusal(f"the equation is singular at {self.control} = 0")
-        return growth
+    def at_rest(self) -> Term | None:
+        """The leading term of F/Θ − 1 when the control tends to zero first, and then Θ."""
+        small = {self.control: monomial(S.One, S.One)}
+        lead = self.analysis.expansion(self.growth, small, 1).term(0)
+        return lead and self.in_order(top_in_log(lead.coefficient)[1]).term(0)
 
     def in_order(self, expr: Expr, depth: int = 2) -> Expansion:
         """The expansion in the order parameter, at a fixed control."""

@@ -11,15 +11,11 @@ from sympy.core.relational import Relational
 
 from asymptote.expansion.cases import Refused
 from asymptote.expansion.region import Region
-from asymptote.expansion.steps import Prose, Step
+from asymptote.expansion.steps import Prose, Step, log_of_inverse
 from asymptote.model.model import Model
 
 Transition = Literal["continuous", "discontinuous", "none"]
 Side = Literal["above", "below"]
-
-
-def _log_of_inverse(delta: Expr) -> Expr:
-    return sp.log(1 / delta, evaluate=False)
 
 
 @dataclass(frozen=True)
@@ -36,7 +32,7 @@ class Correction:
     loglog_exponent: Expr = S.Zero
 
     def at(self, delta: Expr) -> Expr:
-        log = _log_of_inverse(delta)
+        log = log_of_inverse(delta)
         loglog = sp.log(log, evaluate=False) ** self.loglog_exponent
         return self.coefficient * delta**self.exponent * log**self.log_exponent * loglog
 
@@ -59,7 +55,7 @@ class Law:
     def shape(self, delta: Expr) -> Expr:
         """The leading law without its amplitude."""
         barrier = sp.exp(-self.barrier / delta**self.barrier_exponent)
-        return delta**self.exponent * _log_of_inverse(delta) ** self.log_exponent * barrier
+        return delta**self.exponent * log_of_inverse(delta) ** self.log_exponent * barrier
 
     def at(self, delta: Expr, rank: int | None = None) -> Expr:
         """The law at a distance from the threshold, with its corrections up to a rank."""

@@ -13,6 +13,7 @@ from asymptote.evidence.results import Check, Verdict
 from asymptote.numeric.balls import log2, sign, to_float
 
 LN10 = math.log(10)
+TOO_SLOW = "it is approached too slowly for the depth that can be reached"
 CORRECTION_DIGITS = 4  # to which the coefficient of each correction is confirmed
 
 
@@ -54,6 +55,10 @@ class Subject:
 
     def last(self, ell: float) -> float:
         return self.kept(ell) if self.kept else 0.0
+
+    def is_out_of_reach(self, ell: float) -> bool:
+        """Whether the first term left out is not yet small, even this near the threshold."""
+        return self.omitted is not None and self.omitted(ell) - self.last(ell) > -3 * LN10
 
     def ell_for(self, digits: float, most: float) -> float:
         """How near the threshold the last term kept is tested to so many digits."""
@@ -102,10 +107,7 @@ def judge(
     elif excess is not None and excess > 9 and predicted is not None and predicted < -9:
         verdict, note = "fail", "the error falls more slowly than the next term predicts"
     else:
-        verdict, note = (
-            "inconclusive",
-            "the law is approached too slowly for the depth that can be reached",
-        )
+        verdict, note = "inconclusive", TOO_SLOW
     measurable = (
         errors[1] > noise + 3 and ells[1] > ells[0] and subject.omitted and subject.omitted.rate
     )

@@ -12,10 +12,10 @@ from sympy import Expr, Symbol
 from asymptote.critical.derivation import derive_model
 from asymptote.critical.results import Law, Regime
 from asymptote.errors import AsymptoteError
-from asymptote.evidence.convergence import CORRECTION_DIGITS, LN10, Sizes, Subject, depth_of, judge
+from asymptote.evidence.convergence import CORRECTION_DIGITS, LN10, TOO_SLOW, Sizes, Subject, depth_of, judge
 from asymptote.evidence.extrapolation import Extrapolation
 from asymptote.evidence.ladder import LN2, Ladder, Rung, Shape
-from asymptote.evidence.results import Check, Trial, Window
+from asymptote.evidence.results import Check, Trial, Verdict, Window
 from asymptote.evidence.windows import windows
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign, to_mpf
@@ -122,22 +122,24 @@ class Examiner:
 
     def _continuous(self) -> Iterator[Check]:
         subjects, shape = list(self._subjects()), self.shape
-        leading = [s for s in subjects if not s.rank]
-        corrections = [s for s in subjects if s.rank]
-        scale = log2(self.ladder.number(self.ladder.threshold, 30)) * LN2
-        positive = bool(sign(self.ladder.number(self.ladder.threshold, 30)))
+        threshold = self.ladder.number(self.ladder.threshold, 30)
+        positive = bool(sign(threshold))
         most = min(shape.ell(DEEPEST), _MOST_BITS * LN2 if positive else math.inf)
-        ell = max(shape.ell(12), (self.digits + 1.5) * LN10 - scale if positive else 0)
         if shape.is_power:
-            ell = min(max(ell, self._ell_needed(leading, most)), most)
-        rungs = [
-            self._rung(share * min(ell, most), leading)
-            for share in (0.7, 1)
-            if positive or shape.is_power
-        ]
-        yield from self._threshold(rungs if positive else [])
-        if rungs and sign(rungs[-1].distance) <= 0:
+            remote = [s for s in subjects if s.is_out_of_reach(most)]
+            yield from (Check(s.name, "inconclusive", None, TOO_SLOW, s.rank + 1) for s in remote)
+            subjects = [s for s in subjects if s not in remote]
+        leading, corrections = ([s for s in subjects if bool(s.rank) == r] for r in (False, True))
+        if not leading or leading[0].name != self.order:
+            yield from self._threshold_alone(1) if positive else ()
             return
+        ell = max(shape.ell(12), (self.digits + 1.5) * LN10 - log2(threshold) * LN2 if positive else 0)
+        ell = min(max(ell, self._ell_needed(leading, most) if shape.is_power else 0), most)
+        rungs = [self._rung(share * ell, leading) for share in (0.7, 1) if positive or shape.is_power]
+        if positive:
+            yield (check := self._threshold(rungs, 1, 0.15 * ell / LN10 if self.afresh else 0))
+            if check.verdict == "fail":
+                return
         if not shape.is_power:
             yield from self._extrapolated([group for group in (leading, corrections) if group])
             return
@@ -202,38 +204,33 @@ class Examiner:
                     check, note=check.note or "extrapolated", rate=None, predicted_rate=None
                 )
 
-    def _threshold(self, rungs: list[Rung], side: int = 1) -> Iterator[Check]:
-        """The distance must shrink, to within the digits asked for, and from the right side."""
-        if not rungs:
-            return
+    def _threshold(self, rungs: list[Rung], side: int, gain: float = 0) -> Check:
+        """δ must shrink, by `gain` digits if that is known, and from the right side."""
         scale = log2(self.ladder.number(self.ladder.threshold, 30))
         before, now = ((scale - log2(r.distance)) * LN2 / LN10 for r in rungs[-2:])
-        digits, depth = round(max(now, 0), 1) + 0.0, depth_of(rungs[-1])
-        if abs(now - before) < 1e-3:
-            yield Check(
-                "threshold", "fail", digits, "the solutions tend to another value", 1, depth
-            )
+        verdict: Verdict = "fail"
+        if abs(now - before) < 1e-3 or (gain and now - before < gain):
+            note = "the solutions tend to another value"
         elif sign(rungs[-1].distance) != side:
-            yield Check("threshold", "fail", digits, "the branch is on the other side", 1, depth)
-        elif now < self.digits:
-            yield Check(
-                "threshold", "inconclusive", digits, "it is approached too slowly", 1, depth
-            )
+            note = "the branch is on the other side"
         else:
-            yield Check("threshold", "pass", digits, "", 1, depth)
+            verdict, note = ("pass", "") if now >= self.digits else ("inconclusive", TOO_SLOW)
+        return Check("threshold", verdict, round(max(now, 0), 1) + 0.0, note, 1, depth_of(rungs[-1]))
+
+    def _threshold_alone(self, side: int) -> Iterator[Check]:
+        """With no law as a guide, go deeper until the control has settled."""
+        rungs = [self.ladder.rung(16, 20, 8, 1, ())]
+        scale = log2(self.ladder.number(self.ladder.threshold, 30))
+        while len(rungs) < 2 or (
+            scale - log2(rungs[-1].distance) < bits_for(self.digits) and rungs[-1].depth < DEEPEST / 4
+        ):
+            ell = max(-2 * log2(rungs[-1].distance) * LN2, 1)
+            rungs.append(self.ladder.rung(2 * rungs[-1].depth, 20, ell, 1, ()))
+        yield self._threshold(rungs, side)
 
     def _discontinuous(self) -> Iterator[Check]:
         """The small solution must lie where the trivial one is stable, and end at the threshold."""
-        rungs = [self.ladder.rung(16, 20, 8, 1)]
-        scale = log2(self.ladder.number(self.ladder.threshold, 30))
-        while len(rungs) < 2 or (
-            scale - log2(rungs[-1].distance) < bits_for(self.digits)
-            and rungs[-1].depth < DEEPEST / 2
-        ):
-            rungs.append(
-                self.ladder.rung(2 * rungs[-1].depth, 20, -2 * log2(rungs[-1].distance) * LN2, 1)
-            )
-        yield from self._threshold(rungs, -1)
+        return self._threshold_alone(-1)
 
     def _none(self) -> Iterator[Check]:
         control = self.model.control

@@ -9,7 +9,9 @@ from asymptote.algebra.linear import NEGATIVE, POSITIVE, is_linear
 from asymptote.algebra.polynomials import (
     factored,
     factors,
+    merge_powers,
     normal,
+    size,
     product,
     separate,
     symbols_of,
@@ -45,6 +47,26 @@ class Evaluation:
     chain: Chain | None = None
 
 
+def _is_bulky(value: Expr) -> bool:
+    """Whether a closed form says less than the sum or the integral that it stands for."""
+    numbers = {a for a in value.atoms(sp.Pow, sp.Function) if a.is_number}
+    divisors = {p.base for p in value.atoms(sp.Pow) if p.exp.is_negative and p.base.is_Add}
+    return size(value) > 400 or len(numbers) > 5 or sum(not is_linear(d) for d in divisors) > 2
+
+
+def _on_common_arguments(value: Expr) -> Expr:
+    """ψ(a + n) and ζ(s, a + n) through the least a that occurs, so that a sum can telescope."""
+    tails = [f for f in value.atoms(sp.polygamma, sp.zeta) if len(f.args) == 2]
+    shifted = {}
+    for f in tails:
+        s, a = f.args
+        gaps = [a - g.args[1] for g in tails if type(g) is type(f) and g.args[0] == s]
+        n = max(gap for gap in gaps if gap.is_Integer and gap < 13)
+        head = Add(*[(a - n + j) ** (-s if isinstance(f, sp.zeta) else -1) for j in range(n)])
+        shifted[f] = f.func(s, a - n) + (-head if isinstance(f, sp.zeta) else head)
+    return value.xreplace(shifted)
+
+
 class FiniteParts:
     def __init__(self, expander: Expander) -> None:
         self.expander, self.region = expander, expander.region
@@ -68,6 +90,9 @@ class FiniteParts:
                 found = Evaluation(
                     S.One, core, self._between(core, y, low, high, bool(discrete)), dropped
                 )
+            if not everywhere and found.divergent == 0 and _is_bulky(found.value):
+                whole = (totals.Sum if discrete else totals.Integral)(core, (y, low, high))
+                found = replace(found, value=whole)
             value = self._signed(found, y, low, high)
             self.values[key] = Evaluation(S.One, core, value, found.divergent, found.chain)
         known = self.values[key]
@@ -81,7 +106,7 @@ class FiniteParts:
         if found.divergent != 0 or (not sums and len(self.region.signs(value)) == 1):
             return value
         chain = found.chain
-        if chain is not None and chain.constant != 0:
+        if value.has(sp.Integral) or (chain is not None and chain.constant != 0):
             return value
         integrand = chain.factor * chain.integrand(chain.steps) if chain else found.core
         signs = self.region.between(y, low, high).signs(integrand)
@@ -101,31 +126,42 @@ class FiniteParts:
         if value is None and chain is not None:
             value = self._as_integral(chain)
         elif value is None:
-            value = self._between(g, y, S.Zero, S.Infinity, False)
+            logarithmic = any(p.power == -1 or p.logs for p in pieces(dropped, y))
+            scale, scaled = (S.One, g) if logarithmic else self._rescaled(g, y)
+            free, core = separate(scaled, {y})
+            value = free / scale * self._between(core, y, S.Zero, S.Infinity, False)
         return Evaluation(S.One, g, value, dropped, chain)
 
-    def _as_integral(self, chain: Chain) -> Expr:
-        """The convergent integral, in a variable that frees its kernel of as much as possible."""
-        y, region = chain.y, self.region
-        options = [(S.One, chain.h)]
-        for node in nonlinear_nodes(chain.h):
+    def _rescaled(self, h: Expr, y: Symbol) -> tuple[Expr, Expr]:
+        """c and h(y/c), for the c that leaves the fewest symbols mixed up with y."""
+        options = [(S.One, h)]
+        for node in nonlinear_nodes(h):
             by_power = {p.power: p.constant for p in pieces(node.argument, y) if p.kernel == 1}
-            for r in by_power.keys() - {S.Zero}:
-                ratio = by_power[r] / by_power.get(S.Zero, S.One)
+            for r in sorted(by_power.keys() - {S.Zero}, key=sp.default_sort_key):
+                ratio = (by_power[r] / by_power.get(S.Zero, S.One)).as_coeff_Mul()[1]
                 if symbols_of(ratio):
-                    region.require_nonzero(ratio)
-                if len(signs := region.signs(ratio)) == 1 and symbols_of(ratio):
-                    scale = power(
-                        min(signs) * ratio.as_coeff_Mul()[1] * sp.sign(ratio.as_coeff_Mul()[0]),
-                        1 / r,
-                        region,
-                    )
-                    options.append((scale, factored(chain.h.xreplace({y: y / scale}))))
-        scale, h = min(options, key=lambda o: len(symbols_of(separate(o[1], {y})[1])))
+                    self.region.require_nonzero(ratio)
+                    if (signs := self.region.signs(ratio)) in (POSITIVE, NEGATIVE):
+                        scale = power(min(signs) * ratio, 1 / r, self.region)
+                        options.append((scale, factored(self._stretched(h, y, scale))))
+        return min(options, key=lambda option: len(symbols_of(separate(option[1], {y})[1])))
+
+    def _stretched(self, expr: Expr, y: Symbol, scale: Expr) -> Expr:
+        """`expr` at y/scale, with the powers of that quotient taken apart."""
+        if y not in symbols_of(expr):
+            return expr
+        base, exponent = expr.as_base_exp()
+        if base == y:
+            return expr * power(scale, -exponent, self.region)
+        return merge_powers(expr.func(*[self._stretched(arg, y, scale) for arg in expr.args]))
+
+    def _as_integral(self, chain: Chain) -> Expr:
+        y = chain.y
+        scale, h = self._rescaled(chain.h, y)
         free, core = separate(factored(replace(chain, h=h).integrand(chain.steps)), {y})
         scaled = chain.factor * free * totals.Integral(core, (y, 0, S.Infinity))
-        moved = chain.residue * logarithm(scale, region)
-        return chain.constant - moved + power(scale, normal(-chain.power - 1), region) * scaled
+        stretch = power(scale, normal(-chain.power - 1), self.region)
+        return chain.constant - chain.residue * logarithm(scale, self.region) + stretch * scaled
 
     def _from_table(self, g: Expr, y: Symbol) -> Expr | None:
         terms: dict[int, list[Expr]] = {}
@@ -251,7 +287,7 @@ class FiniteParts:
         )
         if not converges or any(value is None for _, value in found):
             return None
-        return Add(*[side * value for side, value in found])
+        return _on_common_arguments(Add(*[side * value for side, value in found]))
 
     def _convergent(self, g: Expr, y: Symbol, low: Expr, high: Expr, discrete: bool) -> Expr:
         """g without the terms that diverge at an end, plus the finite part of those terms."""

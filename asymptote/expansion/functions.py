@@ -45,11 +45,14 @@ _ODD = (sp.tanh, sp.sinh, sp.atan, sp.asinh, sp.erf)
 def exp(ring: Arithmetic, argument: Series) -> Series:
     growth, constant, small = ring.parts(argument)
     by_log = in_log(constant)
-    if faster := [c * LOG**n for n, c in by_log.items() if n > 1]:
-        growth[S.Zero] = sp.Add(*faster)
-    shift = -by_log.get(1, S.Zero)
+    shift = -by_log.pop(1, S.Zero)
+    faster = [c * LOG**n for n, c in by_log.items() if n > 1]
     if not symbols_of(shift) <= set(ring.region.parameters):
-        raise Refusal(f"the exponent {text(unwrapped(shift))} is not fixed by the parameters")
+        if not (growth or faster):
+            raise Refusal(f"the exponent {text(unwrapped(shift))} is not fixed by the parameters")
+        faster, shift = [*faster, -shift * LOG], S.Zero
+    if faster:
+        growth[S.Zero] = sp.Add(*faster)
     series = ring.compose(lambda n: Rational(1, factorial(n)), small)
     series = series.scaled(exponential(by_log.get(0, S.Zero), ring.region), shift)
     return Series(series.terms, series.remainder, growth, series.beyond)
@@ -103,7 +106,7 @@ def _taylor(ring: Arithmetic, function: Expr, point: Expr, small: Series) -> Ser
     def coefficient(n: int) -> Expr:
         general = _derivative(function, n)
         value = S.NaN if general.has(sp.Derivative, sp.Subs) else general.xreplace({_Z: point})
-        if value.has(S.ComplexInfinity, S.NaN, S.Infinity, S.ImaginaryUnit):
+        if value.has(S.ComplexInfinity, S.NaN, S.ImaginaryUnit) or value.is_infinite:
             raise Refusal(f"{call_of(function)[0]} has no known series at {text(unwrapped(point))}")
         return without_polygamma(value)
 

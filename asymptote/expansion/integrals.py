@@ -16,7 +16,8 @@ from asymptote.expansion.cases import Case, Refused, explore, joined
 from asymptote.expansion.conditions import Conditions
 from asymptote.expansion.region import Region
 from asymptote.expansion.series import Term, monomial, top_in_log
-from asymptote.expansion.steps import Narrator, Step, moving_totals, step
+from asymptote.expansion.steps import Step, say, step
+from asymptote.expansion.narrator import Narrator, moving_totals
 from asymptote.expansion.tidy import Tidier, published
 from asymptote.model.assumptions import Assumptions, substitute
 
@@ -63,13 +64,11 @@ def _steps(expansion: Expansion, expr: Expr, x: Symbol, kept: list[Term]) -> Ite
     names = {}
     for total in moving_totals(expr, x):
         names[total] = narrator.symbol("I", "J")
-        yield step("definition", ["Let"], names[total], total)
-        if (total, frozenset({x})) in analysis.regions:
-            series, parts = analysis.regions[total, frozenset({x})]
-            yield from narrator.expansion(names[total], total, parts, series, x, {})
+        yield step("definition", say("Let"), names[total], total)
+        yield from narrator.expansion(names[total], total, {x: monomial(S.One, S.One)}, x)
     if kept:
         orders = expansion.orders_after(len(kept) - 1)
-        yield narrator.estimate(["So"], expr.xreplace(names), kept, orders, x)
+        yield narrator.estimate(say("Hence"), expr.xreplace(names), kept, orders, x)
 
 
 def _regime(expr: Expr, small: Symbol, count: int, region: Region) -> ExpansionRegime:

@@ -180,7 +180,7 @@ class Region:
 
     def _split(self, base: Expr) -> Exception:
         form = self.prover.obstacle(base)
-        if not symbols_of(form) <= set(self.parameters) or not symbols_of(form):
+        if not symbols_of(form) <= set(self.parameters) or form.is_number:
             return Refusal(f"the sign of {text(unwrapped(base))} cannot be decided")
         return Split(form)
 

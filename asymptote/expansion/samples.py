@@ -14,6 +14,7 @@ import sympy as sp
 from sympy import Expr, Rational, Symbol
 
 from asymptote.algebra.linear import (
+    ANY,
     POSITIVE,
     Interval,
     Row,
@@ -174,3 +175,10 @@ def sign_at(expr: Expr, point: Point) -> int | None:
         return sign(Evaluator(point).number(expr, 8, spare=spare))
     except NumericalFailure:
         return None
+
+
+def signs_on_half_line(f: Expr, x: Symbol) -> Signs:
+    """The sign that a function of x alone has at each of 129 points from 2^−16 to 2^16, if any."""
+    steps = [Rational(2) ** n * (1 + Rational(j, 4)) for n in range(-16, 16) for j in range(4)]
+    seen = {sign_at(f, {x: value}) for value in [*steps, Rational(2) ** 16]} - {0}
+    return frozenset({s for s in seen if s}) if seen in ({1}, {-1}) else ANY

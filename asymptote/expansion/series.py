@@ -158,6 +158,8 @@ class Arithmetic:
             tied = [e for e in tied if self.region.sign(normal(e - exponent)) == 0]
             coefficient = self.resolve(Add(*[pending.pop(e) for e in tied]))
             if not self.region.is_zero(coefficient):
+                if not started:
+                    self.region.require_nonzero(coefficient)
                 started = True
                 yield Term(exponent, coefficient)
             elif started and not patient and symbols_of(exponent):
@@ -177,7 +179,6 @@ class Arithmetic:
         lead = next(self.ordered(series), None)
         if lead is None:
             raise Refusal("a quantity that is divided by vanishes to every order")
-        self.region.require_nonzero(lead.coefficient)
         later = {e: c for e, c in series.terms.items() if self.region.below(lead.exponent, e)}
         rest = Series(later, series.remainder, beyond=series.beyond)
         return lead, rest.scaled(1 / lead.coefficient, -lead.exponent)

@@ -4,6 +4,9 @@ Linear forms go to Fourier–Motzkin elimination. Products and known functions g
 A polynomial is factored, and each factor is expanded about the bounds of one unknown after
 another: if v ≥ a, the coefficients in v − a must share a sign, and if a ≤ v ≤ b, the Bernstein
 coefficients must.
+
+There is one exception: a special function of the variable of integration alone is judged by its
+values on a grid.
 """
 
 import math
@@ -31,6 +34,7 @@ from asymptote.algebra.linear import (
 from asymptote.algebra.polynomials import (
     base_and_exponent,
     collect,
+    factored,
     factors,
     merge_powers,
     normal,
@@ -39,7 +43,7 @@ from asymptote.algebra.polynomials import (
     symbols_of,
 )
 from asymptote.expansion.atoms import TINY, FinitePart, Positive, unwrapped
-from asymptote.expansion.samples import Samples, sign_at
+from asymptote.expansion.samples import Samples, sign_at, signs_on_half_line
 from asymptote.numeric.balls import decimal
 from asymptote.numeric.evaluator import evaluate
 from asymptote.syntax.functions import Polylog, avg
@@ -60,6 +64,7 @@ _SIGN_OF_ARGUMENT = (
 _BELOW_ONE = (sp.tanh, sp.erf, sp.sech, sp.sin, sp.cos)
 _EFFORT = 600  # terms that one proof may work on
 _MOST_TERMS = 80
+_DEEPEST = 5
 
 
 def _times(first: Signs, second: Signs) -> Signs:
@@ -103,13 +108,12 @@ class Prover:
     def __init__(self, facts: Sequence[Fact], samples: Samples) -> None:
         self.facts, self.samples = facts, samples
         self.system = [row for fact in facts for row in rows(*fact)]
-        self.special = [
-            (f, s) for f, s in facts if s == NONZERO or not (is_linear(f) or f.has(S.Infinity))
-        ]
+        self.special = [(f, s) for f, s in facts if s == NONZERO or not is_linear(f)]
         self.known: dict[Expr, Signs] = {}
         self.differences: dict[tuple[Expr, Expr], Signs] = {}
         self.ranges: dict[Expr, Interval] = {}
         self.effort: int | None = None
+        self.nesting = 0
 
     def difference(self, first: Expr, second: Expr) -> Signs:
         if first.is_Rational and second.is_Rational:
@@ -127,7 +131,11 @@ class Prover:
             found = self._stated(expr)
             found &= self._signs(expr) if len(found) > 1 else ANY
             self.known[expr] = found
-            if len(found) > 1 and self.effort is not None and self.effort <= 0:
+            if (
+                len(found) > 1
+                and self.effort is not None
+                and (self.effort <= 0 or self.nesting >= _DEEPEST)
+            ):
                 del self.known[expr]
             return found
         return self.known[expr]
@@ -261,7 +269,13 @@ class Prover:
         else:
             return ANY
         facts = [*self.facts, *inside]
-        return Prover(facts, Samples([], facts, self.samples.integers)).signs(body)
+        within = Prover(facts, Samples([], facts, self.samples.integers))
+        if isinstance(expr, sp.Integral) and (low, high) == (0, S.Infinity):
+            for base in factors(body)[1]:
+                if base.is_Add and symbols_of(base) == {x} and base.has(sp.Function):
+                    within.known[base] = signs_on_half_line(base, x)
+            body = factored(body)
+        return within.signs(body)
 
     def _sum(self, expr: Expr) -> Signs:
         found = reduce(_plus, map(self.signs, expr.args))
@@ -340,10 +354,16 @@ class Prover:
 
     def _by_expansion(self, expr: Expr) -> Signs:
         found = ANY
-        for coefficients, ends in self._expansions(expr) if len(expr.args) < _MOST_TERMS else ():
-            found &= self._shared_sign(coefficients, ends)
-            if not self._spend(expr) or len(found) == 1:
-                break
+        if len(expr.args) > _MOST_TERMS or self.nesting >= _DEEPEST:
+            return found
+        self.nesting += 1
+        try:
+            for coefficients, ends in self._expansions(expr):
+                found &= self._shared_sign(coefficients, ends)
+                if not self._spend(expr) or len(found) == 1:
+                    break
+        finally:
+            self.nesting -= 1
         return found
 
     def _shared_sign(self, coefficients: list[Expr], ends: list[int]) -> Signs:
@@ -384,6 +404,14 @@ class Prover:
             forms += [(1 - unknown, never), (1 + unknown, never)]
         elif unknown.is_Pow or isinstance(unknown, sp.exp):
             base, exponent = base_and_exponent(unknown)
+            if base.is_number and is_linear(exponent) and self.signs(base - 1) == POSITIVE:
+                span = self.bounds(exponent)
+                ends = (span.low, span.low_open, 1), (span.high, span.high_open, -1)
+                forms += [
+                    (side * (unknown - base ** Rational(end)), POSITIVE if is_open else NONNEGATIVE)
+                    for end, is_open, side in ends
+                    if end is not None and abs(end) < 50 and end.denominator < 13
+                ]
             forms.append((unknown - 1, _times(self.signs(base - 1), self.signs(exponent))))
         lows, highs = [], []
         for form, signs in forms:

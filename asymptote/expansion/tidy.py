@@ -25,6 +25,7 @@ from asymptote.algebra.polynomials import (
     normal,
     product,
     separate,
+    size,
     summands,
     symbols_of,
 )
@@ -35,12 +36,6 @@ from asymptote.numeric import totals
 from asymptote.syntax.functions import Polylog, without_polygamma
 
 _COMBINATION = Symbol("_b")
-
-
-def size(expr: Expr) -> int:
-    return (not isinstance(expr, Positive)) + sum(
-        size(arg) for arg in expr.args if arg != -1 or expr.is_Add
-    )
 
 
 def _times(constant: Expr, *others: Expr) -> Expr:
@@ -83,10 +78,6 @@ class Tidier:
         if expr not in self.done:
             self.done[expr] = self._product(expr)
         return self.done[expr]
-
-    def termwise(self, expr: Expr) -> Expr:
-        """The published form of a sum whose terms are to stay apart."""
-        return Add(*map(self, Add.make_args(expr)))
 
     def _spread(self, expr: Expr) -> Expr:
         """Powers of products as products of powers, so that like factors meet."""

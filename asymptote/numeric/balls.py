@@ -112,6 +112,7 @@ FUNCTIONS: dict[str, Callable[..., arb]] = {n: getattr(arb, n) for n in _SAME_NA
     "polylog": _polylog,
     "Polylog": _polylog,
     "besseli": lambda order, x: x.bessel_i(order),
+    "damped_besseli": lambda order, x: x.bessel_i(order, scaled=True),
     "LambertW": lambda x, branch=0: x.lambertw(int(arb(branch).unique_fmpz())),
     "UnevaluatedExpr": lambda x: x,
     "Positive": lambda x: x,
@@ -132,6 +133,24 @@ class expm1(Function):
 
 class log1p(Function):
     """ln(1 + x)."""
+
+
+class damped_besseli(Function):
+    """e^(−x) I_n(x)."""
+
+
+def _damped(expr: Expr) -> tuple[Expr, Expr]:
+    """(z, f) such that expr = e^z f, so that a ratio of Bessel functions holds nothing huge."""
+    if isinstance(expr, sp.besseli):
+        return expr.args[1], damped_besseli(*expr.args)
+    if expr.is_Pow and expr.exp.is_Integer and expr.has(sp.besseli):
+        z, f = _damped(expr.base)
+        return z * expr.exp, f**expr.exp
+    if (expr.is_Add or expr.is_Mul) and expr.has(sp.besseli):
+        zs, fs = zip(*map(_damped, expr.args), strict=True)
+        if expr.is_Mul or len(set(zs)) == 1:
+            return sp.Add(*zs) if expr.is_Mul else zs[0], expr.func(*fs)
+    return S.Zero, expr
 
 
 def _logarithm(x: Expr) -> Expr:
@@ -155,6 +174,8 @@ def stabilised(expr: Expr) -> Expr:
     """
     if expr.is_Atom or isinstance(expr, sp.Integral | sp.Sum):
         return expr
+    if expr.is_Mul and (damped := _damped(expr))[0] == 0 and damped[1] != expr:
+        return stabilised(damped[1])
     if expr.is_Add:
         for term in expr.args:
             scale, rest = term.as_coeff_Mul()

@@ -30,8 +30,9 @@ def names_of(expr: Expr) -> frozenset[str]:
 def _operation(expr: Expr) -> tuple[Callable[..., arb], tuple[Expr, ...]]:
     """How to get the value of `expr` from the values of which subexpressions."""
     if expr.is_Add or expr.is_Mul:
-        *first, last = sorted(expr.args, key=lambda arg: len(names_of(arg)))
-        rest = first[0] if len(first) == 1 else expr.func(*first, evaluate=False)
+        parts = sorted(expr.args, key=lambda arg: len(names_of(arg)))
+        cut = len(parts) - 1 if len(parts) < 9 else len(parts) // 2  # a long chain is kept shallow
+        rest, last = (expr.func(*half, evaluate=False) for half in (parts[:cut], parts[cut:]))
         if expr.is_Mul and last.is_Pow and last.exp == -1:
             return truediv, (rest, last.base)
         return add if expr.is_Add else mul, (rest, last)

@@ -20,13 +20,25 @@ def sample(f: Function, x: arb, bits: int, most_bits: int, trust: bool = False) 
     return x, value
 
 
+def _narrowed(f: Function, low: Sample, high: Sample) -> tuple[Sample, Sample]:
+    """Bisect a wide bracket with lopsided values, across which a secant is no guide to the slope."""
+    most = 96 - int(min(log2(low[1]), log2(high[1]), 0))
+    with ctx.workprec(most + 80):
+        while abs(high[0] - low[0]) > 0.5 and abs(log2(low[1]) - log2(high[1])) > 3 or abs(high[0] - low[0]) > 2:
+            middle = sample(f, ((15 * low[0] + 16 * high[0]) / 31).mid(), 32, most, True)
+            if not sign(middle[1]):
+                break
+            low, high = (middle, high) if sign(middle[1]) == sign(low[1]) else (low, middle)
+    return low, high
+
+
 def find_root(f: Function, first: Sample, second: Sample, accuracy: int) -> arb:
     """A root between two samples of opposite sign, within 2^−accuracy.
 
     Secant steps are taken while they stay in the bracket and make progress, and bisection
     otherwise. The result is confirmed by an untrusted evaluation, which sets its radius.
     """
-    low, high = first, second
+    first, second = low, high = _narrowed(f, first, second)
     before, latest = sorted((first, second), key=lambda s: -log2(s[1]))
     steps = [float("inf")] * 3
     trust, spare = True, 12

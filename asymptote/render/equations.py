@@ -12,7 +12,7 @@ from sympy import Expr, Mul
 
 from asymptote.render.escape import words
 from asymptote.syntax.latex_printer import LatexPrinter
-from asymptote.syntax.printer import PRODUCT, is_negative, unsigned
+from asymptote.syntax.printer import is_negative, unsigned
 
 if TYPE_CHECKING:
     from asymptote.expansion.steps import Prose
@@ -59,27 +59,33 @@ def width(latex: str) -> float:
     return row(False)
 
 
-def sum_pieces(printer: LatexPrinter, terms: Sequence[Expr], limit: float) -> list[str]:
+def sum_pieces(
+    printer: LatexPrinter, terms: Sequence[Expr], limit: float, last: Sequence[Expr] = ()
+) -> list[str]:
     """Runs of LaTeX between which a line may break. All but the first start with an operator."""
     pieces = []
     for i, term in enumerate(terms):
         if term.is_Add:
-            own = sum_pieces(printer, printer.terms(term), limit)
+            own = sum_pieces(printer, printer.terms(term), limit, last)
             pieces += ["+ " * (i > 0 and not own[0].startswith("-")) + own[0], *own[1:]]
             continue
-        first, *rest = product_pieces(printer, unsigned(term), limit)
+        first, *rest = product_pieces(printer, unsigned(term), limit, last)
         pieces += [("- " if is_negative(term) else "+ " if i else "") + first, *rest]
     return pieces
 
 
 def bracket_pieces(
-    printer: LatexPrinter, terms: Sequence[Expr], limit: float, exponent: str = ""
+    printer: LatexPrinter,
+    terms: Sequence[Expr],
+    limit: float,
+    exponent: str = "",
+    last: Sequence[Expr] = (),
 ) -> list[str]:
-    whole = printer.brackets(" ".join(printer.signed_terms(list(terms)))) + exponent
+    whole = printer.brackets(" ".join(printer.signed_terms(terms, last))) + exponent
     if width(whole) <= limit:
         return [whole]
-    pieces = sum_pieces(printer, terms, limit - 1)
-    pieces[0], pieces[-1] = r"\biggl[ " + pieces[0], pieces[-1]
+    pieces = sum_pieces(printer, terms, limit - 1, last)
+    pieces[0] = r"\biggl[ " + pieces[0]
     pieces[-1] += r" \biggr]" + exponent
     return pieces
 
@@ -92,8 +98,10 @@ def joined_product(groups: Sequence[list[str]]) -> list[str]:
     ]
 
 
-def product_pieces(printer: LatexPrinter, expr: Expr, limit: float) -> list[str]:
-    whole = printer.bracketed(expr, PRODUCT)
+def product_pieces(
+    printer: LatexPrinter, expr: Expr, limit: float, last: Sequence[Expr] = ()
+) -> list[str]:
+    whole = printer.term(expr, last)
     if width(whole) <= limit:
         return [whole]
     above, below = printer.fraction(expr)
@@ -152,8 +160,9 @@ def equation(
     limit: float,
     remainder: Sequence[Expr] = (),
     end: str = "",
+    last: Sequence[Expr] = (),
 ) -> str:
-    pieces = sum_pieces(printer, terms, limit - 3.5 - min(width(left), 4))
+    pieces = sum_pieces(printer, terms, limit - 3.5 - min(width(left), 4), last)
     if remainder:
         pieces.append(rf"+ \mathcal{{O}}\bigl({', '.join(map(printer.flat, remainder))}\bigr)")
     return aligned(left, relation, pieces, limit, end)

@@ -130,7 +130,9 @@ def diagram(
     model, phases = first.model, []
     for regime in first.regimes:
         given = [
-            c for c in (*model.conditions, *regime.conditions) if not c.has(model.control, avg)
+            c
+            for c in (*model.conditions, *regime.conditions)
+            if c.free_symbols <= {plane.x, plane.y, *fixed} and not c.has(avg)
         ]
         here = [
             Relational(substitute(internal(c.lhs - c.rhs), fixed), 0, c.rel_op, evaluate=False)

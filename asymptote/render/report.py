@@ -44,6 +44,7 @@ class _Figure:
     name: str
     caption: str
     panels: Sequence[Chart | Diagram]
+    number: int | None = None  # as in the paper
 
     @property
     def fingerprint(self) -> str:
@@ -87,7 +88,12 @@ def _paper_figures(paper: Paper, derivations: Mapping[str, Derivation]) -> Itera
             panels = [figures.diagram(chosen, figure["quantity"], figures.plane_of(figure), {})]
         else:
             panels = [chart for _ in figure.get("panels", [{}]) if (chart := next(charts))]
-        yield _Figure(figure["name"], words_and_mathematics(figure["caption"]), panels)
+        yield _Figure(
+            f"figure-{figure['number']}",
+            words_and_mathematics(figure["caption"]),
+            panels,
+            figure["number"],
+        )
 
 
 def _model_figures(derivation: Derivation) -> Iterator[_Figure]:

@@ -31,6 +31,27 @@ def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def numeral(number: int) -> str:
+    """A regime's label, in roman so that it is not taken for an equation's number."""
+    units = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
+    return f"({'x' * (number // 10)}{units[number % 10]})" if number < 40 else f"[{number}]"
+
+
+def _senses(steps: Sequence[Step]) -> dict[Step, tuple[Step, ...]]:
+    """Each step, with the definitions that its names rest on."""
+    meanings: dict[Expr, tuple[Step, ...]] = {}
+    senses = {}
+    for step in steps:
+        used = [step.value] if step.kind == "definition" else [step.left, step.value]
+        senses[step] = (
+            step,
+            *(d for name, own in meanings.items() if any(e.has(name) for e in used) for d in own),
+        )
+        if step.kind == "definition":
+            meanings[step.left] = senses[step]
+    return senses
+
+
 def scientific(number: str) -> str:
     mantissa, _, exponent = number.partition("e")
     if not exponent:
@@ -50,7 +71,7 @@ def law_pieces(
     if amplitude.is_Add and shape != 1:
         groups = [equations.bracket_pieces(printer, printer.terms(amplitude), limit)]
     groups += [[printer(shape)]] * (shape != 1 and amplitude != 0)
-    groups += [equations.bracket_pieces(printer, terms, limit)] if len(terms) > 1 else []
+    groups += [equations.bracket_pieces(printer, terms, limit, last=[x])] if len(terms) > 1 else []
     return equations.joined_product(groups)
 
 
@@ -152,7 +173,7 @@ class ModelSections:
                 else rf"$\displaystyle {self.print(regime.threshold)}$"
             )
             if equations.width(threshold) > 16:
-                threshold = f"see ({number})"
+                threshold = f"see {numeral(number)}"
             shapes = [
                 f"${{{self.print.flat(regime.laws[q].shape(x))}}}{self._mark(regime, q)}$"
                 if q in regime.laws
@@ -165,7 +186,7 @@ class ModelSections:
                 ] * bool(shapes)
             parts = [f"${c}$" for c in equations.conditions(self.print, regime.conditions)]
             where = ", ".join(part if equations.width(part) < 14 else r"\dots" for part in parts)
-            rows.append([f"({number}) {where}", threshold, *shapes])
+            rows.append([f"{numeral(number)} {where}", threshold, *shapes])
         return rows
 
     def _results(self, regime: Regime) -> Iterator[Passage]:
@@ -225,7 +246,7 @@ class ModelSections:
 
     def _heading(self, number: int, regime: Regime) -> str:
         return (
-            f"({number}) {self.where(regime.conditions)}".strip()
+            f"{numeral(number)} {self.where(regime.conditions)}".strip()
             if len(self.derivation.regimes) > 1
             else self.where(regime.conditions)
         )
@@ -243,42 +264,35 @@ class ModelSections:
     def _step(self, step: Step, end: str) -> str:
         left = r"\operatorname{f.p.}" * (step.kind == "finite part") + self.print(step.left)
         relation = r"\simeq" if step.kind == "asymptotic" else "="
-        return equations.equation(self.print, left, relation, step.right, LINE, step.remainder, end)
+        return equations.equation(
+            self.print, left, relation, step.right, LINE, step.remainder, end, step.variables
+        )
 
     def steps(self) -> list[tuple[str, list[Passage]]]:
-        """Each regime's steps, without those that an earlier regime in the same symbols has."""
-        told: list[tuple[int, Step]] = []
+        """Each regime's steps, without those that an earlier regime has in the same sense."""
+        told: dict[tuple[Step, ...], int] = {}
         found = []
         for number, regime in enumerate(self.derivation.regimes, 1):
-            passages: list[Passage] = []
-            if regime.working.holds_where:
-                passages.append(
-                    Passage(
-                        f"The steps are for {self.where(regime.working.holds_where)}; the rest of the regime ends in the same laws."
-                    )
+            senses = _senses(regime.steps)
+            known = [s for s in regime.steps if senses[s] in told and s.kind != "asymptotic"]
+            known = [s for s in known if self.print(s.left) != self.critical] * (len(known) > 1)
+            said = []
+            if where := self.where(regime.working.holds_where):
+                said.append(
+                    f"The steps are for {where}; the rest of the regime ends in the same laws."
                 )
-            earlier = {step: n for n, step in reversed(told) if self._same_symbols(n, regime)}
-            known = [s for s in regime.steps if s in earlier and s.kind != "asymptotic"]
-            if len(known) > 1:
-                sources = listed([f"({n})" for n in sorted({earlier[s] for s in known})])
-                passages.append(
-                    Passage(f"Steps that are the same as in {sources} are not repeated.")
-                )
-            new = [s for s in regime.steps if s not in known or len(known) == 1]
+            if known:
+                sources = listed([numeral(n) for n in sorted({told[senses[s]] for s in known})])
+                said.append(f"Steps that are the same as in {sources} are not repeated.")
+            passages = [Passage(sentence) for sentence in said]
+            new = [s for s in regime.steps if s not in known]
             for step, after in zip(new, [*new[1:], None], strict=False):
                 runs_on = after is not None and after.says[0] == "and"
-                passages.append(
-                    Passage(
-                        equations.prose(self.print, step.says),
-                        [self._step(step, "," if runs_on else ".")],
-                    )
-                )
-            told += [(number, step) for step in new]
+                display = self._step(step, "," if runs_on else ".")
+                passages.append(Passage(equations.prose(self.print, step.says), [display]))
+            told = {senses[step]: number for step in new} | told
             found += [(self._heading(number, regime), passages)] * bool(new)
         return found
-
-    def _same_symbols(self, number: int, regime: Regime) -> bool:
-        return not self.derivation.regimes[number - 1].eliminated and not regime.eliminated
 
     def _point(self, trial: Trial) -> str:
         shown = (
@@ -334,7 +348,7 @@ class ModelSections:
                 )
                 rows.append(
                     [
-                        "" if rows else f"({number})",
+                        "" if rows else f"{numeral(number)}",
                         self._point(trial),
                         depth,
                         *digits,
@@ -365,5 +379,5 @@ class ModelSections:
                     for q in self.quantities
                     for i in (0, 1)
                 ]
-                rows.append([f"({number})", self._point(trial), *cells])
+                rows.append([f"{numeral(number)}", self._point(trial), *cells])
         return [heading, *rows] if rows else []

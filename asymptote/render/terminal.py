@@ -56,9 +56,11 @@ class Page:
     def prose(self, prose: "Prose") -> str:
         return "".join(word if isinstance(word, str) else self.print(word) for word in prose)
 
-    def sum(self, terms: Sequence[Expr], remainder: Sequence[Expr] = ()) -> str:
+    def sum(
+        self, terms: Sequence[Expr], remainder: Sequence[Expr] = (), last: Sequence[Expr] = ()
+    ) -> str:
         order = f" + O({', '.join(map(self.print, remainder))})" if remainder else ""
-        return " ".join(self.print.signed_terms(list(terms))) + order
+        return " ".join(self.print.signed_terms(terms, last)) + order
 
     @staticmethod
     def width_of(rows: Sequence[Sequence[str]]) -> int:
@@ -77,7 +79,7 @@ class Page:
             self.say(f"{number:2}. {self.prose(step.says)}", 2)
             left = ("f.p. " if step.kind == "finite part" else "") + self.print(step.left)
             relation = self.near if step.kind == "asymptotic" else "="
-            self.say(f"{left} {relation} {self.sum(step.right, step.remainder)}", 8)
+            self.say(f"{left} {relation} {self.sum(step.right, step.remainder, step.variables)}", 8)
 
     def refused(self, refused: Sequence["Refused"]) -> None:
         for part in refused:

@@ -81,7 +81,7 @@ def _law(page: Page, name: str, law: "Law", x: Symbol) -> None:
     factors = factors * (amplitude != 1 or shape == 1) + [page.print(shape)] * (
         shape != 1 and amplitude != 0
     )
-    factors += [f"({page.sum(terms)})"] * (len(terms) > 1)
+    factors += [f"({page.sum(terms, (), [x])})"] * (len(terms) > 1)
     page.say(f"{page.print.name(name)} {page.near} {' * '.join(factors)}", 2)
     numbers = [law.amplitude, *(c.coefficient for c in law.corrections)]
     if not all(n.is_Integer for n in numbers):
@@ -255,7 +255,7 @@ def series_text(
         ending = (
             "" if remainder else ", exactly" if regime.exact else ", up to terms below every power"
         )
-        page.say(f"= {page.sum(regime.terms, remainder)}{ending}", 2)
+        page.say(f"= {page.sum(regime.terms, remainder, [found.small])}{ending}", 2)
         (check,) = trial.checks
         detail = check.note or f"the last term agrees with quadrature to {check.digits} digits"
         page.say(f"{check.verdict}: {detail}{_assigned(page, trial.point.items(), ', at ')}", 2)

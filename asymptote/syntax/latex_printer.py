@@ -26,6 +26,8 @@ _TALL = re.compile(r"\\frac|\\int|\\sum|\\left")
 
 
 class LatexPrinter(Printer):
+    TIMES = r"\,"
+
     def __init__(
         self, order: Sequence[str] = (), notation: Mapping[str, str] | None = None
     ) -> None:
@@ -68,7 +70,8 @@ class LatexPrinter(Printer):
     def _row(self, factors: list[Expr]) -> str:
         row = ""
         for factor in factors:
-            text = self.bracketed(factor, PRODUCT)
+            open_ended = isinstance(factor, sp.Sum) and factor is not factors[-1]
+            text = self.bracketed(factor, ATOM if open_ended else PRODUCT)
             if row and text[0].isdigit():
                 row += r" \cdot "
             elif row:
@@ -112,7 +115,8 @@ class LatexPrinter(Printer):
             raised = self.flat(arguments[0])
             if len(re.sub(r"\\[A-Za-z]+", "x", raised)) > 28:
                 return r"\exp" + self._arguments(self(arguments[0])), PRODUCT
-            return "e" if raised == "1" else f"e^{{{raised}}}", POWER
+            e = r"\mathrm{e}" if "e" in self.rank or "e" in self.notation.values() else "e"
+            return e if raised == "1" else f"{e}^{{{raised}}}", POWER
         if name in _INDEXED:
             head = f"{_INDEXED[name]}_{{{self.flat(arguments[0])}}}"
             return head + self._arguments(self(arguments[1])), ATOM

@@ -35,6 +35,8 @@ def unsigned(term: Expr) -> Expr:
 class Printer(ABC):
     """Prints an expression. `order` lists names in the order in which they are to appear."""
 
+    TIMES: str
+
     def __init__(self, order: Sequence[str] = ()) -> None:
         self.rank = {name: i for i, name in enumerate(order)}
 
@@ -89,13 +91,21 @@ class Printer(ABC):
     def _join(self, terms: list[Expr]) -> str:
         return " ".join(self.signed_terms(terms))
 
-    def signed_terms(self, terms: list[Expr]) -> list[str]:
+    def signed_terms(self, terms: Sequence[Expr], last: Sequence[Symbol] = ()) -> list[str]:
         """Each term with the sign that precedes it in a sum."""
-        rest = [
-            ("- " if is_negative(t) else "+ ") + self.bracketed(unsigned(t), PRODUCT)
-            for t in terms[1:]
+        signs = ["-" * is_negative(terms[0])] + [
+            "- " if is_negative(t) else "+ " for t in terms[1:]
         ]
-        return [self(terms[0]), *rest]
+        return [sign + self.term(unsigned(t), last) for sign, t in zip(signs, terms, strict=True)]
+
+    def term(self, expr: Expr, last: Sequence[Symbol] = ()) -> str:
+        """A product, with the factors that hold the `last` symbols after its coefficient."""
+        above, below = self.fraction(expr) if last and expr.is_Mul else ([], [])
+        up, down = ([f for f in side if f.has(*last)] for side in (above, below))
+        front = [f for f in above if f not in up], [f for f in below if f not in down]
+        if not up or not any(front):
+            return self.bracketed(expr, PRODUCT)
+        return self.quotient(*front) + self.TIMES + self.quotient(up, down)
 
     def _position(self, expr: Expr) -> list[tuple[int, str]]:
         return sorted((self.rank.get(s.name, len(self.rank)), s.name) for s in expr.free_symbols)
@@ -109,7 +119,7 @@ class Printer(ABC):
             terms[terms.index(plain[0])] = Mul(scale, Add(*plain) / scale, evaluate=False)
             terms = [t for t in terms if t not in plain]
         if constant > 0 and terms and (is_negative(terms[0]) or constant == 1 or expr.is_number):
-            return [constant, *terms]
+            return [constant, *sorted(terms, key=lambda t: -self._term_key(t)[1])]
         terms += [constant] if constant else []
         lead = next((i for i, t in enumerate(terms) if not is_negative(t)), 0)
         return [terms.pop(lead), *terms]

@@ -9,6 +9,8 @@ from asymptote.syntax.printer import ATOM, POWER, PRODUCT, Piece, Printer
 
 
 class TextPrinter(Printer):
+    TIMES = "*"
+
     def __init__(self, order: Sequence[str] = (), unicode: bool = False) -> None:
         super().__init__(order)
         self.unicode = unicode

@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PAPERS := $(patsubst derivations/%/paper.toml,%,$(wildcard derivations/*/paper.toml))
+PDF := $(if $(shell command -v pdflatex || command -v tectonic),--pdf)
+
+.PHONY: report test lint benchmark
+
+report: .venv/installed
+	$(foreach paper,$(PAPERS),$(BIN)/asymptote report $(paper) -o reports/$(paper) $(PDF) &&) true
+
+test: .venv/tools
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: .venv/installed
+	$(BIN)/python benchmarks/speed.py
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/tools: .venv/installed
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@

@@ -1,0 +1,37 @@
+import json
+import os
+from dataclasses import dataclass
+
+import pytest
+
+from asymptote.cli.main import main
+from asymptote.render.tex import find_tex
+
+
+@dataclass
+class Run:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    monkeypatch.setenv("ASYMPTOTE_DEBUG", "1")
+
+    def run(*arguments):
+        status = main([str(a) for a in arguments])
+        return Run(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def tex():
+    """Skips the test where there is no TeX, except under CI, which installs it."""
+    if find_tex() is None and not os.environ.get("CI"):
+        pytest.skip("needs latexmk, pdflatex or tectonic")

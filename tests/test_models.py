@@ -1,0 +1,257 @@
+"""Models that users write: any response, any distribution, any kind of transition."""
+
+import pytest
+import sympy as sp
+from support import SIS_RATE, close, derived, model, model_text, regime_at, value
+
+import asymptote
+from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.text_printer import text
+
+ISING = {"rates": "", "control": "T"}
+
+
+@pytest.mark.parametrize(
+    ("degrees", "assume", "at", "moment"),
+    [
+        (
+            'weight = "c^k/factorial(k)"\nmin = 0\ninteger = true',
+            "c > 0",
+            {"c": 3},
+            ["3", "12", "57"],
+        ),
+        ('weight = "exp(-k/c)"\nmin = 0', "c > 0", {"c": 3}, ["3", "18", "162"]),
+        ('weight = "c^k"\nmin = 1\ninteger = true', "0 < c < 1", {"c": "1/2"}, ["2", "6", "26"]),
+        ('weight = 1\nmin = "c"\nmax = "c"', "c > 0", {"c": 4}, ["4", "16", "64"]),
+        (
+            'weight = "k^(-c)"\nmin = 1\ninteger = true',
+            "c > 4",
+            {"c": 5},
+            [f"zeta({n})" for n in (4, 3, 2)],
+        ),
+        ('weight = "(k + 1)^(-c)"\nmin = 0', "c > 4", {"c": 5}, ["1/3", "1/3", "1"]),
+        (
+            'weight = "1/(1 + k^c)"\nmin = 0',
+            "c > 4",
+            {"c": 6},
+            [f"1/sin({n}*pi/6)" for n in (2, 3, 4)],
+        ),
+        ('weight = "k^(-3)"\nmin = 1\nmax = "c"', "c > 1", {"c": 9}, ["8/9", "log(9)", "8"]),
+        (
+            'weight = "k^(-5/2)*exp(-k/c)"\nmin = 1\ninteger = true',
+            "c > 0",
+            {"c": 9},
+            [f"polylog(5/2 - {n}, exp(-1/9))" for n in (1, 2, 3)],
+        ),
+    ],
+)
+def test_distributions(degrees, assume, at, moment):
+    """Joo and Lebowitz, Phys. Rev. E 69, 066105 (2004), eqs. 11 and 13."""
+    regime = regime_at(asymptote.derive(model(assume=[assume], degrees=degrees)), at)
+    first, second, third = (value(m) for m in moment)
+    assert close(value(regime.threshold, at), first / second, 14)
+    assert close(value(regime.laws["Theta"].amplitude, at), second**3 / (first**2 * third), 14)
+
+
+def test_general_moments():
+    (regime,) = asymptote.derive(
+        model(assume=[], degrees="", observables='rho = "avg(rho_k)"')
+    ).regimes
+    first, second, third = (avg(DEGREE**n) for n in (1, 2, 3))
+    amplitude = first / ((first / second) ** 3 * third)
+    assert regime.threshold == first / second
+    assert regime.laws["Theta"].amplitude == amplitude
+    assert regime.laws["rho"].amplitude == regime.threshold * first * amplitude
+    assert regime.degree_laws["rho_k"].amplitude == regime.threshold * DEGREE * amplitude
+    assert "avg(k^3) < oo" in map(text, regime.conditions)
+
+
+def test_the_amplitude_of_a_degree_class():
+    """Joo and Lebowitz's eq. 14, with C = min(k, 100)."""
+    at = {"gamma": 3, "m": 5, "k_max": 100}
+    regime = regime_at(derived("saturation-hard"), at)
+    for k, contacts in ((20, 20), (300, 100)):
+        found = value(regime.degree_laws["rho_k"].amplitude, at | {"k": k})
+        assert close(found, value(f"10/(25 + 50*log(20))*{contacts}*7.36523314"), 8)
+
+
+def test_regimes_in_a_ratio():
+    conditions = [text.conditions(r.conditions) for r in derived("saturation-power").regimes]
+    assert conditions[2] == ["2 < (gamma - 1)/p < 3"]
+
+
+def test_coupled_rates_and_any_names():
+    sirs = model(
+        'Q = "avg(k*I)/avg(k)"',
+        ["gamma > 4", "m >= 1", "E > 0", "N > 0"],
+        rates='I = "beta*k*S*Q - E*I"\nR = "E*I - N*R"',
+        define='S = "1 - I - R"',
+        control="beta",
+    )
+    at = {"gamma": 5, "m": 3, "E": 2, "N": 7}
+    regime = regime_at(asymptote.derive(sirs), at)
+    # I = x/(1 + (1 + E/N)x) with x = βkQ/E, and the moments are 4, 18 and 108.
+    assert close(value(regime.threshold, at), value("2*4/18"), 25)
+    assert close(value(regime.laws["Q"].amplitude, at), value("18^3/(4^2*108)/2/(1 + 2/7)"), 25)
+
+
+def test_an_ordered_phase_below_the_threshold():
+    ising = asymptote.derive(model('h = "avg(k*tanh(k*h/T))/avg(k)"', **ISING))
+    at = {"gamma": 6, "m": 2}
+    regime = regime_at(ising, at)
+    assert regime.side == "below"
+    assert close(value(regime.threshold, at), value("8/3"), 25)
+    assert close(value(regime.laws["h"].amplitude, at), value("2.17732422*0.375"), 8)
+    assert regime_at(ising, {"gamma": "5/2", "m": 2}).transition == "none"
+
+
+@pytest.mark.parametrize(
+    "response",
+    [
+        "coth(x) - 1/x",
+        "besseli(1, x)/besseli(0, x)",
+        "(sqrt(1 + x^2) - 1)/x",
+        "min(1, x)",
+        "x/(1 + x) + tanh(x/sqrt(k))",
+    ],
+)
+def test_responses_with_symbolic_exponents(response):
+    written = model('h = "avg(k*f)/avg(k)"', rates="", define=f'x = "lambda*k*h"\nf = "{response}"')
+    derivation = asymptote.derive(written, assume=["3 < gamma < 4"])
+    assert derivation.complete
+    at = {"gamma": "7/2", "m": 1}
+    law = regime_at(derivation, at).laws["h"]
+    near = value(regime_at(derivation, at).threshold, at) + value("1e-7")
+    solution = (
+        asymptote.solve(written, set=at | {"lambda": sp.Float(near, 25)}).points[0].solutions[0]
+    )
+    assert close(float(solution["h"]), value(law.at(sp.S(10) ** -7), at, 12), 5)
+
+
+def test_a_constant_with_no_closed_form_evaluates_to_any_precision():
+    at = {"gamma": "5/2", "m": 5, "k_max": 100, "p": "3/4"}
+    threshold = asymptote.derive("saturation-soft", set=at).regimes[0].threshold
+    assert threshold.has(sp.Integral)
+    assert close(threshold.evalf(30), sp.Float("0.27232180424681430130000846439", 30), 28)
+
+
+def test_the_kind_of_transition_is_derived():
+    kinds = [
+        regime_at(derived("group-contagion"), {"gamma": 6, "m": 1, "a": a})
+        for a in ("1/2", "27/32", 2)
+    ]
+    assert [(r.transition, r.tricritical) for r in kinds] == [
+        ("continuous", False),
+        ("continuous", True),
+        ("discontinuous", False),
+    ]
+    assert kinds[2].laws == {}
+
+
+@pytest.mark.parametrize(
+    ("gamma", "a", "exponent"),
+    [
+        ("9/4", "1/100", None),
+        ("9/4", 0, "1/3"),
+        ("5/2", 1, None),
+        ("5/2", "1/5", 1),
+        ("11/4", 5, 3),
+    ],
+)
+def test_dropped_terms_at_a_zero_threshold(gamma, a, exponent):
+    at = {"gamma": gamma, "m": 1, "a": a}
+    for regime in (
+        regime_at(derived("group-contagion"), at),
+        *asymptote.derive("group-contagion", set=at).regimes,
+    ):
+        assert regime.transition == ("none" if exponent is None else "continuous")
+        assert exponent is None or close(
+            value(regime.laws["Theta"].exponent, at), value(str(exponent)), 25
+        )
+
+
+def test_the_amplitude_where_the_pair_term_is_marginal():
+    # At γ = 5/2 the equation tends to Θ = (π/2)·√(m(λΘ + aΘ²)).
+    at = {"gamma": "5/2", "m": 1, "a": "1/5"}
+    amplitude = regime_at(derived("group-contagion"), at).laws["Theta"].amplitude
+    assert close(value(amplitude, at), value("1/(4/pi^2 - 1/5)"), 25)
+
+
+def test_a_parameter_that_may_vanish_gets_its_own_regime():
+    seeded = model(
+        assume=["gamma > 4", "m >= 1", "s >= 0"],
+        rates='rho_k = "-rho_k + (1 - rho_k)*(lambda*k*Theta + s)"',
+    )
+    result = asymptote.derive(seeded)
+    assert regime_at(result, {"gamma": 5, "m": 1, "s": 0}).transition == "continuous"
+    assert regime_at(result, {"gamma": 5, "m": 1, "s": "1/9"}).transition == "none"
+
+
+def test_a_model_with_no_transition_says_so(cli, tmp_path):
+    path = tmp_path / "weak.toml"
+    path.write_text(model_text('Theta = "avg(lambda*Theta/(1 + lambda + k*Theta))"', rates=""))
+    run = cli("derive", path)
+    assert run.status == 0
+    assert "no transition" in run.out
+
+
+def test_corrections_for_a_single_degree():
+    # Θ = 1 − 1/λ = δ (1 − δ + δ² − …).
+    single = model(assume=[], degrees="weight = 1\nmin = 1\nmax = 1")
+    corrections = asymptote.derive(single, terms=7).regimes[0].laws["Theta"].corrections
+    assert [(c.coefficient, c.exponent) for c in corrections] == [
+        ((-1) ** n, n) for n in range(1, 7)
+    ]
+
+
+def test_corrections_on_a_heavy_tail():
+    # For γ = 5/2 and m = 1, x = λΘ obeys √x = λ·atan(1/√x).
+    law = asymptote.derive("sis", set={"gamma": "5/2", "m": 1}, terms=4).regimes[0].laws["Theta"]
+    known = "pi^2/4*d*(1 - 2*d + 3*d^2 + (pi^2/6 - 4)*d^3)"
+    assert close(value(law.at(sp.Symbol("d")), {"d": "1/5"}), value(known, {"d": "1/5"}), 25)
+
+
+@pytest.mark.parametrize(("gamma", "order"), [("13/4", 1), ("15/4", "1/3"), ("9/2", "1/2"), (6, 1)])
+def test_the_first_correction_with_symbolic_exponents(gamma, order):
+    at = {"gamma": gamma, "m": 2}
+    (symbolic,) = regime_at(derived("sis", 2), at).laws["Theta"].corrections
+    law = asymptote.derive("sis", set=at).regimes[0].laws["Theta"]
+    threshold, d = asymptote.derive("sis", set=at).regimes[0].threshold, sp.S(10) ** -18
+    (found,) = (
+        asymptote.solve("sis", set=at | {"lambda": threshold + d}, digits=30).points[0].solutions
+    )
+    assert close(value(symbolic.exponent, at), value(str(order)), 25)
+    assert close(float(found["Theta"] / law.at(d).evalf(35) - 1), value(symbolic.at(d), at), 4)
+
+
+@pytest.mark.parametrize(
+    ("parts", "hypothesis", "kept"),
+    [
+        ({"degrees": 'weight = "(2 + sin(log(k)))*k^(-gamma)"\nmin = "m"'}, "oscillates", 0),
+        ({"degrees": 'weight = "(k - 3)*k^(-gamma - 1)"\nmin = "m"'}, "negative", 0),
+        ({"assume": ["gamma > 0", "m >= 1"]}, "cannot be normalised", 5),
+        ({"observables": 'chi = "avg(k^2*rho_k)"'}, "diverges", 5),
+        (
+            {"rates": SIS_RATE.replace("Theta", "Theta^2"), "assume": ["gamma > 4", "m >= 1"]},
+            "coexist",
+            0,
+        ),
+        ({"rates": SIS_RATE.replace("-rho_k", "-sinh(rho_k)")}, "no closed form", 0),
+        ({"rates": SIS_RATE.replace("-rho_k", "-avg(rho_k)")}, "couples", 0),
+    ],
+)
+def test_outside_the_method(cli, tmp_path, parts, hypothesis, kept):
+    path = tmp_path / "odd.toml"
+    path.write_text(model_text(**parts))
+    run = cli("derive", path, "--json")
+    assert run.status == 3
+    assert hypothesis in run.err
+    assert len(run.json["regimes"]) == kept
+
+
+def test_solve_works_where_derive_refuses():
+    wavy = model(assume=[], degrees='weight = "(2 + sin(log(k)))/k^3"\nmin = 1')
+    (found,) = asymptote.solve(wavy, set={"lambda": 1}).points[0].solutions
+    mean = "integral((2 + sin(log(k)))/k^2*({}), k, 1, oo)"
+    side = f"{mean.format('k*t/(1 + k*t)')}/{mean.format(1)}"
+    assert close(value(side, {"t": found["Theta"]}, 15), float(found["Theta"]), 13)

@@ -1,0 +1,112 @@
+import mpmath as mp
+import pytest
+import sympy as sp
+from support import close, flags, model, value
+
+import asymptote
+from asymptote.numeric.balls import to_mpf
+from asymptote.numeric.evaluator import evaluate
+from asymptote.syntax.plain import parse_formula
+
+
+def only(result):
+    (point,) = result.points
+    (solution,) = point.solutions
+    return solution
+
+
+@pytest.mark.parametrize(
+    ("control", "digits"), [("1/2", 200), ("1/470", 30), ("1/5000", 15), ("300", 30)]
+)
+def test_against_the_exact_solution_for_gamma_3(control, digits):
+    found = only(asymptote.solve("sis", set={"gamma": 3, "m": 2, "lambda": control}, digits=digits))
+    exact = value("1/(2*x*(exp(1/(2*x)) - 1))", {"x": control}, digits + 5)
+    with mp.workdps(digits + 10):
+        assert close(mp.mpf(found["Theta"]), exact, digits)
+    assert found.stable
+
+
+def test_1e_minus_100_above_a_positive_threshold():
+    at = {"gamma": 5, "omega": "1/2", "m": 3, "lambda": "5/21 + 1e-100"}
+    assert close(
+        only(asymptote.solve("s-sis", set=at, digits=25))["Theta"], sp.S("3528/1000") / 10**100, 25
+    )
+
+
+@pytest.mark.parametrize("control", ["5/21", "5/21 - 1e-100", "1/10"])
+def test_nothing_at_or_below_the_threshold(control):
+    at = {"gamma": 5, "omega": "1/2", "m": 3, "lambda": control}
+    assert asymptote.solve("s-sis", set=at).points[0].solutions == ()
+
+
+def test_a_sweep_satisfies_the_equation_by_plain_quadrature(cli):
+    at = {"gamma": "13/4", "omega": "1/2", "m": 1}
+    points = cli(
+        "solve", "t-sis", *flags(at), "--sweep", "lambda=1/2:1:3", "--digits", 30, "--json"
+    ).json["points"]
+    assert [p["lambda"] for p in points] == ["0.5", "0.75", "1"]
+    for p in points:
+        theta = p["solutions"][0]["Theta"]
+        side = "7/4*integral(k^(-11/4)*(1 - 1/(1 + x*(1 - (1 - t)^k))), k, 1, oo)"
+        assert close(value(side, {"x": p["lambda"], "t": theta}), value(theta), 28)
+
+
+def test_both_branches_and_the_fold():
+    # With one degree, Θ = 1 − 1/(λ + aΘ): the branches meet at λ = 2√a − a.
+    single = model(
+        rates='rho_k = "-rho_k + k*(1 - rho_k)*(lambda*Theta + 2*Theta^2)"',
+        degrees="weight = 1\nmin = 1\nmax = 1",
+        assume=[],
+    )
+    for control in ("0.9", "0.8284272"):
+        result = asymptote.solve(single, set={"lambda": control}, digits=25)
+        upper, lower = result.points[0].solutions
+        root = f"sqrt((2 + {control})^2 - 8)"
+        assert close(upper["Theta"], sp.N(parse_formula(f"(2 - {control} + {root})/4"), 40), 24)
+        assert close(lower["Theta"], sp.N(parse_formula(f"(2 - {control} - {root})/4"), 40), 24)
+        assert (upper.stable, lower.stable) == (True, False)
+        assert close(result.folds[0].control, sp.N(2 * sp.sqrt(2) - 2, 40), 24)
+
+
+def test_the_peak_of_the_mitigated_model():
+    # With one degree z, Θ = ρ(1 − ρ) peaks at 1/4, where λz = 4.
+    single = model('Theta = "avg(k*rho_k*(1 - rho_k))/avg(k)"', [], "weight = 1\nmin = 3\nmax = 3")
+    (peak,) = asymptote.solve(single, sweep="lambda=1/2:3:6", digits=20).peaks
+    assert close(peak.control, sp.S(4) / 3, 19)
+    assert close(peak.solutions[0]["Theta"], sp.S(1) / 4, 19)
+
+
+def test_coupled_order_parameters_are_solved_but_not_derived():
+    pair = model('A = "lambda*B/(1 + lambda*B)"\nB = "2*lambda*A/(1 + 2*lambda*A)"', [], "", "")
+    found = only(asymptote.solve(pair, set={"lambda": 1}, digits=20))
+    assert close(found["A"], sp.S(1) / 4, 19)
+    assert close(found["B"], sp.S(1) / 3, 19)
+    assert asymptote.solve(pair, set={"lambda": "1/2"}).points[0].solutions == ()
+    assert "several order parameters" in asymptote.derive(pair).refused[0].reason
+
+
+def test_an_observable_that_cancels_keeps_its_digits():
+    healthy = model(
+        assume=[], degrees="weight = 1\nmin = 1\nmax = 1", observables='S = "1 - Theta"'
+    )
+    assert close(only(asymptote.solve(healthy, set={"lambda": "1e20"}))["S"], sp.S(10) ** -20, 14)
+
+
+@pytest.mark.parametrize(
+    ("total", "exact"),
+    [
+        ("integral(k^(-1.1), k, 1, oo)", "10"),
+        ("integral(k^(-1 - 1e-9), k, 1, oo)", "1e9"),
+        ("sum(k^(-1.1), k, 1, oo)", "zeta(1.1)"),
+        ("sum(1/(k*(k + 1)), k, 1, 10^9)", "1 - 1/(10^9 + 1)"),
+        ("sum(50^k/factorial(k), k, 0, oo)", "exp(50)"),
+        ("integral(min(k, 7)/k^3, k, 1, oo)", "1 - 1/14"),
+        ("integral(1/sqrt(1 - x^2), x, -1, 1)", "pi"),
+        ("integral(log(x)*exp(-x), x, 0, oo)", "-EulerGamma"),
+        ("integral((x - tanh(x))/x^3, x, 0, oo)", "7*zeta(3)/pi^2"),
+        ("integral(1/(k*(1 + k/10^300)), k, 1, oo)", "log(1 + 10^300)"),
+    ],
+)
+def test_hard_integrals_and_sums(total, exact):
+    with mp.workdps(50):
+        assert close(to_mpf(evaluate(parse_formula(total), 30)), value(exact, digits=40), 30)
