@@ -1,4 +1,4 @@
-"""Random models are verified or refused, never wrong. benchmarks/coverage.py draws more."""
+"""Random models are verified or refused, never wrong. benchmarks/random_models.py draws more."""
 
 import pytest
 from model_grammar import model

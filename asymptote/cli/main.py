@@ -278,7 +278,7 @@ def main(arguments: list[str]) -> int:
 
 def run() -> None:
     # A run is short and makes many small objects, so collecting them seldom saves a fifth of it.
-    gc.set_threshold(500_000, 20, 100)
+    gc.set_threshold(100_000, 20, 100)
     os.environ.setdefault("SYMPY_CACHE_SIZE", "30000")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -11,7 +11,7 @@ from asymptote.critical.problem import Problem
 from asymptote.critical.results import Correction, Law
 from asymptote.errors import Refusal
 from asymptote.expansion.analysis import Expansion
-from asymptote.expansion.atoms import LOG, Positive, positive
+from asymptote.expansion.atoms import LOG, Positive, positive, replaced
 from asymptote.expansion.expander import Expander
 from asymptote.expansion.reversion import Reversion
 from asymptote.expansion.series import Series, Term, in_log, top_in_log
@@ -110,8 +110,8 @@ class Laws:
 
     def _opened(self, expr: Expr) -> Expr:
         """`expr` with the amplitude and the threshold written out."""
-        expr = expr.xreplace({self.amplitude: self.approach.amplitude})
-        return expr.xreplace({self.approach.onset.threshold: self.approach.onset.value})
+        expr = replaced(expr, {self.amplitude: self.approach.amplitude})
+        return replaced(expr, {self.approach.onset.threshold: self.approach.onset.value})
 
     def explicit(self, expr: Expr) -> Expr:
         return self.tidy(self._opened(expr))
@@ -122,7 +122,7 @@ class Laws:
         if isinstance(self.approach.onset.threshold, Positive):
             names[self.approach.onset.threshold] = positive(self.threshold_name)
         opened = {} if with_amplitude else {self.amplitude: self.approach.amplitude}
-        return self.tidy(expr.xreplace(opened), names)
+        return self.tidy(replaced(expr, opened), names)
 
     def _short(self, amplitude: Expr, whole: Expr) -> Expr | None:
         if size(whole) < 14 or not whole.free_symbols:

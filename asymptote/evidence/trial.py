@@ -12,7 +12,15 @@ from sympy import Expr, Symbol
 from asymptote.critical.derivation import derive_model
 from asymptote.critical.results import Law, Regime
 from asymptote.errors import AsymptoteError
-from asymptote.evidence.convergence import CORRECTION_DIGITS, LN10, TOO_SLOW, Sizes, Subject, depth_of, judge
+from asymptote.evidence.convergence import (
+    CORRECTION_DIGITS,
+    LN10,
+    TOO_SLOW,
+    Sizes,
+    Subject,
+    depth_of,
+    judge,
+)
 from asymptote.evidence.extrapolation import Extrapolation
 from asymptote.evidence.ladder import LN2, Ladder, Rung, Shape
 from asymptote.evidence.results import Check, Trial, Verdict, Window
@@ -133,9 +141,13 @@ class Examiner:
         if not leading or leading[0].name != self.order:
             yield from self._threshold_alone(1) if positive else ()
             return
-        ell = max(shape.ell(12), (self.digits + 1.5) * LN10 - log2(threshold) * LN2 if positive else 0)
+        ell = max(
+            shape.ell(12), (self.digits + 1.5) * LN10 - log2(threshold) * LN2 if positive else 0
+        )
         ell = min(max(ell, self._ell_needed(leading, most) if shape.is_power else 0), most)
-        rungs = [self._rung(share * ell, leading) for share in (0.7, 1) if positive or shape.is_power]
+        rungs = [
+            self._rung(share * ell, leading) for share in (0.7, 1) if positive or shape.is_power
+        ]
         if positive:
             yield (check := self._threshold(rungs, 1, 0.15 * ell / LN10 if self.afresh else 0))
             if check.verdict == "fail":
@@ -215,14 +227,17 @@ class Examiner:
             note = "the branch is on the other side"
         else:
             verdict, note = ("pass", "") if now >= self.digits else ("inconclusive", TOO_SLOW)
-        return Check("threshold", verdict, round(max(now, 0), 1) + 0.0, note, 1, depth_of(rungs[-1]))
+        return Check(
+            "threshold", verdict, round(max(now, 0), 1) + 0.0, note, 1, depth_of(rungs[-1])
+        )
 
     def _threshold_alone(self, side: int) -> Iterator[Check]:
         """With no law as a guide, go deeper until the control has settled."""
         rungs = [self.ladder.rung(16, 20, 8, 1, ())]
         scale = log2(self.ladder.number(self.ladder.threshold, 30))
         while len(rungs) < 2 or (
-            scale - log2(rungs[-1].distance) < bits_for(self.digits) and rungs[-1].depth < DEEPEST / 4
+            scale - log2(rungs[-1].distance) < bits_for(self.digits)
+            and rungs[-1].depth < DEEPEST / 4
         ):
             ell = max(-2 * log2(rungs[-1].distance) * LN2, 1)
             rungs.append(self.ladder.rung(2 * rungs[-1].depth, 20, ell, 1, ()))

@@ -3,6 +3,8 @@
 Their names start with an underscore, which no name of a user can.
 """
 
+from collections.abc import Mapping
+
 import sympy as sp
 from sympy import Expr, Function, Symbol
 
@@ -39,11 +41,31 @@ class FinitePart(Function):
         return (body.free_symbols - {variable}) | low.free_symbols | high.free_symbols
 
 
+def is_awkward(exponent: Expr) -> bool:
+    """Whether SymPy would work out a number to this power digit by digit, and slowly."""
+    return bool(exponent.is_Rational and max(abs(exponent.p), exponent.q) >= 50)
+
+
+def replaced(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    """Like `xreplace`, but a positive value under an awkward power stays wrapped."""
+    if expr in values:
+        return values[expr]
+    arguments = tuple(replaced(arg, values) for arg in expr.args)
+    if arguments == expr.args:
+        return expr
+    if expr.is_Pow and isinstance(expr.base, Positive) and is_awkward(expr.exp):
+        return Positive(arguments[0]) ** expr.exp
+    return expr.func(*arguments)
+
+
 def unwrapped(expr: Expr, holding: Symbol | None = None) -> Expr:
     """`expr` without its wrappers, or without those that hold a symbol."""
-    while wrappers := [w for w in expr.atoms(Positive) if holding is None or w.has(holding)]:
-        expr = expr.xreplace({w: w.args[0] for w in wrappers})
-    return expr
+    while True:
+        wrappers = [w for w in expr.atoms(Positive) if holding is None or w.has(holding)]
+        opened = replaced(expr, {w: w.args[0] for w in wrappers}) if wrappers else expr
+        if opened == expr:
+            return expr
+        expr = opened
 
 
 def positive(symbol: Symbol) -> Symbol:

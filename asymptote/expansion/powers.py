@@ -6,7 +6,7 @@ from sympy import Add, Expr, Mul, Pow, S
 from asymptote.algebra.linear import NEGATIVE, NONNEGATIVE, NONPOSITIVE, is_linear
 from asymptote.algebra.polynomials import Factors, factors, normal, summands
 from asymptote.errors import Refusal
-from asymptote.expansion.atoms import Positive, unwrapped
+from asymptote.expansion.atoms import Positive, is_awkward, unwrapped
 from asymptote.expansion.region import Region
 from asymptote.syntax.text_printer import text
 
@@ -47,7 +47,7 @@ def plain_power(base: Expr, exponent: Expr) -> Expr:
 def power(base: Expr, exponent: Expr, region: Region) -> Expr:
     if base == 1 or exponent == 1:
         return base
-    if exponent.is_Integer and abs(exponent) < 50:
+    if exponent.is_Integer and not is_awkward(exponent):
         return base**exponent
     found, rest = positive_factors(base, region)
     if region.signs(rest) == NEGATIVE and not exponent.is_Integer:

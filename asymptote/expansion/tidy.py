@@ -29,7 +29,7 @@ from asymptote.algebra.polynomials import (
     summands,
     symbols_of,
 )
-from asymptote.expansion.atoms import Positive
+from asymptote.expansion.atoms import Positive, is_awkward, unwrapped
 from asymptote.expansion.powers import logarithm, plain_power, positive_factors, power
 from asymptote.expansion.region import Region
 from asymptote.numeric import totals
@@ -68,8 +68,8 @@ class Tidier:
             return self._opened(expr.args[0])
         if expr.is_Add or expr.is_Mul:
             return expr.func(*map(self._opened, expr.args))
-        if expr.is_Pow and (expr.base.is_Add or (expr.exp.is_Integer and abs(expr.exp) < 50)):
-            return self._opened(expr.base) ** expr.exp
+        if expr.is_Pow and (expr.base.is_Add or (expr.exp.is_Integer and not is_awkward(expr.exp))):
+            return plain_power(self._opened(expr.base), expr.exp)
         return expr
 
     def tidy(self, expr: Expr) -> Expr:
@@ -86,7 +86,10 @@ class Tidier:
         if expr.is_Pow:
             base = expr.base
             if isinstance(base, Positive) and not base.args[0].is_Rational:
-                if base.args[0].is_Mul and not expr.exp.is_Integer:
+                inner = base.args[0]
+                if (inner.is_Mul or inner.is_Pow) and (
+                    is_awkward(expr.exp) or not expr.exp.is_Integer
+                ):
                     known, rest = positive_factors(self._spread(base.args[0]), self.region)
                     base = product(known) * Positive(rest) if rest != 1 else product(known)
                 elif isinstance(base.args[0], sp.gamma | sp.sin | sp.cos | sp.Integral | sp.Sum):
@@ -217,9 +220,30 @@ class Tidier:
         symbolic = any(base == symbol and not e.is_Rational for base, e in powers)
         return symbolic and self.region.signs(symbol) == POSITIVE
 
+    def _numerical_bracket(self, parts: Factors) -> tuple[Factors, list[Expr]]:
+        """Takes the factors whose exponents are multiples of one such as 4/3 into a bracket."""
+        roots = [e for b, e in parts.items() if e.is_Rational and (e.q > 2 or is_awkward(e))]
+        named = [abs(e) for b, e in parts.items() if e in roots and not unwrapped(b).is_Rational]
+        if len(roots) < 2 or not named:
+            return parts, []
+        unit = max(sorted(set(named)), key=named.count)
+        inside, outside = [], dict(parts)
+        for base, e in parts.items():
+            counts = [n for n in range(-5, 6) if n and e in roots and (e - n * unit).is_Integer]
+            count = min(counts, key=lambda n: abs(e - n * unit) + abs(n), default=0)
+            if count and abs(e - count * unit) < 9 and base is not S.Exp1:
+                outside[base] = e - count * unit
+                inside.append(self._power(base, S(count)))
+        numbers = [b for b, e in outside.items() if unwrapped(b).is_Rational and e.is_Integer]
+        front = Mul(
+            *[unwrapped(b) ** outside.pop(b) for b in numbers if not is_awkward(outside[b])]
+        )
+        body = _times(S.One, *map(unwrapped, inside))
+        return outside, [front, Pow(Positive(body), unit)]
+
     def _bracketed(self, parts: Factors) -> list[Expr]:
         """The factors, with those whose exponents share a denominator in one bracket."""
-        outside: list[Expr] = []
+        parts, outside = self._numerical_bracket(parts)
         brackets: dict[Expr, Factors] = {}
         for base, exponent in parts.items():
             bottom = sp.denom(self.tidy(exponent)).as_coeff_Mul()[1]
@@ -374,9 +398,9 @@ def published(expr: Expr) -> Expr:
         if isinstance(node, Positive):
             return arguments[0]
         if node.is_Pow and isinstance(node.base, Positive):
-            if arguments[0].is_Rational and plain_power(*arguments).has(Positive):
-                return Pow(sp.UnevaluatedExpr(arguments[0]), arguments[1])
-            return Pow(*arguments, evaluate=node.exp.is_Rational)
+            if is_awkward(node.exp):
+                return Pow(totals.UnevaluatedExpr(arguments[0]), arguments[1])
+            return Pow(*arguments, evaluate=node.exp.is_Rational and not arguments[0].is_Mul)
         if isinstance(node, Polylog):
             return sp.polylog(*arguments, evaluate=False)
         if isinstance(node, sp.Integral | sp.Sum):
@@ -386,7 +410,11 @@ def published(expr: Expr) -> Expr:
         if isinstance(node, Relational | sp.log | sp.LambertW):
             return node.func(*arguments, evaluate=False)
         if node.is_Mul:
-            slow = [a for a in arguments if a.is_Pow and not (a.base.is_Atom or is_linear(a.exp))]
+            slow = [
+                a
+                for a in arguments
+                if a.is_Pow and (a.base.is_Mul or not (a.base.is_Atom or is_linear(a.exp)))
+            ]
             rest = _times(S.One, *[a for a in arguments if a not in slow])
             kept = [f for f in Mul.make_args(rest) if f != 1]
             return Mul(*kept, *slow, evaluate=False) if slow else rest

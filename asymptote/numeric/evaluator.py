@@ -1,7 +1,7 @@
 """The value of a SymPy expression as a ball, by walking its tree. No code is generated."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache, reduce
 from itertools import combinations, pairwise, repeat
 from operator import add, mul, truediv
@@ -18,6 +18,7 @@ from asymptote.numeric.roots import find_root
 from asymptote.numeric.sums import Summation
 
 Moving = Mapping[str, arb]
+Columns = dict[Expr, list[arb]]
 _GUARD = 40
 
 
@@ -129,27 +130,26 @@ class _Frame:
         return function(*map(self.scalar, arguments))
 
     def integrand(self, expr: Expr, name: str) -> Integrand:
-        def evaluate(nodes: list[arb], store: dict[Any, Any]) -> list[arb]:
-            memo: dict[Expr, list[arb]] = {}
+        return lambda nodes, store: list(self._column(expr, name, nodes, store, {}))
 
-            def column(node: Expr) -> Any:
-                names = names_of(node)
-                if name not in names:
-                    return repeat(self.at_precision(node), len(nodes))
-                if node.is_Symbol:
-                    return nodes
-                kept = memo if any(n in self.moving for n in names if n != name) else store
-                if node not in kept:
-                    if isinstance(node, sp.Integral | sp.Sum):
-                        kept[node] = [self.at_precision(node, {name: x}) for x in nodes]
-                    else:
-                        function, arguments = _operation(node)
-                        kept[node] = list(map(function, *map(column, arguments)))
-                return kept[node]
-
-            return list(column(expr))
-
-        return evaluate
+    def _column(
+        self, expr: Expr, name: str, nodes: list[arb], store: Columns, memo: Columns
+    ) -> Iterable[arb]:
+        """The values at all the nodes. `store` outlives this frame, and `memo` does not."""
+        names = names_of(expr)
+        if name not in names:
+            return repeat(self.at_precision(expr), len(nodes))
+        if expr.is_Symbol:
+            return nodes
+        kept = memo if any(n in self.moving for n in names if n != name) else store
+        if expr not in kept:
+            if isinstance(expr, sp.Integral | sp.Sum):
+                kept[expr] = [self.at_precision(expr, {name: x}) for x in nodes]
+            else:
+                function, arguments = _operation(expr)
+                columns = [self._column(arg, name, nodes, store, memo) for arg in arguments]
+                kept[expr] = list(map(function, *columns))
+        return kept[expr]
 
     def at_precision(self, expr: Expr, bound: Moving | None = None) -> arb:
         """A value inside an integrand, whose own integrals must be good to the precision."""

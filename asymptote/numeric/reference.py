@@ -28,7 +28,7 @@ _RENAMED: dict[str, Callable[..., Any]] = {
     "UnevaluatedExpr": mpf,
     "Add": lambda *terms: mp.fsum(terms),
     "Mul": lambda *parts: mp.fprod(parts),
-    "Pow": mp.power,
+    "Pow": lambda b, e: mp.exp(e * mp.log(b)) if abs(e) > 1000 and b > 0 else mp.power(b, e),
 }
 
 

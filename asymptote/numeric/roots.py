@@ -24,7 +24,11 @@ def _narrowed(f: Function, low: Sample, high: Sample) -> tuple[Sample, Sample]:
     """Bisect a wide bracket with lopsided values, across which a secant is no guide to the slope."""
     most = 96 - int(min(log2(low[1]), log2(high[1]), 0))
     with ctx.workprec(most + 80):
-        while abs(high[0] - low[0]) > 0.5 and abs(log2(low[1]) - log2(high[1])) > 3 or abs(high[0] - low[0]) > 2:
+        while (
+            abs(high[0] - low[0]) > 0.5
+            and abs(log2(low[1]) - log2(high[1])) > 3
+            or abs(high[0] - low[0]) > 2
+        ):
             middle = sample(f, ((15 * low[0] + 16 * high[0]) / 31).mid(), 32, most, True)
             if not sign(middle[1]):
                 break

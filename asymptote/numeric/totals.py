@@ -1,4 +1,4 @@
-"""Integrals and sums whose `evalf` is right.
+"""Integrals, sums and held powers whose `evalf` is right.
 
 SymPy's own gives 9.88 for ∫₁^∞ k^(−1.1) dk, and no warning. It is also called, unasked,
 whenever SymPy wonders about the sign of a number, so the engine builds only these subclasses.
@@ -33,3 +33,10 @@ class Integral(sp.Integral):
 
 class Sum(sp.Sum):
     _eval_evalf = _evalf
+
+
+class UnevaluatedExpr(sp.UnevaluatedExpr):
+    """The base of a power such as 12^(10^12), which SymPy would otherwise multiply out."""
+
+    def _eval_evalf(self, bits: int) -> Expr:
+        return self.args[0]._evalf(bits)

@@ -61,7 +61,7 @@ class Printer(ABC):
         return lines
 
     def piece(self, expr: Expr) -> Piece:
-        if isinstance(expr, sp.UnevaluatedExpr):
+        if type(expr).__name__ in ("UnevaluatedExpr", "Positive"):
             return self.piece(expr.args[0])
         if expr.is_Symbol:
             return self.symbol(expr), ATOM

@@ -1,0 +1,46 @@
+"""Times each command as a whole process, against `python -c "import sympy"` in the same run."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+from asymptote.model.shipped import shipped_models
+
+ASYMPTOTE = [sys.executable, "-m", "asymptote"]
+BASELINE = [sys.executable, "-c", "import sympy"]
+
+
+def measure(command: list[str]) -> tuple[float, float]:
+    """Seconds, and the peak memory in MB of the largest process."""
+    start = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {' '.join(command)}")
+    return time.perf_counter() - start, usage.ru_maxrss / (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
+
+
+def report(label: str, arguments: list[str], budget: float, repeats: int) -> None:
+    """The two are run in turn, and the best time of each counts."""
+    pairs = [(measure(BASELINE), measure(ASYMPTOTE + arguments)) for _ in range(repeats)]
+    ratio = min(own[0] for _, own in pairs) / min(base[0] for base, _ in pairs)
+    memory = max(own[1] for _, own in pairs)
+    print(f"{label:28}{ratio:7.1f}{budget:8}{memory:7.0f}", flush=True)
+
+
+def main() -> None:
+    print(f"{'':28}{'ratio':>7}{'budget':>8}{'MB':>7}")
+    report("--help", ["--help"], 0.5, 5)
+    for name in shipped_models():
+        report(f"derive {name}", ["derive", name], 4 if name == "t-sis" else 10, 5)
+    report("verify t-sis", ["verify", "t-sis"], 20, 3)
+    with tempfile.TemporaryDirectory() as folder:
+        report("report dias-hase-2021", ["report", "dias-hase-2021", "-o", folder], 60, 2)
+
+
+if __name__ == "__main__":
+    main()
