@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 from asymptote.errors import AsymptoteError, InputError, Refusal
 
 if TYPE_CHECKING:
-    from asymptote.api import derive, expand, load, report, solve, verify
+    from asymptote.api import check, derive, expand, load, report, solve, verify
 
 __all__ = [
     "AsymptoteError",
     "InputError",
     "Refusal",
+    "check",
     "derive",
     "expand",
     "load",

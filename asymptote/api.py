@@ -12,13 +12,13 @@ from asymptote.errors import InputError
 from asymptote.model.assumptions import Values, declared, exact
 from asymptote.model.library import load_model
 from asymptote.model.model import Model
-from asymptote.model.shipped import shipped_papers
 from asymptote.model.sweeps import sweep_values
 from asymptote.syntax.limits import MOST_DIGITS, MOST_TERMS, within
 from asymptote.syntax.names import canonical
 
 if TYPE_CHECKING:
     from asymptote.critical.results import Derivation
+    from asymptote.evidence.claims.results import Audit
     from asymptote.evidence.integrals import CheckedSeries
     from asymptote.evidence.results import Verification
     from asymptote.numeric.solutions import Solutions
@@ -123,6 +123,42 @@ def expand(
     return checked(expand_integral(expr, x, assumptions, within("terms", terms, MOST_TERMS)))
 
 
+def check(
+    source: Source,
+    claims: str | Sequence[str] = (),
+    *,
+    manuscript: str | PathLike[str] | None = None,
+    labels: str | Sequence[str] = (),
+    define: str | Sequence[str] = (),
+    small: str | Symbol | None = None,
+    set: Values | None = None,
+    assume: Conditions = (),
+) -> "Audit":
+    """Judge formulas against a model, or all the stated formulas of a paper.
+
+    Claims are LaTeX or plain text; `labels` pick equations from the `manuscript`.
+    """
+    from asymptote.evidence.claims.audit import Request, audit, requests_of
+    from asymptote.model.paper import find_paper
+
+    claims, labels, define = (
+        [x] if isinstance(x, str) else list(x) for x in (claims, labels, define)
+    )
+    if (paper := find_paper(source)) is not None:
+        if claims or manuscript or labels or define or small or set or assume:
+            raise InputError(
+                f"{source} is a paper, which lists its own claims; name a model to add to them"
+            )
+        if not paper.claims:
+            raise InputError(f"{source} has no [[claims]]")
+        return audit(requests_of(paper))
+    if labels and manuscript is None:
+        raise InputError("labels need the manuscript that they are in")
+    path = None if manuscript is None else Path(manuscript)
+    x = None if small is None else str(small)
+    return audit([Request(load_model(source), claims, path, labels, define, set or {}, assume, x)])
+
+
 def report(
     source: Source,
     directory: str | PathLike[str] | None = None,
@@ -133,17 +169,13 @@ def report(
     pdf: bool = False,
     force: bool = False,
 ) -> "Report":
-    """Write directory/report.tex, with its figures, for a model or for a shipped paper."""
-    from asymptote.model.paper import load_paper, paper_of
+    """Write directory/report.tex, with its figures, for a model or for a paper."""
+    from asymptote.model.paper import find_paper, paper_of
     from asymptote.render.report import write_report
 
-    if isinstance(source, str) and source in shipped_papers():
-        if set or assume:
-            raise InputError(
-                "a paper's report takes no values or assumptions; name one of its models"
-            )
-        paper = load_paper(source)
-    else:
-        paper = paper_of(load(source, set=set, assume=assume))
+    paper = find_paper(source)
+    if paper is not None and (set or assume):
+        raise InputError("a paper's report takes no values or assumptions; name one of its models")
+    paper = paper or paper_of(load(source, set=set, assume=assume))
     folder = Path("reports", paper.name) if directory is None else Path(directory)
     return write_report(paper, folder, within("terms", terms, MOST_TERMS), pdf, force)

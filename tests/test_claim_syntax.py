@@ -5,7 +5,8 @@ import sympy as sp
 from sympy import Rational, Symbol
 
 from asymptote.errors import InputError
-from asymptote.syntax.claims import Approach, BigO, Vocabulary, read_claim
+from asymptote.syntax.claims import Approach, BigO, Rounded, Vocabulary, read_claim, unrounded
+from asymptote.syntax.functions import hyp2f1
 from asymptote.syntax.plain import parse_conditions
 from asymptote.syntax.plain import parse_formula as formula
 
@@ -175,7 +176,7 @@ def test_choices_are_described():
 @pytest.mark.parametrize("head", ["{}_2F_1", r"\,_{2}F_{1}", "{_2F_1}", "₂F₁"])
 def test_hypergeometric(head, tail):
     m, p, z = sp.symbols("m p z")
-    assert values(rf"\rho = m {head}{tail}") == [m * sp.hyper([1, p], [p + 1], -z)]
+    assert values(rf"\rho = m {head}{tail}") == [m * hyp2f1(1, p, p + 1, -z)]
 
 
 @pytest.mark.parametrize(
@@ -196,12 +197,14 @@ def test_chain(text):
         ("-0.50.", "-1/2", Rational(1, 200)),
         ("0.00", "0", Rational(1, 200)),
         ("3", "3", None),
-        ("0.5 m", "m/2", None),
+        ("0.5 m", "m/2", Rational(1, 20)),
     ],
 )
 def test_decimals(text, value, half_unit):
     side = branches("λ_c = " + text)[0].sides[1]
-    assert (side.expr, side.half_unit) == (formula(value), half_unit)
+    widest = unrounded(side.printed, dict.fromkeys(side.printed.atoms(Rounded), 1))
+    assert side.expr == formula(value)
+    assert abs((widest - side.expr).subs("m", 1)) == (half_unit or 0)
 
 
 CONDITIONS = r"""

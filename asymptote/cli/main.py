@@ -173,6 +173,61 @@ def expand(
 
 
 @app.command()
+def check(
+    source: Annotated[
+        str,
+        typer.Argument(metavar="MODEL|PAPER", help="A model, or a paper with its list of claims."),
+    ],
+    manuscript: Annotated[
+        Path | None,
+        typer.Argument(metavar="[PAPER.tex]", help="A manuscript that holds the labels."),
+    ] = None,
+    claim: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FORMULA", help="In LaTeX or plain text. May be repeated."),
+    ] = None,
+    label: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="An equation of the manuscript. May be repeated."),
+    ] = None,
+    define: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FORMULA|LABEL",
+            help="A symbol of your own, as in 'eta = (gamma - 1)/p'. May be repeated.",
+        ),
+    ] = None,
+    small: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The variable in which a claim expands an integral."),
+    ] = None,
+    values: o.Set = None,
+    assume: o.Assume = None,
+    as_json: o.Json = False,
+    jobs: o.Jobs = 0,
+    timeout: o.Timeout = o.TIMEOUT,
+) -> None:
+    """Judge formulas as they stand in a manuscript."""
+    with supervised(timeout, jobs):
+        from asymptote.render import claims
+
+        found = asymptote.check(
+            source,
+            claim or (),
+            manuscript=manuscript,
+            labels=label or (),
+            define=define or (),
+            small=small,
+            set=o.assignments(values),
+            assume=assume or (),
+        )
+        output = o.formatted(
+            as_json, lambda: claims.audit_json(found), lambda u, w: claims.audit_text(found, u, w)
+        )
+    o.finish(output, {"confirmed": "pass", "refuted": "fail"}.get(found.verdict, "inconclusive"))
+
+
+@app.command()
 def report(
     source: Annotated[
         str, typer.Argument(metavar="MODEL|PAPER", help="A model, or the name of a shipped paper.")

@@ -12,6 +12,7 @@ from sympy.core.relational import Relational
 from asymptote.expansion.cases import Refused
 from asymptote.expansion.region import Region
 from asymptote.expansion.steps import Prose, Step, log_of_inverse
+from asymptote.expansion.tidy import held_product
 from asymptote.model.model import Model
 
 Transition = Literal["continuous", "discontinuous", "none"]
@@ -34,7 +35,7 @@ class Correction:
     def at(self, delta: Expr) -> Expr:
         log = log_of_inverse(delta)
         loglog = sp.log(log, evaluate=False) ** self.loglog_exponent
-        return self.coefficient * delta**self.exponent * log**self.log_exponent * loglog
+        return held_product(self.coefficient, delta**self.exponent * log**self.log_exponent * loglog)
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Law:
     def at(self, delta: Expr, rank: int | None = None) -> Expr:
         """The law at a distance from the threshold, with its corrections up to a rank."""
         kept = [c.at(delta) for c in self.corrections if rank is None or c.rank <= rank]
-        return self.amplitude * self.shape(delta) * sp.Add(1, *kept)
+        return held_product(self.amplitude, self.shape(delta), sp.Add(1, *kept))
 
     @property
     def formulas(self) -> list[Expr]:

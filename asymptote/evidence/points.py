@@ -45,3 +45,9 @@ def points_of(region: Region, conditions: Sequence[Relational]) -> list[Point]:
     edges = [internal(c.lhs - c.rhs) for c in conditions if c.rel_op != "==" and not c.has(avg)]
     found = [inside, *(_near_edge(region, form, inside, i) for i, form in enumerate(edges, 1))]
     return [point for i, point in enumerate(found) if point is not None and point not in found[:i]]
+
+
+def spread_over(region: Region, count: int = 3) -> list[Point]:
+    """A few different points, for a test that has no regime's edges to go by."""
+    found = [point_in(region, variant) for variant in range(0, 2 * count, 2)]
+    return [point for i, point in enumerate(found) if point is not None and point not in found[:i]]

@@ -15,10 +15,10 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.algebra.polynomials import factored, normal
+from asymptote.expansion.atoms import LOG
 from asymptote.expansion.ends import ORIGIN, at_end, deepening
 from asymptote.expansion.expander import Expander
 from asymptote.expansion.kernels import piece
-from asymptote.expansion.atoms import LOG
 
 _MOST_STEPS = 12
 

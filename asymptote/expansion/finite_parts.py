@@ -11,9 +11,9 @@ from asymptote.algebra.polynomials import (
     factors,
     merge_powers,
     normal,
-    size,
     product,
     separate,
+    size,
     symbols_of,
 )
 from asymptote.errors import Refusal

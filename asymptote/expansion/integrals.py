@@ -14,10 +14,10 @@ from asymptote.expansion.analysis import Analysis, Expansion
 from asymptote.expansion.atoms import LOG, positive
 from asymptote.expansion.cases import Case, Refused, explore, joined
 from asymptote.expansion.conditions import Conditions
+from asymptote.expansion.narrator import Narrator, moving_totals
 from asymptote.expansion.region import Region
 from asymptote.expansion.series import Term, monomial, top_in_log
 from asymptote.expansion.steps import Step, say, step
-from asymptote.expansion.narrator import Narrator, moving_totals
 from asymptote.expansion.tidy import Tidier, published
 from asymptote.model.assumptions import Assumptions, substitute
 

@@ -11,7 +11,6 @@ from itertools import combinations
 
 import sympy as sp
 from sympy import Add, Expr, Mul, Pow, S, Symbol
-
 from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import NONPOSITIVE, POSITIVE, is_linear, slope
@@ -373,19 +372,16 @@ class Tidier:
 
 
 def _joined_logarithms(expr: Expr) -> list[Expr]:
-    """The terms of a sum, with c·ln a − c·ln b as c·ln(a/b)."""
-    terms = list(expr.args)
-    for first, second in combinations(expr.args, 2):
-        (c, a), (d, b) = sorted((first.as_coeff_Mul(), second.as_coeff_Mul()), key=lambda p: -p[0])
-        if (
-            c == -d
-            and isinstance(a, sp.log)
-            and isinstance(b, sp.log)
-            and {first, second} <= set(terms)
-        ):
-            terms = [t for t in terms if t not in (first, second)]
-            terms.append(c * sp.log(a.args[0] / b.args[0]))
-    return terms
+    """The terms of a sum, with 2 ln a − 2 ln b as 2 ln(a/b)."""
+    pairs = [term.as_coeff_Mul() for term in expr.args]
+    logs = {f.args[0]: c for c, f in pairs if isinstance(f, sp.log)}
+    if len(logs) < 2:
+        return list(expr.args)
+    unit = sp.gcd_list([abs(c) for c in logs.values()]) * (-1 if max(logs.values()) < 0 else 1)
+    if any(abs(c / unit) > 4 for c in logs.values()):
+        return list(expr.args)
+    joined = sp.log(Mul(*[value ** (c / unit) for value, c in logs.items()]), evaluate=False)
+    return [c * f for c, f in pairs if not isinstance(f, sp.log)] + [unit * joined]
 
 
 def published(expr: Expr) -> Expr:
@@ -421,6 +417,14 @@ def published(expr: Expr) -> Expr:
         return node.func(*arguments, **({"evaluate": False} if isinstance(node, sp.sin) else {}))
 
     return convert(without_polygamma(S(expr)))
+
+
+def held_product(*parts: Expr) -> Expr:
+    """The product of published formulas as they stand: SymPy is not to regroup what was tidied."""
+    pieces = [f for part in parts for f in Mul.make_args(part)]
+    number = Mul(*[f for f in pieces if f.is_Rational])
+    pieces = [number] * (number != 1) + [f for f in pieces if not f.is_Rational]
+    return Mul(*pieces, evaluate=False) if number != 0 else S.Zero
 
 
 def internal(expr: Expr) -> Expr:

@@ -1,14 +1,33 @@
-"""A paper in derivations/: its models, its constants and its figures."""
+"""A paper: its models, its stated formulas, its constants and its figures (docs/checking.md)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
+from asymptote.errors import InputError
 from asymptote.model.document import Document
-from asymptote.model.library import load_model
+from asymptote.model.library import is_file, load_model
 from asymptote.model.model import Model
 from asymptote.model.reading import read_text
-from asymptote.model.shipped import shipped_models, shipped_papers
+from asymptote.model.shipped import shipped_papers
+
+_KEYS = ("format", "title", "citation", "summary", "not_covered", "models", "claims")
+_SHIPPED_ONLY = ("constants", "figures")
+_CLAIM_KEYS = ("where", "formula", "model", "define", "assume", "set", "small")
+
+
+@dataclass(frozen=True)
+class Stated:
+    """A formula as the paper states it, and what it takes for granted."""
+
+    where: str
+    formula: str
+    model: str
+    define: tuple[str, ...] = ()
+    assume: tuple[str, ...] = ()
+    values: Mapping[str, str] = field(default_factory=dict)
+    small: str | None = None
 
 
 @dataclass(frozen=True)
@@ -23,21 +42,72 @@ class Paper:
     not_covered: str = ""
     constants: tuple[Mapping[str, Any], ...] = ()
     figures: tuple[Mapping[str, Any], ...] = ()
-    claims: Mapping[str, Any] = field(default_factory=dict)
+    claims: tuple[Stated, ...] = ()
 
 
-def load_paper(name: str) -> Paper:
-    path = shipped_papers()[name]
-    data = Document(read_text(path), str(path)).data
+def _stated(document: Document, entry: Any, number: int, models: list[str]) -> Stated:
+    if not isinstance(entry, dict) or not isinstance(entry.get("set", {}), dict):
+        raise document.error(
+            f"claim {number} must be a [[claims]] table, and its `set` a table too", "", "claims"
+        )
+    document.allow(entry, _CLAIM_KEYS, "claims")
+
+    def texts(key: str) -> tuple[str, ...]:
+        found = entry.get(key, [])
+        return tuple(
+            document.text(x, "claims", key) for x in (found if isinstance(found, list) else [found])
+        )
+
+    if len(texts("formula")) != 1:
+        raise document.error(f"claim {number} needs one `formula`", "claims")
+    model = next(iter(texts("model")), models[0])
+    if model not in models:
+        raise document.error(f"'{model}' is not under [models]", "claims", "model", model)
+    values = {name: document.text(v, "claims", "set") for name, v in entry.get("set", {}).items()}
+    where = next(iter(texts("where")), f"claim {number}")
+    return Stated(
+        where,
+        texts("formula")[0],
+        model,
+        texts("define"),
+        texts("assume"),
+        values,
+        next(iter(texts("small")), None),
+    )
+
+
+def find_paper(source: object) -> Paper | None:
+    """The shipped paper of that name, or the paper in that file; None if it is neither."""
+    if not isinstance(source, str | Path):
+        return None
+    own = is_file(Path(source)) and Path(source).is_file()
+    path = Path(source) if own else shipped_papers().get(str(source))
+    document = path and Document(read_text(path), str(path))
+    if not path or not document or "models" not in document.data or "control" in document.data:
+        return None
+    data = document.data
+    document.allow(data, _KEYS + _SHIPPED_ONLY * (not own))
+    models = {}
+    for label, name in document.table("models").items():
+        beside = path.parent / document.text(name, "models", label)
+        with document.at("models", label):
+            models[label] = load_model(beside if is_file(beside) else name)
+    if not models:
+        raise InputError(f"{path}: [models] is empty")
+    entries = data.get("claims", [])
+    words = {key: document.text(data.get(key, ""), "", key) for key in _KEYS[1:5]}
+    name = path.stem if own else path.parent.name
     return Paper(
-        name=name,
-        title=data["title"],
-        models={label: load_model(shipped_models()[m]) for label, m in data["models"].items()},
-        citation=data["citation"],
-        summary=data.get("summary", ""),
-        not_covered=data.get("not_covered", ""),
+        name,
+        words.pop("title") or name,
+        models,
         constants=tuple(data.get("constants", ())),
         figures=tuple(data.get("figures", ())),
+        claims=tuple(
+            _stated(document, e, n, list(models))
+            for n, e in enumerate(entries if isinstance(entries, list) else [entries], 1)
+        ),
+        **words,
     )
 
 

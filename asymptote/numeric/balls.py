@@ -20,7 +20,11 @@ class NumericalFailure(Refusal):
 
 
 class Undefined(NumericalFailure):
-    """The formula has no real value at this point."""
+    """No finite value of the formula is found at this point."""
+
+
+class NotReal(Undefined):
+    """The formula certainly has no real value at this point."""
 
 
 def bits_for(digits: float) -> int:
@@ -60,7 +64,7 @@ def _within(low: float, high: float, function: Callable[[arb], arb]) -> Callable
     def checked(x: arb) -> arb:
         value = function(x)
         if not value.is_finite() and (x <= low or x >= high):
-            raise Undefined(f"{function.__name__}({x.str(5, radius=False)}) is not a real number")
+            raise NotReal(f"{function.__name__}({x.str(5, radius=False)}) is not a real number")
         return value
 
     return checked
@@ -70,7 +74,7 @@ def power(base: arb, exponent: arb) -> arb:
     value = base**exponent
     if not value.is_finite():
         if base.is_zero() or (base < 0 and not exponent.contains_integer()):
-            raise Undefined("a power of zero or of a negative number is not a real number")
+            raise NotReal("a power of zero or of a negative number is not a real number")
         if exponent > 0 and base.contains(0):
             return arb(0, 1) * base.abs_upper() ** exponent
     return value
@@ -78,8 +82,14 @@ def power(base: arb, exponent: arb) -> arb:
 
 def _polylog(order: arb, z: arb) -> arb:
     if z > 1:
-        raise Undefined("polylog(s, z) is not real for z > 1")
+        raise NotReal("polylog(s, z) is not real for z > 1")
     return z.polylog(order)
+
+
+def _hyp2f1(a: arb, b: arb, c: arb, z: arb) -> arb:
+    """Arb must be told when a difference of parameters is whole, which a ball cannot show."""
+    gaps = {"ab": a - b, "ac": a - c, "bc": b - c, "abc": a + b - c}
+    return z.hypgeom_2f1(a, b, c, **{name: gap.contains_integer() for name, gap in gaps.items()})
 
 
 def _polygamma(n: arb, x: arb) -> arb:
@@ -113,6 +123,7 @@ FUNCTIONS: dict[str, Callable[..., arb]] = {n: getattr(arb, n) for n in _SAME_NA
     "Polylog": _polylog,
     "besseli": lambda order, x: x.bessel_i(order),
     "damped_besseli": lambda order, x: x.bessel_i(order, scaled=True),
+    "hyp2f1": _hyp2f1,
     "LambertW": lambda x, branch=0: x.lambertw(int(arb(branch).unique_fmpz())),
     "UnevaluatedExpr": lambda x: x,
     "Positive": lambda x: x,

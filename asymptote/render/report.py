@@ -11,12 +11,14 @@ import jinja2
 
 from asymptote.critical.derivation import derive_model
 from asymptote.critical.results import Derivation
+from asymptote.evidence.claims.audit import audit, requests_of
 from asymptote.evidence.results import Verdict, Verification, overall
 from asymptote.evidence.verification import verify_all
 from asymptote.expansion.integrals import closed_form
 from asymptote.model.assumptions import declared, exact
 from asymptote.model.paper import Paper
 from asymptote.render import equations, figures
+from asymptote.render.claims import audit_rows
 from asymptote.render.drawing import Chart, Diagram, draw
 from asymptote.render.escape import words, words_and_mathematics
 from asymptote.render.files import MARK, check_replaceable, write_files
@@ -172,7 +174,7 @@ def write_report(paper: Paper, folder: Path, terms: int, pdf: bool, force: bool)
         check_replaceable(path, force)
     derivations = {label: derive_model(model, terms) for label, model in paper.models.items()}
     verifications = verify_all(list(derivations.values()))
-    if paper.citation:
+    if paper.figures or len(derivations) > 1:
         drawn = list(_paper_figures(paper, derivations))
     else:
         drawn = [
@@ -192,6 +194,7 @@ def write_report(paper: Paper, folder: Path, terms: int, pdf: bool, force: bool)
         steps=made[: len(models)],
         constants=[_constant(paper, entry) for entry in paper.constants],
         figures=drawn,
+        audit=audit_rows(audit(requests_of(paper))) if paper.claims else [],
     )
     pictures = {
         folder / f"{f.name}.pdf": image for f, image in zip(drawn, made[len(models) :], strict=True)

@@ -14,7 +14,7 @@ from asymptote.render import equations, values
 from asymptote.render.escape import words
 from asymptote.render.text import window_text
 from asymptote.syntax.functions import DEGREE
-from asymptote.syntax.latex_printer import LatexPrinter
+from asymptote.syntax.latex_printer import LatexPrinter, scientific
 
 LINE = 41.0  # ems, with room for an equation's number
 
@@ -52,20 +52,13 @@ def _senses(steps: Sequence[Step]) -> dict[Step, tuple[Step, ...]]:
     return senses
 
 
-def scientific(number: str) -> str:
-    mantissa, _, exponent = number.partition("e")
-    if not exponent:
-        return mantissa
-    return ("" if mantissa == "1" else mantissa + r"\times") + f"10^{{{int(exponent)}}}"
-
-
 def law_pieces(
     printer: LatexPrinter, law: Law, x: Symbol, limit: float, amplitude: Expr | None = None
 ) -> list[str]:
     """The amplitude, then the dependence on x, then the bracket of corrections."""
     amplitude = values.shown_amplitude(law) if amplitude is None else amplitude
     shape, terms = law.shape(x), values.correction_terms(law, x)
-    groups = [equations.sum_pieces(printer, [values.product_of(amplitude)], limit)] * (
+    groups = [equations.sum_pieces(printer, [amplitude], limit)] * (
         amplitude != 1 or shape == 1
     )
     if amplitude.is_Add and shape != 1:

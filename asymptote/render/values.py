@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-import sympy as sp
-from sympy import Expr, Mul, S, Symbol
+from sympy import Expr, S, Symbol
 
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, decimal, sign
@@ -47,14 +46,6 @@ def shown_amplitude(law: "Law") -> Expr:
 def correction_terms(law: "Law", x: Symbol) -> list[Expr]:
     """1 and the corrections that do not vanish, in order."""
     return [S.One, *(c.at(x) for c in law.corrections if c.coefficient != 0)]
-
-
-def product_of(*parts: Expr) -> Expr:
-    """The product as it stands: SymPy is not to regroup what was tidied."""
-    pieces = [f for part in parts for f in Mul.make_args(part) if f != 1]
-    numbers = Mul(*[f for f in pieces if f.is_Rational])
-    pieces = [numbers] * (numbers != 1) + [f for f in pieces if not f.is_Rational]
-    return sp.Mul(*pieces, evaluate=False) if numbers != 0 else S.Zero
 
 
 def kind_of(regime: "Regime") -> str:

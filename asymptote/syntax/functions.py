@@ -60,6 +60,18 @@ class Polylog(Function):
         return Polylog(order - 1, z) / z if argindex == 2 else super().fdiff(argindex)
 
 
+class hyp2f1(Function):
+    """Gauss's ₂F₁(a, b; c; z), with plain arguments where SymPy's `hyper` has tuples."""
+
+    nargs = 4
+
+    def fdiff(self, argindex: int = 4) -> Expr:
+        a, b, c, z = self.args
+        return (
+            a * b / c * hyp2f1(a + 1, b + 1, c + 1, z) if argindex == 4 else super().fdiff(argindex)
+        )
+
+
 def _log(x: Expr, base: Expr = S.Exp1) -> Expr:
     return sp.log(x) / sp.log(base)
 
@@ -90,6 +102,7 @@ FUNCTIONS: dict[str, tuple[Callable[..., Expr], int, int]] = {
     "besseli": (sp.besseli, 2, 2),
     "Gamma": (sp.gamma, 1, 1),
     "digamma": (lambda x: sp.polygamma(0, x), 1, 1),
+    "hyp2f1": (hyp2f1, 4, 4),
     "zeta": (sp.zeta, 1, 2),
     "polylog": (Polylog, 2, 2),
     "LambertW": (sp.LambertW, 1, 2),
@@ -98,7 +111,14 @@ FUNCTIONS: dict[str, tuple[Callable[..., Expr], int, int]] = {
 }
 BINDERS = ("integral", "sum")
 
-_SPELLINGS = {"gamma": "Gamma", "Abs": "abs", "Min": "min", "Max": "max", "Polylog": "polylog"}
+_SPELLINGS = {
+    "gamma": "Gamma",
+    "Abs": "abs",
+    "Min": "min",
+    "Max": "max",
+    "Polylog": "polylog",
+    "BigO": "O",
+}
 
 
 def call_of(expr: Expr) -> tuple[str, tuple[Expr, ...]]:

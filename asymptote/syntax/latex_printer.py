@@ -25,6 +25,14 @@ _INDEXED = {"besseli": "I", "polylog": r"\operatorname{Li}"}
 _TALL = re.compile(r"\\frac|\\int|\\sum|\\left")
 
 
+def scientific(number: str) -> str:
+    mantissa, _, exponent = number.partition("e")
+    mantissa = mantissa.removesuffix(".0")
+    if not exponent:
+        return mantissa
+    return ("" if mantissa == "1" else mantissa + r"\times") + f"10^{{{int(exponent)}}}"
+
+
 class LatexPrinter(Printer):
     TIMES = r"\,"
 
@@ -53,6 +61,9 @@ class LatexPrinter(Printer):
 
     def symbol(self, symbol: Symbol) -> str:
         return self.name(symbol.name)
+
+    def decimal(self, digits: str) -> Piece:
+        return scientific(digits), PRODUCT if "e" in digits else ATOM
 
     def constant(self, constant: Expr) -> str:
         return _CONSTANTS.get(constant) or sp.latex(constant)
@@ -120,6 +131,12 @@ class LatexPrinter(Printer):
         if name in _INDEXED:
             head = f"{_INDEXED[name]}_{{{self.flat(arguments[0])}}}"
             return head + self._arguments(self(arguments[1])), ATOM
+        if name == "hyp2f1":
+            a, b, c, z = map(self, arguments)
+            return "{}_2F_1" + self._arguments(f"{a}, {b}; {c}; {z}"), ATOM
+        if name == "O":
+            orders = ", ".join(map(self.flat, arguments))
+            return r"\mathcal{O}" + self._arguments(orders) if orders else r"\dots", ATOM
         if name == "LambertW":
             head = f"W_{{{self(arguments[1])}}}" if len(arguments) > 1 else "W_0"
             return head + self._arguments(self(arguments[0])), ATOM

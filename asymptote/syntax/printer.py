@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
+import mpmath
 import sympy as sp
 from sympy import Add, Expr, Mul, S, Symbol
 from sympy.core.relational import Relational
@@ -49,13 +50,17 @@ class Printer(ABC):
         """The conditions, with a lower and an upper bound on one quantity joined in a chain."""
         lines: list[str] = []
         for before, this in zip([None, *conditions], conditions, strict=False):
-            if (
-                before is not None
-                and before.lhs == this.lhs
-                and (before.rel_op[0], this.rel_op[0]) == (">", "<")
-            ):
+            rising = before is not None and this.rel_op[0] == "<"
+            if rising and before.rel_op[0] == ">" and before.lhs == this.lhs:
                 mirrored = self.relation(before.rel_op.replace(">", "<"))
                 lines[-1] = f"{self(before.rhs)} {mirrored} {self(this)}"
+            elif (
+                rising
+                and before.rel_op[0] == "<"
+                and before.rhs == this.lhs
+                and not this.lhs.is_number
+            ):
+                lines[-1] += f" {self.relation(this.rel_op)} {self(this.rhs)}"
             else:
                 lines.append(self(this))
         return lines
@@ -69,6 +74,10 @@ class Printer(ABC):
             return self._join(self.terms(expr)), SUM
         if is_negative(expr):
             return "-" + self.bracketed(unsigned(expr), PRODUCT), SUM
+        if expr.is_Float:
+            return self.decimal(
+                mpmath.libmp.to_str(expr._mpf_, mpmath.libmp.prec_to_dps(expr._prec), min_fixed=-5)
+            )
         if expr.is_Integer:
             return str(expr), ATOM
         if expr.is_Mul or expr.is_Rational or (expr.is_Pow and self._is_below(expr)):
@@ -111,6 +120,9 @@ class Printer(ABC):
         return sorted((self.rank.get(s.name, len(self.rank)), s.name) for s in expr.free_symbols)
 
     def terms(self, expr: Expr) -> list[Expr]:
+        if orders := [t for t in expr.args if type(t).__name__ == "BigO"]:
+            rest = Add(*[t for t in expr.args if t not in orders])
+            return [*(self.terms(rest) if rest.is_Add else [rest] * (rest != 0)), *orders]
         constant, rest = expr.as_coeff_add()
         terms = sorted(rest, key=self._term_key)
         plain = [t for t in terms if t.as_coeff_Mul()[1].is_Symbol]
@@ -167,6 +179,9 @@ class Printer(ABC):
             else:
                 above.append(factor)
         return above, below
+
+    @abstractmethod
+    def decimal(self, digits: str) -> Piece: ...
 
     @abstractmethod
     def symbol(self, symbol: Symbol) -> str: ...

@@ -21,6 +21,9 @@ class TextPrinter(Printer):
     def symbol(self, symbol: Symbol) -> str:
         return self.name(symbol.name)
 
+    def decimal(self, digits: str) -> Piece:
+        return digits.replace(".0e", "e").removesuffix(".0"), ATOM
+
     def constant(self, constant: Expr) -> str:
         return self.name(str(constant))
 
@@ -41,6 +44,8 @@ class TextPrinter(Printer):
         return f"{self.bracketed(base, ATOM)}^{self.bracketed(exponent, ATOM)}", POWER
 
     def call(self, name: str, arguments: tuple[Expr, ...]) -> Piece:
+        if not arguments:  # the remainder that a row of dots stands for
+            return "...", ATOM
         return f"{self.name(name)}({', '.join(map(self, arguments))})", ATOM
 
 

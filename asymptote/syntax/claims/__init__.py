@@ -18,9 +18,11 @@ from asymptote.syntax.claims.statements import (
     BigO,
     Branch,
     Reading,
+    Rounded,
     Side,
     Statement,
     Vocabulary,
+    unrounded,
 )
 
 __all__ = [
@@ -30,8 +32,10 @@ __all__ = [
     "Macros",
     "Manuscript",
     "Reading",
+    "Rounded",
     "Side",
     "Statement",
     "Vocabulary",
     "read_claim",
+    "unrounded",
 ]

@@ -7,7 +7,7 @@ from sympy import Expr, Lambda, Symbol
 
 from asymptote.errors import InputError
 from asymptote.syntax.claims.statements import BigO
-from asymptote.syntax.functions import DEGREE, FUNCTIONS, avg
+from asymptote.syntax.functions import DEGREE, FUNCTIONS, avg, hyp2f1
 from asymptote.syntax.limits import LARGEST_INDEX, check_call, checked_power
 from asymptote.syntax.names import fresh
 
@@ -39,6 +39,8 @@ def built_in(name: str, arguments: list[Expr]) -> Expr:
     if name.startswith("hyper"):
         p, q = int(name[-2]), int(name[-1])
         _check_count(f"{p}F{q}", arguments, p + q + 1, p + q + 1)
+        if len(arguments) == 4 and p == 2:
+            return hyp2f1(*arguments)
         return sp.hyper(arguments[:p], arguments[p:-1], arguments[-1])
     build, fewest, most = FUNCTIONS[name]
     _check_count(name, arguments, fewest, most)

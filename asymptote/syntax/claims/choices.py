@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
-import sympy as sp
 from sympy import Expr
 
 from asymptote.errors import InputError
 from asymptote.syntax.claims.grammar import Node, tokens_of
 from asymptote.syntax.claims.source import Lexeme, excerpt, fault
-from asymptote.syntax.claims.statements import Branch, Reading
+from asymptote.syntax.claims.statements import Branch, Reading, unrounded
 from asymptote.syntax.text_printer import TextPrinter
 
 MOST_READINGS = 64
@@ -34,7 +33,7 @@ class Chooser:
     def note(self, nodes: Sequence[Node], meaning: Expr) -> None:
         tokens = [token for node in nodes for token in tokens_of(node)]
         printer = TextPrinter(list(dict.fromkeys(map(str, tokens))))
-        shown = str(meaning) if meaning.has(sp.hyper) else printer(meaning)
+        shown = printer(unrounded(meaning))
         self.notes.append(f"{excerpt([t.value.at for t in tokens])} read as {shown}")
 
 

@@ -11,7 +11,7 @@ from asymptote.syntax.claims import calls
 from asymptote.syntax.claims.choices import Chooser
 from asymptote.syntax.claims.grammar import Node, kind, lone, place
 from asymptote.syntax.claims.scopes import WEIGHT, Product, at
-from asymptote.syntax.claims.statements import BigO, Vocabulary
+from asymptote.syntax.claims.statements import BigO, Rounded, Vocabulary
 from asymptote.syntax.functions import BINDERS, CONSTANTS, DEGREE, avg
 from asymptote.syntax.plain import number, suggestion
 
@@ -58,7 +58,11 @@ class Meaning:
         return Symbol(name.replace("'", "_prime"))
 
     def _number(self, token: Any) -> Expr:
-        return number(token)
+        mantissa, _, exponent = str(token).lower().replace("−", "-").partition("e")
+        if "." not in mantissa:
+            return number(token)
+        last = int(exponent or 0) - len(mantissa.partition(".")[2])
+        return Rounded(number(token), number(f"5e{last - 1}"))
 
     def _constant(self, token: Any) -> Expr:
         if token == "e":

@@ -1,12 +1,14 @@
 """From the text of a claim to its statements."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 
 from lark import Tree
-from sympy import Expr, Rational, S
+from sympy import Expr, Function, S, Symbol
 from sympy.core.relational import Relational
 
+from asymptote.errors import InputError
 from asymptote.syntax.claims import layout
 from asymptote.syntax.claims.choices import Chooser, readings
 from asymptote.syntax.claims.commands import APPROACHES, CLAIMS, ORDERS, RELATIONS
@@ -17,9 +19,17 @@ from asymptote.syntax.claims.meaning import Meaning
 from asymptote.syntax.claims.nesting import nest
 from asymptote.syntax.claims.plain_text import lex_plain
 from asymptote.syntax.claims.source import Lexeme, Source, excerpt, fault, lex
-from asymptote.syntax.claims.statements import Approach, Branch, Side, Statement, Vocabulary
+from asymptote.syntax.claims.statements import (
+    Approach,
+    Branch,
+    Side,
+    Statement,
+    Vocabulary,
+    unrounded,
+)
 from asymptote.syntax.claims.tokens import Tokenizer
 from asymptote.syntax.limits import LONGEST_FORMULA
+from asymptote.syntax.plain import number
 
 
 def read_claim(
@@ -44,16 +54,14 @@ def read_lexemes(
 ) -> list[Statement]:
     if len(lexemes) > LONGEST_FORMULA:
         raise fault(start, f"the formula is longer than {LONGEST_FORMULA} characters")
-    reader = _Reader(vocabulary)
+    statements = []
     try:
-        statements = [
-            Statement(
-                readings(partial(reader.branches, draft)),
-                excerpt(draft.extent),
-                place or draft.extent[0].place,
+        for draft in layout.statements(nest(lexemes, plain)):
+            found = readings(partial(_Reader(vocabulary).branches, draft))
+            statements.append(
+                Statement(found, excerpt(draft.extent), place or draft.extent[0].place)
             )
-            for draft in layout.statements(nest(lexemes, plain))
-        ]
+            vocabulary = vocabulary.extended(statements[-1])
     except RecursionError:
         raise fault(start, "the formula is nested too deep; define a name for a part") from None
     if not statements:
@@ -81,30 +89,42 @@ def _defines(sign: Lexeme) -> bool:
     return sign.text == "=" and "".join(x.text for x in sign.inner).rstrip(".") == "def"
 
 
-def _half_unit(side: Row, value: Expr) -> Rational | None:
-    while len(side) == 1 and side[0].text == "{":
-        side = list(side[0].inner)
-    first, *rest = side[1:] if side[0].text in ("+", "-") else side
-    scaled = [x.text for x in rest] == ["*", "10", "^"]
-    if first.kind != "number" or not value.is_Rational or rest and not scaled:
-        return None
-    if first.text.isdigit() and not scaled:
-        return None
-    whole, _, decimals = first.text.lower().partition("e")[0].partition(".")
-    if digits := int(whole + decimals):
-        return abs(value) / digits / 2
-    return None if scaled or "e" in first.text.lower() else Rational(1, 2 * 10 ** len(decimals))
-
-
 class _Reader:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary, self.tokenizer = vocabulary, Tokenizer(vocabulary)
         self.trees: dict[tuple[Lexeme, ...], Tree] = {}
 
-    def expression(self, side: Row, chooser: Chooser) -> Expr:
-        if (key := tuple(side)) not in self.trees:
-            self.trees[key] = parse(self.tokenizer(side))
-        return Meaning(self.vocabulary, chooser)(self.trees[key])
+    def side(self, row: Row, chooser: Chooser, bound: frozenset[str] = frozenset()) -> Side:
+        if (key := tuple(row)) not in self.trees:
+            self.trees[key] = parse(self.tokenizer(row))
+        printed = Meaning(self.vocabulary, chooser, bound)(self.trees[key])
+        try:
+            exact = unrounded(printed)
+        except InputError as error:
+            raise fault(row[0], str(error)) from None
+        if exact.has(S.ComplexInfinity, S.NaN, S.ImaginaryUnit):
+            raise fault(row[0], "this is undefined, or not a real number")
+        return Side(exact, printed)
+
+    def expression(self, row: Row, chooser: Chooser) -> Expr:
+        return self.side(row, chooser).expr
+
+    def head(self, row: Row, sign: Lexeme) -> Expr | None:
+        """The new name, or the function with its arguments, that a definition starts with."""
+        vocabulary = self.vocabulary
+        if not (sign.text == ":=" or _defines(sign) or (vocabulary.defining and sign.text == "=")):
+            return None
+        name, *rest = self.tokenizer(row)
+        taken = {*vocabulary.names, *vocabulary.functions} - vocabulary.provisional
+        if name.type not in ("NAME", "CALL") or name in taken:
+            return None
+        if not rest:
+            return Symbol(str(name))
+        kinds = " ".join(token.type for token in rest)
+        if not re.fullmatch(r"OPEN (NAME|NUMBER)( _COMMA (NAME|NUMBER))* _CLOSE", kinds):
+            return None
+        arguments = [Symbol(str(t)) if t.type == "NAME" else number(t) for t in rest[1:-1:2]]
+        return Function(str(name) if name.type == "NAME" else row[0].text.lstrip("\\"))(*arguments)
 
     def branches(self, draft: Draft, chooser: Chooser) -> tuple[Branch, ...]:
         shared = draft.shared
@@ -120,8 +140,12 @@ class _Reader:
         for sign in signs:
             if sign.text not in CLAIMS:
                 raise fault(sign, "a condition must be set off by a comma, \\quad or 'for'")
-        values = [self.expression(row, chooser) for row in rows]
-        sides = tuple(Side(v, _half_unit(row, v)) for row, v in zip(rows, values, strict=True))
+        head = self.head(rows[0], signs[0]) if signs else None
+        bound = (
+            frozenset(a.name for a in head.args if a.is_Symbol) if head is not None else frozenset()
+        )
+        first = self.side(rows[0], chooser) if head is None else Side(head, head)
+        sides = (first, *(self.side(row, chooser, bound) for row in rows[1:]))
         notes = [list(sign.inner) for sign in signs if sign.inner and not _defines(sign)]
         conditions = notes + clause.conditions + shared
         found = [c for row in conditions for c in self.condition(row, chooser)]
@@ -131,6 +155,7 @@ class _Reader:
             tuple(c for c in found if not isinstance(c, Approach)),
             clause.otherwise,
             tuple(c for c in found if isinstance(c, Approach)),
+            head is not None,
         )
 
     def condition(self, row: Row, chooser: Chooser) -> list[Relational | Approach]:

@@ -1,19 +1,71 @@
 """What the reader is told, and what it returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from sympy import Expr, Function, Lambda, Rational
+from sympy import Dummy, Expr, Function, Lambda, Mul, S
 from sympy.core.relational import Relational
+
+from asymptote.errors import InputError
+from asymptote.syntax.limits import checked_power
 
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """The meaning of each canonical name, its LaTeX where that is unusual, and the functions."""
+    """The meaning of each canonical name, its LaTeX where that is unusual, and the functions.
+
+    `:=` defines a name that is new or `provisional`; with `defining`, so does `=`.
+    """
 
     names: Mapping[str, Expr]
     notation: Mapping[str, str] = field(default_factory=dict)
     functions: Mapping[str, Lambda] = field(default_factory=dict)
+    provisional: frozenset[str] = frozenset()
+    defining: bool = False
+
+    def extended(self, statement: "Statement") -> "Vocabulary":
+        """With the name that the statement defines, if any. A function brings its variables."""
+        branch = statement.readings[0].branches[0]
+        if not branch.defines:
+            return self
+        head, value = (side.expr for side in branch.sides[:2])
+        names = {s.name: s for s in head.free_symbols} | dict(self.names)
+        functions = dict(self.functions)
+        if not head.is_Symbol:
+            slots = [a if a.is_Symbol else Dummy() for a in head.args]
+            guards = [
+                _OnlyAt(slot, a) for slot, a in zip(slots, head.args, strict=True) if slot != a
+            ]
+            functions[head.name] = Lambda(tuple(slots), Mul(value, *guards))
+        fresh = {s.name for s in head.free_symbols} - set(self.names) if head.args else set()
+        provisional = (self.provisional | fresh) - {head.name}
+        return replace(self, names=names, functions=functions, provisional=provisional)
+
+
+class _OnlyAt(Function):
+    """Keeps a name such as A_3(1) from being used with another argument."""
+
+    @classmethod
+    def eval(cls, given: Expr, defined: Expr) -> Expr | None:
+        if given != defined and not given.is_Dummy:
+            raise InputError(f"this name was defined for the argument {defined} only")
+        return S.One if given == defined else None
+
+
+class Rounded(Function):
+    """Rounded(value, half a unit of its last printed digit): a decimal, as it was written."""
+
+    is_number = False
+
+
+def unrounded(expr: Expr, shifts: Mapping[Expr, int] | None = None) -> Expr:
+    """Each decimal as an exact number, moved by so many half units as `shifts` says."""
+    if isinstance(expr, Rounded):
+        return expr.args[0] + expr.args[1] * (shifts or {}).get(expr, 0)
+    if not expr.has(Rounded):
+        return expr
+    arguments = [unrounded(arg, shifts) for arg in expr.args]
+    return checked_power(*arguments) if expr.is_Pow else expr.func(*arguments)
 
 
 class BigO(Function):
@@ -24,10 +76,10 @@ class BigO(Function):
 
 @dataclass(frozen=True)
 class Side:
-    """`half_unit` is half the last printed digit of a side that is a bare decimal."""
+    """Decimals are exact in `expr`, and marked as `Rounded` in `printed`."""
 
     expr: Expr
-    half_unit: Rational | None = None
+    printed: Expr
 
 
 @dataclass(frozen=True)
@@ -48,6 +100,7 @@ class Branch:
     conditions: tuple[Relational, ...] = ()
     otherwise: bool = False
     limits: tuple[Approach, ...] = ()
+    defines: bool = False  # the first side is a new name, and the second its meaning
 
 
 @dataclass(frozen=True)
