@@ -1,8 +1,11 @@
 """A model in which nothing branches from the trivial solution.
 
-The expansion cannot see solutions far from Θ = 0, so "no transition" is said only after a
-numerical search for them has come back empty.
+The expansion cannot see solutions far from Θ = 0. But they come in pairs only where F/Θ rises
+with Θ, so "no transition" is said only if it is seen to fall, at every sample of the parameters,
+the control and Θ.
 """
+
+from itertools import pairwise
 
 from flint import arb
 from sympy import Rational
@@ -12,25 +15,29 @@ from asymptote.critical.problem import Problem
 from asymptote.errors import Refusal
 from asymptote.expansion.steps import Prose, equals, say
 from asymptote.numeric.balls import NumericalFailure
-from asymptote.numeric.branches import Branches
 from asymptote.numeric.equation import Equation
 
-_CONTROLS = [Rational(6) ** n for n in range(-2, 5)]
+_CONTROLS = [Rational(30) ** n for n in (-2, 0, 1, 4)]
+_LOG_ORDERS = (-24, -12, -8, -5, -3.5, -2.5, -1.7, -1.1, -0.6, -0.2, 0.5, 1.5, 3, 5, 8)
 
 
-def _most_solutions(problem: Problem) -> int:
-    most = 0
-    for point in problem.region.samples.points(2):
-        values = {s: v for s, v in point.items() if s != problem.control}
-        equation = Equation(problem.model.with_sample_degrees(), values)
-        for control in _CONTROLS:
-            if problem.region.samples.admits(point | {problem.control: control}):
+def _rises(problem: Problem) -> bool:
+    samples, model = problem.region.samples, problem.model.with_sample_degrees()
+    points = list(samples.points(12)) if samples.symbols != [problem.control] else list(samples.points(1))
+    extremes = [f(points, key=lambda p, s=s: p[s]) for s in model.parameters if s in points[0] for f in (min, max)]
+    for point in {tuple(p.items()): p for p in extremes or points}.values():
+        equation = Equation(model, {s: v for s, v in point.items() if s != problem.control})
+        allowed = [c for c in _CONTROLS if samples.admits(point | {problem.control: c})]
+        for control in allowed or [point[problem.control]]:
+            found = []
+            for u in _LOG_ORDERS:
                 try:
-                    found = Branches(equation, arb(float(control)), 128).solutions(20)
+                    found.append(equation.residual(arb(u), arb(float(control)), 16, True))
                 except NumericalFailure:
-                    continue
-                most = max(most, len(found))
-    return most
+                    break
+            if any(b > a for a, b in pairwise(found)):
+                return True
+    return False
 
 
 def explain_absence(problem: Problem, absent: Absent) -> Prose:
@@ -50,12 +57,12 @@ def explain_absence(problem: Problem, absent: Absent) -> Prose:
         )
         return say(sentence, control, control)
     missing = absent.trivial == "missing"
-    if _most_solutions(problem) > missing:
+    if _rises(problem):
         state = "is not a solution" if missing else f"is stable at every {control}"
         hint = " (if the disordered phase has another value, measure from that)" * missing
         raise Refusal(
-            f"{order} = 0 {state}{hint}, yet solutions coexist, so any transition lies beyond the "
-            "reach of an expansion about zero; `solve` finds the branches and their fold"
+            f"{order} = 0 {state}{hint}, yet other solutions may coexist, beyond the reach of an "
+            "expansion about zero; `solve` finds the branches and their fold"
         )
     if missing:
         return say("{} is not a solution, so nothing branches from it.", trivial)

@@ -38,7 +38,6 @@ from asymptote.expansion.series import Series, Term, in_log, monomial, top_in_lo
 from asymptote.syntax.text_printer import text
 
 AMPLITUDE = Symbol("_A", positive=True)
-DISTANCE = Symbol("_delta", positive=True)
 _MOST_VANISHING_TERMS = 6
 _MOST_GUESSES = 3
 
@@ -78,8 +77,8 @@ class Onset:
 class Approach:
     """How the solution vanishes: `path` gives the moving symbols in x, with the unknown A.
 
-    x is the distance δ from the threshold, except for a logarithmic law, where it is 1/ln(1/δ).
-    On the path `equation` = 0 determines A, which tends to `amplitude`.
+    x is the distance δ from the threshold. On the path `equation` = 0 determines A, which tends
+    to `amplitude`, or in a logarithmic law to that over ln(1/δ)^slowing.
     """
 
     onset: Onset
@@ -88,6 +87,7 @@ class Approach:
     equation: Expr
     amplitude: Expr
     shown: dict[str, Expansion] = field(default_factory=dict)  # expansions that the steps quote
+    slowing: Expr = S.Zero
 
 
 def balance(problem: Problem) -> Absent | Onset | Approach:
@@ -96,10 +96,13 @@ def balance(problem: Problem) -> Absent | Onset | Approach:
     lead = problem.in_order(problem.growth).term(0)
     if lead is None:
         raise Refusal(f"every value of {problem.order} solves the self-consistency equation")
-    if region.sign(normal(lead.exponent + 1)) <= 0:
-        return Absent("missing")
+    series = problem.in_order(problem.growth).series
+    problem.check_exponents([*series.terms, *series.remainder])
     logs, top = top_in_log(lead.coefficient)
-    region.require_nonzero(top)
+    if region.sign(normal(lead.exponent + 1)) <= 0:
+        if 0 in region.signs(top) and problem.control in symbols_of(top):
+            raise Refusal(f"{problem.order} = 0 is a solution for some values of {problem.control} at most")
+        return Absent("missing")
     if roots := thresholds(top, problem.control, region):
         onset = _onset(problem, top, roots)
         return _essential(problem, lead, onset) if logs else _at_threshold(problem, lead, onset)
@@ -151,20 +154,12 @@ def _at_threshold(problem: Problem, lead: Term, onset: Onset) -> Onset | Approac
             gap = normal(term.exponent - lead.exponent)
             beta = normal(1 / gap)
             amplitude = power(onset.side * onset.slope / (-value * beta**logs), beta, region)
-            if not logs:
-                path = {
-                    control: Series({S.Zero: onset.threshold, S.One: S(onset.side)}),
-                    order: monomial(AMPLITUDE, beta),
-                }
-                return Approach(onset, "power", path, problem.growth, amplitude)
             path = {
-                control: Series({S.Zero: onset.threshold}, beyond=True),
-                DISTANCE: Series({S.Zero: S.One}, growth={-S.One: -S.One}),
-                order: Series({normal(logs * beta): AMPLITUDE}, growth={-S.One: -beta}),
+                control: Series({S.Zero: onset.threshold, S.One: S(onset.side)}),
+                order: monomial(AMPLITUDE, beta),
             }
-            nonlinear = term.coefficient.xreplace({control: onset.threshold, LOG: -sp.log(order)})
-            equation = onset.side * onset.slope + nonlinear * order**gap / DISTANCE
-            return Approach(onset, "logarithmic", path, equation, amplitude)
+            kind = "logarithmic" if logs else "power"
+            return Approach(onset, kind, path, problem.growth, amplitude, slowing=normal(logs * beta))
     raise Refusal(
         "no nonlinear term survives at the threshold, so nothing fixes the order parameter"
     )
@@ -181,12 +176,11 @@ def _essential(problem: Problem, lead: Term, onset: Onset) -> Absent | Onset | A
     expansion = analysis.expansion(depth, control)
     first = expansion.term(0)
     if first is None or region.sign(first.exponent) >= 0:
-        fades = first is not None and first.coefficient.has(LOG) and not _persists(problem)
-        if onset.threshold != 0 or fades:
+        if onset.threshold != 0 or not _persists(problem):
             raise Refusal("the logarithm and the constant beside it vanish together")
         return Absent("unstable")
     if region.sign(top_in_log(first.coefficient)[1]) < 0:
-        return Absent("unstable") if onset.threshold == 0 else onset
+        return _ordered_throughout(problem) if onset.threshold == 0 else onset
 
     def attempt(n: int) -> tuple[dict[Expr, Expr], Expr, Series]:
         expansion.depth = n
@@ -211,6 +205,12 @@ def _persists(problem: Problem) -> bool:
     return lead is not None and problem.region.sign(top_in_log(lead.coefficient)[1]) > 0
 
 
+def _ordered_throughout(problem: Problem) -> Absent:
+    if not _persists(problem):
+        raise Refusal(f"{problem.order} may vanish with {problem.control}, but not as a power of it")
+    return Absent("unstable")
+
+
 def _double_limit(problem: Problem, lead: Term) -> Absent | Approach:
     region, analysis, control = problem.region, problem.analysis, problem.control
     small = {control: monomial(S.One, S.One)}
@@ -218,14 +218,19 @@ def _double_limit(problem: Problem, lead: Term) -> Absent | Approach:
     first = coefficient.term(0)
     assert first is not None
     gap, order, last = normal(-lead.exponent), first.exponent, 0
-    if region.sign(gap) <= 0 < region.sign(order):  # the partner is not the 1, but the next term
-        partner = problem.in_order(problem.growth).term(last := 1)
-        opening = partner and analysis.expansion(partner.coefficient, small, 1).term(0)
-        if not partner or not opening:
-            return Absent("unstable")
-        gap, order = normal(partner.exponent - lead.exponent), normal(order - opening.exponent)
+    if region.sign(gap) <= 0 < region.sign(order):
+        # The partner is not the 1, but the first later term that vanishes more slowly.
+        for last in range(1, _MOST_VANISHING_TERMS + 1):
+            partner = problem.in_order(problem.growth).term(last)
+            if partner is None:
+                return _ordered_throughout(problem)
+            opening = analysis.expansion(partner.coefficient, small, 1).term(0)
+            assert opening is not None
+            gap, order = normal(partner.exponent - lead.exponent), normal(first.exponent - opening.exponent)
+            if region.sign(order) > 0:
+                break
     if region.sign(order) <= 0:
-        return Absent("unstable")
+        return _ordered_throughout(problem)
     beta = normal(order / gap)
     for _ in range(_MOST_GUESSES):
         path = small | {problem.order: monomial(AMPLITUDE, beta)}

@@ -48,6 +48,7 @@ def _laws(problem: Problem, laws: Laws) -> tuple[dict[str, Law], dict[str, Law],
             by_degree[name.name] = laws.of(problem.formula(formula))
         except (Refusal, Split):  # nobody asked for it, so it may not cost a regime
             continue
+    unknown |= {name: law.cut_short for name, law in found.items() if law.cut_short}
     return found, by_degree, unknown
 
 

@@ -1,5 +1,6 @@
 """The law of any quantity along the approach to the threshold, with its corrections."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import sympy as sp
@@ -14,9 +15,11 @@ from asymptote.expansion.analysis import Expansion
 from asymptote.expansion.atoms import LOG, Positive, positive, replaced
 from asymptote.expansion.expander import Expander
 from asymptote.expansion.reversion import Reversion
-from asymptote.expansion.series import Series, Term, in_log, top_in_log
+from asymptote.expansion.series import Series, Term, in_log, monomial, top_in_log
 from asymptote.expansion.tidy import Tidier
 from asymptote.syntax.names import fresh
+
+_ELL = Symbol("_ell", positive=True)  # ln(1/δ)
 
 
 class Laws:
@@ -36,13 +39,22 @@ class Laws:
             hook = self.analysis.total if approach.kind == "double limit" else self._composed
 
             def make(depth: int) -> Series:
-                return Expander(self.region, depth, self.analysis.resolve, approach.path, hook).of(
-                    expr
-                )
+                return Expander(self.region, depth, self.analysis.resolve, approach.path, hook).of(expr)
 
             known = approach.shown.get("substituted") if expr == approach.equation else None
-            self.expansions[expr] = known or Expansion(self.analysis, make, 1)
+            found = known or Expansion(self.analysis, make, 1)
+            self.expansions[expr] = self._in_logarithm(found) if approach.kind == "logarithmic" else found
         return self.expansions[expr]
+
+    def _in_logarithm(self, in_distance: Expansion) -> Expansion:
+        """The leading power of δ, expanded in x = 1/ln(1/δ). Later powers are beyond all orders."""
+        lead = in_distance.term(0)
+        if lead is None:
+            return in_distance
+        known = {_ELL: monomial(S.One, -S.One), AMPLITUDE: monomial(AMPLITUDE, self.approach.slowing)}
+        coefficient = self.analysis.expansion(lead.coefficient.xreplace({LOG: _ELL}), known)
+        growth = {-S.One: -lead.exponent} if lead.exponent != 0 else {}
+        return Expansion(self.analysis, lambda d: replace(coefficient.at(d), growth=growth, beyond=True), 1)
 
     def _composed(self, total: Expr, expander: Expander) -> Series:
         """Away from a zero threshold the series in Θ is uniform in the control: put the path in."""
@@ -50,7 +62,7 @@ class Laws:
         if order not in symbols_of(total):
             return self.analysis.total(total, expander)
         expansion = self.problem.in_order(total, expander.depth)
-        if self.approach.kind == "power":
+        if self.approach.kind != "essential":
             series = expansion.at(expander.depth)
             (beta,) = self.approach.path[order].terms
             terms, rest = (
@@ -71,18 +83,27 @@ class Laws:
         return Reversion(self.along(self.approach.equation), AMPLITUDE, self.amplitude)
 
     def of(self, expr: Expr) -> Law:
-        count = self.problem.terms
+        """The law, with as many of the terms asked for as can be derived."""
         expansion = self.along(expr)
-        if self.approach.kind in ("logarithmic", "essential") and expansion.term(0) is None:
+        if self.approach.kind == "essential" and expansion.term(0) is None:
             # Constants have cancelled, and with them everything of this size.
             lead = self.problem.in_order(expr).term(0)
             expansion = self.along(self._in_order([lead] if lead else []))
-        terms = self.reversion.terms_of(expansion, count)
+        obstacle = None
+        for count in range(self.problem.terms, 0, -1):
+            try:
+                terms = self.reversion.terms_of(expansion, count)
+                break
+            except Refusal as refusal:
+                if count == 1:
+                    raise
+                obstacle = f"its term {count} is not derived: {refusal}"
         if not terms:
             if expansion.series.beyond:
                 raise Refusal("it vanishes faster than the terms that are followed")
             return Law(S.Zero, S.Zero)
-        return self._law(terms, dict(expansion.series.growth), count)
+        self.problem.check_exponents(term.exponent for term in terms)
+        return replace(self._law(terms, dict(expansion.series.growth), count), cut_short=obstacle)
 
     def _law(self, terms: list[Term], growth: dict[Expr, Expr], count: int) -> Law:
         tidy, lead = self.explicit, terms[0]

@@ -1,5 +1,6 @@
 """A model within one region of its parameters, in the form that is expanded."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 from sympy import Expr, S, Symbol
@@ -31,6 +32,10 @@ class Problem:
         self.expansions: dict[Expr, Expansion] = {}
         if self.model.degrees is not None:
             self._check(self.model.degrees)
+        for name, rate in self.model.rates.items():
+            slope = rate.diff(name).xreplace({self.model.order_parameter: S.Zero})
+            if len(self.model.rates) == 1 and slope.free_symbols <= set(region.parameters) and region.sign(slope) > 0:
+                raise Refusal(f"the stationary state of {name} is unstable within its own class")
 
     def _check(self, degrees: Degrees) -> None:
         region = self.region
@@ -72,6 +77,10 @@ class Problem:
         small = {self.control: monomial(S.One, S.One)}
         lead = self.analysis.expansion(self.growth, small, 1).term(0)
         return lead and self.in_order(top_in_log(lead.coefficient)[1]).term(0)
+
+    def check_exponents(self, exponents: Iterable[Expr]) -> None:
+        if any(self.control in exponent.free_symbols for exponent in exponents):
+            raise Refusal(f"an exponent of {self.order} depends on the control; `solve` still works")
 
     def in_order(self, expr: Expr, depth: int = 2) -> Expansion:
         """The expansion in the order parameter, at a fixed control."""

@@ -35,7 +35,9 @@ class Correction:
     def at(self, delta: Expr) -> Expr:
         log = log_of_inverse(delta)
         loglog = sp.log(log, evaluate=False) ** self.loglog_exponent
-        return held_product(self.coefficient, delta**self.exponent * log**self.log_exponent * loglog)
+        return held_product(
+            self.coefficient, delta**self.exponent * log**self.log_exponent * loglog
+        )
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Law:
     """amplitude · δ^exponent · ln(1/δ)^log_exponent · exp(−barrier/δ^barrier_exponent).
 
     `short_amplitude` is the amplitude in the regime's `abbreviations`, where that is shorter.
+    `cut_short` says why there are fewer corrections than were asked for, if more may exist.
     """
 
     amplitude: Expr
@@ -52,6 +55,7 @@ class Law:
     barrier_exponent: Expr = S.Zero
     corrections: tuple[Correction, ...] = ()
     short_amplitude: Expr | None = None
+    cut_short: str | None = None
 
     def shape(self, delta: Expr) -> Expr:
         """The leading law without its amplitude."""

@@ -107,9 +107,10 @@ class Expansion:
         analysis: Analysis,
         make: Callable[[int], Series],
         depth: int = 2,
-        patient: bool = True,
+        patient: bool = True, exact: bool = True,
     ) -> None:
         self.analysis, self.make, self.depth, self.patient = analysis, make, depth, patient
+        self.exact = exact
         self.made: dict[int, Series] = {}
         self.found: list[Term] = []
 
@@ -128,7 +129,7 @@ class Expansion:
 
         def attempt(depth: int) -> list[Term]:
             self.depth = depth
-            terms = self.analysis.expander({}, depth).ordered(self.at(depth), self.patient)
+            terms = self.analysis.expander({}, depth).ordered(self.at(depth), self.patient, self.exact)
             return [term for _, term in zip(range(index + 1), terms, strict=False)]
 
         if index >= len(self.found):

@@ -18,6 +18,10 @@ INFINITY, ORIGIN = 1, -1  # the two ends, as the sign of ln y there
 _OUTER_LOG = Symbol("_l", positive=True)
 
 
+class Exhausted(Refusal):
+    """Every term that was looked at vanishes."""
+
+
 def depths(first: int = 1, last: int = 15) -> Iterator[int]:
     while first <= last:
         yield first
@@ -31,7 +35,7 @@ def deepening(attempt: Callable[[int], T], first: int = 1, last: int = 15) -> T:
             return attempt(depth)
         except Shallow:
             continue
-    raise Refusal(f"the leading term of an expansion is not found within {last} orders")
+    raise Exhausted(f"no further term of an expansion is found within {last} orders")
 
 
 def at_end(expander: Expander, g: Expr, y: Symbol, end: int, depth: int) -> tuple[Expander, Series]:

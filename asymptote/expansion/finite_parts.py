@@ -139,7 +139,7 @@ class FiniteParts:
             by_power = {p.power: p.constant for p in pieces(node.argument, y) if p.kernel == 1}
             for r in sorted(by_power.keys() - {S.Zero}, key=sp.default_sort_key):
                 ratio = (by_power[r] / by_power.get(S.Zero, S.One)).as_coeff_Mul()[1]
-                if symbols_of(ratio):
+                if symbols_of(ratio) and symbols_of(ratio) <= symbols_of(h):
                     self.region.require_nonzero(ratio)
                     if (signs := self.region.signs(ratio)) in (POSITIVE, NEGATIVE):
                         scale = power(min(signs) * ratio, 1 / r, self.region)

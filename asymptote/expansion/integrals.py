@@ -8,18 +8,20 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
-from asymptote.errors import Refusal
+from asymptote.errors import InputError, Refusal
 from asymptote.expansion.agreement import agree_in
 from asymptote.expansion.analysis import Analysis, Expansion
 from asymptote.expansion.atoms import LOG, positive
 from asymptote.expansion.cases import Case, Refused, explore, joined
 from asymptote.expansion.conditions import Conditions
+from asymptote.expansion.ends import Exhausted
 from asymptote.expansion.narrator import Narrator, moving_totals
 from asymptote.expansion.region import Region
 from asymptote.expansion.series import Term, monomial, top_in_log
 from asymptote.expansion.steps import Step, say, step
 from asymptote.expansion.tidy import Tidier, published
 from asymptote.model.assumptions import Assumptions, substitute
+from asymptote.syntax.text_printer import text
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,16 @@ def _regime(expr: Expr, small: Symbol, count: int, region: Region) -> ExpansionR
     x, analysis = positive(small), Analysis(region, count + 1)
     expr = analysis.prepared(substitute(expr, {**region.solved, small: x}), {x})
     expansion = analysis.expansion(expr, {x: monomial(S.One, S.One)})
-    found = [term for i in range(count + 1) if (term := expansion.term(i)) is not None]
+    found: list[Term] = []
+    try:
+        while len(found) <= count and (term := expansion.term(len(found))) is not None:
+            found.append(term)
+    except Exhausted:
+        if not found:
+            raise
+        # What is left lies at or beyond the order that was reached.
+        count = len(found)
+        found.append(Term(region.least(expansion.series.remainder), S.Zero))
     if expansion.series.growth or (not found and expansion.series.beyond):
         raise Refusal(f"it is smaller, or larger, than every power of {small}")
     kept, left = found[:count], found[count:]
@@ -104,6 +115,9 @@ def expand_integral(
     expr: Expr, small: Symbol, assumptions: Assumptions, count: int
 ) -> IntegralSeries:
     expr = substitute(expr, assumptions.values)
+    for condition in (c for c in assumptions.conditions if c.free_symbols == {small}):
+        if not condition.func(*(side.xreplace({small: S(10) ** -99}) for side in condition.args)):
+            raise InputError(f"{small} tends to zero from above, which contradicts {text(condition)}")
     base = Region.assuming([p for p in assumptions.free if p != small], ())
     start = base.with_conditions(c for c in assumptions.conditions if not c.has(small))
     cases = joined(

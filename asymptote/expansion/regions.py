@@ -15,7 +15,7 @@ from sympy import Add, Expr, S, Symbol
 from asymptote.algebra.polynomials import distribute, normal, separate, summands, symbols_of
 from asymptote.errors import Refusal
 from asymptote.expansion.atoms import LOG, FinitePart
-from asymptote.expansion.ends import INFINITY, ORIGIN, deepening, reciprocal_term
+from asymptote.expansion.ends import INFINITY, ORIGIN, deepening, divergent_part, reciprocal_term
 from asymptote.expansion.expander import Expander
 from asymptote.expansion.scales import check_regular, next_crossing
 from asymptote.expansion.series import Series, in_log, monomial
@@ -151,12 +151,12 @@ class _Regions:
 
     def part(self, scale: Scale) -> RegionPart:
         local, integrand = self.at(scale), self.integrand(scale)
+        low, high = self.limits(scale)
+        check_regular(local, self.span.body, scale.y, low, high)
         if local.is_negligible(integrand):
             return RegionPart(scale, Series({}), Series({}, beyond=not integrand.is_zero))
         if local.compare_growth(integrand, Series({})):
             raise Refusal("the integrand grows faster than every power at one of its scales")
-        low, high = self.limits(scale)
-        check_regular(local, self.span.body, scale.y, low, high)
         discrete = self.span.discrete and scale.size == 0
         terms = {
             e: _integrated(local, g, scale.y, low, high, discrete)
@@ -170,6 +170,16 @@ class _Regions:
         return RegionPart(
             scale, integrand, Series(terms, tuple(remainder), beyond=integrand.beyond)
         )
+
+    def check_open_end(self, part: RegionPart, end: int) -> None:
+        """No region lies beyond the last to count what a finite part would drop there."""
+        terms, y = part.integrand.terms, part.scale.y
+        for exponent in self.region.minimal(terms) if not (self.last if end == INFINITY else self.first) else ():
+            if any(divergent_part(self.expander, g, y, end) != 0 for g in in_log(terms[exponent]).values()):
+                raise Refusal(
+                    f"the expansion diverges at {'large' if end == INFINITY else 'small'} "
+                    f"{self.span.variable}, and no scale that is a power of the small quantity cuts it off"
+                )
 
     def overlap(self, inner: RegionPart, outer: RegionPart) -> Series:
         width = normal(inner.scale.power * (outer.scale.size - inner.scale.size))
@@ -192,5 +202,7 @@ def by_regions(expander: Expander, span: Range, y: Symbol) -> tuple[Series, list
     start = regions.scale(anchor[0] if anchor else S.Zero)
     scales = [*regions.walk(start, ORIGIN)[::-1], start, *regions.walk(start, INFINITY)]
     parts = [regions.part(scale) for scale in scales]
+    regions.check_open_end(parts[0], ORIGIN)
+    regions.check_open_end(parts[-1], INFINITY)
     logs = [regions.overlap(*pair) for pair in zip(parts, parts[1:], strict=False)]
     return expander.add([*(part.integral for part in parts), *logs]), parts

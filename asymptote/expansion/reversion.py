@@ -20,6 +20,7 @@ class Reversion:
         self.analysis = equation.analysis
         self.terms = [Term(S.Zero, start)]
         self.complete = False
+        self.obstacle: Refusal | None = None
 
     def substituted(self, expansion: Expansion, after: Expr | None = None) -> Expansion:
         """The expansion with the terms found so far put in, without the orders up to `after`."""
@@ -38,13 +39,22 @@ class Reversion:
             later = {e: c for e, c in series.terms.items() if not region.at_most(e, after)}
             return Series(later, series.remainder)
 
-        return Expansion(self.analysis, make, expansion.depth, patient=after is not None)
+        return Expansion(self.analysis, make, expansion.depth, patient=after is not None, exact=after is None)
 
     def _resolved(self, coefficient: Expr) -> Expr:
         waiting = [a for a in coefficient.atoms(FinitePart) if self.unknown in symbols_of(a)]
         return coefficient.xreplace({atom: self.analysis.resolve(atom) for atom in waiting})
 
     def extend(self) -> None:
+        if self.obstacle is not None:
+            raise self.obstacle
+        try:
+            self._extend()
+        except Refusal as refusal:
+            self.obstacle = refusal
+            raise
+
+    def _extend(self) -> None:
         lead = self.equation.term(0)
         assert lead is not None
         slope = sp.diff(lead.coefficient, self.unknown).xreplace({self.unknown: self.terms[0][1]})

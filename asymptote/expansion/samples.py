@@ -45,9 +45,13 @@ def simple_fraction(low: Fraction, high: Fraction) -> Fraction:
     return whole - 1 + 1 / simple_fraction(1 / (high - whole + 1), 1 / (low - whole + 1))
 
 
-def with_sample_degrees(expr: Expr) -> Expr:
-    """Averages over no stated distribution, taken over the stand-in for one."""
-    degrees = map(sp.S, range(SAMPLE_DEGREES.low, SAMPLE_DEGREES.high + 1))
+def with_sample_degrees(expr: Expr, wide: bool = False) -> Expr:
+    """Averages over no stated distribution, taken over the stand-in for one.
+
+    A `wide` one has degrees of many sizes, to tell apart averages that differ only past a kink.
+    """
+    near = range(SAMPLE_DEGREES.low, SAMPLE_DEGREES.high + 1)
+    degrees = map(sp.S, (1, 2, 3, 7, 41, 1009, 10**9) if wide else near)
     shares = (
         {n: SAMPLE_DEGREES.weight.xreplace({DEGREE: n}) for n in degrees} if expr.has(avg) else {}
     )
@@ -144,10 +148,11 @@ class Samples:
         return self.zeros[expr]
 
     def _vanishes(self, expr: Expr) -> bool:
+        generic = with_sample_degrees(expr, wide=True)
         for count in (2, 8):
             judged = False
             for point in self._completed(expr, count):
-                found = sign_at(expr, point)
+                found = sign_at(generic, point)
                 if found:
                     return False
                 judged = judged or found == 0

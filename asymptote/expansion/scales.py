@@ -5,7 +5,7 @@ that was small catches up with the leading one. The nearest such crossing is the
 edge of a Newton polygon. A scale too many does no harm, since it contributes nothing.
 """
 
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
 import sympy as sp
@@ -100,28 +100,30 @@ def _check_regular(region: Region, value: Expr, y: Symbol, low: Expr, high: Expr
             raise SingularPoint(f"{shown} vanishes inside the range, where the expansion fails")
 
 
-def _crossings(expander: Expander, node: Node, y: Symbol, end: int) -> list[Crossing]:
+def _yardsticks(expander: Expander, node: Node, lead: Term, y: Symbol, end: int, alone: bool) -> list[Term]:
+    """What the later terms of an argument must stay below.
+
+    In a base that is its leading term, and in a function it is 1. Once the function's argument
+    is large only its leading term matters, unless another factor can cancel an exponential.
+    """
+    region, one = expander.region, Term(S.Zero, S.One)
+    if node.role in ("base", "kink"):
+        return [lead]
+    size = region.sign(lead.exponent)
+    if size > 0 or (size == 0 and region.sign(degree(expander, lead.coefficient, y, end)) <= 0):
+        return [one]
+    harmless = node.role == "function" or region.signs(top_in_log(lead.coefficient)[1]) == {-1}
+    return [lead] if alone and harmless else [lead, one]
+
+
+def _crossings(expander: Expander, node: Node, y: Symbol, end: int, alone: bool) -> list[Crossing]:
     region = expander.region
-    lead, terms, series = _leading_and_rest(expander, node.argument)
-    if lead is None or (series.growth and node.role not in ("base", "kink")):
+    first, terms, series = _leading_and_rest(expander, node.argument)
+    if first is None or (series.growth and node.role not in ("base", "kink")):
         return []
-    if node.role not in ("base", "kink"):
-        size = region.sign(lead.exponent)
-        growing = size < 0 or (
-            size == 0 and region.sign(degree(expander, lead.coefficient, y, end)) > 0
-        )
-        if (
-            node.role != "function"
-            and growing
-            and region.signs(top_in_log(lead.coefficient)[1]) != {-1}
-        ):
-            if size < 0 and region.signs(top_in_log(lead.coefficient)[1]) != {1}:
-                return []
-            growing = size < 0
-        terms.append(Term(S.Zero, S.One))
-        lead = lead if growing else Term(S.Zero, S.One)
+    terms += [Term(S.Zero, S.One)] * (node.role not in ("base", "kink"))
     found = []
-    for term in dict.fromkeys(terms):
+    for lead, term in product(_yardsticks(expander, node, first, y, end, alone), dict.fromkeys(terms)):
         ratio = term.coefficient / lead.coefficient
         if y not in symbols_of(ratio) or not region.below(lead.exponent, term.exponent):
             continue
@@ -139,10 +141,13 @@ def _crossings(expander: Expander, node: Node, y: Symbol, end: int) -> list[Cros
 def next_crossing(expander: Expander, integrand: Expr, y: Symbol, end: int) -> Crossing | None:
     """Where the expansion of the integrand first fails as y moves towards one end."""
     region = expander.region
+    varying = [n for n in _counted(expander, integrand) if n.role not in ("base", "kink")]
+    fixed = set(region.parameters)
+    alone = len({n.argument for n in varying if not symbols_of(n.argument) <= fixed}) < 2
     found = [
         crossing
         for node in _moving_nodes(expander, integrand)
-        for crossing in _crossings(expander, node, y, end)
+        for crossing in _crossings(expander, node, y, end, alone)
     ]
     if not found:
         return None
@@ -155,16 +160,20 @@ def next_crossing(expander: Expander, integrand: Expr, y: Symbol, end: int) -> C
     return chosen
 
 
-def _moving_nodes(expander: Expander, integrand: Expr) -> list[Node]:
+def _counted(expander: Expander, integrand: Expr) -> list[Node]:
+    """A power with a fixed exponent is judged by its base alone, and a bare symbol is no base."""
+
     def counts(node: Node) -> bool:
-        if node.role == "power":  # a power with a fixed exponent is judged by its base alone
+        if node.role == "power":
             exponent = node.argument.as_independent(sp.log, as_Add=False)[0]
             return not symbols_of(exponent) <= set(expander.region.parameters)
-        return expander.moves(node.argument) and not (
-            node.role == "base" and node.argument.is_Symbol
-        )
+        return not (node.role == "base" and node.argument.is_Symbol)
 
     return [node for node in nonlinear_nodes(integrand) if counts(node)]
+
+
+def _moving_nodes(expander: Expander, integrand: Expr) -> list[Node]:
+    return [node for node in _counted(expander, integrand) if expander.moves(node.argument)]
 
 
 def check_regular(expander: Expander, integrand: Expr, y: Symbol, low: Expr, high: Expr) -> None:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from sympy import Add, Expr, S
 
-from asymptote.algebra.polynomials import collect, distribute, normal, symbols_of
+from asymptote.algebra.polynomials import collect, distribute, factors, normal, symbols_of
 from asymptote.errors import Refusal
 from asymptote.expansion.atoms import LOG, FinitePart
 from asymptote.expansion.powers import power
@@ -135,11 +135,12 @@ class Arithmetic:
             parts.append(raised.scaled(coefficient(n)))
         return self.add(parts)
 
-    def ordered(self, series: Series, patient: bool = True) -> Iterator[Term]:
+    def ordered(self, series: Series, patient: bool = True, exact: bool = True) -> Iterator[Term]:
         """The terms that do not vanish, from the largest down; `Shallow` at the remainder.
 
         Looking past a term that cancels can split the regime without end. Unless `patient`,
-        such a term after the first is given, with its coefficient of zero.
+        such a term after the first is given, with its coefficient of zero. If `exact`, the
+        parameters at which the first coefficient vanishes are split off.
         """
         pending, started = dict(series.terms), False
         while pending:
@@ -158,7 +159,7 @@ class Arithmetic:
             tied = [e for e in tied if self.region.sign(normal(e - exponent)) == 0]
             coefficient = self.resolve(Add(*[pending.pop(e) for e in tied]))
             if not self.region.is_zero(coefficient):
-                if not started:
+                if exact and not started:
                     self.region.require_nonzero(coefficient)
                 started = True
                 yield Term(exponent, coefficient)
@@ -192,6 +193,8 @@ class Arithmetic:
         if series.is_zero and self.region.sign(exponent) > 0:
             return series
         lead, rest = self.factor_out(series)
+        if not exponent.is_Integer:
+            self._settle_squares(lead.coefficient)
         binomials = [S.One]
         for n in range(self.depth):
             binomials.append(distribute(binomials[-1], (exponent - n) / (n + 1)))
@@ -200,6 +203,12 @@ class Arithmetic:
         )
         growth = {e: distribute(c, exponent) for e, c in series.growth.items()}
         return Series(result.terms, result.remainder, growth, result.beyond)
+
+    def _settle_squares(self, coefficient: Expr) -> None:
+        """The root of (a − 1)² is not one formula, so the sign under such a square must be known."""
+        for base, exponent in factors(coefficient)[1].items():
+            if exponent.is_even and symbols_of(base).issubset(self.region.parameters):
+                self.region.sign(base)
 
     def parts(self, series: Series) -> tuple[dict[Expr, Expr], Expr, Series]:
         """The terms that diverge, the term of order one, and the part that tends to zero."""

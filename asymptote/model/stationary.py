@@ -80,19 +80,16 @@ def _nonlinear(rates: State, order: list[Symbol]) -> State:
 
 
 def _roots(x: Symbol, rate: Expr, order: list[Symbol]) -> list[Expr]:
-    """The roots of the rate that vanish with the order parameter."""
+    """The stable root of each factor of the rate whose source vanishes with the order parameter."""
     roots = []
-    disordered = dict.fromkeys(order, S.Zero)
+    disordered = dict.fromkeys([x, *order], S.Zero)
     for factor, exponent in factors(rate)[1].items():
-        parts = collect(factor, x) if exponent.is_positive and factor.has(x) else None
+        parts = collect(factor, x) if exponent == 1 and factor.has(x) else None
         if parts is None or max(parts) > 2:
             continue
-        c, b, a = (parts.get(n, S.Zero) for n in range(3))
-        slope = b.xreplace(disordered)
-        if c == 0 or c.xreplace(disordered) != 0 or slope == 0:
-            continue
-        # With b = b₀ · (b/b₀) the root that vanishes needs no knowledge of the sign of b₀.
-        ratio = factored(b / slope)
-        root = sp.sqrt(ratio**2 - 4 * factored(a * c / slope**2)) if a != 0 else ratio
-        roots.append(-2 * factored(c / slope) / (ratio + root))
+        scale = factored(rate / factor).xreplace(disordered)
+        c, b, a = (factored(scale * parts.get(n, S.Zero)) for n in range(3))
+        if c != 0 and c.xreplace(disordered) == 0 and not scale.has(S.ComplexInfinity, S.NaN):
+            # At this root the rate has the slope −√(b² − 4ac).
+            roots.append(-c / b if a == 0 else 2 * c / (sp.sqrt(b**2 - 4 * a * c) - b))
     return roots

@@ -6,10 +6,12 @@ zero and turn back, the extremum is located too, so that the two solutions besid
 not missed.
 """
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
 from flint import arb, ctx
+from sympy import Rational
 
 from asymptote.numeric.balls import NumericalFailure, Undefined, log2, sign
 from asymptote.numeric.equation import Equation
@@ -25,6 +27,10 @@ class Branches:
     def __init__(self, equation: Equation, control: arb, resolution: int) -> None:
         """`resolution` is the number of bits below which F/Θ − 1 counts as zero."""
         self.equation, self.control, self.resolution = equation, control, resolution
+        numbers = [*equation.evaluator.fixed.values(), *equation.growth.atoms(Rational)]
+        sizes = [abs(math.log(abs(float(n.evalf(5))) or 1)) for n in numbers if n.is_Rational and max(abs(n.p), n.q) < 10**300]
+        # Solutions may lie as far from 1 as the model's own numbers do.
+        self.span = max(sizes, default=0) + abs(log2(control)) * math.log(2)
 
     def residual(self, u: arb, bits: int, trust: bool) -> arb:
         return self.equation.residual(u, self.control, bits, trust)
@@ -38,8 +44,8 @@ class Branches:
     def _downwards(self) -> Iterator[Sample]:
         yield from filter(None, map(self._sample, [-u for u in _DOWN]))
         values: list[arb] = []
-        least = 32 + 2 * abs(log2(self.control))
-        depth = 16
+        least = 4 * (13 + min(1.2 * self.span, 60))
+        depth = 13.0
         while depth <= _DEEPEST:
             found = self._sample(-depth)
             if found is not None:
@@ -49,7 +55,7 @@ class Branches:
                 values.append(found[1].mid())
             if depth >= least and len(values) >= 3 and self._has_settled(*values[-3:]):
                 return
-            depth *= 2
+            depth = depth + 2 if depth < 13 + min(1.2 * self.span, 60) else depth * 2
         raise NumericalFailure(
             f"a solution may lie below {self.equation.order} = 1e-14000, which is not searched"
         )
@@ -70,7 +76,7 @@ class Branches:
                     yield from self._towards_edge(last, arb(u))
                 return
             yield found
-            if u >= 1 and last is not None and found[1] < last[1] < -0.4:
+            if u >= 1 + self.span and last is not None and found[1] < last[1] < -0.4:
                 return
             last = found
 
@@ -97,11 +103,23 @@ class Branches:
         turn = _turning_point(self.residual, left[0], right[0], self.resolution // 2)
         return [] if turn is None else list(filter(None, [self._sample(turn.mid())]))
 
+    def _refined(self, samples: list[Sample]) -> list[Sample]:
+        """More samples wherever the curve bends by about as much as its distance from zero."""
+        for _ in range(4):
+            places = set()
+            for i, ((a, x), (b, y), (c, z)) in enumerate(zip(samples, samples[1:], samples[2:], strict=False)):
+                bend = abs(y - x - (z - x) * (b - a) / (c - a))
+                if b > -12 and (abs(y) < 2 * bend or (len({sign(x), sign(y), sign(z)}) > 1 and abs(z - x) < 6 * bend)):
+                    places |= {i, i + 1}
+            added = [self._sample(((samples[i][0] + samples[i + 1][0]) / 2).mid()) for i in places]
+            samples = sorted([*samples, *(s for s in added if s and sign(s[1]))], key=lambda s: s[0])
+        return samples
+
     def solutions(self, bits: int) -> list[tuple[arb, bool]]:
         """ln Θ of each positive solution, in rising order, and whether it is stable."""
         samples = list(self._downwards())[::-1]
         samples += self._upwards(samples[-1] if samples else None)
-        samples = [s for s in samples if sign(s[1])]
+        samples = self._refined([s for s in samples if sign(s[1])])
         for triple in list(zip(samples, samples[1:], samples[2:], strict=False)):
             samples += self._dip(*triple)
         samples = sorted((s for s in samples if sign(s[1])), key=lambda s: s[0])

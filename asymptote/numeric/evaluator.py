@@ -64,6 +64,32 @@ def switches(expr: Expr) -> tuple[Expr, ...]:
     return tuple(sorted(found, key=sp.default_sort_key))
 
 
+def _is_peaked(factor: Expr, x: sp.Symbol) -> bool:
+    """Whether a factor may hold a narrow peak: a Gaussian off the origin, or a factorial."""
+    shifted = (e.args[0].as_independent(x, as_Add=False)[1] for e in factor.atoms(sp.exp))
+    curved = any(part.has(x) and part.as_base_exp()[0] != x and part.diff(x, 2) != 0 for part in shifted)
+    return curved or any(f.has(x) for f in factor.atoms(sp.gamma, sp.factorial))
+
+
+@lru_cache(maxsize=1024)
+def _components(total: Expr) -> tuple[Expr, ...]:
+    """A mixture as its parts, since beside a larger part a narrow peak would go unseen."""
+    x = total.variables[-1]
+    for factor in sp.Mul.make_args(total.function) if len(total.limits) == 1 else ():
+        peaked = [t for t in factor.args if _is_peaked(t, x)] if factor.is_Add else []
+        if peaked and names_of(factor).isdisjoint(names_of(total.function / factor) - {x.name}):
+            parts = [*peaked, factor - sp.Add(*peaked)]
+            return tuple(total.func(total.function / factor * p, *total.limits) for p in parts if p != 0)
+    return (total,)
+
+
+@lru_cache(maxsize=1024)
+def _landmarks(body: Expr, x: sp.Symbol) -> tuple[Expr, ...]:
+    """The expressions that vanish at each kink, and at the centre of each Gaussian."""
+    centres = [e.args[0].diff(x) for e in sorted(body.atoms(sp.exp), key=sp.default_sort_key) if _is_peaked(e, x)]
+    return *switches(body), *centres
+
+
 class Evaluator:
     """Evaluates expressions at fixed exact values, and at `moving` ones given with each call."""
 
@@ -125,7 +151,7 @@ class _Frame:
                 raise Undefined(f"{expr.name} has no value")
             return self.scalar(self.owner.fixed[expr.name])
         if isinstance(expr, sp.Integral | sp.Sum):
-            return _Total(self, expr).value()
+            return sum(_Total(self, part).value() for part in _components(expr))
         function, arguments = _operation(expr)
         return function(*map(self.scalar, arguments))
 
@@ -229,7 +255,7 @@ class _Total:
 
     def _kinks(self) -> list[arb]:
         found = []
-        for switch in switches(self.body):
+        for switch in _landmarks(self.body, self.expr.variables[-1]):
             if self.name in names_of(switch):
                 key = switch, self._label(self.ends), self.frame.bits
                 if self.frame.moves(switch) or key not in self.owner.kinks:

@@ -94,12 +94,13 @@ class _Solver:
             with ctx.workprec(bits + 64):
                 edges = log_order.mid(), log_order.mid() + arb(2) ** -bits
                 a, b = (self.observed(self.equation.state(u, control, bits)) for u in edges)
-                lost = max(log2(b[n] / a[n] - 1) for n in a if n in b and sign(a[n])) + self.bits
-            if lost < 8:
+                losses = {n: log2(b[n] / a[n] - 1) + self.bits for n in a if n in b and sign(a[n])}
+            if (lost := max(losses.values())) < 8:
                 break
             bits += int(lost) + 8
             log_order = self.equation.order_at(control, log_order, arb(2) ** (20 - self.bits), bits)
-        return self.solution(a, stable)
+        # What has not settled by now shrinks with the error of Θ, and so is zero.
+        return self.solution({n: v if losses.get(n, 0) < 8 else arb(0) for n, v in a.items()}, stable)
 
     def point(self, control: Expr) -> Point:
         ball = self.ball(control)

@@ -58,9 +58,7 @@ def law_pieces(
     """The amplitude, then the dependence on x, then the bracket of corrections."""
     amplitude = values.shown_amplitude(law) if amplitude is None else amplitude
     shape, terms = law.shape(x), values.correction_terms(law, x)
-    groups = [equations.sum_pieces(printer, [amplitude], limit)] * (
-        amplitude != 1 or shape == 1
-    )
+    groups = [equations.sum_pieces(printer, [amplitude], limit)] * (amplitude != 1 or shape == 1)
     if amplitude.is_Add and shape != 1:
         groups = [equations.bracket_pieces(printer, printer.terms(amplitude), limit)]
     groups += [[printer(shape)]] * (shape != 1 and amplitude != 0)

@@ -73,11 +73,7 @@ def _summary(page: Page, derivation: "Derivation") -> None:
 def _law(page: Page, name: str, law: "Law", x: Symbol) -> None:
     amplitude, terms = values.shown_amplitude(law), values.correction_terms(law, x)
     shape = law.shape(x)
-    factors = [
-        page.print.bracketed(amplitude, 1)
-        if not amplitude.could_extract_minus_sign()
-        else page.print(amplitude)
-    ]
+    factors = page.print.signed_terms([amplitude]) if shape != 1 or len(terms) > 1 else [page.print(amplitude)]
     factors = factors * (amplitude != 1 or shape == 1) + [page.print(shape)] * (
         shape != 1 and amplitude != 0
     )
@@ -118,7 +114,7 @@ def _regime(page: Page, model: Model, regime: "Regime", number: str, steps: bool
     for note in regime.notes:
         page.say(page.prose(note), 2, 0)
     for name, reason in regime.unknown.items():
-        page.say(f"{page.print.name(name)} is not derived: {reason}", 2)
+        page.say(f"{page.print.name(name)}: {reason}" if name in regime.laws else f"{page.print.name(name)} is not derived: {reason}", 2)
     if steps and regime.steps:
         part = page.where(regime.working.holds_where)
         page.say()
@@ -179,7 +175,7 @@ def _trial(page: Page, model: Model, trial: "Trial") -> None:
     for window in trial.windows:
         spans = [
             f"{level} "
-            + ("along the whole branch" if end is None else f"for {delta} < {window_text(end)}")
+            + ("as far as the branch was followed" if end is None else f"for {delta} < {window_text(end)}")
             for level, end in (("1%", window.one_percent), ("10%", window.ten_percent))
         ]
         page.say(f"{page.print.name(window.quantity)} is within {spans[0]}, and {spans[1]}", 2)

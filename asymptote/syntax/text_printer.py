@@ -19,7 +19,7 @@ class TextPrinter(Printer):
         return greek(name) if self.unicode else name
 
     def symbol(self, symbol: Symbol) -> str:
-        return self.name(symbol.name)
+        return self.name(symbol.name.lstrip("_"))
 
     def decimal(self, digits: str) -> Piece:
         return digits.replace(".0e", "e").removesuffix(".0"), ATOM

@@ -87,8 +87,13 @@ class Limit:
         cell, true = self.cell, self.law(left.expr)
         powers = [p for p in right.expr.atoms(sp.Pow) if p.base.has(cell.model.control)]
         if any(cell.resolved(p.exp) is S.ComplexInfinity for p in powers):
-            says, derived = say("Its exponent is infinite here."), Formula((left.expr, self.written(true)), ("≃",))
-            return Finding("refuted", says, derived=derived, seek_witness=partial(self._value, left.expr))
+            says, derived = (
+                say("Its exponent is infinite here."),
+                Formula((left.expr, self.written(true)), ("≃",)),
+            )
+            return Finding(
+                "refuted", says, derived=derived, seek_witness=partial(self._value, left.expr)
+            )
         try:
             claimed = self.law(right.expr)
         except Refusal as refusal:
@@ -261,7 +266,10 @@ class Limit:
         probe = Probe(self.cell, point, self.small)
         x, (value,) = probe.at([expr], next(probe.stages())[0], 30)
         shows = "quadrature gives {} where {} is {}, and the formula has no real value."
-        return Witness(probe.where([expr], self.small is None), say(shows, shown(value), self.variable, shown(x, 2)))
+        return Witness(
+            probe.where([expr], self.small is None),
+            say(shows, shown(value), self.variable, shown(x, 2)),
+        )
 
     def _lost(self, probe: Probe, difference: Law, part: Expr, ell: float) -> int:
         """The bits that cancel between the sides."""
@@ -287,7 +295,9 @@ class Limit:
                     ]
                 except NotReal:
                     says = say("The formula has no real value here.")
-                    return Finding("refuted", says, derived=derived, witness=self._value(left, point))
+                    return Finding(
+                        "refuted", says, derived=derived, witness=self._value(left, point)
+                    )
                 if abs(ratios[1] / ratios[0] - 1) < 1e-9:
                     settled = ratios[1]
                     break

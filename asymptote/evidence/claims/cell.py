@@ -7,7 +7,7 @@ from sympy import Expr, S, Symbol
 
 from asymptote.algebra.polynomials import factors, normal, symbols_of
 from asymptote.critical.absence import explain_absence
-from asymptote.critical.balance import DISTANCE, Absent, Approach, Onset, balance
+from asymptote.critical.balance import Absent, Approach, Onset, balance
 from asymptote.critical.laws import Laws
 from asymptote.critical.problem import Problem
 from asymptote.critical.results import Law
@@ -77,8 +77,6 @@ class Cell:
             setting.distance: onset.side * (control - onset.threshold),
         }
         expr = substitute(expr, {name: value for name, value in known.items() if name is not None})
-        if laws.approach.kind == "logarithmic":  # there δ is smaller than every power of x
-            expr = _outside_totals(expr, {control: onset.threshold + onset.side * DISTANCE})
         return laws.of(expr)
 
     def law_in(self, expr: Expr, small: Symbol) -> Law:
@@ -166,9 +164,3 @@ class Cell:
         return self.region.sign(top) * S.Infinity if logs or lead.exponent != 0 else top
 
 
-def _outside_totals(expr: Expr, values: dict[Symbol, Expr]) -> Expr:
-    if expr in values:
-        return values[expr]
-    if isinstance(expr, TOTALS) or not expr.has(*values):
-        return expr
-    return expr.func(*[_outside_totals(arg, values) for arg in expr.args])
