@@ -128,14 +128,16 @@ VERDICTS = [
     ("t-sis", r"\rho \sim e^{-1/(\lambda m)}", ["gamma - omega = 2"], {}, "refuted"),
     (
         "s-sis",
-        r"\Theta = \frac{\lambda - \lambda_c}{m^2\lambda_c^3}\frac{\gamma-\omega-3}{\gamma-\omega-1} + O(\delta^2)",
+        r"\Theta = \frac{\lambda - \lambda_c}{m^2\lambda_c^3}"
+        r"\frac{\gamma-\omega-3}{\gamma-\omega-1} + O(\delta^2)",
         ["gamma - omega > 4"],
         {},
         "confirmed",
     ),
     (
         "s-sis",
-        r"\Theta = \frac{\lambda - \lambda_c}{m^2\lambda_c^3}\frac{\gamma-\omega-3}{\gamma-\omega-1} + O(\delta^2)",
+        r"\Theta = \frac{\lambda - \lambda_c}{m^2\lambda_c^3}"
+        r"\frac{\gamma-\omega-3}{\gamma-\omega-1} + O(\delta^2)",
         ["3 < gamma - omega < 4"],
         {},
         "refuted",
@@ -250,7 +252,8 @@ def test_a_manuscript_is_guarded_by_the_exit_status(cli, tmp_path):
 
 
 def test_a_users_own_list_of_claims(cli, tmp_path):
-    listed = "[models]\nmine = 'sis'\n[[claims]]\nwhere = '3'\nformula = '\\beta = 1'\nassume = 'gamma > 4'\n"
+    listed = "[models]\nmine = 'sis'\n[[claims]]\nwhere = '3'\n"
+    listed += "formula = '\\beta = 1'\nassume = 'gamma > 4'\n"
     (path := tmp_path / "claims.toml").write_text(listed)
     assert "3: confirmed" in cli("check", path).out
 
@@ -282,7 +285,8 @@ RIGHT = [
     ),
     (
         "s-sis",
-        "lambda*m*Theta ~= {f}(gamma - omega - 3)/(gamma {-} omega - 2)*(lambda - lambda_c)^{1}/lambda",
+        "lambda*m*Theta ~= {f}(gamma - omega - 3)/(gamma {-} omega - 2)"
+        "*(lambda - lambda_c)^{1}/lambda",
         "gamma - omega > {b3}",
     ),
     ("t-sis", "rho ~= {f}(gamma {-} 1)/(gamma - 2)*lambda^{1}*m*Theta^{1}", "m >= 1"),
@@ -295,7 +299,8 @@ RIGHT = [
     ("sis", "rho ~= {f}3*m*(lambda - lambda_c)^{1}/log(1/(lambda - lambda_c))^{1}", "gamma = 4"),
     (
         "sis",
-        "integral(1/(x^a*(1 + x)), x, epsilon, oo) = {f}pi/sin(pi*a) {-} epsilon^(1 - a)/(1 - a) + O(epsilon^(1 + {1} - a))",
+        "integral(1/(x^a*(1 + x)), x, epsilon, oo) = {f}pi/sin(pi*a)"
+        " {-} epsilon^(1 - a)/(1 - a) + O(epsilon^(1 + {1} - a))",
         "0 < a < 1",
     ),
 ]

@@ -49,7 +49,8 @@ def test_equation_54_and_its_next_term():
     result = asymptote.expand(A_0, "Theta", assume=["1 < beta < 4", "lambda > 0", "m > 0"], terms=3)
     assert result.verdict == "pass"
     at = {"beta": "5/2", "lambda": "2/3", "m": "3"}
-    a_3 = "integral(y^(2 - beta)*exp(-y)*(1/lambda + 1 + exp(-y))/(1/lambda + 1 - exp(-y))^3, y, 0, oo)"
+    kernel = "exp(-y)*(1/lambda + 1 + exp(-y))/(1/lambda + 1 - exp(-y))^3"
+    a_3 = f"integral(y^(2 - beta)*{kernel}, y, 0, oo)"
     stated = [
         "m^(1 - beta)/(beta - 1)",
         "-lambda*m^(2 - beta)*Theta/(beta - 2)",
@@ -90,6 +91,8 @@ def test_known_expansions(integral, known):
         ("integral(sin(t)/(t + e), t, 0, oo)", "oscillates"),
         ("integral(1/(t + e), t, 1, oo)", "diverges"),
         ("integral(1/((t - 1)^2 + e), t, 0, 3)", "vanishes inside"),
+        ("integral(exp(-t)/(1 - e*t)^2, t, 0, oo)", "vanishes inside"),
+        ("integral(t^(e - 1)*exp(-t), t, 0, oo)", "no scale"),
         ("integral(exp(-t)/(exp(-t) + e), t, 0, oo)", "logarithmic scale"),
     ],
 )

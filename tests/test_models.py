@@ -1,10 +1,13 @@
 """Models that users write: any response, any distribution, any kind of transition."""
 
+import math
+
 import pytest
 import sympy as sp
 from support import SIS_RATE, close, derived, model, model_text, regime_at, value
 
 import asymptote
+from asymptote.numeric.evaluator import evaluate
 from asymptote.syntax.functions import DEGREE, avg
 from asymptote.syntax.text_printer import text
 
@@ -238,6 +241,17 @@ def test_the_first_correction_with_symbolic_exponents(gamma, order):
         ),
         ({"rates": SIS_RATE.replace("-rho_k", "-sinh(rho_k)")}, "no closed form", 0),
         ({"rates": SIS_RATE.replace("-rho_k", "-avg(rho_k)")}, "couples", 0),
+        (
+            {"degrees": 'weight = "k^(-3 - lambda)"\nmin = 1', "assume": ["lambda < 1"]},
+            "depends on the control",
+            0,
+        ),
+        (
+            {"equation": 'Theta = "avg(k*integral(rho_k/(1 + s*k*Theta), s, 0, 1))/avg(k)"'},
+            "inner integral",
+            0,
+        ),
+        ({"equation": 'Theta = "max(0, 1 - 1/lambda)"'}, "some values of lambda", 0),
     ],
 )
 def test_outside_the_method(cli, tmp_path, parts, hypothesis, kept):
@@ -247,6 +261,50 @@ def test_outside_the_method(cli, tmp_path, parts, hypothesis, kept):
     assert run.status == 3
     assert hypothesis in run.err
     assert len(run.json["regimes"]) == kept
+
+
+def test_a_power_tail_hidden_among_exponentials():
+    """The weight is Borel's, ∝ k^(−7/2)/√(2π) at large k, and Σ k^(k−1) e^(−k)/k! = 1."""
+    borel = 'weight = "k^(k - 3)*exp(-k)/factorial(k)"\nmin = 1\ninteger = true'
+    final_size = 'Theta = "1 - avg(k*exp(-lambda*k*Theta))/avg(k)"'
+    (regime,) = asymptote.derive(model(final_size, [], borel, "")).regimes
+    law = regime.laws["Theta"]
+    assert law.exponent == 2
+    assert close(evaluate(regime.threshold, 20), 0.5, 14)
+    assert close(evaluate(law.amplitude, 20), 9, 14)
+
+
+def test_the_stationary_branch_depends_on_the_parameters():
+    """A class that sustains itself at rate a has x ≃ √(λkΘ) at a = 1, and x > 0 beyond."""
+    rate = 'x = "-x + (1 - x)*(lambda*k*Theta + a*x)"'
+    result = asymptote.derive(
+        model('Theta = "avg(k*x)/avg(k)"', ["a > 0"], 'weight = "k^(-5)"\nmin = 1', rate)
+    )
+    below, marginal, above = (regime_at(result, {"a": a}) for a in ("1/4", 1, 2))
+    assert close(value(below.threshold, {"a": "1/4"}), 0.5, 20)
+    assert (marginal.threshold, marginal.laws["Theta"].amplitude) == (0, sp.S(36) / 25)
+    assert above.transition == "none"
+
+
+def test_a_susceptibility_at_the_marginal_exponent():
+    """With Θ² ln Θ as the nonlinear term, 1 − ∂F/∂Θ ≃ 2δ/λ_c, and λ_c = 2/3."""
+    chi = 'chi = "1/(1 - lambda*avg(k^2/cosh(lambda*k*Theta)^2)/avg(k))"'
+    ising = model(
+        'Theta = "avg(k*tanh(lambda*k*Theta))/avg(k)"', [], 'weight = "k^(-5)"\nmin = 1', "", chi
+    )
+    law = asymptote.derive(ising).regimes[0].laws["chi"]
+    assert (law.amplitude, law.exponent, law.log_exponent) == (sp.S(1) / 3, -1, 0)
+
+
+def test_a_weight_with_a_distant_peak():
+    weight = "(exp(-k) + exp(-(k - 500)^2/2)/100)"
+    degrees = f'weight = "{weight}"\nmin = 1\ninteger = true'
+    (regime,) = asymptote.derive(model(assume=[], degrees=degrees)).regimes
+    first, second = (
+        sum(k**n * (math.exp(-k) + math.exp(-((k - 500) ** 2) / 2) / 100) for k in range(1, 600))
+        for n in (1, 2)
+    )
+    assert close(evaluate(regime.threshold, 20), first / second, 13)
 
 
 def test_solve_works_where_derive_refuses():

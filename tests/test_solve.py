@@ -68,6 +68,22 @@ def test_both_branches_and_the_fold():
         assert close(result.folds[0].control, sp.N(2 * sp.sqrt(2) - 2, 40), 24)
 
 
+def test_solutions_twenty_orders_apart():
+    hill = model('Theta = "lambda*Theta^2/(1e-20 + Theta^2)"', [], "", "")
+    upper, lower = asymptote.solve(hill, set={"lambda": 1}).points[0].solutions
+    assert close(upper["Theta"], 1, 14)
+    assert close(lower["Theta"], sp.S(10) ** -20, 14)
+
+
+def test_every_crossing_of_a_staircase_is_found():
+    steps = "0.26*Theta^40/(0.2^40 + Theta^40) + 0.07*Theta^80/(0.29^80 + Theta^80)"
+    staircase = model(f'Theta = "lambda*({steps})"', [], "", "")
+    found = asymptote.solve(staircase, set={"lambda": 1}).points[0].solutions
+    assert [s.stable for s in found] == [True, False, True, False]
+    for solution in found:
+        assert close(value(steps, {"Theta": solution["Theta"]}), float(solution["Theta"]), 12)
+
+
 def test_the_peak_of_the_mitigated_model():
     # With one degree z, Θ = ρ(1 − ρ) peaks at 1/4, where λz = 4.
     single = model('Theta = "avg(k*rho_k*(1 - rho_k))/avg(k)"', [], "weight = 1\nmin = 3\nmax = 3")
@@ -104,6 +120,10 @@ def test_an_observable_that_cancels_keeps_its_digits():
         ("integral(1/sqrt(1 - x^2), x, -1, 1)", "pi"),
         ("integral(log(x)*exp(-x), x, 0, oo)", "-EulerGamma"),
         ("integral((x - tanh(x))/x^3, x, 0, oo)", "7*zeta(3)/pi^2"),
+        ("integral(k^(-3) + exp(-(k - 1000)^2), k, 1, oo)", "1/2 + sqrt(pi)"),
+        ("integral(1/k^2 + exp(-10^6*(log(k) - 7)^2)/k, k, 1, oo)", "1 + sqrt(pi)/1000"),
+        ("sum(2^(-k) + exp(-(k - 500)^2/50), k, 1, oo)", "1 + sqrt(50*pi)"),
+        ("integral(exp(-min(k, 3)), k, 0, 5)", "1 + exp(-3)"),
         ("integral(1/(k*(1 + k/10^300)), k, 1, oo)", "log(1 + 10^300)"),
     ],
 )

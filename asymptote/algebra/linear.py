@@ -89,10 +89,11 @@ def rows(form: Expr, signs: Signs) -> list[Row]:
 
 def _eliminate(system: set[Row], unknown: Expr) -> set[Row]:
     kept: set[Row] = set()
-    above, below = [], []
+    above: list[tuple[dict[Expr, Fraction], Fraction, bool]] = []
+    below = above.copy()
     for row in system:
         parts = dict(row.coefficients)
-        weight = parts.pop(unknown, 0)
+        weight = parts.pop(unknown, Fraction(0))
         if not weight:
             kept.add(row)
             continue

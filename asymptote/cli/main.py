@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 app = typer.Typer(
     help="Thresholds, critical exponents and amplitudes of mean-field models on networks.",
-    epilog="Exit status: 0 done; 1 refuted or failed; 2 bad input; 3 undecided, outside the method or out of time.",
+    epilog="Exit status: 0 done; 1 refuted or failed; 2 bad input; "
+    "3 undecided, outside the method or out of time.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -46,15 +47,15 @@ def _root(
 def _gaps(derivation: "Derivation") -> list[str]:
     """What was not derived, and why."""
     printer = derivation.model.text_printer()
-    found = [(part.conditions, "", part.reason) for part in derivation.refused]
+    found = [(part.conditions, "not derived", part.reason) for part in derivation.refused]
     found += [
-        (r.conditions, f"{name} ", why)
+        (r.conditions, f"{name} {'cut short' if name in r.laws else 'not derived'}", why)
         for r in derivation.regimes
         for name, why in r.unknown.items()
     ]
     return [
-        f"{name}not derived{' for ' * bool(where)}{', '.join(printer.conditions(where))}: {why}"
-        for where, name, why in found
+        f"{what}{' for ' * bool(where)}{', '.join(printer.conditions(where))}: {why}"
+        for where, what, why in found
     ]
 
 

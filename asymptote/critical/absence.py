@@ -6,6 +6,7 @@ the control and Θ.
 """
 
 from itertools import pairwise
+from operator import itemgetter
 
 from flint import arb
 from sympy import Rational
@@ -23,8 +24,14 @@ _LOG_ORDERS = (-24, -12, -8, -5, -3.5, -2.5, -1.7, -1.1, -0.6, -0.2, 0.5, 1.5, 3
 
 def _rises(problem: Problem) -> bool:
     samples, model = problem.region.samples, problem.model.with_sample_degrees()
-    points = list(samples.points(12)) if samples.symbols != [problem.control] else list(samples.points(1))
-    extremes = [f(points, key=lambda p, s=s: p[s]) for s in model.parameters if s in points[0] for f in (min, max)]
+    points = (
+        list(samples.points(12))
+        if samples.symbols != [problem.control]
+        else list(samples.points(1))
+    )
+    extremes = [
+        f(points, key=itemgetter(s)) for s in model.parameters if s in points[0] for f in (min, max)
+    ]
     for point in {tuple(p.items()): p for p in extremes or points}.values():
         equation = Equation(model, {s: v for s, v in point.items() if s != problem.control})
         allowed = [c for c in _CONTROLS if samples.admits(point | {problem.control: c})]

@@ -37,6 +37,7 @@ from asymptote.expansion.powers import exponential, power
 from asymptote.expansion.series import Series, Term, in_log, monomial, top_in_log
 from asymptote.syntax.text_printer import text
 
+Kind = Literal["power", "logarithmic", "essential", "double limit"]
 AMPLITUDE = Symbol("_A", positive=True)
 _MOST_VANISHING_TERMS = 6
 _MOST_GUESSES = 3
@@ -82,7 +83,7 @@ class Approach:
     """
 
     onset: Onset
-    kind: Literal["power", "logarithmic", "essential", "double limit"]
+    kind: Kind
     path: Known
     equation: Expr
     amplitude: Expr
@@ -101,7 +102,9 @@ def balance(problem: Problem) -> Absent | Onset | Approach:
     logs, top = top_in_log(lead.coefficient)
     if region.sign(normal(lead.exponent + 1)) <= 0:
         if 0 in region.signs(top) and problem.control in symbols_of(top):
-            raise Refusal(f"{problem.order} = 0 is a solution for some values of {problem.control} at most")
+            raise Refusal(
+                f"{problem.order} = 0 is a solution for some values of {problem.control} at most"
+            )
         return Absent("missing")
     if roots := thresholds(top, problem.control, region):
         onset = _onset(problem, top, roots)
@@ -158,8 +161,10 @@ def _at_threshold(problem: Problem, lead: Term, onset: Onset) -> Onset | Approac
                 control: Series({S.Zero: onset.threshold, S.One: S(onset.side)}),
                 order: monomial(AMPLITUDE, beta),
             }
-            kind = "logarithmic" if logs else "power"
-            return Approach(onset, kind, path, problem.growth, amplitude, slowing=normal(logs * beta))
+            kind: Kind = "logarithmic" if logs else "power"
+            return Approach(
+                onset, kind, path, problem.growth, amplitude, slowing=normal(logs * beta)
+            )
     raise Refusal(
         "no nonlinear term survives at the threshold, so nothing fixes the order parameter"
     )
@@ -207,7 +212,9 @@ def _persists(problem: Problem) -> bool:
 
 def _ordered_throughout(problem: Problem) -> Absent:
     if not _persists(problem):
-        raise Refusal(f"{problem.order} may vanish with {problem.control}, but not as a power of it")
+        raise Refusal(
+            f"{problem.order} may vanish with {problem.control}, but not as a power of it"
+        )
     return Absent("unstable")
 
 
@@ -226,7 +233,10 @@ def _double_limit(problem: Problem, lead: Term) -> Absent | Approach:
                 return _ordered_throughout(problem)
             opening = analysis.expansion(partner.coefficient, small, 1).term(0)
             assert opening is not None
-            gap, order = normal(partner.exponent - lead.exponent), normal(first.exponent - opening.exponent)
+            gap, order = (
+                normal(partner.exponent - lead.exponent),
+                normal(first.exponent - opening.exponent),
+            )
             if region.sign(order) > 0:
                 break
     if region.sign(order) <= 0:
@@ -273,9 +283,8 @@ def _falling_root(problem: Problem, equation: Expr) -> Expr | None:
     terms = {shape: factored(c) for shape, c in terms.items()}
     terms = {shape: c for shape, c in terms.items() if not region.is_zero(c)}
     if len(terms) > 2:
-        raise Refusal(
-            f"the amplitude A, which solves {text(unwrapped(equation)).replace(AMPLITUDE.name, 'A')} = 0, has no closed form"
-        )
+        shown = text(unwrapped(equation)).replace(AMPLITUDE.name, "A")
+        raise Refusal(f"the amplitude A, which solves {shown} = 0, has no closed form")
     if len({region.sign(c) for c in terms.values()}) < 2:
         return None
     (first, a), (second, b) = sorted(terms.items(), key=lambda item: -region.sign(item[1]))

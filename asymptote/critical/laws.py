@@ -39,11 +39,15 @@ class Laws:
             hook = self.analysis.total if approach.kind == "double limit" else self._composed
 
             def make(depth: int) -> Series:
-                return Expander(self.region, depth, self.analysis.resolve, approach.path, hook).of(expr)
+                return Expander(self.region, depth, self.analysis.resolve, approach.path, hook).of(
+                    expr
+                )
 
             known = approach.shown.get("substituted") if expr == approach.equation else None
             found = known or Expansion(self.analysis, make, 1)
-            self.expansions[expr] = self._in_logarithm(found) if approach.kind == "logarithmic" else found
+            self.expansions[expr] = (
+                self._in_logarithm(found) if approach.kind == "logarithmic" else found
+            )
         return self.expansions[expr]
 
     def _in_logarithm(self, in_distance: Expansion) -> Expansion:
@@ -51,10 +55,15 @@ class Laws:
         lead = in_distance.term(0)
         if lead is None:
             return in_distance
-        known = {_ELL: monomial(S.One, -S.One), AMPLITUDE: monomial(AMPLITUDE, self.approach.slowing)}
+        known = {
+            _ELL: monomial(S.One, -S.One),
+            AMPLITUDE: monomial(AMPLITUDE, self.approach.slowing),
+        }
         coefficient = self.analysis.expansion(lead.coefficient.xreplace({LOG: _ELL}), known)
         growth = {-S.One: -lead.exponent} if lead.exponent != 0 else {}
-        return Expansion(self.analysis, lambda d: replace(coefficient.at(d), growth=growth, beyond=True), 1)
+        return Expansion(
+            self.analysis, lambda d: replace(coefficient.at(d), growth=growth, beyond=True), 1
+        )
 
     def _composed(self, total: Expr, expander: Expander) -> Series:
         """Away from a zero threshold the series in Θ is uniform in the control: put the path in."""
@@ -97,7 +106,7 @@ class Laws:
             except Refusal as refusal:
                 if count == 1:
                     raise
-                obstacle = f"its term {count} is not derived: {refusal}"
+                obstacle = f"at term {count}, {refusal}"
         if not terms:
             if expansion.series.beyond:
                 raise Refusal("it vanishes faster than the terms that are followed")

@@ -34,7 +34,11 @@ class Problem:
             self._check(self.model.degrees)
         for name, rate in self.model.rates.items():
             slope = rate.diff(name).xreplace({self.model.order_parameter: S.Zero})
-            if len(self.model.rates) == 1 and slope.free_symbols <= set(region.parameters) and region.sign(slope) > 0:
+            if (
+                len(self.model.rates) == 1
+                and slope.free_symbols <= set(region.parameters)
+                and region.sign(slope) > 0
+            ):
                 raise Refusal(f"the stationary state of {name} is unstable within its own class")
 
     def _check(self, degrees: Degrees) -> None:
@@ -57,7 +61,7 @@ class Problem:
                     raise Refusal(f"the weight {text(degrees.weight)} is negative for some degrees")
 
     def formula(self, expr: Expr) -> Expr:
-        """A formula of the model in the stationary state, with the averages that are constant done."""
+        """A formula of the model in the stationary state, with its constant averages done."""
         expr = self.model.stationary(expr)
         if self.model.degrees is not None:
             expr = with_degrees(expr, self.model.degrees)
@@ -80,7 +84,9 @@ class Problem:
 
     def check_exponents(self, exponents: Iterable[Expr]) -> None:
         if any(self.control in exponent.free_symbols for exponent in exponents):
-            raise Refusal(f"an exponent of {self.order} depends on the control; `solve` still works")
+            raise Refusal(
+                f"an exponent of {self.order} depends on the control; `solve` still works"
+            )
 
     def in_order(self, expr: Expr, depth: int = 2) -> Expansion:
         """The expansion in the order parameter, at a fixed control."""

@@ -119,4 +119,8 @@ def thresholds(coefficient: Expr, control: Symbol, region: Region) -> list[Expr]
         for root in found
         if all(region.signs(form.xreplace({control: root})) & signs for form, signs in region.facts)
     ]
-    return sorted(allowed, key=cmp_to_key(lambda a, b: region.sign(a - b)))
+
+    def compare(a: Expr, b: Expr) -> int:
+        return region.sign(a - b)
+
+    return sorted(allowed, key=cmp_to_key(compare))

@@ -28,12 +28,13 @@ class CheckedSeries(IntegralSeries):
 
 def _check(found: IntegralSeries, regime: ExpansionRegime, evaluator: Evaluator) -> Check:
     def at(depth: int) -> tuple[dict[str, arb], float, float, float]:
-        """Where x = 2^(−depth): log₂ of the sum, of its last order, and of the first term left out."""
+        """At x = 2^(−depth): log₂ of the sum, of its last order and of the first term left out."""
         x = {found.small.name: arb(2) ** -depth}
         sizes = (
             evaluator.number(f, 16, x) for f in (regime.series, regime.terms[-1], regime.omitted)
         )
-        return x, *(log2(size) if sign(size) else -math.inf for size in sizes)
+        whole, last, omitted = (log2(size) if sign(size) else -math.inf for size in sizes)
+        return x, whole, last, omitted
 
     depth = 24
     while (

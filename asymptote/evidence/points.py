@@ -35,7 +35,7 @@ def _near_edge(region: Region, form: Expr, inside: Point, variant: int) -> Point
         edge = region.narrow(form - Rational(target) * (1 if value > 0 else -1), ZERO)
     except Refusal:
         return None
-    return edge and point_in(edge, variant)
+    return point_in(edge, variant) if edge else None
 
 
 def points_of(region: Region, conditions: Sequence[Relational]) -> list[Point]:

@@ -108,7 +108,9 @@ class Examiner:
             for rank in range(max((c.rank for c in law.corrections), default=0) + 1):
                 kept = Sizes(self.ladder, [c for c in law.corrections if c.rank == rank])
                 omitted = None
-                known = fresh is not None and (not fresh.cut_short or any(c.rank > rank for c in fresh.corrections))
+                known = fresh is not None and (
+                    not fresh.cut_short or any(c.rank > rank for c in fresh.corrections)
+                )
                 if fresh is not None and agrees and known:
                     omitted = Sizes(
                         self.ladder, [c for c in fresh.corrections if c.rank == rank + 1]

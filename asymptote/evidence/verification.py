@@ -20,12 +20,17 @@ def _trial(model: Model, regime: Regime, point: Point | None, digits: int, first
     return Examiner(model, regime, point, digits).trial(thorough=first)
 
 
+def _points(regime: Regime) -> Sequence[Point | None]:
+    points = points_of(regime.region, regime.conditions)
+    return points if points else (None,)
+
+
 def verify_all(derivations: Sequence[Derivation], digits: int = 10) -> list[Verification]:
     plan = [
         (derivation, regime, point, index == 0)
         for derivation in derivations
         for regime in derivation.regimes
-        for index, point in enumerate(points_of(regime.region, regime.conditions) or [None])
+        for index, point in enumerate(_points(regime))
     ]
     jobs = [
         partial(_trial, d.model, regime, point, digits, first) for d, regime, point, first in plan

@@ -107,7 +107,8 @@ class Expansion:
         analysis: Analysis,
         make: Callable[[int], Series],
         depth: int = 2,
-        patient: bool = True, exact: bool = True,
+        patient: bool = True,
+        exact: bool = True,
     ) -> None:
         self.analysis, self.make, self.depth, self.patient = analysis, make, depth, patient
         self.exact = exact
@@ -129,7 +130,9 @@ class Expansion:
 
         def attempt(depth: int) -> list[Term]:
             self.depth = depth
-            terms = self.analysis.expander({}, depth).ordered(self.at(depth), self.patient, self.exact)
+            terms = self.analysis.expander({}, depth).ordered(
+                self.at(depth), self.patient, self.exact
+            )
             return [term for _, term in zip(range(index + 1), terms, strict=False)]
 
         if index >= len(self.found):

@@ -91,7 +91,7 @@ def explore(start: Region, derive: Callable[[Region], T]) -> list[Case[T]]:
 
 
 def _falls(form: Expr, region: Region) -> bool:
-    """Whether the form decreases along its parameter, so that the cases come out in rising order."""
+    """Whether the form decreases along its parameter; cases are listed in rising order."""
     if is_linear(form):
         weights = form.as_coefficients_dict()
         return bool(next(weights[p] for p in region.parameters if p in weights) < 0)
@@ -115,11 +115,11 @@ def joined(
         limits = {f: signs(first.region, f) | signs(second.region, f) for f in forms}
         limits = {f: s for f, s in limits.items() if not s >= NONZERO}
         for other in cases:
-            if other is not first and other is not second:
-                if all(signs(other.region, f) & s for f, s in limits.items()) and _meets(
-                    other.region, limits
-                ):
-                    return None
+            if other is first or other is second:
+                continue
+            within = all(signs(other.region, f) & s for f, s in limits.items())
+            if within and _meets(other.region, limits):
+                return None
         region: Region | None = start
         for form, allowed in limits.items():
             region = region and region.narrow(form, allowed)
@@ -130,14 +130,17 @@ def joined(
         for first, second in pairs:
             wider = first.parts[0].solved.keys() <= second.region.solved.keys()
             if (
-                wider
-                and _alike(first, second)
-                and (union := _attempt(hull, first, second)) is not None
+                (
+                    wider
+                    and _alike(first, second)
+                    and (union := _attempt(hull, first, second)) is not None
+                )
+                and first.parts[0].solved.keys() <= union.solved.keys()
+                and agree(first, second)
             ):
-                if first.parts[0].solved.keys() <= union.solved.keys() and agree(first, second):
-                    merged = Case(union, first.outcome, first.parts + second.parts)
-                    cases = [merged if c is first else c for c in cases if c is not second]
-                    break
+                merged = Case(union, first.outcome, first.parts + second.parts)
+                cases = [merged if c is first else c for c in cases if c is not second]
+                break
         else:
             return cases
 

@@ -61,7 +61,7 @@ class Conditions:
         return form / scale, scale
 
     def _as_ratio(self, form: Expr) -> tuple[Expr, Expr] | None:
-        """(N/D, c) if the form is N − cD, and another regime's is too: (γ − 1)/p against 2 and 3."""
+        """(N/D, c) if this form and another regime's are N − cD: (γ − 1)/p against 2 and 3."""
         for first, second in combinations(self.forms, 2):
             divisor = (first - second).as_coeff_Mul()[1]
             if (

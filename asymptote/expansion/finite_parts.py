@@ -287,7 +287,7 @@ class FiniteParts:
         )
         if not converges or any(value is None for _, value in found):
             return None
-        return _on_common_arguments(Add(*[side * value for side, value in found]))
+        return _on_common_arguments(Add(*[sp.Mul(side, value) for side, value in found]))
 
     def _convergent(self, g: Expr, y: Symbol, low: Expr, high: Expr, discrete: bool) -> Expr:
         """g without the terms that diverge at an end, plus the finite part of those terms."""

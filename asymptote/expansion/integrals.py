@@ -117,7 +117,9 @@ def expand_integral(
     expr = substitute(expr, assumptions.values)
     for condition in (c for c in assumptions.conditions if c.free_symbols == {small}):
         if not condition.func(*(side.xreplace({small: S(10) ** -99}) for side in condition.args)):
-            raise InputError(f"{small} tends to zero from above, which contradicts {text(condition)}")
+            raise InputError(
+                f"{small} tends to zero from above, which contradicts {text(condition)}"
+            )
     base = Region.assuming([p for p in assumptions.free if p != small], ())
     start = base.with_conditions(c for c in assumptions.conditions if not c.has(small))
     cases = joined(

@@ -78,7 +78,7 @@ class Narrator:
         return sorted(used, key=lambda e: sum(self.region.below(other, e) for other in used))
 
     def expansion(self, name: Expr, total: Expr, known: Known, x: Symbol) -> Iterator[Step]:
-        """The steps from an integral to its series in x, if it was expanded with those symbols moving."""
+        """The steps from an integral to its series in x, if it was expanded so."""
         if (total, frozenset(known)) not in self.analysis.regions:
             return
         series, parts = self.analysis.regions[total, frozenset(known)]
@@ -97,7 +97,8 @@ class Narrator:
         says = say("Collect the terms.")
         if any(term.coefficient.has(LOG) for term in terms):
             says += say(
-                " Two regions meet at one power of {}, where their poles cancel and leave a logarithm.",
+                " Two regions meet at one power of {}, "
+                "where their poles cancel and leave a logarithm.",
                 x,
             )
         if idle:

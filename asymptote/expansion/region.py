@@ -120,11 +120,9 @@ class Region:
         return form, signs
 
     def isolated(self, form: Expr) -> tuple[Symbol, Expr, int] | None:
-        """A parameter in which `form` is linear, its value where `form` is zero, and the slope's sign."""
+        """A parameter in which `form` is linear, the root in it, and the sign of the slope."""
         weights = {p: abs(c) for p, c in form.as_coefficients_dict().items()}
-        for p in sorted(
-            reversed(self.parameters), key=lambda p: (p in self.integers, weights.get(p, 0))
-        ):
+        for p in sorted(self.parameters, key=lambda p: (p in self.integers, weights.get(p, 0))):
             parts = collect(form, p) if p in symbols_of(form) else None
             if parts and max(parts) == 1 and self.signs(parts[1]) in ({1}, {-1}):
                 value = -parts.get(0, S.Zero) / parts[1]

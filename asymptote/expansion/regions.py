@@ -174,11 +174,17 @@ class _Regions:
     def check_open_end(self, part: RegionPart, end: int) -> None:
         """No region lies beyond the last to count what a finite part would drop there."""
         terms, y = part.integrand.terms, part.scale.y
-        for exponent in self.region.minimal(terms) if not (self.last if end == INFINITY else self.first) else ():
-            if any(divergent_part(self.expander, g, y, end) != 0 for g in in_log(terms[exponent]).values()):
+        for exponent in (
+            self.region.minimal(terms) if not (self.last if end == INFINITY else self.first) else ()
+        ):
+            if any(
+                divergent_part(self.expander, g, y, end) != 0
+                for g in in_log(terms[exponent]).values()
+            ):
                 raise Refusal(
                     f"the expansion diverges at {'large' if end == INFINITY else 'small'} "
-                    f"{self.span.variable}, and no scale that is a power of the small quantity cuts it off"
+                    f"{self.span.variable}, and no scale that is a power of the small quantity "
+                    "cuts it off"
                 )
 
     def overlap(self, inner: RegionPart, outer: RegionPart) -> Series:

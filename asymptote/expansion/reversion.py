@@ -39,7 +39,9 @@ class Reversion:
             later = {e: c for e, c in series.terms.items() if not region.at_most(e, after)}
             return Series(later, series.remainder)
 
-        return Expansion(self.analysis, make, expansion.depth, patient=after is not None, exact=after is None)
+        return Expansion(
+            self.analysis, make, expansion.depth, patient=after is not None, exact=after is None
+        )
 
     def _resolved(self, coefficient: Expr) -> Expr:
         waiting = [a for a in coefficient.atoms(FinitePart) if self.unknown in symbols_of(a)]

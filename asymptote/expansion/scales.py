@@ -80,12 +80,17 @@ def _leading_and_rest(expander: Expander, argument: Expr) -> tuple[Term | None, 
     return deepening(attempt, expander.depth, max(15, expander.depth))
 
 
-def _check_regular(region: Region, value: Expr, y: Symbol, low: Expr, high: Expr) -> None:
-    """The leading coefficient of a base must not vanish within the range, nor at a finite limit."""
+def _check_regular(
+    region: Region, value: Expr, y: Symbol, low: Expr, high: Expr, expanded: bool
+) -> None:
+    """The leading coefficient of a base must not vanish within the range.
+
+    At a finite limit it may, unless the base is `expanded`: each order would be more singular.
+    """
     if y not in symbols_of(value) or 0 not in region.signs(value):
         return
     shown = text(unwrapped(value))
-    for end in (low, high):
+    for end in (low, high) if expanded else ():
         if end != 0 and end is not S.Infinity and region.is_zero(value.xreplace({y: end})):
             raise SingularPoint(f"{shown} vanishes at the limit {text(end)}", at_limit=True)
     inside = region.between(y, low, high)
@@ -100,7 +105,9 @@ def _check_regular(region: Region, value: Expr, y: Symbol, low: Expr, high: Expr
             raise SingularPoint(f"{shown} vanishes inside the range, where the expansion fails")
 
 
-def _yardsticks(expander: Expander, node: Node, lead: Term, y: Symbol, end: int, alone: bool) -> list[Term]:
+def _yardsticks(
+    expander: Expander, node: Node, lead: Term, y: Symbol, end: int, alone: bool
+) -> list[Term]:
     """What the later terms of an argument must stay below.
 
     In a base that is its leading term, and in a function it is 1. Once the function's argument
@@ -123,7 +130,9 @@ def _crossings(expander: Expander, node: Node, y: Symbol, end: int, alone: bool)
         return []
     terms += [Term(S.Zero, S.One)] * (node.role not in ("base", "kink"))
     found = []
-    for lead, term in product(_yardsticks(expander, node, first, y, end, alone), dict.fromkeys(terms)):
+    for lead, term in product(
+        _yardsticks(expander, node, first, y, end, alone), dict.fromkeys(terms)
+    ):
         ratio = term.coefficient / lead.coefficient
         if y not in symbols_of(ratio) or not region.below(lead.exponent, term.exponent):
             continue
@@ -181,6 +190,7 @@ def check_regular(expander: Expander, integrand: Expr, y: Symbol, low: Expr, hig
     for node in _moving_nodes(expander, integrand):
         if node.role == "base":
             lead, _, series = _leading_and_rest(expander, node.argument)
-            if lead is not None and (len(series.terms) > 1 or series.remainder):
+            if lead is not None:
+                expanded = len(series.terms) > 1 or bool(series.remainder)
                 value = top_in_log(lead.coefficient)[1]
-                _check_regular(expander.region, value, y, low, high)
+                _check_regular(expander.region, value, y, low, high, expanded)

@@ -149,9 +149,9 @@ class Arithmetic:
             if idle:
                 del pending[idle[0]]
                 continue
-            if series.remainder and not any(self._is_clear(e, series) for e in lowest):
-                if len(lowest) == 1 or self.depth < 4:
-                    raise Shallow
+            hidden = series.remainder and not any(self._is_clear(e, series) for e in lowest)
+            if hidden and (len(lowest) == 1 or self.depth < 4):
+                raise Shallow
             exponent = self.region.least(lowest)
             if not self._is_clear(exponent, series):
                 raise Shallow
@@ -164,7 +164,8 @@ class Arithmetic:
                 started = True
                 yield Term(exponent, coefficient)
             elif started and not patient and symbols_of(exponent):
-                if len(self.region.minimal([*pending, *series.remainder])) > 1:
+                rivals = self.region.minimal([*pending, *series.remainder])
+                if len(rivals) > 1:
                     yield Term(exponent, S.Zero)
         if series.remainder:
             raise Shallow
@@ -205,7 +206,7 @@ class Arithmetic:
         return Series(result.terms, result.remainder, growth, result.beyond)
 
     def _settle_squares(self, coefficient: Expr) -> None:
-        """The root of (a − 1)² is not one formula, so the sign under such a square must be known."""
+        """The root of (a − 1)² is not one formula, so the sign of a − 1 must be known."""
         for base, exponent in factors(coefficient)[1].items():
             if exponent.is_even and symbols_of(base).issubset(self.region.parameters):
                 self.region.sign(base)

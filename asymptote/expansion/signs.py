@@ -413,7 +413,8 @@ class Prover:
                     if end is not None and abs(end) < 50 and end.denominator < 13
                 ]
             forms.append((unknown - 1, _times(self.signs(base - 1), self.signs(exponent))))
-        lows, highs = [], []
+        lows: list[tuple[Expr, bool]] = []
+        highs = lows.copy()
         for form, signs in forms:
             slope = form.as_coefficients_dict().get(unknown, 0)
             for side in (1, -1):
@@ -433,7 +434,7 @@ class Prover:
         if (z := self._periodic_argument(expr)) is not None:
             span = self.bounds(z)
             if span.high is not None:
-                top = min(span.high, 0) if isinstance(expr, sp.gamma) else span.high
+                top = min(span.high, Fraction(0)) if isinstance(expr, sp.gamma) else span.high
                 edges = range(math.floor(top), math.floor(top) - 2, -1)
             else:
                 start = 0 if span.low is None else math.ceil(span.low)
@@ -452,7 +453,7 @@ class Prover:
     def _open_factor(self, expr: Expr, default: Expr | None = None) -> Expr:
         for base, exponent in factors(expr)[1].items():
             if len(self.signs(base**exponent)) > 1:
-                return base if base == expr or base == default else self.obstacle(base)
+                return base if base in (expr, default) else self.obstacle(base)
         return expr if default is None else default
 
 

@@ -364,10 +364,9 @@ class Tidier:
                 and not e.is_Rational
                 and e == -f
                 and {a, b} <= parts.keys()
-            ):
-                if self.region.signs(a) == self.region.signs(b) == POSITIVE:
-                    del parts[a], parts[b]
-                    parts |= {b / a: f} if self.region.signs(f) == POSITIVE else {a / b: e}
+            ) and self.region.signs(a) == self.region.signs(b) == POSITIVE:
+                del parts[a], parts[b]
+                parts |= {b / a: f} if self.region.signs(f) == POSITIVE else {a / b: e}
         return constant * Mul(*[self._power(base, exponent) for base, exponent in parts.items()])
 
 

@@ -85,7 +85,9 @@ def expand_total(expr: Expr, expander: Expander, record: Recorder) -> Series:
         return _under_the_sign(expander, expr.args[0], k, lambda g: _moments(expander, g, k))
     body, variable, low, high = unpacked(expr)
     discrete = isinstance(expr, sp.Sum)
-    if any(variable in symbols_of(t) and expander.moves(t) for t in body.atoms(sp.Integral, sp.Sum)):
+    if any(
+        variable in symbols_of(t) and expander.moves(t) for t in body.atoms(sp.Integral, sp.Sum)
+    ):
         raise Refusal(
             f"an inner integral depends on both {variable} and the small quantity, so its scales "
             "mix with those of the outer one; write the inner one in closed form"

@@ -58,8 +58,9 @@ class Document:
                 current = header[1]
                 if current == (table or key):
                     found = found or number
-            elif current == table and (entry := re.match(r"""\s*["']?([\w-]+)["']?\s*=""", line)):
-                if canonical(entry[1]) == canonical(key):
+            elif current == table:
+                entry = re.match(r"""\s*["']?([\w-]+)["']?\s*=""", line)
+                if entry and canonical(entry[1]) == canonical(key):
                     found = number
                     break
         if found and near:

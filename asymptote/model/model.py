@@ -130,7 +130,7 @@ class Model:
         )
 
     def with_sample_degrees(self) -> "Model":
-        """The model, on a stand-in distribution if it has none, to put general moments to a test."""
+        """The model, on a stand-in distribution if it has none, to test general moments."""
         return replace(self, degrees=self.degrees or SAMPLE_DEGREES)
 
     def allows(self, values: Mapping[Symbol, Expr]) -> bool:

@@ -28,7 +28,11 @@ class Branches:
         """`resolution` is the number of bits below which F/Θ − 1 counts as zero."""
         self.equation, self.control, self.resolution = equation, control, resolution
         numbers = [*equation.evaluator.fixed.values(), *equation.growth.atoms(Rational)]
-        sizes = [abs(math.log(abs(float(n.evalf(5))) or 1)) for n in numbers if n.is_Rational and max(abs(n.p), n.q) < 10**300]
+        sizes = [
+            abs(math.log(abs(float(n.evalf(5))) or 1))
+            for n in numbers
+            if n.is_Rational and max(abs(n.p), n.q) < 10**300
+        ]
         # Solutions may lie as far from 1 as the model's own numbers do.
         self.span = max(sizes, default=0) + abs(log2(control)) * math.log(2)
 
@@ -107,12 +111,19 @@ class Branches:
         """More samples wherever the curve bends by about as much as its distance from zero."""
         for _ in range(4):
             places = set()
-            for i, ((a, x), (b, y), (c, z)) in enumerate(zip(samples, samples[1:], samples[2:], strict=False)):
+            for i, ((a, x), (b, y), (c, z)) in enumerate(
+                zip(samples, samples[1:], samples[2:], strict=False)
+            ):
                 bend = abs(y - x - (z - x) * (b - a) / (c - a))
-                if b > -12 and (abs(y) < 2 * bend or (len({sign(x), sign(y), sign(z)}) > 1 and abs(z - x) < 6 * bend)):
+                if b > -12 and (
+                    abs(y) < 2 * bend
+                    or (len({sign(x), sign(y), sign(z)}) > 1 and abs(z - x) < 6 * bend)
+                ):
                     places |= {i, i + 1}
             added = [self._sample(((samples[i][0] + samples[i + 1][0]) / 2).mid()) for i in places]
-            samples = sorted([*samples, *(s for s in added if s and sign(s[1]))], key=lambda s: s[0])
+            samples = sorted(
+                [*samples, *(s for s in added if s and sign(s[1]))], key=lambda s: s[0]
+            )
         return samples
 
     def solutions(self, bits: int) -> list[tuple[arb, bool]]:

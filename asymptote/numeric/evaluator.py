@@ -20,6 +20,7 @@ from asymptote.numeric.sums import Summation
 Moving = Mapping[str, arb]
 Columns = dict[Expr, list[arb]]
 _GUARD = 40
+_WIDTHS = (-128, -32, -8, 0, 8, 32, 128)
 
 
 @lru_cache(maxsize=16384)
@@ -64,11 +65,20 @@ def switches(expr: Expr) -> tuple[Expr, ...]:
     return tuple(sorted(found, key=sp.default_sort_key))
 
 
+def _gaussians(expr: Expr, x: sp.Symbol) -> list[Expr]:
+    """The exponents that are curved polynomials in x or in ln x, other than a bare power."""
+    found = []
+    for node in sorted(expr.atoms(sp.exp), key=sp.default_sort_key):
+        part = node.args[0].as_independent(x, as_Add=False)[1].xreplace({sp.log(x): x + 1})
+        if part.is_polynomial(x) and part.as_base_exp()[0] != x and sp.degree(part, x) > 1:
+            found.append(node.args[0])
+    return found
+
+
 def _is_peaked(factor: Expr, x: sp.Symbol) -> bool:
     """Whether a factor may hold a narrow peak: a Gaussian off the origin, or a factorial."""
-    shifted = (e.args[0].as_independent(x, as_Add=False)[1] for e in factor.atoms(sp.exp))
-    curved = any(part.has(x) and part.as_base_exp()[0] != x and part.diff(x, 2) != 0 for part in shifted)
-    return curved or any(f.has(x) for f in factor.atoms(sp.gamma, sp.factorial))
+    factorials = factor.atoms(sp.gamma, sp.factorial)
+    return bool(_gaussians(factor, x)) or any(f.has(x) for f in factorials)
 
 
 @lru_cache(maxsize=1024)
@@ -79,15 +89,19 @@ def _components(total: Expr) -> tuple[Expr, ...]:
         peaked = [t for t in factor.args if _is_peaked(t, x)] if factor.is_Add else []
         if peaked and names_of(factor).isdisjoint(names_of(total.function / factor) - {x.name}):
             parts = [*peaked, factor - sp.Add(*peaked)]
-            return tuple(total.func(total.function / factor * p, *total.limits) for p in parts if p != 0)
+            return tuple(
+                total.func(total.function / factor * p, *total.limits) for p in parts if p != 0
+            )
     return (total,)
 
 
 @lru_cache(maxsize=1024)
 def _landmarks(body: Expr, x: sp.Symbol) -> tuple[Expr, ...]:
-    """The expressions that vanish at each kink, and at the centre of each Gaussian."""
-    centres = [e.args[0].diff(x) for e in sorted(body.atoms(sp.exp), key=sp.default_sort_key) if _is_peaked(e, x)]
-    return *switches(body), *centres
+    """The expressions that vanish at each kink, and at so many widths from each Gaussian's peak."""
+    found = list(switches(body))
+    for slope in (exponent.diff(x) for exponent in _gaussians(body, x)):
+        found += [slope + n * sp.sqrt(abs(slope.diff(x))) for n in _WIDTHS]
+    return tuple(found)
 
 
 class Evaluator:

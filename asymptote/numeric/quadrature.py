@@ -150,7 +150,7 @@ class _Run:
             with ctx.workprec(panel.precision):
                 nodes, weights, store = self.owner.nodes_of(panel, _ORDERS[level])
                 terms = list(map(mul, self.f(nodes, store), weights))
-                value = sum(terms)
+                value: arb = sum(terms)
                 if value.is_finite():
                     size, noise = log2(sum(map(abs, terms))), log2(value.rad())
                     if noise <= max(size, self.floor) - self.bits - 8:

@@ -21,7 +21,7 @@ def sample(f: Function, x: arb, bits: int, most_bits: int, trust: bool = False) 
 
 
 def _narrowed(f: Function, low: Sample, high: Sample) -> tuple[Sample, Sample]:
-    """Bisect a wide bracket with lopsided values, across which a secant is no guide to the slope."""
+    """Bisect a wide bracket with lopsided values, across which a secant is no guide."""
     most = 96 - int(min(log2(low[1]), log2(high[1]), 0))
     with ctx.workprec(most + 80):
         while (

@@ -100,7 +100,9 @@ class _Solver:
             bits += int(lost) + 8
             log_order = self.equation.order_at(control, log_order, arb(2) ** (20 - self.bits), bits)
         # What has not settled by now shrinks with the error of Θ, and so is zero.
-        return self.solution({n: v if losses.get(n, 0) < 8 else arb(0) for n, v in a.items()}, stable)
+        return self.solution(
+            {n: v if losses.get(n, 0) < 8 else arb(0) for n, v in a.items()}, stable
+        )
 
     def point(self, control: Expr) -> Point:
         ball = self.ball(control)

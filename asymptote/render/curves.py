@@ -44,7 +44,7 @@ class Curves:
         )
         self.threshold = None if threshold is None else float(self.ladder.number(threshold, 50))
         order = regime.laws.get(model.order_parameter.name) if regime else None
-        self.shape = order and Shape(self.ladder, order)
+        self.shape = Shape(self.ladder, order) if order else None
 
     def _law(self, distance: arb) -> float | None:
         if (
@@ -75,7 +75,7 @@ class Curves:
         else:
             knots = trace(self.equation, self._knot(7.2), self._knot(6), low, high)
             vanishes = self.law is None or self.law.exponent != 0 or self.law.barrier != 0
-            start = [Sample(self.threshold, 0, self.law and 0, knots[0].stable)] * vanishes
+            start = [Sample(self.threshold, 0, 0 if self.law else None, knots[0].stable)] * vanishes
         return start + [
             Sample(
                 knot.control,

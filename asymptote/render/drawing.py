@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import matplotlib
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -179,7 +180,7 @@ def _chart(axes: Axes, chart: Chart) -> None:
 def _diagram(axes: Axes, diagram: Diagram) -> None:
     x, y = diagram.plane.grid()
     edge = np.minimum.reduce([np.minimum(i, len(x) - 1 - i) for i in np.indices(x.shape)])
-    keys = []
+    keys: list[Artist] = []
     for phase in diagram.phases:
         if phase.line is not None:
             visible = np.ma.masked_where(phase.inside < -0.5, phase.line)

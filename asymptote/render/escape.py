@@ -57,7 +57,7 @@ def _character(c: str) -> str:
         return _SPECIAL.get(c, c)
     if c.isspace() or unicodedata.category(c).startswith("C"):
         return " "
-    base, *marks = unicodedata.normalize("NFKD", c)
+    base, *marks = list(unicodedata.normalize("NFKD", c))
     if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return (

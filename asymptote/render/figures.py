@@ -62,15 +62,14 @@ def _samples(model: Model, request: Request) -> tuple[list[Sample], Span, bool]:
         return curves.approach(distances), span, regime.threshold == 0
     step = 1.02
     pairs = [curves.approach([d / step, d * step]) for d in distances]
+
+    def slope(near: float | None, far: float | None) -> float | None:
+        return np.log(far / near) / (2 * np.log(step)) if near and far else None
+
     slopes = [
-        Sample(
-            a.x * step,
-            *(
-                np.log(v / u) / (2 * np.log(step)) if u and v else None
-                for u, v in ((a.value, b.value), (a.law, b.law))
-            ),
-        )
-        for a, b in (pair for pair in pairs if len(pair) == 2 and pair[0].value)
+        Sample(a.x * step, found, slope(a.law, b.law))
+        for a, b in (pair for pair in pairs if len(pair) == 2)
+        if (found := slope(a.value, b.value)) is not None
     ]
     return slopes, span, regime.threshold == 0
 
@@ -117,7 +116,8 @@ def _key(model: Model, regime: Regime, quantity: str) -> str:
         return values.kind_of(regime)
     printer = model.latex_printer()
     if law.log_exponent != 0 or law.barrier != 0:
-        return rf"${printer.name(quantity)} \sim {printer.flat(law.shape(values.variable(model, regime)))}$"
+        shape = printer.flat(law.shape(values.variable(model, regime)))
+        return rf"${printer.name(quantity)} \sim {shape}$"
     name = r"\beta" if "beta" not in model.names else rf"\beta_{{{printer.name(quantity)}}}"
     return f"${name} = {printer.flat(law.exponent)}$"
 

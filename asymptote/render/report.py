@@ -1,7 +1,7 @@
 """A whole report: derive, verify, draw, fill in the template, and write the files."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -115,8 +115,10 @@ def _model_figures(derivation: Derivation) -> Iterator[_Figure]:
         if c
     ]
     captions = {
-        "branch": f"The stationary {name} by quadrature, dashed where it is unstable. The leading law is dotted.",
-        "approach": f"The approach of {name} to the threshold, by quadrature (symbols) and by the leading law (lines).",
+        "branch": f"The stationary {name} by quadrature, dashed where it is unstable. "
+        "The leading law is dotted.",
+        "approach": f"The approach of {name} to the threshold, by quadrature (symbols) "
+        "and by the leading law (lines).",
     }
     for kind, caption in captions.items():
         if panels := [chart for chart in charts if chart.kind == kind]:
@@ -181,9 +183,8 @@ def write_report(paper: Paper, folder: Path, terms: int, pdf: bool, force: bool)
             figure for derivation in derivations.values() for figure in _model_figures(derivation)
         ]
     models = [ModelSections(label, v) for label, v in zip(derivations, verifications, strict=True)]
-    made = run_all(
-        "Typesetting", [m.steps for m in models] + [partial(draw, f.panels) for f in drawn]
-    )
+    jobs: list[Callable[[], Any]] = [m.steps for m in models]
+    made = run_all("Typesetting", jobs + [partial(draw, f.panels) for f in drawn])
     source = template("report.tex.j2").render(
         mark=MARK,
         title=words(paper.title),
@@ -199,7 +200,7 @@ def write_report(paper: Paper, folder: Path, terms: int, pdf: bool, force: bool)
     pictures = {
         folder / f"{f.name}.pdf": image for f, image in zip(drawn, made[len(models) :], strict=True)
     }
-    files = {main: source, **pictures}
+    files: dict[Path, str | bytes] = {main: source, **pictures}
     write_files(files, force)
     if pdf:
         write_files({main.with_suffix(".pdf"): compile_pdf(files, main)}, force)

@@ -110,7 +110,8 @@ class ModelSections:
                 else f"{show.flat(degrees.low)} \\le {k} \\le {show.flat(degrees.high)}"
             )
             kind = "are integers" if degrees.integer else "are continuous"
-            about = f"The degrees {kind}, with $P({k}) \\propto {show.flat(degrees.weight)}$ for ${span}$."
+            weight = show.flat(degrees.weight)
+            about = f"The degrees {kind}, with $P({k}) \\propto {weight}$ for ${span}$."
         stated = [c for c in model.conditions if c != sp.Gt(model.control, 0, evaluate=False)]
         stated += [sp.Eq(p, v, evaluate=False) for p, v in model.assumptions.values.items()]
         about += f" The control is ${self.control}$" + (
@@ -229,7 +230,8 @@ class ModelSections:
             said.append(f"Numerically, the amplitude is {listed(found)}.")
         said += [equations.prose(show, note) for note in regime.notes]
         said += [
-            f"No law was derived for ${show.name(n)}$: {words(why)}."
+            f"{'No further term' if n in regime.laws else 'No law'} was derived for "
+            f"${show.name(n)}$: {words(why)}."
             for n, why in regime.unknown.items()
         ]
         if said:
@@ -324,7 +326,7 @@ class ModelSections:
         for number, (_, trials) in enumerate(
             groupby(self.verification.trials, lambda t: t.conditions), 1
         ):
-            rows = []
+            rows: list[list[str]] = []
             for trial in trials:
                 leading = {c.quantity: c for c in trial.checks if c.terms == 1}
                 digits = [

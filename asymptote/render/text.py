@@ -73,7 +73,11 @@ def _summary(page: Page, derivation: "Derivation") -> None:
 def _law(page: Page, name: str, law: "Law", x: Symbol) -> None:
     amplitude, terms = values.shown_amplitude(law), values.correction_terms(law, x)
     shape = law.shape(x)
-    factors = page.print.signed_terms([amplitude]) if shape != 1 or len(terms) > 1 else [page.print(amplitude)]
+    factors = (
+        page.print.signed_terms([amplitude])
+        if shape != 1 or len(terms) > 1
+        else [page.print(amplitude)]
+    )
     factors = factors * (amplitude != 1 or shape == 1) + [page.print(shape)] * (
         shape != 1 and amplitude != 0
     )
@@ -114,7 +118,8 @@ def _regime(page: Page, model: Model, regime: "Regime", number: str, steps: bool
     for note in regime.notes:
         page.say(page.prose(note), 2, 0)
     for name, reason in regime.unknown.items():
-        page.say(f"{page.print.name(name)}: {reason}" if name in regime.laws else f"{page.print.name(name)} is not derived: {reason}", 2)
+        missing = "is cut short" if name in regime.laws else "is not derived"
+        page.say(f"{page.print.name(name)} {missing}: {reason}", 2)
     if steps and regime.steps:
         part = page.where(regime.working.holds_where)
         page.say()
@@ -175,7 +180,11 @@ def _trial(page: Page, model: Model, trial: "Trial") -> None:
     for window in trial.windows:
         spans = [
             f"{level} "
-            + ("as far as the branch was followed" if end is None else f"for {delta} < {window_text(end)}")
+            + (
+                "as far as the branch was followed"
+                if end is None
+                else f"for {delta} < {window_text(end)}"
+            )
             for level, end in (("1%", window.one_percent), ("10%", window.ten_percent))
         ]
         page.say(f"{page.print.name(window.quantity)} is within {spans[0]}, and {spans[1]}", 2)
@@ -234,6 +243,9 @@ def solutions_text(found: "Solutions", unicode: bool = True, width: int | None =
             page.lines.append(
                 f"  {page.print.name(name)} = {decimal(value, found.digits, pad=True)}"
             )
+    if len(model.self_consistency) > 1:
+        page.say()
+        page.say("With several order parameters, one solution is sought; others may exist.")
     return str(page)
 
 

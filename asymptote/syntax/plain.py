@@ -220,5 +220,6 @@ def names_in(text: str) -> list[str]:
     """The names that a formula or a condition mentions, in order, functions left out."""
     tree = _tree(text)
     called = {id(call.children[0]) for call in tree.find_data("call")}
-    tokens = tree.scan_values(lambda t: t.type == "NAME" and id(t) not in called and t != "∞")
+    leaves = tree.scan_values(lambda t: isinstance(t, Token) and t.type == "NAME")
+    tokens = [t for t in leaves if id(t) not in called and t != "∞"]
     return [name for name in dict.fromkeys(map(canonical, tokens)) if name not in CONSTANTS]

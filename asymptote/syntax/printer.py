@@ -50,16 +50,12 @@ class Printer(ABC):
         """The conditions, with a lower and an upper bound on one quantity joined in a chain."""
         lines: list[str] = []
         for before, this in zip([None, *conditions], conditions, strict=False):
-            rising = before is not None and this.rel_op[0] == "<"
-            if rising and before.rel_op[0] == ">" and before.lhs == this.lhs:
+            if before is None or this.rel_op[0] != "<":
+                lines.append(self(this))
+            elif before.rel_op[0] == ">" and before.lhs == this.lhs:
                 mirrored = self.relation(before.rel_op.replace(">", "<"))
                 lines[-1] = f"{self(before.rhs)} {mirrored} {self(this)}"
-            elif (
-                rising
-                and before.rel_op[0] == "<"
-                and before.rhs == this.lhs
-                and not this.lhs.is_number
-            ):
+            elif before.rel_op[0] == "<" and before.rhs == this.lhs and not this.lhs.is_number:
                 lines[-1] += f" {self.relation(this.rel_op)} {self(this.rhs)}"
             else:
                 lines.append(self(this))

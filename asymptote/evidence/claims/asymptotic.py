@@ -45,7 +45,7 @@ def split_remainder(expr: Expr) -> tuple[Expr, list[list[Expr]], list[Expr]]:
 
 
 class Limit:
-    """The limit of a claim: a free variable tends to zero, or, if None, the threshold is approached."""
+    """The limit of a claim: a free variable tends to zero; if None, δ does."""
 
     def __init__(self, cell: Cell, small: Symbol | None) -> None:
         self.cell, self.small = cell, small
@@ -151,7 +151,7 @@ class Limit:
         )
         orders, terms = orders + more_orders, terms + more_terms
         bounds = [(order, self.law(order)) for group in orders for order in group]
-        # With free weights on the orders, no coefficient of the difference has to be told from zero.
+        # With free weights on the orders, no coefficient of the difference needs a zero test.
         allowed = sp.Add(*[Symbol(f"_c{i}", positive=True) * o for i, (o, _) in enumerate(bounds)])
         if bounds and self.order(self.law(a - b + allowed), self.law(allowed)) <= 0:
             return Finding("confirmed", method="symbolically")
@@ -204,7 +204,7 @@ class Limit:
     ) -> Witness | None:
         """Numbers in which the ratio of the pair follows the derived laws, and so not the claim.
 
-        The claim says that the ratio is 1 (`from_one`), that it is bounded, or (None) that it vanishes.
+        The claim says that the ratio is 1 (`from_one`), is bounded, or (None) vanishes.
         """
         point = point_in(self.cell.region)
         if point is None or 0 in (laws[0].amplitude, laws[1].amplitude) and from_one is None:

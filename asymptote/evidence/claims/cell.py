@@ -162,5 +162,3 @@ class Cell:
             return S.Zero
         logs, top = top_in_log(lead.coefficient)
         return self.region.sign(top) * S.Infinity if logs or lead.exponent != 0 else top
-
-

@@ -44,7 +44,7 @@ def _value(cell: Cell, expr: Expr) -> Expr:
 
 
 def constants(cell: Cell, left: Side, right: Side, relation: str) -> Finding:
-    """Nothing tends to a limit, so ≃ can only mean =, and ∼ that the ratio is free of the right side."""
+    """With no limit, ≃ can only mean =, and ∼ that the ratio is free of the right side."""
     true, claimed = _value(cell, left.expr), _value(cell, right.expr)
     if true.is_infinite or claimed.is_infinite:
         if true == claimed:

@@ -13,7 +13,7 @@ from asymptote.critical.derivation import regions_of
 from asymptote.errors import InputError, Refusal
 from asymptote.evidence.claims.cell import Cell, Missing
 from asymptote.evidence.claims.link import Link
-from asymptote.evidence.claims.results import Alternative, Claim, Finding, Formula, worst
+from asymptote.evidence.claims.results import Alternative, Claim, Finding, Formula, Method, worst
 from asymptote.evidence.claims.setting import Setting
 from asymptote.expansion.agreement import agree_in
 from asymptote.expansion.cases import Case, explore, joined
@@ -170,14 +170,8 @@ class _Judge:
         if not findings:
             return None
         verdict = worst(f.verdict for f in findings)
-        methods = {f.method for f in findings}
-        method = (
-            None
-            if verdict != "confirmed"
-            else "numerically"
-            if "numerically" in methods
-            else "symbolically"
-        )
+        exact = all(f.method != "numerically" for f in findings)
+        method: Method = "symbolically" if exact else "numerically"
         holds_for = tuple(self.holds_for) if len(links) == 1 else ()
         return Claim(
             setting.model,
@@ -185,7 +179,7 @@ class _Judge:
             statement.source,
             _formula(branch),
             verdict,
-            method,
+            method if verdict == "confirmed" else None,
             tuple(findings),
             holds_for,
             (),

@@ -97,7 +97,8 @@ class Link:
                 )
             if not fits:
                 raise Refusal(
-                    f"{text(limit.quantity)} -> {text(limit.target)} is not the approach to the threshold here"
+                    f"{text(limit.quantity)} -> {text(limit.target)} "
+                    "is not the approach to the threshold here"
                 )
 
     def judge(self, cell: Cell) -> Finding:
