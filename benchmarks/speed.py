@@ -37,6 +37,9 @@ def main() -> None:
     report("--help", ["--help"], 0.5, 5)
     for name in shipped_models():
         report(f"derive {name}", ["derive", name], 4 if name == "t-sis" else 10, 5)
+    claim = r"\rho \sim (\lambda - \lambda_c)^{1/(\gamma - \omega - 2)}"
+    regime = ["--assume", "2 < gamma - omega < 3"]
+    report("check t-sis, one claim", ["check", "t-sis", "--claim", claim, *regime], 8, 5)
     report("verify t-sis", ["verify", "t-sis"], 20, 3)
     with tempfile.TemporaryDirectory() as folder:
         report("report dias-hase-2021", ["report", "dias-hase-2021", "-o", folder], 60, 2)

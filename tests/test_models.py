@@ -307,6 +307,13 @@ def test_a_weight_with_a_distant_peak():
     assert close(evaluate(regime.threshold, 20), first / second, 13)
 
 
+def test_a_root_of_a_number_with_hundreds_of_digits():
+    """With one degree, 1 = λ − cΘ² gives Θ = √(δ/c)."""
+    cubic = model('Theta = "lambda*Theta - (7^400 + 2)/3^700*Theta^3"', [], "", "")
+    amplitude = asymptote.derive(cubic).regimes[0].laws["Theta"].amplitude
+    assert close(float(evaluate(amplitude, 20)), math.sqrt(3**700 / (7**400 + 2)), 14)
+
+
 def test_solve_works_where_derive_refuses():
     wavy = model(assume=[], degrees='weight = "(2 + sin(log(k)))/k^3"\nmin = 1')
     (found,) = asymptote.solve(wavy, set={"lambda": 1}).points[0].solutions

@@ -395,7 +395,10 @@ def published(expr: Expr) -> Expr:
         if node.is_Pow and isinstance(node.base, Positive):
             if is_awkward(node.exp):
                 return Pow(totals.UnevaluatedExpr(arguments[0]), arguments[1])
-            return Pow(*arguments, evaluate=node.exp.is_Rational and not arguments[0].is_Mul)
+            base = arguments[0]
+            if base.is_Rational and not node.exp.is_Integer and max(base.p, base.q) > 10**100:
+                return Pow(totals.UnevaluatedExpr(base), arguments[1])  # SymPy would factor it
+            return Pow(*arguments, evaluate=node.exp.is_Rational and not base.is_Mul)
         if isinstance(node, Polylog):
             return sp.polylog(*arguments, evaluate=False)
         if isinstance(node, sp.Integral | sp.Sum):

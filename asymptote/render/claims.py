@@ -5,8 +5,11 @@ from typing import Any
 
 import sympy as sp
 from sympy import Expr
+from sympy.core.relational import Relational
 
 from asymptote.evidence.claims.results import Audit, Claim, Finding, Formula, Witness
+from asymptote.expansion.region import RELATIONS, Region
+from asymptote.model.assumptions import substitute
 from asymptote.render import equations
 from asymptote.render.data import FORMAT, Json, Writer
 from asymptote.render.escape import words
@@ -197,13 +200,21 @@ def _cell(printer: LatexPrinter, formula: Formula, last: list[Expr], limit: floa
     )
 
 
+def _implied(condition: Relational, claim: Claim) -> bool:
+    """Whether the claim's own conditions say as much."""
+    own = [c for c in claim.read_as.conditions if c.free_symbols == condition.free_symbols]
+    region = Region.assuming(sorted(condition.free_symbols, key=str), own)
+    form = substitute(condition.lhs - condition.rhs, region.solved)
+    return bool(own) and region.signs(form) <= RELATIONS[condition.rel_op]
+
+
 def audit_rows(audit: Audit) -> list[dict[str, Any]]:
     rows = []
     for claim in audit.claims:
         printer = claim.model.latex_printer()
         values = claim.model.assumptions.values.items()
         given = [
-            *claim.model.assumptions.added_conditions,
+            *(c for c in claim.model.assumptions.added_conditions if not _implied(c, claim)),
             *(sp.Eq(p, v, evaluate=False) for p, v in values),
         ]
         stated = Formula(

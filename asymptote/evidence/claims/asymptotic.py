@@ -23,7 +23,7 @@ from asymptote.evidence.points import point_in, spread_over
 from asymptote.expansion.region import Split
 from asymptote.expansion.samples import Point
 from asymptote.expansion.steps import say
-from asymptote.expansion.tidy import held_product, internal
+from asymptote.expansion.tidy import held_product, internal, size
 from asymptote.model.assumptions import substitute
 from asymptote.numeric.balls import NotReal, NumericalFailure, log2, sign
 from asymptote.syntax.claims import BigO, Side
@@ -126,7 +126,11 @@ class Limit:
             relation == "≃",
             "the ratio of the left side to the right",
         )
-        derived = Formula((left.expr, self.written(true)), ("≃",))
+        forms = [self.written(true)]
+        if same_shape(cell, claimed, true) and 0 not in (claimed.amplitude, true.amplitude):
+            factor = cell.tidy(internal(true.amplitude) / internal(claimed.amplitude))
+            forms.append(held_product(factor, right.expr))  # the author's own formula, mended
+        derived = Formula((left.expr, min(forms, key=size)), ("≃",))
         return Finding(
             "refuted",
             says,
