@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from asymptote.errors import AsymptoteError, InputError, Refusal
 
 if TYPE_CHECKING:
-    from asymptote.api import check, derive, expand, load, report, solve, verify
+    from asymptote.api import check, derive, expand, load, report, scaling, solve, verify
 
 __all__ = [
     "AsymptoteError",
@@ -21,6 +21,7 @@ __all__ = [
     "expand",
     "load",
     "report",
+    "scaling",
     "solve",
     "verify",
 ]

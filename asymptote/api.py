@@ -19,6 +19,7 @@ from asymptote.syntax.names import canonical
 if TYPE_CHECKING:
     from asymptote.critical.results import Derivation
     from asymptote.evidence.claims.results import Audit
+    from asymptote.evidence.finite_size import Scaling
     from asymptote.evidence.integrals import CheckedSeries
     from asymptote.evidence.results import Verification
     from asymptote.numeric.solutions import Solutions
@@ -28,21 +29,59 @@ Source = str | PathLike[str] | Model
 Conditions = Iterable[Any]
 
 
-def load(model: Source, *, set: Values | None = None, assume: Conditions = ()) -> Model:
-    """The model in a file, or a shipped one, with values set and assumptions added."""
-    return load_model(model).narrow(set, assume)
+def load(
+    model: Source,
+    *,
+    set: Values | None = None,
+    assume: Conditions = (),
+    degrees: Any = None,
+    network: Any = None,
+    level: str | None = None,
+    header: bool | None = None,
+    columns: tuple[int, int] | None = None,
+    layout: str | None = None,
+    undirected: bool = False,
+) -> Model:
+    """The model in a file, or a shipped one, with values set and assumptions added.
+
+    `degrees` (a file, a sequence or a histogram) or a `network` (a file, a NetworkX graph or a
+    sparse matrix) at a `level` replaces its degrees. The last four settle an ambiguous source.
+    """
+    found = load_model(model)
+    reading = {
+        "header": header,
+        "columns": columns,
+        "layout": layout,
+        "undirected": undirected or None,
+    }
+    if any(x is not None for x in (degrees, network, level, *reading.values())):
+        from asymptote.model.levels import placed
+
+        whole = found
+        found = placed(whole, degrees, network, level, **reading)
+        dropped = {s.name for s in whole.assumptions.symbols if s not in found.assumptions.symbols}
+        set = {n: v for n, v in (set or {}).items() if canonical(str(n)) not in dropped}
+    return found.narrow(set, assume)
 
 
 def derive(
-    model: Source, *, set: Values | None = None, assume: Conditions = (), terms: int = 1
+    model: Source,
+    *,
+    set: Values | None = None,
+    assume: Conditions = (),
+    terms: int = 1,
+    **data: Any,
 ) -> "Derivation":
     """Every regime of the model, with `terms` terms in each law.
 
     Where nothing can be derived, the result's `refused` says why, and `complete` is false.
+    `data` are the arguments of `load` that give measured degrees or a network.
     """
     from asymptote.critical.derivation import derive_model
 
-    return derive_model(load(model, set=set, assume=assume), within("terms", terms, MOST_TERMS))
+    return derive_model(
+        load(model, set=set, assume=assume, **data), within("terms", terms, MOST_TERMS)
+    )
 
 
 def verify(
@@ -52,6 +91,7 @@ def verify(
     assume: Conditions = (),
     terms: int = 1,
     digits: int = 10,
+    **data: Any,
 ) -> "Verification":
     """Hold the laws of a model, or of a derivation already made, against quadrature."""
     from asymptote.critical.results import Derivation
@@ -59,8 +99,8 @@ def verify(
 
     within("digits", digits, MOST_DIGITS)
     if not isinstance(model, Derivation):
-        model = derive(model, set=set, assume=assume, terms=terms)
-    elif set or assume:
+        model = derive(model, set=set, assume=assume, terms=terms, **data)
+    elif set or assume or data:
         raise InputError("a derivation cannot be narrowed; pass the model instead")
     return verify_all([model], digits)[0]
 
@@ -72,6 +112,7 @@ def solve(
     assume: Conditions = (),
     sweep: str | Sequence[Any] | None = None,
     digits: int = 15,
+    **data: Any,
 ) -> "Solutions":
     """The stationary solutions at the control given in `set`, or along `sweep`.
 
@@ -85,12 +126,40 @@ def solve(
     given = values.pop(control.name, None)
     if (given is None) == (sweep is None):
         raise InputError(f"give the control either one value, {control}=…, or a sweep")
-    loaded = loaded.narrow(values, assume)
+    loaded = load(loaded, set=values, assume=assume, **data)
     controls = [given] if sweep is None else sweep_values(sweep, control)
     found = [loaded.assumptions.narrow({control: c}, ()).values.get(control) for c in controls]
     if None in found:
         raise InputError(f"the value of {control} must be a number")
-    return solve_model(loaded, found, within("digits", digits, MOST_DIGITS))
+    if loaded.parameters:
+        missing = ", ".join(map(str, loaded.parameters))
+        raise InputError(f"solving needs a value for every parameter; set {missing}")
+    within("digits", digits, MOST_DIGITS)
+    if loaded.network is None:
+        return solve_model(loaded, found, digits)
+    from asymptote.numeric.network_solutions import solve_on_network
+
+    return solve_on_network(loaded, found, digits)
+
+
+def scaling(
+    model: Source,
+    *,
+    size: str | Symbol | None = None,
+    cutoff: str | Expr | None = None,
+    set: Values | None = None,
+    assume: Conditions = (),
+    terms: int = 1,
+) -> "Scaling":
+    """How the threshold tends to its limit as the parameter `size` grows.
+
+    `cutoff` is the largest degree, as a formula in the size. With neither, it is the size itself.
+    """
+    from asymptote.critical.finite_size import sized
+    from asymptote.evidence.finite_size import scaling_of
+
+    loaded, grows = sized(load(model, set=set, assume=assume), size and str(size), cutoff)
+    return scaling_of(loaded, grows, within("terms", terms, MOST_TERMS))
 
 
 def expand(
@@ -168,14 +237,15 @@ def report(
     terms: int = 1,
     pdf: bool = False,
     force: bool = False,
+    **data: Any,
 ) -> "Report":
     """Write directory/report.tex, with its figures, for a model or for a paper."""
     from asymptote.model.paper import find_paper, paper_of
     from asymptote.render.report import write_report
 
     paper = find_paper(source)
-    if paper is not None and (set or assume):
-        raise InputError("a paper's report takes no values or assumptions; name one of its models")
-    paper = paper or paper_of(load(source, set=set, assume=assume))
+    if paper is not None and (set or assume or data):
+        raise InputError("a paper's report takes no values or data; name one of its models")
+    paper = paper or paper_of(load(source, set=set, assume=assume, **data))
     folder = Path("reports", paper.name) if directory is None else Path(directory)
     return write_report(paper, folder, within("terms", terms, MOST_TERMS), pdf, force)

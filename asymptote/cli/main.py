@@ -64,16 +64,34 @@ def derive(
     model: o.Model,
     values: o.Set = None,
     assume: o.Assume = None,
+    degrees: o.Degrees = None,
+    network: o.Network = None,
+    level: o.Level = None,
+    header: o.Header = None,
+    columns: o.Columns = None,
+    layout: o.Layout = None,
+    undirected: o.Undirected = False,
     terms: o.Terms = 1,
     steps: o.Steps = False,
     as_json: o.Json = False,
     timeout: o.Timeout = o.TIMEOUT,
 ) -> None:
     """Regimes, thresholds, exponents and amplitudes."""
+    given = o.data(
+        columns,
+        degrees=degrees,
+        network=network,
+        level=level,
+        header=header,
+        layout=layout,
+        undirected=undirected,
+    )
     with supervised(timeout):
         from asymptote.render import data, text
 
-        found = asymptote.derive(model, set=o.assignments(values), assume=assume or (), terms=terms)
+        found = asymptote.derive(
+            model, set=o.assignments(values), assume=assume or (), terms=terms, **given
+        )
         output = o.formatted(
             as_json,
             lambda: data.derivation_json(found, steps),
@@ -87,6 +105,13 @@ def verify(
     model: o.Model,
     values: o.Set = None,
     assume: o.Assume = None,
+    degrees: o.Degrees = None,
+    network: o.Network = None,
+    level: o.Level = None,
+    header: o.Header = None,
+    columns: o.Columns = None,
+    layout: o.Layout = None,
+    undirected: o.Undirected = False,
     terms: o.Terms = 1,
     digits: Annotated[
         int, typer.Option(metavar="N", help="Digits to which each law must agree.")
@@ -96,11 +121,25 @@ def verify(
     timeout: o.Timeout = o.TIMEOUT,
 ) -> None:
     """Hold the derived laws against quadrature."""
+    given = o.data(
+        columns,
+        degrees=degrees,
+        network=network,
+        level=level,
+        header=header,
+        layout=layout,
+        undirected=undirected,
+    )
     with supervised(timeout, jobs):
         from asymptote.render import data, text
 
         found = asymptote.verify(
-            model, set=o.assignments(values), assume=assume or (), terms=terms, digits=digits
+            model,
+            set=o.assignments(values),
+            assume=assume or (),
+            terms=terms,
+            digits=digits,
+            **given,
         )
         output = o.formatted(
             as_json,
@@ -115,6 +154,13 @@ def solve(
     model: o.Model,
     values: o.Set = None,
     assume: o.Assume = None,
+    degrees: o.Degrees = None,
+    network: o.Network = None,
+    level: o.Level = None,
+    header: o.Header = None,
+    columns: o.Columns = None,
+    layout: o.Layout = None,
+    undirected: o.Undirected = False,
     sweep: Annotated[
         str | None,
         typer.Option(
@@ -128,11 +174,25 @@ def solve(
     timeout: o.Timeout = o.TIMEOUT,
 ) -> None:
     """Stationary solutions, with their stability, folds and peaks."""
+    given = o.data(
+        columns,
+        degrees=degrees,
+        network=network,
+        level=level,
+        header=header,
+        layout=layout,
+        undirected=undirected,
+    )
     with supervised(timeout, jobs):
         from asymptote.render import data, text
 
         found = asymptote.solve(
-            model, set=o.assignments(values), assume=assume or (), sweep=sweep, digits=digits
+            model,
+            set=o.assignments(values),
+            assume=assume or (),
+            sweep=sweep,
+            digits=digits,
+            **given,
         )
         output = o.formatted(
             as_json,
@@ -169,6 +229,40 @@ def expand(
             as_json,
             lambda: data.series_json(found, steps),
             lambda u, w: text.series_text(found, u, w, steps),
+        )
+    o.finish(output, found.verdict, [f"not expanded: {part.reason}" for part in found.refused])
+
+
+@app.command()
+def scaling(
+    model: o.Model,
+    size: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The parameter that grows; the cut-off by default."),
+    ] = None,
+    cutoff: Annotated[
+        str | None, typer.Option(metavar="FORMULA", help="The largest degree, such as 'sqrt(N)'.")
+    ] = None,
+    values: o.Set = None,
+    assume: o.Assume = None,
+    terms: o.Terms = 1,
+    as_json: o.Json = False,
+    timeout: o.Timeout = o.TIMEOUT,
+) -> None:
+    """How the threshold tends to its limit as the network grows."""
+    with supervised(timeout):
+        from asymptote.render import data, text
+
+        found = asymptote.scaling(
+            model,
+            size=size,
+            cutoff=cutoff,
+            set=o.assignments(values),
+            assume=assume or (),
+            terms=terms,
+        )
+        output = o.formatted(
+            as_json, lambda: data.scaling_json(found), lambda u, w: text.scaling_text(found, u, w)
         )
     o.finish(output, found.verdict, [f"not expanded: {part.reason}" for part in found.refused])
 
@@ -242,12 +336,28 @@ def report(
     pdf: Annotated[bool, typer.Option("--pdf", help="Compile it too.")] = False,
     values: o.Set = None,
     assume: o.Assume = None,
+    degrees: o.Degrees = None,
+    network: o.Network = None,
+    level: o.Level = None,
+    header: o.Header = None,
+    columns: o.Columns = None,
+    layout: o.Layout = None,
+    undirected: o.Undirected = False,
     terms: o.Terms = 1,
     force: o.Force = False,
     jobs: o.Jobs = 0,
     timeout: o.Timeout = o.TIMEOUT,
 ) -> None:
     """Write a LaTeX report, with its figures."""
+    given = o.data(
+        columns,
+        degrees=degrees,
+        network=network,
+        level=level,
+        header=header,
+        layout=layout,
+        undirected=undirected,
+    )
     with supervised(timeout, jobs):
         found = asymptote.report(
             source,
@@ -257,6 +367,7 @@ def report(
             terms=terms,
             pdf=pdf,
             force=force,
+            **given,
         )
     problems = [gap for v in found.verifications for gap in _gaps(v.derivation)]
     if found.verdict != "pass":

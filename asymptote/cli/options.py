@@ -1,9 +1,11 @@
 """The arguments that several commands share, and the writing of results."""
 
 import json
+import re
 import shutil
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -41,6 +43,43 @@ Timeout = Annotated[
         "--timeout", metavar="SECONDS", min=0, help="Give up after this long; 0 for never."
     ),
 ]
+
+Degrees = Annotated[
+    Path | None,
+    typer.Option("--degrees", metavar="FILE", help="Measured degrees, as a list or a histogram."),
+]
+Network = Annotated[
+    Path | None,
+    typer.Option("--network", metavar="FILE", help="An edge list, Matrix Market, GML or GraphML."),
+]
+Level = Annotated[
+    str | None,
+    typer.Option(
+        "--level", metavar="uncorrelated|classes|nodes", help="How much of the network to use."
+    ),
+]
+Header = Annotated[
+    bool | None,
+    typer.Option("--header/--no-header", help="Whether the file's first row holds titles."),
+]
+Columns = Annotated[
+    str | None, typer.Option("--columns", metavar="I,J", help="The columns of an edge's two ends.")
+]
+Layout = Annotated[
+    str | None,
+    typer.Option("--layout", metavar="list|histogram", help="What a file of degrees is."),
+]
+Undirected = Annotated[bool, typer.Option("--undirected", help="Ignore the directions of edges.")]
+
+
+def data(columns: str | None, **others: Any) -> dict[str, Any]:
+    """The options for measured data that were given, as `load` takes them."""
+    if columns is not None:
+        if (pair := re.fullmatch(r" *([0-9]{1,6}) *, *([0-9]{1,6}) *", columns)) is None:
+            raise InputError(f"--columns {columns}: write two numbers, as in 1,2")
+        others["columns"] = int(pair[1]), int(pair[2])
+    others["undirected"] = others["undirected"] or None
+    return {name: value for name, value in others.items() if value is not None}
 
 
 def assignments(pairs: list[str] | None) -> dict[str, str]:

@@ -63,6 +63,10 @@ def _moment_conditions(problem: Problem, regime: Regime) -> tuple[Relational, ..
 
 
 def _regime(model: Model, region: Region, terms: int) -> Regime:
+    if model.network is not None:
+        from asymptote.critical.networks import network_regime  # SciPy loads slowly
+
+        return network_regime(model, region, terms)
     problem = Problem(model, region, terms)
     outcome = balance(problem)
     if isinstance(outcome, Absent):

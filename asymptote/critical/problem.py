@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import cached_property
 
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, S, Symbol
 
 from asymptote.algebra.linear import NEGATIVE
 from asymptote.errors import Refusal
@@ -12,10 +12,13 @@ from asymptote.expansion.atoms import positive
 from asymptote.expansion.region import Region
 from asymptote.expansion.samples import sign_at
 from asymptote.expansion.series import Term, monomial, top_in_log
-from asymptote.model.model import Degrees, Model
+from asymptote.model.degrees import Degrees
+from asymptote.model.model import Model
 from asymptote.numeric.equation import with_degrees
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.functions import DEGREE, avg
 from asymptote.syntax.text_printer import text
+
+_LONGEST_MOMENT = 4  # terms
 
 
 class Problem:
@@ -26,11 +29,12 @@ class Problem:
                 "), and the method takes one; `solve` still works"
             )
         self.model, self.region, self.terms = model.substituted(region.solved), region, terms
-        self.analysis = Analysis(region, terms)
+        self.is_tabled = bool(model.degrees and model.degrees.table)
+        self.analysis = Analysis(region, terms, self._moment if self.is_tabled else None)
         self.control, self.order = model.control, positive(model.order_parameter)
         self.at_fixed_control = {self.order: monomial(S.One, S.One)}
         self.expansions: dict[Expr, Expansion] = {}
-        if self.model.degrees is not None:
+        if self.model.degrees is not None and not self.is_tabled:
             self._check(self.model.degrees)
         for name, rate in self.model.rates.items():
             slope = rate.diff(name).xreplace({self.model.order_parameter: S.Zero})
@@ -63,10 +67,29 @@ class Problem:
     def formula(self, expr: Expr) -> Expr:
         """A formula of the model in the stationary state, with its constant averages done."""
         expr = self.model.stationary(expr)
-        if self.model.degrees is not None:
+        if not self.is_tabled and self.model.degrees is not None:
             expr = with_degrees(expr, self.model.degrees)
         own: dict[Symbol, Expr] = {s: positive(s) for s in (self.model.order_parameter, DEGREE)}
-        return self.analysis.prepared(expr.xreplace(own), {self.order})
+        expr = expr.xreplace(own)
+        if self.is_tabled:
+            expr = expr.replace(
+                lambda e: isinstance(e, avg) and not e.has(self.order), self._moment
+            )
+        return self.analysis.prepared(expr, {self.order})
+
+    def _moment(self, mean: Expr) -> Expr:
+        """An average over a table: written out if that is short, and else left as it is."""
+        degrees = self.model.degrees
+        assert degrees is not None
+        value = degrees.average(mean.args[0])
+        if value.has(S.ComplexInfinity, S.NaN, S.Infinity, S.NegativeInfinity):
+            raise Refusal(
+                f"{text(mean)} has no finite value, since some nodes have no links"
+                if degrees.low == 0
+                else f"{text(mean)} has no finite value on these degrees"
+            )
+        is_long = any(len(total.args) > _LONGEST_MOMENT for total in value.atoms(Add))
+        return mean if is_long else value
 
     @cached_property
     def growth(self) -> Expr:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import sympy as sp
 from sympy import Expr, S, Symbol
@@ -91,6 +91,31 @@ class Working:
 
 
 @dataclass(frozen=True)
+class ClassRow:
+    """A class of nodes: the mean degree of its neighbours, and the law of each of its quantities."""
+
+    name: str
+    degree: Expr
+    neighbour_degree: Expr
+    laws: Mapping[str, Law]
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """The largest eigenvalue of the connectivity matrix M, and what its vectors give.
+
+    `bounds` are lower ones: the least row sum of M, and the root of that of M². On the small
+    branch, the order parameter of each class or node is `field` · δ^`exponent`.
+    """
+
+    eigenvalue: Expr
+    bounds: tuple[Expr, Expr]
+    classes: tuple[ClassRow, ...]
+    exponent: Expr
+    field: Any = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
 class Regime:
     """The transition where all the `conditions` hold.
 
@@ -110,6 +135,7 @@ class Regime:
     notes: tuple[Prose, ...] = ()
     eliminated: Mapping[Symbol, Expr] = field(default_factory=dict)
     abbreviations: Mapping[Symbol, Expr] = field(default_factory=dict)
+    spectrum: Spectrum | None = None
     region: Region = field(default_factory=Region, repr=False, compare=False)
     working: Working = field(default_factory=Working, repr=False, compare=False)
 
@@ -125,6 +151,8 @@ class Regime:
     @property
     def formulas(self) -> list[Expr]:
         laws = [*self.laws.values(), *self.degree_laws.values()]
+        rows = self.spectrum.classes if self.spectrum else ()
+        laws += [law for row in rows for law in row.laws.values()]
         return [
             S.Zero if self.threshold is None else self.threshold,
             *(f for law in laws for f in law.formulas),

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from flint import arb, ctx
+from sympy import S
 
 from asymptote.evidence.points import point_in
 from asymptote.evidence.results import Check, Trial, Verdict, overall
@@ -27,12 +28,13 @@ class CheckedSeries(IntegralSeries):
 
 
 def _check(found: IntegralSeries, regime: ExpansionRegime, evaluator: Evaluator) -> Check:
+    # Where only its order is known, what is left out may have a large coefficient.
+    left_out = regime.omitted or 2**_WANTED * (regime.remainder or S.Zero)
+
     def at(depth: int) -> tuple[dict[str, arb], float, float, float]:
         """At x = 2^(−depth): log₂ of the sum, of its last order and of the first term left out."""
         x = {found.small.name: arb(2) ** -depth}
-        sizes = (
-            evaluator.number(f, 16, x) for f in (regime.series, regime.terms[-1], regime.omitted)
-        )
+        sizes = (evaluator.number(f, 16, x) for f in (regime.series, regime.terms[-1], left_out))
         whole, last, omitted = (log2(size) if sign(size) else -math.inf for size in sizes)
         return x, whole, last, omitted
 

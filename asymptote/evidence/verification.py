@@ -17,6 +17,10 @@ def _trial(model: Model, regime: Regime, point: Point | None, digits: int, first
     if point is None:
         check = Check("transition", "inconclusive", note="no point of the regime was found")
         return Trial((), {}, (check,))
+    if model.network is not None:
+        from asymptote.evidence.networks import NetworkExaminer  # SciPy loads slowly
+
+        return NetworkExaminer(model, regime, point, digits).trial()
     return Examiner(model, regime, point, digits).trial(thorough=first)
 
 

@@ -16,6 +16,7 @@ from asymptote.expansion.regions import RegionPart
 from asymptote.expansion.series import Series, Term
 from asymptote.expansion.totals import expand_total, unpacked
 from asymptote.model.assumptions import substitute
+from asymptote.syntax.functions import avg
 from asymptote.syntax.text_printer import text
 
 
@@ -24,8 +25,12 @@ class Divergence(Refusal):
 
 
 class Analysis:
-    def __init__(self, region: Region, terms: int = 1) -> None:
-        self.region = region
+    """`moment` may give a value to each average that an expansion ends in."""
+
+    def __init__(
+        self, region: Region, terms: int = 1, moment: Callable[[Expr], Expr] | None = None
+    ) -> None:
+        self.region, self.moment = region, moment
         self.deepest = 10 + 3 * terms
         self.finite_parts = FiniteParts(self.expander({}, 1))
         self.evaluations: dict[Expr, Evaluation] = {}
@@ -35,7 +40,15 @@ class Analysis:
         return Expander(self.region, depth, self.resolve, known, self.total)
 
     def total(self, expr: Expr, expander: Expander) -> Series:
-        return expand_total(expr, expander, self._record)
+        series = expand_total(expr, expander, self._record)
+        if self.moment is None:
+            return series
+        terms = {
+            e: c.xreplace({mean: self.moment(mean) for mean in c.atoms(avg)})
+            for e, c in series.terms.items()
+        }
+        kept = {e: c for e, c in terms.items() if c != 0}
+        return Series(kept, series.remainder, series.growth, series.beyond)
 
     def _record(
         self, expr: Expr, expander: Expander, series: Series, parts: list[RegionPart]

@@ -28,8 +28,8 @@ from asymptote.syntax.text_printer import text
 class ExpansionRegime:
     """Where the conditions hold, the integral is Σ terms + O(remainder).
 
-    `remainder` is the order of the first term left out, and `omitted` that term. If there is
-    none, `exact` says whether nothing at all is left out, or only what is beyond all orders.
+    `remainder` is the order of the first term left out, and `omitted` that term, or 0 if it
+    is not known. If there is none, `exact` says whether nothing at all is left out, or only what is beyond all orders.
     """
 
     conditions: tuple[Relational, ...]
@@ -73,7 +73,25 @@ def _steps(expansion: Expansion, expr: Expr, x: Symbol, kept: list[Term]) -> Ite
         yield narrator.estimate(say("Hence"), expr.xreplace(names), kept, orders, x)
 
 
-def _regime(expr: Expr, small: Symbol, count: int, region: Region) -> ExpansionRegime:
+def _first_left(expansion: Expansion, last: Expr) -> Term:
+    """The first order that may follow `last` in a series that cannot be made deeper.
+
+    Its coefficient is given only where nothing that was cut off can add to it.
+    """
+    analysis, series = expansion.analysis, expansion.series
+    region = analysis.region
+    later = {e: c for e, c in series.terms.items() if not region.at_most(e, last)}
+    while True:
+        order = region.least([*later, *series.remainder])
+        if any(region.at_most(cut, order) for cut in series.remainder):
+            return Term(order, S.Zero)
+        tied = [e for e in later if region.at_most(e, order)]
+        coefficient = analysis.resolve(sp.Add(*map(later.pop, tied)))
+        if not region.is_zero(coefficient):
+            return Term(order, coefficient)
+
+
+def expanded(expr: Expr, small: Symbol, count: int, region: Region) -> ExpansionRegime:
     x, analysis = positive(small), Analysis(region, count + 1)
     expr = analysis.prepared(substitute(expr, {**region.solved, small: x}), {x})
     expansion = analysis.expansion(expr, {x: monomial(S.One, S.One)})
@@ -84,14 +102,15 @@ def _regime(expr: Expr, small: Symbol, count: int, region: Region) -> ExpansionR
     except Exhausted:
         if not found:
             raise
-        # What is left lies at or beyond the order that was reached.
         count = len(found)
-        found.append(Term(region.least(expansion.series.remainder), S.Zero))
+        found.append(_first_left(expansion, found[-1].exponent))
     if expansion.series.growth or (not found and expansion.series.beyond):
         raise Refusal(f"it is smaller, or larger, than every power of {small}")
     kept, left = found[:count], found[count:]
     narrator = Narrator(analysis, ())
-    orders = [Term(e, LOG ** top_in_log(c)[0]) for e, c in left]
+    # An order that was cut off may carry as many logarithms as any that was not.
+    logs = max((top_in_log(c)[0] for _, c in kept), default=0)
+    orders = [Term(e, LOG ** (top_in_log(c)[0] if c != 0 else logs)) for e, c in left]
     return ExpansionRegime(
         conditions=(),
         terms=narrator.monomials(kept, x) or (S.Zero,),
@@ -112,7 +131,11 @@ def _agree(first: Case[ExpansionRegime], second: Case[ExpansionRegime]) -> bool:
 
 
 def expand_integral(
-    expr: Expr, small: Symbol, assumptions: Assumptions, count: int
+    expr: Expr,
+    small: Symbol,
+    assumptions: Assumptions,
+    count: int,
+    expand: Callable[[Expr, Symbol, int, Region], ExpansionRegime] = expanded,
 ) -> IntegralSeries:
     expr = substitute(expr, assumptions.values)
     for condition in (c for c in assumptions.conditions if c.free_symbols == {small}):
@@ -120,11 +143,11 @@ def expand_integral(
             raise InputError(
                 f"{small} tends to zero from above, which contradicts {text(condition)}"
             )
-    base = Region.assuming([p for p in assumptions.free if p != small], ())
+    ends = {end for total in expr.atoms(sp.Sum) for _, *both in total.limits for end in both}
+    parameters = [p for p in assumptions.free if p != small]
+    base = Region.assuming(parameters, (), [p for p in parameters if p in ends])
     start = base.with_conditions(c for c in assumptions.conditions if not c.has(small))
-    cases = joined(
-        start, explore(start, lambda region: _regime(expr, small, count, region)), _agree
-    )
+    cases = joined(start, explore(start, lambda region: expand(expr, small, count, region)), _agree)
     conditions = Conditions(start, [case.region for case in cases])
     regimes, refused = [], []
     for region, outcome in ((case.region, case.outcome) for case in cases):

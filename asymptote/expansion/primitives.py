@@ -7,6 +7,7 @@ from sympy import Add, Expr, Mul, S, Symbol
 
 from asymptote.algebra.linear import POSITIVE
 from asymptote.algebra.polynomials import base_and_exponent, collect, factored, normal, summands
+from asymptote.expansion.atoms import Positive
 from asymptote.expansion.kernels import Piece, partial_fractions
 from asymptote.expansion.powers import power
 from asymptote.expansion.region import Region
@@ -85,11 +86,16 @@ def primitive(p: Piece, y: Symbol, low: Expr, region: Region) -> Expr | None:
     return p.constant * p.kernel * Add(*steps)
 
 
+def _held(a: Expr) -> Expr:
+    """At a large rational argument SymPy would write out a harmonic number, digit by digit."""
+    return Positive(a) if a.is_Rational and a > 20 else a
+
+
 def _hurwitz(s: Expr, a: Expr) -> Expr:
     """Σ (n + a)^(−s) over n ≥ 0."""
     if s.is_Integer and s <= 0:
         return -sp.bernoulli(1 - s, a) / (1 - s)
-    return sp.zeta(s) if a == 1 else sp.zeta(s, a)
+    return sp.zeta(s) if a == 1 else sp.zeta(s, _held(a) if s.is_Integer and s > 0 else a)
 
 
 def _theta(f: Expr, n: int) -> Expr:
@@ -107,7 +113,7 @@ def tail_sum(p: Piece, k: Symbol, low: Expr, region: Region) -> Expr | None:
             if region.signs(low + a) != POSITIVE:
                 return None
             if region.sign(normal(n + 1)) == 0:
-                found.append(-c * sp.polygamma(0, low + a))
+                found.append(-c * sp.polygamma(0, _held(low + a)))
             else:
                 constant = a ** (n + 1) / (n + 1) if n.is_Integer and n >= 0 else 0
                 found.append(c * (_hurwitz(normal(-n), low + a) + constant))

@@ -27,7 +27,7 @@ from asymptote.algebra.linear import (
 from asymptote.algebra.polynomials import symbols_of
 from asymptote.errors import Refusal
 from asymptote.expansion.atoms import TINY
-from asymptote.model.model import SAMPLE_DEGREES
+from asymptote.model.degrees import SAMPLE_DEGREES
 from asymptote.numeric.balls import NumericalFailure, sign
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.syntax.functions import DEGREE, avg

@@ -399,6 +399,8 @@ def published(expr: Expr) -> Expr:
             if base.is_Rational and not node.exp.is_Integer and max(base.p, base.q) > 10**100:
                 return Pow(totals.UnevaluatedExpr(base), arguments[1])  # SymPy would factor it
             return Pow(*arguments, evaluate=node.exp.is_Rational and not base.is_Mul)
+        if isinstance(node, sp.zeta | sp.polygamma) and isinstance(node.args[-1], Positive):
+            return node.func(*arguments[:-1], totals.UnevaluatedExpr(arguments[-1]))
         if isinstance(node, Polylog):
             return sp.polylog(*arguments, evaluate=False)
         if isinstance(node, sp.Integral | sp.Sum):

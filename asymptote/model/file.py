@@ -8,15 +8,18 @@ from sympy import Expr, Symbol
 
 from asymptote.errors import InputError
 from asymptote.model.assumptions import Assumptions
+from asymptote.model.degrees import Degrees
 from asymptote.model.document import Document
-from asymptote.model.model import Degrees, Model
+from asymptote.model.model import Model
+from asymptote.model.network_file import read_affinity, read_classes
+from asymptote.model.networks import Network
 from asymptote.syntax.functions import CONSTANTS, DEGREE, avg
 from asymptote.syntax.names import canonical
 from asymptote.syntax.notation import check_mathematics
 from asymptote.syntax.plain import names_in, parse_conditions, parse_formula, suggestion
 
 _FORMULA_TABLES = ("define", "rates", "self_consistency", "observables")
-_KEYS = ("format", "title", "control", "assume", "degrees", *_FORMULA_TABLES, "notation")
+_KEYS = ("format", "title", "control", "assume", "degrees", "classes", *_FORMULA_TABLES, "notation")
 
 
 class _ModelReader:
@@ -82,7 +85,7 @@ class _ModelReader:
         if "degrees" not in document.data:
             return None
         entries = document.table("degrees")
-        document.allow(entries, ("weight", "min", "max", "integer"), "degrees")
+        document.allow(entries, ("weight", "min", "max", "integer", "affinity"), "degrees")
         if not isinstance(integer := entries.get("integer", False), bool):
             raise document.error("write true or false, without quotes", "degrees", "integer")
         found = {"max": sp.oo}
@@ -143,6 +146,15 @@ def parse_model(source: str, name: str = "model", place: str = "model") -> Model
             cause = f"{min(map(str, loose))} depends on the degree, so it must stand inside avg(…)"
             raise document.error(cause, "self_consistency", symbol.name)
     degrees = reader.degrees(set(assumptions.symbols))
+    parameters = {s.name: s for s in assumptions.symbols if s != control}
+    network: Network | None = None
+    if "classes" in document.data:
+        if degrees is not None:
+            raise document.error("it takes the place of [degrees]; give one of them", "", "classes")
+        network = read_classes(document, parameters)
+        degrees = network.distribution
+    elif degrees is not None and "affinity" in document.table("degrees"):
+        network = read_affinity(document, parameters, degrees)
     used = [f for table in ("rates", "self_consistency") for f in tables[table].values()]
     used += [degrees.weight, degrees.low, degrees.high] if degrees else []
     if not any(f.has(control) for f in used):
@@ -158,6 +170,7 @@ def parse_model(source: str, name: str = "model", place: str = "model") -> Model
         definitions=tables["define"],
         observables=tables["observables"],
         notation=reader.notation(),
+        network=network,
     ).narrow()
 
 

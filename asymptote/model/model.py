@@ -4,55 +4,25 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-import sympy as sp
 from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.errors import InputError
 from asymptote.model.assumptions import Assumptions, Values, substitute
+from asymptote.model.degrees import SAMPLE_DEGREES, Degrees
+from asymptote.model.networks import Network
 from asymptote.model.stationary import stationary_state
 from asymptote.syntax.functions import DEGREE
 from asymptote.syntax.latex_printer import LatexPrinter
-from asymptote.syntax.text_printer import TextPrinter, text
-
-
-@dataclass(frozen=True)
-class Degrees:
-    """P(k) ∝ weight for low ≤ k ≤ high, on the integers or in the continuum."""
-
-    weight: Expr
-    low: Expr
-    high: Expr = sp.oo
-    integer: bool = False
-
-    def total(self, summand: Expr) -> Expr:
-        """Σ or ∫ of weight · summand, not normalised."""
-        if self.low == self.high:
-            return substitute(summand, {DEGREE: self.low})
-        operator = sp.Sum if self.integer else sp.Integral
-        return operator(self.weight * summand, (DEGREE, self.low, self.high))
-
-    def average(self, summand: Expr) -> Expr:
-        return self.total(summand) / self.total(sp.S.One)
-
-    def substituted(self, values: Mapping[Symbol, Expr]) -> "Degrees":
-        weight, low, high = (substitute(e, values) for e in (self.weight, self.low, self.high))
-        for key, end in (("min", low), ("max", high)):
-            if self.integer and end.is_number and end.is_finite and not end.is_Integer:
-                raise InputError(f"the degrees are integers, but their {key} is {text(end)}")
-        if (high - low).is_negative:
-            raise InputError(f"the degrees' min, {text(low)}, is above their max, {text(high)}")
-        if low.is_negative:
-            raise InputError(f"the degrees' min, {text(low)}, is negative")
-        return Degrees(weight, low, high, self.integer)
-
-
-SAMPLE_DEGREES = Degrees(1 / (DEGREE + 7), sp.S(2), sp.S(6), integer=True)
+from asymptote.syntax.text_printer import TextPrinter
 
 
 @dataclass(frozen=True)
 class Model:
-    """A mean-field model. `load` makes one from its file; `narrow` fixes parameters."""
+    """A mean-field model. `load` makes one from its file; `narrow` fixes parameters.
+
+    With a `network`, each class or node has its own order parameter. `notes` say what data was read.
+    """
 
     name: str
     title: str
@@ -64,6 +34,8 @@ class Model:
     definitions: Mapping[Symbol, Expr] = field(default_factory=dict)
     observables: Mapping[Symbol, Expr] = field(default_factory=dict)
     notation: Mapping[str, str] = field(default_factory=dict)
+    network: Network | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def parameters(self) -> tuple[Symbol, ...]:
@@ -123,11 +95,25 @@ class Model:
         return replace(
             self,
             degrees=self.degrees and self.degrees.substituted(values),
+            network=self.network and self.network.substituted(values),
             self_consistency=each(self.self_consistency),
             rates=each(self.rates),
             definitions=each(self.definitions),
             observables=each(self.observables),
         )
+
+    def on(self, degrees: Degrees, network: Network | None, notes: tuple[str, ...]) -> "Model":
+        """The model on measured data, without the parameters that only its own degrees had."""
+        tables = self.self_consistency, self.rates, self.definitions, self.observables
+        used = {self.control}.union(*(f.free_symbols for t in tables for f in t.values()))
+        own = self.assumptions
+        stated, added = (
+            tuple(c for c in conditions if c.free_symbols <= used)
+            for conditions in (own.stated, own.added)
+        )
+        kept = tuple(s for s in own.symbols if s in used or s in own.values)
+        assumptions = replace(own, symbols=kept, stated=stated, added=added)
+        return replace(self, assumptions=assumptions, degrees=degrees, network=network, notes=notes)
 
     def with_sample_degrees(self) -> "Model":
         """The model, on a stand-in distribution if it has none, to test general moments."""

@@ -114,6 +114,8 @@ FUNCTIONS: dict[str, Callable[..., arb]] = {n: getattr(arb, n) for n in _SAME_NA
     "atanh": _within(-1, 1, arb.atanh),
     "acosh": _within(1, math.inf, arb.acosh),
     "Abs": abs,
+    "sign": arb.sgn,
+    "Heaviside": lambda x, _: (1 + x.sgn()) / 2,
     "Min": _fold(arb.min),
     "Max": _fold(arb.max),
     "factorial": lambda x: (x + 1).gamma(),

@@ -6,7 +6,8 @@ from flint import arb, ctx
 from sympy import Expr, Symbol
 
 from asymptote.errors import InputError
-from asymptote.model.model import Degrees, Model
+from asymptote.model.degrees import Degrees
+from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, log2
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.numeric.roots import bracket_near, find_root

@@ -9,7 +9,6 @@ import sympy as sp
 from flint import arb, ctx
 from sympy import Expr
 
-from asymptote.errors import InputError
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign, to_float
 from asymptote.numeric.branches import Branches, fold, peak
@@ -156,9 +155,6 @@ class _Solver:
 
 
 def solve_model(model: Model, controls: Sequence[Expr], digits: int) -> Solutions:
-    if model.parameters:
-        missing = ", ".join(map(str, model.parameters))
-        raise InputError(f"solving needs a value for every parameter; set {missing}")
     solver = _Solver(model, digits)
     batches = [controls[i : i + _BATCH] for i in range(0, len(controls), _BATCH)]
     done = run_all("Solving", [partial(solver.batch, batch) for batch in batches])

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from sympy import Expr
 from sympy.core.relational import Relational
 
+from asymptote.model.degrees import Degrees
 from asymptote.numeric.balls import decimal
 from asymptote.render.values import value_of
 from asymptote.syntax.latex_printer import LatexPrinter
@@ -13,6 +14,7 @@ from asymptote.syntax.text_printer import TextPrinter
 
 if TYPE_CHECKING:
     from asymptote.critical.results import Derivation, Law, Regime
+    from asymptote.evidence.finite_size import Scaling
     from asymptote.evidence.integrals import CheckedSeries
     from asymptote.evidence.results import Trial, Verification
     from asymptote.expansion.cases import Refused
@@ -24,13 +26,19 @@ Json = dict[str, Any]
 
 
 class Writer:
-    def __init__(self, text: TextPrinter, latex: LatexPrinter) -> None:
-        self.text, self.latex = text, latex
+    def __init__(
+        self, text: TextPrinter, latex: LatexPrinter, degrees: Degrees | None = None
+    ) -> None:
+        self.text, self.latex, self.degrees = text, latex, degrees
 
     def formula(self, expr: Expr | None) -> Json | None:
         if expr is None:
             return None
-        return {"text": self.text(expr), "latex": self.latex(expr), "value": value_of(expr, 30)}
+        return {
+            "text": self.text(expr),
+            "latex": self.latex(expr),
+            "value": value_of(expr, 30, self.degrees),
+        }
 
     def conditions(self, conditions: Sequence[Relational]) -> list[str]:
         return [self.text(condition) for condition in conditions]
@@ -77,6 +85,18 @@ class Writer:
             "unknown": dict(regime.unknown),
             "notes": [self.prose(note) for note in regime.notes],
         }
+        if (spectrum := regime.spectrum) is not None:
+            found["eigenvalue"] = self.formula(spectrum.eigenvalue)
+            found["lower_bounds"] = [self.formula(bound) for bound in spectrum.bounds]
+            found["classes"] = [
+                {
+                    "name": row.name,
+                    "degree": self.formula(row.degree),
+                    "neighbour_degree": self.formula(row.neighbour_degree),
+                    "laws": {name: self.law(law) for name, law in row.laws.items()},
+                }
+                for row in spectrum.classes
+            ]
         return found | {"steps": [self.step(s) for s in regime.steps]} if steps else found
 
     def _where(self, trial: "Trial") -> Json:
@@ -119,10 +139,11 @@ def _short(number: Expr | None) -> str | None:
 
 def derivation_json(derivation: "Derivation", steps: bool = False) -> Json:
     model = derivation.model
-    writer = Writer(model.text_printer(), model.latex_printer())
+    writer = Writer(model.text_printer(), model.latex_printer(), model.degrees)
     return {
         "format": FORMAT,
         "control": model.control.name,
+        "read": list(model.notes),
         "regimes": [writer.regime(regime, steps) for regime in derivation.regimes],
         "refused": writer.refused(derivation.refused),
     }
@@ -134,6 +155,7 @@ def verification_json(verification: "Verification") -> Json:
     return {
         "format": FORMAT,
         "verdict": verification.verdict,
+        "read": list(model.notes),
         "checks": writer.checks(verification.trials),
         "windows": writer.windows(verification.trials),
         "refused": writer.refused(verification.derivation.refused),
@@ -145,10 +167,12 @@ def solutions_json(found: "Solutions") -> Json:
         return {name: decimal(value, found.digits, pad=True) for name, value in values.items()}
 
     def control(point: "Point") -> Json:
-        return {found.model.control.name: value_of(point.control, found.digits)}
+        return {found.model.control.name: value_of(point.control, max(found.digits, 15))}
 
     return {
         "format": FORMAT,
+        "digits": found.digits,
+        "read": list(found.model.notes),
         "points": [
             control(p)
             | {"solutions": [numbers(s.values) | {"stable": s.stable} for s in p.solutions]}
@@ -159,8 +183,7 @@ def solutions_json(found: "Solutions") -> Json:
     }
 
 
-def series_json(found: "CheckedSeries", steps: bool = False) -> Json:
-    writer = Writer(TextPrinter(), LatexPrinter())
+def _expansions(found: "CheckedSeries | Scaling", writer: Writer, steps: bool) -> Json:
     regimes = [
         {
             "condition": writer.conditions(regime.conditions),
@@ -173,10 +196,23 @@ def series_json(found: "CheckedSeries", steps: bool = False) -> Json:
         for regime in found.regimes
     ]
     return {
-        "format": FORMAT,
-        "small": found.small.name,
         "regimes": regimes,
         "refused": writer.refused(found.refused),
         "verdict": found.verdict,
         "checks": writer.checks(found.trials),
     }
+
+
+def series_json(found: "CheckedSeries", steps: bool = False) -> Json:
+    writer = Writer(TextPrinter(), LatexPrinter())
+    return {"format": FORMAT, "small": found.small.name} | _expansions(found, writer, steps)
+
+
+def scaling_json(found: "Scaling") -> Json:
+    writer = Writer(found.model.text_printer(), found.model.latex_printer())
+    heading = {
+        "format": FORMAT,
+        "size": found.size.name,
+        "threshold": writer.formula(found.threshold),
+    }
+    return heading | _expansions(found, writer, False)

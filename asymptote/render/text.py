@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from sympy import Expr, Symbol
+from sympy import Expr, Symbol, oo
 
 from asymptote.model.model import Model
 from asymptote.numeric.balls import decimal
@@ -13,7 +13,8 @@ from asymptote.render.terminal import TABLE_WIDTH, Page
 from asymptote.syntax.text_printer import TextPrinter
 
 if TYPE_CHECKING:
-    from asymptote.critical.results import Derivation, Law, Regime
+    from asymptote.critical.results import Derivation, Law, Regime, Spectrum
+    from asymptote.evidence.finite_size import Scaling
     from asymptote.evidence.integrals import CheckedSeries
     from asymptote.evidence.results import Check, Trial, Verification
     from asymptote.numeric.solutions import Point, Solutions
@@ -24,6 +25,8 @@ _DIGITS = 12
 def _heading(model: Model, unicode: bool, width: int | None) -> Page:
     page = Page(model.text_printer(unicode), width)
     page.say(model.title + _assigned(page, model.assumptions.values.items(), ", at "))
+    for note in model.notes:
+        page.say(note, 0, 0)
     page.say()
     return page
 
@@ -33,8 +36,10 @@ def _assigned(page: Page, pairs: Iterable[tuple[Symbol, Expr]], opening: str = "
     return listed and opening + listed
 
 
-def _with_value(page: Page, expr: Expr) -> str:
-    value = None if expr.is_Integer else values.value_of(expr, _DIGITS)
+def _with_value(page: Page, model: Model, expr: Expr) -> str:
+    value = (
+        None if expr.is_Integer or expr.is_Float else values.value_of(expr, _DIGITS, model.degrees)
+    )
     return page.print(expr) + (f" = {value}" if value else "")
 
 
@@ -70,7 +75,7 @@ def _summary(page: Page, derivation: "Derivation") -> None:
     page.table(rows)
 
 
-def _law(page: Page, name: str, law: "Law", x: Symbol) -> None:
+def _law(page: Page, model: Model, name: str, law: "Law", x: Symbol) -> None:
     amplitude, terms = values.shown_amplitude(law), values.correction_terms(law, x)
     shape = law.shape(x)
     factors = (
@@ -84,11 +89,43 @@ def _law(page: Page, name: str, law: "Law", x: Symbol) -> None:
     factors += [f"({page.sum(terms, (), [x])})"] * (len(terms) > 1)
     page.say(f"{page.print.name(name)} {page.near} {' * '.join(factors)}", 2)
     numbers = [law.amplitude, *(c.coefficient for c in law.corrections)]
-    if not all(n.is_Integer for n in numbers):
-        shown = [values.value_of(n, _DIGITS) for n in numbers]
+    if not all(n.is_Integer or n.is_Float for n in numbers):
+        shown = [values.value_of(n, _DIGITS, model.degrees) for n in numbers]
         label = "amplitude {}" + "; corrections {}" * (len(shown) > 1)
         if None not in shown:
             page.say(label.format(shown[0], ", ".join(map(str, shown[1:]))), 6)
+
+
+def _spectrum(page: Page, model: Model, spectrum: "Spectrum") -> None:
+    top = page.print.name("Lambda_max")
+    page.say(f"{top} = {_with_value(page, model, spectrum.eigenvalue)}", 2)
+    for bound, source in zip(spectrum.bounds, ("matrix", "square of the matrix"), strict=True):
+        shown = page.print(bound) if bound.is_Rational else values.value_of(bound, 6)
+        page.say(f"{top} >= {shown or page.print(bound)}, from the row sums of the {source}", 2)
+    rows, delta = values.some_classes(spectrum), values.distance_symbol(model)
+    heading = ["class", "k", "k_nn"]
+    heading += [page.print(Symbol(n) / law.shape(delta)) for n, law in rows[0].laws.items()]
+    cells = [
+        [
+            row.name,
+            *map(
+                page.compact,
+                (row.degree, row.neighbour_degree, *map(values.shown_amplitude, row.laws.values())),
+            ),
+        ]
+        for row in rows
+    ]
+    first = int(all(row[0] == row[1] for row in cells))
+    page.say()
+    if page.width_of([heading, *cells]) <= (page.width or TABLE_WIDTH):
+        page.table([row[first:] for row in [heading, *cells]], 2)
+    else:
+        for row in cells:
+            page.say(f"class {row[0]}", 2)
+            for title, cell in zip(heading[1:], row[1:], strict=True):
+                page.say(f"{title} = {cell}", 4)
+    if len(rows) < len(spectrum.classes):
+        page.say(f"These are {len(rows)} of {len(spectrum.classes)} degrees; --json has all.", 2)
 
 
 def _regime(page: Page, model: Model, regime: "Regime", number: str, steps: bool) -> None:
@@ -98,10 +135,10 @@ def _regime(page: Page, model: Model, regime: "Regime", number: str, steps: bool
     kind = values.kind_of(regime) + (side if regime.side == "below" else "")
     page.say(number + ": ".join(filter(None, [page.where(regime.conditions), kind])))
     if regime.threshold is not None:
-        page.say(f"{critical} = {_with_value(page, regime.threshold)}", 2)
+        page.say(f"{critical} = {_with_value(page, model, regime.threshold)}", 2)
     laws = {**regime.laws, **regime.degree_laws}
     for name, law in laws.items():
-        _law(page, name, law, values.variable(model, regime))
+        _law(page, model, name, law, values.variable(model, regime))
     for symbol in list(regime.abbreviations)[1:]:
         if any(values.shown_amplitude(law).has(symbol) for law in laws.values()):
             page.say(
@@ -109,7 +146,9 @@ def _regime(page: Page, model: Model, regime: "Regime", number: str, steps: bool
             )
     for integral, closed in regime.integrals:
         page.say(f"Hubs: {page.print(integral)} = {page.print(closed)}", 2)
-    if regime.transition == "discontinuous":
+    if regime.spectrum is not None:
+        _spectrum(page, model, regime.spectrum)
+    elif regime.transition == "discontinuous":
         page.say(
             "The trivial solution loses stability there; `solve` finds the branches and the fold.",
             2,
@@ -218,7 +257,7 @@ def solutions_text(found: "Solutions", unicode: bool = True, width: int | None =
     names = list(dict.fromkeys(n for p in found.points for s in p.solutions for n in s.values))
     rows = [[control, *map(page.print.name, names), "solution"]]
     for point in found.points:
-        at = values.value_of(point.control, found.digits) or ""
+        at = values.value_of(point.control, max(found.digits, 15)) or ""
         rows += [
             [
                 at,
@@ -243,9 +282,33 @@ def solutions_text(found: "Solutions", unicode: bool = True, width: int | None =
             page.lines.append(
                 f"  {page.print.name(name)} = {decimal(value, found.digits, pad=True)}"
             )
-    if len(model.self_consistency) > 1:
+    if model.network is not None:
+        page.say()
+        page.say("On a network, only the solution that full order relaxes to is sought.")
+    elif len(model.self_consistency) > 1:
         page.say()
         page.say("With several order parameters, one solution is sought; others may exist.")
+    return str(page)
+
+
+def _expansions(
+    page: Page, found: "CheckedSeries | Scaling", x: Symbol, left: str, steps: bool
+) -> str:
+    for regime, trial in zip(found.regimes, found.trials, strict=True):
+        page.say()
+        page.say(page.where(regime.conditions))
+        remainder = [] if regime.remainder is None else [regime.remainder]
+        ending = (
+            "" if remainder else ", exactly" if regime.exact else ", up to terms below every power"
+        )
+        page.say(f"{left}= {page.sum(regime.terms, remainder, [x])}{ending}", 2)
+        (check,) = trial.checks
+        detail = check.note or f"the last term agrees with quadrature to {check.digits} digits"
+        page.say(f"{check.verdict}: {detail}{_assigned(page, trial.point.items(), ', at ')}", 2)
+        if steps:
+            page.say()
+            page.steps(regime.steps)
+    page.refused(found.refused)
     return str(page)
 
 
@@ -256,19 +319,16 @@ def series_text(
     page.say(
         f"{page.print(found.integral)}, as {page.print(found.small)} {'→' if unicode else '->'} 0"
     )
-    for regime, trial in zip(found.regimes, found.trials, strict=True):
-        page.say()
-        page.say(page.where(regime.conditions))
-        remainder = [] if regime.remainder is None else [regime.remainder]
-        ending = (
-            "" if remainder else ", exactly" if regime.exact else ", up to terms below every power"
-        )
-        page.say(f"= {page.sum(regime.terms, remainder, [found.small])}{ending}", 2)
-        (check,) = trial.checks
-        detail = check.note or f"the last term agrees with quadrature to {check.digits} digits"
-        page.say(f"{check.verdict}: {detail}{_assigned(page, trial.point.items(), ', at ')}", 2)
-        if steps:
-            page.say()
-            page.steps(regime.steps)
-    page.refused(found.refused)
-    return str(page)
+    return _expansions(page, found, found.small, "", steps)
+
+
+def scaling_text(found: "Scaling", unicode: bool = True, width: int | None = None) -> str:
+    model = found.model
+    page = _heading(model, unicode, width)
+    critical = page.print(values.threshold_symbol(model))
+    high = model.degrees.high if model.degrees else oo
+    cutoff = f", with k <= {page.print(high)}" * (high is not oo)
+    page.say(
+        f"{critical} = {page.print(found.threshold)}{cutoff}. For large {page.print(found.size)}:"
+    )
+    return _expansions(page, found, found.size, f"{critical} ", False)

@@ -2,20 +2,26 @@
 
 from typing import TYPE_CHECKING
 
-from sympy import Expr, S, Symbol
+from mpmath.libmp import prec_to_dps
+from sympy import Expr, Float, S, Symbol
 
+from asymptote.model.degrees import Degrees
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, decimal, sign
+from asymptote.numeric.equation import with_degrees
 from asymptote.numeric.evaluator import evaluate
 from asymptote.syntax.functions import avg
 from asymptote.syntax.names import fresh
 
 if TYPE_CHECKING:
-    from asymptote.critical.results import Law, Regime
+    from asymptote.critical.results import ClassRow, Law, Regime, Spectrum
 
 
-def value_of(expr: Expr, digits: int) -> str | None:
+def value_of(expr: Expr, digits: int, degrees: Degrees | None = None) -> str | None:
     """The decimal value, to as many of the digits as are certain; None if it has none."""
+    digits = min([digits, *(prec_to_dps(x._prec) for x in expr.atoms(Float))])
+    if degrees is not None and not expr.free_symbols:
+        expr = with_degrees(expr, degrees)
     if expr.free_symbols or expr.has(avg):
         return None
     try:
@@ -46,6 +52,14 @@ def shown_amplitude(law: "Law") -> Expr:
 def correction_terms(law: "Law", x: Symbol) -> list[Expr]:
     """1 and the corrections that do not vanish, in order."""
     return [S.One, *(c.at(x) for c in law.corrections if c.coefficient != 0)]
+
+
+def some_classes(spectrum: "Spectrum", most: int = 20) -> list["ClassRow"]:
+    """All the classes, or so many of them, spread from the first to the last."""
+    last = len(spectrum.classes) - 1
+    return [
+        spectrum.classes[i] for i in sorted({round(j * last / (most - 1)) for j in range(most)})
+    ]
 
 
 def kind_of(regime: "Regime") -> str:

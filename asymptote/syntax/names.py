@@ -45,6 +45,11 @@ def latex_name(name: str) -> str:
     return head + ("" if not index else f"_{index}" if len(index) == 1 else f"_{{{index}}}")
 
 
+def of_class(quantity: str, name: str) -> str:
+    """`rho_k` in the class A is `rho_A`."""
+    return f"{quantity.removesuffix('_k')}_{name}"
+
+
 def fresh(wanted: Iterable[str], taken: Iterable[str]) -> str:
     """The first of the wanted names that is free, numbered if none is."""
     wanted, taken = list(wanted), set(taken)

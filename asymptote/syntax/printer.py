@@ -10,6 +10,7 @@ from typing import Any
 
 import mpmath
 import sympy as sp
+from flint import fmpz
 from sympy import Add, Expr, Mul, S, Symbol
 from sympy.core.relational import Relational
 
@@ -75,7 +76,7 @@ class Printer(ABC):
                 mpmath.libmp.to_str(expr._mpf_, mpmath.libmp.prec_to_dps(expr._prec), min_fixed=-5)
             )
         if expr.is_Integer:
-            return str(expr), ATOM
+            return str(fmpz(expr.p)), ATOM  # Python's own str stops at 4300 digits
         if expr.is_Mul or expr.is_Rational or (expr.is_Pow and self._is_below(expr)):
             return self.quotient(*self.fraction(expr)), PRODUCT
         if expr.is_Pow:

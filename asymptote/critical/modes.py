@@ -1,0 +1,164 @@
+"""The leading mode of a network, in exact numbers or in floating point, behind one interface.
+
+Both work on NumPy arrays with an entry for each class or node: of SymPy expressions, or of floats.
+"""
+
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from scipy.sparse.csgraph import connected_components
+from sympy import Expr, S
+
+from asymptote.critical.results import Law
+from asymptote.errors import Refusal
+from asymptote.expansion.atoms import Positive
+from asymptote.expansion.region import Region
+from asymptote.expansion.tidy import Tidier, internal
+from asymptote.model.assumptions import substitute
+from asymptote.model.networks import Classes
+from asymptote.numeric.arrays import Array, on_arrays
+from asymptote.numeric.evaluator import evaluate
+from asymptote.numeric.perron import Perron, perrons
+from asymptote.numeric.web import Web
+from asymptote.syntax.functions import DEGREE
+
+_ROOT = sp.Symbol("Lambda_max", positive=True)
+
+
+class NotExact(Refusal):
+    """The leading mode has no short closed form."""
+
+
+class ExactModes:
+    def __init__(self, classes: Classes, region: Region) -> None:
+        self.region, self.tidy = region, Tidier(region)
+        self.named: dict[Expr, Expr] = {}  # an irrational eigenvalue is carried as a symbol
+        self.degrees, self.shares = np.array(classes.degrees), np.array(classes.shares)
+        self.conditional = np.array(classes.conditional)
+        self.ends = self.degrees * self.shares
+        signs = np.array([self.signs(row) for row in self.conditional])
+        if (
+            signs.min() < 0
+            or self.signs(self.shares).min() <= 0
+            or self.signs(self.degrees).min() < 0
+        ):
+            raise Refusal("a probability, a degree or the share of a class is not positive")
+        self.pattern = signs > 0
+
+    def number(self, x: Any) -> Expr:
+        x = S(x)
+        if x.is_number:
+            return sp.factor_terms(sp.expand(sp.radsimp(x)), clear=True) if x.is_algebraic else x
+        return sp.factor(x)
+
+    def written(self, x: Expr) -> Expr:
+        """In the parameters alone."""
+        return self.tidy(x.xreplace(self.named)) if x.free_symbols else x
+
+    def law(self, amplitude: Expr, exponent: Expr) -> Law:
+        short = self.tidy(amplitude) if amplitude.has(*self.named) else None
+        return Law(self.written(amplitude), exponent, short_amplitude=short)
+
+    def tidied(self, values: Array) -> Array:
+        return np.array([self.number(x) for x in values])
+
+    def signs(self, values: Array) -> Array:
+        return np.array([self.region.sign(internal(S(x).xreplace(self.named))) for x in values])
+
+    def sign_of_sum(self, terms: Array, factors: Array) -> int:
+        """`factors` have the signs of the terms, and are simpler."""
+        signs = set(self.signs(factors[terms != 0])) - {0}
+        return signs.pop() if len(signs) == 1 else self.signs([self.number(terms.sum())])[0]
+
+    def values(self, expr: Expr, linked: bool = False) -> Array:
+        found = [
+            S.Zero if linked and k == 0 else substitute(expr, {DEGREE: k}) for k in self.degrees
+        ]
+        if any(x.has(S.NaN, S.ComplexInfinity, S.Infinity) for x in found):
+            raise Refusal("a coefficient of the model is infinite for one of the degrees")
+        return np.array(found)
+
+    def around(self, values: Array) -> Array:
+        return self.tidied(self.conditional @ values)
+
+    def least(self, values: Array) -> Expr:
+        return sp.Min(*values)
+
+    def _root(self, block: sp.Matrix) -> Expr:
+        """The Perron root is simple, so one point of the region tells which factor has it."""
+        x = sp.Dummy()
+        point = next(self.region.samples.points(1), None)
+        if point is None or not all(
+            e.is_rational_function() and not e.atoms(sp.Function) for e in block
+        ):
+            raise NotExact("the connectivity matrix is not rational")
+        if any(e.is_number and not e.is_Rational for e in block):
+            raise NotExact("the connectivity matrix is not rational")
+        largest = np.linalg.eigvals(np.array(block.xreplace(point), dtype=float)).real.max()
+        for factor, _ in sp.factor_list(sp.numer(sp.together(block.charpoly(x).as_expr(x))))[1]:
+            for root in sp.roots(factor, x) if 0 < sp.degree(factor, x) <= 2 else ():
+                if abs(complex(root.xreplace(point)) - largest) <= 1e-12 * largest:
+                    return self.number(root)
+        raise NotExact("the largest eigenvalue is the root of a cubic or worse")
+
+    def leading(self, a: Array) -> list[Perron]:
+        active = np.flatnonzero(self.signs(a) > 0)
+        count, component = connected_components(self.pattern[active][:, active])
+        best, found = S.Zero, list[tuple[Array, sp.Matrix]]()
+        for own in (active[component == c] for c in range(count)):
+            block = sp.Matrix(self.conditional[own][:, own] * a[own])
+            root = self._root(block)
+            side = 1 if best == 0 else self.signs([self.number(root - best)])[0]
+            if side >= 0:
+                best, found = root, [*found[: len(found) * (side == 0)], (own, block)]
+        if best.free_symbols and not best.is_rational_function():
+            self.named, best = {_ROOT: Positive(best)}, _ROOT
+        source, labels = np.array([S.Zero] * len(a)), np.zeros(len(a), dtype=int)
+        for label, (own, block) in enumerate(found, 1):
+            x = sp.Dummy()
+            column = (x * sp.eye(len(own)) - block).adjugate("berkowitz")[:, 0].xreplace({x: best})
+            source[own], labels[own] = self.tidied(np.array(list(column)) * a[own]), label
+        return [Perron(best, source, labels)]
+
+
+class FloatModes:
+    def __init__(self, web: Web) -> None:
+        self.named: dict[Expr, Expr] = {}
+        self.web, self.degrees, self.shares = web, web.degrees, web.shares
+        self.ends, self.around = web.ends, web.around
+
+    def number(self, x: Any) -> Any:
+        return float(evaluate(x, 17)) if isinstance(x, Expr) else float(x)
+
+    def written(self, x: Expr) -> Expr:
+        return x
+
+    def law(self, amplitude: Expr, exponent: Expr) -> Law:
+        return Law(amplitude, exponent)
+
+    def tidied(self, values: Array) -> Array:
+        return values
+
+    def signs(self, values: Array) -> Array:
+        return np.sign(values)
+
+    def sign_of_sum(self, terms: Array, factors: Array) -> int:
+        return int(np.sign(terms.sum())) * (abs(terms.sum()) > 1e-10 * np.abs(terms).sum())
+
+    def values(self, expr: Expr, linked: bool = False) -> Array:
+        degrees, place = self.web.by_degree
+        found, first = np.zeros(len(degrees)), int(linked and degrees[0] == 0)
+        found[first:] = on_arrays(expr, {DEGREE.name: degrees[first:]}, len(degrees) - first)[0]
+        return found[place]
+
+    def least(self, values: Array) -> float:
+        return float(values.min())
+
+    def leading(self, a: Array) -> list[Perron]:
+        """Two runs, and the second is nudged by a few roundings, to see how far results move."""
+        first, second = perrons(self.web, a, 2)
+        return [first, Perron(second.eigenvalue * (1 + 2e-15), second.source, second.labels)]
+
+
+Modes = ExactModes | FloatModes

@@ -1,0 +1,78 @@
+"""A SymPy expression on NumPy arrays, by walking its tree, with an eye on cancellation."""
+
+from collections.abc import Callable, Mapping
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from flint import arb
+from sympy import Expr
+
+from asymptote.numeric.balls import NumericalFailure, stabilised
+from asymptote.numeric.evaluator import Evaluator, names_of
+
+Array = Any
+_MOST_LOST = 2e3  # the factor by which rounding may grow before ball arithmetic takes over
+_MOST_REDONE = 20_000
+_SAME_NAME = "exp expm1 log log1p sin cos tan sinh cosh tanh floor sign"
+_FUNCTIONS: dict[str, Callable[..., Array]] = {n: getattr(np, n) for n in _SAME_NAME.split()} | {
+    "atan": np.arctan,
+    "asinh": np.arcsinh,
+    "Abs": np.abs,
+    "Min": lambda *xs: reduce(np.minimum, xs),
+    "Max": lambda *xs: reduce(np.maximum, xs),
+    "Heaviside": np.heaviside,
+    "Mul": lambda *xs: reduce(np.multiply, xs),
+    "Pow": np.power,
+}
+_SPECIAL = {
+    "erf": "erf",
+    "erfc": "erfc",
+    "besseli": "iv",
+    "damped_besseli": "ive",
+    "gamma": "gamma",
+}
+
+
+def _walk(expr: Expr, values: Mapping[str, Array]) -> tuple[Array, Array]:
+    """The value, and about how many roundings its error amounts to."""
+    if expr.is_Symbol:
+        return values[expr.name], 1.0
+    if not names_of(expr):
+        return np.float64(float(Evaluator().number(expr, 60))), 1.0
+    name = type(expr).__name__
+    if name not in (*_FUNCTIONS, *_SPECIAL, "Add"):
+        return np.nan, np.inf
+    parts, losses = zip(*(_walk(arg, values) for arg in expr.args), strict=True)
+    if expr.is_Add:
+        total, size = sum(parts), sum(np.abs(x) * e for x, e in zip(parts, losses, strict=True))
+        exact = all(names_of(arg) <= {"k"} and arg.is_polynomial() for arg in expr.args)
+        return total, np.where((size == 0) | (exact & (total == 0)), 1.0, size / np.abs(total))
+    if name in _SPECIAL:
+        from scipy import special
+
+        return getattr(special, _SPECIAL[name])(*parts), 10 * sum(losses)
+    value = _FUNCTIONS[name](*parts)
+    return value, losses[0] / np.minimum(np.abs(value), 1) if name == "log" else sum(losses)
+
+
+def on_arrays(expr: Expr, values: Mapping[str, Array], size: int) -> tuple[Array, float]:
+    """The values, and a bound on their relative rounding error."""
+    with np.errstate(all="ignore"):
+        found, lost = _walk(stabilised(expr), values)
+    found, lost = (np.array(np.broadcast_to(x, size), dtype=float) for x in (found, lost))
+    bad = np.flatnonzero(~np.isfinite(found) | ~(lost < _MOST_LOST))
+    if len(bad):
+        names = sorted(names_of(expr))
+        columns = np.column_stack([np.broadcast_to(values[n], size)[bad] for n in names])
+        rows, index = np.unique(columns, axis=0, return_inverse=True)
+        if len(rows) > _MOST_REDONE:
+            raise NumericalFailure("the model's formulas cancel too much for floating point")
+        evaluator = Evaluator()
+        balls = [
+            evaluator.number(expr, 56, dict(zip(names, map(arb, r), strict=True))) for r in rows
+        ]
+        found[bad] = np.array([0.0 if x.contains(0) else float(x) for x in balls])[index.ravel()]
+        lost[bad] = 1
+    weights = np.abs(found)
+    return found, 2.0**-53 * max(float(lost @ weights / (weights.sum() or 1)), 1)

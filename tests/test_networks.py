@@ -1,0 +1,242 @@
+"""Degree classes, graphs and measured degrees. Expected values are a paper's, or NumPy's."""
+
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import pytest
+import sympy as sp
+from scipy import optimize, sparse
+from support import SIS_RATE, close, model, model_text, regime_at, value
+
+import asymptote
+from asymptote.model.file import parse_model
+
+KARATE = nx.karate_club_graph()
+ROOT_5 = sp.sqrt(5)
+
+
+def with_classes(table, assume=(), **parts):
+    return parse_model(model_text(assume=assume, degrees="", **parts) + f"\n[classes]\n{table}\n")
+
+
+def only_regime(*arguments, **options):
+    result = asymptote.derive(*arguments, **options)
+    assert result.complete, result.refused
+    (regime,) = result.regimes
+    return regime
+
+
+def amplitudes(regime, name="rho_k"):
+    return [row.laws[name].amplitude for row in regime.spectrum.classes]
+
+
+def same(found, expected):
+    return all(sp.simplify(a - b) == 0 for a, b in zip(found, expected, strict=True))
+
+
+def adjacency(graph):
+    return nx.to_numpy_array(graph, weight=None)
+
+
+def test_table_1_of_joo_and_lebowitz():
+    exact = only_regime("face-centred")
+    assert same([exact.threshold, *amplitudes(exact)], [(ROOT_5 - 1) / 8, 5 + ROOT_5, 2 * ROOT_5])
+    assert [row.neighbour_degree for row in exact.spectrum.classes] == [6, 8]
+    assert exact.spectrum.bounds == (6, sp.sqrt(40))
+    mixed = only_regime("face-centred", level="uncorrelated")
+    psi = [mixed.degree_laws["rho_k"].amplitude.subs("k", k) for k in (8, 4)]
+    assert [mixed.threshold, *psi] == [sp.S(3) / 20, sp.S(200) / 27, sp.S(100) / 27]
+
+
+@pytest.mark.parametrize("control", ["0.1546", "1/4", "7"])
+def test_equation_20_of_joo_and_lebowitz(control):
+    result = asymptote.solve("face-centred", set={"lambda": control}, digits=30)
+    (found,) = result.points[0].solutions
+    b = f"(1 - 1/(2*sqrt({control} + 4*({control})^2)))"
+    assert close(found["rho_B"], sp.Float(value(b, digits=40), 40), 29)
+    assert close(found["rho_A"], sp.Float(value(f"{b}/(4*{control}*(1 - {b}))", digits=40), 40), 29)
+    assert found.stable and result.digits == 30
+
+
+@pytest.mark.parametrize(
+    ("name", "level", "threshold"),
+    [
+        ("sis", "uncorrelated", 13 / 101),
+        ("sis", "classes", 0.151653635564),
+        ("sis", "nodes", 0.148683458653),
+        ("sir", "classes", 0.185780551548),
+        ("percolation", "classes", 0.185780551548),
+    ],
+)
+def test_the_karate_club(name, level, threshold):
+    verification = asymptote.verify(name, network=KARATE, level=level)
+    assert verification.verdict == "pass"
+    assert close(float(verification.derivation.regimes[0].threshold), threshold, 11)
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.barabasi_albert_graph(500, 3, seed=1),
+        nx.complete_bipartite_graph(3, 90),
+        nx.disjoint_union_all([nx.star_graph(30), nx.path_graph(40), nx.empty_graph(5)]),
+    ],
+    ids=["scale-free", "bipartite", "reducible"],
+)
+def test_the_quenched_mean_field_against_dense_algebra(graph):
+    """Projecting on the leading mode gives ρ_i ≃ Λ x_i δ/Σx³ for a unit vector x."""
+    values, vectors = np.linalg.eigh(adjacency(graph))
+    top, x = values[-1], np.abs(vectors[:, -1])
+    verification = asymptote.verify(
+        "sis", network=sparse.csr_array(adjacency(graph)), level="nodes"
+    )
+    (regime,) = verification.derivation.regimes
+    assert close(float(regime.threshold), 1 / top, 12)
+    assert close(float(regime.laws["rho"].amplitude), top * x.mean() / (x**3).sum(), 10)
+    assert all(float(bound) <= top * (1 + 1e-12) for bound in regime.spectrum.bounds)
+    assert verification.verdict == "pass"
+
+
+def test_components_that_tie_all_take_part():
+    """A star with n leaves has Λ = √n, as does a cycle at n = 4; each has its own amplitude."""
+    graph = nx.disjoint_union_all([nx.star_graph(4), nx.cycle_graph(70), nx.path_graph(3)])
+    star = np.array([2**-0.5, *[8**-0.5] * 4])
+    expected = (2 * star.sum() / (star**3).sum() + 2 * 70) / 78
+    regime = only_regime("sis", network=graph, level="nodes")
+    assert close(float(regime.laws["rho"].amplitude), expected, 10)
+
+
+def test_floating_point_shows_only_the_digits_that_it_has():
+    """Two far hubs share the mode, by symmetry, but rounding cannot tell that it is shared."""
+    graph = nx.path_graph(40)
+    graph.add_edges_from((end, (end, leaf)) for end in (0, 39) for leaf in range(50))
+    (regime,) = asymptote.derive("sis", network=graph, level="nodes").regimes
+    assert close(float(regime.threshold), 1 / np.linalg.eigvalsh(adjacency(graph))[-1], 12)
+    assert "too close" in regime.unknown["rho"]
+
+
+@pytest.mark.parametrize("name", ["sis", "mitigated-sis"])
+def test_solutions_on_a_graph(name):
+    graph = nx.barabasi_albert_graph(400, 2, seed=3)
+    links, rho = adjacency(graph), np.full(400, 0.5)
+    for _ in range(3000):
+        force = 0.4 * links @ (rho * (1 - rho) if name != "sis" else rho)
+        rho = (rho + force / (1 + force)) / 2
+    result = asymptote.solve(name, network=graph, level="nodes", sweep=["0.01", "0.4"], digits=30)
+    below, above = result.points
+    assert below.solutions == ()
+    assert 11 <= result.digits <= 15
+    assert close(float(above.solutions[0]["rho"]), rho.mean(), result.digits - 1)
+    assert above.solutions[0].stable
+
+
+def test_a_symbolic_matrix_is_split_where_it_becomes_reducible():
+    table = 'degree = [2, 6]\nshare = [1, 1]\nconditional = [["1 - r", "r"], ["r/3", "1 - r/3"]]'
+    result = asymptote.derive(with_classes(table, ["0 <= r <= 1"]))
+    apart = regime_at(result, {"r": 0})
+    assert (apart.threshold, amplitudes(apart)) == (sp.S(1) / 6, [0, 6])
+    links = np.array([[2 * 0.7, 2 * 0.3], [6 * 0.1, 6 * 0.9]])
+    mixed, at = regime_at(result, {"r": "0.3"}), {"r": "0.3"}
+    top = np.linalg.eigvals(links).max()
+    assert close(value(mixed.threshold, at), 1 / top, 13)
+    psi = np.array([float(value(a, at)) for a in amplitudes(mixed)])
+    control = 1 / top + 1e-6
+    rho = optimize.fsolve(lambda x: control * (1 - 1e-6 * x) * (links @ x) / x - 1, psi, xtol=1e-9)
+    assert np.allclose(rho, psi, rtol=1e-4)
+
+
+def test_other_exponents_sides_and_transitions():
+    """On two classes that only link to each other, of equal degree z, Θ = g(z, Θ)."""
+    table = "degree = [4, 4]\nconditional = [[0, 1], [1, 0]]"
+    spins = with_classes(table, equation='h = "avg(k*tanh(k*h/T))/avg(k)"', rates="", control="T")
+    regime = only_regime(spins)
+    law = regime.laws["h"]
+    assert (regime.threshold, regime.side, law.exponent) == (4, "below", sp.S.Half)
+    assert law.amplitude == sp.sqrt(3) / 2
+    pairs = with_classes(table, ["a > 0"], rates=SIS_RATE.replace("*Theta", "*(Theta + a*Theta^2)"))
+    result = asymptote.derive(pairs)
+    assert [regime_at(result, {"a": a}).transition for a in ("1/2", 2)] == [
+        "continuous",
+        "discontinuous",
+    ]
+    assert asymptote.verify(spins).verdict == asymptote.verify(result).verdict == "pass"
+
+
+@pytest.mark.parametrize(
+    "source", [{}, {"network": nx.barabasi_albert_graph(90, 2, seed=2), "level": "nodes"}]
+)
+def test_verify_catches_a_part_in_a_million(source):
+    derivation = asymptote.derive("face-centred", **source)
+    (regime,) = derivation.regimes
+    law, factor = regime.laws["rho"], 1 + sp.S(10) ** -6
+    for wrong in (
+        replace(regime, threshold=regime.threshold * factor),
+        replace(regime, laws={"rho": replace(law, amplitude=law.amplitude * factor)}),
+    ):
+        assert asymptote.verify(replace(derivation, regimes=(wrong,))).verdict == "fail"
+
+
+def family(name, affinity, cutoff, gamma="5/2"):
+    parts = {"rates": "", "equation": 'phi = "avg((k - 1)*(1 - exp(-lambda*k*phi)))/avg(k)"'}
+    degrees = (
+        f'weight = "k^(-{gamma})"\nmin = 2\nmax = {cutoff}\ninteger = true\naffinity = "{affinity}"'
+    )
+    return only_regime(model(assume=[], degrees=degrees, **(parts if name == "sir" else {})))
+
+
+def test_a_constant_affinity_is_no_correlation():
+    k = np.arange(2, 51.0)
+    assert close(float(family("sis", "1", 50).threshold), (k**-1.5).sum() / (k**-0.5).sum(), 12)
+
+
+@pytest.mark.parametrize("name", ["sis", "sir"])
+@pytest.mark.parametrize("gamma", ["5/2", "3"])
+@pytest.mark.parametrize(("affinity", "trend"), [("min(k/l, l/k)", 1), ("k/l + l/k", -1)])
+def test_correlations_do_not_restore_a_threshold(name, gamma, affinity, trend):
+    """Boguñá et al., eqs. 8.26 and 8.57: a bound on Λ that grows with the cut-off."""
+    regimes = [family(name, affinity, cutoff, gamma) for cutoff in (10, 60, 360)]
+    low, high = (regimes[-1].spectrum.classes[i].neighbour_degree for i in (0, -1))
+    assert np.sign(high - low) == trend
+    bounds = [r.spectrum.bounds[1] for r in regimes]
+    assert bounds == sorted(bounds)
+    assert all(r.threshold * bound <= 1 for r, bound in zip(regimes, bounds, strict=True))
+    assert regimes[2].threshold < 0.85 * regimes[1].threshold < 0.85**2 * regimes[0].threshold
+
+
+def test_measured_degrees_keep_their_parameters(cli, tmp_path):
+    degrees = np.array([0, 1, 1, 2, 3, 3, 5, 7, 11, 13])
+    (tmp_path / "k.txt").write_text("\n".join(f"{k:.1e}" for k in degrees))
+    run = cli("derive", "t-sis", "--degrees", tmp_path / "k.txt", "--set", "omega=1/2", "--json")
+    expected = (degrees**0.5).sum() / (degrees**1.5).sum()
+    assert close(float(run.json["regimes"][0]["threshold"]["value"]), expected, 14)
+    assert asymptote.verify("group-contagion", degrees=degrees).verdict == "pass"
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        ('degree = [8, 4]\nconditional = [["1/2", "1/3"], [1, 0]]', "sums to 5/6"),
+        (
+            'degree = [8, 4]\nshare = [1, 2]\nconditional = [["1/2", "1/2"], [1, 0]]',
+            "detailed balance",
+        ),
+        ('degree = [8, 4]\nconditional = [["1/2", "1/2"], [0, 1]]', "none back"),
+        ("degree = [8, 4]\nconditional = [[1, 0], [0, 1]]", "`share`"),
+        ("degree = [8, 4]\nconditional = [[2, -1], [-1, 2]]", "not positive"),
+        ("degree = [8, 4]\nconditional = [[1, 0]]", "one entry for each class"),
+    ],
+)
+def test_impossible_classes(table, cause):
+    with pytest.raises(asymptote.InputError, match=cause):
+        with_classes(table)
+
+
+def test_an_equation_that_is_no_mean_over_neighbours(cli, tmp_path):
+    nx.write_edgelist(KARATE, tmp_path / "club.txt")
+    given = "s-sis", "--network", tmp_path / "club.txt"
+    run = cli("derive", *given, "--level", "nodes", "--set", "omega=1/2")
+    assert run.status == 3 and "avg(f)/avg(k)" in run.err
+    assert cli("derive", *given).status == 2
+    run = cli("derive", *given, "--level", "nodes", "--set", "omega=1")
+    assert "34 nodes and 78 edges" in run.out and "0.148683458653" in run.out
