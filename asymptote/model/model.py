@@ -10,10 +10,11 @@ from sympy.core.relational import Relational
 from asymptote.errors import InputError
 from asymptote.model.assumptions import Assumptions, Values, substitute
 from asymptote.model.degrees import SAMPLE_DEGREES, Degrees
-from asymptote.model.networks import Network
+from asymptote.model.networks import Classes, Network
 from asymptote.model.stationary import stationary_state
 from asymptote.syntax.functions import DEGREE
 from asymptote.syntax.latex_printer import LatexPrinter
+from asymptote.syntax.names import of_class
 from asymptote.syntax.text_printer import TextPrinter
 
 
@@ -74,6 +75,16 @@ class Model:
         wanted = {self.order_parameter, DEGREE}
         given = {name: value for name, value in state.items() if wanted <= value.free_symbols}
         return dict(self.stationary_state) or given
+
+    @property
+    def class_quantities(self) -> dict[str, tuple[Expr, int]]:
+        """The state of each named class, such as `rho_A`: its formula, and the class's index."""
+        names = self.network.names if isinstance(self.network, Classes) else ()
+        return {
+            of_class(quantity.name, name): (formula, index)
+            for quantity, formula in (self.degree_quantities.items() if names else ())
+            for index, name in enumerate(names)
+        }
 
     def narrow(self, set: Values | None = None, assume: Iterable[object] = ()) -> "Model":
         """The model with values given to some parameters, and with more assumptions."""

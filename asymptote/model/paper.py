@@ -13,7 +13,7 @@ from asymptote.model.reading import read_text
 from asymptote.model.shipped import shipped_papers
 
 _KEYS = ("format", "title", "citation", "summary", "not_covered", "models", "claims")
-_SHIPPED_ONLY = ("constants", "figures")
+_SHIPPED_ONLY = ("constants", "figures", "finite_size")
 _CLAIM_KEYS = ("where", "formula", "model", "define", "assume", "set", "small")
 
 
@@ -43,6 +43,7 @@ class Paper:
     constants: tuple[Mapping[str, Any], ...] = ()
     figures: tuple[Mapping[str, Any], ...] = ()
     claims: tuple[Stated, ...] = ()
+    finite_size: tuple[str, ...] = ()  # the models whose threshold is expanded at a large size
 
 
 def _stated(document: Document, entry: Any, number: int, models: list[str]) -> Stated:
@@ -103,6 +104,7 @@ def find_paper(source: object) -> Paper | None:
         models,
         constants=tuple(data.get("constants", ())),
         figures=tuple(data.get("figures", ())),
+        finite_size=tuple(data.get("finite_size", ())),
         claims=tuple(
             _stated(document, e, n, list(models))
             for n, e in enumerate(entries if isinstance(entries, list) else [entries], 1)

@@ -8,11 +8,9 @@ from flint import arb
 from sympy import Expr
 
 from asymptote.model.model import Model
-from asymptote.model.networks import Classes
 from asymptote.numeric.balls import NumericalFailure, bits_for, to_float
 from asymptote.numeric.fields import Fields
 from asymptote.numeric.solutions import Point, Solution, Solutions
-from asymptote.syntax.names import of_class
 from asymptote.syntax.text_printer import text
 from asymptote.work import run_all
 
@@ -20,22 +18,23 @@ State = tuple[dict[str, arb], bool]
 
 
 def state_at(fields: Fields, control: Expr, digits: int) -> State | None:
-    """Every quantity by name, with those of each named class, and the stability."""
+    """Every quantity by name, with those of each named class, and the stability.
+
+    With no `digits` asked for, floating point will do.
+    """
     model = fields.model
     try:
         if (field := fields.relaxed(control)) is None:
             return None
-        field = fields.refined(field, bits_for(digits) + 30)
+        field = fields.refined(field, bits_for(digits) + 30) if digits else field
     except NumericalFailure as failure:
         raise NumericalFailure(f"at {model.control} = {text(control)}: {failure}") from None
     formulas = {model.order_parameter: model.order_parameter, **model.scalar_observables}
     found = {name.name: fields.quantity(formula, field) for name, formula in formulas.items()}
-    names = model.network.names if isinstance(model.network, Classes) else ()
-    for quantity, formula in model.degree_quantities.items():
-        for i, name in enumerate(names):
-            value = fields.of_class(formula, field, np.arange(len(names)) == i)
-            dead = field.values[i] < 1e-12 * field.values.max() and abs(value) < 1e-10
-            found[of_class(quantity.name, name)] = arb(0) if dead else value
+    for name, (formula, i) in model.class_quantities.items():
+        value = fields.of_class(formula, field, np.arange(len(field.values)) == i)
+        dead = field.values[i] < 1e-12 * field.values.max() and abs(value) < 1e-10
+        found[name] = arb(0) if dead else value
     return found, field.stable
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from flint import arb
 
@@ -13,6 +14,9 @@ from asymptote.numeric.balls import NumericalFailure, sign
 from asymptote.numeric.branches import Branches
 from asymptote.numeric.equation import Equation
 from asymptote.numeric.tracing import Knot, trace
+
+if TYPE_CHECKING:
+    from asymptote.render.network_curves import NetworkCurves
 
 
 @dataclass(frozen=True)
@@ -119,3 +123,11 @@ class Curves:
         if self.threshold:
             return 0, self.threshold * (3 if self.side > 0 else 1.5)
         return 0, (1 if self.shape is None else 4 * self._knot(3).control)
+
+
+def curves_of(model: Model, regime: Regime | None, quantity: str) -> "Curves | NetworkCurves":
+    if model.network is None:
+        return Curves(model, regime, quantity)
+    from asymptote.render.network_curves import NetworkCurves  # SciPy loads slowly
+
+    return NetworkCurves(model, regime, quantity)

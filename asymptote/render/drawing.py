@@ -57,7 +57,7 @@ class Line:
 class Chart:
     """A `branch` is drawn on linear axes, an `approach` on logarithmic ones."""
 
-    kind: Literal["branch", "approach", "exponent"]
+    kind: Literal["branch", "approach", "exponent", "logarithmic"]
     x_label: str
     y_label: str
     lines: Sequence[Line]
@@ -136,7 +136,7 @@ def _chart(axes: Axes, chart: Chart) -> None:
             style["marker"] = style["marker"] if len(chart.lines) > 1 else ""
             _branch(axes, line.samples, style)
         else:
-            style["linestyle"] = ""
+            style["linestyle"] = "-" if chart.kind == "logarithmic" else ""
             axes.plot(
                 [s.x for s in line.samples], [s.value for s in line.samples], **style, zorder=3
             )
@@ -148,7 +148,7 @@ def _chart(axes: Axes, chart: Chart) -> None:
         low, high = min([0, *shown]), max([0, *shown])
         axes.set(xlim=chart.x_range, ylim=(low * 1.08, high * 1.08 or 1))
     elif chart.kind != "branch":
-        axes.set(xscale="log", yscale="log" if chart.kind == "approach" else "linear")
+        axes.set(xscale="log", yscale="linear" if chart.kind == "exponent" else "log")
     for i, line in enumerate(chart.lines if chart.laws else ()):
         if pairs := [(s.x, s.law) for s in line.samples if s.law is not None]:
             axes.plot(

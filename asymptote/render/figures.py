@@ -18,7 +18,7 @@ from asymptote.expansion.tidy import internal
 from asymptote.model.assumptions import exact, substitute
 from asymptote.model.model import Model
 from asymptote.render import values
-from asymptote.render.curves import Curves, Sample
+from asymptote.render.curves import Sample, curves_of
 from asymptote.render.drawing import Chart, Diagram, Line, Phase
 from asymptote.render.equations import conditions
 from asymptote.render.phases import Plane
@@ -45,7 +45,7 @@ def _samples(model: Model, request: Request) -> tuple[list[Sample], Span, bool]:
     """The samples, the range of x, and whether the threshold is zero."""
     derivation = derive_model(model)
     regime = derivation.regimes[0] if derivation.regimes else None
-    curves = Curves(model, regime, request.quantity)
+    curves = curves_of(model, regime, request.quantity)
     if request.kind == "branch":
         span = request.span or curves.natural_controls()
         return curves.branch(*span), span, False

@@ -4,14 +4,17 @@ import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
 from asymptote.critical.derivation import derive_model
+from asymptote.critical.finite_size import sized
 from asymptote.critical.results import Derivation
 from asymptote.evidence.claims.audit import audit, requests_of
+from asymptote.evidence.finite_size import scaling_of
 from asymptote.evidence.results import Verdict, Verification, overall
 from asymptote.evidence.verification import verify_all
 from asymptote.expansion.integrals import closed_form
@@ -22,6 +25,7 @@ from asymptote.render.claims import audit_rows
 from asymptote.render.drawing import Chart, Diagram, draw
 from asymptote.render.escape import words, words_and_mathematics
 from asymptote.render.files import MARK, check_replaceable, write_files
+from asymptote.render.network_sections import class_comparison, scaling_passages
 from asymptote.render.sections import LINE, ModelSections, Passage
 from asymptote.render.tex import compile_pdf
 from asymptote.work import run_all
@@ -47,6 +51,7 @@ class _Figure:
     caption: str
     panels: Sequence[Chart | Diagram]
     number: int | None = None  # as in the paper
+    table: Sequence[Sequence[str]] = ()
 
     @property
     def fingerprint(self) -> str:
@@ -77,8 +82,23 @@ def template(name: str) -> jinja2.Template:
     return environment.get_template(name)
 
 
+def _tabulated(panels: Sequence[Chart | Diagram]) -> list[list[str]]:
+    """The numbers behind charts that share their values of x."""
+    charts = [panel for panel in panels if isinstance(panel, Chart)]
+    heading = [charts[0].x_label, *(f"{s.x:g}" for s in charts[0].lines[0].samples)]
+    rows = [
+        [
+            ", ".join(filter(None, [chart.title, line.label])),
+            *(f"{s.value:#.5g}" for s in line.samples),
+        ]
+        for chart in charts
+        for line in chart.lines
+    ]
+    return [heading, *rows]
+
+
 def _paper_figures(paper: Paper, derivations: Mapping[str, Derivation]) -> Iterator[_Figure]:
-    plotted = [f for f in paper.figures if f["kind"] != "phases"]
+    plotted = [f for f in paper.figures if f["kind"] in ("branch", "approach")]
     requests = [
         figures.requested(p, f, paper.models) for f in plotted for p in f.get("panels", [{}])
     ]
@@ -88,6 +108,10 @@ def _paper_figures(paper: Paper, derivations: Mapping[str, Derivation]) -> Itera
         if figure["kind"] == "phases":
             chosen = {name: derivations[name] for name in figure["models"]}
             panels = [figures.diagram(chosen, figure["quantity"], figures.plane_of(figure), {})]
+        elif figure["kind"] in ("sweep", "threshold"):
+            from asymptote.render.comparisons import compared  # SciPy loads slowly
+
+            panels = compared(figure)
         else:
             panels = [chart for _ in figure.get("panels", [{}]) if (chart := next(charts))]
         yield _Figure(
@@ -95,6 +119,7 @@ def _paper_figures(paper: Paper, derivations: Mapping[str, Derivation]) -> Itera
             words_and_mathematics(figure["caption"]),
             panels,
             figure["number"],
+            _tabulated(panels) if figure.get("table") else (),
         )
 
 
@@ -115,15 +140,19 @@ def _model_figures(derivation: Derivation) -> Iterator[_Figure]:
         if c
     ]
     captions = {
-        "branch": f"The stationary {name} by quadrature, dashed where it is unstable. "
+        "branch": f"The stationary {name} from the full equations, dashed where it is unstable. "
         "The leading law is dotted.",
-        "approach": f"The approach of {name} to the threshold, by quadrature (symbols) "
-        "and by the leading law (lines).",
+        "approach": f"The approach of {name} to the threshold, from the full equations (symbols) "
+        "and from the leading law (lines).",
     }
     for kind, caption in captions.items():
         if panels := [chart for chart in charts if chart.kind == kind]:
             yield _Figure(kind, caption, panels)
-    if model.degrees is not None and (found := figures.natural_plane(derivation)) is not None:
+    if (
+        model.degrees is not None
+        and model.network is None
+        and (found := figures.natural_plane(derivation)) is not None
+    ):
         at = figures.assignment(
             model,
             {
@@ -185,6 +214,7 @@ def write_report(paper: Paper, folder: Path, terms: int, pdf: bool, force: bool)
     models = [ModelSections(label, v) for label, v in zip(derivations, verifications, strict=True)]
     jobs: list[Callable[[], Any]] = [m.steps for m in models]
     made = run_all("Typesetting", jobs + [partial(draw, f.panels) for f in drawn])
+    scalings = {n: scaling_of(*sized(paper.models[n], None, None), 1) for n in paper.finite_size}
     source = template("report.tex.j2").render(
         mark=MARK,
         title=words(paper.title),
@@ -195,6 +225,8 @@ def write_report(paper: Paper, folder: Path, terms: int, pdf: bool, force: bool)
         steps=made[: len(models)],
         constants=[_constant(paper, entry) for entry in paper.constants],
         figures=drawn,
+        classes=class_comparison(derivations),
+        scalings=[[*starmap(Passage, scaling_passages(s, n, LINE))] for n, s in scalings.items()],
         audit=audit_rows(audit(requests_of(paper))) if paper.claims else [],
     )
     pictures = {

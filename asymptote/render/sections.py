@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, starmap
 
 import sympy as sp
 from sympy import Expr, Symbol
@@ -12,6 +12,7 @@ from asymptote.evidence.results import Trial, Verification
 from asymptote.expansion.steps import Step
 from asymptote.render import equations, values
 from asymptote.render.escape import words
+from asymptote.render.network_sections import about_network, spectrum_passages
 from asymptote.render.text import window_text
 from asymptote.syntax.functions import DEGREE
 from asymptote.syntax.latex_printer import LatexPrinter, scientific
@@ -101,6 +102,8 @@ class ModelSections:
         k = show(DEGREE)
         if degrees is None:
             about = "The degree distribution is left general."
+        elif degrees.table:
+            about = ""
         elif degrees.low == degrees.high:
             about = f"Every node has the degree ${show.flat(degrees.low)}$."
         else:
@@ -112,6 +115,9 @@ class ModelSections:
             kind = "are integers" if degrees.integer else "are continuous"
             weight = show.flat(degrees.weight)
             about = f"The degrees {kind}, with $P({k}) \\propto {weight}$ for ${span}$."
+            if degrees.weight == 1 and degrees.integer:
+                about = f"Averages run evenly over the whole numbers ${span}$."
+        about = f"{about} {about_network(model)}".strip()
         stated = [c for c in model.conditions if c != sp.Gt(model.control, 0, evaluate=False)]
         stated += [sp.Eq(p, v, evaluate=False) for p, v in model.assumptions.values.items()]
         about += f" The control is ${self.control}$" + (
@@ -120,7 +126,7 @@ class ModelSections:
         blocks = [
             *self._block("Define", [(show(name), f) for name, f in model.definitions.items()]),
             *self._block(
-                f"The class of degree ${k}$ evolves by",
+                f"The class ${k}$ evolves by",
                 [(r"\partial_t " + show(n), f) for n, f in model.rates.items()],
             ),
             *self._block(
@@ -222,9 +228,9 @@ class ModelSections:
             if any(values.shown_amplitude(law).has(symbol) for law in laws.values())
         ]
         numbers = {
-            n: values.value_of(law.amplitude, 10)
+            n: values.value_of(law.amplitude, 10, self.model.degrees)
             for n, law in regime.laws.items()
-            if not law.amplitude.is_Integer
+            if not law.amplitude.is_Integer and not law.amplitude.is_Float
         }
         if found := [f"${scientific(v)}$ for ${show.name(n)}$" for n, v in numbers.items() if v]:
             said.append(f"Numerically, the amplitude is {listed(found)}.")
@@ -236,6 +242,8 @@ class ModelSections:
         ]
         if said:
             yield Passage(" ".join(said))
+        if regime.spectrum is not None:
+            yield from starmap(Passage, spectrum_passages(self.model, regime.spectrum))
 
     def _heading(self, number: int, regime: Regime) -> str:
         return (

@@ -165,14 +165,19 @@ class _Judge:
         triples = list(zip(branch.sides, branch.relations, branch.sides[1:], strict=False))[
             branch.defines :
         ]
-        links = [Link.between(setting, *triple, branch.limits) for triple in triples]
-        findings = [finding for link in links for finding in self.findings(link)]
+        if setting.model.network is None:
+            links = [Link.between(setting, *triple, branch.limits) for triple in triples]
+            findings = [finding for link in links for finding in self.findings(link)]
+        else:
+            from asymptote.evidence.claims.networks import findings_on_network  # SciPy loads slowly
+
+            findings = findings_on_network(setting, branch)
         if not findings:
             return None
         verdict = worst(f.verdict for f in findings)
         exact = all(f.method != "numerically" for f in findings)
         method: Method = "symbolically" if exact else "numerically"
-        holds_for = tuple(self.holds_for) if len(links) == 1 else ()
+        holds_for = tuple(self.holds_for) if len(triples) == 1 else ()
         return Claim(
             setting.model,
             label,

@@ -38,7 +38,7 @@ class Setting:
         assumptions = replace(model.assumptions, symbols=(*model.assumptions.symbols, *own))
         model = replace(model, assumptions=assumptions).narrow(values, conditions)
         x = Symbol(canonical(small)) if small else None
-        names = [*model.names, *([x.name] if x else [])]
+        names = [*model.names, *model.class_quantities, *([x.name] if x else [])]
         quantities = [model.order_parameter, *model.observables]
         offered = [
             f"{model.control}_c",

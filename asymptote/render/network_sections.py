@@ -1,0 +1,156 @@
+"""The parts of a report on degree classes, graphs and finite size."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from sympy import Expr
+
+from asymptote.critical.results import Derivation, Spectrum
+from asymptote.model.model import Model
+from asymptote.model.networks import Affinity, Classes, Measured
+from asymptote.render import equations, values
+from asymptote.render.escape import words
+from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.latex_printer import scientific
+from asymptote.syntax.names import of_class
+
+if TYPE_CHECKING:
+    from asymptote.evidence.finite_size import Scaling
+
+
+def array(rows: Sequence[Sequence[str]]) -> str:
+    """A small table as one display. The first row is its heading."""
+    head, *body = (" & ".join(row) + r" \\" for row in rows)
+    columns = "l" * len(rows[0])
+    return "\n".join(
+        [
+            rf"\begin{{array}}{{{columns}}}\toprule",
+            head + r"\midrule",
+            *body,
+            r"\bottomrule\end{array}",
+        ]
+    )
+
+
+def about_network(model: Model) -> str:
+    """What is known of the links, beyond a weight for the degrees."""
+    show, network = model.latex_printer(), model.network
+    said = [words(note) for note in model.notes]
+    if isinstance(network, Classes):
+        rows = r" \\ ".join(" & ".join(map(show.flat, row)) for row in network.conditional)
+        degrees, shares = (
+            r",\ ".join(map(show.flat, x)) for x in (network.degrees, network.shares)
+        )
+        said.append(
+            f"The classes {words(', '.join(network.names))} have the degrees ${degrees}$ and the "
+            f"shares ${shares}$ of the nodes."
+        )
+        if len(network.names) <= 6:
+            said.append(
+                r"Row by row, their links are shared out as $P(k' \mid k) = \left(\begin{smallmatrix}"
+                rf"{rows}\end{{smallmatrix}}\right)$."
+            )
+    elif isinstance(network, Affinity):
+        said.append(
+            f"Degrees $k$ and $l$ are linked with the affinity ${show.flat(network.kernel)}$."
+        )
+    elif network is None and model.degrees and model.degrees.table:
+        said.append("The degrees are given by a table, and taken as uncorrelated.")
+    if network is not None:
+        unit = "node" if isinstance(network, Measured) and network.level == "nodes" else "class"
+        order = show(model.order_parameter)
+        said.append(
+            f"Each {unit} has its own ${order}$, for which $\\langle f \\rangle/\\langle k \\rangle$ "
+            f"is the mean of $f/k$ over its neighbours. Alone, ${order}$ is the mean over the links."
+        )
+    return " ".join(said)
+
+
+def spectrum_passages(model: Model, spectrum: Spectrum) -> Iterator[tuple[str, list[str]]]:
+    show, delta = model.latex_printer(), values.distance_symbol(model)
+    rows = values.some_classes(spectrum)
+    bounds = [
+        show.flat(b) if b.is_Rational or b.free_symbols else scientific(values.value_of(b, 6) or "")
+        for b in spectrum.bounds
+    ]
+    named = isinstance(model.network, Classes)
+    heading = [r"\text{Class}"] * named + [show(DEGREE), r"\bar k_{\mathrm{nn}}"]
+    heading += [
+        f"{show.name(n)}/{show.flat(law.shape(delta))}" if law.exponent != 0 else show.name(n)
+        for n, law in rows[0].laws.items()
+    ]
+    cells = [
+        [rf"\text{{{words(row.name)}}}"] * named
+        + [
+            show.flat(x)
+            for x in (
+                row.degree,
+                row.neighbour_degree,
+                *map(values.shown_amplitude, row.laws.values()),
+            )
+        ]
+        for row in rows
+    ]
+    some = f" These are {len(rows)} of the {len(spectrum.classes)} degrees." * (
+        len(rows) < len(spectrum.classes)
+    )
+    yield (
+        rf"The connectivity matrix has $\Lambda_{{\max}} = {show.flat(spectrum.eigenvalue)}$. Its row "
+        f"sums bound that from below by ${bounds[0]}$, and those of its square by ${bounds[1]}$.{some} "
+        "The mean degree of the neighbours, and the amplitudes, are",
+        [array([heading, *cells])],
+    )
+
+
+def class_comparison(derivations: Mapping[str, Derivation]) -> list[list[str]]:
+    """The threshold and each class's amplitude, a row for each model on the same named classes."""
+    rows: list[list[str]] = []
+    for label, derivation in derivations.items():
+        model, show = derivation.model, derivation.model.latex_printer()
+        if not isinstance(model.network, Classes) or model.parameters or not derivation.regimes:
+            continue
+        (regime,) = derivation.regimes
+        assert regime.spectrum is not None
+        delta = values.distance_symbol(model)
+        laws = {
+            of_class(name, row.name): law
+            for row in regime.spectrum.classes
+            for name, law in row.laws.items()
+            if name != model.order_parameter.name
+        }
+        heading = ["", f"${show(values.threshold_symbol(model))}$"]
+        heading += [f"${show.name(n)}/{show.flat(law.shape(delta))}$" for n, law in laws.items()]
+        numbers: list[Expr] = [regime.threshold, *(law.amplitude for law in laws.values())]
+        cells = [
+            show.flat(x) + f" = {values.value_of(x, 4)}" * (not x.is_Integer and not x.is_Float)
+            for x in numbers
+        ]
+        if rows[:1] in ([], [heading]):
+            rows = [*(rows or [heading]), [words(label), *(f"${cell}$" for cell in cells)]]
+    return rows if len(rows) > 2 else []
+
+
+def scaling_passages(
+    scaling: "Scaling", label: str, limit: float
+) -> Iterator[tuple[str, list[str]]]:
+    model, show = scaling.model, scaling.model.latex_printer()
+    critical, size = show(values.threshold_symbol(model)), show(scaling.size)
+    high = model.degrees.high if model.degrees else sp.oo
+    yield (
+        f"For {words(label)} with ${show(DEGREE)} \\le {show.flat(high)}$, the threshold is",
+        [equations.equation(show, critical, "=", [scaling.threshold], limit, end=".")],
+    )
+    for index, (regime, trial) in enumerate(zip(scaling.regimes, scaling.trials, strict=True)):
+        where = ", ".join(f"${c}$" for c in equations.conditions(show, regime.conditions))
+        opening = (
+            f"As ${size}$ grows" + f", for {where}" * bool(where) if index == 0 else f"For {where}"
+        )
+        doubt = {"pass": "", "fail": " (this failed its check)"}.get(
+            trial.verdict, " (not confirmed)"
+        )
+        orders = [] if regime.remainder is None else [regime.remainder]
+        display = equations.equation(
+            show, critical, "=", regime.terms, limit, orders, ".", [scaling.size]
+        )
+        yield f"{opening}{doubt},", [display]
