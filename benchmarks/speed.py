@@ -32,6 +32,38 @@ def report(label: str, arguments: list[str], budget: float, repeats: int) -> Non
     print(f"{label:28}{ratio:7.1f}{budget:8}{memory:7.0f}", flush=True)
 
 
+BARE = """
+import sys
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import eigsh
+i, j = np.loadtxt(sys.argv[1], dtype=np.int64).T
+size = max(i.max(), j.max()) + 1
+links = sparse.csr_array((np.ones(2 * len(i)), (np.r_[i, j], np.r_[j, i])), shape=(size, size))
+print(1 / eigsh(links, 1, which="LA")[0][0])
+"""
+EDGES = """
+import sys
+import numpy as np
+edges = int(sys.argv[2])
+weights = np.arange(1, edges // 5 + 1) ** -0.5
+ends = np.random.default_rng(0).choice(len(weights), (edges, 2), p=weights / weights.sum())
+np.savetxt(sys.argv[1], ends, "%d")
+"""
+
+
+def networks(folder: str) -> None:
+    """`derive --level nodes` on scale-free edge lists, against NumPy and eigsh alone."""
+    print(f"\n{'edges':>10}{'seconds':>9}{'time ratio':>12}{'memory ratio':>14}   (budget 3)")
+    for edges in (10**5, 10**6, 10**7):
+        path = f"{folder}/edges.txt"
+        measure([sys.executable, "-c", EDGES, path, str(edges)])
+        own = [*ASYMPTOTE, "derive", "sis", "--network", path, "--level", "nodes"]
+        runs = [(measure([sys.executable, "-c", BARE, path]), measure(own)) for _ in range(2)]
+        bare, ours = (min(side) for side in zip(*runs, strict=True))
+        print(f"{edges:10}{ours[0]:9.1f}{ours[0] / bare[0]:12.1f}{ours[1] / bare[1]:14.1f}")
+
+
 def main() -> None:
     print(f"{'':28}{'ratio':>7}{'budget':>8}{'MB':>7}")
     report("--help", ["--help"], 0.5, 5)
@@ -43,6 +75,7 @@ def main() -> None:
     report("verify t-sis", ["verify", "t-sis"], 20, 3)
     with tempfile.TemporaryDirectory() as folder:
         report("report dias-hase-2021", ["report", "dias-hase-2021", "-o", folder], 60, 2)
+        networks(folder)
 
 
 if __name__ == "__main__":

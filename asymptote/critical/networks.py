@@ -165,7 +165,8 @@ class _Branch:
         formula, x = local(self.model, formula), positive(order)
         if DEGREE in formula.free_symbols:
             raise Refusal("it depends on the degree; the table of classes has its amplitudes")
-        numbers, stand_ins = {}, {}
+        numbers: dict[Expr, Expr] = {}
+        stand_ins = {}
         ends = self.modes.ends
         for node in (*sorted(formula.atoms(avg), key=sp.default_sort_key), order):
             terms = [Term(S.One, S.One)] if node == order else self.responses.of(node.args[0], 2)

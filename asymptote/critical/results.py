@@ -92,7 +92,7 @@ class Working:
 
 @dataclass(frozen=True)
 class ClassRow:
-    """A class of nodes: the mean degree of its neighbours, and the law of each of its quantities."""
+    """A class of nodes: the mean degree of its neighbours, and the laws of its quantities."""
 
     name: str
     degree: Expr

@@ -6,6 +6,7 @@ amplitudes serve as a first guess only.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import mpmath
 import numpy as np
@@ -47,6 +48,7 @@ class NetworkExaminer:
         assert regime.spectrum is not None and regime.threshold is not None
         self.regime, self.spectrum, self.point, self.digits = regime, regime.spectrum, point, digits
         self.model = model.narrow(point)
+        self.depth: sp.Float | None = None
         self.side = (1 if regime.side == "above" else -1) * (
             1 if regime.transition == "continuous" else -1
         )
@@ -103,6 +105,7 @@ class NetworkExaminer:
         xs = [to_mpf(fields.quantity(model.order_parameter, field)) for field in ladder]
         controls = [mpf(field.control.p) / field.control.q for field in ladder]
         threshold = _limit(xs, controls, window)
+        self.depth = sp.Float(min(xs), 3)
         yield (check := self._judge("threshold", self.regime.threshold, threshold, most))
         if check.verdict != "pass":
             return
@@ -139,7 +142,7 @@ class NetworkExaminer:
         try:
             with mpmath.workdps(self.digits + 25):
                 for check in self._checks():
-                    checks.append(check)
+                    checks.append(replace(check, depth=self.depth))
         except NumericalFailure as failure:
             checks.append(Check("transition", "inconclusive", note=str(failure)))
         return Trial((), self.point, tuple(checks))

@@ -29,7 +29,8 @@ class ExpansionRegime:
     """Where the conditions hold, the integral is Σ terms + O(remainder).
 
     `remainder` is the order of the first term left out, and `omitted` that term, or 0 if it
-    is not known. If there is none, `exact` says whether nothing at all is left out, or only what is beyond all orders.
+    is not known. If there is none, `exact` says whether nothing at all is left out, or only what
+    is beyond all orders.
     """
 
     conditions: tuple[Relational, ...]
@@ -103,7 +104,9 @@ def expanded(expr: Expr, small: Symbol, count: int, region: Region) -> Expansion
         if not found:
             raise
         count = len(found)
-        found.append(_first_left(expansion, found[-1].exponent))
+        whole = sp.Add(*[c.xreplace({LOG: -sp.log(x)}) * x**e for e, c in found])
+        if expr.has(sp.Sum) or not region.is_zero(expr - whole):
+            found.append(_first_left(expansion, found[-1].exponent))
     if expansion.series.growth or (not found and expansion.series.beyond):
         raise Refusal(f"it is smaller, or larger, than every power of {small}")
     kept, left = found[:count], found[count:]

@@ -22,7 +22,7 @@ from asymptote.syntax.text_printer import TextPrinter
 class Model:
     """A mean-field model. `load` makes one from its file; `narrow` fixes parameters.
 
-    With a `network`, each class or node has its own order parameter. `notes` say what data was read.
+    With a `network`, each class or node has its own order parameter. `notes` say what was read.
     """
 
     name: str

@@ -117,7 +117,7 @@ class Fields:
         raise NumericalFailure("the equations on the network do not settle")
 
     def _is_stable(self, slopes: Array, theta: Array, echo: Array) -> bool:
-        """For J ≥ 0, (1 − J)⁻¹ keeps a positive vector positive exactly if J's radius is below 1."""
+        """For J ≥ 0, (1 − J)⁻¹ keeps a vector positive exactly if J's radius is below 1."""
         alive = theta > 1e-9 * theta.max()
         if slopes.min() >= 0:
             return bool((echo[alive] > 0).all())
@@ -128,7 +128,7 @@ class Fields:
         return bool(top[0].real < 1)
 
     def relaxed(self, control: Expr) -> Field | None:
-        """The solution that a state of nearly full order relaxes to, unless it is the trivial one."""
+        """The solution that nearly full order relaxes to, unless it is the trivial one."""
         if found := self.newton(0.99 * self.linked, control, 0.5):
             return found
         slopes = self._slopes(np.zeros(len(self.web)), control)
@@ -159,7 +159,7 @@ class Fields:
             for _ in range(bits):
                 passed = {
                     j: self._in_balls(self.g, theta, field.control, j, work)
-                    for j in np.flatnonzero(self.linked)
+                    for j in np.flatnonzero(self.linked).tolist()
                 }
                 gaps = [
                     sum(p * passed[j] for j, p in r) - x for r, x in zip(rows, theta, strict=True)
@@ -171,7 +171,7 @@ class Fields:
                     return Field(field.control, field.values, 0, field.stable, theta, bits)
         raise NumericalFailure("the control is too near the threshold to refine the solution")
 
-    def _weighted(self, expr: Expr, field: Field, weights: Sequence[Expr] | Array) -> arb:
+    def _weighted(self, expr: Expr, field: Field, weights: Array) -> arb:
         if field.balls:
             fuzz = arb(1, arb(2) ** -field.bits)
             return sum(

@@ -58,7 +58,10 @@ def _sweep(line: Entry) -> list[Sample]:
 
 def _thresholds(line: Entry) -> list[Sample]:
     model, x = _model(line), Symbol(line["along"])
-    places: list[Expr] = [exact(at) for at in line["at"]]
+    places: list[Expr] = [exact(at) for at in line.get("at", ())]
+    if not places:
+        low, high = map(exact, line["range"])
+        places = [low + (high - low) * i / (line["points"] - 1) for i in range(line["points"])]
     if "affinity" in line:
         assert model.degrees is not None
         whole, network = replace(model.degrees, integer=True), Affinity(exact(line["affinity"]))
@@ -98,6 +101,9 @@ def compared(figure: Entry) -> list[Chart]:
             span = float(exact(panel["range"][0])), float(exact(panel["range"][1]))
         else:
             x, y = latex_name(panel["along"]), f"{control}_c"
-        kind: Any = "logarithmic" if panel.get("logarithmic") else "branch"
-        charts.append(Chart(kind, f"${x}$", f"${y}$", drawn, panel.get("title", ""), span, False))
+        kind: Any = "branch" if figure["kind"] == "sweep" else "curves"
+        scales = panel.get("scales", ("linear", "linear"))
+        charts.append(
+            Chart(kind, f"${x}$", f"${y}$", drawn, panel.get("title", ""), span, False, scales)
+        )
     return charts

@@ -70,7 +70,7 @@ class Writer:
         return found
 
     def regime(self, regime: "Regime", steps: bool) -> Json:
-        found = {
+        found: Json = {
             "condition": self.conditions(regime.conditions),
             "transition": regime.transition,
             "side": regime.side,

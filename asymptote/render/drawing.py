@@ -57,13 +57,14 @@ class Line:
 class Chart:
     """A `branch` is drawn on linear axes, an `approach` on logarithmic ones."""
 
-    kind: Literal["branch", "approach", "exponent", "logarithmic"]
+    kind: Literal["branch", "approach", "exponent", "curves"]
     x_label: str
     y_label: str
     lines: Sequence[Line]
     title: str = ""
     x_range: tuple[float, float] | None = None
     laws: bool = True
+    scales: Sequence[str] = ()  # of the two axes, for `curves`
 
 
 @dataclass(frozen=True)
@@ -136,10 +137,12 @@ def _chart(axes: Axes, chart: Chart) -> None:
             style["marker"] = style["marker"] if len(chart.lines) > 1 else ""
             _branch(axes, line.samples, style)
         else:
-            style["linestyle"] = "-" if chart.kind == "logarithmic" else ""
+            style["linestyle"] = "-" if chart.kind == "curves" else ""
+            style["markevery"] = 1 + len(line.samples) // 12 * 2 if chart.kind == "curves" else 1
             axes.plot(
                 [s.x for s in line.samples], [s.value for s in line.samples], **style, zorder=3
             )
+        style["markevery"] = None
         handles += [Line2D([], [], label=_safe(line.label), **style)] * bool(line.label)
     if chart.kind == "branch" and chart.x_range:
         shown = [
@@ -147,6 +150,8 @@ def _chart(axes: Axes, chart: Chart) -> None:
         ]
         low, high = min([0, *shown]), max([0, *shown])
         axes.set(xlim=chart.x_range, ylim=(low * 1.08, high * 1.08 or 1))
+    elif chart.kind == "curves":
+        axes.set(xscale=chart.scales[0], yscale=chart.scales[1])
     elif chart.kind != "branch":
         axes.set(xscale="log", yscale="linear" if chart.kind == "exponent" else "log")
     for i, line in enumerate(chart.lines if chart.laws else ()):

@@ -27,10 +27,8 @@ class NetworkCurves:
         state = state_at(self.fields, sp.Rational(control), 0) if control > 0 else None
         if state is None:
             return []
-        law = self.law and float(evaluate(self.law.at(sp.Rational(distance)), 12))
-        return [
-            Sample(control, float(state[0][self.quantity]), law if self.law else None, state[1])
-        ]
+        law = float(evaluate(self.law.at(sp.Rational(distance)), 12)) if self.law else None
+        return [Sample(control, float(state[0][self.quantity]), law, state[1])]
 
     def natural_controls(self) -> tuple[float, float]:
         return 0, (3 if self.side > 0 else 1.2) * self.threshold

@@ -1,18 +1,18 @@
 """The parts of a report on degree classes, graphs and finite size."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Expr
 
-from asymptote.critical.results import Derivation, Spectrum
+from asymptote.critical.results import ClassRow, Derivation, Spectrum
 from asymptote.model.model import Model
 from asymptote.model.networks import Affinity, Classes, Measured
 from asymptote.render import equations, values
 from asymptote.render.escape import words
 from asymptote.syntax.functions import DEGREE
-from asymptote.syntax.latex_printer import scientific
 from asymptote.syntax.names import of_class
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def array(rows: Sequence[Sequence[str]]) -> str:
 def about_network(model: Model) -> str:
     """What is known of the links, beyond a weight for the degrees."""
     show, network = model.latex_printer(), model.network
-    said = [words(note) for note in model.notes]
+    said = [words(re.sub("; --.*", ".", note)) for note in model.notes]  # without the advice
     if isinstance(network, Classes):
         rows = r" \\ ".join(" & ".join(map(show.flat, row)) for row in network.conditional)
         degrees, shares = (
@@ -47,10 +47,8 @@ def about_network(model: Model) -> str:
             f"shares ${shares}$ of the nodes."
         )
         if len(network.names) <= 6:
-            said.append(
-                r"Row by row, their links are shared out as $P(k' \mid k) = \left(\begin{smallmatrix}"
-                rf"{rows}\end{{smallmatrix}}\right)$."
-            )
+            matrix = rf"\left(\begin{{smallmatrix}}{rows}\end{{smallmatrix}}\right)"
+            said.append(rf"Row by row, their links are shared out as $P(k' \mid k) = {matrix}$.")
     elif isinstance(network, Affinity):
         said.append(
             f"Degrees $k$ and $l$ are linked with the affinity ${show.flat(network.kernel)}$."
@@ -61,19 +59,23 @@ def about_network(model: Model) -> str:
         unit = "node" if isinstance(network, Measured) and network.level == "nodes" else "class"
         order = show(model.order_parameter)
         said.append(
-            f"Each {unit} has its own ${order}$, for which $\\langle f \\rangle/\\langle k \\rangle$ "
-            f"is the mean of $f/k$ over its neighbours. Alone, ${order}$ is the mean over the links."
+            f"Each {unit} has its own ${order}$, for which "
+            r"$\langle f \rangle/\langle k \rangle$ is the mean of $f/k$ over its neighbours. "
+            f"Alone, ${order}$ is the mean over the links."
         )
     return " ".join(said)
 
 
-def spectrum_passages(model: Model, spectrum: Spectrum) -> Iterator[tuple[str, list[str]]]:
+def _entries(row: ClassRow) -> list[Expr]:
+    return [row.degree, row.neighbour_degree, *map(values.shown_amplitude, row.laws.values())]
+
+
+def spectrum_passages(
+    model: Model, spectrum: Spectrum, limit: float
+) -> Iterator[tuple[str, list[str]]]:
     show, delta = model.latex_printer(), values.distance_symbol(model)
     rows = values.some_classes(spectrum)
-    bounds = [
-        show.flat(b) if b.is_Rational or b.free_symbols else scientific(values.value_of(b, 6) or "")
-        for b in spectrum.bounds
-    ]
+    bounds = [show.flat(values.lower_bound(bound)) for bound in spectrum.bounds]
     named = isinstance(model.network, Classes)
     heading = [r"\text{Class}"] * named + [show(DEGREE), r"\bar k_{\mathrm{nn}}"]
     heading += [
@@ -81,25 +83,26 @@ def spectrum_passages(model: Model, spectrum: Spectrum) -> Iterator[tuple[str, l
         for n, law in rows[0].laws.items()
     ]
     cells = [
-        [rf"\text{{{words(row.name)}}}"] * named
-        + [
-            show.flat(x)
-            for x in (
-                row.degree,
-                row.neighbour_degree,
-                *map(values.shown_amplitude, row.laws.values()),
-            )
-        ]
-        for row in rows
+        [rf"\text{{{words(row.name)}}}"] * named + [*map(show.flat, _entries(row))] for row in rows
     ]
     some = f" These are {len(rows)} of the {len(spectrum.classes)} degrees." * (
         len(rows) < len(spectrum.classes)
     )
+    displays = [array([heading, *cells])]
+    if sum(max(map(equations.width, column)) for column in zip(*cells, strict=True)) > limit:
+        displays = [
+            equations.equation(
+                show, rf"{title}\big|_{{\text{{{words(row.name)}}}}}", "=", [x], limit
+            )
+            for row in rows
+            for title, x in zip(heading[named + 1 :], _entries(row)[1:], strict=True)
+        ]
+    top = show.flat(spectrum.eigenvalue)
     yield (
-        rf"The connectivity matrix has $\Lambda_{{\max}} = {show.flat(spectrum.eigenvalue)}$. Its row "
-        f"sums bound that from below by ${bounds[0]}$, and those of its square by ${bounds[1]}$.{some} "
+        rf"The connectivity matrix has $\Lambda_{{\max}} = {top}$. Its row sums bound that from "
+        f"below by ${bounds[0]}$, and those of its square by ${bounds[1]}$.{some} "
         "The mean degree of the neighbours, and the amplitudes, are",
-        [array([heading, *cells])],
+        displays,
     )
 
 

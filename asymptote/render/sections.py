@@ -243,7 +243,7 @@ class ModelSections:
         if said:
             yield Passage(" ".join(said))
         if regime.spectrum is not None:
-            yield from starmap(Passage, spectrum_passages(self.model, regime.spectrum))
+            yield from starmap(Passage, spectrum_passages(self.model, regime.spectrum, LINE))
 
     def _heading(self, number: int, regime: Regime) -> str:
         return (

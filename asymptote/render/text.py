@@ -100,8 +100,8 @@ def _spectrum(page: Page, model: Model, spectrum: "Spectrum") -> None:
     top = page.print.name("Lambda_max")
     page.say(f"{top} = {_with_value(page, model, spectrum.eigenvalue)}", 2)
     for bound, source in zip(spectrum.bounds, ("matrix", "square of the matrix"), strict=True):
-        shown = page.print(bound) if bound.is_Rational else values.value_of(bound, 6)
-        page.say(f"{top} >= {shown or page.print(bound)}, from the row sums of the {source}", 2)
+        shown = page.print(values.lower_bound(bound))
+        page.say(f"{top} >= {shown}, from the row sums of the {source}", 2)
     rows, delta = values.some_classes(spectrum), values.distance_symbol(model)
     heading = ["class", "k", "k_nn"]
     heading += [page.print(Symbol(n) / law.shape(delta)) for n, law in rows[0].laws.items()]

@@ -1,5 +1,6 @@
 """What the formats share: decimal values, and the way that a law is put together for display."""
 
+from decimal import ROUND_FLOOR, Context, Decimal
 from typing import TYPE_CHECKING
 
 from mpmath.libmp import prec_to_dps
@@ -52,6 +53,14 @@ def shown_amplitude(law: "Law") -> Expr:
 def correction_terms(law: "Law", x: Symbol) -> list[Expr]:
     """1 and the corrections that do not vanish, in order."""
     return [S.One, *(c.at(x) for c in law.corrections if c.coefficient != 0)]
+
+
+def lower_bound(bound: Expr) -> Expr:
+    """The bound as it is shown: if it is a long number, rounded down to six digits."""
+    if bound.is_Rational or bound.free_symbols or bound == 0:
+        return bound
+    value = Decimal(value_of(bound, 12) or 0)
+    return Float(str(Context(prec=6, rounding=ROUND_FLOOR).plus(value)), 6)
 
 
 def some_classes(spectrum: "Spectrum", most: int = 20) -> list["ClassRow"]:
