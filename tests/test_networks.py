@@ -232,6 +232,20 @@ def test_impossible_classes(table, cause):
         with_classes(table)
 
 
+@pytest.mark.parametrize(
+    ("claim", "verdict"),
+    [
+        (r"\rho_B = 1 - \frac{1}{2\sqrt{\lambda + 4\lambda^2}}", "confirmed"),
+        (r"\rho_B = 1 - \frac{1}{2\sqrt{\lambda + 3\lambda^2}}", "refuted"),
+        (r"\lambda_c = 0.155", "confirmed"),
+        (r"\lambda_c = 3/20", "refuted"),
+        (r"\rho \sim \lambda - \lambda_c", "undecided"),
+    ],
+)
+def test_claims_about_classes(claim, verdict):
+    assert asymptote.check("face-centred", claim).verdict == verdict
+
+
 def test_an_equation_that_is_no_mean_over_neighbours(cli, tmp_path):
     nx.write_edgelist(KARATE, tmp_path / "club.txt")
     given = "s-sis", "--network", tmp_path / "club.txt"
