@@ -10,7 +10,18 @@ from typing import TYPE_CHECKING, Any
 from asymptote.errors import AsymptoteError, InputError, Refusal
 
 if TYPE_CHECKING:
-    from asymptote.api import check, derive, expand, load, report, scaling, solve, verify
+    from asymptote.api import (
+        check,
+        derive,
+        expand,
+        load,
+        plot,
+        report,
+        scaling,
+        solve,
+        table,
+        verify,
+    )
 
 __all__ = [
     "AsymptoteError",
@@ -20,9 +31,11 @@ __all__ = [
     "derive",
     "expand",
     "load",
+    "plot",
     "report",
     "scaling",
     "solve",
+    "table",
     "verify",
 ]
 

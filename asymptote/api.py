@@ -1,6 +1,7 @@
 """The verbs of the command line, as functions that take and return SymPy expressions."""
 
-from collections.abc import Iterable, Sequence
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 from sympy import Expr, Symbol
 
+from asymptote.display import Displayed
 from asymptote.errors import InputError
 from asymptote.model.assumptions import Values, declared, exact
 from asymptote.model.library import load_model
@@ -23,10 +25,21 @@ if TYPE_CHECKING:
     from asymptote.evidence.integrals import CheckedSeries
     from asymptote.evidence.results import Verification
     from asymptote.numeric.solutions import Solutions
+    from asymptote.render.plots import Plot
     from asymptote.render.report import Report
+    from asymptote.render.tables.writing import Table
 
 Source = str | PathLike[str] | Model
 Conditions = Iterable[Any]
+
+
+def _markdown(result: Displayed) -> str:
+    from asymptote.render.notebook import markdown
+
+    return markdown(result)
+
+
+Displayed.markdown = _markdown
 
 
 def load(
@@ -38,7 +51,7 @@ def load(
     network: Any = None,
     level: str | None = None,
     header: bool | None = None,
-    columns: tuple[int, int] | None = None,
+    ends: tuple[int, int] | None = None,
     layout: str | None = None,
     undirected: bool = False,
 ) -> Model:
@@ -50,7 +63,7 @@ def load(
     found = load_model(model)
     reading = {
         "header": header,
-        "columns": columns,
+        "ends": ends,
         "layout": layout,
         "undirected": undirected or None,
     }
@@ -118,7 +131,7 @@ def solve(
 
     A sweep is a list of values of the control, or text such as "lambda=1/2:1:51".
     """
-    from asymptote.numeric.solutions import solve_model
+    from asymptote.numeric.solving import solved
 
     loaded = load_model(model)
     control = loaded.control
@@ -128,18 +141,7 @@ def solve(
         raise InputError(f"give the control either one value, {control}=…, or a sweep")
     loaded = load(loaded, set=values, assume=assume, **data)
     controls = [given] if sweep is None else sweep_values(sweep, control)
-    found = [loaded.assumptions.narrow({control: c}, ()).values.get(control) for c in controls]
-    if None in found:
-        raise InputError(f"the value of {control} must be a number")
-    if loaded.parameters:
-        missing = ", ".join(map(str, loaded.parameters))
-        raise InputError(f"solving needs a value for every parameter; set {missing}")
-    within("digits", digits, MOST_DIGITS)
-    if loaded.network is None:
-        return solve_model(loaded, found, digits)
-    from asymptote.numeric.network_solutions import solve_on_network
-
-    return solve_on_network(loaded, found, digits)
+    return solved(loaded, controls, within("digits", digits, MOST_DIGITS))
 
 
 def scaling(
@@ -249,3 +251,106 @@ def report(
     paper = paper or paper_of(load(source, set=set, assume=assume, **data))
     folder = Path("reports", paper.name) if directory is None else Path(directory)
     return write_report(paper, folder, within("terms", terms, MOST_TERMS), pdf, force)
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def _several(
+    sources: Source | Sequence[Source], set: Values | None, assume: Conditions, **data: Any
+) -> list[Model]:
+    """Each value and assumption goes to the models that have its names; all, if none has."""
+    models = [load_model(x) for x in _listed(sources)]
+    if not models:
+        raise InputError("name at least one model")
+    assume = [assume] if isinstance(assume, str) else list(assume)
+
+    def suits(model: Model, names: Iterable[str]) -> bool:
+        fitting = [m for m in models if {*names} <= {s.name for s in m.assumptions.symbols}]
+        return any(m is model for m in fitting) or not fitting
+
+    return [
+        load(
+            model,
+            set={n: x for n, x in (set or {}).items() if suits(model, [canonical(str(n))])},
+            assume=[c for c in assume if suits(model, [s.name for s in declared({}, [c]).symbols])],
+            **data,
+        )
+        for model in models
+    ]
+
+
+def _command(verb: str, sources: Any, options: Mapping[str, Any]) -> str:
+    """The command line that does what a call did."""
+    words = ["asymptote", verb]
+    for source in _listed(sources):
+        words.append(source.name if isinstance(source, Model) else str(source))
+    for name, value in options.items():
+        if isinstance(value, bool):
+            words += [f"--{name}"] if value else ["--no-header"] * (name == "header")
+        elif isinstance(value, list):
+            words += [word for x in value for word in (f"--{name}", str(x))]
+        elif isinstance(value, tuple):
+            words += [f"--{name}", ",".join(map(str, value))]
+        elif isinstance(value, str | int | PathLike) and value != "":
+            words += [f"--{name}", str(value)]
+    return shlex.join(words)
+
+
+def table(
+    models: Source | Sequence[Source],
+    output: str | PathLike[str] | None = None,
+    *,
+    columns: str | Sequence[str] = (),
+    form: str | None = None,
+    caption: str = "",
+    label: str = "",
+    sweep: str | None = None,
+    digits: int = 6,
+    set: Values | None = None,
+    assume: Conditions = (),
+    force: bool = False,
+    **data: Any,
+) -> "Table":
+    """A table of the models' regimes, or along a sweep. It is written if there is an `output`."""
+    from asymptote.render.files import check_replaceable, write_files
+    from asymptote.render.tables.writing import form_of, make_table
+
+    path = None if output is None else Path(output)
+    wanted = [c for c in (columns.split(",") if isinstance(columns, str) else columns) if c.strip()]
+    assume = [assume] if isinstance(assume, str) else list(assume)
+    options = {"set": [f"{n}={x}" for n, x in (set or {}).items()], "assume": assume, **data}
+    options |= {"columns": ",".join(wanted), "form": form, "sweep": sweep}
+    options |= {"digits": digits if digits != 6 else None, "caption": caption, "label": label}
+    form, loaded = form_of(form, path), _several(models, set, assume, **data)
+    if path is not None:
+        check_replaceable(path, force)
+    command = _command("table", models, options | {"output": path})
+    digits = within("digits", digits, MOST_DIGITS)
+    found = make_table(loaded, wanted, form, sweep, digits, caption, label, command)
+    write_files({path: found.text} if path else {}, force)
+    return found
+
+
+def plot(
+    models: Source | Sequence[Source],
+    output: str | PathLike[str] | None = None,
+    *,
+    kind: str = "branch",
+    quantity: str = "",
+    range: str | Sequence[Any] | None = None,
+    vary: Mapping[str, Sequence[Any]] | None = None,
+    axes: Sequence[str] = (),
+    csv: str | PathLike[str] | None = None,
+    set: Values | None = None,
+    assume: Conditions = (),
+    force: bool = False,
+    **data: Any,
+) -> "Plot":
+    """Draw a "branch", its "approach" to the threshold, its effective "exponent", or "phases"."""
+    from asymptote.render.plots import make_plot
+
+    figure, numbers = (None if x is None else Path(x) for x in (output, csv))
+    loaded = _several(models, set, assume, **data)
+    return make_plot(loaded, kind, quantity, range, vary or {}, axes, (figure, numbers), force)

@@ -123,7 +123,7 @@ def test_small_networks(saved, text, options, degrees, note):
         ("*Vertices 2\n*Edges\n1 2\n", "Pajek"),
         ("% bip unweighted\n1 1\n1 2\n", "bipartite"),
         ("34 78\n" + rows("{} {}"), "line 1.*--header"),
-        (rows("900 {} {}"), "--columns"),
+        (rows("900 {} {}"), "--ends"),
         ("Ann Lee Bob Ray\nBob Ray Cy Fox\n", "more than two names"),
         (rows("{} " * 34, MATRIX), "dense matrix"),
         (",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n", "dense matrix"),

@@ -5,12 +5,13 @@ import os
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import asymptote
 from asymptote.cli import options as o
+from asymptote.cli import writing
 from asymptote.cli.supervision import supervised
 from asymptote.errors import InputError, Refusal
 
@@ -60,32 +61,18 @@ def _gaps(derivation: "Derivation") -> list[str]:
 
 
 @app.command()
+@o.on_data
 def derive(
     model: o.Model,
+    given: dict[str, Any],
     values: o.Set = None,
     assume: o.Assume = None,
-    degrees: o.Degrees = None,
-    network: o.Network = None,
-    level: o.Level = None,
-    header: o.Header = None,
-    columns: o.Columns = None,
-    layout: o.Layout = None,
-    undirected: o.Undirected = False,
     terms: o.Terms = 1,
     steps: o.Steps = False,
     as_json: o.Json = False,
     timeout: o.Timeout = o.TIMEOUT,
 ) -> None:
     """Regimes, thresholds, exponents and amplitudes."""
-    given = o.data(
-        columns,
-        degrees=degrees,
-        network=network,
-        level=level,
-        header=header,
-        layout=layout,
-        undirected=undirected,
-    )
     with supervised(timeout):
         from asymptote.render import data, text
 
@@ -101,17 +88,12 @@ def derive(
 
 
 @app.command()
+@o.on_data
 def verify(
     model: o.Model,
+    given: dict[str, Any],
     values: o.Set = None,
     assume: o.Assume = None,
-    degrees: o.Degrees = None,
-    network: o.Network = None,
-    level: o.Level = None,
-    header: o.Header = None,
-    columns: o.Columns = None,
-    layout: o.Layout = None,
-    undirected: o.Undirected = False,
     terms: o.Terms = 1,
     digits: Annotated[
         int, typer.Option(metavar="N", help="Digits to which each law must agree.")
@@ -121,15 +103,6 @@ def verify(
     timeout: o.Timeout = o.TIMEOUT,
 ) -> None:
     """Hold the derived laws against quadrature."""
-    given = o.data(
-        columns,
-        degrees=degrees,
-        network=network,
-        level=level,
-        header=header,
-        layout=layout,
-        undirected=undirected,
-    )
     with supervised(timeout, jobs):
         from asymptote.render import data, text
 
@@ -150,17 +123,12 @@ def verify(
 
 
 @app.command()
+@o.on_data
 def solve(
     model: o.Model,
+    given: dict[str, Any],
     values: o.Set = None,
     assume: o.Assume = None,
-    degrees: o.Degrees = None,
-    network: o.Network = None,
-    level: o.Level = None,
-    header: o.Header = None,
-    columns: o.Columns = None,
-    layout: o.Layout = None,
-    undirected: o.Undirected = False,
     sweep: Annotated[
         str | None,
         typer.Option(
@@ -174,15 +142,6 @@ def solve(
     timeout: o.Timeout = o.TIMEOUT,
 ) -> None:
     """Stationary solutions, with their stability, folds and peaks."""
-    given = o.data(
-        columns,
-        degrees=degrees,
-        network=network,
-        level=level,
-        header=header,
-        layout=layout,
-        undirected=undirected,
-    )
     with supervised(timeout, jobs):
         from asymptote.render import data, text
 
@@ -323,10 +282,12 @@ def check(
 
 
 @app.command()
+@o.on_data
 def report(
     source: Annotated[
         str, typer.Argument(metavar="MODEL|PAPER", help="A model, or the name of a shipped paper.")
     ],
+    given: dict[str, Any],
     output: Annotated[
         Path | None,
         typer.Option(
@@ -336,28 +297,12 @@ def report(
     pdf: Annotated[bool, typer.Option("--pdf", help="Compile it too.")] = False,
     values: o.Set = None,
     assume: o.Assume = None,
-    degrees: o.Degrees = None,
-    network: o.Network = None,
-    level: o.Level = None,
-    header: o.Header = None,
-    columns: o.Columns = None,
-    layout: o.Layout = None,
-    undirected: o.Undirected = False,
     terms: o.Terms = 1,
     force: o.Force = False,
     jobs: o.Jobs = 0,
     timeout: o.Timeout = o.TIMEOUT,
 ) -> None:
     """Write a LaTeX report, with its figures."""
-    given = o.data(
-        columns,
-        degrees=degrees,
-        network=network,
-        level=level,
-        header=header,
-        layout=layout,
-        undirected=undirected,
-    )
     with supervised(timeout, jobs):
         found = asymptote.report(
             source,
@@ -377,6 +322,10 @@ def report(
     o.finish(
         "\n".join(str(path) for path in (found.tex, found.pdf) if path), found.verdict, problems
     )
+
+
+app.command()(writing.table)
+app.command()(writing.plot)
 
 
 @app.command("list")

@@ -5,6 +5,8 @@ import re
 import shutil
 import sys
 from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -62,24 +64,46 @@ Header = Annotated[
     bool | None,
     typer.Option("--header/--no-header", help="Whether the file's first row holds titles."),
 ]
-Columns = Annotated[
-    str | None, typer.Option("--columns", metavar="I,J", help="The columns of an edge's two ends.")
+Ends = Annotated[
+    str | None, typer.Option("--ends", metavar="I,J", help="The columns of an edge's two ends.")
 ]
 Layout = Annotated[
     str | None,
     typer.Option("--layout", metavar="list|histogram", help="What a file of degrees is."),
 ]
-Undirected = Annotated[bool, typer.Option("--undirected", help="Ignore the directions of edges.")]
+Undirected = Annotated[
+    bool | None, typer.Option("--undirected", help="Ignore the directions of edges.")
+]
 
 
-def data(columns: str | None, **others: Any) -> dict[str, Any]:
-    """The options for measured data that were given, as `load` takes them."""
-    if columns is not None:
-        if (pair := re.fullmatch(r" *([0-9]{1,6}) *, *([0-9]{1,6}) *", columns)) is None:
-            raise InputError(f"--columns {columns}: write two numbers, as in 1,2")
-        others["columns"] = int(pair[1]), int(pair[2])
-    others["undirected"] = others["undirected"] or None
-    return {name: value for name, value in others.items() if value is not None}
+_DATA = {
+    "degrees": Degrees,
+    "network": Network,
+    "level": Level,
+    "header": Header,
+    "ends": Ends,
+    "layout": Layout,
+    "undirected": Undirected,
+}
+
+
+def on_data(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options for measured data. The command gets those that are set as `given`."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        given = {name: x for name in _DATA if (x := arguments.pop(name)) is not None}
+        if "ends" in given:
+            if (pair := re.fullmatch(r" *([0-9]{1,6}) *, *([0-9]{1,6}) *", given["ends"])) is None:
+                raise InputError(f"--ends {given['ends']}: write two numbers, as in 1,2")
+            given["ends"] = int(pair[1]), int(pair[2])
+        command(given=given, **arguments)
+
+    own = [p for p in signature(command).parameters.values() if p.name != "given"]
+    own += [Parameter(n, own[0].kind, default=None, annotation=x) for n, x in _DATA.items()]
+    vars(run)["__signature__"] = Signature(own)
+    run.__annotations__ = {p.name: p.annotation for p in own}
+    return run
 
 
 def assignments(pairs: list[str] | None) -> dict[str, str]:

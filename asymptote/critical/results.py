@@ -9,10 +9,12 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
+from asymptote.display import Displayed, Steps
 from asymptote.expansion.cases import Refused
 from asymptote.expansion.region import Region
 from asymptote.expansion.steps import Prose, Step, log_of_inverse
 from asymptote.expansion.tidy import held_product
+from asymptote.model.assumptions import holds, substitute
 from asymptote.model.model import Model
 
 Transition = Literal["continuous", "discontinuous", "none"]
@@ -116,7 +118,7 @@ class Spectrum:
 
 
 @dataclass(frozen=True)
-class Regime:
+class Regime(Displayed):
     """The transition where all the `conditions` hold.
 
     `laws` has the order parameter and the observables, and `degree_laws` the state of the degree
@@ -141,7 +143,16 @@ class Regime:
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
-        return self.working.steps()
+        return Steps(self.working.steps())
+
+    def holds_at(self, point: Mapping[Symbol, Expr]) -> bool:
+        """Whether the conditions hold at a point; moments are taken to be finite."""
+        forms = (
+            (substitute(c.lhs - c.rhs, point), c.rel_op)
+            for c in self.conditions
+            if c.rhs is not S.Infinity
+        )
+        return all(holds(form, operator) for form, operator in forms)
 
     @cached_property
     def integrals(self) -> tuple[tuple[Expr, Expr], ...]:
@@ -160,7 +171,7 @@ class Regime:
 
 
 @dataclass(frozen=True)
-class Derivation:
+class Derivation(Displayed):
     model: Model
     terms: int
     regimes: tuple[Regime, ...]

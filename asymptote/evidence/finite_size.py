@@ -6,6 +6,7 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 from asymptote.critical.finite_size import general_threshold, threshold_series
+from asymptote.display import Displayed
 from asymptote.evidence.integrals import checked
 from asymptote.evidence.results import Trial, Verdict, overall
 from asymptote.expansion.cases import Refused
@@ -15,7 +16,7 @@ from asymptote.model.model import Model
 
 
 @dataclass(frozen=True)
-class Scaling:
+class Scaling(Displayed):
     """`threshold` is exact, in moments. Each regime has its series for a large `size`."""
 
     model: Model

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from flint import arb, ctx
 from sympy import S
 
+from asymptote.display import Displayed
 from asymptote.evidence.points import point_in
 from asymptote.evidence.results import Check, Trial, Verdict, overall
 from asymptote.expansion.integrals import ExpansionRegime, IntegralSeries
@@ -17,7 +18,7 @@ _MOST_BITS = 3000
 
 
 @dataclass(frozen=True)
-class CheckedSeries(IntegralSeries):
+class CheckedSeries(IntegralSeries, Displayed):
     """The expansion of an integral, with one numerical trial for each regime."""
 
     trials: tuple[Trial, ...] = ()

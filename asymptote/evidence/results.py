@@ -8,7 +8,8 @@ import sympy as sp
 from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 
-from asymptote.critical.results import Derivation
+from asymptote.critical.results import Derivation, Regime
+from asymptote.display import Displayed
 
 Verdict = Literal["pass", "fail", "inconclusive"]
 
@@ -64,7 +65,7 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Verification:
+class Verification(Displayed):
     derivation: Derivation
     digits: int
     trials: tuple[Trial, ...]
@@ -77,3 +78,11 @@ class Verification:
     def verdict(self) -> Verdict:
         """The verdict on what was derived; `derivation.complete` says whether that is all."""
         return overall(trial.verdict for trial in self.trials)
+
+    def verdict_on(self, regime: Regime, quantity: str) -> Verdict:
+        """The verdict on one law, and on the threshold that it rests on."""
+        own = (quantity or self.derivation.model.order_parameter.name, "threshold", "transition")
+        trials = (trial for trial in self.trials if trial.conditions == regime.conditions)
+        checks = [check for trial in trials for check in trial.checks if check.quantity in own]
+        has_own = [c for c in checks if c.quantity != own[0]]
+        return overall(c.verdict for c in (has_own if has_own and not quantity else checks))

@@ -8,6 +8,7 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
+from asymptote.display import Steps
 from asymptote.errors import InputError, Refusal
 from asymptote.expansion.agreement import agree_in
 from asymptote.expansion.analysis import Analysis, Expansion
@@ -50,7 +51,7 @@ class ExpansionRegime:
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
-        return tuple(self.working())
+        return Steps(self.working())
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ def exact(value: Any, names: Mapping[str, Expr] | None = None) -> Expr:
     return parse_formula(str(value), names)
 
 
-def _holds(form: Expr, operator: str) -> bool:
+def holds(form: Expr, operator: str) -> bool:
     value = form if form.is_Rational or form.is_infinite else form.evalf(60, chop=1e-55)
     if not value.is_extended_real:
         return False
@@ -63,7 +63,7 @@ class Assumptions:
     def __post_init__(self) -> None:
         for condition in self.stated + self.added:
             form = substitute(condition.lhs - condition.rhs, self.values)
-            if not form.free_symbols and not _holds(form, condition.rel_op):
+            if not form.free_symbols and not holds(form, condition.rel_op):
                 given = self._given([condition])
                 raise InputError(
                     f"{given} is outside the assumption {text(condition)}"

@@ -16,7 +16,7 @@ from asymptote.model.model import Model
 from asymptote.model.networks import Measured
 
 LEVELS = ("uncorrelated", "classes", "nodes")
-_READING = {"degrees": ("header", "layout"), "network": ("header", "columns", "undirected")}
+_READING = {"degrees": ("header", "layout"), "network": ("header", "ends", "undirected")}
 
 
 def placed(model: Model, degrees: Any, network: Any, level: str | None, **reading: Any) -> Model:
@@ -37,7 +37,11 @@ def placed(model: Model, degrees: Any, network: Any, level: str | None, **readin
         if level is None:
             raise InputError(f"a network needs a --level: {', '.join(LEVELS)}")
         if isinstance(network, str | PathLike):
-            return _on_graph(model, data.read_network(Path(network), **reading), level)
+            return _on_graph(
+                model,
+                data.read_network(Path(network), columns=reading.pop("ends", None), **reading),
+                level,
+            )
         return _on_graph(model, data.graph_of(network, **reading), level)
     if degrees is not None:
         is_path = isinstance(degrees, str | PathLike)

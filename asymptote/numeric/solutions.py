@@ -9,6 +9,7 @@ import sympy as sp
 from flint import arb, ctx
 from sympy import Expr
 
+from asymptote.display import Displayed
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign, to_float
 from asymptote.numeric.branches import Branches, fold, peak
@@ -40,7 +41,7 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Solutions:
+class Solutions(Displayed):
     """`folds` are where two of the solutions found meet; `peaks` are maxima along a sweep.
 
     `unknown` gives the reason for each observable that has no value at some point.

@@ -10,7 +10,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import sympy as sp
 from scipy import sparse
 from sympy import Expr, Symbol
 
@@ -73,10 +72,7 @@ def _thresholds(line: Entry) -> list[Sample]:
             substitute(regime.threshold, {x: at})
             for at in places
             for regime in regimes
-            if all(
-                c.func(*(side.xreplace({x: at}) for side in c.args)) is sp.true
-                for c in regime.conditions
-            )
+            if regime.holds_at({x: at})
         ]
     return [Sample(float(at), float(evaluate(y, 12))) for at, y in zip(places, found, strict=True)]
 

@@ -15,7 +15,7 @@ from asymptote.syntax.latex_printer import LatexPrinter
 from asymptote.syntax.printer import is_negative, unsigned
 
 if TYPE_CHECKING:
-    from asymptote.expansion.steps import Prose
+    from asymptote.expansion.steps import Prose, Step
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _WIDTHS = {
@@ -166,6 +166,14 @@ def equation(
     if remainder:
         pieces.append(rf"+ \mathcal{{O}}\bigl({', '.join(map(printer.flat, remainder))}\bigr)")
     return aligned(left, relation, pieces, limit, end)
+
+
+def step(printer: LatexPrinter, taken: "Step", limit: float, end: str = "") -> str:
+    left = r"\operatorname{f.p.}" * (taken.kind == "finite part") + printer(taken.left)
+    relation = r"\simeq" if taken.kind == "asymptotic" else "="
+    return equation(
+        printer, left, relation, taken.right, limit, taken.remainder, end, taken.variables
+    )
 
 
 def prose(printer: LatexPrinter, parts: "Prose") -> str:

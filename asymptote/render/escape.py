@@ -1,4 +1,4 @@
-"""A user's words, made safe to stand in LaTeX as they were typed."""
+"""A user's words, made safe to stand in LaTeX, Markdown or CSV as they were typed."""
 
 import re
 import unicodedata
@@ -80,3 +80,15 @@ def words_and_mathematics(text: str) -> str:
         except InputError:
             pieces[i] = words(piece)
     return "".join(pieces)
+
+
+def in_markdown(text: str, mathematics: bool = False) -> str:
+    pieces = re.split(r"(\$[^$|<\n]+\$)", text) if mathematics else [text]
+    for i in range(0, len(pieces), 2):
+        pieces[i] = re.sub(r"[\\`*_{}\[\]<>#|$&~!]", r"\\\g<0>", " ".join(pieces[i].splitlines()))
+    return "".join(pieces)
+
+
+def in_csv(text: str) -> str:
+    """A spreadsheet runs a cell that starts with one of these signs."""
+    return "'" * text.startswith(("=", "+", "-", "@")) + text

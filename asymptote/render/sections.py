@@ -140,16 +140,8 @@ class ModelSections:
 
     def _mark(self, regime: Regime, name: str) -> str:
         """A dagger on whatever did not pass."""
-        checks = [
-            c
-            for t in self.verification.trials
-            if t.conditions == regime.conditions
-            for c in t.checks
-        ]
-        verdicts = {c.verdict for c in checks if c.quantity in (name, "threshold", "transition")}
-        return (
-            r"^{\ddagger}" if "fail" in verdicts else "" if verdicts <= {"pass"} else r"^{\dagger}"
-        )
+        verdict = self.verification.verdict_on(regime, name)
+        return {"pass": "", "fail": r"^{\ddagger}"}.get(verdict, r"^{\dagger}")
 
     @property
     def has_marks(self) -> bool:
@@ -262,13 +254,6 @@ class ModelSections:
             for part in self.derivation.refused
         ]
 
-    def _step(self, step: Step, end: str) -> str:
-        left = r"\operatorname{f.p.}" * (step.kind == "finite part") + self.print(step.left)
-        relation = r"\simeq" if step.kind == "asymptotic" else "="
-        return equations.equation(
-            self.print, left, relation, step.right, LINE, step.remainder, end, step.variables
-        )
-
     def steps(self) -> list[tuple[str, list[Passage]]]:
         """Each regime's steps, without those that an earlier regime has in the same sense."""
         told: dict[tuple[Step, ...], int] = {}
@@ -289,7 +274,7 @@ class ModelSections:
             new = [s for s in regime.steps if s not in known]
             for step, after in zip(new, [*new[1:], None], strict=False):
                 runs_on = after is not None and after.says[0] == "and"
-                display = self._step(step, "," if runs_on else ".")
+                display = equations.step(self.print, step, LINE, "," if runs_on else ".")
                 passages.append(Passage(equations.prose(self.print, step.says), [display]))
             told = {senses[step]: number for step in new} | told
             found += [(self._heading(number, regime), passages)] * bool(new)

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from asymptote.critical.results import ClassRow, Law, Regime, Spectrum
 
 
-def value_of(expr: Expr, digits: int, degrees: Degrees | None = None) -> str | None:
+def value_of(
+    expr: Expr, digits: int, degrees: Degrees | None = None, pad: bool = False
+) -> str | None:
     """The decimal value, to as many of the digits as are certain; None if it has none."""
     digits = min([digits, *(prec_to_dps(x._prec) for x in expr.atoms(Float))])
     if degrees is not None and not expr.free_symbols:
@@ -30,7 +32,7 @@ def value_of(expr: Expr, digits: int, degrees: Degrees | None = None) -> str | N
     except NumericalFailure:
         return None
     known = min(digits, int(ball.rel_accuracy_bits() * 0.301) - 1)
-    return "0" if not sign(ball) else decimal(ball, known) if known > 0 else None
+    return "0" if not sign(ball) else decimal(ball, known, pad) if known > 0 else None
 
 
 def distance_symbol(model: Model) -> Symbol:

@@ -7,6 +7,7 @@ from typing import Literal
 from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 
+from asymptote.display import Displayed
 from asymptote.expansion.steps import Prose
 from asymptote.model.model import Model
 
@@ -90,7 +91,7 @@ class Claim:
 
 
 @dataclass(frozen=True)
-class Audit:
+class Audit(Displayed):
     claims: tuple[Claim, ...]
 
     @property

@@ -31,7 +31,7 @@ _BROKEN_ID = re.compile(r"[(\[]?\d+[,;:)\]]|[(\[]\d+|\d+(?:[,;]\d+)+")
 
 def edge_pairs(table: Table, header: bool | None, columns: tuple[int, int] | None) -> Pairs:
     if columns is not None and (len(set(columns)) != 2 or min(columns) < 1):
-        raise InputError(f"{table.path}: --columns takes two different numbers, counted from 1")
+        raise InputError(f"{table.path}: --ends takes two different numbers, counted from 1")
     if columns is None:
         refuse_matrix(table)
     notes = _declarations(table)
@@ -71,7 +71,7 @@ def edge_pairs(table: Table, header: bool | None, columns: tuple[int, int] | Non
         notes.append(
             f"Took the ends from columns {ends[0] + 1} and {ends[1] + 1} and ignored "
             f"{counted(width - 2, 'other column')}, so every row is an edge whatever its weight; "
-            "--columns picks others."
+            "--ends picks others."
         )
     return Pairs("an edge list", nodes, tails, heads, notes=notes)
 

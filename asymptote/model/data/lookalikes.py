@@ -4,7 +4,7 @@ from itertools import islice
 
 from asymptote.model.data.table import NUMBER, Row, Table
 
-OVERRIDE = "if it is an edge list, name the columns of the two ends, as in --columns 1,2"
+OVERRIDE = "if it is an edge list, name the columns of the two ends, as in --ends 1,2"
 
 
 def refuse_matrix(table: Table) -> None:

@@ -47,7 +47,7 @@ def _pairs(path: Path, header: bool | None, columns: tuple[int, int] | None) -> 
     kind = _format(path, data[:65536])
     if kind != "edge list" and (header is not None or columns is not None):
         raise InputError(
-            f"{path}: --header, --no-header and --columns are for edge lists, and this is {kind}"
+            f"{path}: --header, --no-header and --ends are for edge lists, and this is {kind}"
         )
     if kind == "GML":
         return gml_pairs(path, data)

@@ -1,0 +1,120 @@
+"""The commands that write files for a manuscript."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import asymptote
+from asymptote.cli import options as o
+from asymptote.cli.supervision import supervised
+from asymptote.errors import InputError
+
+Models = Annotated[
+    list[str], typer.Argument(metavar="MODEL...", help="Model files, or names of shipped models.")
+]
+
+
+def _option(metavar: str, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help)
+
+
+@o.on_data
+def table(
+    models: Models,
+    given: dict[str, Any],
+    output: Annotated[
+        Path | None, _option("FILE", "Where to write; else it is printed.", "--output", "-o")
+    ] = None,
+    columns: Annotated[
+        str,
+        _option(
+            "LIST",
+            "Such as threshold,exponent:Theta,amplitude,law:rho,transition. In a sweep of the "
+            "control, the quantities.",
+        ),
+    ] = "",
+    form: Annotated[
+        str | None,
+        _option("latex|cases|macros|markdown|csv", "By default, as the file's name suggests."),
+    ] = None,
+    caption: Annotated[str, _option("TEXT", "Printed as typed, but for $mathematics$.")] = "",
+    label: Annotated[str, _option("NAME", "For \\ref.")] = "",
+    sweep: Annotated[
+        str | None, _option("NAME=FIRST:LAST:COUNT", "A numerical table along a parameter.")
+    ] = None,
+    digits: Annotated[int, _option("N", "Significant digits of decimals.")] = 6,
+    values: o.Set = None,
+    assume: o.Assume = None,
+    force: o.Force = False,
+    jobs: o.Jobs = 0,
+    timeout: o.Timeout = o.TIMEOUT,
+) -> None:
+    """A table, a cases equation or macros to \\input."""
+    with supervised(timeout, jobs):
+        found = asymptote.table(
+            models,
+            output,
+            columns=columns,
+            form=form,
+            caption=caption,
+            label=label,
+            sweep=sweep,
+            digits=digits,
+            set=o.assignments(values),
+            assume=assume or (),
+            force=force,
+            **given,
+        )
+    doubt = ["some entries are missing or not confirmed; the table marks them"]
+    o.finish(
+        str(output or found.text.rstrip("\n")), found.verdict, doubt * (found.verdict != "pass")
+    )
+
+
+@o.on_data
+def plot(
+    models: Models,
+    given: dict[str, Any],
+    output: Annotated[Path, _option("FILE", "A .pdf, .svg or .png file.", "--output", "-o")] = Path(
+        "plot.pdf"
+    ),
+    kind: Annotated[str, _option("branch|approach|exponent|phases", "What to draw.")] = "branch",
+    quantity: Annotated[str, _option("NAME", "The first observable by default.")] = "",
+    span: Annotated[
+        str | None,
+        _option("LOW:HIGH", "Of the control, or of the distance from the threshold.", "--range"),
+    ] = None,
+    vary: Annotated[
+        str | None, _option("NAME=A,B,C", "A curve for each value of a parameter.")
+    ] = None,
+    axis: Annotated[
+        list[str] | None, _option("NAME[=LOW:HIGH]", "Twice, for a phase diagram.")
+    ] = None,
+    csv: Annotated[Path | None, _option("FILE", "Write the data too.")] = None,
+    values: o.Set = None,
+    assume: o.Assume = None,
+    force: o.Force = False,
+    jobs: o.Jobs = 0,
+    timeout: o.Timeout = o.TIMEOUT,
+) -> None:
+    """A figure sized for a journal's column."""
+    name, equals, choices = (vary or "").partition("=")
+    if vary is not None and not (name and equals and choices):
+        raise InputError(f"--vary {vary}: write NAME=A,B,C, as in gamma=5/2,3,4")
+    with supervised(timeout, jobs):
+        asymptote.plot(
+            models,
+            output,
+            kind=kind,
+            quantity=quantity,
+            range=span,
+            vary={name.strip(): choices.split(",")} if vary else None,
+            axes=axis or (),
+            csv=csv,
+            set=o.assignments(values),
+            assume=assume or (),
+            force=force,
+            **given,
+        )
+    o.finish("\n".join(str(path) for path in (output, csv) if path))

@@ -1,0 +1,1 @@
+"""Tables for a manuscript: their content, and the forms in which it is written."""

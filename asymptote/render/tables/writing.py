@@ -1,0 +1,103 @@
+"""From models and an author's choices to the text of a table."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from asymptote.critical.derivation import derive_model
+from asymptote.errors import InputError
+from asymptote.evidence.results import Verdict
+from asymptote.evidence.verification import verify_all
+from asymptote.model.model import Model
+from asymptote.model.sweeps import parse_sweep
+from asymptote.numeric.solving import solved
+from asymptote.render.files import MARK
+from asymptote.render.tables import content as contents
+from asymptote.render.tables import latex, plain
+from asymptote.render.tables.content import Content
+
+FORMS = ("latex", "cases", "macros", "markdown", "csv")
+_PACKAGES = {
+    "latex": "amsmath, booktabs, graphicx",
+    "cases": "amsmath, graphicx",
+    "macros": "amsmath",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    """The text of a table, and the verdict of the numerical checks on what it holds."""
+
+    text: str
+    verdict: Verdict
+    _markdown: str
+
+    def _repr_markdown_(self) -> str:
+        return self._markdown
+
+
+def form_of(form: str | None, output: Path | None) -> str:
+    if form not in (*FORMS, None):
+        raise InputError(f"the form is one of {', '.join(FORMS)}, not '{form}'")
+    suffix = output.suffix.lower() if output else ""
+    return form or {".md": "markdown", ".csv": "csv"}.get(suffix, "latex")
+
+
+def _swept(models: Sequence[Model], sweep: str, wanted: Sequence[str], digits: int) -> Content:
+    name, points = parse_sweep(sweep)
+    if all(model.control == name for model in models):
+        return contents.of_solutions([solved(model, points, digits) for model in models], wanted)
+    for model in models:
+        if model.parameters != (name,):
+            others = ", ".join(str(p) for p in model.parameters if p != name)
+            cause = (
+                f"needs a value for {others}"
+                if name in model.parameters
+                else f"has no free parameter {name}"
+            )
+            raise InputError(f"the sweep '{sweep}': {model.name} {cause}")
+    at_points = [[model.narrow({name: x}) for model in models] for x in points]
+    columns = contents.columns_of(models, wanted or ["threshold", "exponent", "amplitude"])
+    if all(model.network is None for model in models):
+        checked = [verify_all([derive_model(model) for model in models])] * len(points)
+    else:
+        checked = [verify_all([derive_model(model) for model in own]) for own in at_points]
+    return contents.of_sweep(name, list(zip(points, checked, strict=True)), columns, digits)
+
+
+def make_table(
+    models: Sequence[Model],
+    wanted: Sequence[str],
+    form: str,
+    sweep: str | None,
+    digits: int,
+    caption: str,
+    label: str,
+    command: str,
+) -> Table:
+    """`command` is what regenerates the table."""
+    if not re.fullmatch(r"[A-Za-z0-9:._/-]*", label):
+        raise InputError(f"the label '{label}' may hold only letters, digits and : . _ / -")
+    if sweep is not None and form == "cases":
+        raise InputError("a cases equation has a branch for each regime, so it takes no sweep")
+    if sweep is not None:
+        content = _swept(models, sweep, wanted, digits)
+    else:
+        default = {"cases": ["law"], "macros": ["threshold", "exponent", "amplitude", "law"]}
+        columns = contents.columns_of(models, wanted or default.get(form, ["threshold", "law"]))
+        verifications = verify_all([derive_model(model) for model in models])
+        content = contents.of_regimes(verifications, columns, digits)
+    markdown, command = plain.markdown(content, caption), " ".join(command.splitlines())
+    if form == "csv":
+        text = plain.comma_separated(content)
+    elif form == "markdown":
+        text = f"<!-- {MARK}. Regenerate with: {command.replace('>', '&gt;')} -->\n\n{markdown}"
+    else:
+        body = {
+            "latex": lambda: latex.table(content, caption, label),
+            "cases": lambda: latex.cases(content, label),
+            "macros": lambda: latex.macros(content),
+        }[form]()
+        text = f"% {MARK}. Packages: {_PACKAGES[form]}.\n% Regenerate with: {command}\n{body}"
+    return Table(text + "\n", content.verdict, markdown)
