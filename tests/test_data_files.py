@@ -66,7 +66,7 @@ KARATE_FILES = {
 @pytest.mark.parametrize("case", KARATE_FILES)
 def test_karate_club(saved, case, packed):
     path = saved(KARATE_FILES[case])
-    graph = read_network(saved(gzip.compress(path.read_bytes())) if packed else path)
+    graph = read_network(saved(gzip.compress(path.read_bytes(), mtime=0)) if packed else path)
     assert np.allclose(np.linalg.eigvalsh(graph.adjacency.toarray()), np.linalg.eigvalsh(MATRIX))
     assert graph.adjacency.indices.dtype == np.int32
     assert "34 nodes and 78 edges" in graph.notes[0]
@@ -111,7 +111,7 @@ def test_small_networks(saved, text, options, degrees, note):
         ("# nothing\n", "no edges"),
         ("1 1\n", "no edges"),
         (bytes(range(256)), "not a text file"),
-        (gzip.compress(rows("{} {}").encode())[:-20], "cut short"),
+        (gzip.compress(rows("{} {}").encode(), mtime=0)[:-20], "cut short"),
         ("1 2\n3\n", "line 2: the row has 1 field"),
         ("1 2\n3 \n4 5 6\n", "line 2: the row has 1 field"),
         ("1,2\n3,\n", "line 2: an end"),
@@ -144,7 +144,7 @@ def test_refused_networks(saved, data, cause):
 
 def test_unreadable_files(tmp_path, saved, monkeypatch):
     monkeypatch.setattr(content, "LARGEST_DATA_FILE", 100)
-    for path in (tmp_path, tmp_path / "absent", saved(gzip.compress(b"1 2\n" * 100))):
+    for path in (tmp_path, tmp_path / "absent", saved(gzip.compress(b"1 2\n" * 100, mtime=0))):
         with pytest.raises(InputError, match=path.name):
             read_network(path)
 

@@ -120,14 +120,27 @@ class Region:
         return form, signs
 
     def isolated(self, form: Expr) -> tuple[Symbol, Expr, int] | None:
-        """A parameter in which `form` is linear, the root in it, and the sign of the slope."""
+        """A parameter in which `form` is linear, the root in it, and the sign of the slope.
+
+        On a curved surface it is one whose root keeps within its own bounds, if there is one.
+        """
         weights = {p: abs(c) for p, c in form.as_coefficients_dict().items()}
+        found = []
         for p in sorted(self.parameters, key=lambda p: (p in self.integers, weights.get(p, 0))):
             parts = collect(form, p) if p in symbols_of(form) else None
             if parts and max(parts) == 1 and self.signs(parts[1]) in ({1}, {-1}):
                 value = -parts.get(0, S.Zero) / parts[1]
-                return p, value if is_linear(value) else factored(value), min(self.signs(parts[1]))
-        return None
+                value = value if is_linear(value) else factored(value)
+                found.append((p, value, min(self.signs(parts[1]))))
+                if is_linear(value) or self._is_within_bounds(p, value):
+                    return found[-1]
+        return found[0] if found else None
+
+    def _is_within_bounds(self, p: Symbol, value: Expr) -> bool:
+        own = [(form, signs) for form, signs in self.facts if symbols_of(form) == {p}]
+        return p not in self.integers and all(
+            self.signs(substitute(form, {p: value})) <= signs for form, signs in own
+        )
 
     def _on(self, form: Expr) -> "Region | None":
         found = self.isolated(form)

@@ -384,7 +384,10 @@ class Prover:
             parts = collect(expr, unknown, strict=False) or {0: expr}
             if not 0 < (n := max(parts)) < 13:
                 continue
-            lows, highs = self._limits(unknown)
+            lows, highs = (
+                [edge for edge in edges if _shifted_size(parts, edge[0]) < _EFFORT]
+                for edges in self._limits(unknown)
+            )
             for (low, low_open), (high, high_open) in ((a, b) for a in lows for b in highs):
                 shifted = _shifted(parts, low, high - low)
                 bernstein = [
@@ -459,6 +462,12 @@ class Prover:
 
 def _whole(expr: Expr) -> Expr:
     return Add(*map(merge_powers, summands(expr)))
+
+
+def _shifted_size(parts: dict[int, Expr], origin: Expr) -> int:
+    """About how many terms `_shifted` would write out."""
+    count = len(Add.make_args(origin))
+    return sum(len(Add.make_args(c)) * math.comb(count + n, n) for n, c in parts.items())
 
 
 def _shifted(parts: dict[int, Expr], origin: Expr, step: Expr) -> list[Expr]:

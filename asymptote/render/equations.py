@@ -24,6 +24,7 @@ _WIDTHS = {
     r"\,": 0.17,
     r"\!": -0.17,
     r"\quad": 1.0,
+    r"\qquad": 2.0,
     r"\sqrt": 0.9,
     r"\exp": 1.7,
     "m": 0.88,
@@ -57,6 +58,23 @@ def width(latex: str) -> float:
         return total
 
     return row(False)
+
+
+def widest_line(latex: str) -> float:
+    """The width of a display that `aligned` may have broken."""
+    rows = [
+        row.partition("&") for row in re.sub(r"\\(begin|end)\{aligned\}", "", latex).split("\\\\")
+    ]
+    return sum(max(width(row[i]) for row in rows) for i in (0, 2))
+
+
+def inline(latex: str) -> str:
+    """In text or in a cell, with fractions at their full size."""
+    return "$" + r"\displaystyle " * bool(re.search(r"\\(frac|int|sum)", latex)) + latex + "$"
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def sum_pieces(

@@ -11,6 +11,7 @@ from asymptote.critical.results import Derivation, Law, Regime
 from asymptote.evidence.results import Trial, Verification
 from asymptote.expansion.steps import Step
 from asymptote.render import equations, values
+from asymptote.render.equations import listed
 from asymptote.render.escape import words
 from asymptote.render.network_sections import about_network, spectrum_passages
 from asymptote.render.text import window_text
@@ -26,10 +27,6 @@ class Passage:
 
     words: str
     displays: Sequence[str] = ()
-
-
-def listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def numeral(number: int) -> str:

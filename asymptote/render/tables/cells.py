@@ -1,24 +1,34 @@
-"""A table's headings and cells as LaTeX mathematics, for LaTeX and for Markdown."""
+"""A table's headings, cells and notes as LaTeX mathematics, for LaTeX and for Markdown."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+
+from sympy import Expr, Symbol
 
 from asymptote.render import equations, values
 from asymptote.render.tables.content import Cell, Column, Content, Row
 from asymptote.syntax.latex_printer import LatexPrinter, scientific
 
 MARKS = {"pass": "", "inconclusive": r"\dagger", "fail": r"\ddagger"}
-MEANINGS = {"inconclusive": "not confirmed numerically", "fail": "failed its numerical check"}
+MEANINGS = {"inconclusive": "Not confirmed numerically.", "fail": "Failed its numerical check."}
 
 
 class Cells:
-    """`text` makes words safe in the form that is written."""
+    """`text` makes words safe in the form that is written; `combination` has names such as η."""
 
-    def __init__(self, content: Content, text: Callable[[str], str]) -> None:
-        self.content, self.text = content, text
+    def __init__(
+        self,
+        content: Content,
+        text: Callable[[str], str],
+        combination: Mapping[Symbol, Expr] | None = None,
+    ) -> None:
+        self.content, self.text, self.combination = content, text, combination or {}
         printers = [model.latex_printer() for model in reversed(content.models)]
         names = [n for model in content.models for n in (f"{model.control}_c", *model.names)]
         notation = {name: latex for p in printers for name, latex in p.notation.items()}
         self.print = LatexPrinter(list(dict.fromkeys(names)), notation)
+
+    def owner(self, column: Column) -> str:
+        return self.content.owner(column)
 
     def symbol(self, column: Column) -> str:
         """What the column's cells are equal to."""
@@ -47,13 +57,38 @@ class Cells:
         shape = self.print.flat(cell.shape)
         if cell.factor is None:
             return rf"{self.print.name(column.quantity)} \sim {shape}"
-        if cell.shape == 1:
-            return show(cell.factor)
         is_decimal = self.content.swept is not None and cell.number is not None
         factor = scientific(cell.number or "") if is_decimal else show(cell.factor)
-        needs_brackets = not is_decimal and (cell.factor.is_Add or (flat and "/" in factor))
-        factor = self.print.brackets(factor) if needs_brackets else factor
+        if cell.shape == 1:
+            return factor
+        if not is_decimal and (cell.factor.is_Add or (flat and "/" in factor)):
+            factor = self.print.brackets(factor)
         return shape if cell.factor == 1 else rf"{factor}\,{shape}"
+
+    def alone(self, cell: Cell, column: Column) -> str:
+        """The cell as the right side of an equation, on one line."""
+        if cell.word:
+            shown = rf"\text{{{cell.word}}}"
+        elif cell.factor is None:
+            shown = rf"\text{{none: }} {self.formula(cell, column)}"
+        else:
+            shown = self.formula(cell, column, flat=True)
+        return shown + self.mark(cell)
+
+    @staticmethod
+    def naming_limits(widths: Sequence[float]) -> list[tuple[float, float]]:
+        """Ever stricter arguments for `is_long`. Thresholds and exponents are named last."""
+        return [(w, max(16, w)) for w in widths] + [(widths[-1], w) for w in widths[:-1]]
+
+    def is_long(
+        self, amplitudes: float, others: float, flat: bool = False
+    ) -> Callable[[Cell, Column], bool]:
+        def test(cell: Cell, column: Column) -> bool:
+            show = self.print.flat if flat or column.kind == "exponent" else self.print
+            limit = amplitudes if column.kind in ("amplitude", "law") else others
+            return self.content.swept is None and equations.width(show(cell.factor)) > limit
+
+        return test
 
     @staticmethod
     def mark(cell: Cell) -> str:
@@ -63,22 +98,49 @@ class Cells:
     def marks(self, rows: Sequence[Row]) -> list[str]:
         """A sentence on each mark that is used."""
         used = {cell.verdict for row in rows for cell in row.cells if self.mark(cell)}
-        return [f"${MARKS[v]}$: {meaning}." for v, meaning in MEANINGS.items() if v in used]
+        return [f"${{}}^{MARKS[v]}${meaning}" for v, meaning in MEANINGS.items() if v in used]
 
-    def distance(self, rows: Sequence[Row]) -> list[str]:
-        """The definition of δ, if it is used."""
-        model = self.content.models[0]
-        delta, critical = values.distance_symbol(model), values.threshold_symbol(model)
-        gap = f"{self.print(model.control)} - {self.print(critical)}"
-        shown = rf"{self.print(delta)} = \lvert {gap} \rvert"
-        return [shown] * any(cell.shape.has(delta) for row in rows for cell in row.cells)
+    def _distances(self, rows: Sequence[Row]) -> list[str]:
+        """The law that the exponents and amplitudes are of, and the definition of δ."""
+        laws, distances = [], []
+        for j, column in enumerate(self.content.columns):
+            model = self.content.models[column.model or 0]
+            delta, own = values.distance_symbol(model), [row.cells[j] for row in rows]
+            if column.kind in ("exponent", "amplitude"):
+                parts = [
+                    Column(k, column.quantity, column.model) for k in ("amplitude", "exponent")
+                ]
+                amplitude, exponent = map(self.symbol, parts)
+                whole = any(c.kind == "amplitude" for c in self.content.columns)
+                head = rf"\simeq {amplitude}\," if whole else r"\sim "
+                name = self.print.name(column.quantity)
+                laws.append(f"{name} {head}{self.print(delta)}^{{{exponent}}}")
+            elif not any(cell.shape.has(delta) for cell in own):
+                continue
+            ends = [self.print(model.control), self.print(values.threshold_symbol(model))]
+            gaps = {"above": " - ".join(ends), "below": " - ".join(ends[::-1])}
+            sides = {cell.side for cell in own if cell.side}
+            gap = gaps[min(sides)] if len(sides) == 1 else rf"\lvert {gaps['above']} \rvert"
+            distances.append(f"{self.print(delta)} = {gap}")
+        return [*dict.fromkeys(laws), *dict.fromkeys(distances)]
+
+    def explanation(self, rows: Sequence[Row], runs_on: bool, opening: str = "Here") -> str:
+        """A sentence on the symbols, which `runs_on` into displayed definitions or ends."""
+        named = [f"{self.print(n)} = {self.print.flat(x)}" for n, x in self.combination.items()]
+        parts = [f"${x}$" for x in self._distances(rows) + named]
+        if runs_on:
+            return f"{opening} {', '.join(parts)}" + ", and" * bool(parts)
+        return f"{opening} {equations.listed(parts)}." * bool(parts)
 
     def caption(self) -> str:
-        titles = " and ".join(self.text(model.title) for model in self.content.models)
-        fixed = self.content.models[0].assumptions.values
-        given = [
-            f"${self.print(p)} = {self.print.flat(v)}$"
-            for p, v in fixed.items()
-            if p != self.content.swept
-        ]
-        return titles + (", at " + ", ".join(given) if given else "") + "."
+        models = self.content.models
+        titles = "; ".join(
+            self.text(model.title + f" ({model.name})" * (len(models) > 1)) for model in models
+        )
+        fixed = {p: v for model in models for p, v in model.assumptions.values.items()}
+        given = equations.listed(
+            [f"${self.print(p)} = {self.print.flat(v)}$" for p, v in fixed.items()]
+        )
+        solved = self.content.columns[0].kind == "value"
+        subject = "Stationary state" if solved else "Critical behaviour"
+        return f"{subject}{given and ' at ' + given}: {titles.removesuffix('.')}."

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import sympy as sp
 from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
-from asymptote.critical.results import Law, Regime
+from asymptote.critical.results import Law, Regime, Side
 from asymptote.errors import InputError
 from asymptote.evidence.common_regimes import common_regimes
 from asymptote.evidence.results import Verdict, Verification, overall
@@ -41,6 +42,11 @@ class Cell:
     number: str | None = None
     word: str = ""
     verdict: Verdict = "pass"
+    side: Side | None = None
+
+    @property
+    def is_number(self) -> bool:
+        return self.number is not None and self.shape == 1
 
     @property
     def formula(self) -> Expr:
@@ -60,6 +66,11 @@ class Content:
     columns: tuple[Column, ...]
     rows: tuple[Row, ...]
     swept: Symbol | None = None
+
+    def owner(self, column: Column) -> str:
+        """The name of the column's model, where there is more than one that it could be."""
+        several = len(self.models) > 1 and column.model is not None
+        return self.models[column.model or 0].name * several
 
     @property
     def verdict(self) -> Verdict:
@@ -124,13 +135,12 @@ def _cell(
     if law is None:
         return Cell(word="not derived", verdict="inconclusive")
     shape = law.shape(values.variable(model, regime))
+    cell = partial(Cell, verdict=verdict, side=regime.side)
+    is_power = law.log_exponent == 0 and law.barrier == 0
     if column.kind == "exponent":
-        is_power = law.log_exponent == 0 and law.barrier == 0
-        return (
-            Cell(law.exponent, verdict=verdict) if is_power else Cell(None, shape, verdict=verdict)
-        )
+        return cell(law.exponent) if is_power else cell(None, shape)
     amplitude = _amplitude(model, regime, law, with_threshold)
-    return Cell(amplitude, shape if column.kind == "law" else S.One, verdict=verdict)
+    return cell(amplitude, shape if column.kind == "law" else S.One)
 
 
 def _merged(content: Content) -> Content:

@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import count
 
 import sympy as sp
 from sympy import Expr, Symbol
 
 from asymptote.algebra.linear import is_linear
 from asymptote.expansion.tidy import size
-from asymptote.render.tables.content import Cell, Content, Row
+from asymptote.render.tables.content import Cell, Column, Content, Row
 from asymptote.syntax.names import fresh
 
 Definitions = dict[Symbol, Expr]
@@ -60,24 +61,23 @@ def with_combination(content: Content) -> tuple[Content, Definitions]:
 
 
 def with_constants(
-    content: Content, rows: Sequence[int], is_long: Callable[[Cell], bool]
+    content: Content, rows: Sequence[int], is_long: Callable[[Cell, Column], bool]
 ) -> tuple[list[Row], Definitions]:
     """Some of the rows, with a name in place of each long factor. Its index is the row's number."""
     taken = [name for model in content.models for name in model.names]
-    letters = iter(
-        x for x in "ABCDFGHJKLMPQRUVWXYZ" * 9 if not any(n.split("_")[0] == x for n in taken)
-    )
-    stems: dict[int, str] = {}
+    stems = {name.split("_")[0] for name in taken}
+    letters = (x * n for n in count(1) for x in "ABCDFGHJKLMPQRUVWXYZ" if x * n not in stems)
     names: dict[Expr, Symbol] = {}
-    found = []
-    for n in rows:
-        cells = list(content.rows[n].cells)
-        for j, cell in enumerate(cells):
-            if cell.factor is not None and not cell.factor.is_Atom and is_long(cell):
-                stem = stems.setdefault(j, stems.get(j) or next(letters))
-                name = names.setdefault(
-                    cell.factor, Symbol(f"{stem}_{n + 1}" if len(content.rows) > 1 else stem)
-                )
-                cells[j] = replace(cell, factor=name)
-        found.append(replace(content.rows[n], cells=tuple(cells)))
-    return found, {name: factor for factor, name in names.items()}
+    found = {n: list(content.rows[n].cells) for n in rows}
+    columns = list(enumerate(content.columns))
+    for j, column in sorted(columns, key=lambda pair: pair[1].kind not in ("amplitude", "law")):
+        stem = ""
+        for n, cells in found.items():
+            factor = cells[j].factor
+            if factor is not None and not factor.is_Atom and is_long(cells[j], column):
+                if factor not in names:
+                    stem = stem or next(letters)
+                    names[factor] = Symbol(f"{stem}_{n + 1}" if len(content.rows) > 1 else stem)
+                cells[j] = replace(cells[j], factor=names[factor])
+    named = [replace(content.rows[n], cells=tuple(cells)) for n, cells in found.items()]
+    return named, {name: factor for factor, name in names.items()}

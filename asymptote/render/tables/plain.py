@@ -9,18 +9,12 @@ from asymptote.render.escape import in_csv, in_markdown
 from asymptote.render.files import MARK
 from asymptote.render.tables.cells import Cells
 from asymptote.render.tables.content import Cell, Column, Content
-from asymptote.syntax.latex_printer import scientific
 
 
 def grid(rows: Sequence[Sequence[str]]) -> str:
     """A Markdown table. The first row is its heading."""
     lines = [rows[0], ["---"] * len(rows[0]), *rows[1:]]
     return "\n".join("| " + " | ".join(line) + " |" for line in lines)
-
-
-def _owner(content: Content, column: Column) -> str:
-    several = len(content.models) > 1 and column.model is not None
-    return content.models[column.model or 0].name * several
 
 
 def markdown(content: Content, caption: str) -> str:
@@ -30,12 +24,11 @@ def markdown(content: Content, caption: str) -> str:
         mark = cells.mark(cell)
         if cell.word:
             return cell.word + (mark and f"${mark}$")
-        is_number = content.swept is not None and cell.number is not None and cell.shape == 1
-        formula = scientific(cell.number or "") if is_number else cells.formula(cell, column)
+        formula = cells.formula(cell, column)
         return f"${formula}{mark}$".replace(r"\|", r"\Vert ").replace("|", r"\vert ")
 
     heading = [
-        f"{in_markdown(_owner(content, c))} {cells.heading(c)}".strip() for c in content.columns
+        f"{in_markdown(content.owner(c))} {cells.heading(c)}".strip() for c in content.columns
     ]
     rows = [
         [
@@ -44,7 +37,7 @@ def markdown(content: Content, caption: str) -> str:
         ]
         for row in content.rows
     ]
-    notes = [f"Here ${x}$." for x in cells.distance(content.rows)] + cells.marks(content.rows)
+    notes = filter(None, [*cells.marks(content.rows), cells.explanation(content.rows, False)])
     title = in_markdown(caption, mathematics=True) if caption else cells.caption()
     return "\n\n".join(
         filter(None, [title, grid([[cells.first_heading(), *heading], *rows]), " ".join(notes)])
@@ -64,14 +57,12 @@ def comma_separated(content: Content) -> str:
     show = content.models[0].text_printer()
 
     def shown(cell: Cell) -> str:
-        if cell.number is not None and cell.shape == 1:
-            return cell.number
+        if cell.is_number:
+            return cell.number or ""
         return cell.word or "~ " * (cell.factor is None) + show(cell.formula)
 
     heading = [
-        in_csv(
-            " ".join(filter(None, [_owner(content, c), c.quantity, c.kind * (c.kind != "value")]))
-        )
+        in_csv(" ".join(filter(None, [content.owner(c), c.quantity, c.kind * (c.kind != "value")])))
         for c in content.columns
     ]
     rows = [

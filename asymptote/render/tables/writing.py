@@ -14,14 +14,19 @@ from asymptote.model.sweeps import parse_sweep
 from asymptote.numeric.solving import solved
 from asymptote.render.files import MARK
 from asymptote.render.tables import content as contents
-from asymptote.render.tables import latex, plain
+from asymptote.render.tables import plain
+from asymptote.render.tables.cases import as_cases
 from asymptote.render.tables.content import Content
+from asymptote.render.tables.fitting import SHRINK
+from asymptote.render.tables.floats import as_floats
+from asymptote.render.tables.macros import as_macros
 
 FORMS = ("latex", "cases", "macros", "markdown", "csv")
 _PACKAGES = {
-    "latex": "amsmath, booktabs, graphicx",
-    "cases": "amsmath, graphicx",
-    "macros": "amsmath",
+    "amsmath": "",
+    "amssymb": r"\\(mathbb|mathfrak|varkappa|lesssim|gtrsim)",
+    "booktabs": r"\\toprule",
+    "graphicx": re.escape(SHRINK),
 }
 
 
@@ -95,9 +100,10 @@ def make_table(
         text = f"<!-- {MARK}. Regenerate with: {command.replace('>', '&gt;')} -->\n\n{markdown}"
     else:
         body = {
-            "latex": lambda: latex.table(content, caption, label),
-            "cases": lambda: latex.cases(content, label),
-            "macros": lambda: latex.macros(content),
+            "latex": lambda: as_floats(content, caption, label),
+            "cases": lambda: as_cases(content, label),
+            "macros": lambda: as_macros(content),
         }[form]()
-        text = f"% {MARK}. Packages: {_PACKAGES[form]}.\n% Regenerate with: {command}\n{body}"
+        needed = ",".join(name for name, sign in _PACKAGES.items() if re.search(sign, body))
+        text = f"% {MARK}. Needs \\usepackage{{{needed}}}\n% Regenerate with: {command}\n{body}"
     return Table(text + "\n", content.verdict, markdown)
