@@ -307,7 +307,7 @@ def table(
     caption: str = "",
     label: str = "",
     sweep: str | None = None,
-    digits: int = 6,
+    digits: int | None = None,
     set: Values | None = None,
     assume: Conditions = (),
     force: bool = False,
@@ -322,12 +322,12 @@ def table(
     assume = [assume] if isinstance(assume, str) else list(assume)
     options = {"set": [f"{n}={x}" for n, x in (set or {}).items()], "assume": assume, **data}
     options |= {"columns": ",".join(wanted), "form": form, "sweep": sweep}
-    options |= {"digits": digits if digits != 6 else None, "caption": caption, "label": label}
+    options |= {"digits": digits, "caption": caption, "label": label}
     form, loaded = form_of(form, path), _several(models, set, assume, **data)
     if path is not None:
         check_replaceable(path, force)
     command = _command("table", models, options | {"output": path})
-    digits = within("digits", digits, MOST_DIGITS)
+    digits = digits if digits is None else within("digits", digits, MOST_DIGITS)
     found = make_table(loaded, wanted, form, sweep, digits, caption, label, command)
     write_files({path: found.text} if path else {}, force)
     return found

@@ -43,7 +43,9 @@ def table(
     sweep: Annotated[
         str | None, _option("NAME=FIRST:LAST:COUNT", "A numerical table along a parameter.")
     ] = None,
-    digits: Annotated[int, _option("N", "Significant digits of decimals.")] = 6,
+    digits: Annotated[
+        int | None, _option("N", "Give values to this many digits; 6 in a sweep.")
+    ] = None,
     values: o.Set = None,
     assume: o.Assume = None,
     force: o.Force = False,

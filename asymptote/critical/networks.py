@@ -233,13 +233,12 @@ class _Branch:
             if not (formula := local(model, formula)).has(avg):
                 for term in self.responses.of(formula, 2)[:1]:
                     laws[name.name] = means(self._terms(term)), term.exponent * self.beta
-        degrees, around = means(modes.degrees), means(modes.around(modes.degrees))
+        network, around = model.network, means(modes.around(modes.degrees))
+        degrees = network.degrees if isinstance(network, Classes) else [int(k) for k in names]
         rows = tuple(
             ClassRow(
                 name,
-                S(degrees[i])
-                if isinstance(model.network, Classes) and self.exact
-                else sp.nsimplify(degrees[i], rational=True),
+                S(degrees[i]),
                 modes.written(S(around[i])),
                 {n: modes.law(S(values[i]), exponent) for n, (values, exponent) in laws.items()},
             )

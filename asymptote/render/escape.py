@@ -68,7 +68,10 @@ def _character(c: str) -> str:
 
 
 def words(text: str) -> str:
-    return "".join(map(_character, unicodedata.normalize("NFC", text)))
+    """Empty groups keep TeX from joining two characters into a third, as -- into a dash."""
+    text = unicodedata.normalize("NFC", text)
+    pairs = zip(text, text[1:] + " ", strict=False)
+    return "".join(_character(a) + "{}" * (a == b and a in "-,'") for a, b in pairs)
 
 
 def words_and_mathematics(text: str) -> str:

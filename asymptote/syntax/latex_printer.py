@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import sympy as sp
 from sympy import Expr, S, Symbol
@@ -80,6 +80,10 @@ class LatexPrinter(Printer):
 
     def _row(self, factors: list[Expr]) -> str:
         row = ""
+        roots = [f for f in factors if f.is_Pow and f.exp == S.Half]
+        if len(roots) > 1:
+            one = sp.Pow(sp.Mul(*[f.base for f in roots], evaluate=False), S.Half, evaluate=False)
+            factors = [one if f is roots[-1] else f for f in factors if f not in roots[:-1]]
         for factor in factors:
             open_ended = isinstance(factor, sp.Sum) and factor is not factors[-1]
             text = self.bracketed(factor, ATOM if open_ended else PRODUCT)
@@ -116,7 +120,9 @@ class LatexPrinter(Printer):
         name, arguments = call_of(base) if base.is_Function else ("", ())
         if name in ("log", "sin", "cos", "tanh", "sinh", "cosh") and exponent.is_Integer:
             return _OPERATORS[name] + raised + self._arguments(self(arguments[0])), PRODUCT
-        text = self.bracketed(base, ATOM)
+        is_plain = base.is_Mul and all(f.as_base_exp()[0].is_Atom for f in base.args)
+        with self.on_one_line() if is_plain and len(base.args) < 3 else nullcontext():
+            text = self.bracketed(base, ATOM)
         return (f"{{{text}}}" if base.is_Symbol and "^" in text else text) + raised, POWER
 
     def call(self, name: str, arguments: tuple[Expr, ...]) -> Piece:
@@ -142,7 +148,8 @@ class LatexPrinter(Printer):
             return head + self._arguments(self(arguments[0])), ATOM
         if name == "factorial":
             return self.bracketed(arguments[0], ATOM) + "!", POWER
-        inside = ", ".join(map(self.flat if name == "log" else self, arguments))
+        is_flat = name in ("log", "zeta") or all(a.is_Rational for a in arguments)
+        inside = ", ".join(map(self.flat if is_flat else self, arguments))
         fences = {"avg": ("langle", "rangle"), "abs": ("lvert", "rvert")}
         if name in fences or name == "floor":
             left, right = fences.get(name, ("lfloor", "rfloor"))

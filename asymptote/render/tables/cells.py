@@ -1,11 +1,13 @@
 """A table's headings, cells and notes as LaTeX mathematics, for LaTeX and for Markdown."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 
 from sympy import Expr, Symbol
 
 from asymptote.render import equations, values
 from asymptote.render.tables.content import Cell, Column, Content, Row
+from asymptote.syntax.functions import avg
 from asymptote.syntax.latex_printer import LatexPrinter, scientific
 
 MARKS = {"pass": "", "inconclusive": r"\dagger", "fail": r"\ddagger"}
@@ -52,41 +54,55 @@ class Cells:
     def conditions(self, row: Row) -> list[str]:
         return equations.conditions(self.print, row.conditions)
 
+    def _is_decimal(self, cell: Cell) -> bool:
+        """An average over measured degrees says nothing without its value."""
+        if cell.factor is None or cell.number is None:
+            return False
+        if self.content.swept is None and cell.factor.is_Integer:
+            return False
+        return self.content.decimals or cell.factor.has(avg)
+
+    def _factor(self, cell: Cell, column: Column, flat: bool) -> str:
+        """An exponent has a slash, as it would in its place, unless that makes it long."""
+        short = column.kind == "exponent" and equations.width(self.print.flat(cell.factor)) < 8
+        return self.print.flat(cell.factor) if flat or short else self.print(cell.factor)
+
     def formula(self, cell: Cell, column: Column, flat: bool = False) -> str:
-        show = self.print.flat if flat or column.kind == "exponent" else self.print
         shape = self.print.flat(cell.shape)
         if cell.factor is None:
             return rf"{self.print.name(column.quantity)} \sim {shape}"
-        is_decimal = self.content.swept is not None and cell.number is not None
-        factor = scientific(cell.number or "") if is_decimal else show(cell.factor)
+        is_decimal = self._is_decimal(cell)
+        factor = scientific(cell.number or "") if is_decimal else self._factor(cell, column, flat)
         if cell.shape == 1:
             return factor
         if not is_decimal and (cell.factor.is_Add or (flat and "/" in factor)):
             factor = self.print.brackets(factor)
         return shape if cell.factor == 1 else rf"{factor}\,{shape}"
 
-    def alone(self, cell: Cell, column: Column) -> str:
-        """The cell as the right side of an equation, on one line."""
+    def alone(self, cell: Cell, column: Column, longest: float = math.inf) -> str:
+        """The cell as the right side of an equation; with slashes, unless that is too long."""
         if cell.word:
             shown = rf"\text{{{cell.word}}}"
         elif cell.factor is None:
             shown = rf"\text{{none: }} {self.formula(cell, column)}"
         else:
-            shown = self.formula(cell, column, flat=True)
+            flat = equations.width(self.print.flat(cell.factor)) < longest
+            shown = self.formula(cell, column, flat)
         return shown + self.mark(cell)
 
     @staticmethod
     def naming_limits(widths: Sequence[float]) -> list[tuple[float, float]]:
         """Ever stricter arguments for `is_long`. Thresholds and exponents are named last."""
-        return [(w, max(16, w)) for w in widths] + [(widths[-1], w) for w in widths[:-1]]
+        first = [(w, math.inf) for w in widths[:2]] + [(w, 16.0) for w in widths[1:]]
+        return first + [(widths[-1], w) for w in widths[:-1]]
 
     def is_long(
         self, amplitudes: float, others: float, flat: bool = False
     ) -> Callable[[Cell, Column], bool]:
         def test(cell: Cell, column: Column) -> bool:
-            show = self.print.flat if flat or column.kind == "exponent" else self.print
             limit = amplitudes if column.kind in ("amplitude", "law") else others
-            return self.content.swept is None and equations.width(show(cell.factor)) > limit
+            width = equations.width(self._factor(cell, column, flat))
+            return not self._is_decimal(cell) and width > limit
 
         return test
 
@@ -102,7 +118,8 @@ class Cells:
 
     def _distances(self, rows: Sequence[Row]) -> list[str]:
         """The law that the exponents and amplitudes are of, and the definition of δ."""
-        laws, distances = [], []
+        laws = []
+        distances: dict[str, dict[str, None]] = {}
         for j, column in enumerate(self.content.columns):
             model = self.content.models[column.model or 0]
             delta, own = values.distance_symbol(model), [row.cells[j] for row in rows]
@@ -121,8 +138,9 @@ class Cells:
             gaps = {"above": " - ".join(ends), "below": " - ".join(ends[::-1])}
             sides = {cell.side for cell in own if cell.side}
             gap = gaps[min(sides)] if len(sides) == 1 else rf"\lvert {gaps['above']} \rvert"
-            distances.append(f"{self.print(delta)} = {gap}")
-        return [*dict.fromkeys(laws), *dict.fromkeys(distances)]
+            distances.setdefault(self.print(delta), {})[gap] = None
+        meanings = [f"{name} = " + "$ or $".join(gaps) for name, gaps in distances.items()]
+        return [*dict.fromkeys(laws), *meanings]
 
     def explanation(self, rows: Sequence[Row], runs_on: bool, opening: str = "Here") -> str:
         """A sentence on the symbols, which `runs_on` into displayed definitions or ends."""

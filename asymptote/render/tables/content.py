@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import partial
 
 import sympy as sp
@@ -18,7 +19,7 @@ from asymptote.model.model import Model
 from asymptote.numeric.balls import decimal
 from asymptote.numeric.solutions import Solutions
 from asymptote.render import values
-from asymptote.syntax.names import canonical
+from asymptote.syntax.names import canonical, of_class
 from asymptote.syntax.plain import suggestion
 
 KINDS = ("threshold", "transition", "exponent", "amplitude", "law")
@@ -66,6 +67,7 @@ class Content:
     columns: tuple[Column, ...]
     rows: tuple[Row, ...]
     swept: Symbol | None = None
+    decimals: bool = False  # whether a value stands in place of its formula
 
     def owner(self, column: Column) -> str:
         """The name of the column's model, where there is more than one that it could be."""
@@ -102,9 +104,23 @@ def columns_of(models: Sequence[Model], wanted: Sequence[str]) -> list[Column]:
             )
         for i, model in enumerate(models):
             per_degree = [n.name for n in model.degree_quantities if model.network is None]
-            name = checked_quantity(model, quantity, per_degree) if kind in KINDS[2:] else ""
+            others = [*per_degree, *model.class_quantities]
+            name = checked_quantity(model, quantity, others) if kind in KINDS[2:] else ""
             found.append(Column(kind, name, i))
     return list(dict.fromkeys(found))
+
+
+def _cancelled(*products: Expr) -> Expr:
+    """Their product, in which powers of one base are joined and all else stays as it is."""
+    powers: dict[Expr, Expr] = {}
+    others = []
+    for factor in (f for product in products for f in sp.Mul.make_args(product)):
+        base, exponent = factor.as_base_exp()
+        if base.is_Symbol or (exponent.is_Integer and not factor.is_Rational):
+            powers[base] = powers.get(base, S.Zero) + exponent
+        else:
+            others.append(factor)
+    return held_product(*others, *(base**n for base, n in powers.items()))
 
 
 def _amplitude(model: Model, regime: Regime, law: Law, with_threshold: bool) -> Expr:
@@ -115,9 +131,19 @@ def _amplitude(model: Model, regime: Regime, law: Law, with_threshold: bool) -> 
     if len(regime.abbreviations) > 1:
         own = values.shown_amplitude(regime.laws[model.order_parameter.name])
         name = list(regime.abbreviations)[1]
-        short = held_product(*(own if f == name else f for f in sp.Mul.make_args(short)))
+        short = _cancelled(*(own if f == name else f for f in sp.Mul.make_args(short)))
     allowed = {*law.amplitude.free_symbols, *model.parameters, critical}
     return min(law.amplitude, short, key=size) if short.free_symbols <= allowed else law.amplitude
+
+
+def _law(regime: Regime, quantity: str) -> tuple[Law | None, str]:
+    """The law of a quantity, and the name under which it is verified."""
+    own = {**regime.laws, **regime.degree_laws}
+    for row in regime.spectrum.classes if regime.spectrum and quantity not in own else ():
+        for name, law in row.laws.items():
+            if of_class(name, row.name) == quantity:
+                return law, f"{name} by class"
+    return own.get(quantity), quantity
 
 
 def _cell(
@@ -126,8 +152,8 @@ def _cell(
     if regime is None:
         return Cell(word="not derived", verdict="inconclusive")
     model = verification.derivation.model
-    verdict = verification.verdict_on(regime, column.quantity)
-    law = {**regime.laws, **regime.degree_laws}.get(column.quantity)
+    law, checked_as = _law(regime, column.quantity)
+    verdict = verification.verdict_on(regime, checked_as)
     if column.kind == "threshold" and regime.threshold is not None:
         return Cell(regime.threshold, verdict=verdict)
     if column.kind == "transition" or regime.transition != "continuous":
@@ -169,20 +195,30 @@ def _with_value(cell: Cell, model: Model, digits: int, at: dict[Symbol, Expr]) -
 
 
 def of_regimes(
-    verifications: Sequence[Verification], columns: Sequence[Column], digits: int
+    verifications: Sequence[Verification], columns: Sequence[Column], digits: int, decimals: bool
 ) -> Content:
     models = tuple(v.derivation.model for v in verifications)
-    with_threshold = any(column.kind == "threshold" for column in columns) and len(models) == 1
+    with_threshold = any(column.kind == "threshold" for column in columns)
     rows = []
     for conditions, regimes in common_regimes([v.derivation for v in verifications]):
-        cells = []
+        cells, one_threshold = [], len({r and r.threshold for r in regimes}) == 1
         for column in columns:
             i = column.model or 0
-            short = with_threshold and bool(models[i].parameters)
+            short = with_threshold and one_threshold and bool(models[i].parameters)
             cell = _cell(verifications[i], regimes[i], column, short)
             cells.append(_with_value(cell, models[i], digits, {}))
         rows.append(Row(conditions, tuple(cells)))
-    return _merged(Content(models, tuple(columns), tuple(rows)))
+    return _merged(Content(models, tuple(columns), tuple(rows), None, decimals))
+
+
+def _labels(points: Sequence[Expr]) -> list[str]:
+    """The values of a sweep, with as many decimals as the longest has."""
+    shown = [values.value_of(x, 10) or "" for x in points]
+    if any("e" in x for x in shown):
+        return shown
+    places = max(len(x.partition(".")[2]) for x in shown)
+    exact = [sp.Rational(x) == point for x, point in zip(shown, points, strict=True)]
+    return [f"{Decimal(x):.{places}f}" if own else x for x, own in zip(shown, exact, strict=True)]
 
 
 def of_sweep(
@@ -193,7 +229,7 @@ def of_sweep(
 ) -> Content:
     """Each point has a value of the parameter, and the models' verifications that cover it."""
     rows = []
-    for value, verifications in points:
+    for (value, verifications), label in zip(points, _labels([x for x, _ in points]), strict=True):
         cells = []
         for column in columns:
             verification, at = verifications[column.model or 0], {swept: value}
@@ -204,9 +240,9 @@ def of_sweep(
             )
             factor = cell.factor if cell.factor is None else substitute(cell.factor, at)
             cells.append(replace(cell, factor=factor, shape=substitute(cell.shape, at)))
-        rows.append(Row((), tuple(cells), values.value_of(value, 10) or ""))
+        rows.append(Row((), tuple(cells), label))
     models = tuple(v.derivation.model for v in points[0][1])
-    return _merged(Content(models, tuple(columns), tuple(rows), swept))
+    return _merged(Content(models, tuple(columns), tuple(rows), swept, True))
 
 
 def of_solutions(found: Sequence[Solutions], wanted: Sequence[str]) -> Content:
@@ -218,7 +254,7 @@ def of_solutions(found: Sequence[Solutions], wanted: Sequence[str]) -> Content:
         for name in wanted or quantities_of(model)
     ]
     rows = []
-    for n, point in enumerate(found[0].points):
+    for n, label in enumerate(_labels([point.control for point in found[0].points])):
         cells = []
         for column in columns:
             solutions = found[column.model or 0]
@@ -230,5 +266,5 @@ def of_solutions(found: Sequence[Solutions], wanted: Sequence[str]) -> Content:
             else:
                 number = decimal(stable[column.quantity], solutions.digits, pad=True)
                 cells.append(Cell(sp.Float(number, solutions.digits), number=number))
-        rows.append(Row((), tuple(cells), values.value_of(point.control, 10) or ""))
-    return Content(models, tuple(columns), tuple(rows), models[0].control)
+        rows.append(Row((), tuple(cells), label))
+    return Content(models, tuple(columns), tuple(rows), models[0].control, True)

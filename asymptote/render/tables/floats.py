@@ -1,7 +1,7 @@
 """A table as a booktabs float, or as several if it is longer than a page."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from asymptote.render import equations
 from asymptote.render.escape import words, words_and_mathematics
@@ -11,7 +11,7 @@ from asymptote.render.tables.fitting import COLUMN, PAGE, defined, fitted
 from asymptote.render.tables.naming import Definitions, with_combination, with_constants
 
 _PAGE_LINES = 38
-_TALL_LINE = 2.6
+_TALL_LINE = 2.5
 _CONDITION = 12.0  # conditions that are wider together are stacked
 
 
@@ -35,13 +35,20 @@ class _Float:
         span = count * self.span
         return rf"\multicolumn{{{span}}}{{c}}{{{text}}}" if span > 1 else text
 
-    def _cell(self, cell: Cell, column: Column) -> str:
+    def _cell(self, cell: Cell, column: Column, count: int) -> str:
         mark = self.cells.mark(cell)
         if cell.word:
-            return self._centred(cell.word + (mark and f"${mark}$"))
+            return self._centred(cell.word + (mark and f"${mark}$"), count)
         if self.numeric and cell.is_number:
             return _at_the_point(cell.number or "", mark)
         return self._centred(equations.inline(self.cells.formula(cell, column) + mark))
+
+    def _cells(self, row: Row) -> Iterator[str]:
+        """A word that neighbouring cells of one model share stands once."""
+        pairs = zip(row.cells, self.content.columns, strict=True)
+        for _, group in groupby(pairs, lambda p: (p[0], p[1].model) if p[0].word else p):
+            run = list(group)
+            yield self._cell(*run[0], len(run))
 
     def _regime(self, row: Row) -> list[str]:
         lines = [f"${c}$" for c in self.cells.conditions(row)]
@@ -65,8 +72,8 @@ class _Float:
             for row in rows
             for line in self._regime(row)
         )
-        return (first + 1.3) * self.has_regimes + sum(
-            1.3
+        return (first + 1.1) * self.has_regimes + sum(
+            1.1
             + max(
                 0.5 * len(self.cells.owner(column)) / self._breadth(column),
                 equations.width(self.cells.symbol(column)),
@@ -104,10 +111,7 @@ class _Float:
     def _tabular(self, rows: list[Row]) -> str:
         columns = self.content.columns
         body = [
-            " & ".join(
-                [self._first(row)] * self.has_regimes + [*map(self._cell, row.cells, columns)]
-            )
-            + r" \\"
+            " & ".join([self._first(row)] * self.has_regimes + [*self._cells(row)]) + r" \\"
             for row in rows
         ]
         shape = "l" * self.has_regimes + "c" * len(columns)
@@ -121,10 +125,12 @@ class _Float:
         said = " ".join([*self.cells.marks(rows), self.cells.explanation(rows, bool(definitions))])
         boxes = [
             fitted(r"\mbox{" + equations.inline(x) + "}", equations.widest_line(x), limit)
-            for x in defined(self.cells, definitions, limit - 2)
+            for x in defined(self.cells, definitions, limit)
         ]
         lines = [rf"\par\medskip {said.strip()}"] * bool(said.strip())
-        flowing = "\\hskip 2em\n".join(boxes)
+        flowing = "".join(boxes[:1])
+        for before, box in pairwise(boxes):
+            flowing += ("\\\\\n" if "aligned" in before + box else "\\hskip 2em\n") + box
         return lines + [rf"\par\medskip\lineskip=1.4ex\lineskiplimit=1.4ex {flowing}\par"] * bool(
             boxes
         )
@@ -138,7 +144,7 @@ class _Float:
             [
                 rf"\begin{{{kind}}}",
                 rf"\caption{{{caption}}}" + (rf"\label{{{label}}}" if label else ""),
-                r"\centering\small\smallskip",
+                r"\centering\small\setlength{\tabcolsep}{5pt}\smallskip",
                 fitted(self._tabular(rows), width, limit),
                 *self._notes(rows, definitions, limit),
                 rf"\end{{{kind}}}",
@@ -150,10 +156,13 @@ class _Float:
         if self.numeric:
             return len(numbers)
         rows, definitions = self._named(numbers)
-        height, used = sum(max(_TALL_LINE, 0.4 + len(self._regime(row))) for row in rows), PAGE
-        for text in defined(self.cells, definitions, PAGE - 2):
+        height, used = 0.0, PAGE
+        for row in rows:
+            tall = "\\frac" in "".join(self._cells(row))
+            height += max(_TALL_LINE * tall, 0.5 + len(self._regime(row)))
+        for text in defined(self.cells, definitions, PAGE):
             width, breaks = equations.widest_line(text), text.count("\\\\")
-            starts = used + width > PAGE
+            starts = used + width > PAGE or breaks > 0
             height += _TALL_LINE * (starts + breaks)
             used = width + 2 + used * (not starts)
         return height + 4

@@ -34,7 +34,7 @@ def as_macros(content: Content) -> str:
                 if where := r",\ ".join(cells.conditions(row)) or scientific(row.at):
                     define(f"{stem}{'At' if row.at else 'Regime'}{suffix}", where)
                 name = stem + _camel(column.quantity) + _camel(column.kind)
-                define(name + suffix, cells.alone(cell, column))
+                define(name + suffix, cells.alone(cell, column, longest=12))
                 if cell.is_number and column.kind != "value":
                     define(f"{name}Value{suffix}", scientific(cell.number or "") + cells.mark(cell))
     rows = content.rows

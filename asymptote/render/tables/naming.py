@@ -9,11 +9,23 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 from asymptote.algebra.linear import is_linear
-from asymptote.expansion.tidy import size
+from asymptote.expansion.tidy import held_product, size
 from asymptote.render.tables.content import Cell, Column, Content, Row
 from asymptote.syntax.names import fresh
 
 Definitions = dict[Symbol, Expr]
+
+
+def _without_minus(expr: Expr) -> Expr:
+    """1/(2 − η) for −1/(η − 2)."""
+    coefficient, parts = expr.as_coeff_mul()
+    for part in parts if coefficient < 0 else ():
+        base, exponent = part.as_base_exp()
+        if base.is_Add and exponent.is_odd and base.as_coeff_Add()[0] < 0:
+            return held_product(
+                -coefficient, *((-base) ** exponent if p is part else p for p in parts)
+            )
+    return expr
 
 
 def _rewritten(expr: Expr, swap: dict[Expr, Expr]) -> Expr:
@@ -21,7 +33,7 @@ def _rewritten(expr: Expr, swap: dict[Expr, Expr]) -> Expr:
     if not expr.has(*swap):
         return expr
     if expr.is_rational_function() and size(short := sp.factor(expr.xreplace(swap))) < size(expr):
-        return short
+        return _without_minus(short)
     arguments = [_rewritten(arg, swap) for arg in expr.args]
     if arguments == list(expr.args) or isinstance(expr, sp.Integral | sp.Sum):
         return expr

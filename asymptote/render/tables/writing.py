@@ -22,6 +22,7 @@ from asymptote.render.tables.floats import as_floats
 from asymptote.render.tables.macros import as_macros
 
 FORMS = ("latex", "cases", "macros", "markdown", "csv")
+_DIGITS = 6
 _PACKAGES = {
     "amsmath": "",
     "amssymb": r"\\(mathbb|mathfrak|varkappa|lesssim|gtrsim)",
@@ -76,23 +77,24 @@ def make_table(
     wanted: Sequence[str],
     form: str,
     sweep: str | None,
-    digits: int,
+    digits: int | None,
     caption: str,
     label: str,
     command: str,
 ) -> Table:
-    """`command` is what regenerates the table."""
+    """`command` is what regenerates the table. `digits` asks for values in place of formulas."""
     if not re.fullmatch(r"[A-Za-z0-9:._/-]*", label):
         raise InputError(f"the label '{label}' may hold only letters, digits and : . _ / -")
     if sweep is not None and form == "cases":
         raise InputError("a cases equation has a branch for each regime, so it takes no sweep")
     if sweep is not None:
-        content = _swept(models, sweep, wanted, digits)
+        content = _swept(models, sweep, wanted, digits or _DIGITS)
     else:
         default = {"cases": ["law"], "macros": ["threshold", "exponent", "amplitude", "law"]}
         columns = contents.columns_of(models, wanted or default.get(form, ["threshold", "law"]))
+        decimals = digits is not None and form != "macros"
         verifications = verify_all([derive_model(model) for model in models])
-        content = contents.of_regimes(verifications, columns, digits)
+        content = contents.of_regimes(verifications, columns, digits or _DIGITS, decimals)
     markdown, command = plain.markdown(content, caption), " ".join(command.splitlines())
     if form == "csv":
         text = plain.comma_separated(content)
