@@ -1,10 +1,15 @@
-"""The verbs of the command line, as functions that take and return SymPy expressions."""
+"""The verbs of the command line, as functions that take and return SymPy expressions.
+
+Those with independent jobs send them to their `executor`, if they are given one.
+"""
 
 import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from functools import wraps
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast
 
 import sympy as sp
 from sympy import Expr, Symbol
@@ -17,6 +22,7 @@ from asymptote.model.model import Model
 from asymptote.model.sweeps import sweep_values
 from asymptote.syntax.limits import MOST_DIGITS, MOST_TERMS, within
 from asymptote.syntax.names import canonical
+from asymptote.work import working
 
 if TYPE_CHECKING:
     from asymptote.critical.results import Derivation
@@ -31,6 +37,8 @@ if TYPE_CHECKING:
 
 Source = str | PathLike[str] | Model
 Conditions = Iterable[Any]
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 def _markdown(result: Displayed) -> str:
@@ -40,6 +48,15 @@ def _markdown(result: Displayed) -> str:
 
 
 Displayed.markdown = _markdown
+
+
+def _in_turn(verb: Callable[P, T]) -> Callable[P, T]:
+    @wraps(verb)
+    def run(*arguments: P.args, **options: P.kwargs) -> T:
+        with working(cast(Executor | None, options.get("executor"))):
+            return verb(*arguments, **options)
+
+    return run
 
 
 def load(
@@ -77,6 +94,7 @@ def load(
     return found.narrow(set, assume)
 
 
+@_in_turn
 def derive(
     model: Source,
     *,
@@ -97,6 +115,7 @@ def derive(
     )
 
 
+@_in_turn
 def verify(
     model: "Source | Derivation",
     *,
@@ -104,20 +123,24 @@ def verify(
     assume: Conditions = (),
     terms: int = 1,
     digits: int = 10,
+    executor: Executor | None = None,
     **data: Any,
 ) -> "Verification":
     """Hold the laws of a model, or of a derivation already made, against quadrature."""
+    from asymptote.critical.derivation import derive_model
     from asymptote.critical.results import Derivation
     from asymptote.evidence.verification import verify_all
 
     within("digits", digits, MOST_DIGITS)
     if not isinstance(model, Derivation):
-        model = derive(model, set=set, assume=assume, terms=terms, **data)
+        loaded = load(model, set=set, assume=assume, **data)
+        model = derive_model(loaded, within("terms", terms, MOST_TERMS))
     elif set or assume or data:
         raise InputError("a derivation cannot be narrowed; pass the model instead")
     return verify_all([model], digits)[0]
 
 
+@_in_turn
 def solve(
     model: Source,
     *,
@@ -125,6 +148,7 @@ def solve(
     assume: Conditions = (),
     sweep: str | Sequence[Any] | None = None,
     digits: int = 15,
+    executor: Executor | None = None,
     **data: Any,
 ) -> "Solutions":
     """The stationary solutions at the control given in `set`, or along `sweep`.
@@ -144,6 +168,7 @@ def solve(
     return solved(loaded, controls, within("digits", digits, MOST_DIGITS))
 
 
+@_in_turn
 def scaling(
     model: Source,
     *,
@@ -164,6 +189,7 @@ def scaling(
     return scaling_of(loaded, grows, within("terms", terms, MOST_TERMS))
 
 
+@_in_turn
 def expand(
     integral: str | Expr,
     small: str | Symbol,
@@ -194,6 +220,7 @@ def expand(
     return checked(expand_integral(expr, x, assumptions, within("terms", terms, MOST_TERMS)))
 
 
+@_in_turn
 def check(
     source: Source,
     claims: str | Sequence[str] = (),
@@ -204,6 +231,7 @@ def check(
     small: str | Symbol | None = None,
     set: Values | None = None,
     assume: Conditions = (),
+    executor: Executor | None = None,
 ) -> "Audit":
     """Judge formulas against a model, or all the stated formulas of a paper.
 
@@ -230,6 +258,7 @@ def check(
     return audit([Request(load_model(source), claims, path, labels, define, set or {}, assume, x)])
 
 
+@_in_turn
 def report(
     source: Source,
     directory: str | PathLike[str] | None = None,
@@ -239,6 +268,7 @@ def report(
     terms: int = 1,
     pdf: bool = False,
     force: bool = False,
+    executor: Executor | None = None,
     **data: Any,
 ) -> "Report":
     """Write directory/report.tex, with its figures, for a model or for a paper."""
@@ -298,6 +328,7 @@ def _command(verb: str, sources: Any, options: Mapping[str, Any]) -> str:
     return shlex.join(words)
 
 
+@_in_turn
 def table(
     models: Source | Sequence[Source],
     output: str | PathLike[str] | None = None,
@@ -311,6 +342,7 @@ def table(
     set: Values | None = None,
     assume: Conditions = (),
     force: bool = False,
+    executor: Executor | None = None,
     **data: Any,
 ) -> "Table":
     """A table of the models' regimes, or along a sweep. It is written if there is an `output`."""
@@ -333,6 +365,7 @@ def table(
     return found
 
 
+@_in_turn
 def plot(
     models: Source | Sequence[Source],
     output: str | PathLike[str] | None = None,
@@ -346,6 +379,7 @@ def plot(
     set: Values | None = None,
     assume: Conditions = (),
     force: bool = False,
+    executor: Executor | None = None,
     **data: Any,
 ) -> "Plot":
     """Draw a "branch", its "approach" to the threshold, its effective "exponent", or "phases"."""

@@ -1,19 +1,45 @@
-"""How independent jobs are run: in turn, unless the caller has chosen another way."""
+"""How independent jobs are run: in turn, unless the caller has chosen another way.
 
+FLINT and mpmath keep their precision in global variables, so only one thread of a process may
+compute at a time. A pool of threads therefore gives the right results, but no gain.
+"""
+
+import io
+import os
+import pickle
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from typing import Any, TypeVar
 
 T = TypeVar("T")
-Runner = Callable[[str, Sequence[Callable[[], Any]]], Iterable[Any]]
+Job = Callable[[], Any]
+Runner = Callable[[str, Sequence[Job]], Iterable[Any]]
 _RUNNER: ContextVar[Runner | None] = ContextVar("runner", default=None)
+_turn = threading.RLock()
 
 
-def run_all(task: str, jobs: Sequence[Callable[[], T]]) -> list[T]:
-    """The results of the jobs, in order. They must be picklable; `task` names the work."""
+def _free_turn() -> None:
+    global _turn
+    _turn = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_free_turn)
+
+
+def run_all(task: str, jobs: Sequence[Callable[[], T]], portable: bool = True) -> list[T]:
+    """The results of the jobs, in order; `task` names the work.
+
+    Results must be picklable, and so must jobs that are `portable` to another machine.
+    """
     runner = _RUNNER.get()
-    return list(runner(task, jobs)) if runner else [job() for job in jobs]
+    if runner is None or (isinstance(runner, _Elsewhere) and not portable):
+        return [job() for job in jobs]
+    return list(runner(task, jobs))
 
 
 @contextmanager
@@ -23,3 +49,46 @@ def running_with(runner: Runner | None) -> Iterator[None]:
         yield
     finally:
         _RUNNER.reset(token)
+
+
+@contextmanager
+def working(executor: Executor | None = None) -> Iterator[None]:
+    """Take this thread's turn, and send independent jobs to the executor if there is one."""
+    with _turn, running_with(_Elsewhere(executor) if executor else _RUNNER.get()):
+        yield
+
+
+def packed(value: Any) -> bytes:
+    """A pickle from which formulas come back as they stand; SymPy's own would regroup them."""
+    import sympy as sp
+
+    kinds = sp.Add, sp.Mul, sp.Pow, sp.Function, sp.core.relational.Relational
+
+    class Packer(pickle.Pickler):
+        def reducer_override(self, x: Any) -> Any:
+            if isinstance(x, kinds):
+                return partial(type(x), evaluate=False), x.args
+            return NotImplemented
+
+    stream = io.BytesIO()
+    Packer(stream).dump(value)
+    return stream.getvalue()
+
+
+def _run_packed(job: bytes) -> bytes:
+    with _turn, running_with(None):
+        return packed(pickle.loads(job)())
+
+
+class _Elsewhere:
+    def __init__(self, executor: Executor) -> None:
+        self.executor = executor
+
+    def __call__(self, task: str, jobs: Sequence[Job]) -> list[Any]:
+        parcels = [packed(job) for job in jobs]
+        _turn.release()
+        try:
+            results = list(self.executor.map(_run_packed, parcels))
+        finally:
+            _turn.acquire()
+        return [pickle.loads(result) for result in results]

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import asymptote
+from asymptote.cli import guard, writing
 from asymptote.cli import options as o
-from asymptote.cli import writing
 from asymptote.cli.supervision import supervised
 from asymptote.errors import InputError, Refusal
 
@@ -373,6 +373,8 @@ def main(arguments: list[str]) -> int:
         app(arguments, prog_name="asymptote")
     except SystemExit as ending:
         return ending.code if isinstance(ending.code, int) else o.DONE
+    except KeyboardInterrupt:
+        return 130
     except InputError as error:
         o.complain(error)
         return o.BAD_INPUT
@@ -399,6 +401,7 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    guard.enabled = True
     status = main(sys.argv[1:])
     with suppress(OSError):
         sys.stdout.flush()

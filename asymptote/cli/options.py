@@ -5,6 +5,7 @@ import re
 import shutil
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
@@ -137,7 +138,8 @@ def complain(message: object) -> None:
 
 def finish(output: str, verdict: str = "pass", problems: list[str] | None = None) -> None:
     """Print the result, and exit with the status that it deserves."""
-    print(output, flush=True)
+    with suppress(BrokenPipeError):  # the reader has seen enough
+        print(output, flush=True)
     for problem in problems or ():
         complain(problem)
     raise typer.Exit(

@@ -3,24 +3,38 @@
 import _thread
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
+from asymptote.cli import guard
 from asymptote.errors import Refusal
-from asymptote.work import running_with
+from asymptote.work import packed, running_with
 
 _PATIENCE = 2.0  # seconds before progress is shown
 _jobs: Sequence[Callable[[], Any]] = ()  # forked workers inherit these, so they need no pickling
 
 
-def _work(index: int) -> Any:
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    guard.die_with_parent()
+
+
+def _work(index: int) -> bytes:
     with running_with(None):
-        return _jobs[index]()
+        return packed(_jobs[index]())
+
+
+def _interrupt(number: int, frame: object) -> None:
+    """Once only, so that the winding up is not interrupted in its turn."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    raise KeyboardInterrupt
 
 
 def _cores() -> int:
@@ -61,16 +75,22 @@ class _Runner:
             yield from (job() for job in jobs)
             return
         _jobs = jobs
-        ignore = signal.SIGINT, signal.SIG_IGN
-        with multiprocessing.get_context("fork").Pool(
-            min(self.workers, len(jobs)), signal.signal, ignore
-        ) as pool:
-            yield from pool.imap(_work, range(len(jobs)))
+        context = multiprocessing.get_context("fork")
+        pool = ProcessPoolExecutor(min(self.workers, len(jobs)), context, _start_worker)
+        try:
+            yield from map(pickle.loads, pool.map(_work, range(len(jobs))))
+        except BrokenProcessPool:
+            raise Refusal("a worker was ended; if memory is short, try --jobs 1") from None
+        finally:
+            for worker in multiprocessing.active_children():
+                worker.kill()
+            pool.shutdown(cancel_futures=True)
 
 
 @contextmanager
 def supervised(timeout: float, jobs: int = 1) -> Iterator[None]:
     """Run a command's work under a time limit, on `jobs` cores (0 for all of them)."""
+    pipe = guard.guard(timeout)
     progress, finished, expired = _Progress(), threading.Event(), threading.Event()
     start, on_terminal = time.monotonic(), sys.stderr.isatty()
 
@@ -87,14 +107,14 @@ def supervised(timeout: float, jobs: int = 1) -> Iterator[None]:
                     _thread.interrupt_main()
 
     watchman = threading.Thread(target=watch, daemon=True)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    previous = signal.signal(signal.SIGINT, _interrupt)
     watchman.start()
     try:
         with running_with(_Runner(jobs or _cores(), progress)):
             yield
     except KeyboardInterrupt:
         if expired.is_set():
-            raise Refusal(f"out of time after {timeout:g} s; --timeout allows more") from None
+            raise Refusal(guard.out_of_time(timeout)) from None
         raise
     finally:
         finished.set()
@@ -102,4 +122,6 @@ def supervised(timeout: float, jobs: int = 1) -> Iterator[None]:
         progress.clear()
         signal.signal(signal.SIGINT, previous)
         for worker in multiprocessing.active_children():
-            worker.terminate()
+            worker.kill()
+        if pipe is not None:
+            os.close(pipe)

@@ -16,6 +16,7 @@ from asymptote.expansion.steps import Prose, Step, log_of_inverse
 from asymptote.expansion.tidy import held_product
 from asymptote.model.assumptions import holds, substitute
 from asymptote.model.model import Model
+from asymptote.syntax.names import of_class
 
 Transition = Literal["continuous", "discontinuous", "none"]
 Side = Literal["above", "below"]
@@ -144,6 +145,15 @@ class Regime(Displayed):
     @cached_property
     def steps(self) -> tuple[Step, ...]:
         return Steps(self.working.steps())
+
+    def law_of(self, quantity: str) -> tuple[Law | None, str]:
+        """The law of any quantity, that of one class too, and the name that it is verified by."""
+        own = {**self.laws, **self.degree_laws}
+        for row in self.spectrum.classes if self.spectrum and quantity not in own else ():
+            for name, law in row.laws.items():
+                if of_class(name, row.name) == quantity:
+                    return law, f"{name} by class"
+        return own.get(quantity), quantity
 
     def holds_at(self, point: Mapping[Symbol, Expr]) -> bool:
         """Whether the conditions hold at a point; moments are taken to be finite."""

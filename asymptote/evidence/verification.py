@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from asymptote.critical.results import Derivation, Regime
+from asymptote.critical.results import Derivation, Regime, Working
 from asymptote.evidence.points import points_of
 from asymptote.evidence.results import Check, Trial, Verification
 from asymptote.evidence.trial import Examiner
+from asymptote.expansion.region import Region
 from asymptote.expansion.samples import Point
 from asymptote.model.model import Model
 from asymptote.work import run_all
@@ -24,6 +25,11 @@ def _trial(model: Model, regime: Regime, point: Point | None, digits: int, first
     return Examiner(model, regime, point, digits).trial(thorough=first)
 
 
+def _bare(regime: Regime) -> Regime:
+    """Without the working, which the numbers must not see and which cannot be pickled."""
+    return replace(regime, working=Working(), region=Region())
+
+
 def _points(regime: Regime) -> Sequence[Point | None]:
     points = points_of(regime.region, regime.conditions)
     return points if points else (None,)
@@ -37,7 +43,8 @@ def verify_all(derivations: Sequence[Derivation], digits: int = 10) -> list[Veri
         for index, point in enumerate(_points(regime))
     ]
     jobs = [
-        partial(_trial, d.model, regime, point, digits, first) for d, regime, point, first in plan
+        partial(_trial, d.model, _bare(regime), point, digits, first)
+        for d, regime, point, first in plan
     ]
     done = list(zip(plan, run_all("Verifying", jobs), strict=True))
     return [

@@ -1,17 +1,19 @@
-"""Follows the branch that leaves the trivial solution, to a few digits, for drawing.
+"""Follows the branch that leaves the trivial solution, to eight digits, for drawing.
 
 Each step fixes whichever of ln Θ and the control is changing faster and solves for the other,
 so the branch is followed round folds and over peaks.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from flint import arb
 
 from asymptote.numeric.balls import NumericalFailure
+from asymptote.numeric.branches import derivative
 from asymptote.numeric.equation import Equation
+from asymptote.numeric.roots import sample
 
-_BITS = 20
+BITS = 30
 _STEPS_ACROSS = 22
 _MOST_STEPS = 160
 
@@ -30,18 +32,24 @@ def _next(equation: Equation, a: Knot, b: Knot, stride: float, care: float) -> t
     u, control = b.log_order + share * du, max(b.control + share * dc, b.control / 4)
     if abs(du) / climb > abs(dc) / stride:
         width = arb(max(abs(control / b.control - 1) / 4, 1e-5))
-        return u, float(equation.control_at(arb(u), arb(control), width, _BITS))
+        return u, float(equation.control_at(arb(u), arb(control), width, BITS))
     width = arb(max(abs(share * du) / 4, 1e-4))
-    return float(equation.order_at(arb(control), arb(u), width, _BITS)), control
+    return float(equation.order_at(arb(control), arb(u), width, BITS)), control
+
+
+def _is_stable(equation: Equation, knot: Knot) -> bool:
+    slope = derivative(lambda u, bits, trust: equation.residual(u, arb(knot.control), bits, trust))
+    return bool(sample(slope, arb(knot.log_order), BITS, 4 * BITS)[1] < 0)
 
 
 def trace(equation: Equation, first: Knot, second: Knot, low: float, high: float) -> list[Knot]:
     """The branch through two nearby knots, onwards until the control leaves a range."""
     knots, stride, care = [first, second], (high - low) / _STEPS_ACROSS, 1.0
+    stable = second.stable
     while len(knots) < _MOST_STEPS and care > 0.02:
         a, b = knots[-2:]
         rising = b.control > a.control
-        if (b.control >= high and rising and b.stable) or (
+        if (b.control >= high and rising and stable) or (
             b.control <= max(low, high / 400) and not rising
         ):
             break
@@ -55,6 +63,8 @@ def trace(equation: Equation, first: Knot, second: Knot, low: float, high: float
         if too_far or (turned and care > 0.3):
             care /= 2
             continue
-        knots.append(Knot(u, control, b.stable != turned))
+        if turned:  # the fold lies on one side of b or on the other
+            knots[-1] = replace(b, stable=_is_stable(equation, b))
+        knots.append(Knot(u, control, stable := stable != turned))
         care = min(2 * care, 1.0)
     return knots

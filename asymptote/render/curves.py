@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from flint import arb
@@ -13,7 +14,7 @@ from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, sign
 from asymptote.numeric.branches import Branches
 from asymptote.numeric.equation import Equation
-from asymptote.numeric.tracing import Knot, trace
+from asymptote.numeric.tracing import BITS, Knot, trace
 
 if TYPE_CHECKING:
     from asymptote.render.network_curves import NetworkCurves
@@ -27,6 +28,7 @@ class Sample:
     value: float
     law: float | None = None
     stable: bool = True
+    piece: int = 0  # samples of one piece are joined by a line
 
 
 class Curves:
@@ -57,39 +59,66 @@ class Curves:
             or (self.law.log_exponent != 0 and distance > 0.5)
         ):
             return None
-        return float(self.ladder.number(self.law.at(DELTA, 0), 24, distance))
+        return float(self.ladder.number(self.law.at(DELTA, 0), 40, distance))
 
     def _knot(self, depth: float) -> Knot:
         ell = self.shape.ell(depth) if self.shape else depth
-        return Knot(-depth, float(self.ladder.control(depth, 16, ell, 0.3)), self.shape is not None)
+        return Knot(
+            -depth, float(self.ladder.control(depth, BITS, ell, 0.3)), self.shape is not None
+        )
 
-    def _scanned(self, low: float, high: float) -> list[Knot]:
-        """Without a threshold to start from, the largest solution at each control."""
-        knots = []
-        for control in (low + (high - low) * i / 24 for i in range(low <= 0, 25)):
-            found = Branches(self.equation, arb(control), 128).solutions(16)
-            knots += [Knot(float(u), control, stable) for u, stable in found[-1:]]
-        return knots
+    def _solutions(self, control: float) -> list[Knot]:
+        found = Branches(self.equation, arb(control), 128).solutions(BITS)
+        return [Knot(float(u), control, stable) for u, stable in reversed(found)]
+
+    def _scanned(self, low: float, high: float, traced: list[Knot]) -> list[list[Knot]]:
+        """The branches that do not leave the trivial solution, the largest first."""
+
+        def is_traced(knot: Knot) -> bool:
+            return any(
+                a.stable == knot.stable
+                and min(a.control, b.control) <= knot.control <= max(a.control, b.control)
+                and abs(knot.log_order - a.log_order) < abs(b.log_order - a.log_order) + 0.05
+                for pair in pairwise(traced)
+                for a, b in (pair, pair[::-1])
+            )
+
+        pieces: list[list[Knot]] = []
+        before: dict[tuple[int, bool], list[Knot]] = {}
+        for control in (low + (high - low) * (i or 0.02 * (low <= 0)) / 24 for i in range(25)):
+            found = [k for k in self._solutions(control) if not is_traced(k)]
+            now = {}
+            for rank, knot in enumerate(k for k in found if k.log_order > -6 or not traced):
+                now[rank, knot.stable] = piece = before.get((rank, knot.stable), [])
+                pieces += [piece] * (not piece)
+                piece.append(knot)
+            before = now
+        return pieces
 
     def branch(self, low: float, high: float) -> list[Sample]:
         """The quantity against the control."""
-        start = []
-        if self.threshold is None:
-            knots = self._scanned(low, high)
-        else:
+        start, knots = [], []
+        if self.threshold is not None:
             knots = trace(self.equation, self._knot(7.2), self._knot(6), low, high)
             vanishes = self.law is None or self.law.exponent != 0 or self.law.barrier != 0
             start = [Sample(self.threshold, 0, 0 if self.law else None, knots[0].stable)] * vanishes
+        pieces = [knots] + (
+            self._scanned(low, high, knots) if not knots or not knots[-1].stable else []
+        )
         return start + [
             Sample(
                 knot.control,
                 float(
-                    self.equation.quantity(self.formula, arb(knot.log_order), arb(knot.control), 16)
+                    self.equation.quantity(
+                        self.formula, arb(knot.log_order), arb(knot.control), BITS
+                    )
                 ),
-                self._law(arb(self.side * (knot.control - (self.threshold or 0)))),
+                None if i else self._law(arb(self.side * (knot.control - (self.threshold or 0)))),
                 knot.stable,
+                i,
             )
-            for knot in knots
+            for i, piece in enumerate(pieces)
+            for knot in piece
         ]
 
     def approach(self, distances: Iterable[float]) -> list[Sample]:
@@ -102,11 +131,11 @@ class Curves:
             )
             guess = arb(-max(self.shape.depth(-math.log(distance)), 1))
             try:
-                u = self.equation.order_at(control, guess, arb(0.1), 24) if control > 0 else None
+                u = self.equation.order_at(control, guess, arb(0.1), 40) if control > 0 else None
             except NumericalFailure:
                 u = None
             if u is not None:
-                value = float(self.equation.quantity(self.formula, u, control, 22))
+                value = float(self.equation.quantity(self.formula, u, control, 38))
                 found.append(Sample(distance, value, self._law(arb(distance))))
         return found
 

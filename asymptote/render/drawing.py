@@ -135,7 +135,8 @@ def _chart(axes: Axes, chart: Chart) -> None:
         style: dict[str, Any] = {"color": _COLOURS[i % 6], "marker": _MARKERS[i % 6]}
         if chart.kind == "branch":
             style["marker"] = style["marker"] if len(chart.lines) > 1 else ""
-            _branch(axes, line.samples, style)
+            for _, piece in groupby(line.samples, lambda s: s.piece):
+                _branch(axes, list(piece), style)
         else:
             style["linestyle"] = "-" if chart.kind == "curves" else ""
             style["markevery"] = 1 + len(line.samples) // 12 * 2 if chart.kind == "curves" else 1
@@ -157,7 +158,7 @@ def _chart(axes: Axes, chart: Chart) -> None:
     for i, line in enumerate(chart.lines if chart.laws else ()):
         if pairs := [(s.x, s.law) for s in line.samples if s.law is not None]:
             axes.plot(
-                *zip(*pairs, strict=True),
+                *zip(*sorted(pairs), strict=True),
                 ":" if chart.kind == "branch" else "-",
                 color=_COLOURS[i % 6],
                 linewidth=0.8,
@@ -220,6 +221,8 @@ def _diagram(axes: Axes, diagram: Diagram) -> None:
                 label=_safe(phase.label),
             )
         )
+    if any(phase.thick and phase.line is not None for phase in diagram.phases):
+        keys.append(Line2D([], [], color="k", linewidth=2.2, label="not a pure power"))
     axes.set(xlim=diagram.plane.x_range, ylim=diagram.plane.y_range)
     axes.figure.legend(handles=keys, loc="outside lower center", handlelength=1, labelspacing=0.7)
 
@@ -234,7 +237,7 @@ def draw(panels: Sequence[Chart | Diagram], kind: str = "pdf") -> bytes:
         if isinstance(d, Diagram)
         for p in d.phases
         if p.line is None
-    )
+    ) + any(isinstance(d, Diagram) for d in panels)
     size = (COLUMN if columns == 1 else 6.3, rows * (2.6 if columns < 3 else 2.05) + 0.2 * keys)
     with matplotlib.rc_context(matplotlib.rcParamsDefault | _STYLE | {"backend": "agg"}):
         figure = Figure(figsize=size, layout="constrained")

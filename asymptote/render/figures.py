@@ -41,15 +41,26 @@ class Request:
     laws: bool = True
 
 
+def _curves(model: Model, quantity: str) -> tuple[Derivation, Any]:
+    derivation = derive_model(model)
+    return derivation, curves_of(model, next(iter(derivation.regimes), None), quantity)
+
+
+def _natural_controls(model: Model, curves: Any) -> Span:
+    """A probability, say, stops at 1."""
+    low, high = curves.natural_controls()
+    most = regions_of(model)[1].bounds(model.control).high
+    return low, high if most is None else min(high, float(most))
+
+
 def _samples(model: Model, request: Request) -> tuple[list[Sample], Span, bool]:
     """The samples, the range of x, and whether the threshold is zero."""
-    derivation = derive_model(model)
-    regime = derivation.regimes[0] if derivation.regimes else None
-    curves = curves_of(model, regime, request.quantity)
+    derivation, curves = _curves(model, request.quantity)
+    regime = next(iter(derivation.regimes), None)
     if request.kind == "branch":
-        span = request.span or curves.natural_controls()
+        span = request.span or _natural_controls(model, curves)
         return curves.branch(*span), span, False
-    if regime is None or request.quantity not in regime.laws:
+    if regime is None or regime.law_of(request.quantity)[0] is None:
         reason = (
             derivation.refused[0].reason
             if regime is None
@@ -60,7 +71,7 @@ def _samples(model: Model, request: Request) -> tuple[list[Sample], Span, bool]:
     distances = [float(f"{d:.4g}") for d in np.geomspace(*span, 11)]
     if request.kind == "approach":
         return curves.approach(distances), span, regime.threshold == 0
-    step = 1.02
+    step = 1.0005
     pairs = [curves.approach([d / step, d * step]) for d in distances]
 
     def slope(near: float | None, far: float | None) -> float | None:
@@ -81,8 +92,17 @@ def _attempt(model: Model, request: Request) -> tuple[list[Sample], Span, bool] 
         return None
 
 
+def _on_one_range(request: Request) -> Request:
+    """Branches in one panel all run across it."""
+    if request.kind != "branch" or request.span or len(request.lines) == 1:
+        return request
+    spans = [_natural_controls(m, _curves(m, request.quantity)[1]) for _, m in request.lines]
+    return replace(request, span=(min(low for low, _ in spans), max(high for _, high in spans)))
+
+
 def charts(requests: Sequence[Request], leniently: bool = False) -> list[Chart | None]:
     """The panels; `leniently` gives None, not an error, for one that cannot be computed."""
+    requests = [_on_one_range(request) for request in requests]
     jobs = [
         partial(_attempt if leniently else _samples, m, r) for r in requests for _, m in r.lines
     ]
@@ -101,7 +121,7 @@ def charts(requests: Sequence[Request], leniently: bool = False) -> list[Chart |
         if request.kind != "branch" and not all(zero for _, (_, _, zero) in drawn):
             x = f"|{x} - {printer(values.threshold_symbol(model))}|"
         if request.kind == "exponent":
-            y = rf"\mathrm{{d}} \ln {y} \,/\, \mathrm{{d}} \ln {x}"
+            y = rf"\mathrm{{d}}\,\ln\,{y} \,/\, \mathrm{{d}}\,\ln\,{x}"
         span = min(r[1][0] for _, r in drawn), max(r[1][1] for _, r in drawn)
         lines = [Line(label, samples) for label, (samples, _, _) in drawn]
         found.append(
@@ -152,6 +172,10 @@ def diagram(
             if same
             else "\n".join(f"{key} ({name})" for name, key in keys.items())
         )
+        if regime.threshold == 0:
+            label += (
+                ", " if same else "\n"
+            ) + f"${model.latex_printer()(values.threshold_symbol(model))} = 0$"
         law = regime.laws.get(quantity)
         thick = law is not None and (law.log_exponent != 0 or law.barrier != 0)
         phases.append(
@@ -184,7 +208,7 @@ def natural_plane(
         pad = max((max(seen) - min(seen)) / 4, 0.5)
         low = np.floor(2 * (min(seen) - pad)) / 2 if limits.low is None else float(limits.low)
         high = np.ceil(2 * (max(seen) + pad)) / 2 if limits.high is None else float(limits.high)
-        spans.append((float(low), float(high)))
+        spans.append((float(low), float(high if limits.high is not None else max(high, low + 3))))
     fixed = {p: v for p, v in points[0].items() if p not in chosen}
     return Plane(chosen[0], chosen[1], spans[0], spans[1]), fixed
 

@@ -18,7 +18,7 @@ class NetworkCurves:
     def __init__(self, model: Model, regime: Regime | None, quantity: str) -> None:
         if regime is None or regime.threshold is None:
             raise Refusal("there is no threshold to draw the branch from")
-        self.fields, self.quantity, self.law = Fields(model), quantity, regime.laws.get(quantity)
+        self.fields, self.quantity, self.law = Fields(model), quantity, regime.law_of(quantity)[0]
         self.threshold = float(evaluate(regime.threshold, 17))
         self.side, self.continuous = 1 if regime.side == "above" else -1, bool(regime.laws)
 

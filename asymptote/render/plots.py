@@ -75,9 +75,9 @@ def _chart(
     rows += [
         [
             names[line.label],
-            f"{s.x:.6g}",
-            f"{s.value:.4g}",
-            "" if s.law is None else f"{s.law:.4g}",
+            f"{s.x:.10g}",
+            f"{s.value:.6g}",
+            "" if s.law is None else f"{s.law:.6g}",
             s.stable,
         ]
         for line in chart.lines

@@ -14,6 +14,7 @@ from asymptote.critical.derivation import derive_model
 from asymptote.critical.finite_size import sized
 from asymptote.critical.results import Derivation
 from asymptote.evidence.claims.audit import audit, requests_of
+from asymptote.evidence.claims.results import Audit
 from asymptote.evidence.finite_size import scaling_of
 from asymptote.evidence.results import Verdict, Verification, overall
 from asymptote.evidence.verification import verify_all
@@ -33,12 +34,13 @@ from asymptote.work import run_all
 
 @dataclass(frozen=True)
 class Report:
-    """The files that were written, and the verifications that they rest on."""
+    """The files that were written, and the checks that they rest on."""
 
     tex: Path
     pdf: Path | None
     figures: tuple[Path, ...]
     verifications: tuple[Verification, ...]
+    audit: Audit | None
 
     @property
     def verdict(self) -> Verdict:
@@ -213,7 +215,8 @@ def write_report(paper: Paper, folder: Path, terms: int, pdf: bool, force: bool)
         ]
     models = [ModelSections(label, v) for label, v in zip(derivations, verifications, strict=True)]
     jobs: list[Callable[[], Any]] = [m.steps for m in models]
-    made = run_all("Typesetting", jobs + [partial(draw, f.panels) for f in drawn])
+    made = run_all("Typesetting", jobs + [partial(draw, f.panels) for f in drawn], False)
+    audited = audit(requests_of(paper)) if paper.claims else None
     scalings = {n: scaling_of(*sized(paper.models[n], None, None), 1) for n in paper.finite_size}
     source = template("report.tex.j2").render(
         mark=MARK,
@@ -227,7 +230,7 @@ def write_report(paper: Paper, folder: Path, terms: int, pdf: bool, force: bool)
         figures=drawn,
         classes=class_comparison(derivations),
         scalings=[[*starmap(Passage, scaling_passages(s, n, LINE))] for n, s in scalings.items()],
-        audit=audit_rows(audit(requests_of(paper))) if paper.claims else [],
+        audit=audit_rows(audited) if audited else [],
     )
     pictures = {
         folder / f"{f.name}.pdf": image for f, image in zip(drawn, made[len(models) :], strict=True)
@@ -237,5 +240,9 @@ def write_report(paper: Paper, folder: Path, terms: int, pdf: bool, force: bool)
     if pdf:
         write_files({main.with_suffix(".pdf"): compile_pdf(files, main)}, force)
     return Report(
-        main, main.with_suffix(".pdf") if pdf else None, tuple(pictures), tuple(verifications)
+        main,
+        main.with_suffix(".pdf") if pdf else None,
+        tuple(pictures),
+        tuple(verifications),
+        audited,
     )

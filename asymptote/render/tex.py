@@ -3,10 +3,12 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
+from subprocess import DEVNULL, PIPE, STDOUT, CompletedProcess
 
 from asymptote.errors import Refusal
 from asymptote.render.files import write_files
@@ -29,6 +31,25 @@ def _what_matters(log: str) -> str:
     return (found[0] if found else "\n".join(log.splitlines()[-6:])).rstrip()
 
 
+def _run(command: list[str], folder: str, environment: dict[str, str]) -> CompletedProcess[bytes]:
+    """If this is interrupted, latexmk's own children are ended too."""
+    with subprocess.Popen(
+        command,
+        cwd=folder,
+        env=environment,
+        stdin=DEVNULL,
+        stdout=PIPE,
+        stderr=STDOUT,
+        start_new_session=True,
+    ) as process:
+        try:
+            said = process.communicate()[0]
+        except BaseException:
+            os.killpg(process.pid, signal.SIGKILL) if os.name == "posix" else process.kill()
+            raise
+    return CompletedProcess(command, process.returncode, said)
+
+
 def compile_pdf(files: Mapping[Path, str | bytes], main: Path) -> bytes:
     """The PDF of `main`, which is one of the files. On a failure the log is left beside it."""
     program = find_tex()
@@ -42,18 +63,10 @@ def compile_pdf(files: Mapping[Path, str | bytes], main: Path) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
         write_files({scratch / path.relative_to(main.parent): text for path, text in files.items()})
         for options in _PROGRAMS[program]:
-            run = subprocess.run(
-                [program, *options, main.name],
-                cwd=scratch,
-                env=environment,
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-            )
+            run = _run([program, *options, main.name], scratch, environment)
             if run.returncode:
                 log = Path(scratch, main.name).with_suffix(".log")
-                said = (log.read_bytes() if log.exists() else run.stdout + run.stderr).decode(
-                    errors="replace"
-                )
+                said = (log.read_bytes() if log.exists() else run.stdout).decode(errors="replace")
                 kept = main.with_suffix(".log")
                 write_files({kept: said}, force=True)
                 raise Refusal(

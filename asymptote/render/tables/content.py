@@ -19,7 +19,7 @@ from asymptote.model.model import Model
 from asymptote.numeric.balls import decimal
 from asymptote.numeric.solutions import Solutions
 from asymptote.render import values
-from asymptote.syntax.names import canonical, of_class
+from asymptote.syntax.names import canonical
 from asymptote.syntax.plain import suggestion
 
 KINDS = ("threshold", "transition", "exponent", "amplitude", "law")
@@ -136,23 +136,13 @@ def _amplitude(model: Model, regime: Regime, law: Law, with_threshold: bool) -> 
     return min(law.amplitude, short, key=size) if short.free_symbols <= allowed else law.amplitude
 
 
-def _law(regime: Regime, quantity: str) -> tuple[Law | None, str]:
-    """The law of a quantity, and the name under which it is verified."""
-    own = {**regime.laws, **regime.degree_laws}
-    for row in regime.spectrum.classes if regime.spectrum and quantity not in own else ():
-        for name, law in row.laws.items():
-            if of_class(name, row.name) == quantity:
-                return law, f"{name} by class"
-    return own.get(quantity), quantity
-
-
 def _cell(
     verification: Verification, regime: Regime | None, column: Column, with_threshold: bool
 ) -> Cell:
     if regime is None:
         return Cell(word="not derived", verdict="inconclusive")
     model = verification.derivation.model
-    law, checked_as = _law(regime, column.quantity)
+    law, checked_as = regime.law_of(column.quantity)
     verdict = verification.verdict_on(regime, checked_as)
     if column.kind == "threshold" and regime.threshold is not None:
         return Cell(regime.threshold, verdict=verdict)

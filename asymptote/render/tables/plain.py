@@ -39,9 +39,9 @@ def markdown(content: Content, caption: str) -> str:
     ]
     notes = filter(None, [*cells.marks(content.rows), cells.explanation(content.rows, False)])
     title = in_markdown(caption, mathematics=True) if caption else cells.caption()
-    return "\n\n".join(
-        filter(None, [title, grid([[cells.first_heading(), *heading], *rows]), " ".join(notes)])
-    )
+    first = 0 if any(row[0] for row in rows) else 1
+    body = grid([line[first:] for line in [[cells.first_heading(), *heading], *rows]])
+    return "\n\n".join(filter(None, [title, body, " ".join(notes)]))
 
 
 def as_csv(rows: Sequence[Sequence[object]]) -> str:

@@ -1,0 +1,64 @@
+"""A second process that ends the first if it overruns inside a call that no signal interrupts."""
+
+import contextlib
+import ctypes
+import os
+import select
+import signal
+import sys
+import time
+
+GRACE = 2.0  # seconds that the work has to wind up by itself
+enabled = False  # only the installed command may fork; a caller of `main` may not
+
+
+def out_of_time(timeout: float) -> str:
+    return f"out of time after {timeout:g} s; --timeout allows more"
+
+
+def die_with_parent() -> None:
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError, AttributeError):
+            ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
+
+
+def _watch(child: int, pipe: int, timeout: float) -> int:
+    """The exit status. The child closes the pipe when its work is done."""
+    stopped: list[tuple[float, int]] = []
+
+    def pass_on(number: int, frame: object) -> None:
+        if not stopped:
+            stopped.append((time.monotonic(), 128 + number))
+            os.kill(child, signal.SIGINT)
+
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, pass_on)
+    deadline = time.monotonic() + (timeout or float("inf"))
+    while not select.select([pipe], [], [], 0.25)[0]:
+        if time.monotonic() > GRACE + (stopped[0][0] if stopped else deadline):
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
+            os.write(2, b"\r\x1b[K" * os.isatty(2))
+            if not stopped:
+                os.write(2, f"asymptote: {out_of_time(timeout)}\n".encode())
+            return stopped[0][1] if stopped else 3
+    status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    if status < 0 and not stopped:
+        cause = signal.strsignal(-status)
+        os.write(2, f"asymptote: the work was ended ({cause}); is the memory full?\n".encode())
+        return 3
+    return stopped[0][1] if stopped else status
+
+
+def guard(timeout: float) -> int | None:
+    """Returns in a child, with a pipe to close when the work is done. The parent only watches."""
+    if not (enabled and hasattr(os, "fork")):
+        return None
+    listen, tell = os.pipe()
+    if child := os.fork():
+        os.close(tell)
+        os._exit(_watch(child, listen, timeout))
+    os.close(listen)
+    die_with_parent()
+    return tell
