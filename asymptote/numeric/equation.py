@@ -32,11 +32,14 @@ class Equation:
     def __init__(self, model: Model, values: Mapping[Symbol, Expr] | None = None) -> None:
         self.model = model
         self.evaluator = Evaluator(values)
+        self._formulas: dict[Expr, Expr] = {}
         self.order, self.control = model.order_parameter, model.control
         self.growth = self.formula(model.self_consistency[self.order]) / self.order - 1
 
     def formula(self, expr: Expr) -> Expr:
-        return with_degrees(self.model.stationary(expr), self.model.degrees)
+        if expr not in self._formulas:
+            self._formulas[expr] = with_degrees(self.model.stationary(expr), self.model.degrees)
+        return self._formulas[expr]
 
     def state(self, log_order: arb, control: arb, bits: int) -> dict[str, arb]:
         with ctx.workprec(bits + 64):

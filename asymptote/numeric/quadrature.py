@@ -19,6 +19,7 @@ from asymptote.numeric.balls import NumericalFailure, log2
 
 # Takes the nodes, and a store for values that depend on the nodes alone.
 Integrand = Callable[[list[arb], dict[Any, Any]], list[arb]]
+_Nodes = tuple[list[arb], list[arb], dict[Any, Any]]  # with their weights and their store
 
 _ORDERS = (4, 6, 9, 13, 18, 25, 34, 46, 62, 84, 112, 150, 200, 270, 360, 480, 640)
 _MOST_EVALUATIONS = 150_000
@@ -50,6 +51,10 @@ class _Panel:
     size: float = 0.0  # log₂ ∫|f|
     error: float = math.inf  # log₂ of the difference between the two rules
 
+    @property
+    def rule(self) -> tuple[float, ...]:
+        return self.ray, self.start, self.end, self.level, self.precision
+
 
 def _rays(points: list[arb]) -> list[_Ray]:
     rays = []
@@ -75,7 +80,8 @@ class Quadrature:
 
     def __init__(self, points: list[arb]) -> None:
         self.rays = _rays(points)
-        self.nodes: dict[tuple[Any, ...], tuple[list[arb], list[arb], dict[Any, Any]]] = {}
+        self.nodes: dict[tuple[Any, ...], _Nodes] = {}
+        self.joined: dict[object, _Nodes] = {}
         self.meshes: dict[object, list[_Panel]] = {}
 
     def integral(self, f: Integrand, bits: int, reach: float, key: object, trust: bool) -> arb:
@@ -86,17 +92,37 @@ class Quadrature:
         """
         if len(self.nodes) > _STORED_PANELS:
             self.nodes.clear()
+            self.joined.clear()
         run = _Run(self, f, bits, reach)
         known = self.meshes.get((key, bits))
         if known and trust:
-            least = run.tolerance(known) - 8
-            parts = [run.apply(p, p.level) for p in known if p.size >= least]
-            return run.total([value for value, _ in parts], max(s for _, s in parts) - bits)
+            return self._trusted(run, known, (key, bits))
         panels = run.adapt([replace(panel) for panel in known or run.first_panels()])
         self.meshes[key, bits] = panels
+        if known is None or [p.rule for p in known] != [p.rule for p in panels]:
+            self.joined.pop((key, bits), None)
         return run.total([p.value for p in panels], run.tolerance(panels) + 6)
 
-    def nodes_of(self, panel: _Panel, order: int) -> tuple[list[arb], list[arb], dict[Any, Any]]:
+    def _trusted(self, run: "_Run", mesh: list[_Panel], key: object) -> arb:
+        """One rule on each panel that matters; all in one pass, if rounding allows."""
+        least = run.tolerance(mesh) - 8
+        panels = [p for p in mesh if p.size >= least]
+        precision = panels[0].precision
+        if all(p.precision == precision for p in panels):
+            with ctx.workprec(precision):
+                if key not in self.joined:
+                    parts = [self.nodes_of(p, _ORDERS[p.level]) for p in panels]
+                    nodes, weights = ([x for part in parts for x in part[i]] for i in (0, 1))
+                    self.joined[key] = nodes, weights, {}
+                nodes, weights, store = self.joined[key]
+                value: arb = sum(map(mul, run.f(nodes, store), weights))
+            size = log2(value) if value.is_finite() else -math.inf
+            if size > max(max(p.size for p in panels) - 4, log2(value.rad()) + run.bits + 8):
+                return run.total([value], size - run.bits)
+        sums = [run.apply(p, p.level) for p in panels]
+        return run.total([value for value, _ in sums], max(size for _, size in sums) - run.bits)
+
+    def nodes_of(self, panel: _Panel, order: int) -> _Nodes:
         key = panel.ray, panel.start, panel.end, order, panel.precision
         if key not in self.nodes:
             ray = self.rays[panel.ray]

@@ -60,7 +60,9 @@ class _Solver:
         self.model, self.digits = model, digits
         self.bits = bits_for(digits) + 14
         self.equation = Equation(model)
-        self.observables = {name.name: f for name, f in model.scalar_observables.items()}
+        self.observables = {
+            name.name: self.equation.formula(f) for name, f in model.scalar_observables.items()
+        }
         self.unknown: dict[str, str] = {}
 
     def resolution(self, control: Expr) -> int:
@@ -74,8 +76,7 @@ class _Solver:
 
     def observed(self, state: Mapping[str, arb]) -> dict[str, arb]:
         values = {s.name: state[s.name] for s in self.model.self_consistency}
-        for name, formula in self.observables.items():
-            expr = self.equation.formula(formula)
+        for name, expr in self.observables.items():
             try:
                 value = self.equation.evaluator.number(expr, self.bits, state, 4 * self.bits + 400)
             except NumericalFailure as failure:
@@ -87,9 +88,26 @@ class _Solver:
     def solution(self, values: Mapping[str, arb], stable: bool) -> Solution:
         return Solution({name: to_float(v, self.digits) for name, v in values.items()}, stable)
 
+    def _is_well_conditioned(self, log_order: arb, control: arb) -> bool:
+        """Whether, at low precision, no observable is seen to move much faster than Θ."""
+        with ctx.workprec(self.bits + 64):
+            states = [self.equation.state(log_order + h, control, self.bits) for h in (0, 2.0**-16)]
+        try:
+            pairs = [
+                [self.equation.evaluator.ball(f, 32, state, True) for state in states]
+                for f in self.observables.values()
+            ]
+        except NumericalFailure:
+            return False
+        return all(abs(b - a) < abs(a) * 2.0**-11 for a, b in pairs)
+
     def at(self, log_order: arb, control: arb, stable: bool) -> Solution:
         """An observable such as 1 − Θ needs more digits of Θ than it has itself."""
         bits = self.bits
+        if self._is_well_conditioned(log_order, control):
+            return self.solution(
+                self.observed(self.equation.state(log_order, control, bits)), stable
+            )
         for _ in range(4):
             with ctx.workprec(bits + 64):
                 edges = log_order.mid(), log_order.mid() + arb(2) ** -bits
