@@ -8,7 +8,7 @@ when every unknown is a plain symbol.
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 from sympy import Expr, S, Symbol
@@ -118,6 +118,17 @@ def _project(system: Iterable[Row], keep: Expr | None) -> set[Row]:
         if not counts:
             return current
         current = _eliminate(current, min(counts, key=lambda unknown: counts[unknown]))
+
+
+def consequences(system: Iterable[Row], without: Iterable[Expr]) -> list[tuple[Expr, bool]]:
+    """Forms that are not negative and hold none of some unknowns; each with whether it is > 0."""
+    current = reduce(_eliminate, without, set(system))
+    found = [
+        (sum((t * S(c) for t, c in row.coefficients), S(row.constant)), row.strict)
+        for row in current
+        if row.coefficients
+    ]
+    return sorted(found, key=str)
 
 
 def feasible(system: Iterable[Row]) -> bool:

@@ -30,7 +30,7 @@ from asymptote.critical.problem import Problem
 from asymptote.critical.thresholds import thresholds
 from asymptote.errors import Refusal
 from asymptote.expansion.analysis import Expansion
-from asymptote.expansion.atoms import LOG, Positive, unwrapped
+from asymptote.expansion.atoms import LOG, Positive, replaced, unwrapped
 from asymptote.expansion.ends import INFINITY, deepening, degree
 from asymptote.expansion.expander import Known
 from asymptote.expansion.powers import exponential, power
@@ -135,7 +135,7 @@ def _onset(problem: Problem, coefficient: Expr, roots: list[Expr]) -> Onset:
     # For c = Mλ − c₀ the slope is c₀/λ_c, which keeps the moment M out of the amplitude.
     offset = normal(control * slope - coefficient)
     slope = offset / control if control not in symbols_of(offset) else slope
-    slope = factored(slope.xreplace({control: threshold}))
+    slope = factored(replaced(slope, {control: threshold}))
     return Onset(threshold, problem.region.sign(slope), slope=slope, others=tuple(roots[1:]))
 
 
@@ -147,7 +147,7 @@ def _at_threshold(problem: Problem, lead: Term, onset: Onset) -> Onset | Approac
         if (term := series.term(index)) is None:
             break
         for logs, part in sorted(in_log(term.coefficient).items(), reverse=True):
-            value = part.xreplace({control: onset.threshold})
+            value = replaced(part, {control: onset.threshold})
             if not (side := region.sign(value)):
                 skipped = skipped or not region.is_zero(part)
                 continue

@@ -80,11 +80,12 @@ def _approach(formula: Expr, small: Symbol, count: int, region: Region) -> Expan
 
     Where a logarithm would stand in a denominator, the inverse is expanded, to its first term.
     """
+    negative = "the formula for the threshold is negative at a large size, so there is none"
     try:
-        found = expanded(formula, small, count, region)
+        found = expanded(formula, small, count, region, negative)
     except Refusal as refusal:
         try:
-            found = expanded(1 / formula, small, 1, region)
+            found = expanded(1 / formula, small, 1, region, negative)
         except Refusal:
             raise refusal from None
         first = found.series
@@ -111,4 +112,16 @@ def threshold_series(model: Model, threshold: Expr, size: Symbol, terms: int) ->
     others = tuple(p for p in model.parameters if p != size)
     positive_size = sp.Gt(small, 0, evaluate=False)
     assumptions = Assumptions((*others, small), (*kept, positive_size))
-    return expand_integral(formula, small, assumptions, terms, _approach)
+    assert model.degrees is not None
+    room = substitute(model.degrees.high - model.degrees.low, {size: 1 / small})
+    if room.has(sp.log, sp.exp) and room.has(small):
+        raise Refusal(f"the cut-off must be a power of {size}; let the cut-off itself grow instead")
+
+    def approach(formula: Expr, small: Symbol, count: int, region: Region) -> ExpansionRegime:
+        if room.has(small) and not room.has(S.Infinity):
+            expanded(
+                room, small, 1, region, f"as {size} grows, the degrees' max falls below their min"
+            )
+        return _approach(formula, small, count, region)
+
+    return expand_integral(formula, small, assumptions, terms, approach)

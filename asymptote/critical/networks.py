@@ -83,7 +83,8 @@ class _Responses:
                 f"the linear term is not a function of {control} times one of k, so its threshold "
                 "is no eigenvalue; `solve` still works"
             )
-        side = -1 if self.region.signs(internal(drive)) == {-1} else 1
+        weights = self.region.between(DEGREE, S.One, S.Infinity).signs(internal(constant * rest))
+        side = -1 if self.region.signs(internal(drive)) == {-1} or weights == {-1} else 1
         return side * drive, side * constant * rest, found[1]
 
 
@@ -275,16 +276,21 @@ class _Branch:
 
 
 def _certain(first: Any, second: Any) -> Any:
-    """The results of two runs, with each number cut to the digits that they share, less one."""
+    """The results of two runs, with each number cut to the digits that they share, less one.
+
+    A law whose amplitude has no such digit is left out.
+    """
     if isinstance(first, sp.Float):
-        spread = abs(first - second) / abs(first) if first else 0
-        digits = int(-math.log10(spread + 1e-15) - 0.5)
-        return sp.Float(str(sp.Float(first, digits)), digits) if digits > 0 and first else S.Zero
+        if not first and not second:
+            return S.Zero
+        digits = int(-math.log10(abs(first - second) / max(abs(first), abs(second)) + 1e-15) - 0.5)
+        return sp.Float(str(sp.Float(first, digits)), digits) if digits > 0 else S.NaN
     if isinstance(first, Regime | Law | Spectrum | ClassRow):
         kept = [n for n in first.__dataclass_fields__ if n not in ("notes", "conditions")]
         return replace(first, **{n: _certain(getattr(first, n), getattr(second, n)) for n in kept})
     if isinstance(first, dict):
-        return {name: _certain(x, second[name]) for name, x in first.items() if name in second}
+        both = {name: _certain(x, second[name]) for name, x in first.items() if name in second}
+        return {n: x for n, x in both.items() if not (isinstance(x, Law) and x.amplitude is S.NaN)}
     return tuple(map(_certain, first, second)) if isinstance(first, tuple) else first
 
 
@@ -312,8 +318,8 @@ def network_regime(model: Model, region: Region, terms: int) -> Regime:
     except NotExact as reason:
         if free:
             raise Refusal(f"{reason}, so give a value to {', '.join(free)}") from None
-    regime = _certain(*_with_modes(responses, FloatModes(web_of(model))))
+    first, second = _with_modes(responses, FloatModes(web_of(model)))
+    regime = _certain(first, second)
     lost = "the two largest eigenvalues are too close for floating point to give its amplitude"
-    unknown = {name: lost for name, law in regime.laws.items() if law.amplitude == 0}
-    laws = {name: law for name, law in regime.laws.items() if name not in unknown}
-    return replace(regime, laws=laws, unknown={**regime.unknown, **unknown})
+    unknown = {name: lost for name in first.laws if name not in regime.laws}
+    return replace(regime, unknown={**regime.unknown, **unknown})

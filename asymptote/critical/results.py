@@ -117,6 +117,12 @@ class Spectrum:
     exponent: Expr
     field: Any = field(repr=False, compare=False)
 
+    @property
+    def quantities(self) -> dict[str, Law]:
+        """One law of each quantity, for its shape. A class lacks those that rounding has hidden."""
+        fullest = max(self.classes, key=lambda row: len(row.laws))
+        return {**fullest.laws, **{n: law for row in self.classes for n, law in row.laws.items()}}
+
 
 @dataclass(frozen=True)
 class Regime(Displayed):

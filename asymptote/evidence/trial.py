@@ -32,6 +32,7 @@ from asymptote.numeric.reference import reference_value
 from asymptote.syntax.functions import DEGREE
 
 DEEPEST = 3000.0  # ln(1/Θ)
+_MOST_EXTRAPOLATED = 30  # digits; more are out of reach, and so inconclusive
 _MOST_BITS = 2400  # lost in λ − λ_c
 
 
@@ -118,17 +119,14 @@ class Examiner:
                 suspect = fresh is not None and not agrees
                 yield Subject(name, law, rank, kept if rank else None, omitted, suspect)
 
-    def _ell_needed(self, subjects: list[Subject], most: float) -> float:
+    def _ell_needed(self, subjects: list[Subject], most: float, digits: int) -> float:
         return max(
-            s.ell_for(CORRECTION_DIGITS + 1.5 if s.rank else self.digits + 1.5, most)
-            for s in subjects
+            s.ell_for(CORRECTION_DIGITS + 1.5 if s.rank else digits + 1.5, most) for s in subjects
         )
 
-    def _bits(self, subjects: list[Subject], ell: float) -> int:
+    def _bits(self, subjects: list[Subject], ell: float, digits: int) -> int:
         """Enough to see the first term left out, and the digits that are asked for."""
-        wanted = [
-            s.last(ell) - LN10 * (CORRECTION_DIGITS if s.rank else self.digits) for s in subjects
-        ]
+        wanted = [s.last(ell) - LN10 * (CORRECTION_DIGITS if s.rank else digits) for s in subjects]
         return int(-(min(wanted) - 5 * LN10) / LN2)
 
     def _continuous(self) -> Iterator[Check]:
@@ -147,7 +145,9 @@ class Examiner:
         ell = max(
             shape.ell(12), (self.digits + 1.5) * LN10 - log2(threshold) * LN2 if positive else 0
         )
-        ell = min(max(ell, self._ell_needed(leading, most) if shape.is_power else 0), most)
+        ell = min(
+            max(ell, self._ell_needed(leading, most, self.digits) if shape.is_power else 0), most
+        )
         rungs = [
             self._rung(share * ell, leading) for share in (0.7, 1) if positive or shape.is_power
         ]
@@ -160,7 +160,7 @@ class Examiner:
             return
         yield from self._descend(leading, rungs, ell, most)
         if corrections:
-            ell = min(max(shape.ell(12), self._ell_needed(corrections, most)), most)
+            ell = min(max(shape.ell(12), self._ell_needed(corrections, most, self.digits)), most)
             rungs = [self._rung(share * ell, corrections) for share in (0.7, 1)]
             yield from self._descend(corrections, rungs, ell, most)
 
@@ -188,25 +188,23 @@ class Examiner:
             if own and self.shape.is_power
             else 0.1
         )
-        bits = self._bits(subjects, ell) if self.shape.is_power else 20
+        bits = self._bits(subjects, ell, self.digits) if self.shape.is_power else 20
         return self.ladder.rung(self.shape.depth(ell), bits, ell, min(max(spread, 1e-11), 0.1))
 
     def _extrapolated(self, groups: list[list[Subject]]) -> Iterator[Check]:
-        essential = bool(self.shape.barrier)
+        essential, digits = bool(self.shape.barrier), min(self.digits, _MOST_EXTRAPOLATED)
         least, blind, most = (
-            (12, (self.digits + 3) * LN10, 300)
-            if essential
-            else (1e3, 10.0 ** min(self.digits + 3, 250), 1e250)
+            (12, (digits + 3) * LN10, 300) if essential else (1e3, 10.0 ** (digits + 3), 1e250)
         )
         ells = [
             max(
-                self._ell_needed(group, most),
+                self._ell_needed(group, most, digits),
                 blind if any(s.omitted is None for s in group) else least,
             )
             for group in groups
         ]
         forms = {name: self.afresh.get(name, law) for name, law in self.laws.items()}
-        bits = max(map(self._bits, groups, ells)) - 10
+        bits = max(self._bits(g, ell, digits) for g, ell in zip(groups, ells, strict=True)) - 10
         self.extrapolation = Extrapolation(self.ladder, forms, bits)
         for group, ell in zip(groups, ells, strict=True):
             rungs = [

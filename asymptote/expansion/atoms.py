@@ -47,14 +47,18 @@ def is_awkward(exponent: Expr) -> bool:
 
 
 def replaced(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
-    """Like `xreplace`, but a positive value under an awkward power stays wrapped."""
+    """Like `xreplace`, but a positive value under an awkward power is, or stays, wrapped."""
     if expr in values:
         return values[expr]
     arguments = tuple(replaced(arg, values) for arg in expr.args)
     if arguments == expr.args:
         return expr
-    if expr.is_Pow and isinstance(expr.base, Positive) and is_awkward(expr.exp):
-        return Positive(arguments[0]) ** expr.exp
+    if expr.is_Pow and is_awkward(exponent := arguments[1]):
+        if isinstance(expr.base, Positive):
+            return Positive(arguments[0]) ** exponent
+        number, rest = arguments[0].as_coeff_Mul()
+        if number.is_Rational and number > 0 and number != 1:
+            return Positive(number) ** exponent * rest**exponent
     return expr.func(*arguments)
 
 

@@ -93,7 +93,10 @@ def _first_left(expansion: Expansion, last: Expr) -> Term:
             return Term(order, coefficient)
 
 
-def expanded(expr: Expr, small: Symbol, count: int, region: Region) -> ExpansionRegime:
+def expanded(
+    expr: Expr, small: Symbol, count: int, region: Region, if_negative: str = ""
+) -> ExpansionRegime:
+    """`if_negative` is the reason to refuse a result that is negative."""
     x, analysis = positive(small), Analysis(region, count + 1)
     expr = analysis.prepared(substitute(expr, {**region.solved, small: x}), {x})
     expansion = analysis.expansion(expr, {x: monomial(S.One, S.One)})
@@ -110,6 +113,8 @@ def expanded(expr: Expr, small: Symbol, count: int, region: Region) -> Expansion
             found.append(_first_left(expansion, found[-1].exponent))
     if expansion.series.growth or (not found and expansion.series.beyond):
         raise Refusal(f"it is smaller, or larger, than every power of {small}")
+    if if_negative and (not found or region.sign(top_in_log(found[0].coefficient)[1]) < 0):
+        raise Refusal(if_negative)
     kept, left = found[:count], found[count:]
     narrator = Narrator(analysis, ())
     # An order that was cut off may carry as many logarithms as any that was not.

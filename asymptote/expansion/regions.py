@@ -7,6 +7,7 @@ what two neighbours share is a sum of powers, whose finite part is zero. The exc
 there the poles of the two regions cancel and leave ∫ dy/y between the two scales, a logarithm.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import sympy as sp
@@ -65,6 +66,15 @@ def _limit(series: Series) -> tuple[Expr, Expr]:
     return normal(-exponent), coefficient
 
 
+def check_uniform(parts: Iterable[Expr], y: Symbol, variable: Symbol) -> None:
+    """An order that depends on the variable cannot be taken out from under the sign."""
+    if any(y in symbols_of(part) for part in parts):
+        raise Refusal(
+            f"{variable} stands in the exponent of the small quantity, so the terms of the "
+            "expansion have no fixed order"
+        )
+
+
 def grouped(g: Expr, y: Symbol, expander: Expander) -> dict[Expr, Expr]:
     """g as Σ factor · body, where a body holds y and the parameters, and a factor the rest."""
     fixed = {y, *expander.region.parameters}
@@ -88,6 +98,22 @@ def _integrated(
             for factor, body in grouped(part, y, expander).items()
         }
     return Add(*[f * FinitePart(b, y, low, high, S(int(discrete))) for f, b in bodies.items()])
+
+
+def _end_terms(
+    integrand: Series, scale: Scale, low: Expr, high: Expr, count: int
+) -> Iterator[tuple[Expr, Expr]]:
+    """The orders and the coefficients by which a sum between whole limits exceeds the integral."""
+    for exponent, g in integrand.terms.items():
+        for n in range(1, count):
+            weight = sp.bernoulli(n) / sp.factorial(n)  # B₁ = 1/2
+            for end, side in ((high, 1), (low, 1 if n == 1 else -1)):
+                if end not in (0, S.Infinity) and weight != 0:
+                    yield (
+                        normal(exponent + n * scale.size),
+                        side * weight * g.xreplace({scale.y: end}),
+                    )
+            g = g.diff(scale.y)
 
 
 class _Regions:
@@ -121,7 +147,9 @@ class _Regions:
             return self.at(scale).of(self.span.body)
 
         depth = self.at(scale).depth
-        return deepening(attempt, depth, max(depth, 15)).scaled(*scale.jacobian)
+        series = deepening(attempt, depth, max(depth, 15))
+        check_uniform([*series.terms, *series.remainder], scale.y, self.span.variable)
+        return series.scaled(*scale.jacobian)
 
     def walk(self, start: Scale, end: int) -> list[Scale]:
         """The scales after `start`, on the way to one end of the range."""
@@ -166,6 +194,13 @@ class _Regions:
         if self.span.discrete and not discrete:  # Euler–Maclaurin terms at a limit, or at a kink
             kinked = any(g.has(sp.Min, sp.Max, sp.Abs) for g in integrand.terms.values())
             gap = 1 if (low, high) != (0, S.Infinity) else 2 if kinked else 0
+            whole = scale.size.is_Integer and all(
+                x.is_Integer or x.is_infinite for x in (low, high)
+            )
+            if gap and whole and not kinked:
+                gap = local.depth + 1
+                for order, value in _end_terms(integrand, scale, low, high, gap):
+                    terms[order] = terms.get(order, S.Zero) + value
             remainder += [normal(e + gap * scale.size) for e in local.lows(integrand) if gap]
         return RegionPart(
             scale, integrand, Series(terms, tuple(remainder), beyond=integrand.beyond)

@@ -26,7 +26,7 @@ from asymptote.algebra.linear import (
 )
 from asymptote.algebra.polynomials import symbols_of
 from asymptote.errors import Refusal
-from asymptote.expansion.atoms import TINY
+from asymptote.expansion.atoms import TINY, replaced
 from asymptote.model.degrees import SAMPLE_DEGREES
 from asymptote.numeric.balls import NumericalFailure, sign
 from asymptote.numeric.evaluator import Evaluator
@@ -58,7 +58,7 @@ def with_sample_degrees(expr: Expr, wide: bool = False) -> Expr:
 
     def mean(node: Expr) -> Expr:
         k = node.args[0].free_symbols - node.free_symbols
-        terms = [w * node.args[0].xreplace(dict.fromkeys(k, n)) for n, w in shares.items()]
+        terms = [w * replaced(node.args[0], dict.fromkeys(k, n)) for n, w in shares.items()]
         return sum(terms) / sum(shares.values())
 
     return expr.replace(lambda e: isinstance(e, avg), mean) if shares else expr

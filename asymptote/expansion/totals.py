@@ -9,13 +9,14 @@ from asymptote.algebra.polynomials import factors, product, separate, symbols_of
 from asymptote.errors import Refusal
 from asymptote.expansion.atoms import LOG, FinitePart, positive
 from asymptote.expansion.expander import Expander
-from asymptote.expansion.regions import Range, RegionPart, by_regions, grouped
+from asymptote.expansion.regions import Range, RegionPart, by_regions, check_uniform, grouped
 from asymptote.expansion.scales import SingularPoint
 from asymptote.expansion.series import Series, in_log, monomial
 from asymptote.model.assumptions import substitute
 from asymptote.syntax.functions import avg
 from asymptote.syntax.names import fresh
 
+_SHORT = 40
 Recorder = Callable[[Expr, Expander, Series, list[RegionPart]], None]
 
 
@@ -29,6 +30,7 @@ def _under_the_sign(
 ) -> Series:
     """The expansion where it is uniform in y: term by term."""
     series = expander.varied({s: v for s, v in expander.known.items() if s != y}).of(body)
+    check_uniform([*series.terms, *series.remainder, *series.growth, *series.growth.values()], y, y)
     terms = {
         e: Add(*[LOG**n * wrap(part) for n, part in in_log(g).items()])
         for e, g in series.terms.items()
@@ -100,6 +102,9 @@ def expand_total(expr: Expr, expander: Expander, record: Recorder) -> Series:
     def mapped(value: Expr) -> Expr:
         return substitute(body, {variable: value})
 
+    powers = (p for p in body.atoms(sp.Pow) if expander.moves(p.base) and p.exp.has(variable))
+    if discrete and (high - low).is_Integer and 0 <= high - low < _SHORT and list(powers):
+        return expander.add([expander.of(mapped(low + n)) for n in range(high - low + 1)])
     if not discrete and _is_reversed(expander, low, high):
         return integral(body, high, low).scaled(-S.One)
     if low != 0 and _direction(expander, low) < 0:

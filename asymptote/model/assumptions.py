@@ -1,6 +1,6 @@
 """What is assumed of the parameters, and the values given to them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -9,7 +9,7 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
-from asymptote.algebra.linear import RELATIONS, feasible, rows
+from asymptote.algebra.linear import RELATIONS, consequences, feasible, is_linear, rows
 from asymptote.errors import InputError
 from asymptote.syntax.limits import checked_power
 from asymptote.syntax.names import canonical
@@ -137,6 +137,21 @@ class Assumptions:
         while pinned := self._pinned(self.stated + tuple(added), fixed):
             fixed |= pinned
         return Assumptions(self.symbols, self.stated, tuple(added), fixed)
+
+    def restricted(self, used: Set[Symbol]) -> "Assumptions":
+        """To some of the symbols, with the linear conditions on them that the others imply."""
+        gone = [s for s in self.symbols if s not in used]
+        stated, added = (
+            [c for c in conditions if c.free_symbols <= used]
+            for conditions in (self.stated, self.added)
+        )
+        links = [c for c in self.stated if c not in stated and is_linear(c.lhs - c.rhs)]
+        system = [row for c in links for row in rows(c.lhs - c.rhs, RELATIONS[c.rel_op])]
+        for form, strict in consequences(system, gone):
+            constant, rest = form.as_coeff_Add()
+            stated.append((sp.Gt if strict else sp.Ge)(rest, -constant, evaluate=False))
+        kept = tuple(s for s in self.symbols if s in used or s in self.values)
+        return Assumptions(kept, tuple(stated), tuple(added), self.values)
 
     @staticmethod
     def _pinned(

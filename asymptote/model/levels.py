@@ -30,8 +30,9 @@ def placed(model: Model, degrees: Any, network: Any, level: str | None, **readin
     if reading.get("layout") not in ("list", "histogram", None):
         raise InputError(f"the layout is list or histogram, not '{reading['layout']}'")
     source = degrees if network is None else network
-    allowed = _READING[given[0]] if isinstance(source, str | PathLike) else ("undirected",)
-    if stray := [name for name in reading if name not in allowed or not given]:
+    allowed = _READING[given[0]] if given else ()
+    allowed = allowed if isinstance(source, str | PathLike) else allowed[-1:]
+    if stray := [name for name in reading if name not in allowed]:
         raise InputError(f"--{stray[0]} does not apply to what is read here")
     if network is not None:
         if level is None:
@@ -46,7 +47,9 @@ def placed(model: Model, degrees: Any, network: Any, level: str | None, **readin
     if degrees is not None:
         is_path = isinstance(degrees, str | PathLike)
         found = (
-            data.read_degrees(Path(degrees), **reading) if is_path else data.histogram_of(degrees)
+            data.read_degrees(Path(degrees), **reading)
+            if is_path
+            else data.histogram_of(degrees, **reading)
         )
         table = Degrees.tabled((k, Rational(n.numerator, n.denominator)) for k, n in found.counts)
         model = model.on(table, None, found.notes)

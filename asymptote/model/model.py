@@ -117,13 +117,13 @@ class Model:
         """The model on measured data, without the parameters that only its own degrees had."""
         tables = self.self_consistency, self.rates, self.definitions, self.observables
         used = {self.control}.union(*(f.free_symbols for t in tables for f in t.values()))
-        own = self.assumptions
-        stated, added = (
-            tuple(c for c in conditions if c.free_symbols <= used)
-            for conditions in (own.stated, own.added)
-        )
-        kept = tuple(s for s in own.symbols if s in used or s in own.values)
-        assumptions = replace(own, symbols=kept, stated=stated, added=added)
+        own = self.degrees
+        if own and own.integer and own.weight == 1 and own.high.free_symbols & used:
+            raise InputError(
+                f"in {self.name}, k counts the nodes up to {own.high}, so it takes no measured "
+                "degrees; use a model in which k is the degree"
+            )
+        assumptions = self.assumptions.restricted(used)
         return replace(self, assumptions=assumptions, degrees=degrees, network=network, notes=notes)
 
     def with_sample_degrees(self) -> "Model":

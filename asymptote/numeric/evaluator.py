@@ -12,7 +12,7 @@ from flint import arb, ctx, fmpq
 from sympy import Expr
 
 from asymptote.numeric import balls
-from asymptote.numeric.balls import NumericalFailure, Undefined, log2, sign, stabilised
+from asymptote.numeric.balls import NotReal, NumericalFailure, Undefined, log2, sign, stabilised
 from asymptote.numeric.quadrature import Integrand, Quadrature
 from asymptote.numeric.roots import find_root
 from asymptote.numeric.sums import Summation
@@ -118,7 +118,12 @@ class Evaluator:
         """The value with every part good to `bits`; what cancels shows in the radius."""
         bits = 16 * -(-bits // 16)
         with ctx.workprec(bits + _GUARD):
-            return _Frame(self, moving or {}, bits, trust).scalar(stabilised(expr))
+            try:
+                return _Frame(self, moving or {}, bits, trust).scalar(stabilised(expr))
+            except NotReal:  # e^(k ln x) has no value at x = 0, but x^k has
+                if stabilised(expr) == expr:
+                    raise
+                return _Frame(self, moving or {}, bits, trust).scalar(expr)
 
     def number(self, expr: Expr, bits: int, moving: Moving | None = None, spare: int = 1000) -> arb:
         """The value to `bits`; or a ball around zero, if `spare` more bits all cancel."""

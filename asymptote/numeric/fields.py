@@ -18,7 +18,7 @@ from sympy import Expr
 from asymptote.model.model import Model
 from asymptote.model.neighbours import local, response
 from asymptote.numeric.arrays import Array, on_arrays
-from asymptote.numeric.balls import NumericalFailure, log2
+from asymptote.numeric.balls import NumericalFailure, Undefined, log2
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.numeric.perron import perrons
 from asymptote.numeric.web import web_of
@@ -65,8 +65,18 @@ class Fields:
         found[where], error = on_arrays(expr, at, int(where.sum()))
         return found, error
 
-    def _slopes(self, theta: Array, control: Expr) -> Array:
-        return self._on_nodes(_slope(self.g, self.order), theta, control, self.linked)[0]
+    def _slopes(self, theta: Array, control: Expr, where: Array) -> Array:
+        return self._on_nodes(_slope(self.g, self.order), theta, control, where)[0]
+
+    def _dying(self, theta: Array, control: Expr, alive: Array) -> Array:
+        """The separate parts in which Θ is small and, by Rayleigh's quotient, does not grow."""
+        web, labels = self.web, self.web.components
+        faint = alive & (np.bincount(labels, theta > 1e-7)[labels] == 0)
+        if not faint.any():
+            return faint
+        x = self._slopes(0 * theta, control, faint) * theta
+        gain, loss = (np.bincount(labels, x * y) for y in (web.links @ x, web.ends * theta))
+        return faint & (gain <= loss * (1 + 4e-15))[labels]
 
     def _solver(self, slopes: Array, damping: float = 0) -> Callable[[Array], Array]:
         """Solves ((1 + damping) − W·diag(slopes)) d = r."""
@@ -98,18 +108,29 @@ class Fields:
 
     def newton(self, theta: Array, control: Expr, pace: float = np.inf) -> Field | None:
         """The solution near a guess; with a finite `pace`, the one that the guess relaxes to."""
-        before = np.inf
+        before, ceiling, alive, last = np.inf, np.inf, self.linked, theta
         for _ in range(300):
-            passed, rounding = self._on_nodes(self.g, theta, control, self.linked)
-            slopes = self._slopes(theta, control)
+            try:
+                passed, rounding = self._on_nodes(self.g, theta, control, alive)
+                slopes = self._slopes(theta, control, alive)
+            except Undefined:  # the step has left the range of the model's formulas
+                if theta is last:
+                    raise
+                crossed = 1 <= theta.max() < ceiling
+                ceiling = np.nextafter(1, 0) if crossed else ceiling  # as a probability's would be
+                theta = np.minimum(theta, ceiling) if crossed else (theta + last) / 2
+                continue
             step = self._solver(slopes, 1 / pace)(self.web.around(passed) - theta)
-            theta = np.maximum(theta + step, theta / 10)
+            last, theta = theta, np.clip(theta + step, theta / 10, ceiling)
+            if np.isfinite(pace) and theta.max() > 1e-4:
+                alive = alive & ~self._dying(theta, control, alive)
+                theta = theta * alive
             if not np.isfinite(theta).all() or theta.max() > 1e100:
                 break
             if theta.max() < _FAINT:
                 return None
             size = self.mean(np.abs(step)) / self.mean(theta)
-            if pace > 1e14 and (size < 1e-14 or 1e-5 > size > before / 1.5):
+            if pace > 1e14 and (size < 1e-14 or 1e-5 > size > before / 1.25):
                 echo = self._solver(slopes)(theta)
                 error = max(size, 4 * rounding * self.mean(np.abs(echo)) / self.mean(theta))
                 return Field(control, theta, error, self._is_stable(slopes, theta, echo))
@@ -131,7 +152,7 @@ class Fields:
         """The solution that nearly full order relaxes to, unless it is the trivial one."""
         if found := self.newton(0.99 * self.linked, control, 0.5):
             return found
-        slopes = self._slopes(np.zeros(len(self.web)), control)
+        slopes = self._slopes(np.zeros(len(self.web)), control, self.linked)
         if perrons(self.web, np.abs(slopes), 1)[0].eigenvalue > 1 + 1e-14:
             raise NumericalFailure("the control is too near the threshold for floating point")
         return None
@@ -149,7 +170,8 @@ class Fields:
         """The solution to `bits`, if the network is small enough to be known exactly."""
         if (exact := self.web.exact) is None:
             return field
-        solve, work = self._solver(self._slopes(field.values, field.control)), bits + 60
+        alive = field.values > 0
+        solve, work = self._solver(self._slopes(field.values, field.control, alive)), bits + 60
         with ctx.workprec(work + 20):
             rows = [
                 [(j, self.evaluator.number(p, work)) for j, p in enumerate(row) if p != 0]
@@ -159,10 +181,11 @@ class Fields:
             for _ in range(bits):
                 passed = {
                     j: self._in_balls(self.g, theta, field.control, j, work)
-                    for j in np.flatnonzero(self.linked).tolist()
+                    for j in np.flatnonzero(alive).tolist()
                 }
                 gaps = [
-                    sum(p * passed[j] for j, p in r) - x for r, x in zip(rows, theta, strict=True)
+                    sum(p * passed.get(j, 0) for j, p in r) - x
+                    for r, x in zip(rows, theta, strict=True)
                 ]
                 unit = arb(2) ** int(max(*map(log2, gaps), -8.0 * work))
                 step = solve(np.array([float(gap / unit) for gap in gaps]))
@@ -173,11 +196,11 @@ class Fields:
 
     def _weighted(self, expr: Expr, field: Field, weights: Array) -> arb:
         if field.balls:
-            fuzz = arb(1, arb(2) ** -field.bits)
+            top, live = max(field.balls), field.values > 0
             return sum(
                 self.evaluator.number(w, field.bits + 20)
                 * self._in_balls(expr, field.balls, field.control, i, field.bits + 20)
-                * fuzz
+                * (arb(1, arb(2) ** -field.bits * top / abs(field.balls[i])) if live[i] else 1)
                 for i, w in enumerate(weights)
                 if w != 0
             )

@@ -23,18 +23,18 @@ def state_at(fields: Fields, control: Expr, digits: int) -> State | None:
     With no `digits` asked for, floating point will do.
     """
     model = fields.model
+    spare = 300 if model.class_quantities else 30  # one class may be far below another
     try:
         if (field := fields.relaxed(control)) is None:
             return None
-        field = fields.refined(field, bits_for(digits) + 30) if digits else field
+        field = fields.refined(field, bits_for(digits) + spare) if digits else field
     except NumericalFailure as failure:
         raise NumericalFailure(f"at {model.control} = {text(control)}: {failure}") from None
     formulas = {model.order_parameter: model.order_parameter, **model.scalar_observables}
     found = {name.name: fields.quantity(formula, field) for name, formula in formulas.items()}
     for name, (formula, i) in model.class_quantities.items():
         value = fields.of_class(formula, field, np.arange(len(field.values)) == i)
-        dead = field.values[i] < 1e-12 * field.values.max() and abs(value) < 1e-10
-        found[name] = arb(0) if dead else value
+        found[name] = arb(0) if field.values[i] == 0 and abs(value) < 1e-10 else value
     return found, field.stable
 
 

@@ -171,7 +171,7 @@ class _Run:
         limit = 8 * self.bits + 24 * (self.reach + panel.end) + 500
         while True:
             self.work += _ORDERS[level] * (1 + panel.precision // (4 * self.bits + 2000)) ** 2
-            if self.work > _MOST_EVALUATIONS:
+            if self.work > _MOST_EVALUATIONS * max(self.bits / 1500, 1) ** 2:
                 raise NumericalFailure("the quadrature does not settle; does it oscillate?")
             with ctx.workprec(panel.precision):
                 nodes, weights, store = self.owner.nodes_of(panel, _ORDERS[level])

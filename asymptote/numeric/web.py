@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from sympy import Expr, Rational
 
 from asymptote.errors import InputError
@@ -38,6 +39,11 @@ class Web:
     @cached_property
     def per_end(self) -> Array:
         return np.divide(1, self.ends, out=np.zeros(len(self)), where=self.ends > 0)
+
+    @cached_property
+    def components(self) -> Array:
+        """A label for each class or node, which those of one connected part share."""
+        return connected_components(self.links, directed=False)[1]
 
     def around(self, values: Array) -> Array:
         """The mean over the neighbours."""

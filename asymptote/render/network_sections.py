@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Expr
 
-from asymptote.critical.results import ClassRow, Derivation, Spectrum
+from asymptote.critical.results import Derivation, Spectrum
 from asymptote.model.model import Model
 from asymptote.model.networks import Affinity, Classes, Measured
 from asymptote.render import equations, values
@@ -66,10 +66,6 @@ def about_network(model: Model) -> str:
     return " ".join(said)
 
 
-def _entries(row: ClassRow) -> list[Expr]:
-    return [row.degree, row.neighbour_degree, *map(values.shown_amplitude, row.laws.values())]
-
-
 def spectrum_passages(
     model: Model, spectrum: Spectrum, limit: float
 ) -> Iterator[tuple[str, list[str]]]:
@@ -80,10 +76,12 @@ def spectrum_passages(
     heading = [r"\text{Class}"] * named + [show(DEGREE), r"\bar k_{\mathrm{nn}}"]
     heading += [
         f"{show.name(n)}/{show.flat(law.shape(delta))}" if law.exponent != 0 else show.name(n)
-        for n, law in rows[0].laws.items()
+        for n, law in spectrum.quantities.items()
     ]
+    titles = dict(zip(spectrum.quantities, heading[named + 2 :], strict=True))
     cells = [
-        [rf"\text{{{words(row.name)}}}"] * named + [*map(show.flat, _entries(row))] for row in rows
+        [rf"\text{{{words(row.name)}}}"] * named + values.class_entries(spectrum, row, show.flat)
+        for row in rows
     ]
     some = f" These are {len(rows)} of the {len(spectrum.classes)} degrees." * (
         len(rows) < len(spectrum.classes)
@@ -95,7 +93,10 @@ def spectrum_passages(
                 show, rf"{title}\big|_{{\text{{{words(row.name)}}}}}", "=", [x], limit
             )
             for row in rows
-            for title, x in zip(heading[named + 1 :], _entries(row)[1:], strict=True)
+            for title, x in [
+                (heading[named + 1], row.neighbour_degree),
+                *((titles[n], values.shown_amplitude(law)) for n, law in row.laws.items()),
+            ]
         ]
     top = show.flat(spectrum.eigenvalue)
     yield (

@@ -104,17 +104,8 @@ def _spectrum(page: Page, model: Model, spectrum: "Spectrum") -> None:
         page.say(f"{top} >= {shown}, from the row sums of the {source}", 2)
     rows, delta = values.some_classes(spectrum), values.distance_symbol(model)
     heading = ["class", "k", "k_nn"]
-    heading += [page.print(Symbol(n) / law.shape(delta)) for n, law in rows[0].laws.items()]
-    cells = [
-        [
-            row.name,
-            *map(
-                page.compact,
-                (row.degree, row.neighbour_degree, *map(values.shown_amplitude, row.laws.values())),
-            ),
-        ]
-        for row in rows
-    ]
+    heading += [page.print(Symbol(n) / law.shape(delta)) for n, law in spectrum.quantities.items()]
+    cells = [[row.name, *values.class_entries(spectrum, row, page.compact)] for row in rows]
     first = int(all(row[0] == row[1] for row in cells))
     page.say()
     if page.width_of([heading, *cells]) <= (page.width or TABLE_WIDTH):
@@ -124,6 +115,8 @@ def _spectrum(page: Page, model: Model, spectrum: "Spectrum") -> None:
             page.say(f"class {row[0]}", 2)
             for title, cell in zip(heading[1:], row[1:], strict=True):
                 page.say(f"{title} = {cell}", 4)
+    if any("?" in row[1:] for row in cells):
+        page.say("An amplitude shown as ? is lost in the rounding of floating point.", 2)
     if len(rows) < len(spectrum.classes):
         page.say(f"These are {len(rows)} of {len(spectrum.classes)} degrees; --json has all.", 2)
 

@@ -1,5 +1,6 @@
 """What the formats share: decimal values, and the way that a law is put together for display."""
 
+from collections.abc import Callable
 from decimal import ROUND_FLOOR, Context, Decimal
 from typing import TYPE_CHECKING
 
@@ -71,6 +72,13 @@ def some_classes(spectrum: "Spectrum", most: int = 20) -> list["ClassRow"]:
     return [
         spectrum.classes[i] for i in sorted({round(j * last / (most - 1)) for j in range(most)})
     ]
+
+
+def class_entries(spectrum: "Spectrum", row: "ClassRow", show: Callable[[Expr], str]) -> list[str]:
+    """The degree, that of the neighbours, and the amplitudes; ? for one that has no sure digit."""
+    laws = [row.laws.get(name) for name in spectrum.quantities]
+    amplitudes = [show(shown_amplitude(law)) if law else "?" for law in laws]
+    return [show(row.degree), show(row.neighbour_degree), *amplitudes]
 
 
 def kind_of(regime: "Regime") -> str:

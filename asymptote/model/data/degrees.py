@@ -44,7 +44,7 @@ def read_degrees(path: Path, header: bool | None = None, layout: Layout | None =
 
 
 def _role(title: str) -> str | None:
-    if "<" in title or ">" in title:
+    if set(title) & set("<>≤≥"):
         return "cumulative"
     return next((role for role, form in _ROLES.items() if re.fullmatch(form, word(title))), None)
 
@@ -99,6 +99,10 @@ def _counts(
                 line, f"there are {width} columns; title them 'degree' and 'count' or 'node'"
             )
         notes.append(f"Ignored {counted(width - 2, 'other column')}.")
+    # Counts may be of each node's links, and pandas titles a histogram as it does a table.
+    indexed = titles and width == 2 and word(titles[0]) in ("", "index") and not _counts_up(rows)
+    if not layout and (indexed or roles == [None, "count"]):
+        roles = [None, None]
     decided = layout or _by_titles(table, line, roles) or _by_content(table, rows)
     if decided == "list":
         column = roles.index("degree") if "degree" in roles else int(roles[1] != "node")
@@ -116,6 +120,10 @@ def _counts(
         _refuse_cumulative(table, line, [counts[degree] for degree in sorted(counts)])
         notes.append("Took each row for a degree and its count; --layout list overrides this.")
     return counts, "a histogram"
+
+
+def _counts_up(rows: list[Row]) -> bool:
+    return [row.fields[0] for row in rows] == [str(n) for n in range(len(rows))]
 
 
 def _by_titles(table: Table, line: int, roles: list[str | None]) -> Layout | None:
@@ -160,7 +168,8 @@ def _refuse_repeats(table: Table, rows: list[Row], column: int, noun: str) -> No
 
 
 def _refuse_cumulative(table: Table, line: int, shares: list[Fraction]) -> None:
-    falling = shares[0] == 1 and all(a >= b for a, b in pairwise(shares))
+    too_much = max(shares) < 1 and sum(shares) > Fraction(11, 10) and len(shares) > 4
+    falling = (shares[0] == 1 or too_much) and all(a >= b for a, b in pairwise(shares))
     rising = shares[-1] == 1 and all(a <= b for a, b in pairwise(shares))
     if (falling or rising) and any(0 < share < 1 for share in shares):
         raise table.error(

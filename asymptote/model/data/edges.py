@@ -19,13 +19,17 @@ from asymptote.model.data.table import (
     word,
 )
 
-_NODE = "(?:node|vertex|id|name|label|user|gene|protein|author|person|actor|airport|station)*"
+_KINDS = "node|vertex|id|name|label|user|gene|protein|author|person|actor|airport|station"
+_NODE = f"(?:{_KINDS})*"
+_PAIRS = ("12", "ab", "uv", "ij")
 _TAIL = re.compile(f"{_NODE}(?:source|src|from|origin|start|sender|tail|ego|parent){_NODE}")
 _HEAD = re.compile(
     f"{_NODE}(?:target|tgt|trg|dst|dest|destination|to|end|receiver|recipient|head|alter|child)"
     f"{_NODE}"
 )
-_NUMBERED = re.compile(f"(?=.{{3}}){_NODE}([12abuvij]){_NODE}")
+_NUMBERED = re.compile(f"(?=.{{3}}|[vx][12])(?:v|x|var|{_NODE})([12abuvij]){_NODE}")
+_MARKED = re.compile(r"(.*)([12abuvij])")
+_TIMES = {"start", "end"}
 _BROKEN_ID = re.compile(r"[(\[]?\d+[,;:)\]]|[(\[]\d+|\d+(?:[,;]\d+)+")
 
 
@@ -36,7 +40,7 @@ def edge_pairs(table: Table, header: bool | None, columns: tuple[int, int] | Non
         refuse_matrix(table)
     notes = _declarations(table)
     top = table.head[0]
-    titled = _titled_ends(top.fields)
+    titled = _titled_ends(table, top.fields, columns)
     ends = (columns[0] - 1, columns[1] - 1) if columns else titled or (0, 1)
     if not columns and not titled and len(top.fields) > 2 and not top.fields[0]:
         ends = (1, 2)
@@ -49,7 +53,8 @@ def edge_pairs(table: Table, header: bool | None, columns: tuple[int, int] | Non
     if has_header:
         notes.append(f"Took line {top.line} ({shown}) for a header; --no-header makes it an edge.")
     else:
-        ends = ends if columns else (0, 1)
+        titled = None if columns else _commented_ends(table, notes)
+        ends = ends if columns else titled or (0, 1)
         if header is None and not all(NUMBER.fullmatch(f) for f in _picked(top, ends)):
             notes.append(f"Took line {top.line} ({shown}) for an edge; --header skips it.")
     if has_header and len(table.head) == 1:
@@ -58,8 +63,10 @@ def edge_pairs(table: Table, header: bool | None, columns: tuple[int, int] | Non
     width = len(first.fields)
     if has_header and not columns and width > max(len(top.fields), 2):
         raise table.error(first.line, f"the row has more fields than the header; {OVERRIDE}")
-    known = columns is not None or bool(has_header and titled)
+    known = columns is not None or titled is not None
     if width > 2 and not known and ends == (0, 1):
+        if has_header:
+            _refuse_paired_titles(table, top)
         refuse_unclear_columns(table, first)
 
     ragged = columns is not None or bool(known and table.delimiter)
@@ -88,19 +95,43 @@ def _declarations(table: Table) -> list[str]:
     return []
 
 
-def _titled_ends(fields: list[str]) -> tuple[int, int] | None:
+def _titled_ends(table: Table, fields: list[str], columns: object) -> tuple[int, int] | None:
+    """The two columns whose titles differ only as `source_id` and `target_id` do, say."""
     words = [word(field) for field in fields]
+    pairs = [(words.index(a), words.index(b)) for a, b in ("uv", "ij") if {a, b} <= {*words}]
+    marks = {i: m for i, title in enumerate(words) if (m := _NUMBERED.fullmatch(title))}
     tails = [i for i, title in enumerate(words) if _TAIL.fullmatch(title)]
     heads = [i for i, title in enumerate(words) if _HEAD.fullmatch(title)]
-    numbered = [i for i, title in enumerate(words) if _NUMBERED.fullmatch(title)]
-    if len(numbered) > 1:
-        marks = "".join(_NUMBERED.sub(r"\1", words[i]) for i in numbered[:2])
-        if marks in ("12", "ab", "uv", "ij"):
-            return numbered[0], numbered[1]
-    for one, other in ("uv", "ij"):
-        if one in words and other in words:
-            return words.index(one), words.index(other)
-    return (tails[0], heads[0]) if tails and heads else None
+    pairs += [(i, j) for i in marks for j in marks if marks[i][1] + marks[j][1] in _PAIRS]
+    pairs += [(i, j) for i in tails for j in heads]
+
+    def doubt(pair: tuple[int, int]) -> tuple[bool, bool]:
+        kinds = [re.findall(_KINDS, words[i]) for i in pair]
+        return any(words[i] in _TIMES for i in pair), kinds[0] != kinds[1]
+
+    best = min(pairs, key=doubt, default=None)
+    if best and doubt(best)[0] and best != (0, 1) and not columns:
+        raise table.error(table.head[0].line, f"start and end may be nodes or times; {OVERRIDE}")
+    return best
+
+
+def _commented_ends(table: Table, notes: list[str]) -> tuple[int, int] | None:
+    """The ends as a comment just above the rows names them, as in `# t i j`."""
+    comment = "".join(table.opening_comments()[-1:])
+    titles, width = re.split(r"[\s,;]+", comment), len(table.head[0].fields)
+    found = _titled_ends(table, titles, None) if len(titles) == width > 2 else None
+    if found:
+        notes.append(f"Took the comment '{comment}' for the titles of the columns.")
+    return found
+
+
+def _refuse_paired_titles(table: Table, top: Row) -> None:
+    """As in `student1,class1,student2,class2`, where the first two columns are no pair."""
+    found = [_MARKED.fullmatch(word(title)) for title in top.fields]
+    marks = [(i, *m.groups()) for i, m in enumerate(found) if m]
+    pairs = [(i, j) for i, a, x in marks for j, b, y in marks if a == b and x + y in _PAIRS]
+    if pairs and (0, 1) not in pairs:
+        raise table.error(top.line, f"the titles pair other columns than 1 and 2; {OVERRIDE}")
 
 
 def _picked(row: Row, ends: tuple[int, int]) -> list[str]:
@@ -133,7 +164,7 @@ def _words_above_numbers(table: Table, ends: tuple[int, int]) -> bool:
 def _refuse_size_line(table: Table, tails: np.ndarray, heads: np.ndarray) -> None:
     line, fields = table.head[0]
     sizes = [whole(field) for field in fields]
-    if len(tails) < 3 or len(sizes) > 3 or sizes[-1] != len(tails) - 1:
+    if len(tails) < 3 or len(sizes) > 3 or sizes[-1] not in (len(tails) - 1, (len(tails) - 1) / 2):
         return
     largest = max(int(tails[1:].max()), int(heads[1:].max()))
     if sizes[0] == sizes[-2] and sizes[0] in (largest, largest + 1):
@@ -192,6 +223,11 @@ def _by_name(
         ranks = {id_: rank for rank, id_ in enumerate(sorted({i for i in ids if i is not None}))}
         nodes = np.array([ranks[i] for i in ids if i is not None], dtype=np.int32)[nodes]
         return len(ranks), nodes[::2], nodes[1::2]
+    if skipped := table.comments_after(first.line):
+        notes.append(
+            f"Skipped {counted(len(skipped), 'comment')} among the edges, first in line "
+            f"{skipped[0]}; quote a name that begins with # or %."
+        )
     notes += _checked_names(table, dict(zip(index, lines, strict=True)))
     return len(index), nodes[::2], nodes[1::2]
 

@@ -21,9 +21,28 @@ class Histogram:
     notes: tuple[str, ...]
 
 
-def histogram_of(source: Iterable[int] | Mapping[int, Any], name: str = "the degrees") -> Histogram:
+def _is_by_node(source: Mapping[Any, Any], name: str) -> bool:
+    """Whether the keys are nodes. A degree of a simple graph is below the number of nodes."""
+    keys, values = ([whole(str(x)) for x in side] for side in (source, source.values()))
+    if None in keys or None in values or isinstance(source, Counter) or not source:
+        return None in keys and None not in values
+    counts = [n or 0 for n in values]
+    if max(counts) >= len(counts) or sum(counts) % 2:
+        return False
+    if max(k or 0 for k in keys) >= sum(counts):
+        return True
+    raise InputError(
+        f"{name}: the keys may be nodes or degrees; give layout='list' or layout='histogram'"
+    )
+
+
+def histogram_of(source: Any, layout: str | None = None, name: str = "the degrees") -> Histogram:
     """From the degree of each node, or from a mapping of degrees to counts or shares."""
     counts: dict[int, Fraction] = {}
+    if type(source).__name__.endswith("DegreeView"):  # NetworkX's G.degree
+        source = [degree for _, degree in source]
+    if isinstance(source, Mapping) and (layout == "list" if layout else _is_by_node(source, name)):
+        source = source.values()
     if isinstance(source, Mapping):
         for key, value in source.items():
             degree = degree_of(str(key), name)

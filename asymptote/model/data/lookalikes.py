@@ -41,8 +41,16 @@ def refuse_unclear_columns(table: Table, first: Row) -> None:
     one, two, three = ({row[i] for row in rows} for i in range(3))
     if len(one) == len(rows) and _lists_neighbours(table, first):
         cause = "this looks like an adjacency list, which is not read"
-    elif not one & two and 3 * len(two & three) > len(two | three):
+    elif not one & two and _shared(two, three) > 1 / 3:
         cause = "columns 2 and 3 share their values and column 1 does not"
+    elif len(rows) > 9 and _is_label(one, len(rows)) and _shared(two, three) > 1 / 4:
+        cause = "column 1 looks like a label or a counter, and columns 2 and 3 like nodes"
+    elif len(rows) > 9 and _shared(two, three) > max(1.5 * _shared(one, two), 1 / 3):
+        cause = "columns 2 and 3 share more of their values than columns 1 and 2"
+    elif (len(two) == 1 or not two & (one | three)) and len(two) < 4 < len(three) < 4 * len(
+        one & three
+    ):
+        cause = "columns 1 and 3 share their values and column 2 does not"
     elif not any(map(NUMBER.fullmatch, one | three)) and (
         one & three or (table.delimiter is None and not three <= {"{}"})
     ):
@@ -50,6 +58,14 @@ def refuse_unclear_columns(table: Table, first: Row) -> None:
     else:
         return
     raise table.error(first.line, f"{cause}; {OVERRIDE}")
+
+
+def _shared(first: set[str], second: set[str]) -> float:
+    return len(first & second) / (len(first | second) or 1)
+
+
+def _is_label(values: set[str], rows: int) -> bool:
+    return len(values) == 1 or (len(values) == rows and {*map(str, range(1, rows))} <= values)
 
 
 def _lists_neighbours(table: Table, first: Row) -> bool:

@@ -50,6 +50,13 @@ class Table:
         lines = islice(io.BytesIO(self.data), self.head[0].line - 1)
         return [text for raw in lines if (text := raw.decode().strip("#% \t\n"))]
 
+    def comments_after(self, line: int) -> list[int]:
+        """The lines that were skipped as comments but begin like a name, as `#tag` does."""
+        if not re.search(rb"\n[#%]\w", self.data):
+            return []
+        lines = islice(enumerate(io.BytesIO(self.data), 1), max(line - 2, 0), None)
+        return [number for number, raw in lines if re.match(rb"[#%]\w", raw)]
+
     def columns(self, first: Row, kinds: dict[int, str]) -> list[np.ndarray] | None:
         """Some columns from the row `first` on, read by NumPy; None if the rows are irregular."""
         data, width = self.data, len(first.fields)
