@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from dataclasses import dataclass
@@ -6,6 +7,10 @@ import pytest
 
 from asymptote.cli.main import main
 from asymptote.render.tex import find_tex
+
+# As the command sets them; SymPy is not yet imported.
+gc.set_threshold(100_000, 20, 100)
+os.environ.setdefault("SYMPY_CACHE_SIZE", "30000")
 
 
 @dataclass

@@ -1,15 +1,21 @@
 """What several test files share. Numbers here come from SymPy and mpmath, not from the engine."""
 
+import re
+import subprocess
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+import pytest
 import sympy as sp
 
 import asymptote
 from asymptote.model.file import parse_model
+from asymptote.model.shipped import shipped_models, shipped_papers
 from asymptote.numeric.reference import reference_value
 from asymptote.syntax.plain import parse_formula
 
+_SCRATCH = TemporaryDirectory()
 ROOT = Path(__file__).parent.parent
 POWER_LAW = 'weight = "k^(-gamma)"\nmin = "m"'
 SIS_RATE = 'rho_k = "-rho_k + lambda*k*(1 - rho_k)*Theta"'
@@ -18,6 +24,44 @@ SIS_RATE = 'rho_k = "-rho_k + lambda*k*(1 - rho_k)*Theta"'
 @cache
 def derived(name, terms=1):
     return asymptote.derive(name, terms=terms)
+
+
+@cache
+def reported(paper):
+    """The paper's report, in a folder that lasts as long as the tests do."""
+    return asymptote.report(paper, Path(_SCRATCH.name, paper))
+
+
+def paper_of(name):
+    return shipped_models()[name].parent.name
+
+
+@cache
+def verified(name):
+    """A report has verified its models already."""
+    made = reported(paper_of(name)).verifications if paper_of(name) in shipped_papers() else ()
+    own = [v for v in made if v.derivation.model == asymptote.load(name)]
+    return own[0] if own else asymptote.verify(derived(name))
+
+
+def sharing(group):
+    """Tests that rest on the same long computation run in the same process."""
+    return pytest.mark.xdist_group(group)
+
+
+every_model = pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=sharing(paper_of(name))) for name in shipped_models()]
+)
+every_paper = pytest.mark.parametrize(
+    "paper", [pytest.param(paper, marks=sharing(paper)) for paper in shipped_papers()]
+)
+
+
+def overfull_lines(main):
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", main.name]
+    run = subprocess.run(command, cwd=main.parent, capture_output=True)
+    assert run.returncode == 0, run.stdout.decode(errors="replace")[-1500:]
+    return re.findall(rb"Overfull \\[hv]box.*|Float too large.*", run.stdout)
 
 
 def point(values):

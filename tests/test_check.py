@@ -5,11 +5,10 @@ from functools import cache
 
 import pytest
 import sympy as sp
-from support import close, derived, model, value
+from support import close, every_model, model, reported, sharing, value, verified
 
 import asymptote
 from asymptote.evidence.points import point_in
-from asymptote.model.shipped import shipped_models
 from asymptote.numeric.evaluator import evaluate
 from asymptote.syntax.claims import Vocabulary, read_claim
 from asymptote.syntax.text_printer import text
@@ -28,13 +27,14 @@ def judged(name, claim, *assume, **options):
 
 @cache
 def refuted_in(paper):
-    claims = asymptote.check(paper).claims
+    claims = reported(paper).audit.claims
     assert "undecided" not in {claim.verdict for claim in claims}
     refuted = [claim for claim in claims if claim.verdict == "refuted"]
     assert all(any(f.witness and f.derived for f in claim.findings) for claim in refuted)
     return refuted
 
 
+@sharing("dias-hase-2021")
 def test_the_audit_of_dias_and_hase():
     prefactor, *remainders, standard, threshold = refuted = refuted_in("dias-hase-2021")
     assert [c.label for c in refuted] == [
@@ -53,6 +53,7 @@ def test_the_audit_of_dias_and_hase():
         assert text(claim.findings[0].derived.sides[1]) == "1/(gamma - omega - 2)"
 
 
+@sharing("joo-lebowitz-2004")
 def test_the_audit_of_joo_and_lebowitz():
     figure, first, second = refuted = refuted_in("joo-lebowitz-2004")
     assert [c.label for c in refuted] == ["Fig. 3", "Appendix (i)", "Appendix (ii)"]
@@ -62,7 +63,7 @@ def test_the_audit_of_joo_and_lebowitz():
 
 
 def test_the_audit_of_boguna():
-    assert refuted_in("boguna-2003") == []
+    assert [c.verdict for c in asymptote.check("boguna-2003").claims] == ["confirmed"] * 2
 
 
 AT_3 = {"set": {"gamma": 3, "m": 2}}
@@ -335,9 +336,9 @@ def test_no_mutation_of_a_right_claim_is_confirmed(name, claim, condition):
         assert judged(name, *mutant.split("|")).verdict != "confirmed", mutant
 
 
-@pytest.mark.parametrize("name", shipped_models())
+@every_model
 def test_every_formula_printed_in_latex_reads_back(name):
-    derivation = derived(name)
+    derivation = verified(name).derivation
     printer = derivation.model.latex_printer()
     for regime in derivation.regimes:
         formulas = regime.formulas + [law.at(sp.Symbol("delta")) for law in regime.laws.values()]

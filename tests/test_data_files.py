@@ -123,7 +123,14 @@ def test_small_networks(saved, text, options, degrees, note):
         ("*Vertices 2\n*Edges\n1 2\n", "Pajek"),
         ("% bip unweighted\n1 1\n1 2\n", "bipartite"),
         ("34 78\n" + rows("{} {}"), "line 1.*--header"),
+        ("34 78\n" + rows("{0} {1}\n{1} {0}"), "line 1.*--header"),
         (rows("900 {} {}"), "--ends"),
+        (rows("1 {} {} 1"), "--ends"),
+        (rows("{} 1 {} 1 1"), "--ends"),
+        (rows("{} pp {}"), "--ends"),
+        (rows("{} {} {}", [(i, *edge) for i, edge in enumerate(KARATE.edges)]), "--ends"),
+        ("caller,callee,start,end\n" + rows("{},{},10,20"), "nodes or times"),
+        ("pupil1,class1,pupil2,class2\n" + rows("{},0,{},1"), "--ends"),
         ("Ann Lee Bob Ray\nBob Ray Cy Fox\n", "more than two names"),
         (rows("{} " * 34, MATRIX), "dense matrix"),
         (",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n", "dense matrix"),
@@ -140,6 +147,28 @@ def test_small_networks(saved, text, options, degrees, note):
 def test_refused_networks(saved, data, cause):
     with pytest.raises(InputError, match=f"data.txt.*{cause}"):
         read_network(saved(data))
+
+
+@pytest.mark.parametrize(
+    ("titles", "form"),
+    [
+        ("start,end,source,target", "10,20,{},{}"),
+        ("id1,name1,id2,name2", "{0},n{0},{1},n{1}"),
+        ("source_id,source,target,target_id", "{0},n{0},n{1},{1}"),
+        ("# t i j", "20 {} {}"),
+        ('"V1","V2"', '"n{}x","n{}x"'),
+    ],
+)
+def test_the_titles_pick_the_ends(saved, titles, form):
+    graph = read_network(saved(f"{titles}\n{rows(form)}"))
+    assert sorted(graph.adjacency.sum(axis=1)) == sorted(DEGREES)
+
+
+def test_degrees_by_node_are_not_taken_for_a_histogram():
+    assert histogram_of(KARATE.degree).counts == histogram_of(Counter(DEGREES)).counts == COUNTS
+    assert histogram_of(dict(KARATE.degree), "list").counts == COUNTS
+    with pytest.raises(InputError, match="layout"):
+        histogram_of(dict(KARATE.degree))
 
 
 def test_unreadable_files(tmp_path, saved, monkeypatch):
@@ -168,11 +197,13 @@ def test_objects():
         str(DEGREES),
         rows("{} {}", COUNTS),
         "count,k\n" + rows("{1},{0}", COUNTS),
+        ",degree\n" + rows("{},{}", COUNTS),
+        ",degree\n" + rows("{},{}", KARATE.degree),
         "node,degree\n" + rows("{},{}", KARATE.degree),
         "# id degree\n" + rows("{} {}", KARATE.degree),
         rows("n{} {}", KARATE.degree),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_karate_degrees(saved, text):
     assert read_degrees(saved(text)).counts == COUNTS
@@ -202,6 +233,9 @@ def test_layout_settles_an_ambiguous_table(saved):
         ("1 2\n2 1\n3 1\n", "--layout"),
         ("1 1\n2 0.5\n3 0.1\n", "cumulative"),
         ("1 2\n1 3\n", "edge list"),
+        ("1 0.9\n2 0.6\n3 0.4\n4 0.3\n5 0.1\n", "cumulative"),
+        ("k,N(K≥k)\n1,34\n2,33\n3,22\n", "cumulative"),
+        ("source,count\n" + rows("{},{}", KARATE.degree), "--layout"),
     ],
 )
 def test_refused_degrees(saved, text, cause):

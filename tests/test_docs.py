@@ -5,7 +5,7 @@ import re
 import shlex
 
 import pytest
-from support import ROOT
+from support import ROOT, overfull_lines
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -21,15 +21,18 @@ def pages_with(language):
 
 
 @pages_with("console")
-def test_commands(page, cli, tmp_path, monkeypatch):
+def test_commands(page, cli, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
-    named = r"`([\w.-]+)`[^`]*:\n\n```(?:toml|text)\n(.*?)```"
+    named = r"`([\w.-]+)`[^`]*:\n\n```(?:toml|text|latex)\n(.*?)```"
     for name, content in re.findall(named, page.read_text(encoding="utf-8"), re.DOTALL):
         (tmp_path / name).write_text(content, encoding="utf-8")
     for example in "".join(blocks(page, "console")).split("$ asymptote ")[1:]:
         command, _, shown = example.partition("\n")
         run = cli(*shlex.split(command))
         assert doctest.OutputChecker().check_output(shown, run.out, doctest.ELLIPSIS), run
+    if (tmp_path / "paper.tex").exists():
+        request.getfixturevalue("tex")
+        assert overfull_lines(tmp_path / "paper.tex") == []
 
 
 @pages_with("pycon")

@@ -127,3 +127,24 @@ def test_the_table_of_integrals(kernel):
     closed = closed_form(integral, declared({}, ["1 < s < 2"]))
     assert not closed.has(sp.Integral)
     assert close(value(closed, {"s": "7/5"}), value(integral, {"s": "7/5"}, 15), 14)
+
+
+@pytest.mark.parametrize(
+    "total", ["integral(eps^x, x, 1, 2)", "sum(x*eps^(-x)/factorial(x), x, 0, oo)"]
+)
+def test_the_variable_in_the_exponent_of_the_small_quantity_is_refused(total):
+    result = asymptote.expand(total, "eps")
+    assert not result.regimes and "exponent of the small" in result.refused[0].reason
+
+
+@pytest.mark.parametrize(
+    ("total", "series"),
+    [
+        ("sum(n*eps^n, n, 1, 3)/sum(eps^n, n, 1, 3)", "1 + eps + eps^2 - 2*eps^3"),
+        ("sum(1/n, n, 1, 1/eps)", "EulerGamma - log(eps) + eps/2 - eps^2/12 + eps^4/120"),
+        ("sum(1/n^2, n, 1/eps, oo)", "eps + eps^2/2 + eps^3/6 - eps^5/30"),
+    ],
+)
+def test_sums_to_four_orders(total, series):
+    (regime,) = asymptote.expand(total, "eps", terms=4).regimes
+    assert close(value(regime.series, {"eps": "1/7"}), value(series, {"eps": "1/7"}), 25)

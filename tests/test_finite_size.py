@@ -1,7 +1,7 @@
 """The threshold at a finite cut-off or size."""
 
 import pytest
-from support import close, regime_at, value
+from support import close, model, regime_at, value
 
 import asymptote
 
@@ -56,8 +56,26 @@ def test_the_remainder_counts_every_term_that_was_found(gamma, order):
         (["sis", "--cutoff", "a*N"], 2, "one new name"),
         (["weighted-sparse", "--set", "N=10"], 2, "--size"),
         (["percolation", "--cutoff", "sqrt(N)"], 3, "whole"),
+        (["sis", "--cutoff", "1/N"], 3, "below their min"),
+        (["sis", "--cutoff", "log(N)"], 3, "a power of N"),
     ],
 )
 def test_what_cannot_grow(cli, arguments, status, cause):
     run = cli("scaling", *arguments)
     assert run.status == status and cause in run.err
+
+
+SIR = 'Theta = "avg((k - 1)*(1 - exp(-lambda*k*Theta)))/avg(k)"'
+
+
+def test_a_negative_threshold_is_none():
+    # ⟨k²⟩ = 1/6 is below ⟨k⟩ = 1/4.
+    (part,) = asymptote.scaling(model(SIR, [], 'weight = "(k + 1)^(-6)"\nmin = 0', "")).refused
+    assert "negative" in part.reason
+
+
+def test_whole_degrees_to_several_terms():
+    # Evenly on 1, …, N, the threshold is 3/(2(N − 1)).
+    even = model(SIR, ["N > 2"], 'weight = 1\nmin = 1\nmax = "N"\ninteger = true', "")
+    (regime,) = asymptote.scaling(even, terms=3).regimes
+    assert close(value(regime.series, {"N": 10}), value("3/2*0.111"), 25)

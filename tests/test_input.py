@@ -2,10 +2,9 @@
 
 import pytest
 import sympy as sp
-from support import ROOT, derived
+from support import ROOT, every_model, verified
 
 import asymptote
-from asymptote.model.shipped import shipped_models
 from asymptote.syntax.plain import parse_conditions, parse_formula
 from asymptote.syntax.text_printer import TextPrinter
 
@@ -105,14 +104,14 @@ def test_names_are_plain_symbols_and_decimals_are_exact():
     )
 
 
-@pytest.mark.parametrize("name", shipped_models())
+@every_model
 @pytest.mark.parametrize("unicode", [False, True])
 def test_printed_formulas_read_back(name, unicode):
     from asymptote.evidence.points import point_in
     from asymptote.numeric.evaluator import evaluate
 
     show = TextPrinter(unicode=unicode)
-    for regime in derived(name).regimes:
+    for regime in verified(name).derivation.regimes:
         at = point_in(regime.region) | {sp.Symbol("k"): sp.S(7)}
         for formula in regime.formulas:
             assert evaluate(parse_formula(show(formula)), 20, at).overlaps(

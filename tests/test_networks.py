@@ -254,3 +254,54 @@ def test_an_equation_that_is_no_mean_over_neighbours(cli, tmp_path):
     assert cli("derive", *given).status == 2
     run = cli("derive", *given, "--level", "nodes", "--set", "omega=1")
     assert "34 nodes and 78 edges" in run.out and "0.148683458653" in run.out
+
+
+def test_a_power_of_the_order_parameter_that_holds_the_degree_has_no_false_law():
+    (regime,) = asymptote.derive(model(observables='x = "avg(Theta^k)"'), degrees=[2, 2, 3]).regimes
+    assert "x" not in regime.laws and "exponent of the small" in regime.unknown["x"]
+
+
+def test_an_amplitude_lost_in_rounding_is_not_given_as_zero():
+    tail = only_regime("sis", network=nx.lollipop_graph(8, 30), level="nodes").spectrum.classes[0]
+    assert (tail.degree, dict(tail.laws)) == (1, {})
+
+
+def test_a_class_far_below_the_others_keeps_its_digits():
+    weak = "[['1 - 1e-20', '1e-20'], ['1e-20', '1 - 1e-20']]"
+    result = asymptote.solve(
+        with_classes(f"degree = [9, 2]\nconditional = {weak}"), set={"lambda": 0.2}
+    )
+    # ρ_9 = 1 − 1/(9λ), and ρ_2 = 2λ(ρ_2 + 1e-20 ρ_9).
+    assert close(result.points[0].solutions[0]["rho_2"], sp.S(8) / 27 / 10**20, 14)
+
+
+@pytest.mark.parametrize(
+    ("name", "control", "quantity"), [("sis", "lambda", "rho"), ("ising", "K", "M")]
+)
+def test_a_small_part_at_its_own_threshold_only_dilutes(name, control, quantity):
+    graphs = KARATE, nx.disjoint_union(KARATE, nx.path_graph(2))
+    alone, both = (
+        asymptote.solve(name, set={control: 1}, network=g, level="nodes").points[0].solutions[0]
+        for g in graphs
+    )
+    assert close(36 * both[quantity], 34 * alone[quantity], 13)
+
+
+def test_percolation_with_every_bond_open():
+    result = asymptote.solve("percolation", set={"p": 1}, network=KARATE, level="nodes")
+    assert close(result.points[0].solutions[0]["S"], 1, 14)
+
+
+def test_what_the_dropped_parameters_implied_is_kept():
+    assert only_regime("saturation-hard", degrees=[1, 2, 3]).transition == "continuous"
+
+
+def test_a_model_whose_k_counts_nodes_takes_no_degrees():
+    with pytest.raises(asymptote.InputError, match="counts the nodes"):
+        asymptote.derive("weighted-sparse", degrees=[1, 2, 3])
+
+
+def test_a_drive_that_rises_and_falls():
+    peaked = model(rates=SIS_RATE.replace("lambda", "lambda*(1 - lambda)"))
+    threshold = only_regime(peaked, network=nx.complete_graph(6), level="nodes").threshold
+    assert close(value(threshold), value("(1 - 1/sqrt(5))/2"), 12)

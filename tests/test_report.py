@@ -1,34 +1,24 @@
-import re
-import subprocess
-
-import pytest
-from support import ROOT, model_text
+from support import ROOT, every_paper, model_text, overfull_lines, reported
 
 import asymptote
-from asymptote.model.shipped import shipped_papers
 from asymptote.render import tex as tex_runner
 
 
-def overfull_lines(folder):
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
-    log = subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout
-    return re.findall(rb"Overfull \\[hv]box.*", log)
-
-
-@pytest.mark.parametrize("paper", shipped_papers())
-def test_the_kept_report_is_current(cli, tmp_path, paper):
+@every_paper
+def test_the_kept_report_is_current(paper):
     """Run `make report` if this fails. The text holds a fingerprint of each figure's data."""
-    kept = ROOT / "reports" / paper
-    assert cli("report", paper, "-o", tmp_path).status == 0
-    assert (tmp_path / "report.tex").read_text() == (kept / "report.tex").read_text()
-    assert {p.name for p in tmp_path.iterdir()} == {p.name for p in kept.iterdir()} - {"report.pdf"}
+    made, kept = reported(paper), ROOT / "reports" / paper
+    assert made.verdict == "pass"
+    assert made.tex.read_text() == (kept / "report.tex").read_text()
+    names = {p.name for p in kept.iterdir()} - {"report.pdf"}
+    assert {p.name for p in (made.tex, *made.figures)} == names
 
 
-@pytest.mark.parametrize("paper", shipped_papers())
+@every_paper
 def test_no_line_of_the_kept_report_overflows(tex, tmp_path, paper):
     for path in (ROOT / "reports" / paper).iterdir():
         (tmp_path / path.name).write_bytes(path.read_bytes())
-    assert overfull_lines(tmp_path) == []
+    assert overfull_lines(tmp_path / "report.tex") == []
 
 
 def test_a_users_model_compiles_with_its_title_as_typed(tex, tmp_path):
@@ -38,7 +28,7 @@ def test_a_users_model_compiles_with_its_title_as_typed(tex, tmp_path):
     made = asymptote.report(path, tmp_path / "out", assume=["gamma > 7/2"], terms=2, pdf=True)
     assert made.pdf.read_bytes().startswith(b"%PDF")
     assert r"50\% of R\&D\_1 \textbackslash{}input\{x\} $\lambda$ \'{e}" in made.tex.read_text()
-    assert overfull_lines(tmp_path / "out") == []
+    assert overfull_lines(made.tex) == []
 
 
 SMALL = ("report", "sis", "--set", "gamma=5", "--set", "m=1", "-o")

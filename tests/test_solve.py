@@ -130,3 +130,9 @@ def test_an_observable_that_cancels_keeps_its_digits():
 def test_hard_integrals_and_sums(total, exact):
     with mp.workdps(50):
         assert close(to_mpf(evaluate(parse_formula(total), 30)), value(exact, digits=40), 30)
+
+
+def test_a_solution_at_the_end_of_the_range():
+    # With every bond open and no leaves, everything is connected.
+    found = only(asymptote.solve("percolation", set={"gamma": 3, "m": 2, "p": 1}, digits=20))
+    assert close(found["u"], 1, 19) and close(found["S"], 1, 19)

@@ -5,10 +5,9 @@ from functools import cache
 
 import pytest
 import sympy as sp
-from support import derived, value
+from support import every_model, value, verified
 
 import asymptote
-from asymptote.model.shipped import shipped_models
 
 POINTS = {"zero": "9/4", "essential": "5/2", "anomalous": "3", "logarithmic": "7/2", "linear": "5"}
 OFF = 1 + sp.S(1) / 10**6
@@ -28,10 +27,10 @@ def verdicts(derivation, quantity="rho", threshold=None, **changes):
     return {check.quantity for check in result.checks if check.verdict == "fail"}, result.verdict
 
 
-@pytest.mark.parametrize("name", shipped_models())
+@every_model
 def test_every_shipped_model_passes(name):
-    derivation = derived(name)
-    result = asymptote.verify(derivation)
+    result = verified(name)
+    derivation = result.derivation
     assert derivation.complete
     assert result.verdict == "pass"
     for regime in derivation.regimes:

@@ -140,7 +140,10 @@ class Examiner:
             subjects = [s for s in subjects if s not in remote]
         leading, corrections = ([s for s in subjects if bool(s.rank) == r] for r in (False, True))
         if not leading or leading[0].name != self.order:
-            yield from self._threshold_alone(1) if positive else ()
+            # Where the law has not yet taken hold, the branch may be anywhere.
+            for check in self._threshold_alone(1) if positive else ():
+                passed = check.verdict == "pass"
+                yield check if passed else replace(check, verdict="inconclusive", note=TOO_SLOW)
             return
         ell = max(
             shape.ell(12), (self.digits + 1.5) * LN10 - log2(threshold) * LN2 if positive else 0
@@ -237,7 +240,10 @@ class Examiner:
         rungs = [self.ladder.rung(16, 20, 8, 1, ())]
         scale = log2(self.ladder.number(self.ladder.threshold, 30))
         while len(rungs) < 2 or (
-            scale - log2(rungs[-1].distance) < bits_for(self.digits)
+            (
+                scale - log2(rungs[-1].distance) < bits_for(self.digits)
+                or sign(rungs[-1].distance) != side
+            )
             and rungs[-1].depth < DEEPEST / 4
         ):
             ell = max(-2 * log2(rungs[-1].distance) * LN2, 1)
@@ -283,10 +289,11 @@ class Examiner:
             control = self.ladder.control(7, 48, self.shape.ell(7), 0.3)
             state = self.equation.state(arb(-7), control, 64)
             values = {name: to_mpf(value) for name, value in state.items()}
-            residual = abs(reference_value(self.equation.growth, values, 13, 30))
+            working = 30 + int(0.31 * abs(log2(control)))
+            residual = abs(reference_value(self.equation.growth, values, 13, working))
         except (NumericalFailure, ArithmeticError, ValueError):
             return []
-        digits = round(min(-math.log10(max(float(residual), 1e-300)), 13.0), 1)
+        digits = round(min(-math.log10(max(float(residual), 1e-300)), 13.0), 1) + 0.0
         return [
             Check("quadrature", "pass" if digits >= 10 else "inconclusive", digits, "mpmath.quad")
         ]

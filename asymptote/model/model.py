@@ -7,6 +7,7 @@ from functools import cached_property
 from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 
+from asymptote.display import Displayed
 from asymptote.errors import InputError
 from asymptote.model.assumptions import Assumptions, Values, substitute
 from asymptote.model.degrees import SAMPLE_DEGREES, Degrees
@@ -19,7 +20,7 @@ from asymptote.syntax.text_printer import TextPrinter
 
 
 @dataclass(frozen=True)
-class Model:
+class Model(Displayed):
     """A mean-field model. `load` makes one from its file; `narrow` fixes parameters.
 
     With a `network`, each class or node has its own order parameter. `notes` say what was read.

@@ -8,6 +8,7 @@ not missed.
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import pairwise
 
 from flint import arb, ctx
@@ -27,6 +28,7 @@ class Branches:
     def __init__(self, equation: Equation, control: arb, resolution: int) -> None:
         """`resolution` is the number of bits below which F/Θ − 1 counts as zero."""
         self.equation, self.control, self.resolution = equation, control, resolution
+        self.edge: arb | None = None
         numbers = [*equation.evaluator.fixed.values(), *equation.growth.atoms(Rational)]
         sizes = [
             abs(math.log(abs(float(n.evalf(5))) or 1))
@@ -94,6 +96,19 @@ class Branches:
                 edge = middle
             else:
                 yield (last := found)
+        if 0 < last[1] < 2.0**-40:
+            self.edge = edge
+
+    def _at_edge(self, bits: int) -> list[tuple[arb, bool]]:
+        """The solution where the equation ends, as it does at Θ = 1 when every bond is open."""
+        if self.edge is None:
+            return []
+        with ctx.workprec(2 * bits + 64):
+            u = (self.edge - arb(2) ** -(bits + 2)).mid()
+        with suppress(Undefined):
+            if abs(self.residual(u, bits + 20, False)) < arb(2) ** (10 - bits):
+                return [(u, True)]
+        raise NumericalFailure("a solution lies too near the end of the equation's range")
 
     def _dip(self, left: Sample, middle: Sample, right: Sample) -> list[Sample]:
         """The extremum between three samples of one sign, if it may cross zero."""
@@ -138,7 +153,7 @@ class Branches:
             (find_root(self.residual, first, second, bits), sign(first[1]) > 0)
             for first, second in pairwise(samples)
             if sign(first[1]) != sign(second[1])
-        ]
+        ] + self._at_edge(bits)
 
 
 def derivative(f: Function) -> Function:

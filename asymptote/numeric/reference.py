@@ -6,6 +6,7 @@ slow, and it makes up for cancellation only by the working digits that it is giv
 """
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -39,7 +40,13 @@ def _compiled(expr: Expr, digits: int) -> Callable[[Values], Any]:
         constant = expr._to_mpmath(mp.prec)
         return lambda values: constant
     if isinstance(expr, sp.Integral | sp.Sum):
-        return lambda values: _total(expr, values, digits)
+        names = [s.name for s in expr.free_symbols]
+
+        @lru_cache(maxsize=8)  # an inner total that does not hold the outer variable is done once
+        def total(precision: int, *numbers: mpf) -> mpf:
+            return _total(expr, dict(zip(names, numbers, strict=True)), digits)
+
+        return lambda values: total(mp.prec, *(values[name] for name in names))
     name = type(expr).__name__
     function = _RENAMED.get(name) or getattr(mp, name)
     arguments = [_compiled(arg, digits) for arg in expr.args]

@@ -91,7 +91,7 @@ class _Solver:
     def _is_well_conditioned(self, log_order: arb, control: arb) -> bool:
         """Whether, at low precision, no observable is seen to move much faster than Θ."""
         with ctx.workprec(self.bits + 64):
-            states = [self.equation.state(log_order + h, control, self.bits) for h in (0, 2.0**-16)]
+            states = [self.equation.state(log_order - h, control, self.bits) for h in (0, 2.0**-16)]
         try:
             pairs = [
                 [self.equation.evaluator.ball(f, 32, state, True) for state in states]
@@ -110,7 +110,7 @@ class _Solver:
             )
         for _ in range(4):
             with ctx.workprec(bits + 64):
-                edges = log_order.mid(), log_order.mid() + arb(2) ** -bits
+                edges = log_order.mid(), log_order.mid() - arb(2) ** -bits
                 a, b = (self.observed(self.equation.state(u, control, bits)) for u in edges)
                 losses = {n: log2(b[n] / a[n] - 1) + self.bits for n in a if n in b and sign(a[n])}
             if (lost := max(losses.values())) < 8:

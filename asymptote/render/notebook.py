@@ -1,6 +1,6 @@
 """Results as Markdown with mathematics, for Jupyter."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import singledispatch
 from typing import Any
 
@@ -14,13 +14,15 @@ from asymptote.evidence.integrals import CheckedSeries
 from asymptote.evidence.results import Verification
 from asymptote.expansion.cases import Refused
 from asymptote.expansion.steps import Prose
+from asymptote.model.model import Model
 from asymptote.numeric.balls import decimal
 from asymptote.numeric.solutions import Solutions
 from asymptote.render import equations, values
-from asymptote.render.claims import audit_text
+from asymptote.render.claims import formula_latex
 from asymptote.render.escape import in_markdown
 from asymptote.render.sections import law_pieces
 from asymptote.render.tables.plain import grid
+from asymptote.syntax.functions import DEGREE
 from asymptote.syntax.latex_printer import LatexPrinter
 
 _LINE = 45
@@ -32,6 +34,10 @@ def _inline(latex: str) -> str:
 
 def _where(show: LatexPrinter, conditions: Sequence[Expr]) -> str:
     return ", ".join(map(_inline, equations.conditions(show, conditions)))
+
+
+def _point(show: LatexPrinter, point: Mapping[Symbol, Expr]) -> str:
+    return ", ".join(_inline(f"{show(p)} = {show.flat(v)}") for p, v in point.items())
 
 
 def _prose(show: LatexPrinter, prose: Prose) -> str:
@@ -49,6 +55,15 @@ def _regime(show: LatexPrinter, regime: Regime, critical: Symbol, x: Symbol) -> 
     for name, law in {**regime.laws, **regime.degree_laws}.items():
         pieces = law_pieces(show, law, x, _LINE - 7, law.amplitude)
         yield "$$" + equations.aligned(show.name(name), r"\simeq", pieces, _LINE) + "$$"
+    if (spectrum := regime.spectrum) is not None:
+        yield rf"$$\Lambda_{{\max}} = {show(spectrum.eigenvalue)}$$"
+        titles = ["k", r"\bar k_{\mathrm{nn}}"]
+        titles += [show.flat(Symbol(n) / law.shape(x)) for n, law in spectrum.quantities.items()]
+        rows = [
+            [in_markdown(row.name), *map(_inline, values.class_entries(spectrum, row, show))]
+            for row in values.some_classes(spectrum)
+        ]
+        yield grid([["Class", *map(_inline, titles)], *rows])
     yield from (_prose(show, note) for note in regime.notes)
     yield from (f"{_inline(show.name(n))}: {in_markdown(why)}" for n, why in regime.unknown.items())
 
@@ -80,6 +95,9 @@ def _(derivation: Derivation) -> Iterator[str]:
     yield f"**{in_markdown(model.title)}**"
     yield from map(in_markdown, model.notes)
     yield from [grid(rows)] * (len(rows) > 2)
+    if any(regime.laws and regime.threshold != 0 for regime in derivation.regimes):
+        delta, control = show(values.distance_symbol(model)), show(model.control)
+        yield rf"Here ${delta} = \lvert {control} - {show(critical)} \rvert$."
     for regime in derivation.regimes:
         yield from _regime(show, regime, critical, values.variable(model, regime))
     yield from _refused(show, derivation.refused)
@@ -98,7 +116,7 @@ def _(verification: Verification) -> Iterator[str]:
     show = verification.derivation.model.latex_printer()
     rows = [["Regime", "At", "Quantity", "Terms", "Digits", "Verdict"]]
     for trial in verification.trials:
-        point = ", ".join(_inline(f"{show(p)} = {show.flat(v)}") for p, v in trial.point.items())
+        point = _point(show, trial.point)
         for check in trial.checks:
             digits = "" if check.digits is None else f"{check.digits:.1f}"
             verdict = ": ".join(filter(None, [check.verdict, in_markdown(check.note)]))
@@ -152,7 +170,36 @@ def _(found: CheckedSeries | Scaling) -> Iterator[str]:
 
 @paragraphs.register
 def _(audit: Audit) -> Iterator[str]:
-    yield "\n".join("    " + line for line in audit_text(audit, True, 100).splitlines())
+    for claim in audit.claims:
+        show, label = claim.model.latex_printer(), in_markdown(claim.label)
+        yield f"{label} **{claim.verdict}** {claim.method or ''}".strip()
+        yield f"Read as {_inline(formula_latex(show, claim.read_as))}."
+        yield from (_prose(show, note) for note in claim.notes)
+        for other in claim.readings:
+            yield f"As {_inline(formula_latex(show, other.read_as))} it is {other.verdict}."
+        for finding in claim.findings:
+            said = [_where(show, finding.conditions), _prose(show, finding.says)]
+            if finding.constant is not None:
+                said.append(f"The constant is {_inline(show.flat(finding.constant))}.")
+            yield from [": ".join(filter(None, said))] * any(said[1:])
+            if finding.derived is not None:
+                yield f"$${formula_latex(show, finding.derived)}$$"
+            if finding.witness is not None:
+                at = _point(show, finding.witness.point)
+                yield ": ".join(filter(None, [at, _prose(show, finding.witness.shows)]))
+
+
+@paragraphs.register
+def _(model: Model) -> Iterator[str]:
+    show = model.latex_printer()
+    yield f"**{in_markdown(model.title)}** {_where(show, model.conditions)}"
+    yield from map(in_markdown, model.notes)
+    if model.degrees is not None and not model.degrees.table:
+        k, (low, high) = show(DEGREE), map(show.flat, (model.degrees.low, model.degrees.high))
+        yield rf"$$P({k}) \propto {show(model.degrees.weight)}, \quad {k} \in [{low}, {high}]$$"
+    for table in (model.definitions, model.rates, model.self_consistency, model.observables):
+        rate = r"\partial_t " * (table is model.rates)
+        yield from (f"$${rate}{show(name)} = {show(f)}$$" for name, f in table.items())
 
 
 def markdown(result: Any) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from asymptote.critical.derivation import derive_model
 from asymptote.errors import InputError
-from asymptote.evidence.results import Verdict
+from asymptote.evidence.results import Verdict, Verification
 from asymptote.evidence.verification import verify_all
 from asymptote.model.model import Model
 from asymptote.model.sweeps import parse_sweep
@@ -50,6 +50,10 @@ def form_of(form: str | None, output: Path | None) -> str:
     return form or {".md": "markdown", ".csv": "csv"}.get(suffix, "latex")
 
 
+def _verified(models: Sequence[Model]) -> list[Verification]:
+    return verify_all([derive_model(model) for model in models])
+
+
 def _swept(models: Sequence[Model], sweep: str, wanted: Sequence[str], digits: int) -> Content:
     name, points = parse_sweep(sweep)
     if all(model.control == name for model in models):
@@ -66,9 +70,9 @@ def _swept(models: Sequence[Model], sweep: str, wanted: Sequence[str], digits: i
     at_points = [[model.narrow({name: x}) for model in models] for x in points]
     columns = contents.columns_of(models, wanted or ["threshold", "exponent", "amplitude"])
     if all(model.network is None for model in models):
-        checked = [verify_all([derive_model(model) for model in models])] * len(points)
+        checked = [_verified(models)] * len(points)
     else:
-        checked = [verify_all([derive_model(model) for model in own]) for own in at_points]
+        checked = [_verified(own) for own in at_points]
     return contents.of_sweep(name, list(zip(points, checked, strict=True)), columns, digits)
 
 
@@ -93,7 +97,7 @@ def make_table(
         default = {"cases": ["law"], "macros": ["threshold", "exponent", "amplitude", "law"]}
         columns = contents.columns_of(models, wanted or default.get(form, ["threshold", "law"]))
         decimals = digits is not None and form != "macros"
-        verifications = verify_all([derive_model(model) for model in models])
+        verifications = _verified(models)
         content = contents.of_regimes(verifications, columns, digits or _DIGITS, decimals)
     markdown, command = plain.markdown(content, caption), " ".join(command.splitlines())
     if form == "csv":
