@@ -67,7 +67,7 @@ def packed(value: Any) -> bytes:
     class Packer(pickle.Pickler):
         def reducer_override(self, x: Any) -> Any:
             if isinstance(x, kinds):
-                return partial(type(x), evaluate=False), x.args
+                return partial(x.func, evaluate=False), x.args
             return NotImplemented
 
     stream = io.BytesIO()

@@ -8,7 +8,6 @@ from contextlib import suppress
 import networkx as nx
 import pytest
 import sympy as sp
-from support import ROOT
 
 import asymptote
 from asymptote.model.data import read_degrees, read_network
@@ -44,6 +43,16 @@ MANUSCRIPT = r"""\newcommand{\lc}{\lambda_{\rm c}} \def\av#1{\langle #1 \rangle}
 \begin{align} \lc &= \frac{\av{k}}{\av{k^2}} \label{eq:a} \\ \rho &\sim \begin{cases}
 e^{-1/m\lambda} & \text{for } \gamma = 3, \\ (\lambda - \lc)^{1 \over \gamma-3} & 3<\gamma<4
 \end{cases} \label{eq:b} \end{align} \end{document}"""
+PAPER = """title = "Ours"
+[models]
+SIS = "sis"
+[[claims]]
+where = "eq. 7"
+model = "SIS"
+assume = ["gamma > 3"]
+set = { m = 2 }
+formula = 'beta = 1'
+"""
 SMALL = nx.wheel_graph(6)
 NETWORKS = [
     "# nodes\nsource,target,weight\n" + "".join(f"{a},{b},0.5\n" for a, b in SMALL.edges),
@@ -85,7 +94,7 @@ READERS = {
     "claim": (claims, lambda path: read_claim(path.read_text("utf-8"), VOCABULARY)),
     "manuscript": (lambda: [MANUSCRIPT], labelled),
     "model": (lambda: texts(shipped_models().values()), asymptote.load),
-    "paper": (lambda: texts(sorted(ROOT.glob("derivations/[bk]*/paper.toml"))), find_paper),
+    "paper": (lambda: [PAPER], find_paper),
     "network": (lambda: NETWORKS, read_network),
     "degrees": (lambda: DEGREES, read_degrees),
 }

@@ -120,7 +120,8 @@ def supervised(timeout: float, jobs: int = 1) -> Iterator[None]:
         finished.set()
         watchman.join()
         progress.clear()
-        signal.signal(signal.SIGINT, previous)
+        if pipe is None or signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+            signal.signal(signal.SIGINT, previous)  # else the guard may pass the signal on again
         for worker in multiprocessing.active_children():
             worker.kill()
         if pipe is not None:

@@ -4,53 +4,55 @@ from collections.abc import Sequence
 
 from sympy.core.relational import Relational
 
+from asymptote.algebra.linear import is_linear
 from asymptote.critical.derivation import regions_of
 from asymptote.critical.results import Derivation, Regime
 from asymptote.errors import Refusal
-from asymptote.expansion.cases import Case, explore, joined
 from asymptote.expansion.conditions import Conditions
 from asymptote.expansion.region import RELATIONS, Region
 from asymptote.expansion.tidy import internal
-from asymptote.model.assumptions import substitute
 from asymptote.syntax.functions import avg
 
 Common = tuple[tuple[Relational, ...], list[Regime | None]]
 
 
-def _regime_in(derivation: Derivation, region: Region) -> Regime | None:
-    def holds(condition: Relational) -> bool:
-        form = substitute(internal(condition.lhs - condition.rhs), region.solved)
-        allowed = RELATIONS[condition.rel_op]
-        return region.signs(form) <= allowed or region.sign(form) in allowed
-
-    return next(
-        (r for r in derivation.regimes if all(c.has(avg) or holds(c) for c in r.conditions)), None
-    )
+def _parts(derivation: Derivation) -> list[tuple[tuple[Relational, ...], Regime | None]]:
+    refused = [(part.conditions, None) for part in derivation.refused]
+    return [*((regime.conditions, regime) for regime in derivation.regimes), *refused]
 
 
-def _same(first: Case[list[Regime | None]], second: Case[list[Regime | None]]) -> bool:
-    a, b = first.outcome, second.outcome
-    if isinstance(a, Refusal) or isinstance(b, Refusal):
-        return False
-    return all(x is y for x, y in zip(a, b, strict=True))
+def _within(region: Region, conditions: Sequence[Relational]) -> Region | None:
+    """The part of the region where the conditions hold, if a point of it is found."""
+    found: Region | None = region
+    for c in sorted(conditions, key=lambda c: (not is_linear(c.lhs - c.rhs), c.rel_op == "==")):
+        if found and not c.has(avg):
+            found = found.narrow(internal(c.lhs - c.rhs), RELATIONS[c.rel_op])
+    return found if found and any(True for _ in found.samples.points(1)) else None
 
 
 def common_regimes(derivations: Sequence[Derivation]) -> list[Common]:
     """For each part of the parameters, every derivation's regime there; None if it has none."""
     if len(derivations) == 1:
-        found: list[Common] = [(r.conditions, [r]) for r in derivations[0].regimes]
-        return found + [(part.conditions, [None]) for part in derivations[0].refused]
+        return [(conditions, [regime]) for conditions, regime in _parts(derivations[0])]
     models = [derivation.model for derivation in derivations]
     parameters = dict.fromkeys(p for model in models for p in model.parameters)
     added = [c for model in models for c in model.assumptions.added_conditions]
     stated = [c for model in models for c in model.conditions if c not in added]
     whole = [p for model in models for p in regions_of(model)[0].integers]
     base = Region.assuming(parameters, dict.fromkeys(stated), whole)
-    start = base.with_conditions(dict.fromkeys(added))
-    cases = joined(start, explore(start, lambda r: [_regime_in(d, r) for d in derivations]), _same)
-    conditions, found = Conditions(base, [case.region for case in cases]), []
-    for case in cases:
-        regimes = [None] * len(models) if isinstance(case.outcome, Refusal) else case.outcome
+    parts: list[tuple[Region, list[Regime | None]]]
+    parts = [(base.with_conditions(dict.fromkeys(added)), [])]
+    for derivation in derivations:
+        parts = [
+            (shared, [*regimes, regime])
+            for region, regimes in parts
+            for conditions, regime in _parts(derivation)
+            if (shared := _within(region, conditions))
+        ]
+    if not parts:
+        raise Refusal("the models have no regime in common")
+    shown, found = Conditions(base, [region for region, _ in parts]), []
+    for region, regimes in parts:
         moments = dict.fromkeys(c for r in regimes if r for c in r.conditions if c.has(avg))
-        found.append(((*conditions.of(case.region), *moments), list(regimes)))
+        found.append(((*shown.of(region), *moments), regimes))
     return found

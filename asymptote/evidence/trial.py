@@ -284,13 +284,15 @@ class Examiner:
         return windows(self.ladder, self.regime.laws, rung_at, max(start, 5))
 
     def _second_opinion(self) -> list[Check]:
-        """Plain mpmath quadrature of the integrand as written, on a solution of the fast path."""
+        """Plain mpmath quadrature of the integrand as written, against the fast path."""
         try:
             control = self.ladder.control(7, 48, self.shape.ell(7), 0.3)
+            control = control.max(arb(2) ** -20).mid()  # below, 1 − λΘ would cancel too much
             state = self.equation.state(arb(-7), control, 64)
             values = {name: to_mpf(value) for name, value in state.items()}
-            working = 30 + int(0.31 * abs(log2(control)))
-            residual = abs(reference_value(self.equation.growth, values, 13, working))
+            fast = to_mpf(self.equation.residual(arb(-7), control, 56))
+            plain = reference_value(self.equation.growth, values, 13, 36)
+            residual = abs(plain - fast) / abs(1 + fast)
         except (NumericalFailure, ArithmeticError, ValueError):
             return []
         digits = round(min(-math.log10(max(float(residual), 1e-300)), 13.0), 1) + 0.0

@@ -130,11 +130,9 @@ def joined(
         for first, second in pairs:
             wider = first.parts[0].solved.keys() <= second.region.solved.keys()
             if (
-                (
-                    wider
-                    and _alike(first, second)
-                    and (union := _attempt(hull, first, second)) is not None
-                )
+                wider
+                and _alike(first, second)
+                and (union := _attempt(hull, first, second)) is not None
                 and first.parts[0].solved.keys() <= union.solved.keys()
                 and agree(first, second)
             ):

@@ -68,7 +68,7 @@ def _samples(model: Model, request: Request) -> tuple[list[Sample], Span, bool]:
         )
         raise Refusal(f"there is no approach to a threshold to draw: {reason}")
     span = request.span or curves.natural_distances()
-    distances = [float(f"{d:.4g}") for d in np.geomspace(*span, 11)]
+    distances = [float(f"{d:.4g}") for d in np.geomspace(span[0], span[1], 11)]
     if request.kind == "approach":
         return curves.approach(distances), span, regime.threshold == 0
     step = 1.0005

@@ -128,7 +128,7 @@ def _commented_ends(table: Table, notes: list[str]) -> tuple[int, int] | None:
 def _refuse_paired_titles(table: Table, top: Row) -> None:
     """As in `student1,class1,student2,class2`, where the first two columns are no pair."""
     found = [_MARKED.fullmatch(word(title)) for title in top.fields]
-    marks = [(i, *m.groups()) for i, m in enumerate(found) if m]
+    marks = [(i, m[1], m[2]) for i, m in enumerate(found) if m]
     pairs = [(i, j) for i, a, x in marks for j, b, y in marks if a == b and x + y in _PAIRS]
     if pairs and (0, 1) not in pairs:
         raise table.error(top.line, f"the titles pair other columns than 1 and 2; {OVERRIDE}")
