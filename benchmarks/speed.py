@@ -1,10 +1,13 @@
-"""Times each command as a whole process, against `python -c "import sympy"` in the same run."""
+"""Times each command as a whole process, against a baseline in the same run."""
 
+import json
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from decimal import Decimal
+from pathlib import Path
 
 from asymptote.model.shipped import shipped_models
 
@@ -29,7 +32,7 @@ def report(label: str, arguments: list[str], budget: float, repeats: int) -> Non
     pairs = [(measure(BASELINE), measure(ASYMPTOTE + arguments)) for _ in range(repeats)]
     ratio = min(own[0] for _, own in pairs) / min(base[0] for base, _ in pairs)
     memory = max(own[1] for _, own in pairs)
-    print(f"{label:28}{ratio:7.1f}{budget:8}{memory:7.0f}", flush=True)
+    print(f"{label:40}{ratio:7.2f}{budget:8}{memory:7.0f}", flush=True)
 
 
 BARE = """
@@ -64,19 +67,58 @@ def networks(folder: str) -> None:
         print(f"{edges:10}{ours[0]:9.1f}{ours[0] / bare[0]:12.1f}{ours[1] / bare[1]:14.1f}")
 
 
-def main() -> None:
-    print(f"{'':28}{'ratio':>7}{'budget':>8}{'MB':>7}")
+CURVE = ["solve", "t-sis", "--set", "gamma=13/4", "--set", "omega=1/2", "--set", "m=1"]
+
+
+def numerics() -> None:
+    """`solve` against the careful script, which must print the same digits."""
+    script = [sys.executable, str(Path(__file__).with_name("careful_script.py"))]
+    own = [*ASYMPTOTE, *CURVE, "--sweep", "lambda=1/2:1:51", "--digits", "30"]
+    start = time.perf_counter()
+    theirs = [line.split()[1:] for line in subprocess.check_output(script, text=True).splitlines()]
+    slow = time.perf_counter() - start
+    points = json.loads(subprocess.check_output([*own, "--json"]))["points"]
+    ours = [[point["solutions"][0][name] for name in ("Theta", "rho")] for point in points]
+    if [[*map(Decimal, row)] for row in ours] != [[*map(Decimal, row)] for row in theirs]:
+        sys.exit("solve and the careful script print different digits")
+    print(f"\nThe careful script takes {slow:.0f} s; solve is faster by (budget 20)")
+    for label, jobs in (("all cores", "0"), ("one core", "1")):
+        print(f"{label:28}{slow / min(measure([*own, '--jobs', jobs])[0] for _ in range(3)):7.0f}")
+
+
+def growth() -> None:
+    """The cost of ten times as much, on one core where a command can use more."""
+    one = ["--jobs", "1"]
+    cases = {
+        "solve, digits": ([*CURVE, *one, "--set", "lambda=1", "--digits"], "{}", 50),
+        "verify, digits": (["verify", *CURVE[1:], *one, "--digits"], "{}", 10),
+        "derive, terms": (["derive", *CURVE[1:], "--terms"], "{}", 1),
+        "solve, points": ([*CURVE, *one, "--sweep"], "lambda=1/2:1:{}", 100),
+    }
+    print(f"\n{'ten times the':28}{'from':>7}{'seconds':>9}{'then':>7}{'ratio':>7}")
+    for label, (arguments, form, size) in cases.items():
+        small, large = (
+            measure([*ASYMPTOTE, *arguments, form.format(n)])[0] for n in (size, 10 * size)
+        )
+        print(f"{label:28}{size:7}{small:9.1f}{large:7.1f}{large / small:7.1f}", flush=True)
+
+
+def commands(folder: str) -> None:
+    print(f"{'':40}{'ratio':>7}{'budget':>8}{'MB':>7}")
     report("--help", ["--help"], 0.5, 5)
     for name in shipped_models():
-        report(f"derive {name}", ["derive", name], 4 if name == "t-sis" else 10, 5)
+        report(f"derive {name}", ["derive", name], 4 if name == "t-sis" else 10, 3)
     claim = r"\rho \sim (\lambda - \lambda_c)^{1/(\gamma - \omega - 2)}"
     regime = ["--assume", "2 < gamma - omega < 3"]
     report("check t-sis, one claim", ["check", "t-sis", "--claim", claim, *regime], 8, 5)
     report("verify t-sis", ["verify", "t-sis"], 20, 3)
-    with tempfile.TemporaryDirectory() as folder:
-        report("report dias-hase-2021", ["report", "dias-hase-2021", "-o", folder], 60, 2)
-        networks(folder)
+    report("report dias-hase-2021", ["report", "dias-hase-2021", "-o", folder], 60, 2)
 
 
 if __name__ == "__main__":
-    main()
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
+    with tempfile.TemporaryDirectory() as scratch:
+        commands(scratch)
+        numerics()
+        growth()
+        networks(scratch)

@@ -4,36 +4,33 @@ from collections.abc import Sequence
 
 from sympy.core.relational import Relational
 
-from asymptote.algebra.linear import is_linear
 from asymptote.critical.derivation import regions_of
 from asymptote.critical.results import Derivation, Regime
 from asymptote.errors import Refusal
+from asymptote.expansion.cases import Refused
 from asymptote.expansion.conditions import Conditions
-from asymptote.expansion.region import RELATIONS, Region
-from asymptote.expansion.tidy import internal
+from asymptote.expansion.region import Region
 from asymptote.syntax.functions import avg
 
 Common = tuple[tuple[Relational, ...], list[Regime | None]]
 
 
-def _parts(derivation: Derivation) -> list[tuple[tuple[Relational, ...], Regime | None]]:
-    refused = [(part.conditions, None) for part in derivation.refused]
-    return [*((regime.conditions, regime) for regime in derivation.regimes), *refused]
+def _parts(derivation: Derivation) -> list[tuple[Regime | Refused, Regime | None]]:
+    return [*((r, r) for r in derivation.regimes), *((part, None) for part in derivation.refused)]
 
 
-def _within(region: Region, conditions: Sequence[Relational]) -> Region | None:
-    """The part of the region where the conditions hold, if a point of it is found."""
+def _within(region: Region, own: Region) -> Region | None:
+    """What the two regions share, if a point of it is found."""
     found: Region | None = region
-    for c in sorted(conditions, key=lambda c: (not is_linear(c.lhs - c.rhs), c.rel_op == "==")):
-        if found and not c.has(avg):
-            found = found.narrow(internal(c.lhs - c.rhs), RELATIONS[c.rel_op])
+    for fact in own.history:
+        found = found if not found or fact in found.history else found.narrow(*fact)
     return found if found and any(True for _ in found.samples.points(1)) else None
 
 
 def common_regimes(derivations: Sequence[Derivation]) -> list[Common]:
     """For each part of the parameters, every derivation's regime there; None if it has none."""
     if len(derivations) == 1:
-        return [(conditions, [regime]) for conditions, regime in _parts(derivations[0])]
+        return [(part.conditions, [regime]) for part, regime in _parts(derivations[0])]
     models = [derivation.model for derivation in derivations]
     parameters = dict.fromkeys(p for model in models for p in model.parameters)
     added = [c for model in models for c in model.assumptions.added_conditions]
@@ -46,8 +43,8 @@ def common_regimes(derivations: Sequence[Derivation]) -> list[Common]:
         parts = [
             (shared, [*regimes, regime])
             for region, regimes in parts
-            for conditions, regime in _parts(derivation)
-            if (shared := _within(region, conditions))
+            for part, regime in _parts(derivation)
+            if (shared := _within(region, part.region))
         ]
     if not parts:
         raise Refusal("the models have no regime in common")
