@@ -21,14 +21,19 @@ def integrate_then_series(integral, small):
     return sp.series(integral.doit(), small, 0, 2)
 
 
-def attempt(method, *arguments):
+def outcome(method, *arguments):
+    try:
+        return str(method(*arguments))[:400]
+    except Exception as error:
+        return f"{type(error).__name__}: {' '.join(str(error).split())[:120]}"
+
+
+def attempt(*call):
     with multiprocessing.Pool(1) as pool:
         try:
-            return str(pool.apply_async(method, arguments).get(PATIENCE))[:400]
+            return pool.apply_async(outcome, call).get(PATIENCE)
         except multiprocessing.TimeoutError:
             return f"nothing within {PATIENCE} s"
-        except Exception as error:
-            return f"{type(error).__name__}: {' '.join(str(error).split())[:120]}"
 
 
 if __name__ == "__main__":

@@ -107,7 +107,8 @@ def _eliminate(system: set[Row], unknown: Expr) -> set[Row]:
     return kept
 
 
-def _project(system: Iterable[Row], keep: Expr | None) -> set[Row]:
+@lru_cache(maxsize=4096)
+def _project(system: frozenset[Row], keep: Expr | None) -> set[Row]:
     current = set(system)
     while True:
         counts: dict[Expr, int] = {}
@@ -132,12 +133,15 @@ def consequences(system: Iterable[Row], without: Iterable[Expr]) -> list[tuple[E
 
 
 def feasible(system: Iterable[Row]) -> bool:
-    return all(r.constant > 0 or (r.constant == 0 and not r.strict) for r in _project(system, None))
+    return all(
+        r.constant > 0 or (r.constant == 0 and not r.strict)
+        for r in _project(frozenset(system), None)
+    )
 
 
 def bounds(system: Iterable[Row], form: Expr) -> Interval:
     """The range of `form` over a feasible system."""
-    return range_of(_VALUE, _project([*system, *rows(form - _VALUE, ZERO)], _VALUE), {})
+    return range_of(_VALUE, _project(frozenset([*system, *rows(form - _VALUE, ZERO)]), _VALUE), {})
 
 
 def triangular(system: Iterable[Row], unknowns: Sequence[Expr]) -> dict[Expr, set[Row]]:

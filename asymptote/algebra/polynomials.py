@@ -26,6 +26,7 @@ def distribute(first: Expr, second: Expr) -> Expr:
     return Add(*[a * b for a in Add.make_args(first) for b in Add.make_args(second)])
 
 
+@lru_cache(maxsize=16384)
 def summands(expr: Expr) -> tuple[Expr, ...]:
     """The terms of `expr` with products of sums multiplied out; denominators stay whole."""
     if expr.is_Add:

@@ -5,6 +5,7 @@ D = √(a/s). That makes bipartite networks no special case. A reducible one is 
 component, and all that tie for the largest eigenvalue are kept.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,12 +40,12 @@ def _top(links: sparse.csr_array, scale: Array, seed: int) -> tuple[float, Array
         values, vectors = np.linalg.eigh(block)
         return values[-1], np.abs(vectors[np.argsort(order), -1])
     operator = LinearOperator(links.shape, lambda x: scale * (links @ (scale * x)), dtype=float)
-    try:
-        start = random.random(size) * np.sqrt(np.diff(links.indptr))
-        values, vectors = eigsh(operator, 1, which="LA", v0=start, maxiter=5000)
-    except ArpackNoConvergence:
-        raise NumericalFailure("the largest eigenvalue is too close to the next one") from None
-    return values[0], np.abs(vectors[:, 0])
+    start = random.random(size) * np.sqrt(np.diff(links.indptr))
+    for basis, restarts in ((10, 12), (20, 5000)):  # a short basis is faster where the gap is wide
+        with suppress(ArpackNoConvergence):
+            values, vectors = eigsh(operator, 1, which="LA", v0=start, ncv=basis, maxiter=restarts)
+            return values[0], np.abs(vectors[:, 0])
+    raise NumericalFailure("the largest eigenvalue is too close to the next one")
 
 
 def perrons(web: Web, a: Array, runs: int) -> list[Perron]:
