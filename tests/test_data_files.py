@@ -110,6 +110,7 @@ def test_small_networks(saved, text, options, degrees, note):
         ("", "empty"),
         ("# nothing\n", "no edges"),
         ("1 1\n", "no edges"),
+        ("né a\n".encode() + "né b\n".encode("cp1252"), "2: the file mixes"),
         (bytes(range(256)), "not a text file"),
         (gzip.compress(rows("{} {}").encode(), mtime=0)[:-20], "cut short"),
         ("1 2\n3\n", "line 2: the row has 1 field"),
@@ -198,12 +199,14 @@ def test_objects():
         rows("{} {}", COUNTS),
         "count,k\n" + rows("{1},{0}", COUNTS),
         ",degree\n" + rows("{},{}", COUNTS),
+        "sep=;\nk;count\n" + rows("{};{}", COUNTS),
+        "k,count,\n" + rows("{},{},", COUNTS),
         ",degree\n" + rows("{},{}", KARATE.degree),
         "node,degree\n" + rows("{},{}", KARATE.degree),
         "# id degree\n" + rows("{} {}", KARATE.degree),
         rows("n{} {}", KARATE.degree),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_karate_degrees(saved, text):
     assert read_degrees(saved(text)).counts == COUNTS

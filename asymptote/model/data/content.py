@@ -2,11 +2,12 @@
 
 import gzip
 import io
+import re
 import zlib
 from pathlib import Path
 
 from asymptote.errors import InputError
-from asymptote.model.reading import encoding_of
+from asymptote.model.reading import decoded
 
 LARGEST_DATA_FILE = 2_000_000_000
 _CHUNK = 1 << 20
@@ -20,7 +21,7 @@ _CONTROLS = bytes([*range(9), *range(14, 26), *range(27, 32)])
 
 
 def read_content(path: Path) -> bytes:
-    """The file as UTF-8 with Unix line ends. What is not Unicode is read as Windows-1252."""
+    """The file as UTF-8 with Unix line ends."""
     data = _unpacked(path)
     for mark, kind in _ARCHIVES.items():
         if data.startswith(mark):
@@ -28,22 +29,27 @@ def read_content(path: Path) -> bytes:
     data = _as_utf8(data, path)
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if re.match(rb'"?sep=.?"?\n', data):  # a line that Excel reads
+        data = b"#" + data
     if not data or data.isspace():
         raise InputError(f"{path}: the file is empty")
     return data
+
+
+def _check_size(size: int, path: Path) -> None:
+    if size > LARGEST_DATA_FILE:
+        raise InputError(f"{path}: the file holds more than {LARGEST_DATA_FILE / 10**9:g} GB")
 
 
 def _unpacked(path: Path) -> bytes:
     whole = io.BytesIO()
     try:
         with path.open("rb") as file:
+            _check_size(path.stat().st_size, path)
             stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
             while chunk := stream.read(_CHUNK):
                 whole.write(chunk)
-                if whole.tell() > LARGEST_DATA_FILE:
-                    raise InputError(
-                        f"{path}: the file holds more than {LARGEST_DATA_FILE / 10**9:g} GB"
-                    )
+                _check_size(whole.tell(), path)
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError(f"{path}: the gzip file is cut short or damaged") from None
     except OSError as error:
@@ -52,12 +58,7 @@ def _unpacked(path: Path) -> bytes:
 
 
 def _as_utf8(data: bytes, path: Path) -> bytes:
-    encoding = encoding_of(data)
-    for attempt in (encoding, "cp1252") if encoding == "utf-8" else (encoding,):
-        try:
-            text = data if attempt == "utf-8" and data.isascii() else data.decode(attempt).encode()
-        except UnicodeError:
-            continue
-        if b"\0" not in text and not any(byte in text[:4096] for byte in _CONTROLS):
-            return text
-    raise InputError(f"{path}: this is not a text file; save it as UTF-8")
+    text = data if data.isascii() and b"\0" not in data else decoded(data, path).encode()
+    if any(byte in text[:4096] for byte in _CONTROLS):
+        raise InputError(f"{path}: this is not a text file; save it as UTF-8")
+    return text

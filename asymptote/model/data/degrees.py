@@ -22,6 +22,7 @@ _ROLES = {
     r"percent.*|number|(?:n|num|number|no)(?:of)?(?:nodes|vertices)",
     "node": r"(?:node|vertex|user)(?:id|name|label|index)?|id|name|label|index|i|v|",
 }
+_TRAILING = re.compile(rb"(?:[^\n]*[,;]\n)++(?:[^\n]*[,;])?")  # every row ends in a separator
 _ASK = "give --layout histogram (degree, count) or --layout list (node, degree)"
 
 
@@ -31,7 +32,7 @@ def read_degrees(path: Path, header: bool | None = None, layout: Layout | None =
     data = read_content(path)
     if (bare := data.strip()).startswith(b"[") and bare.endswith(b"]") and b"\n" not in bare:
         data = bare[1:-1]
-    table = Table(path, data)
+    table = Table(path, re.sub(rb"(?m)[,;]+$", b"", data) if _TRAILING.fullmatch(data) else data)
     rows = list(table.rows())
     notes: list[str] = []
     titles = _titles(table, header, notes) if rows else None
