@@ -27,6 +27,7 @@ class _ModelReader:
         self.document = document
         self.roles: dict[str, str] = {}
         self.meanings: dict[str, Expr] = {}
+        self.written: dict[Symbol, Expr] = {}
 
     def declare(self, written: str, table: str, key: str) -> Symbol:
         name = canonical(written.strip())
@@ -76,6 +77,7 @@ class _ModelReader:
         for name in order:
             with self.document.at(table, name.name):
                 found[name] = parse_formula(texts[name], self.meanings | {DEGREE.name: DEGREE})
+                self.written[name] = parse_formula(texts[name])
             if abbreviates:
                 self.meanings[name.name] = found[name]
         return {name: found[name] for name in texts}
@@ -171,6 +173,7 @@ def parse_model(source: str, name: str = "model", place: str = "model") -> Model
         observables=tables["observables"],
         notation=reader.notation(),
         network=network,
+        written=reader.written,
     ).narrow()
 
 

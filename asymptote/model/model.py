@@ -24,6 +24,7 @@ class Model(Displayed):
     """A mean-field model. `load` makes one from its file; `narrow` fixes parameters.
 
     With a `network`, each class or node has its own order parameter. `notes` say what was read.
+    `written` has each formula with its abbreviations left in, for display.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Model(Displayed):
     notation: Mapping[str, str] = field(default_factory=dict)
     network: Network | None = None
     notes: tuple[str, ...] = ()
+    written: Mapping[Symbol, Expr] = field(default_factory=dict, repr=False)
 
     @property
     def parameters(self) -> tuple[Symbol, ...]:
@@ -112,6 +114,7 @@ class Model(Displayed):
             rates=each(self.rates),
             definitions=each(self.definitions),
             observables=each(self.observables),
+            written=each(self.written),
         )
 
     def on(self, degrees: Degrees, network: Network | None, notes: tuple[str, ...]) -> "Model":

@@ -199,7 +199,7 @@ def _(model: Model) -> Iterator[str]:
         yield rf"$$P({k}) \propto {show(model.degrees.weight)}, \quad {k} \in [{low}, {high}]$$"
     for table in (model.definitions, model.rates, model.self_consistency, model.observables):
         rate = r"\partial_t " * (table is model.rates)
-        yield from (f"$${rate}{show(name)} = {show(f)}$$" for name, f in table.items())
+        yield from (f"$${rate}{show(name)} = {show(model.written[name])}$$" for name in table)
 
 
 def markdown(result: Any) -> str:

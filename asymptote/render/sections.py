@@ -121,16 +121,18 @@ class ModelSections:
             f", and we take {self.where(stated)}." if stated else "."
         )
         blocks = [
-            *self._block("Define", [(show(name), f) for name, f in model.definitions.items()]),
+            *self._block("Define", [(show(n), model.written[n]) for n in model.definitions]),
             *self._block(
                 f"The class ${k}$ evolves by",
-                [(r"\partial_t " + show(n), f) for n, f in model.rates.items()],
+                [(r"\partial_t " + show(n), model.written[n]) for n in model.rates],
             ),
             *self._block(
                 "The order parameter is fixed by",
-                [(show(n), f) for n, f in model.self_consistency.items()],
+                [(show(n), model.written[n]) for n in model.self_consistency],
             ),
-            *self._block("We also follow", [(show(n), f) for n, f in model.observables.items()]),
+            *self._block(
+                "We also follow", [(show(n), model.written[n]) for n in model.observables]
+            ),
         ]
         yield replace(blocks[0], words=f"{about} {blocks[0].words}")
         yield from blocks[1:]
@@ -242,10 +244,13 @@ class ModelSections:
         )
 
     def results(self) -> list[tuple[str, list[Passage]]]:
-        found = [
-            (self._heading(n, r), list(self._results(r)))
-            for n, r in enumerate(self.derivation.regimes, 1)
-        ]
+        found = []
+        told: dict[str, int] = {}
+        for number, regime in enumerate(self.derivation.regimes, 1):
+            passages = list(self._results(regime))
+            if regime.laws and (first := told.setdefault(repr(passages), number)) != number:
+                passages = [Passage(f"The results are those of {numeral(first)}.")]
+            found.append((self._heading(number, regime), passages))
         return found + [
             (self.where(part.conditions), [Passage(f"Nothing was derived: {words(part.reason)}.")])
             for part in self.derivation.refused
@@ -256,6 +261,11 @@ class ModelSections:
         told: dict[tuple[Step, ...], int] = {}
         found = []
         for number, regime in enumerate(self.derivation.regimes, 1):
+            earlier = [r.steps for r in self.derivation.regimes[:number]].index(regime.steps) + 1
+            if regime.steps and earlier < number:
+                same = Passage(f"The steps are those of {numeral(earlier)}.")
+                found.append((self._heading(number, regime), [same]))
+                continue
             senses = _senses(regime.steps)
             known = [s for s in regime.steps if senses[s] in told and s.kind != "asymptotic"]
             known = [s for s in known if self.print(s.left) != self.critical] * (len(known) > 1)
