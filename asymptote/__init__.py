@@ -11,6 +11,8 @@ from asymptote.errors import AsymptoteError, InputError, Refusal
 
 if TYPE_CHECKING:
     from asymptote.api import (
+        Model,
+        avg,
         check,
         derive,
         expand,
@@ -26,7 +28,9 @@ if TYPE_CHECKING:
 __all__ = [
     "AsymptoteError",
     "InputError",
+    "Model",
     "Refusal",
+    "avg",
     "check",
     "derive",
     "expand",

@@ -3,8 +3,7 @@
 Those with independent jobs send them to their `executor`, if they are given one.
 """
 
-import shlex
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import wraps
 from os import PathLike
@@ -16,10 +15,11 @@ from sympy import Expr, Symbol
 
 from asymptote.display import Displayed
 from asymptote.errors import InputError
-from asymptote.model.assumptions import Values, declared, exact
-from asymptote.model.library import load_model
+from asymptote.model.assumptions import Values, as_texts, declared, exact
+from asymptote.model.library import load_model, shared_out
 from asymptote.model.model import Model
 from asymptote.model.sweeps import sweep_values
+from asymptote.syntax.functions import avg
 from asymptote.syntax.limits import MOST_DIGITS, MOST_TERMS, within
 from asymptote.syntax.names import canonical
 from asymptote.work import working
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from asymptote.render.tables.writing import Table
 
 Source = str | PathLike[str] | Model
-Conditions = Iterable[Any]
+Conditions = Any  # text or a SymPy relation, or several of them
 P = ParamSpec("P")
 T = TypeVar("T")
 
@@ -121,7 +121,7 @@ def verify(
     *,
     set: Values | None = None,
     assume: Conditions = (),
-    terms: int = 1,
+    terms: int | None = None,
     digits: int = 10,
     executor: Executor | None = None,
     **data: Any,
@@ -134,9 +134,9 @@ def verify(
     within("digits", digits, MOST_DIGITS)
     if not isinstance(model, Derivation):
         loaded = load(model, set=set, assume=assume, **data)
-        model = derive_model(loaded, within("terms", terms, MOST_TERMS))
-    elif set or assume or data:
-        raise InputError("a derivation cannot be narrowed; pass the model instead")
+        model = derive_model(loaded, within("terms", 1 if terms is None else terms, MOST_TERMS))
+    elif set or as_texts(assume) or data or terms not in (None, model.terms):
+        raise InputError("a derivation cannot be narrowed or extended; pass the model instead")
     return verify_all([model], digits)[0]
 
 
@@ -201,7 +201,6 @@ def expand(
     """Expand an integral, or a formula that holds some, as `small` tends to zero from above."""
     from asymptote.evidence.integrals import checked
     from asymptote.expansion.integrals import expand_integral
-    from asymptote.syntax.functions import avg
 
     x = Symbol(canonical(str(small)))
     assumptions = declared(set or {}, assume)
@@ -244,7 +243,7 @@ def check(
         [x] if isinstance(x, str) else list(x) for x in (claims, labels, define)
     )
     if (paper := find_paper(source)) is not None:
-        if claims or manuscript or labels or define or small or set or assume:
+        if claims or manuscript or labels or define or small or set or as_texts(assume):
             raise InputError(
                 f"{source} is a paper, which lists its own claims; name a model to add to them"
             )
@@ -261,7 +260,7 @@ def check(
 @_in_turn
 def report(
     source: Source,
-    directory: str | PathLike[str] | None = None,
+    output: str | PathLike[str] | None = None,
     *,
     set: Values | None = None,
     assume: Conditions = (),
@@ -271,15 +270,15 @@ def report(
     executor: Executor | None = None,
     **data: Any,
 ) -> "Report":
-    """Write directory/report.tex, with its figures, for a model or for a paper."""
+    """Write report.tex and its figures into the folder `output`, for a model or for a paper."""
     from asymptote.model.paper import find_paper, paper_of
     from asymptote.render.report import write_report
 
     paper = find_paper(source)
-    if paper is not None and (set or assume or data):
+    if paper is not None and (set or as_texts(assume) or data):
         raise InputError("a paper's report takes no values or data; name one of its models")
     paper = paper or paper_of(load(source, set=set, assume=assume, **data))
-    folder = Path("reports", paper.name) if directory is None else Path(directory)
+    folder = Path("reports", paper.name) if output is None else Path(output)
     return write_report(paper, folder, within("terms", terms, MOST_TERMS), pdf, force)
 
 
@@ -287,45 +286,9 @@ def _listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple) else [given]
 
 
-def _several(
-    sources: Source | Sequence[Source], set: Values | None, assume: Conditions, **data: Any
-) -> list[Model]:
-    """Each value and assumption goes to the models that have its names; all, if none has."""
-    models = [load_model(x) for x in _listed(sources)]
-    if not models:
-        raise InputError("name at least one model")
-    assume = [assume] if isinstance(assume, str) else list(assume)
-
-    def suits(model: Model, names: Iterable[str]) -> bool:
-        fitting = [m for m in models if {*names} <= {s.name for s in m.assumptions.symbols}]
-        return any(m is model for m in fitting) or not fitting
-
-    return [
-        load(
-            model,
-            set={n: x for n, x in (set or {}).items() if suits(model, [canonical(str(n))])},
-            assume=[c for c in assume if suits(model, [s.name for s in declared({}, [c]).symbols])],
-            **data,
-        )
-        for model in models
-    ]
-
-
-def _command(verb: str, sources: Any, options: Mapping[str, Any]) -> str:
-    """The command line that does what a call did."""
-    words = ["asymptote", verb]
-    for source in _listed(sources):
-        words.append(source.name if isinstance(source, Model) else str(source))
-    for name, value in options.items():
-        if isinstance(value, bool):
-            words += [f"--{name}"] if value else ["--no-header"] * (name == "header")
-        elif isinstance(value, list):
-            words += [word for x in value for word in (f"--{name}", str(x))]
-        elif isinstance(value, tuple):
-            words += [f"--{name}", ",".join(map(str, value))]
-        elif isinstance(value, str | int | PathLike) and value != "":
-            words += [f"--{name}", str(value)]
-    return shlex.join(words)
+def _several(sources: Any, set: Values | None, assume: Conditions, **data: Any) -> list[Model]:
+    shares = shared_out([load_model(x) for x in _listed(sources)], set or {}, assume)
+    return [load(model, set=values, assume=own, **data) for model, values, own in shares]
 
 
 @_in_turn
@@ -346,19 +309,20 @@ def table(
     **data: Any,
 ) -> "Table":
     """A table of the models' regimes, or along a sweep. It is written if there is an `output`."""
+    from asymptote.render.command import command_line
     from asymptote.render.files import check_replaceable, write_files
     from asymptote.render.tables.writing import form_of, make_table
 
     path = None if output is None else Path(output)
     wanted = [c for c in (columns.split(",") if isinstance(columns, str) else columns) if c.strip()]
-    assume = [assume] if isinstance(assume, str) else list(assume)
+    assume = as_texts(assume)
     options = {"set": [f"{n}={x}" for n, x in (set or {}).items()], "assume": assume, **data}
     options |= {"columns": ",".join(wanted), "form": form, "sweep": sweep}
     options |= {"digits": digits, "caption": caption, "label": label}
     form, loaded = form_of(form, path), _several(models, set, assume, **data)
     if path is not None:
         check_replaceable(path, force)
-    command = _command("table", models, options | {"output": path})
+    command = command_line("table", _listed(models), options | {"output": path})
     digits = digits if digits is None else within("digits", digits, MOST_DIGITS)
     found = make_table(loaded, wanted, form, sweep, digits, caption, label, command)
     write_files({path: found.text} if path else {}, force)

@@ -111,7 +111,7 @@ def plot(
             kind=kind,
             quantity=quantity,
             range=span,
-            vary={name.strip(): choices.split(",")} if vary else None,
+            vary={name.strip(): choices} if vary else None,
             axes=axis or (),
             csv=csv,
             set=o.assignments(values),

@@ -50,14 +50,14 @@ class _Responses:
         self.model, self.region, self.analysis = model, region, Analysis(region)
         self.terms: dict[Expr, list[Term]] = {}
 
-    def of(self, expr: Expr, count: int) -> list[Term]:
-        """The first terms. They are taken under an average, which binds k."""
+    def of(self, expr: Expr) -> list[Term]:
+        """The first two terms. They are taken under an average, which binds k."""
         if expr not in self.terms:
             order = positive(self.model.order_parameter)
             body = expr.xreplace({self.model.order_parameter: order, DEGREE: positive(DEGREE)})
             series = self.analysis.expansion(avg(body), {order: monomial(S.One, S.One)})
             found: list[Term] = []
-            while len(found) < count and (term := series.term(len(found))):
+            while len(found) < 2 and (term := series.term(len(found))):
                 if term.coefficient.has(LOG) or series.series.growth or not term.exponent.is_number:
                     raise Refusal(
                         f"on a network, the model must be a series in fixed powers of {order}"
@@ -70,7 +70,7 @@ class _Responses:
     def linear(self) -> tuple[Expr, Expr, Term]:
         """φ(λ), a_k and the first nonlinear term."""
         order, control = self.model.order_parameter, self.model.control
-        found = self.of(response(self.model), 2)
+        found = self.of(response(self.model))
         if len(found) < 2 or found[0].exponent != 1:
             raise Refusal(
                 f"on a network, the response must begin with a term linear in {order}, and then "
@@ -170,7 +170,7 @@ class _Branch:
         stand_ins = {}
         ends = self.modes.ends
         for node in (*sorted(formula.atoms(avg), key=sp.default_sort_key), order):
-            terms = [Term(S.One, S.One)] if node == order else self.responses.of(node.args[0], 2)
+            terms = [Term(S.One, S.One)] if node == order else self.responses.of(node.args[0])
             stand_ins[node] = S.Zero
             for term in terms[: 1 + (bool(terms) and terms[0].exponent == 0)]:
                 if term.exponent == 0:
@@ -232,7 +232,7 @@ class _Branch:
         }
         for name, formula in formulas.items() if self.continuous else ():
             if not (formula := local(model, formula)).has(avg):
-                for term in self.responses.of(formula, 2)[:1]:
+                for term in self.responses.of(formula)[:1]:
                     laws[name.name] = means(self._terms(term)), term.exponent * self.beta
         network, around = model.network, means(modes.around(modes.degrees))
         degrees = network.degrees if isinstance(network, Classes) else [int(k) for k in names]

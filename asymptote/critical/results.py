@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal
 
 import sympy as sp
@@ -10,13 +10,14 @@ from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.display import Displayed, Steps
+from asymptote.errors import InputError
 from asymptote.expansion.cases import Refused
 from asymptote.expansion.region import Region
 from asymptote.expansion.steps import Prose, Step, log_of_inverse
 from asymptote.expansion.tidy import held_product
-from asymptote.model.assumptions import holds, substitute
+from asymptote.model.assumptions import Values, exact, holds, substitute
 from asymptote.model.model import Model
-from asymptote.syntax.names import of_class
+from asymptote.syntax.names import canonical, of_class
 
 Transition = Literal["continuous", "discontinuous", "none"]
 Side = Literal["above", "below"]
@@ -60,6 +61,10 @@ class Law:
     short_amplitude: Expr | None = None
     cut_short: str | None = None
 
+    @property
+    def is_power(self) -> bool:
+        return bool(self.log_exponent == 0 and self.barrier == 0)
+
     def shape(self, delta: Expr) -> Expr:
         """The leading law without its amplitude."""
         barrier = sp.exp(-self.barrier / delta**self.barrier_exponent)
@@ -80,7 +85,9 @@ class Law:
             self.barrier_exponent,
         ]
         return own + [
-            f for c in self.corrections for f in (c.coefficient, c.exponent, c.log_exponent)
+            f
+            for c in self.corrections
+            for f in (c.coefficient, c.exponent, c.log_exponent, c.loglog_exponent)
         ]
 
 
@@ -91,6 +98,11 @@ class Working:
     steps: Callable[[], tuple[Step, ...]] = tuple
     integrals: Callable[[], tuple[tuple[Expr, Expr], ...]] = tuple
     holds_where: tuple[Relational, ...] = ()  # if the steps were taken in a part of the regime
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A closure cannot be pickled, so the steps are written out."""
+        written = partial(tuple, self.steps()), partial(tuple, self.integrals())
+        return Working, (*written, self.holds_where)
 
 
 @dataclass(frozen=True)
@@ -152,17 +164,30 @@ class Regime(Displayed):
     def steps(self) -> tuple[Step, ...]:
         return Steps(self.working.steps())
 
+    @property
+    def all_laws(self) -> dict[str, Law]:
+        return {**self.laws, **self.degree_laws}
+
+    @property
+    def direction(self) -> int:
+        """The sign of control − threshold on the ordered side."""
+        return -1 if self.side == "below" else 1
+
     def law_of(self, quantity: str) -> tuple[Law | None, str]:
         """The law of any quantity, that of one class too, and the name that it is verified by."""
-        own = {**self.laws, **self.degree_laws}
+        own = self.all_laws
         for row in self.spectrum.classes if self.spectrum and quantity not in own else ():
             for name, law in row.laws.items():
                 if of_class(name, row.name) == quantity:
                     return law, f"{name} by class"
         return own.get(quantity), quantity
 
-    def holds_at(self, point: Mapping[Symbol, Expr]) -> bool:
-        """Whether the conditions hold at a point; moments are taken to be finite."""
+    def holds_at(self, values: Values) -> bool:
+        """Whether the conditions hold for these values; moments are taken to be finite."""
+        point = {Symbol(canonical(str(name))): exact(x, {}) for name, x in values.items()}
+        used = {s for c in self.conditions if c.rhs is not S.Infinity for s in c.free_symbols}
+        if missing := used - set(point):
+            raise InputError(f"the regime depends on {min(map(str, missing))}, which has no value")
         forms = (
             (substitute(c.lhs - c.rhs, point), c.rel_op)
             for c in self.conditions
@@ -177,7 +202,7 @@ class Regime(Displayed):
 
     @property
     def formulas(self) -> list[Expr]:
-        laws = [*self.laws.values(), *self.degree_laws.values()]
+        laws = list(self.all_laws.values())
         rows = self.spectrum.classes if self.spectrum else ()
         laws += [law for row in rows for law in row.laws.values()]
         return [

@@ -56,6 +56,8 @@ def scaling_of(model: Model, size: Symbol, terms: int) -> Scaling:
             terms=tuple(map(shown, regime.terms)),
             remainder=None if regime.remainder is None else shown(regime.remainder),
             omitted=shown(regime.omitted),
+            last=shown(regime.last),
+            working=tuple,
         )
         for regime in found.regimes
     )

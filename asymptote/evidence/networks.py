@@ -49,9 +49,7 @@ class NetworkExaminer:
         self.regime, self.spectrum, self.point, self.digits = regime, regime.spectrum, point, digits
         self.model = model.narrow(point)
         self.depth: sp.Float | None = None
-        self.side = (1 if regime.side == "above" else -1) * (
-            1 if regime.transition == "continuous" else -1
-        )
+        self.side = regime.direction * (1 if regime.transition == "continuous" else -1)
 
     def _number(self, formula: Expr) -> mpf:
         return to_mpf(evaluate(formula, mpmath.mp.dps, self.point))

@@ -47,7 +47,7 @@ def points_of(region: Region, conditions: Sequence[Relational]) -> list[Point]:
     return [point for i, point in enumerate(found) if point is not None and point not in found[:i]]
 
 
-def spread_over(region: Region, count: int = 3) -> list[Point]:
+def spread_over(region: Region) -> list[Point]:
     """A few different points, for a test that has no regime's edges to go by."""
-    found = [point_in(region, variant) for variant in range(0, 2 * count, 2)]
+    found = [point_in(region, variant) for variant in (0, 2, 4)]
     return [point for i, point in enumerate(found) if point is not None and point not in found[:i]]

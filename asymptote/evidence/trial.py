@@ -45,14 +45,15 @@ class Examiner:
         assert self.model.degrees is not None
         low, high = self.model.degrees.low, self.model.degrees.high
         self.equation = Equation(self.model, {**point, DEGREE: sp.Min(low + 2, high)})
-        self.laws = {**regime.laws, **regime.degree_laws}
+        self.laws = regime.all_laws
         known = {self.model.order_parameter: self.model.order_parameter}
         known |= {**self.model.observables, **self.model.degree_quantities}
         quantities = {
             name.name: formula for name, formula in known.items() if name.name in self.laws
         }
-        side = -1 if regime.side == "below" else 1
-        self.ladder = Ladder(self.equation, quantities, regime.threshold or sp.S.Zero, side)
+        self.ladder = Ladder(
+            self.equation, quantities, regime.threshold or sp.S.Zero, regime.direction
+        )
         self.laws = {name: self._without_zeros(law) for name, law in self.laws.items()}
         self.order = self.model.order_parameter.name
         self.extrapolation: Extrapolation | None = None
@@ -92,9 +93,7 @@ class Examiner:
             derivation = derive_model(self.model, max(ranks, default=0) + 2)
         except AsymptoteError:
             return {}
-        return {
-            n: law for r in derivation.regimes for n, law in {**r.laws, **r.degree_laws}.items()
-        }
+        return {n: law for r in derivation.regimes for n, law in r.all_laws.items()}
 
     @cached_property
     def shape(self) -> Shape:
@@ -263,7 +262,8 @@ class Examiner:
                 signs.add(sign(self.equation.residual(arb(-400), arb(float(value)), 64)))
             except NumericalFailure:
                 continue
-        note = "the stability of the trivial solution at 13 controls from 1/729 to 729"
+        span = f" from {controls[0]} to {controls[-1]}" if controls else ""
+        note = f"the stability of the trivial solution at {len(controls)} controls{span}"
         if len(signs - {0}) == 1:
             yield Check("transition", "pass", note=f"no change in {note}")
         else:

@@ -14,9 +14,9 @@ from asymptote.expansion.finite_parts import Evaluation, FiniteParts
 from asymptote.expansion.region import Region
 from asymptote.expansion.regions import RegionPart
 from asymptote.expansion.series import Series, Term
-from asymptote.expansion.totals import expand_total, unpacked
+from asymptote.expansion.totals import expand_total
 from asymptote.model.assumptions import substitute
-from asymptote.syntax.functions import avg
+from asymptote.syntax.functions import avg, unpacked
 from asymptote.syntax.text_printer import text
 
 

@@ -1,8 +1,8 @@
 """One integral, with no model around it, expanded in every regime of its parameters."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import sympy as sp
 from sympy import Expr, S, Symbol
@@ -41,13 +41,17 @@ class ExpansionRegime:
     exact: bool = False
     last: Expr = field(default=S.Zero, repr=False)  # the smallest order that is kept
     region: Region = field(default_factory=Region, repr=False, compare=False)
-    working: Callable[[], Iterator[Step]] = field(
+    working: Callable[[], Iterable[Step]] = field(
         default=lambda: iter(()), repr=False, compare=False
     )
 
     @property
     def series(self) -> Expr:
         return sp.Add(*self.terms)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A closure cannot be pickled, so the steps are written out."""
+        return vars(self) | {"working": partial(tuple, self.steps)}
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:

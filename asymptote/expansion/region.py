@@ -230,9 +230,9 @@ class Region:
     def below(self, low: Expr, high: Expr) -> bool:
         return self.prover.difference(high, low) == {1}
 
-    def between(self, variable: Symbol, low: Expr, high: Expr, closed: bool = False) -> "Region":
+    def between(self, variable: Symbol, low: Expr, high: Expr) -> "Region":
         """The region with the range of a variable of integration added."""
-        signs = NONNEGATIVE if closed else NONNEGATIVE - ZERO
+        signs = NONNEGATIVE - ZERO
         ends = [(variable - low, signs)] if low.is_finite is not False else []
         ends += [(high - variable, signs)] if high.is_finite is not False else []
         return replace(self, facts=(*self.facts, *ends))

@@ -13,16 +13,11 @@ from asymptote.expansion.regions import Range, RegionPart, by_regions, check_uni
 from asymptote.expansion.scales import SingularPoint
 from asymptote.expansion.series import Series, in_log, monomial
 from asymptote.model.assumptions import substitute
-from asymptote.syntax.functions import avg
+from asymptote.syntax.functions import avg, unpacked
 from asymptote.syntax.names import fresh
 
 _SHORT = 40
 Recorder = Callable[[Expr, Expander, Series, list[RegionPart]], None]
-
-
-def unpacked(total: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
-    *inner, (variable, low, high) = total.limits
-    return total.func(total.function, *inner) if inner else total.function, variable, low, high
 
 
 def _under_the_sign(

@@ -44,6 +44,13 @@ def exact(value: Any, names: Mapping[str, Expr] | None = None) -> Expr:
     return parse_formula(str(value), names)
 
 
+def as_texts(conditions: Any) -> list[str]:
+    """One condition or several, each as text or as a SymPy relation."""
+    listed = [conditions] if isinstance(conditions, str | sp.Basic) else conditions
+    parts = [c for x in listed for c in (x.args if isinstance(x, sp.And) else [x])]
+    return [text(c) if isinstance(c, Relational) else str(c) for c in parts]
+
+
 def holds(form: Expr, operator: str) -> bool:
     value = form if form.is_Rational or form.is_infinite else form.evalf(60, chop=1e-55)
     if not value.is_extended_real:
@@ -128,8 +135,7 @@ class Assumptions:
                 added.append(sp.Eq(names[name], value, evaluate=False))
             else:
                 fixed[names[name]] = value
-        for condition in [conditions] if isinstance(conditions, str) else conditions:
-            written = text(condition) if isinstance(condition, Relational) else str(condition)
+        for written in as_texts(conditions):
             try:
                 added += parse_conditions(written, names)
             except InputError as error:
@@ -169,7 +175,6 @@ class Assumptions:
 
 def declared(values: Values, conditions: Iterable[object]) -> Assumptions:
     """Assumptions with no file behind them: each name that they mention is a parameter."""
-    listed = [conditions] if isinstance(conditions, str) else conditions
-    written = [text(c) if isinstance(c, Relational) else str(c) for c in listed]
+    written = as_texts(conditions)
     names = [*(n for w in written for n in names_in(w)), *(canonical(str(key)) for key in values)]
     return Assumptions(tuple(map(Symbol, dict.fromkeys(names))), ()).narrow(values, written)

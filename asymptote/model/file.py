@@ -21,6 +21,8 @@ from asymptote.syntax.plain import names_in, parse_conditions, parse_formula, su
 _FORMULA_TABLES = ("define", "rates", "self_consistency", "observables")
 _KEYS = ("format", "title", "control", "assume", "degrees", "classes", *_FORMULA_TABLES, "notation")
 
+_JSON_KEYS = ("solutions", "stable")  # they stand beside the names of a model
+
 
 class _ModelReader:
     def __init__(self, document: Document) -> None:
@@ -33,7 +35,7 @@ class _ModelReader:
         name = canonical(written.strip())
         if not re.fullmatch(r"[^\W\d_]\w*", name):
             raise self.document.error(f"'{written}' is not a name", table, key)
-        if name in CONSTANTS or name == DEGREE.name:
+        if name in (*CONSTANTS, DEGREE.name, *_JSON_KEYS):
             raise self.document.error(f"the name '{name}' is reserved", table, key)
         if name in self.roles:
             raise self.document.error(f"'{name}' is already {self.roles[name]}", table, key)

@@ -1,14 +1,17 @@
 """Finds a model by its path or its name."""
 
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
 from asymptote.errors import InputError
+from asymptote.model.assumptions import Values, as_texts
 from asymptote.model.file import parse_model
 from asymptote.model.model import Model
 from asymptote.model.reading import read_text
 from asymptote.model.shipped import shipped_models, shipped_papers
-from asymptote.syntax.plain import suggestion
+from asymptote.syntax.names import canonical
+from asymptote.syntax.plain import names_in, suggestion
 
 
 def load_model(source: str | PathLike[str] | Model) -> Model:
@@ -33,3 +36,24 @@ def is_file(path: Path) -> bool:
         return path.exists() and not path.is_dir()
     except (OSError, ValueError):
         return False
+
+
+def shared_out(
+    models: Sequence[Model], values: Values, conditions: object
+) -> list[tuple[Model, Values, list[str]]]:
+    """Each value and condition goes to the models that have its names; to all, if none has."""
+    if not models:
+        raise InputError("name at least one model")
+
+    def suits(model: Model, names: Iterable[str]) -> bool:
+        fitting = [m for m in models if {*names} <= {s.name for s in m.assumptions.symbols}]
+        return any(m is model for m in fitting) or not fitting
+
+    return [
+        (
+            model,
+            {name: x for name, x in values.items() if suits(model, [canonical(str(name))])},
+            [c for c in as_texts(conditions) if suits(model, names_in(c))],
+        )
+        for model in models
+    ]

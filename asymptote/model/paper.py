@@ -87,7 +87,10 @@ def find_paper(source: object) -> Paper | None:
     if not path or not document or "models" not in document.data or "control" in document.data:
         return None
     data = document.data
-    document.allow(data, _KEYS + _SHIPPED_ONLY * (not own))
+    shipped = not own or read_text(path) in map(read_text, shipped_papers().values())
+    for key in (key for key in _SHIPPED_ONLY if key in data and not shipped):
+        raise document.error("only the shipped papers may have this key; remove it", "", key)
+    document.allow(data, _KEYS + _SHIPPED_ONLY * shipped)
     models = {}
     for label, name in document.table("models").items():
         beside = path.parent / document.text(name, "models", label)

@@ -16,6 +16,7 @@ from asymptote.numeric.balls import NotReal, NumericalFailure, Undefined, log2, 
 from asymptote.numeric.quadrature import Integrand, Quadrature
 from asymptote.numeric.roots import find_root
 from asymptote.numeric.sums import Summation
+from asymptote.syntax.functions import unpacked
 
 Moving = Mapping[str, arb]
 Columns = dict[Expr, list[arb]]
@@ -213,9 +214,8 @@ class _Total:
     """An integral or a sum, cut at the kinks of its integrand."""
 
     def __init__(self, frame: _Frame, expr: Expr) -> None:
-        *inner, (variable, low, high) = expr.limits
+        self.body, variable, low, high = unpacked(expr)
         self.frame, self.owner, self.expr, self.name = frame, frame.owner, expr, variable.name
-        self.body = expr.func(expr.function, *inner) if inner else expr.function
         self.f = frame.integrand(stabilised(self.body), self.name)
         self.precision = 4 * frame.bits + 200
         with ctx.workprec(self.precision):

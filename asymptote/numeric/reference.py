@@ -1,4 +1,4 @@
-"""The same integrals by plain `mpmath.quad`, sharing no code with the fast path.
+"""The same integrals by plain `mpmath.quad`, sharing no arithmetic with the fast path.
 
 The integrand is taken as written. The variable is ln k, the range is cut at kinks and into
 panels that double, and each panel is rescaled, because mpmath's tolerance is absolute. It is
@@ -16,6 +16,7 @@ from sympy import Expr
 
 from asymptote.numeric.balls import NumericalFailure
 from asymptote.numeric.evaluator import switches
+from asymptote.syntax.functions import unpacked
 
 Values = Mapping[str, Any]
 _FARTHEST = 2**13
@@ -122,8 +123,7 @@ def _sum(f: Callable[[mpf], mpf], low: int, high: mpf, reach: mpf, digits: int) 
 
 
 def _total(expr: Expr, values: Values, digits: int) -> mpf:
-    *inner, (variable, *ends) = expr.limits
-    body = expr.func(expr.function, *inner) if inner else expr.function
+    body, variable, *ends = unpacked(expr)
     compiled, (low, high) = _compiled(body, digits), (_compiled(e, digits)(values) for e in ends)
     sizes = [abs(mp.log(abs(values[s.name]))) for s in expr.free_symbols if values[s.name]]
     reach = 8 + 1.5 * sum(sizes)

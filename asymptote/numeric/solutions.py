@@ -1,6 +1,6 @@
 """Stationary solutions to the digits asked for, at one value of the control or along a sweep."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, KeysView, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
@@ -30,6 +30,12 @@ class Solution:
 
     def __getitem__(self, name: str) -> sp.Float:
         return self.values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.values)
+
+    def keys(self) -> KeysView[str]:
+        return self.values.keys()
 
 
 @dataclass(frozen=True)

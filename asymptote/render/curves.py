@@ -42,7 +42,7 @@ class Curves:
         }
         self.formula = next(f for name, f in formulas.items() if name.name == quantity)
         self.equation = Equation(self.model, model.assumptions.values)
-        self.side = -1 if regime and regime.side == "below" else 1
+        self.side = regime.direction if regime else 1
         self.law = regime.laws.get(quantity) if regime else None
         threshold = regime.threshold if regime else None
         self.ladder = Ladder(

@@ -178,6 +178,7 @@ def solutions_json(found: "Solutions") -> Json:
             | {"solutions": [numbers(s.values) | {"stable": s.stable} for s in p.solutions]}
             for p in found.points
         ],
+        "unknown": dict(found.unknown),
         "folds": [control(p) | numbers(p.solutions[0].values) for p in found.folds],
         "peaks": [control(p) | numbers(p.solutions[0].values) for p in found.peaks],
     }

@@ -135,7 +135,7 @@ def _key(model: Model, regime: Regime, quantity: str) -> str:
     if law is None:
         return values.kind_of(regime)
     printer = model.latex_printer()
-    if law.log_exponent != 0 or law.barrier != 0:
+    if not law.is_power:
         shape = printer.flat(law.shape(values.variable(model, regime)))
         return rf"${printer.name(quantity)} \sim {shape}$"
     name = r"\beta" if "beta" not in model.names else rf"\beta_{{{printer.name(quantity)}}}"
@@ -177,7 +177,7 @@ def diagram(
                 ", " if same else "\n"
             ) + f"${model.latex_printer()(values.threshold_symbol(model))} = 0$"
         law = regime.laws.get(quantity)
-        thick = law is not None and (law.log_exponent != 0 or law.barrier != 0)
+        thick = law is not None and not law.is_power
         phases.append(
             Phase(
                 label, *extent, regime.threshold == 0, regime.transition == "discontinuous", thick

@@ -15,11 +15,14 @@ def check_replaceable(path: Path, force: bool) -> None:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a directory")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is not a regular file")
         if force or not path.exists() or not (content := path.read_bytes()):
             return
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    if MARK.encode() not in (content if content.startswith(b"%PDF") else content[:1500]):
+    head = content[:1500] + b"".join(content.split(b"\n", 2)[:2])
+    if MARK.encode() not in (content if content.startswith(b"%PDF") else head):
         raise InputError(f"{path} was not written by Asymptote; --force replaces it")
 
 

@@ -20,7 +20,7 @@ class NetworkCurves:
             raise Refusal("there is no threshold to draw the branch from")
         self.fields, self.quantity, self.law = Fields(model), quantity, regime.law_of(quantity)[0]
         self.threshold = float(evaluate(regime.threshold, 17))
-        self.side, self.continuous = 1 if regime.side == "above" else -1, bool(regime.laws)
+        self.side, self.continuous = regime.direction, bool(regime.laws)
 
     def _at(self, distance: float) -> list[Sample]:
         control = self.threshold + self.side * distance

@@ -52,7 +52,7 @@ def _regime(show: LatexPrinter, regime: Regime, critical: Symbol, x: Symbol) -> 
     yield f"**{values.kind_of(regime).capitalize()}** {_where(show, regime.conditions)}"
     if regime.threshold is not None:
         yield f"$${equations.equation(show, show(critical), '=', [regime.threshold], _LINE)}$$"
-    for name, law in {**regime.laws, **regime.degree_laws}.items():
+    for name, law in regime.all_laws.items():
         pieces = law_pieces(show, law, x, _LINE - 7, law.amplitude)
         yield "$$" + equations.aligned(show.name(name), r"\simeq", pieces, _LINE) + "$$"
     if (spectrum := regime.spectrum) is not None:

@@ -45,6 +45,7 @@ def _span(written: str | Sequence[Any], what: str) -> tuple[float, float]:
 def _chart(
     models: Sequence[Model], kind: Any, quantity: str, span: Any, vary: Mapping[str, Sequence[Any]]
 ) -> tuple[Chart, Rows]:
+    vary = {name: xs.split(",") if isinstance(xs, str) else xs for name, xs in vary.items()}
     if len(vary) > 1:
         raise InputError("one parameter can be varied at a time")
     choices = [{Symbol(canonical(str(n))): exact(x, {})} for n, xs in vary.items() for x in xs] or [
@@ -75,9 +76,9 @@ def _chart(
     rows += [
         [
             names[line.label],
-            f"{s.x:.10g}",
-            f"{s.value:.6g}",
-            "" if s.law is None else f"{s.law:.6g}",
+            float(f"{s.x:.10g}"),
+            float(f"{s.value:.6g}"),
+            None if s.law is None else float(f"{s.law:.6g}"),
             s.stable,
         ]
         for line in chart.lines
@@ -111,9 +112,7 @@ def _phases(models: Sequence[Model], quantity: str, axes: Sequence[str]) -> tupl
             ", ".join(show.conditions(regime.conditions)),
             regime.transition,
             "" if regime.threshold is None else show(regime.threshold),
-            show(law.exponent)
-            if (law := regime.laws.get(quantity)) and law.log_exponent == law.barrier == 0
-            else "",
+            show(law.exponent) if (law := regime.laws.get(quantity)) and law.is_power else "",
         ]
         for regime in first.regimes
     ]
@@ -144,6 +143,8 @@ def make_plot(
     for path in filter(None, paths):
         check_replaceable(path, force)
     for model in models:
+        if len(model.self_consistency) > 1:
+            raise Refusal(f"{model.name} has several order parameters; `solve` gives its solutions")
         quantity = checked_quantity(model, quantity, list(model.class_quantities))
     panel, rows = (
         _phases(models, quantity, axes)

@@ -84,8 +84,8 @@ class ModelSections:
     def where(self, conditions: Sequence[Expr]) -> str:
         return listed([f"${c}$" for c in equations.conditions(self.print, conditions)])
 
-    def _display(self, left: str, value: Expr, end: str = "", relation: str = "=") -> str:
-        return equations.equation(self.print, left, relation, [value], LINE, end=end)
+    def _display(self, left: str, value: Expr, end: str = "") -> str:
+        return equations.equation(self.print, left, "=", [value], LINE, end=end)
 
     def _block(self, opening: str, pairs: Sequence[tuple[str, Expr]]) -> Iterator[Passage]:
         ends = [","] * (len(pairs) - 1) + ["."]
@@ -180,7 +180,7 @@ class ModelSections:
 
     def _results(self, regime: Regime) -> Iterator[Passage]:
         show, x = self.print, values.variable(self.model, regime)
-        laws = {**regime.laws, **regime.degree_laws}
+        laws = regime.all_laws
         if regime.threshold is not None:
             kind = f"The transition is {values.kind_of(regime)}"
             kind += f", with order for ${self.control} < {self.critical}$" * (

@@ -124,12 +124,12 @@ def _spectrum(page: Page, model: Model, spectrum: "Spectrum") -> None:
 def _regime(page: Page, model: Model, regime: "Regime", number: str, steps: bool) -> None:
     page.say()
     control, critical = page.print(model.control), page.print(values.threshold_symbol(model))
-    side = f", ordered for {control} {'>' if regime.side == 'above' else '<'} {critical}"
+    side = f", ordered for {control} < {critical}"
     kind = values.kind_of(regime) + (side if regime.side == "below" else "")
     page.say(number + ": ".join(filter(None, [page.where(regime.conditions), kind])))
     if regime.threshold is not None:
         page.say(f"{critical} = {_with_value(page, model, regime.threshold)}", 2)
-    laws = {**regime.laws, **regime.degree_laws}
+    laws = regime.all_laws
     for name, law in laws.items():
         _law(page, model, name, law, values.variable(model, regime))
     for symbol in list(regime.abbreviations)[1:]:

@@ -66,12 +66,10 @@ def lower_bound(bound: Expr) -> Expr:
     return Float(str(Context(prec=6, rounding=ROUND_FLOOR).plus(value)), 6)
 
 
-def some_classes(spectrum: "Spectrum", most: int = 20) -> list["ClassRow"]:
-    """All the classes, or so many of them, spread from the first to the last."""
+def some_classes(spectrum: "Spectrum") -> list["ClassRow"]:
+    """All the classes, or 20 of them, spread from the first to the last."""
     last = len(spectrum.classes) - 1
-    return [
-        spectrum.classes[i] for i in sorted({round(j * last / (most - 1)) for j in range(most)})
-    ]
+    return [spectrum.classes[i] for i in sorted({round(j * last / 19) for j in range(20)})]
 
 
 def class_entries(spectrum: "Spectrum", row: "ClassRow", show: Callable[[Expr], str]) -> list[str]:

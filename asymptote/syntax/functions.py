@@ -121,12 +121,16 @@ _SPELLINGS = {
 }
 
 
+def unpacked(total: Expr) -> tuple[Expr, sp.Symbol, Expr, Expr]:
+    """The body, the variable and the limits of the outermost integral or sum."""
+    *inner, (variable, low, high) = total.limits
+    return total.func(total.function, *inner) if inner else total.function, variable, low, high
+
+
 def call_of(expr: Expr) -> tuple[str, tuple[Expr, ...]]:
     """The name and the arguments under which the language knows a function value."""
     if isinstance(expr, sp.Integral | sp.Sum):
-        *inner, outer = expr.limits
-        body = expr.func(expr.function, *inner) if inner else expr.function
-        return "sum" if isinstance(expr, sp.Sum) else "integral", (body, *outer)
+        return "sum" if isinstance(expr, sp.Sum) else "integral", unpacked(expr)
     name = type(expr).__name__
     return _SPELLINGS.get(name, name), expr.args
 

@@ -1,7 +1,7 @@
 """Bounds on what a formula may ask for, so that `9^9^9` is refused and not computed."""
 
 from lark import Tree
-from sympy import Expr, Mul
+from sympy import Expr, Mul, S
 
 from asymptote.errors import InputError
 
@@ -43,8 +43,17 @@ def checked_power(base: Expr, exponent: Expr) -> Expr:
     return base**exponent
 
 
+def check_count(name: str, given: int, fewest: int, most: int) -> None:
+    if not fewest <= given <= most:
+        count = str(fewest) if fewest == most else f"{fewest} to {most}"
+        raise InputError(f"{name} takes {count} argument(s), not {given}")
+
+
 def check_call(name: str, arguments: list[Expr]) -> None:
     """SymPy writes out these functions at whole numbers, however large."""
     exact = name in ("factorial", "Gamma", "binomial", "zeta", "digamma")
-    if exact and any(a.is_Rational and abs(a) > LARGEST_INDEX for a in arguments):
+    if name == "sqrt":
+        checked_power(arguments[0], S.Half)
+    indices = arguments if exact else arguments[:1] * (name == "polylog")
+    if any(a.is_Rational and abs(a) > LARGEST_INDEX for a in indices):
         raise InputError(f"{name} takes numbers up to {LARGEST_INDEX}")

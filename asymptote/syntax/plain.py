@@ -13,7 +13,13 @@ from sympy.core.relational import Relational
 
 from asymptote.errors import InputError
 from asymptote.syntax.functions import BINDERS, CONSTANTS, DEGREE, FUNCTIONS
-from asymptote.syntax.limits import LONGEST_FORMULA, check_call, check_nesting, checked_power
+from asymptote.syntax.limits import (
+    LONGEST_FORMULA,
+    check_call,
+    check_count,
+    check_nesting,
+    checked_power,
+)
 from asymptote.syntax.names import canonical
 
 _GRAMMAR = r"""
@@ -176,9 +182,10 @@ class _Reader:
             hint = hint or suggestion(name, list(FUNCTIONS))
             raise self.fail(f"'{name}' is not a function{hint}", token)
         build, fewest, most = FUNCTIONS[name]
-        if not fewest <= len(arguments) <= most:
-            count = str(fewest) if fewest == most else f"{fewest} to {most}"
-            raise self.fail(f"{name} takes {count} argument(s), not {len(arguments)}", token)
+        try:
+            check_count(name, len(arguments), fewest, most)
+        except InputError as error:
+            raise self.fail(str(error), token) from None
         inner = bound | {DEGREE.name} if name == "avg" else bound
         if name in BINDERS:
             variable = arguments[1]

@@ -136,7 +136,7 @@ class Limit:
             says,
             derived=derived,
             seek_witness=seek,
-            is_slow=true.log_exponent != 0 or true.barrier != 0,
+            is_slow=not true.is_power,
         )
 
     def _misplaced_control(self, right: Expr, true: Law, claimed: Law) -> tuple[str | Expr, ...]:

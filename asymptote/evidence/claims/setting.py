@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 from asymptote.errors import InputError
-from asymptote.model.assumptions import Values, declared, substitute
+from asymptote.model.assumptions import Values, as_texts, declared, substitute
 from asymptote.model.model import Model
 from asymptote.syntax.claims import Statement, Vocabulary
 from asymptote.syntax.functions import DEGREE
@@ -33,7 +33,7 @@ class Setting:
         model: Model, values: Values, assume: Iterable[object], small: str | None
     ) -> "Setting":
         """`values` and `assume` may bring parameters that the model does not have."""
-        conditions = [assume] if isinstance(assume, str) else list(assume)
+        conditions = as_texts(assume)
         own = [s for s in declared_names(values, conditions) if s.name not in model.names]
         assumptions = replace(model.assumptions, symbols=(*model.assumptions.symbols, *own))
         model = replace(model, assumptions=assumptions).narrow(values, conditions)

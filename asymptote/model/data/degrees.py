@@ -27,8 +27,6 @@ _ASK = "give --layout histogram (degree, count) or --layout list (node, degree)"
 
 
 def read_degrees(path: Path, header: bool | None = None, layout: Layout | None = None) -> Histogram:
-    if layout not in (None, "list", "histogram"):
-        raise InputError(f"--layout is list or histogram, not {layout}")
     data = read_content(path)
     if (bare := data.strip()).startswith(b"[") and bare.endswith(b"]") and b"\n" not in bare:
         data = bare[1:-1]

@@ -36,8 +36,9 @@ def _is_by_node(source: Mapping[Any, Any], name: str) -> bool:
     )
 
 
-def histogram_of(source: Any, layout: str | None = None, name: str = "the degrees") -> Histogram:
+def histogram_of(source: Any, layout: str | None = None) -> Histogram:
     """From the degree of each node, or from a mapping of degrees to counts or shares."""
+    name = "the degrees"
     counts: dict[int, Fraction] = {}
     if type(source).__name__.endswith("DegreeView"):  # NetworkX's G.degree
         source = [degree for _, degree in source]

@@ -152,9 +152,8 @@ def _cell(
         return Cell(word="not derived", verdict="inconclusive")
     shape = law.shape(values.variable(model, regime))
     cell = partial(Cell, verdict=verdict, side=regime.side)
-    is_power = law.log_exponent == 0 and law.barrier == 0
     if column.kind == "exponent":
-        return cell(law.exponent) if is_power else cell(None, shape)
+        return cell(law.exponent) if law.is_power else cell(None, shape)
     amplitude = _amplitude(model, regime, law, with_threshold)
     return cell(amplitude, shape if column.kind == "law" else S.One)
 
@@ -248,9 +247,10 @@ def of_solutions(found: Sequence[Solutions], wanted: Sequence[str]) -> Content:
         cells = []
         for column in columns:
             solutions = found[column.model or 0]
-            stable = next((s for s in solutions.points[n].solutions if s.stable), None)
+            there = solutions.points[n].solutions
+            stable = next((s for s in there if s.stable), None)
             if stable is None:
-                cells.append(Cell(word="trivial"))
+                cells.append(Cell(word="none stable" if there else "trivial only"))
             elif column.quantity not in stable.values:
                 cells.append(Cell(word="no value", verdict="inconclusive"))
             else:

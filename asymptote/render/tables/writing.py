@@ -84,7 +84,7 @@ def make_table(
     digits: int | None,
     caption: str,
     label: str,
-    command: str,
+    command: str | None,
 ) -> Table:
     """`command` is what regenerates the table. `digits` asks for values in place of formulas."""
     if not re.fullmatch(r"[A-Za-z0-9:._/-]*", label):
@@ -99,11 +99,12 @@ def make_table(
         decimals = digits is not None and form != "macros"
         verifications = _verified(models)
         content = contents.of_regimes(verifications, columns, digits or _DIGITS, decimals)
-    markdown, command = plain.markdown(content, caption), " ".join(command.splitlines())
+    markdown = plain.markdown(content, caption)
+    origin = f"Regenerate with: {command}" if command else "Written by a call of asymptote.table."
     if form == "csv":
         text = plain.comma_separated(content)
     elif form == "markdown":
-        text = f"<!-- {MARK}. Regenerate with: {command.replace('>', '&gt;')} -->\n\n{markdown}"
+        text = f"<!-- {MARK}. {origin.replace('>', '&gt;')} -->\n\n{markdown}"
     else:
         body = {
             "latex": lambda: as_floats(content, caption, label),
@@ -111,5 +112,5 @@ def make_table(
             "macros": lambda: as_macros(content),
         }[form]()
         needed = ",".join(name for name, sign in _PACKAGES.items() if re.search(sign, body))
-        text = f"% {MARK}. Needs \\usepackage{{{needed}}}\n% Regenerate with: {command}\n{body}"
+        text = f"% {MARK}. Needs \\usepackage{{{needed}}}\n% {origin}\n{body}"
     return Table(text + "\n", content.verdict, markdown)

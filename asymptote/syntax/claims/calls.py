@@ -7,17 +7,11 @@ from sympy import Expr, Lambda, Symbol
 
 from asymptote.errors import InputError
 from asymptote.syntax.claims.statements import BigO
-from asymptote.syntax.functions import DEGREE, FUNCTIONS, avg, hyp2f1
-from asymptote.syntax.limits import LARGEST_INDEX, check_call, checked_power
+from asymptote.syntax.functions import DEGREE, FUNCTIONS, avg, hyp2f1, unpacked
+from asymptote.syntax.limits import check_call, check_count, checked_power
 from asymptote.syntax.names import fresh
 
 _LARGEST_RADICAND_BITS = 1000
-
-
-def _check_count(name: str, arguments: list[Expr], fewest: int, most: int) -> None:
-    if not fewest <= len(arguments) <= most:
-        count = str(fewest) if fewest == most else f"{fewest} to {most}"
-        raise InputError(f"{name} takes {count} argument(s), not {len(arguments)}")
 
 
 def power(base: Expr, exponent: Expr) -> Expr:
@@ -33,25 +27,23 @@ def built_in(name: str, arguments: list[Expr]) -> Expr:
     if name == "O":
         return BigO(*arguments)
     if name == "Beta":
-        _check_count("B", arguments, 2, 2)
+        check_count("B", len(arguments), 2, 2)
         a, b, both = (built_in("Gamma", [x]) for x in (*arguments, sp.Add(*arguments)))
         return a * b / both
     if name.startswith("hyper"):
         p, q = int(name[-2]), int(name[-1])
-        _check_count(f"{p}F{q}", arguments, p + q + 1, p + q + 1)
+        check_count(f"{p}F{q}", len(arguments), p + q + 1, p + q + 1)
         if len(arguments) == 4 and p == 2:
             return hyp2f1(*arguments)
         return sp.hyper(arguments[:p], arguments[p:-1], arguments[-1])
     build, fewest, most = FUNCTIONS[name]
-    _check_count(name, arguments, fewest, most)
+    check_count(name, len(arguments), fewest, most)
     check_call(name, arguments)
-    if name == "polylog" and arguments[0].is_Rational and abs(arguments[0]) > LARGEST_INDEX:
-        raise InputError(f"Li takes orders up to {LARGEST_INDEX}")
     return power(arguments[0], sp.S.Half) if name == "sqrt" else build(*arguments)
 
 
 def own(name: str, function: Lambda, arguments: list[Expr]) -> Expr:
-    _check_count(name, arguments, len(function.variables), len(function.variables))
+    check_count(name, len(arguments), len(function.variables), len(function.variables))
     return substituted(function.expr, dict(zip(function.variables, arguments, strict=True)))
 
 
@@ -64,8 +56,7 @@ def substituted(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
     if isinstance(expr, avg) and DEGREE.name in incoming:
         raise InputError("the degree k cannot be passed into an average; rename the variable")
     if isinstance(expr, sp.Integral | sp.Sum):
-        *inner, (x, *ends) = expr.limits
-        body = expr.func(expr.function, *inner) if inner else expr.function
+        body, x, *ends = unpacked(expr)
         taken = incoming | {s.name for s in expr.atoms(Symbol)}
         y = Symbol(fresh([x.name], taken), **x.assumptions0) if x.name in incoming else x
         ends = [substituted(end, values) for end in ends]
