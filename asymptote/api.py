@@ -5,6 +5,7 @@ Those with independent jobs send them to their `executor`, if they are given one
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import wraps
 from os import PathLike
 from pathlib import Path
@@ -300,6 +301,7 @@ def table(
     form: str | None = None,
     caption: str = "",
     label: str = "",
+    names: str | Sequence[str] = (),
     sweep: str | None = None,
     digits: int | None = None,
     set: Values | None = None,
@@ -319,7 +321,12 @@ def table(
     options = {"set": [f"{n}={x}" for n, x in (set or {}).items()], "assume": assume, **data}
     options |= {"columns": ",".join(wanted), "form": form, "sweep": sweep}
     options |= {"digits": digits, "caption": caption, "label": label}
+    titles = [x.strip() for x in (names.split(",") if isinstance(names, str) else names) if x]
+    options["names"] = ",".join(titles)
     form, loaded = form_of(form, path), _several(models, set, assume, **data)
+    if titles and len(titles) != len(loaded):
+        raise InputError(f"give one name for each of the {len(loaded)} models")
+    loaded = [replace(m, name=n) for m, n in zip(loaded, titles, strict=False)] or loaded
     if path is not None:
         check_replaceable(path, force)
     command = command_line("table", _listed(models), options | {"output": path})
@@ -337,8 +344,8 @@ def plot(
     kind: str = "branch",
     quantity: str = "",
     range: str | Sequence[Any] | None = None,
-    vary: Mapping[str, Sequence[Any]] | None = None,
-    axes: Sequence[str] = (),
+    vary: str | Mapping[str, Sequence[Any]] | None = None,
+    axes: Sequence[str] | Mapping[str, Sequence[Any]] = (),
     csv: str | PathLike[str] | None = None,
     set: Values | None = None,
     assume: Conditions = (),
@@ -351,4 +358,11 @@ def plot(
 
     figure, numbers = (None if x is None else Path(x) for x in (output, csv))
     loaded = _several(models, set, assume, **data)
+    if isinstance(vary, str):
+        name, equals, choices = vary.partition("=")
+        if not (name and equals and choices):
+            raise InputError(f"--vary {vary}: write NAME=A,B,C, as in gamma=5/2,3,4")
+        vary = {name.strip(): choices}
+    if isinstance(axes, Mapping):
+        axes = [f"{name}={':'.join(map(str, _listed(span)))}" for name, span in axes.items()]
     return make_plot(loaded, kind, quantity, range, vary or {}, axes, (figure, numbers), force)

@@ -36,6 +36,7 @@ GOOD = (ROOT / "derivations" / "dias-hase-2021" / "s-sis.toml").read_text()
         ('rho = "avg(rho_k)"', 'rho = "avg(rho_k) + rho"', 16, "defined by itself"),
         ('rho = "avg(rho_k)"', 'Theta = "avg(rho_k)"', 16, "already"),
         ('rho = "avg(rho_k)"', "[notation]\nTheta = '\\input{x}'", 17, "\\input"),
+        ('rho = "avg(rho_k)"', '[notation]\nTheta = "\\theta"', 17, "single quotes"),
         ("title", "format = 2\ntitle", 1, "format 1"),
     ],
 )

@@ -4,9 +4,11 @@ import csv
 import math
 
 import pytest
+import sympy as sp
 from support import model
 
 import asymptote
+from asymptote.render.phases import Plane
 
 AT_3 = ("sis", "--set", "gamma=3", "--set", "m=1", "--quantity", "Theta")
 
@@ -73,6 +75,7 @@ def test_each_format_is_the_same_every_time(cli, tmp_path, suffix, start):
     ("options", "message"),
     [
         ("", "set gamma, m"),
+        ("--vary gamma", "NAME=A,B,C"),
         ("--kind pie", "one of branch"),
         ("-o f.jpg", ".pdf, .svg or .png"),
         ("--set gamma=3 --set m=1 --range 2:1", "LOW:HIGH"),
@@ -83,3 +86,15 @@ def test_faults(cli, tmp_path, monkeypatch, options, message):
     monkeypatch.chdir(tmp_path)
     run = cli("plot", "sis", *options.split())
     assert run.status == 2 and message in run.err and not list(tmp_path.iterdir())
+
+
+def test_the_control_against_a_parameter():
+    panel = asymptote.plot("sis", kind="phases", set={"m": 1})._panel
+    gamma, control = panel.plane.grid()
+    clear = abs(control - (gamma - 3) / (gamma - 2)) > 0.01
+    assert ((panel.phases[-1].inside > 0) == (control < (gamma - 3) / (gamma - 2)))[clear].all()
+
+
+def test_a_pole_is_no_boundary():
+    plane = Plane(*sp.symbols("x y"), (1, 2), (-1, 1))
+    assert plane.extent([sp.Eq(plane.x / plane.y, sp.Rational(1, 2))]) is None

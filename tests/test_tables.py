@@ -11,6 +11,7 @@ from support import close, model_text, overfull_lines, paper_of, sharing, value,
 
 import asymptote
 from asymptote.model.shipped import shipped_models
+from asymptote.render.escape import words_and_mathematics
 from asymptote.render.tables import writing
 
 CLASSES = ["{article}", "[preprint,12pt]{elsarticle}", "[twocolumn,aps,pre]{revtex4-2}"]
@@ -155,3 +156,23 @@ def test_the_comment_regenerates_the_table(cli, tmp_path):
 def test_faults(cli, options, message):
     run = cli("table", "sis", *options.split())
     assert (run.status, run.out) == (2, "") and message in run.err
+
+
+def test_new_symbols_keep_clear_of_the_notation(tmp_path):
+    path = tmp_path / "mine.toml"
+    path.write_text(model_text(assume=["3 < gamma < 4", "m >= 1"]) + "[notation]\nm = '\\delta'")
+    assert r"$\epsilon = \lambda - \lambda_c$" in asymptote.table(path).text
+    both = asymptote.table(["sis", path], assume="3 < gamma < 4", names="one,other").text
+    assert r"\delta^" not in both and "other" in both
+
+
+@pytest.mark.parametrize(
+    ("typed", "written"),
+    [
+        ("k² at $5 and $10", r"k\textsuperscript{2} at \$5 and \$10"),
+        (r'"q" at $\lc$', r"``q'' at $\lc$"),
+        (r"$\csname input\endcsname$", r"\$\textbackslash{}csname"),
+    ],
+)
+def test_captions(typed, written):
+    assert words_and_mathematics(typed, own_macros=True).startswith(written)

@@ -8,7 +8,6 @@ import typer
 import asymptote
 from asymptote.cli import options as o
 from asymptote.cli.supervision import supervised
-from asymptote.errors import InputError
 
 Models = Annotated[
     list[str], typer.Argument(metavar="MODEL...", help="Model files, or names of shipped models.")
@@ -40,6 +39,7 @@ def table(
     ] = None,
     caption: Annotated[str, _option("TEXT", "Printed as typed, but for $mathematics$.")] = "",
     label: Annotated[str, _option("NAME", "For \\ref.")] = "",
+    names: Annotated[str, _option("LIST", "What to call the models; else as their files.")] = "",
     sweep: Annotated[
         str | None, _option("NAME=FIRST:LAST:COUNT", "A numerical table along a parameter.")
     ] = None,
@@ -61,6 +61,7 @@ def table(
             form=form,
             caption=caption,
             label=label,
+            names=names,
             sweep=sweep,
             digits=digits,
             set=o.assignments(values),
@@ -101,9 +102,6 @@ def plot(
     timeout: o.Timeout = o.TIMEOUT,
 ) -> None:
     """A figure sized for a journal's column."""
-    name, equals, choices = (vary or "").partition("=")
-    if vary is not None and not (name and equals and choices):
-        raise InputError(f"--vary {vary}: write NAME=A,B,C, as in gamma=5/2,3,4")
     with supervised(timeout, jobs):
         asymptote.plot(
             models,
@@ -111,7 +109,7 @@ def plot(
             kind=kind,
             quantity=quantity,
             range=span,
-            vary={name.strip(): choices} if vary else None,
+            vary=vary,
             axes=axis or (),
             csv=csv,
             set=o.assignments(values),

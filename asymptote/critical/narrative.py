@@ -25,7 +25,7 @@ from asymptote.syntax.functions import DEGREE
 def hub_integrals(problem: Problem) -> tuple[tuple[Expr, Expr], ...]:
     """The closed forms that the series of the equation at a fixed control rests on."""
     analysis, series = problem.analysis, problem.in_order(problem.growth).series
-    narrator = Narrator(analysis, problem.model.names)
+    narrator = Narrator(analysis, problem.model.taken)
     atoms = {
         atom
         for c in series.terms.values()

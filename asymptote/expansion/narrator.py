@@ -34,7 +34,7 @@ class Narrator:
     def __init__(self, analysis: Analysis, taken: Iterable[str]) -> None:
         self.analysis, self.region = analysis, analysis.region
         self.tidier = Tidier(analysis.region)
-        self.taken = set(taken)
+        self.taken = {*taken, "u"}  # the variable of the hubs, where y is taken
         self.names: dict[Expr, Expr] = {}
         self.cutoff = self.symbol("eta", "epsilon", "xi")
 

@@ -18,6 +18,8 @@ def load_model(source: str | PathLike[str] | Model) -> Model:
     """The model in the file at a path, or else the shipped model of that name."""
     if isinstance(source, Model):
         return source
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"a model is a path, a name or a Model, not a {type(source).__name__}")
     path, shipped = Path(source), shipped_models()
     if not is_file(path):
         if str(source) in shipped_papers():

@@ -1,5 +1,6 @@
 """The model as its author wrote it, with `[define]` written out."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,7 +16,7 @@ from asymptote.model.networks import Classes, Network
 from asymptote.model.stationary import stationary_state
 from asymptote.syntax.functions import DEGREE
 from asymptote.syntax.latex_printer import LatexPrinter
-from asymptote.syntax.names import of_class
+from asymptote.syntax.names import latex_name, of_class
 from asymptote.syntax.text_printer import TextPrinter
 
 
@@ -40,6 +41,7 @@ class Model(Displayed):
     network: Network | None = None
     notes: tuple[str, ...] = ()
     written: Mapping[Symbol, Expr] = field(default_factory=dict, repr=False)
+    reserved: frozenset[str] = frozenset()  # what is taken by the models that stand beside it
 
     @property
     def parameters(self) -> tuple[Symbol, ...]:
@@ -148,6 +150,13 @@ class Model(Displayed):
         symbols += [*self.rates, *self.self_consistency, *self.observables]
         return list(dict.fromkeys(s.name for s in symbols))
 
+    @property
+    def taken(self) -> list[str]:
+        """What a new symbol may not be called: a name, or anything that is typeset as one is."""
+        shown = (self.notation.get(name) or latex_name(name) for name in self.names)
+        spelled = (re.sub(r"[\\{} ]", "", latex).removeprefix("var") for latex in shown)
+        return [*self.names, *spelled, *self.reserved]
+
     def text_printer(self, unicode: bool = False) -> TextPrinter:
         return TextPrinter([f"{self.control}_c", *self.names], unicode)
 
@@ -156,4 +165,6 @@ class Model(Displayed):
         if (written := notation.get(self.control.name)) is not None:
             index = f"{{{written}}}_c" if "_" in written else f"{written}_c"
             notation.setdefault(f"{self.control}_c", index)
+        if (written := notation.get(self.order_parameter.name)) is not None:
+            notation.setdefault(f"A_{self.order_parameter}", f"A_{{{written}}}")
         return LatexPrinter([f"{self.control}_c", *self.names], notation)

@@ -12,6 +12,8 @@ from asymptote.syntax.names import canonical
 
 
 def parse_sweep(written: str) -> tuple[Symbol, list[Expr]]:
+    if not isinstance(written, str):
+        raise InputError("this sweep is text, NAME=first:last:count, as in gamma=3:4:11")
     name, _, span = written.partition("=")
     parts = [part.strip() for part in span.split(":")]
     geometric = parts[-1] == "log"

@@ -1,6 +1,7 @@
 """Figures on Matplotlib: sized for a journal, legible in grey, and the same bytes on every run."""
 
 import io
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -21,7 +22,7 @@ from asymptote.render.phases import Field, Plane
 COLUMN = 3.4  # inches
 # Okabe and Ito's colours for colour-blind readers, each with its own marker.
 _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")
-_MARKERS = "os^Dv<"
+_MARKERS = "os^Dv<>"
 _STYLE: Any = {
     "font.family": "serif",
     "font.serif": ["cmr10", "DejaVu Serif"],
@@ -36,6 +37,7 @@ _STYLE: Any = {
     "lines.linewidth": 1.1,
     "lines.markersize": 3.5,
     "lines.markerfacecolor": "white",
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "svg.hashsalt": MARK,
     "savefig.dpi": 300,
 }
@@ -132,7 +134,7 @@ def _branch(axes: Axes, samples: Sequence[Sample], style: dict[str, Any]) -> Non
 def _chart(axes: Axes, chart: Chart) -> None:
     handles = []
     for i, line in enumerate(chart.lines):
-        style: dict[str, Any] = {"color": _COLOURS[i % 6], "marker": _MARKERS[i % 6]}
+        style: dict[str, Any] = {"color": _COLOURS[i % 6], "marker": _MARKERS[i % 7]}
         if chart.kind == "branch":
             style["marker"] = style["marker"] if len(chart.lines) > 1 else ""
             for _, piece in groupby(line.samples, lambda s: s.piece):
@@ -239,6 +241,7 @@ def draw(panels: Sequence[Chart | Diagram], kind: str = "pdf") -> bytes:
         if p.line is None
     ) + any(isinstance(d, Diagram) for d in panels)
     size = (COLUMN if columns == 1 else 6.3, rows * (2.6 if columns < 3 else 2.05) + 0.2 * keys)
+    logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the fonts' dates
     with matplotlib.rc_context(matplotlib.rcParamsDefault | _STYLE | {"backend": "agg"}):
         figure = Figure(figsize=size, layout="constrained")
         for i, panel in enumerate(panels):

@@ -34,6 +34,17 @@ _SPECIAL = {c: "\\" + c for c in "#$%&_{}"} | {
     "×": r"$\times$",
     "⟨": r"$\langle$",
     "⟩": r"$\rangle$",
+    "°": r"$^\circ$",
+    "±": r"$\pm$",
+    "·": r"$\cdot$",
+    "≈": r"$\approx$",
+    "∼": r"$\sim$",
+    "∝": r"$\propto$",
+    "≠": r"$\ne$",
+    "§": r"\S{}",
+    "‰": r"\textperthousand{}",
+    "€": r"\texteuro{}",
+    "£": r"\pounds{}",
     "ß": r"\ss{}",
     "ø": r"\o{}",
     "Ø": r"\O{}",
@@ -57,6 +68,8 @@ def _character(c: str) -> str:
         return _SPECIAL.get(c, c)
     if c.isspace() or unicodedata.category(c).startswith("C"):
         return " "
+    if (form := unicodedata.decomposition(c).partition(" ")[0]) in ("<super>", "<sub>"):
+        return rf"\text{form[1:-1]}script{{{words(unicodedata.normalize('NFKD', c))}}}"
     base, *marks = list(unicodedata.normalize("NFKD", c))
     if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
@@ -69,17 +82,17 @@ def _character(c: str) -> str:
 
 def words(text: str) -> str:
     """Empty groups keep TeX from joining two characters into a third, as -- into a dash."""
-    text = unicodedata.normalize("NFC", text)
+    text = re.sub(r'(?<![^\s(])"(?=\S)', "“", unicodedata.normalize("NFC", text))
     pairs = zip(text, text[1:] + " ", strict=False)
     return "".join(_character(a) + "{}" * (a == b and a in "-,'") for a, b in pairs)
 
 
-def words_and_mathematics(text: str) -> str:
+def words_and_mathematics(text: str, own_macros: bool = False) -> str:
     """Like `words`, but what stands between dollar signs is mathematics, if it is sound."""
-    pieces = re.split(r"(\$[^$]+\$)", text)
+    pieces = re.split(r"(\$(?!\s)[^$]+(?<!\s)\$(?!\d))", text)
     for i, piece in enumerate(pieces):
         try:
-            pieces[i] = f"${check_mathematics(piece)}$" if i % 2 else words(piece)
+            pieces[i] = f"${check_mathematics(piece, own_macros)}$" if i % 2 else words(piece)
         except InputError:
             pieces[i] = words(piece)
     return "".join(pieces)

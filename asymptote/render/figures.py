@@ -22,6 +22,7 @@ from asymptote.render.curves import Sample, curves_of
 from asymptote.render.drawing import Chart, Diagram, Line, Phase
 from asymptote.render.equations import conditions
 from asymptote.render.phases import Plane
+from asymptote.render.tables.content import quantities_of
 from asymptote.syntax.functions import avg
 from asymptote.work import run_all
 
@@ -31,7 +32,10 @@ Span = tuple[float, float]
 
 @dataclass(frozen=True)
 class Request:
-    """One panel: each line is a label and a model whose parameters all have values."""
+    """One panel: each line is a label and a model whose parameters all have values.
+
+    With no `quantity`, each model shows its first.
+    """
 
     kind: Kind
     quantity: str
@@ -55,17 +59,14 @@ def _natural_controls(model: Model, curves: Any) -> Span:
 
 def _samples(model: Model, request: Request) -> tuple[list[Sample], Span, bool]:
     """The samples, the range of x, and whether the threshold is zero."""
-    derivation, curves = _curves(model, request.quantity)
+    quantity = request.quantity or quantities_of(model)[0]
+    derivation, curves = _curves(model, quantity)
     regime = next(iter(derivation.regimes), None)
     if request.kind == "branch":
         span = request.span or _natural_controls(model, curves)
         return curves.branch(*span), span, False
-    if regime is None or regime.law_of(request.quantity)[0] is None:
-        reason = (
-            derivation.refused[0].reason
-            if regime is None
-            else f"{request.quantity} has no law there"
-        )
+    if regime is None or regime.law_of(quantity)[0] is None:
+        reason = derivation.refused[0].reason if regime is None else f"{quantity} has no law there"
         raise Refusal(f"there is no approach to a threshold to draw: {reason}")
     span = request.span or curves.natural_distances()
     distances = [float(f"{d:.4g}") for d in np.geomspace(span[0], span[1], 11)]
@@ -96,7 +97,7 @@ def _on_one_range(request: Request) -> Request:
     """Branches in one panel all run across it."""
     if request.kind != "branch" or request.span or len(request.lines) == 1:
         return request
-    spans = [_natural_controls(m, _curves(m, request.quantity)[1]) for _, m in request.lines]
+    spans = [_natural_controls(m, _curves(m, m.order_parameter.name)[1]) for _, m in request.lines]
     return replace(request, span=(min(low for low, _ in spans), max(high for _, high in spans)))
 
 
@@ -117,7 +118,11 @@ def charts(requests: Sequence[Request], leniently: bool = False) -> list[Chart |
             continue
         model = request.lines[0][1]
         printer = model.latex_printer()
-        x, y = printer(model.control), printer.name(request.quantity)
+        shown = (
+            m.latex_printer().name(request.quantity or quantities_of(m)[0])
+            for _, m in request.lines
+        )
+        x, y = printer(model.control), r",\ ".join(dict.fromkeys(shown))
         if request.kind != "branch" and not all(zero for _, (_, _, zero) in drawn):
             x = f"|{x} - {printer(values.threshold_symbol(model))}|"
         if request.kind == "exponent":
@@ -147,7 +152,7 @@ def diagram(
 ) -> Diagram:
     """The regimes of the first derivation, with the exponents of all that share them."""
     first = next(iter(derivations.values()))
-    model, phases = first.model, []
+    model, phases, disordered = first.model, [], []
     for regime in first.regimes:
         given = [
             c
@@ -158,6 +163,11 @@ def diagram(
             Relational(substitute(internal(c.lhs - c.rhs), fixed), 0, c.rel_op, evaluate=False)
             for c in given
         ]
+        if model.control in (plane.x, plane.y) and regime.threshold is not None:
+            gap = regime.direction * (model.control - substitute(internal(regime.threshold), fixed))
+            below = plane.extent([*here, Relational(gap, 0, "<", evaluate=False)])
+            disordered += [below[0]] if below and below[1] is None else []
+            here.append(Relational(gap, 0, ">", evaluate=False))
         if (extent := plane.extent(here)) is None:
             continue
         keys = {
@@ -184,7 +194,20 @@ def diagram(
             )
         )
     printer = model.latex_printer()
+    if disordered:
+        label = f"${printer(model.order_parameter)} = 0$ is stable"
+        phases.append(Phase(label, np.maximum.reduce(disordered), None, False, False, False))
     return Diagram(plane, f"${printer(plane.x)}$", f"${printer(plane.y)}$", phases)
+
+
+def _highest_threshold(derivation: Derivation) -> float:
+    """Somewhat above the thresholds at a point of each regime."""
+    found = (
+        values.value_of(substitute(regime.threshold, point), 3, derivation.model.degrees)
+        for regime in derivation.regimes
+        if regime.threshold is not None and (point := point_in(regime.region)) is not None
+    )
+    return float(f"{1.5 * max([0, *(float(x) for x in found if x)]) or 1:.2g}")
 
 
 def natural_plane(
@@ -204,6 +227,9 @@ def natural_plane(
     whole = regions_of(derivation.model)[1]
     spans = []
     for symbol in chosen:
+        if symbol == derivation.model.control:
+            spans.append((0.0, _highest_threshold(derivation)))
+            continue
         seen, limits = [float(p[symbol]) for p in points], whole.bounds(symbol)
         pad = max((max(seen) - min(seen)) / 4, 0.5)
         low = np.floor(2 * (min(seen) - pad)) / 2 if limits.low is None else float(limits.low)

@@ -18,6 +18,8 @@ from asymptote.syntax.names import of_class
 if TYPE_CHECKING:
     from asymptote.evidence.finite_size import Scaling
 
+_DEED = re.compile("Read|Took|Dropped|Ignored|Found|Skipped")
+
 
 def array(rows: Sequence[Sequence[str]]) -> str:
     """A small table as one display. The first row is its heading."""
@@ -36,7 +38,10 @@ def array(rows: Sequence[Sequence[str]]) -> str:
 def about_network(model: Model) -> str:
     """What is known of the links, beyond a weight for the degrees."""
     show, network = model.latex_printer(), model.network
-    said = [words(re.sub("; --.*", ".", note)) for note in model.notes]  # without the advice
+    notes = (re.sub("; --.*", ".", note) for note in model.notes)  # without the advice
+    said = [
+        words(f"We {note[0].lower()}{note[1:]}" if _DEED.match(note) else note) for note in notes
+    ]
     if isinstance(network, Classes):
         rows = r" \\ ".join(" & ".join(map(show.flat, row)) for row in network.conditional)
         degrees, shares = (

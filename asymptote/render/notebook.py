@@ -124,7 +124,9 @@ def _(verification: Verification) -> Iterator[str]:
                 [
                     _where(show, trial.conditions),
                     point,
-                    in_markdown(check.quantity),
+                    _inline(show.name(check.quantity))
+                    if check.quantity in verification.derivation.model.names
+                    else in_markdown(check.quantity),
                     str(check.terms),
                     digits,
                     verdict,

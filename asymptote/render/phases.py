@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Expr, Rational, Symbol
+from sympy import Expr, Rational, Symbol, together
 from sympy.core.relational import Relational
 
 from asymptote.numeric.balls import NumericalFailure
@@ -83,7 +83,8 @@ class Plane:
                 if not Relational(Rational(form), 0, condition.rel_op):
                     return None
             elif condition.rel_op == "==":
-                lines.append(self.margin(condition))
+                top = together(condition.lhs - condition.rhs).as_numer_denom()[0]  # no poles
+                lines.append(self.margin(Relational(top, 0, "==", evaluate=False)))
             elif condition.rel_op != "!=":
                 inside = np.minimum(inside, self.margin(condition))
         if len(lines) > 1 or inside.max() <= 0:

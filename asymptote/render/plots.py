@@ -17,6 +17,7 @@ from asymptote.render.escape import in_csv
 from asymptote.render.files import check_replaceable, write_files
 from asymptote.render.tables.content import checked_quantity
 from asymptote.render.tables.plain import as_csv
+from asymptote.syntax.functions import avg
 from asymptote.syntax.names import canonical
 from asymptote.syntax.text_printer import text
 
@@ -69,10 +70,13 @@ def _chart(
     if span and (span[0] < 0 or (span[0] == 0 and kind != "branch")):
         raise InputError("the range must be positive; only that of a branch may start at 0")
     (chart,) = figures.charts([figures.Request(kind, quantity, lines, span)])
-    if chart is None:
-        raise Refusal("no stationary solution was found in this range")
+    xs = [s.x for line in chart.lines for s in line.samples] if chart else []
+    if chart is None or (span and (max(xs) < span[0] or min(xs) > span[1])):
+        raise Refusal("no solution but the trivial one was found in this range")
     x = str(models[0].control) if kind == "branch" else "distance"
-    rows: Rows = [["line", x, "exponent" if kind == "exponent" else quantity, "law", "stable"]]
+    rows: Rows = [
+        ["line", x, "exponent" if kind == "exponent" else quantity or "value", "law", "stable"]
+    ]
     rows += [
         [
             names[line.label],
@@ -91,11 +95,11 @@ def _phases(models: Sequence[Model], quantity: str, axes: Sequence[str]) -> tupl
     derivations = {model.name.replace("$", r"\$"): derive_model(model) for model in models}
     first, parts = next(iter(derivations.values())), [axis.partition("=") for axis in axes]
     chosen = [Symbol(canonical(name.strip())) for name, _, _ in parts]
-    if chosen and (
-        len(set(chosen)) != 2 or len(chosen) > 2 or not set(chosen) <= set(first.model.parameters)
-    ):
-        free = ", ".join(map(str, first.model.parameters)) or "none"
-        raise InputError(f"the axes must be two of the free parameters, which are: {free}")
+    free = [*first.model.parameters, first.model.control]
+    if not chosen and len(free) == 2:
+        chosen = free
+    if chosen and (len(set(chosen)) != 2 or len(chosen) > 2 or not set(chosen) <= set(free)):
+        raise InputError(f"the axes must be two of the free symbols: {', '.join(map(str, free))}")
     if (found := figures.natural_plane(first, chosen)) is None:
         raise InputError("the regimes do not depend on two parameters; name the two with --axis")
     plane, fixed = found
@@ -103,6 +107,13 @@ def _phases(models: Sequence[Model], quantity: str, axes: Sequence[str]) -> tupl
         ranges: dict[str, Any] = {key: _span(span, f"the range of {name}")} if span else {}
         plane = replace(plane, **ranges)
     used = set().union(*(c.free_symbols for regime in first.regimes for c in regime.conditions))
+    if first.model.control in chosen:
+        thresholds = [r.threshold for r in first.regimes if r.threshold is not None]
+        if len(models) > 1 or any(x.has(avg) for x in thresholds):
+            raise Refusal(
+                "the control is an axis only for one model, with a formula for its degrees"
+            )
+        used = used.union(*(x.free_symbols for x in thresholds))
     if loose := [p.name for p in fixed if p in used]:
         raise InputError(f"the regimes also depend on {', '.join(loose)}; set a value")
     show = first.model.text_printer()
@@ -145,7 +156,8 @@ def make_plot(
     for model in models:
         if len(model.self_consistency) > 1:
             raise Refusal(f"{model.name} has several order parameters; `solve` gives its solutions")
-        quantity = checked_quantity(model, quantity, list(model.class_quantities))
+    own = [checked_quantity(model, quantity, list(model.class_quantities)) for model in models]
+    quantity = own[0] if len(set(own)) == 1 or kind == "phases" else ""
     panel, rows = (
         _phases(models, quantity, axes)
         if kind == "phases"

@@ -102,6 +102,7 @@ def write_report(paper: Paper, folder: Path, terms: int, pdf: bool, force: bool)
         steps=made[: len(models)],
         constants=[_constant(paper, entry) for entry in paper.constants],
         figures=drawn,
+        heavy_tails=any(m.degrees and m.degrees.high.is_infinite for m in paper.models.values()),
         classes=class_comparison(derivations),
         scalings=[[*starmap(Passage, scaling_passages(s, n, LINE))] for n, s in scalings.items()],
         audit=audit_rows(audited) if audited else [],

@@ -37,7 +37,7 @@ def value_of(
 
 
 def distance_symbol(model: Model) -> Symbol:
-    return Symbol(fresh(["delta", "epsilon", "Delta"], model.names))
+    return Symbol(fresh(["delta", "epsilon", "Delta", "tau"], model.taken))
 
 
 def threshold_symbol(model: Model) -> Symbol:

@@ -123,7 +123,7 @@ class LatexPrinter(Printer):
         is_plain = base.is_Mul and all(f.as_base_exp()[0].is_Atom for f in base.args)
         with self.on_one_line() if is_plain and len(base.args) < 3 else nullcontext():
             text = self.bracketed(base, ATOM)
-        return (f"{{{text}}}" if base.is_Symbol and "^" in text else text) + raised, POWER
+        return (f"({text})" if base.is_Symbol and "^" in text else text) + raised, POWER
 
     def call(self, name: str, arguments: tuple[Expr, ...]) -> Piece:
         if name in ("integral", "sum"):

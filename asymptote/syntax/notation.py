@@ -16,18 +16,32 @@ frac tfrac dfrac sqrt ln log exp sin cos tan tanh min max lim sum prod int cdot 
 le leq ge geq ne neq ll gg sim simeq approx propto equiv to rightarrow downarrow uparrow in
 perp parallel dots ldots cdots quad varsigma varpi varkappa lesssim gtrsim
 """
+_POWERFUL = re.compile(
+    "input|include|import|file|open|read|write|immediate|special|shell|lua|pdf|csname|code|case|"
+    "scan|def|^let$|command|environment|package|^begin|^end|makeat|expl|verb|^par$|^if|^fi$|^else$"
+)
 _ALLOWED = {*_COMMANDS.split(), *LETTER_OF_NAME, *VARIANTS, *",;:! {}|%"}
 
 
-def check_mathematics(source: str) -> str:
-    """`source` with Greek letters as commands, or an error that says what is not allowed."""
+def _is_harmless(command: str) -> bool:
+    return command.isalpha() and not _POWERFUL.search(command.lower())
+
+
+def check_mathematics(source: str, own_macros: bool = False) -> str:
+    """`source` with Greek letters as commands, or an error that says what is not allowed.
+
+    With `own_macros`, an unknown command is taken to be one that the manuscript defines.
+    """
     source = "".join(f"\\{NAME_OF_LETTER[c]} " if c in NAME_OF_LETTER else c for c in source)
-    source = source.replace("−", "-").strip()
+    source = re.sub(r"\\bm\b", r"\\boldsymbol", source.replace("−", "-").strip(" "))
     if source.startswith("$") and source.endswith("$"):
         source = source[1:-1].strip()
     for command in re.findall(r"\\([A-Za-z]+|.|$)", source, re.DOTALL):
-        if command not in _ALLOWED:
-            raise InputError(f"\\{command} is not one of the LaTeX commands that set a symbol")
+        if command not in _ALLOWED and not (own_macros and _is_harmless(command)):
+            raise InputError(
+                f"\\{command} is not one of the commands of amsmath or amssymb that set a symbol; "
+                "write out a macro of your own"
+            )
     bare = re.sub(r"\\([A-Za-z]+|.)", "x", source)
     if stray := re.search(r"[^ -~]|[$%#&]|\^\^", bare):
         hint = "; put LaTeX in single quotes" if stray[0] < " " else ""

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 
-from sympy import Expr, Symbol
+from sympy import Expr, Float, Symbol
 
+from asymptote.model.networks import Measured
 from asymptote.render import equations, values
 from asymptote.render.tables.content import Cell, Column, Content, Row
 from asymptote.syntax.functions import avg
@@ -60,7 +61,7 @@ class Cells:
             return False
         if self.content.swept is None and cell.factor.is_Integer:
             return False
-        return self.content.decimals or cell.factor.has(avg)
+        return self.content.decimals or cell.factor.has(avg, Float)
 
     def _factor(self, cell: Cell, column: Column, flat: bool) -> str:
         """An exponent has a slash, as it would in its place, unless that makes it long."""
@@ -161,4 +162,9 @@ class Cells:
         )
         solved = self.content.columns[0].kind == "value"
         subject = "Stationary state" if solved else "Critical behaviour"
+        network, degrees = models[0].network, models[0].degrees
+        if isinstance(network, Measured):
+            subject += f" on the {network.level} of a network"
+        elif network is None and degrees is not None and degrees.table:
+            subject += " on measured degrees"
         return f"{subject}{given and ' at ' + given}: {titles.removesuffix('.')}."

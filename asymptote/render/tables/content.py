@@ -19,6 +19,7 @@ from asymptote.model.model import Model
 from asymptote.numeric.balls import decimal
 from asymptote.numeric.solutions import Solutions
 from asymptote.render import values
+from asymptote.syntax.functions import avg
 from asymptote.syntax.names import canonical
 from asymptote.syntax.plain import suggestion
 
@@ -200,14 +201,17 @@ def of_regimes(
     return _merged(Content(models, tuple(columns), tuple(rows), None, decimals))
 
 
-def _labels(points: Sequence[Expr]) -> list[str]:
+def _labels(points: Sequence[Expr], digits: int) -> list[str]:
     """The values of a sweep, with as many decimals as the longest has."""
     shown = [values.value_of(x, 10) or "" for x in points]
+    endless = [sp.Rational(x) != point for x, point in zip(shown, points, strict=True)]
+    short = [values.value_of(x, max(digits, 3), pad=True) or "" for x in points]
+    if any(endless) and len(set(short)) == len(set(points)):
+        return short
     if any("e" in x for x in shown):
         return shown
     places = max(len(x.partition(".")[2]) for x in shown)
-    exact = [sp.Rational(x) == point for x, point in zip(shown, points, strict=True)]
-    return [f"{Decimal(x):.{places}f}" if own else x for x, own in zip(shown, exact, strict=True)]
+    return shown if any(endless) else [f"{Decimal(x):.{places}f}" for x in shown]
 
 
 def of_sweep(
@@ -218,7 +222,9 @@ def of_sweep(
 ) -> Content:
     """Each point has a value of the parameter, and the models' verifications that cover it."""
     rows = []
-    for (value, verifications), label in zip(points, _labels([x for x, _ in points]), strict=True):
+    for (value, verifications), label in zip(
+        points, _labels([x for x, _ in points], digits), strict=True
+    ):
         cells = []
         for column in columns:
             verification, at = verifications[column.model or 0], {swept: value}
@@ -234,6 +240,15 @@ def of_sweep(
     return _merged(Content(models, tuple(columns), tuple(rows), swept, True))
 
 
+def _vanishes(model: Model, quantity: str) -> bool:
+    """Whether the quantity is evidently zero in the trivial solution, and that is a solution."""
+    formulas = {model.order_parameter: model.order_parameter, **model.observables}
+    own = [f for name, f in formulas.items() if name.name == quantity]
+    zero = dict.fromkeys(model.self_consistency, S.Zero)
+    at_zero = (model.stationary(f).xreplace(zero) for f in (*own, *model.self_consistency.values()))
+    return bool(own) and all(f.xreplace({avg(0): S.Zero}) == 0 for f in at_zero)
+
+
 def of_solutions(found: Sequence[Solutions], wanted: Sequence[str]) -> Content:
     """The largest stable solution at each control."""
     models = tuple(solutions.model for solutions in found)
@@ -243,13 +258,17 @@ def of_solutions(found: Sequence[Solutions], wanted: Sequence[str]) -> Content:
         for name in wanted or quantities_of(model)
     ]
     rows = []
-    for n, label in enumerate(_labels([point.control for point in found[0].points])):
+    for n, label in enumerate(
+        _labels([point.control for point in found[0].points], found[0].digits)
+    ):
         cells = []
         for column in columns:
             solutions = found[column.model or 0]
             there = solutions.points[n].solutions
             stable = next((s for s in there if s.stable), None)
-            if stable is None:
+            if not there and _vanishes(solutions.model, column.quantity):
+                cells.append(Cell(S.Zero, number="0"))
+            elif stable is None:
                 cells.append(Cell(word="none stable" if there else "trivial only"))
             elif column.quantity not in stable.values:
                 cells.append(Cell(word="no value", verdict="inconclusive"))

@@ -143,7 +143,9 @@ class _Float:
         return "\n".join(
             [
                 rf"\begin{{{kind}}}",
-                rf"\caption{{{caption}}}" + (rf"\label{{{label}}}" if label else ""),
+                r"\addtocounter{table}{-1}" * (numbers.start > 0)
+                + rf"\caption{{{caption}}}"
+                + (rf"\label{{{label}}}" if label else ""),
                 r"\centering\small\setlength{\tabcolsep}{5pt}\smallskip",
                 fitted(self._tabular(rows), width, limit),
                 *self._notes(rows, definitions, limit),
@@ -176,7 +178,7 @@ class _Float:
         yield range(start, len(self.content.rows))
 
     def text(self, caption: str, label: str) -> str:
-        caption = words_and_mathematics(caption) if caption else self.cells.caption()
+        caption = words_and_mathematics(caption, True) if caption else self.cells.caption()
         return "\n".join(
             self._page(rows, caption + " (Continued.)" * bool(i), label * (not i))
             for i, rows in enumerate(self._pages())

@@ -1,19 +1,22 @@
 """A table as `\\newcommand`s, for the formulas and numbers of the running text."""
 
 import re
+import unicodedata
 
 from asymptote.errors import InputError
 from asymptote.render.escape import words
 from asymptote.render.tables.cells import Cells
 from asymptote.render.tables.content import Content
 from asymptote.syntax.latex_printer import scientific
+from asymptote.syntax.names import canonical
 
 _DIGITS = ("Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
 
 
 def _camel(name: str) -> str:
     """TeX allows only letters in the name of a command."""
-    pieces = re.findall(r"[A-Za-z]+|[0-9]", name)
+    plain = unicodedata.normalize("NFKD", canonical(name)).encode("ascii", "ignore").decode()
+    pieces = re.findall(r"[A-Za-z]+|[0-9]", plain)
     return "".join(_DIGITS[int(p)] if p.isdigit() else p[0].upper() + p[1:] for p in pieces)
 
 
@@ -34,6 +37,8 @@ def as_macros(content: Content) -> str:
                 if where := r",\ ".join(cells.conditions(row)) or scientific(row.at):
                     define(f"{stem}{'At' if row.at else 'Regime'}{suffix}", where)
                 name = stem + _camel(column.quantity) + _camel(column.kind)
+                if cell.factor is None and not cell.word:  # this law has no exponent
+                    continue
                 define(name + suffix, cells.alone(cell, column, longest=12))
                 if cell.is_number and column.kind != "value":
                     define(f"{name}Value{suffix}", scientific(cell.number or "") + cells.mark(cell))

@@ -48,7 +48,7 @@ def with_combination(content: Content) -> tuple[Content, Definitions]:
     ]
     if not ratios:
         return content, {}
-    taken = [name for model in content.models for name in model.names]
+    taken = [name for model in content.models for name in model.taken]
     ratio, name = ratios[0], Symbol(fresh(["eta", "xi", "chi"], taken))
     top, bottom = sp.fraction(ratio)
     own = [
@@ -76,7 +76,7 @@ def with_constants(
     content: Content, rows: Sequence[int], is_long: Callable[[Cell, Column], bool]
 ) -> tuple[list[Row], Definitions]:
     """Some of the rows, with a name in place of each long factor. Its index is the row's number."""
-    taken = [name for model in content.models for name in model.names]
+    taken = [name for model in content.models for name in model.taken]
     stems = {name.split("_")[0] for name in taken}
     letters = (x * n for n in count(1) for x in "ABCDFGHJKLMPQRUVWXYZ" if x * n not in stems)
     names: dict[Expr, Symbol] = {}

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from asymptote.critical.derivation import derive_model
@@ -47,6 +47,10 @@ def form_of(form: str | None, output: Path | None) -> str:
     if form not in (*FORMS, None):
         raise InputError(f"the form is one of {', '.join(FORMS)}, not '{form}'")
     suffix = output.suffix.lower() if output else ""
+    if suffix in (".pdf", ".png", ".svg"):
+        raise InputError(
+            f"{output}: a table is text; give it a name that ends in .tex, .md or .csv"
+        )
     return form or {".md": "markdown", ".csv": "csv"}.get(suffix, "latex")
 
 
@@ -89,6 +93,8 @@ def make_table(
     """`command` is what regenerates the table. `digits` asks for values in place of formulas."""
     if not re.fullmatch(r"[A-Za-z0-9:._/-]*", label):
         raise InputError(f"the label '{label}' may hold only letters, digits and : . _ / -")
+    taken = frozenset(name for model in models for name in model.taken)
+    models = [replace(model, reserved=taken) for model in models] if len(models) > 1 else models
     if sweep is not None and form == "cases":
         raise InputError("a cases equation has a branch for each regime, so it takes no sweep")
     if sweep is not None:
@@ -104,7 +110,7 @@ def make_table(
     if form == "csv":
         text = plain.comma_separated(content)
     elif form == "markdown":
-        text = f"<!-- {MARK}. {origin.replace('>', '&gt;')} -->\n\n{markdown}"
+        text = f"<!-- {MARK}. {origin.replace('-->', '--&gt;')} -->\n\n{markdown}"
     else:
         body = {
             "latex": lambda: as_floats(content, caption, label),
