@@ -357,3 +357,29 @@ def test_every_formula_printed_in_latex_reads_back(name):
                 back = reading.branches[0].sides[0].expr
                 if text(back) != text(formula):
                     assert evaluate(back, 15, at).overlaps(evaluate(formula, 15, at)), written
+
+
+CAPPED = 'Theta = "lambda*(1 - Theta)*min(Theta, 1/2)"'  # Θ = 1 − 1/λ for 1 < λ < 2 only
+HOT = 'Theta = "avg(k*tanh(k*Theta/lambda))/avg(k)"'
+
+
+@pytest.mark.parametrize(
+    ("equation", "claim", "assume", "verdict"),
+    [
+        (CAPPED, r"\Theta = 1 - 1/\lambda", [], "refuted"),
+        (CAPPED, r"\Theta = 1 - 1/\lambda", ["lambda < 2"], "confirmed"),
+        (CAPPED, r"\Theta = 1 - 1/\lambda", ["lambda < 1/2"], "undecided"),
+        (CAPPED, r"\Theta = 0", ["lambda < 1/2"], "undecided"),
+        (CAPPED, r"\Theta = 1 - 7/\lambda + O(\lambda^{-2})", [], "undecided"),
+        (CAPPED, r"\Theta \simeq 1", ["lambda > 5"], "undecided"),
+        (HOT, r"\Theta \sim 1/\lambda^2", [], "undecided"),
+    ],
+)
+def test_claims_about_other_controls_than_the_threshold(equation, claim, assume, verdict):
+    degrees = 'weight = "k^(-5/2)"\nmin = 1' if equation == HOT else ""
+    assert judged(model(equation, [], degrees, ""), claim, *assume).verdict == verdict
+
+
+def test_the_threshold_of_a_discontinuous_transition_is_explained():
+    found = judged("group-contagion", r"\lambda_c = 2/3", set={"gamma": 5, "m": 1, "a": 2})
+    assert found.verdict == "confirmed" and "not as the fold" in said(found)

@@ -136,3 +136,23 @@ def test_a_solution_at_the_end_of_the_range():
     # With every bond open and no leaves, everything is connected.
     found = only(asymptote.solve("percolation", set={"gamma": 3, "m": 2, "p": 1}, digits=20))
     assert close(found["u"], 1, 19) and close(found["S"], 1, 19)
+
+
+@pytest.mark.parametrize(
+    ("equation", "control", "roots"),
+    [
+        ("lambda*(1 - (1 - Theta)^2.5)", "1", {"1": True}),
+        ("lambda*(3*Theta^2*(1 - Theta) + Theta^3)", "8/9", {"3/4": False}),
+        ("exp(lambda*(Theta - 1))", "1", {"1": True}),
+    ],
+)
+def test_roots_at_which_the_sign_does_not_change(equation, control, roots):
+    (point,) = asymptote.solve(model(f'Theta = "{equation}"', [], "", ""), sweep=[control]).points
+    for found, (root, stable) in zip(point.solutions, roots.items(), strict=True):
+        assert close(found["Theta"], sp.S(root), 14) and found.stable == stable
+
+
+def test_a_fold_that_the_sweep_steps_over():
+    pairs = model('Theta = "1 - 1/(1 + lambda*Theta + 3/2*Theta^2)"', [], "", "")
+    (fold,) = asymptote.solve(pairs, sweep="lambda=0.9:1.1:3").folds
+    assert close(fold.control, sp.N(sp.sqrt(6) - sp.S(3) / 2, 30), 14)

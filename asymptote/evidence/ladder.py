@@ -96,9 +96,11 @@ class Ladder:
         self, depth: float, bits: int, ell: float, spread: float, names: Iterable[str] | None = None
     ) -> Rung:
         """Solve at Θ = e^(−depth) to `bits` of δ, which is about e^(−ell) within `spread`."""
+        if depth < -1:
+            raise NumericalFailure("the law has not taken hold at any distance that is in reach")
         # Near an essential singularity the laws magnify an error in δ by ln(1/Θ).
         control, distance = self._solve(
-            depth, bits + int(math.log2(depth / max(ell, 1) + 1)), ell, spread
+            depth, bits + int(math.log2(max(depth, 0) / max(ell, 1) + 1)), ell, spread
         )
         values = {
             name: self.equation.quantity(self.quantities[name], arb(-depth), control, bits)

@@ -71,7 +71,7 @@ def check_uniform(parts: Iterable[Expr], y: Symbol, variable: Symbol) -> None:
     if any(y in symbols_of(part) for part in parts):
         raise Refusal(
             f"{variable} stands in the exponent of the small quantity, so the terms of the "
-            "expansion have no fixed order"
+            "expansion have no fixed order; a generating function of u is expanded in x = 1 - u"
         )
 
 

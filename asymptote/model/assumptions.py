@@ -10,7 +10,7 @@ from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import RELATIONS, consequences, feasible, is_linear, rows
-from asymptote.errors import InputError
+from asymptote.errors import InputError, Refusal
 from asymptote.syntax.limits import checked_power
 from asymptote.syntax.names import canonical
 from asymptote.syntax.plain import names_in, parse_conditions, parse_formula, suggestion
@@ -31,6 +31,11 @@ def substitute(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
         limits = [(x, *(substitute(e, present) for e in ends)) for x, *ends in expr.limits]
         return expr.func(substitute(expr.function, inner), *limits)
     arguments = [substitute(arg, present) for arg in expr.args]
+    if isinstance(expr, sp.Min | sp.Max) and any(
+        a.has(S.ComplexInfinity, S.NaN) for a in arguments
+    ):
+        where = ", ".join(f"{s} = {text(v)}" for s, v in present.items())
+        raise Refusal(f"{text(expr)} is not defined at {where}")
     return checked_power(*arguments) if expr.is_Pow else expr.func(*arguments)
 
 

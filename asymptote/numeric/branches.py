@@ -1,9 +1,9 @@
 """Every stationary solution at one value of the control, and where the branches turn.
 
-F/Θ − 1 is sampled in ln Θ, downwards until it has settled and upwards until it is negative for
-good. Each change of sign is a solution, stable where the sign falls. Where the samples approach
-zero and turn back, the extremum is located too, so that the two solutions beside a fold are
-not missed.
+F/Θ − 1 is sampled in ln Θ, downwards until it has settled and upwards until it recedes from zero
+for good. Each change of sign is a solution, stable where the sign falls. Where the samples
+approach zero and turn back, the extremum is located too, so that the two solutions beside a fold
+are not missed.
 """
 
 import math
@@ -76,13 +76,19 @@ class Branches:
 
     def _upwards(self, last: Sample | None) -> Iterator[Sample]:
         for u in (0, *_UP):
-            found = self._sample(u)
+            try:
+                found = self._sample(u)
+            except NumericalFailure:  # a generating function may diverge beyond its root at 1
+                if last is None or sign(last[1]):
+                    raise
+                return
             if found is None:
                 if last is not None:
                     yield from self._towards_edge(last, arb(u))
                 return
             yield found
-            if u >= 1 + self.span and last is not None and found[1] < last[1] < -0.4:
+            recedes = last is not None and (found[1] < last[1] < -0.4 or found[1] > last[1] > 1)
+            if u >= 1 + self.span and recedes:
                 return
             last = found
 
@@ -119,7 +125,7 @@ class Branches:
             return []
         if sizes[1] > 3 * (sizes[0].max(sizes[2]) - sizes[1]):
             return []
-        turn = _turning_point(self.residual, left[0], right[0], self.resolution // 2)
+        turn = _turning_point(self.residual, left[0], right[0], self.resolution // 2 + 16)
         return [] if turn is None else list(filter(None, [self._sample(turn.mid())]))
 
     def _refined(self, samples: list[Sample]) -> list[Sample]:
@@ -145,15 +151,26 @@ class Branches:
         """ln Θ of each positive solution, in rising order, and whether it is stable."""
         samples = list(self._downwards())[::-1]
         samples += self._upwards(samples[-1] if samples else None)
+        if len(samples) > 9 and not any(sign(value) for _, value in samples):
+            raise NumericalFailure(f"every value of {self.equation.order} is a solution")
+        at_one = any(u == 0 and not sign(value) for u, value in samples)
         samples = self._refined([s for s in samples if sign(s[1])])
+        found = []
         for triple in list(zip(samples, samples[1:], samples[2:], strict=False)):
-            samples += self._dip(*triple)
+            samples += (dip := self._dip(*triple))
+            if dip and not sign(dip[0][1]) and not (at_one and triple[0][0] < 0 < triple[2][0]):
+                turn = _turning_point(self.residual, triple[0][0], triple[2][0], bits)
+                found += [] if turn is None else [(turn, False)]  # two solutions touch
         samples = sorted((s for s in samples if sign(s[1])), key=lambda s: s[0])
-        return [
+        found += [
             (find_root(self.residual, first, second, bits), sign(first[1]) > 0)
             for first, second in pairwise(samples)
             if sign(first[1]) != sign(second[1])
-        ] + self._at_edge(bits)
+        ]
+        if at_one and not any(abs(u) < arb(2) ** (8 - bits) for u, _ in found):
+            below = [value for u, value in samples if u < 0]
+            found.append((arb(0), bool(below) and sign(below[-1]) > 0))
+        return sorted(found + self._at_edge(bits), key=lambda root: root[0].mid())
 
 
 def derivative(f: Function) -> Function:

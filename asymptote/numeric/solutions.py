@@ -1,6 +1,7 @@
 """Stationary solutions to the digits asked for, at one value of the control or along a sweep."""
 
 from collections.abc import Iterator, KeysView, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
@@ -18,6 +19,7 @@ from asymptote.numeric.equation import Equation
 from asymptote.syntax.text_printer import text
 from asymptote.work import run_all
 
+_DROPS = (0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.4, 2, 3, 4.5, 7)  # in ln Θ
 _BATCH = 8  # neighbouring points of a sweep share their meshes
 
 
@@ -167,7 +169,28 @@ class _Solver:
                 turn = fold(self.equation, self.ball(control), low, high, self.bits)
                 searched.append(turn[0] if turn else (low + high) / 2)
                 found += self.turning_point(turn, False)
+        for turn in self._stepped_over(points) if not found else ():
+            found += self.turning_point(turn, False)
         return sorted(found, key=lambda point: point.control)
+
+    def _stepped_over(self, points: Sequence[Point]) -> Iterator[tuple[arb, arb]]:
+        """Where a solution appears between two points, follow it downwards to see if it turns."""
+        for pair in pairwise(points):
+            bare, full = sorted(pair, key=lambda point: len(point.solutions))
+            if bare.solutions or not full.solutions:
+                continue
+            top, control = self.logs(full)[0], self.ball(full.control)
+            path = [(top, control)]
+            with suppress(NumericalFailure):
+                for drop in _DROPS:
+                    u = (top - drop).mid()
+                    path.append((u, self.equation.control_at(u, path[-1][1], arb(2) ** -6, 30)))
+            low, high = sorted(float(point.control) for point in (points[0], points[-1]))
+            for (upper, a), (_, b), (lower, c) in zip(path, path[1:], path[2:], strict=False):
+                if sign(a - b) * sign(c - b) > 0 and abs(b - c) > b * 2.0**-26:
+                    turn = fold(self.equation, b, lower, upper, self.bits)
+                    if turn and low <= float(turn[1]) <= high:
+                        yield turn
 
     def peaks(self, points: Sequence[Point]) -> list[Point]:
         top = [(p.control, next(iter(self.logs(p)), None)) for p in points]

@@ -151,7 +151,7 @@ def _(found: Solutions) -> Iterator[str]:
                     kind or ("stable" if s.stable else "unstable"),
                 ]
                 for s in point.solutions
-            ] or [[at, *[""] * len(names), "trivial only"]]
+            ] or [[at, *[""] * len(names), "none above 0"]]
     yield grid(rows)
 
 

@@ -258,7 +258,7 @@ def solutions_text(found: "Solutions", unicode: bool = True, width: int | None =
                 "stable" if s.stable else "unstable",
             ]
             for s in point.solutions
-        ] or [[at, *[""] * len(names), "trivial only"]]
+        ] or [[at, *[""] * len(names), "none above 0"]]
     if width is None or page.width_of(rows) <= width:
         page.table(rows)
     else:

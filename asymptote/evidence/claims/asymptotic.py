@@ -27,6 +27,7 @@ from asymptote.expansion.tidy import held_product, internal, size
 from asymptote.model.assumptions import substitute
 from asymptote.numeric.balls import NotReal, NumericalFailure, log2, sign
 from asymptote.syntax.claims import BigO, Side
+from asymptote.syntax.text_printer import text
 
 
 def split_remainder(expr: Expr) -> tuple[Expr, list[list[Expr]], list[Expr]]:
@@ -147,6 +148,15 @@ class Limit:
                     return say("The law is in {}, not in {}.", self.variable, control)
         return ()
 
+    def _refuse_vacuous(self, left: Expr, bounds: Sequence[tuple[Expr, Law]]) -> None:
+        """A remainder that neither vanishes nor is below the left side means another limit."""
+        for order, law in bounds:
+            if self.order(law, Law(S.One, S.Zero)) >= 0 and self.order(self.law(left), law) <= 0:
+                raise Refusal(
+                    f"O({text(order)}) is not small at the threshold, and no other limit of the "
+                    "solution is derived"
+                )
+
     def remainder(self, left: Expr, right: Expr) -> Finding:
         """The difference must be no larger than an O(·), and smaller than each term before dots."""
         (a, orders, terms), (b, more_orders, more_terms) = (
@@ -155,6 +165,8 @@ class Limit:
         )
         orders, terms = orders + more_orders, terms + more_terms
         bounds = [(order, self.law(order)) for group in orders for order in group]
+        if self.small is None and b != 0:
+            self._refuse_vacuous(a, bounds)
         # With free weights on the orders, no coefficient of the difference needs a zero test.
         allowed = sp.Add(*[Symbol(f"_c{i}", positive=True) * o for i, (o, _) in enumerate(bounds)])
         if bounds and self.order(self.law(a - b + allowed), self.law(allowed)) <= 0:

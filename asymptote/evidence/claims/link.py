@@ -3,11 +3,13 @@
 from dataclasses import dataclass, replace
 
 import sympy as sp
+from flint import arb
 from sympy import Expr, S, Symbol
 
+from asymptote.critical.balance import Onset
 from asymptote.errors import Refusal
 from asymptote.evidence.claims import exact
-from asymptote.evidence.claims.asymptotic import Limit
+from asymptote.evidence.claims.asymptotic import Limit, split_remainder
 from asymptote.evidence.claims.cell import Cell, Missing
 from asymptote.evidence.claims.diagnosis import same
 from asymptote.evidence.claims.probe import Probe, shown
@@ -64,7 +66,7 @@ class Link:
                 return q, 1 / q if limit.target is S.Infinity else limit.target + q * (
                     -1 if limit.side == "-" else 1
                 )
-        if setting.small is not None and setting.small in symbols:
+        if setting.small in symbols and not (setting.small == model.control and on_solution):
             return setting.small, setting.small
         if len(free := symbols & setting.free_variables) == 1:
             return (x := free.pop()), x
@@ -83,6 +85,8 @@ class Link:
     def _check_limits(self, cell: Cell) -> None:
         """On the stationary solution, the only limit that is derived is the threshold."""
         setting, control = cell.setting, cell.model.control
+        if setting.small == control and cell.onset.value != 0:
+            raise Refusal(f"{control} -> 0 is not the approach to the threshold here")
         for limit in self.limits:
             quantity, target = (setting.written_out(e) for e in (limit.quantity, limit.target))
             if quantity == control and not target.is_infinite:
@@ -101,13 +105,42 @@ class Link:
                     "is not the approach to the threshold here"
                 )
 
+    @property
+    def _symbols(self) -> set[Symbol]:
+        return sp.Tuple(self.left.expr, self.right.expr).free_symbols
+
+    def _check_other_limits(self, cell: Cell) -> None:
+        """Where no branch leaves zero, a law is wrong only if it speaks of one that does."""
+        setting, control = cell.setting, cell.model.control
+        if setting.narrows_control:
+            raise Refusal(f"no continuous transition lies where {control} is assumed to be")
+        if self._symbols & {setting.threshold, setting.distance, *setting.exponents}:
+            return
+        claimed = split_remainder(self.right.expr)[0]
+        if not claimed.has(*setting.quantities) and (point := point_in(cell.region)) is not None:
+            probe = Probe(cell, point)
+            near, far = (
+                probe.constant(claimed, 20, {control.name: arb(2) ** n}) for n in (-40, -20)
+            )
+            if abs(near) < 0.99 * abs(far):
+                return
+        raise Refusal("there is no continuous transition here, and no other limit is derived")
+
     def judge(self, cell: Cell) -> Finding:
         try:
             finding = self._judge(cell)
         except Missing as missing:
+            self._check_other_limits(cell)
             return Finding(
                 "refuted", missing.says, seek_witness=lambda: _some_solution(cell), is_slow=True
             )
+        if cell.setting.threshold in self._symbols and isinstance(cell.outcome, Onset):
+            note = say(
+                " The transition is discontinuous, and {} is read as the point where the trivial "
+                "solution loses stability, not as the fold.",
+                cell.setting.threshold,
+            )
+            finding = replace(finding, says=finding.says + note)
         if finding.derived is not None and finding.derived.sides[0] == self.left.expr:
             sides = (self.as_written, *finding.derived.sides[1:])
             return replace(finding, derived=Formula(sides, finding.derived.relations))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import sympy as sp
@@ -9,6 +10,7 @@ from flint import arb, ctx
 from sympy import Expr, Symbol
 
 from asymptote.critical.results import Law
+from asymptote.errors import Refusal
 from asymptote.evidence.claims.cell import Cell, Missing
 from asymptote.evidence.extrapolation import Extrapolation
 from asymptote.evidence.ladder import DELTA, LN2, Ladder, Shape
@@ -125,17 +127,36 @@ class Probe:
     def predicted(self, law: Law, x: arb, bits: int) -> arb:
         return self.constant(law.at(DELTA, 0), bits, {DELTA.name: x.mid()})
 
+    def _allows(self, control: arb) -> bool:
+        at = {**self.others, **self.point, self.model.control: sp.Rational(float(control))}
+        return self.cell.region.samples.admits(at)
+
     def solutions(self, bits: int) -> Iterator[tuple[arb, arb]]:
-        """ln Θ and the control of some stationary solutions, not near the threshold."""
+        """ln Θ and the control of stationary solutions, from near the threshold to far from it."""
         try:
-            shape = self.shape
+            shape, ladder = self.shape, self.ladder([])
         except Missing:
-            for control in map(arb, (0.5, 2, 9)):
+            own = float(self.others[self.model.control])
+            controls = [own, *(10 ** (n / 2) for n in range(-4, 4))] * self.setting.narrows_control
+            controls, place = controls or [0.5, 2, 9], -1
+        else:
+            for depth in (6, 3):
+                control = ladder.control(depth, bits, shape.ell(depth), 0.3)
+                yield from [(arb(-depth), control)] * self._allows(control)
+            controls = [float(f"{float(control) * n**ladder.side:.2g}") for n in (2, 12)]
+            place = 0
+        for control in filter(self._allows, map(arb, controls)):
+            found = []
+            with suppress(NumericalFailure):
                 found = Branches(self.equation, control, 128).solutions(bits)
-                yield from ((u.mid(), control) for u, _ in found[-1:])
-            return
-        for depth in (6, 3):
-            yield arb(-depth), self.ladder([]).control(depth, bits, shape.ell(depth), 0.3)
+            stable = [u for u, is_stable in found if is_stable]
+            if stable:
+                yield stable[place].mid(), control
+            elif self.setting.narrows_control:
+                raise Refusal(
+                    f"at {self.model.control} = {decimal(control, 3)} there is no order, "
+                    "and only the ordered solution is tested"
+                )
 
     def critical_numbers(self, bits: int) -> dict[str, arb]:
         """The threshold and the exponents, measured: the last control, and a slope in log–log."""

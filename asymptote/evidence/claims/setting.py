@@ -83,6 +83,11 @@ class Setting:
         return self.offered("delta")
 
     @cached_property
+    def narrows_control(self) -> bool:
+        """Whether the claim is made for some values of the control only."""
+        return any(c.has(self.model.control) for c in self.model.assumptions.added)
+
+    @cached_property
     def exponents(self) -> dict[Symbol, Symbol]:
         """Each name of an exponent, with its quantity. β alone is that of the first observable."""
         model = self.model

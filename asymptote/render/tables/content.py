@@ -269,7 +269,7 @@ def of_solutions(found: Sequence[Solutions], wanted: Sequence[str]) -> Content:
             if not there and _vanishes(solutions.model, column.quantity):
                 cells.append(Cell(S.Zero, number="0"))
             elif stable is None:
-                cells.append(Cell(word="none stable" if there else "trivial only"))
+                cells.append(Cell(word="none stable" if there else "none above 0"))
             elif column.quantity not in stable.values:
                 cells.append(Cell(word="no value", verdict="inconclusive"))
             else:
