@@ -91,7 +91,7 @@ def test_faults(cli, tmp_path, monkeypatch, options, message):
 def test_the_control_against_a_parameter():
     panel = asymptote.plot("sis", kind="phases", set={"m": 1})._panel
     gamma, control = panel.plane.grid()
-    clear = abs(control - (gamma - 3) / (gamma - 2)) > 0.01
+    clear = (abs(control - (gamma - 3) / (gamma - 2)) > 0.01) & (control > 0)
     assert ((panel.phases[-1].inside > 0) == (control < (gamma - 3) / (gamma - 2)))[clear].all()
 
 

@@ -90,7 +90,7 @@ def test_a_failed_write_leaves_the_files_as_they_were(tmp_path, monkeypatch, tro
 @pytest.mark.parametrize(
     "command",
     [
-        "table ising --assume gamma>4 --set m=2",
+        "table sis --assume gamma>=4 --set m=2",
         "solve sis --set gamma=3 --set m=1 --sweep lambda=1/2:1:20 --digits 25",
     ],
 )

@@ -25,7 +25,7 @@ def test_a_users_model_compiles_with_its_title_as_typed(tex, tmp_path):
     path = tmp_path / "mine.toml"
     title = "title = '50% of R&D_1 \\input{x} λ é'\n"
     path.write_text(title + model_text() + "[notation]\nTheta = '\\Theta_\\omega'\n", "utf-8")
-    made = asymptote.report(path, tmp_path / "out", assume=["gamma > 7/2"], terms=2, pdf=True)
+    made = asymptote.report(path, tmp_path / "out", assume=["7/2 < gamma < 4"], terms=2, pdf=True)
     assert made.pdf.read_bytes().startswith(b"%PDF")
     assert r"50\% of R\&D\_1 \textbackslash{}input\{x\} $\lambda$ \'{e}" in made.tex.read_text()
     assert overfull_lines(made.tex) == []

@@ -55,7 +55,7 @@ class Branches:
         while depth <= _DEEPEST:
             found = self._sample(-depth)
             if found is not None:
-                if not sign(found[1]):
+                if not sign(found[1]) or log2(found[1]) < -self.resolution:
                     return
                 yield found
                 values.append(found[1].mid())

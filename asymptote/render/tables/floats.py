@@ -10,7 +10,7 @@ from asymptote.render.tables.content import Cell, Column, Content, Row
 from asymptote.render.tables.fitting import COLUMN, PAGE, defined, fitted
 from asymptote.render.tables.naming import Definitions, with_combination, with_constants
 
-_PAGE_LINES = 38
+_PAGE_LINES = 36
 _TALL_LINE = 2.5
 _CONDITION = 12.0  # conditions that are wider together are stacked
 
