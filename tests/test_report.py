@@ -1,3 +1,4 @@
+import pytest
 from support import ROOT, every_paper, model_text, overfull_lines, reported
 
 import asymptote
@@ -50,3 +51,11 @@ def test_only_our_own_files_are_replaced(cli, tmp_path):
     first = {p: p.read_bytes() for p in tmp_path.iterdir()}
     assert cli(*SMALL, tmp_path).status == 0
     assert {p: p.read_bytes() for p in tmp_path.iterdir()} == first
+
+
+def test_a_tex_failure_shows_the_error_and_keeps_the_log(tex, tmp_path):
+    main = tmp_path / "report.tex"
+    source = "\\documentclass{article}\\begin{document}\n\\nosuch\n\\end{document}"
+    with pytest.raises(asymptote.Refusal, match=r"(?s)Undefined control.*nosuch.*report\.log"):
+        tex_runner.compile_pdf({main: source}, main)
+    assert "nosuch" in (tmp_path / "report.log").read_text()
