@@ -156,3 +156,9 @@ def test_a_fold_that_the_sweep_steps_over():
     pairs = model('Theta = "1 - 1/(1 + lambda*Theta + 3/2*Theta^2)"', [], "", "")
     (fold,) = asymptote.solve(pairs, sweep="lambda=0.9:1.1:3").folds
     assert close(fold.control, sp.N(sp.sqrt(6) - sp.S(3) / 2, 30), 14)
+
+
+def test_a_solution_very_near_1_is_listed_once():
+    cold = model('Theta = "tanh(lambda*Theta)"', [], "", "")
+    found = only(asymptote.solve(cold, set={"lambda": 100}, digits=120))
+    assert close(1 - found["Theta"], 2 * sp.exp(-200).evalf(40), 25)

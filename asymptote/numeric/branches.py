@@ -154,6 +154,8 @@ class Branches:
         if len(samples) > 9 and not any(sign(value) for _, value in samples):
             raise NumericalFailure(f"every value of {self.equation.order} is a solution")
         at_one = any(u == 0 and not sign(value) for u, value in samples)
+        if at_one and sign(value := self.residual(arb(0), bits + 20, False)):  # only very near it
+            at_one, samples = False, sorted([*samples, (arb(0), value)], key=lambda s: s[0])
         samples = self._refined([s for s in samples if sign(s[1])])
         found = []
         for triple in list(zip(samples, samples[1:], samples[2:], strict=False)):
