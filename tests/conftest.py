@@ -11,6 +11,7 @@ from asymptote.render.tex import find_tex
 # As the command sets them; SymPy is not yet imported.
 gc.set_threshold(100_000, 20, 100)
 os.environ.setdefault("SYMPY_CACHE_SIZE", "30000")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already fill every core
 
 
 @dataclass

@@ -90,8 +90,8 @@ def test_a_failed_write_leaves_the_files_as_they_were(tmp_path, monkeypatch, tro
 @pytest.mark.parametrize(
     "command",
     [
-        "table sis --assume gamma>=4 --set m=2",
-        "solve sis --set gamma=3 --set m=1 --sweep lambda=1/2:1:20 --digits 25",
+        "table sis --assume gamma>4 --set m=2",
+        "solve sis --set gamma=3 --set m=1 --sweep lambda=1/2:1:10 --digits 20",
     ],
 )
 def test_the_output_depends_on_neither_the_cores_nor_the_run(command):

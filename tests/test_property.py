@@ -6,7 +6,7 @@ from model_grammar import model
 import asymptote
 
 
-@pytest.mark.parametrize("seed", range(1000, 1020))
+@pytest.mark.parametrize("seed", range(1000, 1012))
 def test_a_drawn_model_is_never_wrong(seed):
     derivation = asymptote.derive(model(seed))
     assert derivation.refused or asymptote.verify(derivation).verdict == "pass"

@@ -48,7 +48,7 @@ def test_every_fragment_of_every_shipped_model_fits(tex, shipped, tmp_path, pape
     forms = [{}, {"columns": "threshold,exponent,amplitude"}, {"form": "cases"}, {"form": "macros"}]
     names = [name for name in shipped_models() if paper_of(name) == paper]
     tables = [asymptote.table(name, **form) for name in names for form in forms]
-    tables += [asymptote.table(names[:2], **form) for form in forms[:3]]
+    tables += [asymptote.table(names[-2:], **form) for form in forms[:3]]
     assert {table.verdict for table in tables} == {"pass"}
     for kind in CLASSES:
         assert compiled(tmp_path, [table.text for table in tables], kind) == []
