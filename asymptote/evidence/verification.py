@@ -26,7 +26,7 @@ def _trial(model: Model, regime: Regime, point: Point | None, digits: int, first
 
 
 def _bare(regime: Regime) -> Regime:
-    """Without the working, which the numbers must not see and which cannot be pickled."""
+    """Without the working, which the numbers must not see and which pickling would write out."""
     return replace(regime, working=Working(), region=Region())
 
 

@@ -97,8 +97,8 @@ def expand_total(expr: Expr, expander: Expander, record: Recorder) -> Series:
     def mapped(value: Expr) -> Expr:
         return substitute(body, {variable: value})
 
-    powers = (p for p in body.atoms(sp.Pow) if expander.moves(p.base) and p.exp.has(variable))
-    if discrete and (high - low).is_Integer and 0 <= high - low < _SHORT and list(powers):
+    is_short = discrete and (high - low).is_Integer and 0 <= high - low < _SHORT
+    if is_short and any(expander.moves(p.base) and p.exp.has(variable) for p in body.atoms(sp.Pow)):
         return expander.add([expander.of(mapped(low + n)) for n in range(high - low + 1)])
     if not discrete and _is_reversed(expander, low, high):
         return integral(body, high, low).scaled(-S.One)

@@ -17,6 +17,7 @@ from asymptote.syntax.printer import is_negative, unsigned
 if TYPE_CHECKING:
     from asymptote.expansion.steps import Prose, Step
 
+MARKS = {"pass": "", "inconclusive": r"\dagger", "fail": r"\ddagger"}  # by verdict
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _WIDTHS = {
     r"\int": 1.1,

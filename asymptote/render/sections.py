@@ -139,8 +139,8 @@ class ModelSections:
 
     def _mark(self, regime: Regime, name: str) -> str:
         """A dagger on whatever did not pass."""
-        verdict = self.verification.verdict_on(regime, name)
-        return {"pass": "", "fail": r"^{\ddagger}"}.get(verdict, r"^{\dagger}")
+        mark = equations.MARKS[self.verification.verdict_on(regime, name)]
+        return mark and f"^{{{mark}}}"
 
     @property
     def has_marks(self) -> bool:

@@ -60,11 +60,10 @@ def _titles(table: Table, header: bool | None, notes: list[str]) -> list[str] | 
         shown = ", ".join(fields[:6])
         notes.append(f"Took line {line} ({shown}) for a header; --no-header makes it data.")
         return fields
-    if header is None and (comments := table.opening_comments()):
-        titles = re.split(r"[\s,;]+", comments[-1])
-        if len(titles) == len(fields) and all(map(_role, titles)):
-            notes.append(f"Took the comment '{comments[-1]}' for a header; --no-header ignores it.")
-            return titles
+    comment, titles = table.commented_titles()
+    if header is None and titles and all(map(_role, titles)):
+        notes.append(f"Took the comment '{comment}' for a header; --no-header ignores it.")
+        return titles
     return None
 
 

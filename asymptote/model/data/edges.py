@@ -117,9 +117,8 @@ def _titled_ends(table: Table, fields: list[str], columns: object) -> tuple[int,
 
 def _commented_ends(table: Table, notes: list[str]) -> tuple[int, int] | None:
     """The ends as a comment just above the rows names them, as in `# t i j`."""
-    comment = "".join(table.opening_comments()[-1:])
-    titles, width = re.split(r"[\s,;]+", comment), len(table.head[0].fields)
-    found = _titled_ends(table, titles, None) if len(titles) == width > 2 else None
+    comment, titles = table.commented_titles()
+    found = _titled_ends(table, titles, None) if len(titles) > 2 else None
     if found:
         notes.append(f"Took the comment '{comment}' for the titles of the columns.")
     return found

@@ -50,6 +50,12 @@ class Table:
         lines = islice(io.BytesIO(self.data), self.head[0].line - 1)
         return [text for raw in lines if (text := raw.decode().strip("#% \t\n"))]
 
+    def commented_titles(self) -> tuple[str, list[str]]:
+        """The comment just above the rows, and its words if it has one for each column."""
+        comment = "".join(self.opening_comments()[-1:])
+        titles = re.split(r"[\s,;]+", comment)
+        return comment, titles if comment and len(titles) == len(self.head[0].fields) else []
+
     def comments_after(self, line: int) -> list[int]:
         """The lines that were skipped as comments but begin like a name, as `#tag` does."""
         if not re.search(rb"\n[#%]\w", self.data):

@@ -7,11 +7,11 @@ from sympy import Expr, Float, Symbol
 
 from asymptote.model.networks import Measured
 from asymptote.render import equations, values
+from asymptote.render.equations import MARKS
 from asymptote.render.tables.content import Cell, Column, Content, Row
 from asymptote.syntax.functions import avg
 from asymptote.syntax.latex_printer import LatexPrinter, scientific
 
-MARKS = {"pass": "", "inconclusive": r"\dagger", "fail": r"\ddagger"}
 MEANINGS = {"inconclusive": "Not confirmed numerically.", "fail": "Failed its numerical check."}
 
 

@@ -19,7 +19,6 @@ from asymptote.model.model import Model
 from asymptote.numeric.balls import decimal
 from asymptote.numeric.solutions import Solutions
 from asymptote.render import values
-from asymptote.syntax.functions import avg
 from asymptote.syntax.names import canonical
 from asymptote.syntax.plain import suggestion
 
@@ -246,7 +245,7 @@ def _vanishes(model: Model, quantity: str) -> bool:
     own = [f for name, f in formulas.items() if name.name == quantity]
     zero = dict.fromkeys(model.self_consistency, S.Zero)
     at_zero = (model.stationary(f).xreplace(zero) for f in (*own, *model.self_consistency.values()))
-    return bool(own) and all(f.xreplace({avg(0): S.Zero}) == 0 for f in at_zero)
+    return bool(own) and all(f == 0 for f in at_zero)
 
 
 def of_solutions(found: Sequence[Solutions], wanted: Sequence[str]) -> Content:
