@@ -3,7 +3,7 @@
 import mpmath as mp
 import pytest
 import sympy as sp
-from support import derived, point, regime_at
+from support import derived, model, point, regime_at
 
 import asymptote
 from asymptote.numeric.reference import reference_value
@@ -86,3 +86,10 @@ def test_integrations_by_parts_are_those_of_the_papers_appendix():
         for regime in derived("t-sis").regimes
     ]
     assert (counts[0], counts[2]) == (1, 2)
+
+
+def test_no_integral_is_named_like_an_observable():
+    mine = model(assume=["gamma > 4", "m >= 1"], observables='I1 = "avg(rho_k)"')
+    (regime,) = asymptote.derive(mine).regimes
+    named = {step.left.name for step in regime.steps if step.kind == "definition"}
+    assert "I_2" in named and "I_1" not in named

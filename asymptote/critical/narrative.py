@@ -47,7 +47,7 @@ class _Narrative:
         self.problem, self.onset, self.found = problem, onset, found
         self.order, self.control = problem.order, problem.control
         self.growth = problem.in_order(problem.growth)
-        self.narrator = narrator = Narrator(problem.analysis, problem.model.names)
+        self.narrator = narrator = Narrator(problem.analysis, problem.model.taken)
         self.totals: dict[Expr, Symbol] = {}
         self.critical, self.side = narrator.symbol(f"{self.control}_c"), narrator.symbol("F", "G")
         self.amplitude = narrator.names[AMPLITUDE] = narrator.symbol("A", "B", "C")
