@@ -3,13 +3,16 @@ BIN := .venv/bin
 PAPERS := $(patsubst derivations/%/paper.toml,%,$(wildcard derivations/*/paper.toml))
 PDF := $(if $(shell command -v pdflatex || command -v tectonic),--pdf)
 
-.PHONY: report test lint benchmark
+.PHONY: report test test-slow lint benchmark
 
 report: .venv/installed
 	$(foreach paper,$(PAPERS),$(BIN)/asymptote report $(paper) -o reports/$(paper) $(PDF) &&) true
 
 test: .venv/tools
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto -m "not slow"
+
+test-slow: .venv/tools
+	$(BIN)/pytest -q -n auto -m slow
 
 lint: .venv/tools
 	$(BIN)/ruff check .

@@ -16,25 +16,25 @@ from sympy import Expr, Symbol
 
 from asymptote.display import Displayed
 from asymptote.errors import InputError
-from asymptote.model.assumptions import Values, as_texts, declared, exact
 from asymptote.model.library import load_model, shared_out
 from asymptote.model.model import Model
 from asymptote.model.sweeps import sweep_values
+from asymptote.parameters.assumptions import Values, as_texts, declared, exact
 from asymptote.syntax.functions import avg
 from asymptote.syntax.limits import MOST_DIGITS, MOST_TERMS, within
 from asymptote.syntax.names import canonical
 from asymptote.work import working
 
 if TYPE_CHECKING:
+    from asymptote.claims.results import Audit
     from asymptote.critical.results import Derivation
-    from asymptote.evidence.claims.results import Audit
-    from asymptote.evidence.finite_size import Scaling
-    from asymptote.evidence.integrals import CheckedSeries
-    from asymptote.evidence.results import Verification
-    from asymptote.numeric.solutions import Solutions
-    from asymptote.render.plots import Plot
-    from asymptote.render.report import Report
-    from asymptote.render.tables.writing import Table
+    from asymptote.output.plots import Plot
+    from asymptote.output.report import Report
+    from asymptote.output.tables.writing import Table
+    from asymptote.solving.solutions import Solutions
+    from asymptote.verification.results import Verification
+    from asymptote.verification.scaling import Scaling
+    from asymptote.verification.series_trial import CheckedSeries
 
 Source = str | PathLike[str] | Model
 Conditions = Any  # text or a SymPy relation, or several of them
@@ -43,7 +43,7 @@ T = TypeVar("T")
 
 
 def _markdown(result: Displayed) -> str:
-    from asymptote.render.notebook import markdown
+    from asymptote.output.notebook import markdown
 
     return markdown(result)
 
@@ -130,7 +130,7 @@ def verify(
     """Hold the laws of a model, or of a derivation already made, against quadrature."""
     from asymptote.critical.derivation import derive_model
     from asymptote.critical.results import Derivation
-    from asymptote.evidence.verification import verify_all
+    from asymptote.verification.plan import verify_all
 
     within("digits", digits, MOST_DIGITS)
     if not isinstance(model, Derivation):
@@ -156,7 +156,7 @@ def solve(
 
     A sweep is a list of values of the control, or text such as "lambda=1/2:1:51".
     """
-    from asymptote.numeric.solving import solved
+    from asymptote.solving.dispatch import solved
 
     loaded = load_model(model)
     control = loaded.control
@@ -184,7 +184,7 @@ def scaling(
     `cutoff` is the largest degree, as a formula in the size. With neither, it is the size itself.
     """
     from asymptote.critical.finite_size import sized
-    from asymptote.evidence.finite_size import scaling_of
+    from asymptote.verification.scaling import scaling_of
 
     loaded, grows = sized(load(model, set=set, assume=assume), size and str(size), cutoff)
     return scaling_of(loaded, grows, within("terms", terms, MOST_TERMS))
@@ -200,8 +200,8 @@ def expand(
     terms: int = 2,
 ) -> "CheckedSeries":
     """Expand an integral, or a formula that holds some, as `small` tends to zero from above."""
-    from asymptote.evidence.integrals import checked
-    from asymptote.expansion.integrals import expand_integral
+    from asymptote.integrals.expansion import expand_integral
+    from asymptote.verification.series_trial import checked
 
     x = Symbol(canonical(str(small)))
     assumptions = declared(set or {}, assume)
@@ -237,7 +237,7 @@ def check(
 
     Claims are LaTeX or plain text; `labels` pick equations from the `manuscript`.
     """
-    from asymptote.evidence.claims.audit import Request, audit, requests_of
+    from asymptote.claims.audit import Request, audit, requests_of
     from asymptote.model.paper import find_paper
 
     claims, labels, define = (
@@ -273,7 +273,7 @@ def report(
 ) -> "Report":
     """Write report.tex and its figures into the folder `output`, for a model or for a paper."""
     from asymptote.model.paper import find_paper, paper_of
-    from asymptote.render.report import write_report
+    from asymptote.output.report import write_report
 
     paper = find_paper(source)
     if paper is not None and (set or as_texts(assume) or data):
@@ -311,9 +311,9 @@ def table(
     **data: Any,
 ) -> "Table":
     """A table of the models' regimes, or along a sweep. It is written if there is an `output`."""
-    from asymptote.render.command import command_line
-    from asymptote.render.files import check_replaceable, write_files
-    from asymptote.render.tables.writing import form_of, make_table
+    from asymptote.output.command import command_line
+    from asymptote.output.files import check_replaceable, write_files
+    from asymptote.output.tables.writing import form_of, make_table
 
     path = None if output is None else Path(output)
     wanted = [c for c in (columns.split(",") if isinstance(columns, str) else columns) if c.strip()]
@@ -354,7 +354,7 @@ def plot(
     **data: Any,
 ) -> "Plot":
     """Draw a "branch", its "approach" to the threshold, its effective "exponent", or "phases"."""
-    from asymptote.render.plots import make_plot
+    from asymptote.output.plots import make_plot
 
     figure, numbers = (None if x is None else Path(x) for x in (output, csv))
     loaded = _several(models, set, assume, **data)

@@ -8,10 +8,10 @@ import sympy as sp
 from support import close, every_model, model, reported, sharing, value, verified
 
 import asymptote
-from asymptote.evidence.points import point_in
 from asymptote.numeric.evaluator import evaluate
-from asymptote.syntax.claims import Vocabulary, read_claim
+from asymptote.syntax.latex import Vocabulary, read_claim
 from asymptote.syntax.text_printer import text
+from asymptote.verification.points import point_in
 
 
 def said(claim):
@@ -349,7 +349,7 @@ def test_every_formula_printed_in_latex_reads_back(name):
         )
         for formula in dict.fromkeys(formulas):
             symbols = sorted(formula.free_symbols, key=str)
-            at = {s: sp.S(i + 3) / 23 for i, s in enumerate(symbols)} | point_in(regime.region)
+            at = {s: sp.S(i + 3) / 23 for i, s in enumerate(symbols)} | point_in(regime.domain)
             vocabulary = Vocabulary({s.name: s for s in symbols}, printer.notation)
             for written in {printer(formula), printer.flat(formula)}:
                 (statement,) = read_claim(written + r"\,", vocabulary)

@@ -6,8 +6,8 @@ import pytest
 import sympy as sp
 from sympy import Rational, Symbol
 
-from asymptote.syntax.claims import Vocabulary, read_claim
 from asymptote.syntax.functions import Polylog, avg
+from asymptote.syntax.latex import Vocabulary, read_claim
 from asymptote.syntax.latex_printer import LatexPrinter
 from asymptote.syntax.text_printer import text
 

@@ -12,7 +12,7 @@ import pytest
 import scipy.io
 
 from asymptote.errors import InputError
-from asymptote.model.data import content, graph_of, histogram_of, read_degrees, read_network
+from asymptote.networks import content, graph_of, histogram_of, read_degrees, read_network
 
 KARATE = nx.karate_club_graph()
 MATRIX = nx.to_numpy_array(KARATE, weight=None)
@@ -247,5 +247,5 @@ def test_refused_degrees(saved, text, cause):
 
 
 def test_networkx_is_loaded_only_when_needed():
-    code = "import sys, asymptote.model.data; sys.exit('networkx' in sys.modules)"
+    code = "import sys, asymptote.networks; sys.exit('networkx' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

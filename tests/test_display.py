@@ -4,7 +4,7 @@ import pytest
 from support import every_model, verified
 
 import asymptote
-from asymptote.render import text
+from asymptote.output import text
 
 AT_5 = {"set": {"gamma": 5, "m": 1}}
 

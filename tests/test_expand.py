@@ -120,8 +120,8 @@ def test_outside_the_method(cli, integral, hypothesis):
     ],
 )
 def test_the_table_of_integrals(kernel):
-    from asymptote.expansion.integrals import closed_form
-    from asymptote.model.assumptions import declared
+    from asymptote.integrals.expansion import closed_form
+    from asymptote.parameters.assumptions import declared
 
     integral = parse_formula(f"integral(y^(-s)*({kernel}), y, 0, oo)")
     closed = closed_form(integral, declared({}, ["1 < s < 2"]))

@@ -10,11 +10,11 @@ import pytest
 import sympy as sp
 
 import asymptote
-from asymptote.model.data import read_degrees, read_network
 from asymptote.model.paper import find_paper
-from asymptote.model.reading import read_text
 from asymptote.model.shipped import shipped_models
-from asymptote.syntax.claims import Manuscript, Vocabulary, read_claim
+from asymptote.networks import read_degrees, read_network
+from asymptote.syntax.encodings import read_text
+from asymptote.syntax.latex import Manuscript, Vocabulary, read_claim
 from asymptote.syntax.plain import parse_conditions, parse_formula
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 150))

@@ -108,12 +108,12 @@ def test_names_are_plain_symbols_and_decimals_are_exact():
 @every_model
 @pytest.mark.parametrize("unicode", [False, True])
 def test_printed_formulas_read_back(name, unicode):
-    from asymptote.evidence.points import point_in
     from asymptote.numeric.evaluator import evaluate
+    from asymptote.verification.points import point_in
 
     show = TextPrinter(unicode=unicode)
     for regime in verified(name).derivation.regimes:
-        at = point_in(regime.region) | {sp.Symbol("k"): sp.S(7)}
+        at = point_in(regime.domain) | {sp.Symbol("k"): sp.S(7)}
         for formula in regime.formulas:
             assert evaluate(parse_formula(show(formula)), 20, at).overlaps(
                 evaluate(formula, 20, at)

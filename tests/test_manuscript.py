@@ -4,8 +4,8 @@ import pytest
 from sympy import Symbol
 
 from asymptote.errors import InputError
-from asymptote.model.reading import read_text
-from asymptote.syntax.claims import Manuscript, Vocabulary, read_claim
+from asymptote.syntax.encodings import read_text
+from asymptote.syntax.latex import Manuscript, Vocabulary, read_claim
 from asymptote.syntax.plain import parse_formula as formula
 
 WORDS = Vocabulary({name: Symbol(name) for name in ("lambda", "lambda_c", "rho", "m", "p")})

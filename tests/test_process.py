@@ -11,7 +11,8 @@ from pathlib import Path
 import pytest
 
 import asymptote
-from asymptote.render import claims, data, files
+from asymptote.output import audits as claims
+from asymptote.output import data, files
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc, /dev/full and fork")
 COMMAND = [sys.executable, "-m", "asymptote"]

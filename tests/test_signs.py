@@ -4,11 +4,11 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from asymptote.expansion.region import Region
-from asymptote.expansion.tidy import Tidier
+from asymptote.parameters.domain import Domain
+from asymptote.parameters.tidy import Tidier
 
 a, b, c = sp.symbols("a b c")
-REGION = Region.assuming([a, b, c], [a > 2, a - b < 3, b <= 1, c >= 1])
+REGION = Domain.assuming([a, b, c], [a > 2, a - b < 3, b <= 1, c >= 1])
 LEAVES = [
     a,
     b,

@@ -11,8 +11,8 @@ from support import close, model_text, overfull_lines, paper_of, sharing, value,
 
 import asymptote
 from asymptote.model.shipped import shipped_models
-from asymptote.render.escape import words_and_mathematics
-from asymptote.render.tables import writing
+from asymptote.output.escape import words_and_mathematics
+from asymptote.output.tables import writing
 
 CLASSES = ["{article}", "[preprint,12pt]{elsarticle}", "[twocolumn,aps,pre]{revtex4-2}"]
 AT_5 = ("sis", "--set", "gamma=5", "--set", "m=1")

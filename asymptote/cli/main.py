@@ -74,7 +74,7 @@ def derive(
 ) -> None:
     """Regimes, thresholds, exponents and amplitudes."""
     with supervised(timeout):
-        from asymptote.render import data, text
+        from asymptote.output import data, text
 
         found = asymptote.derive(
             model, set=o.assignments(values), assume=assume or (), terms=terms, **given
@@ -104,7 +104,7 @@ def verify(
 ) -> None:
     """Hold the derived laws against quadrature."""
     with supervised(timeout, jobs):
-        from asymptote.render import data, text
+        from asymptote.output import data, text
 
         found = asymptote.verify(
             model,
@@ -143,7 +143,7 @@ def solve(
 ) -> None:
     """Stationary solutions, with their stability, folds and peaks."""
     with supervised(timeout, jobs):
-        from asymptote.render import data, text
+        from asymptote.output import data, text
 
         found = asymptote.solve(
             model,
@@ -179,7 +179,7 @@ def expand(
 ) -> None:
     """Expand one integral, with no model around it."""
     with supervised(timeout):
-        from asymptote.render import data, text
+        from asymptote.output import data, text
 
         found = asymptote.expand(
             integral, small, set=o.assignments(values), assume=assume or (), terms=terms
@@ -210,7 +210,7 @@ def scaling(
 ) -> None:
     """How the threshold tends to its limit as the network grows."""
     with supervised(timeout):
-        from asymptote.render import data, text
+        from asymptote.output import data, text
 
         found = asymptote.scaling(
             model,
@@ -263,7 +263,7 @@ def check(
 ) -> None:
     """Judge formulas as they stand in a manuscript."""
     with supervised(timeout, jobs):
-        from asymptote.render import claims
+        from asymptote.output import audits as claims
 
         found = asymptote.check(
             source,
@@ -357,12 +357,12 @@ def new(
     """Write a commented model to start from."""
     from importlib.resources import files
 
-    from asymptote.render.files import write_files
+    from asymptote.output.files import write_files
 
     if os.path.lexists(file) and not force:
         raise InputError(f"{file} exists; --force replaces it")
     write_files(
-        {file: files("asymptote.render").joinpath("templates/model.toml").read_bytes()}, True
+        {file: files("asymptote.output").joinpath("templates/model.toml").read_bytes()}, True
     )
     o.finish(f"Wrote {file}. Next: asymptote derive {file}")
 

@@ -14,16 +14,16 @@ from sympy import Rational
 from asymptote.critical.balance import Absent
 from asymptote.critical.problem import Problem
 from asymptote.errors import Refusal
-from asymptote.expansion.steps import Prose, equals, say
 from asymptote.numeric.balls import NumericalFailure
-from asymptote.numeric.equation import Equation
+from asymptote.series.steps import Prose, equals, say
+from asymptote.solving.equation import Equation
 
 _CONTROLS = [Rational(30) ** n for n in (-2, 0, 1, 4)]
 _LOG_ORDERS = (-24, -12, -8, -5, -3.5, -2.5, -1.7, -1.1, -0.6, -0.2, 0.5, 1.5, 3, 5, 8)
 
 
 def _rises(problem: Problem) -> bool:
-    samples, model = problem.region.samples, problem.model.with_sample_degrees()
+    samples, model = problem.domain.samples, problem.model.with_sample_degrees()
     points = (
         list(samples.points(12))
         if samples.symbols != [problem.control]

@@ -17,6 +17,7 @@ from typing import Literal
 import sympy as sp
 from sympy import Expr, S, Symbol
 
+from asymptote.algebra.placeholders import LOG, Positive, replaced, unwrapped
 from asymptote.algebra.polynomials import (
     factored,
     factors,
@@ -29,12 +30,11 @@ from asymptote.algebra.polynomials import (
 from asymptote.critical.problem import Problem
 from asymptote.critical.thresholds import thresholds
 from asymptote.errors import Refusal
-from asymptote.expansion.analysis import Expansion
-from asymptote.expansion.atoms import LOG, Positive, replaced, unwrapped
-from asymptote.expansion.ends import INFINITY, deepening, degree
-from asymptote.expansion.expander import Known
-from asymptote.expansion.powers import exponential, power
-from asymptote.expansion.series import Series, Term, in_log, monomial, top_in_log
+from asymptote.parameters.powers import exponential, power
+from asymptote.series.arithmetic import Series, Term, in_log, monomial, top_in_log
+from asymptote.series.ends import INFINITY, deepening, degree
+from asymptote.series.expander import Known
+from asymptote.series.lazy import LazySeries
 from asymptote.syntax.text_printer import text
 
 Kind = Literal["power", "logarithmic", "essential", "double limit"]
@@ -87,32 +87,32 @@ class Approach:
     path: Known
     equation: Expr
     amplitude: Expr
-    shown: dict[str, Expansion] = field(default_factory=dict)  # expansions that the steps quote
+    shown: dict[str, LazySeries] = field(default_factory=dict)  # expansions that the steps quote
     slowing: Expr = S.Zero
 
 
 def balance(problem: Problem) -> Absent | Onset | Approach:
     """An `Onset` alone is a discontinuous transition."""
-    region = problem.region
+    domain = problem.domain
     lead = problem.in_order(problem.growth).term(0)
     if lead is None:
         raise Refusal(f"every value of {problem.order} solves the self-consistency equation")
     series = problem.in_order(problem.growth).series
     problem.check_exponents([*series.terms, *series.remainder])
     logs, top = top_in_log(lead.coefficient)
-    if region.sign(normal(lead.exponent + 1)) <= 0:
-        if 0 in region.signs(top) and problem.control in symbols_of(top):
+    if domain.sign(normal(lead.exponent + 1)) <= 0:
+        if 0 in domain.signs(top) and problem.control in symbols_of(top):
             raise Refusal(
                 f"{problem.order} = 0 is a solution for some values of {problem.control} at most"
             )
         return Absent("missing")
-    if roots := thresholds(top, problem.control, region):
+    if roots := thresholds(top, problem.control, domain):
         onset = _onset(problem, top, roots)
         return _essential(problem, lead, onset) if logs else _at_threshold(problem, lead, onset)
     if _sign_for_every_control(problem, top) < 0:
         return Absent("stable")
-    at_zero = [(f.xreplace({problem.control: S.Zero}), signs) for f, signs in region.facts]
-    if any(not region.signs(form) & (signs | {0}) for form, signs in at_zero):
+    at_zero = [(f.xreplace({problem.control: S.Zero}), signs) for f, signs in domain.facts]
+    if any(not domain.signs(form) & (signs | {0}) for form, signs in at_zero):
         return Absent("unstable")
     if logs and lead.exponent != 0:
         raise Refusal("the hub term carries a logarithm at a zero threshold")
@@ -121,11 +121,11 @@ def balance(problem: Problem) -> Absent | Onset | Approach:
 
 def _sign_for_every_control(problem: Problem, coefficient: Expr) -> int:
     """The sign of a coefficient that has no root."""
-    region, control = problem.region, problem.control
-    if len(region.signs(coefficient)) == 1 or control not in symbols_of(coefficient):
-        return region.sign(coefficient)
-    point = next(region.samples.points(1))
-    return region.sign(coefficient.xreplace({control: point[control]}))
+    domain, control = problem.domain, problem.control
+    if len(domain.signs(coefficient)) == 1 or control not in symbols_of(coefficient):
+        return domain.sign(coefficient)
+    point = next(domain.samples.points(1))
+    return domain.sign(coefficient.xreplace({control: point[control]}))
 
 
 def _onset(problem: Problem, coefficient: Expr, roots: list[Expr]) -> Onset:
@@ -136,11 +136,11 @@ def _onset(problem: Problem, coefficient: Expr, roots: list[Expr]) -> Onset:
     offset = normal(control * slope - coefficient)
     slope = offset / control if control not in symbols_of(offset) else slope
     slope = factored(replaced(slope, {control: threshold}))
-    return Onset(threshold, problem.region.sign(slope), slope=slope, others=tuple(roots[1:]))
+    return Onset(threshold, problem.domain.sign(slope), slope=slope, others=tuple(roots[1:]))
 
 
 def _at_threshold(problem: Problem, lead: Term, onset: Onset) -> Onset | Approach:
-    region, control, order = problem.region, problem.control, problem.order
+    domain, control, order = problem.domain, problem.control, problem.order
     series = problem.in_order(problem.growth)
     skipped = False
     for index in range(1, _MOST_VANISHING_TERMS + 1):
@@ -148,15 +148,15 @@ def _at_threshold(problem: Problem, lead: Term, onset: Onset) -> Onset | Approac
             break
         for logs, part in sorted(in_log(term.coefficient).items(), reverse=True):
             value = replaced(part, {control: onset.threshold})
-            if not (side := region.sign(value)):
-                skipped = skipped or not region.is_zero(part)
+            if not (side := domain.sign(value)):
+                skipped = skipped or not domain.is_zero(part)
                 continue
             onset = Onset(onset.threshold, onset.side, index, onset.slope, skipped, onset.others)
             if side > 0:
                 return onset
             gap = normal(term.exponent - lead.exponent)
             beta = normal(1 / gap)
-            amplitude = power(onset.side * onset.slope / (-value * beta**logs), beta, region)
+            amplitude = power(onset.side * onset.slope / (-value * beta**logs), beta, domain)
             path = {
                 control: Series({S.Zero: onset.threshold, S.One: S(onset.side)}),
                 order: monomial(AMPLITUDE, beta),
@@ -171,25 +171,25 @@ def _at_threshold(problem: Problem, lead: Term, onset: Onset) -> Onset | Approac
 
 
 def _essential(problem: Problem, lead: Term, onset: Onset) -> Absent | Onset | Approach:
-    region, analysis, parts = problem.region, problem.analysis, in_log(lead.coefficient)
+    domain, integrator, parts = problem.domain, problem.integrator, in_log(lead.coefficient)
     if top_in_log(lead.coefficient)[0] > 1:
         raise Refusal("the leading term holds a higher power of the logarithm")
     depth = -parts.get(0, S.Zero) / parts[1]  # ln(1/Θ), up to powers of Θ
     control = {problem.control: Series({S.Zero: onset.threshold, S.One: S(onset.side)})}
     if onset.threshold == 0:
         control = {problem.control: monomial(S.One, S.One)}
-    expansion = analysis.expansion(depth, control)
+    expansion = integrator.expansion(depth, control)
     first = expansion.term(0)
-    if first is None or region.sign(first.exponent) >= 0:
+    if first is None or domain.sign(first.exponent) >= 0:
         if onset.threshold != 0 or not _persists(problem):
             raise Refusal("the logarithm and the constant beside it vanish together")
         return Absent("unstable")
-    if region.sign(top_in_log(first.coefficient)[1]) < 0:
+    if domain.sign(top_in_log(first.coefficient)[1]) < 0:
         return _ordered_throughout(problem) if onset.threshold == 0 else onset
 
     def attempt(n: int) -> tuple[dict[Expr, Expr], Expr, Series]:
         expansion.depth = n
-        return analysis.expander({}, n).parts(expansion.series)
+        return integrator.expander({}, n).parts(expansion.series)
 
     large, constant, _ = deepening(attempt, expansion.depth)
     by_log = in_log(constant)
@@ -199,7 +199,7 @@ def _essential(problem: Problem, lead: Term, onset: Onset) -> Absent | Onset | A
     path = control | {
         problem.order: Series({normal(by_log.get(1, S.Zero)): AMPLITUDE}, growth=growth)
     }
-    amplitude = exponential(-by_log.get(0, S.Zero), region)
+    amplitude = exponential(-by_log.get(0, S.Zero), domain)
     equation = sp.log(problem.order) + depth
     return Approach(onset, "essential", path, equation, amplitude, {"depth": expansion})
 
@@ -207,7 +207,7 @@ def _essential(problem: Problem, lead: Term, onset: Onset) -> Absent | Onset | A
 def _persists(problem: Problem) -> bool:
     """Whether the trivial solution is unstable even where the control has vanished."""
     lead = problem.at_rest
-    return lead is not None and problem.region.sign(top_in_log(lead.coefficient)[1]) > 0
+    return lead is not None and problem.domain.sign(top_in_log(lead.coefficient)[1]) > 0
 
 
 def _ordered_throughout(problem: Problem) -> Absent:
@@ -219,32 +219,32 @@ def _ordered_throughout(problem: Problem) -> Absent:
 
 
 def _double_limit(problem: Problem, lead: Term) -> Absent | Approach:
-    region, analysis, control = problem.region, problem.analysis, problem.control
+    domain, integrator, control = problem.domain, problem.integrator, problem.control
     small = {control: monomial(S.One, S.One)}
-    coefficient = analysis.expansion(lead.coefficient, small, 1)
+    coefficient = integrator.expansion(lead.coefficient, small, 1)
     first = coefficient.term(0)
     assert first is not None
     gap, order, last = normal(-lead.exponent), first.exponent, 0
-    if region.sign(gap) <= 0 < region.sign(order):
+    if domain.sign(gap) <= 0 < domain.sign(order):
         # The partner is not the 1, but the first later term that vanishes more slowly.
         for last in range(1, _MOST_VANISHING_TERMS + 1):
             partner = problem.in_order(problem.growth).term(last)
             if partner is None:
                 return _ordered_throughout(problem)
-            opening = analysis.expansion(partner.coefficient, small, 1).term(0)
+            opening = integrator.expansion(partner.coefficient, small, 1).term(0)
             assert opening is not None
             gap, order = (
                 normal(partner.exponent - lead.exponent),
                 normal(first.exponent - opening.exponent),
             )
-            if region.sign(order) > 0:
+            if domain.sign(order) > 0:
                 break
-    if region.sign(order) <= 0:
+    if domain.sign(order) <= 0:
         return _ordered_throughout(problem)
     beta = normal(order / gap)
     for _ in range(_MOST_GUESSES):
         path = small | {problem.order: monomial(AMPLITUDE, beta)}
-        substituted = analysis.expansion(problem.growth, path, 1)
+        substituted = integrator.expansion(problem.growth, path, 1)
         check = substituted.term(0)
         if check is None or LOG in symbols_of(check.coefficient):
             break
@@ -254,15 +254,15 @@ def _double_limit(problem: Problem, lead: Term) -> Absent | Approach:
             return Approach(onset, "double limit", path, problem.growth, amplitude, shown)
         # A dropped term was not small, and the order still grows: the solution lies higher.
         at_rest = problem.at_rest
-        if at_rest is None or region.sign(check.coefficient.xreplace({AMPLITUDE: S.One})) <= 0:
+        if at_rest is None or domain.sign(check.coefficient.xreplace({AMPLITUDE: S.One})) <= 0:
             break
         if _persists(problem):
             return Absent("persistent")
-        decay = -degree(analysis.expander({}, 1), check.coefficient, AMPLITUDE, INFINITY)
-        if decay.is_infinite or region.sign(normal(at_rest.exponent + decay)) <= 0:
+        decay = -degree(integrator.expander({}, 1), check.coefficient, AMPLITUDE, INFINITY)
+        if decay.is_infinite or domain.sign(normal(at_rest.exponent + decay)) <= 0:
             break
         beta = normal((check.exponent + decay * beta) / (at_rest.exponent + decay))
-        if region.sign(beta) <= 0:
+        if domain.sign(beta) <= 0:
             break
     raise Refusal(
         f"as {control} and {problem.order} vanish together, a term that was dropped does not stay "
@@ -272,7 +272,7 @@ def _double_limit(problem: Problem, lead: Term) -> Absent | Approach:
 
 def _falling_root(problem: Problem, equation: Expr) -> Expr | None:
     """The A > 0 at which a sum of two products of powers falls through zero, if there is one."""
-    region, equation = problem.region, unwrapped(equation, AMPLITUDE)
+    domain, equation = problem.domain, unwrapped(equation, AMPLITUDE)
     terms: dict[Expr, Expr] = {}
     moving = [term for term in summands(equation) if AMPLITUDE in symbols_of(term)]
     fixed = [term for term in summands(equation) if term not in moving]
@@ -281,21 +281,21 @@ def _falling_root(problem: Problem, equation: Expr) -> Expr | None:
         free, shape = separate(product(parts), {AMPLITUDE})
         terms[shape] = terms.get(shape, S.Zero) + constant * free
     terms = {shape: factored(c) for shape, c in terms.items()}
-    terms = {shape: c for shape, c in terms.items() if not region.is_zero(c)}
+    terms = {shape: c for shape, c in terms.items() if not domain.is_zero(c)}
     if len(terms) > 2:
         shown = text(unwrapped(equation)).replace(AMPLITUDE.name, "A")
         raise Refusal(f"the amplitude A, which solves {shown} = 0, has no closed form")
-    if len({region.sign(c) for c in terms.values()}) < 2:
+    if len({domain.sign(c) for c in terms.values()}) < 2:
         return None
-    (first, a), (second, b) = sorted(terms.items(), key=lambda item: -region.sign(item[1]))
+    (first, a), (second, b) = sorted(terms.items(), key=lambda item: -domain.sign(item[1]))
     parts = factors(first / second)[1]
     if list(parts) == [AMPLITUDE]:
-        falls = region.sign(parts[AMPLITUDE]) < 0
-        return power(-b / a, normal(1 / parts[AMPLITUDE]), region) if falls else None
+        falls = domain.sign(parts[AMPLITUDE]) < 0
+        return power(-b / a, normal(1 / parts[AMPLITUDE]), domain) if falls else None
     unit = next(iter(parts.values()))
     plain = product({base: normal(e / unit) for base, e in parts.items()})
-    roots = thresholds(plain - power(-b / a, normal(1 / unit), region), AMPLITUDE, region)
+    roots = thresholds(plain - power(-b / a, normal(1 / unit), domain), AMPLITUDE, domain)
     slope = sp.diff(equation, AMPLITUDE)
     return next(
-        (r for r in roots if region.sign(slope.xreplace({AMPLITUDE: Positive(r)})) < 0), None
+        (r for r in roots if domain.sign(slope.xreplace({AMPLITUDE: Positive(r)})) < 0), None
     )

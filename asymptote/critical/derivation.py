@@ -10,27 +10,27 @@ from sympy.core.relational import Relational
 from asymptote.critical.absence import explain_absence
 from asymptote.critical.balance import Absent, Approach, balance
 from asymptote.critical.laws import Laws
-from asymptote.critical.narrative import hub_integrals, steps_of
 from asymptote.critical.problem import Problem
+from asymptote.critical.regime_steps import hub_integrals, steps_of
 from asymptote.critical.results import Derivation, Law, Regime, Working
 from asymptote.errors import Refusal
-from asymptote.expansion.agreement import agree_in
-from asymptote.expansion.cases import Case, Refused, explore, joined
-from asymptote.expansion.conditions import Conditions
-from asymptote.expansion.region import Region, Split
-from asymptote.expansion.steps import Prose, equals, say
-from asymptote.expansion.tidy import Tidier, published
 from asymptote.model.model import Model
+from asymptote.parameters.agreement import agree_in
+from asymptote.parameters.cases import Case, Refused, explore, joined
+from asymptote.parameters.conditions import Conditions
+from asymptote.parameters.domain import Domain, Split
+from asymptote.parameters.tidy import Tidier, published
+from asymptote.series.steps import Prose, equals, say
 from asymptote.syntax.functions import avg
 
 
-def regions_of(model: Model) -> tuple[Region, Region]:
+def domains_of(model: Model) -> tuple[Domain, Domain]:
     """Where the model's file allows its parameters to be, and where the user's assumptions do."""
     degrees, added = model.degrees, model.assumptions.added_conditions
     ends = (degrees.low, degrees.high) if degrees and degrees.integer else ()
     integers = [end for end in ends if end.is_Symbol]
     stated = [c for c in model.conditions if c not in added]
-    base = Region.assuming(model.parameters, stated, integers)
+    base = Domain.assuming(model.parameters, stated, integers)
     return base, base.with_conditions(added)
 
 
@@ -62,17 +62,17 @@ def _moment_conditions(problem: Problem, regime: Regime) -> tuple[Relational, ..
     )
 
 
-def _regime(model: Model, region: Region, terms: int) -> Regime:
+def _regime(model: Model, domain: Domain, terms: int) -> Regime:
     if model.network is not None:
-        from asymptote.critical.networks import network_regime  # SciPy loads slowly
+        from asymptote.critical.network_regime import network_regime  # SciPy loads slowly
 
-        return network_regime(model, region, terms)
-    problem = Problem(model, region, terms)
+        return network_regime(model, domain, terms)
+    problem = Problem(model, domain, terms)
     outcome = balance(problem)
     if isinstance(outcome, Absent):
         return Regime((), "none", notes=(explain_absence(problem, outcome),))
     onset = outcome.onset if isinstance(outcome, Approach) else outcome
-    tidy = Tidier(region)
+    tidy = Tidier(domain)
     threshold = tidy(onset.value)
     again = "The trivial solution changes its stability again at {}."
     notes: list[Prose] = [say(again, equals(model.control, tidy(x))) for x in onset.others]
@@ -121,23 +121,23 @@ def _agree(first: Case[Regime], second: Case[Regime]) -> bool:
 
 
 def derive_model(model: Model, terms: int = 1) -> Derivation:
-    base, start = regions_of(model)
-    cases = joined(start, explore(start, lambda region: _regime(model, region, terms)), _agree)
-    conditions = Conditions(base, [case.region for case in cases])
+    base, start = domains_of(model)
+    cases = joined(start, explore(start, lambda domain: _regime(model, domain, terms)), _agree)
+    conditions = Conditions(base, [case.domain for case in cases])
     regimes, refused = [], []
     for case in cases:
-        outcome, region = case.outcome, case.region
+        outcome, domain = case.outcome, case.domain
         if isinstance(outcome, Refusal):
-            refused.append(Refused(conditions.of(region), str(outcome), region))
+            refused.append(Refused(conditions.of(domain), str(outcome), domain))
             continue
-        tidy = Tidier(region)
+        tidy = Tidier(domain)
         where = conditions.of(case.parts[0]) if len(case.parts) > 1 else ()
         regimes.append(
             replace(
                 outcome,
-                conditions=conditions.of(region) + outcome.conditions,
-                eliminated={p: tidy(value) for p, value in region.solved.items()},
-                region=region,
+                conditions=conditions.of(domain) + outcome.conditions,
+                eliminated={p: tidy(value) for p, value in domain.solved.items()},
+                domain=domain,
                 working=replace(outcome.working, holds_where=where),
             )
         )

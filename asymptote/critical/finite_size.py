@@ -9,18 +9,18 @@ from dataclasses import replace
 import sympy as sp
 from sympy import Expr, S, Symbol
 
-from asymptote.critical.derivation import regions_of
+from asymptote.algebra.placeholders import LOG
+from asymptote.critical.derivation import domains_of
 from asymptote.critical.problem import Problem
 from asymptote.critical.thresholds import thresholds
 from asymptote.errors import InputError, Refusal
-from asymptote.expansion.atoms import LOG
-from asymptote.expansion.cases import explore
-from asymptote.expansion.integrals import ExpansionRegime, IntegralSeries, expand_integral, expanded
-from asymptote.expansion.region import Region
-from asymptote.expansion.tidy import Tidier
-from asymptote.model.assumptions import Assumptions, exact, substitute
+from asymptote.integrals.expansion import ExpansionRegime, IntegralSeries, expand_integral, expanded
 from asymptote.model.model import Model
-from asymptote.numeric.equation import with_degrees
+from asymptote.parameters.assumptions import Assumptions, exact, substitute
+from asymptote.parameters.cases import explore
+from asymptote.parameters.domain import Domain
+from asymptote.parameters.tidy import Tidier
+from asymptote.solving.equation import with_degrees
 from asymptote.syntax.names import canonical, fresh
 from asymptote.syntax.plain import names_in, suggestion
 
@@ -57,17 +57,17 @@ def general_threshold(model: Model) -> Expr:
     """The threshold in general moments, if one formula gives it."""
     general = replace(model, degrees=None)
 
-    def threshold(region: Region) -> Expr:
-        problem = Problem(general, region, 1)
+    def threshold(domain: Domain) -> Expr:
+        problem = Problem(general, domain, 1)
         lead = problem.in_order(problem.growth).term(0)
         if lead is None or lead.exponent != 0 or lead.coefficient.has(LOG):
             raise Refusal(f"the equation has no term linear in {problem.order} to set a threshold")
-        roots = thresholds(lead.coefficient, model.control, region)
+        roots = thresholds(lead.coefficient, model.control, domain)
         if len(roots) != 1:
             raise Refusal("in general moments the model has no single threshold")
-        return Tidier(region)(roots[0])
+        return Tidier(domain)(roots[0])
 
-    found = [case.outcome for case in explore(regions_of(general)[1], threshold)]
+    found = [case.outcome for case in explore(domains_of(general)[1], threshold)]
     if refusals := [outcome for outcome in found if isinstance(outcome, Refusal)]:
         raise refusals[0]
     if len(set(found)) > 1:
@@ -75,17 +75,17 @@ def general_threshold(model: Model) -> Expr:
     return found[0]
 
 
-def _approach(formula: Expr, small: Symbol, count: int, region: Region) -> ExpansionRegime:
+def _approach(formula: Expr, small: Symbol, count: int, domain: Domain) -> ExpansionRegime:
     """The limit, if it is not zero, and `count` terms more.
 
     Where a logarithm would stand in a denominator, the inverse is expanded, to its first term.
     """
     negative = "the formula for the threshold is negative at a large size, so there is none"
     try:
-        found = expanded(formula, small, count, region, negative)
+        found = expanded(formula, small, count, domain, negative)
     except Refusal as refusal:
         try:
-            found = expanded(1 / formula, small, 1, region, negative)
+            found = expanded(1 / formula, small, 1, domain, negative)
         except Refusal:
             raise refusal from None
         first = found.series
@@ -97,7 +97,7 @@ def _approach(formula: Expr, small: Symbol, count: int, region: Region) -> Expan
             omitted=-found.omitted / first**2,
             last=1 / found.last,
         )
-    return found if found.terms[0].has(small) else expanded(formula, small, count + 1, region)
+    return found if found.terms[0].has(small) else expanded(formula, small, count + 1, domain)
 
 
 def threshold_series(model: Model, threshold: Expr, size: Symbol, terms: int) -> IntegralSeries:
@@ -117,11 +117,11 @@ def threshold_series(model: Model, threshold: Expr, size: Symbol, terms: int) ->
     if room.has(sp.log, sp.exp) and room.has(small):
         raise Refusal(f"the cut-off must be a power of {size}; let the cut-off itself grow instead")
 
-    def approach(formula: Expr, small: Symbol, count: int, region: Region) -> ExpansionRegime:
+    def approach(formula: Expr, small: Symbol, count: int, domain: Domain) -> ExpansionRegime:
         if room.has(small) and not room.has(S.Infinity):
             expanded(
-                room, small, 1, region, f"as {size} grows, the degrees' max falls below their min"
+                room, small, 1, domain, f"as {size} grows, the degrees' max falls below their min"
             )
-        return _approach(formula, small, count, region)
+        return _approach(formula, small, count, domain)
 
     return expand_integral(formula, small, assumptions, terms, approach)

@@ -6,17 +6,17 @@ from functools import cached_property
 import sympy as sp
 from sympy import Add, Expr, S, Symbol
 
+from asymptote.algebra.placeholders import LOG, Positive, positive, replaced
 from asymptote.algebra.polynomials import normal, size, symbols_of
 from asymptote.critical.balance import AMPLITUDE, Approach
 from asymptote.critical.problem import Problem
 from asymptote.critical.results import Correction, Law
 from asymptote.errors import Refusal
-from asymptote.expansion.analysis import Expansion
-from asymptote.expansion.atoms import LOG, Positive, positive, replaced
-from asymptote.expansion.expander import Expander
-from asymptote.expansion.reversion import Reversion
-from asymptote.expansion.series import Series, Term, in_log, monomial, top_in_log
-from asymptote.expansion.tidy import Tidier
+from asymptote.parameters.tidy import Tidier
+from asymptote.series.arithmetic import Series, Term, in_log, monomial, top_in_log
+from asymptote.series.expander import Expander
+from asymptote.series.lazy import LazySeries
+from asymptote.series.reversion import Reversion
 from asymptote.syntax.names import fresh
 
 _ELL = Symbol("_ell", positive=True)  # ln(1/δ)
@@ -25,32 +25,32 @@ _ELL = Symbol("_ell", positive=True)  # ln(1/δ)
 class Laws:
     def __init__(self, problem: Problem, approach: Approach) -> None:
         self.problem, self.approach = problem, approach
-        self.region, self.analysis = problem.region, problem.analysis
-        self.tidy = Tidier(problem.region)
+        self.domain, self.integrator = problem.domain, problem.integrator
+        self.tidy = Tidier(problem.domain)
         self.amplitude = Positive(approach.amplitude)
-        self.expansions: dict[Expr, Expansion] = {}
+        self.expansions: dict[Expr, LazySeries] = {}
         self.threshold_name = Symbol(fresh([f"{problem.control}_c"], problem.model.names))
         self.amplitude_name = Symbol(fresh([f"A_{problem.order}"], problem.model.names))
 
-    def along(self, expr: Expr) -> Expansion:
+    def along(self, expr: Expr) -> LazySeries:
         """The series of `expr` on the path, with the amplitude A still unknown."""
         approach = self.approach
         if expr not in self.expansions:
-            hook = self.analysis.total if approach.kind == "double limit" else self._composed
+            hook = self.integrator.total if approach.kind == "double limit" else self._composed
 
             def make(depth: int) -> Series:
-                return Expander(self.region, depth, self.analysis.resolve, approach.path, hook).of(
-                    expr
-                )
+                return Expander(
+                    self.domain, depth, self.integrator.resolve, approach.path, hook
+                ).of(expr)
 
             known = approach.shown.get("substituted") if expr == approach.equation else None
-            found = known or Expansion(self.analysis, make, 1)
+            found = known or LazySeries(self.integrator, make, 1)
             self.expansions[expr] = (
                 self._in_logarithm(found) if approach.kind == "logarithmic" else found
             )
         return self.expansions[expr]
 
-    def _in_logarithm(self, in_distance: Expansion) -> Expansion:
+    def _in_logarithm(self, in_distance: LazySeries) -> LazySeries:
         """The leading power of δ, expanded in x = 1/ln(1/δ). Later powers are beyond all orders."""
         lead = in_distance.term(0)
         if lead is None:
@@ -59,17 +59,17 @@ class Laws:
             _ELL: monomial(S.One, -S.One),
             AMPLITUDE: monomial(AMPLITUDE, self.approach.slowing),
         }
-        coefficient = self.analysis.expansion(lead.coefficient.xreplace({LOG: _ELL}), known)
+        coefficient = self.integrator.expansion(lead.coefficient.xreplace({LOG: _ELL}), known)
         growth = {-S.One: -lead.exponent} if lead.exponent != 0 else {}
-        return Expansion(
-            self.analysis, lambda d: replace(coefficient.at(d), growth=growth, beyond=True), 1
+        return LazySeries(
+            self.integrator, lambda d: replace(coefficient.at(d), growth=growth, beyond=True), 1
         )
 
     def _composed(self, total: Expr, expander: Expander) -> Series:
         """Away from a zero threshold the series in Θ is uniform in the control: put the path in."""
         order = self.problem.order
         if order not in symbols_of(total):
-            return self.analysis.total(total, expander)
+            return self.integrator.total(total, expander)
         expansion = self.problem.in_order(total, expander.depth)
         if self.approach.kind != "essential":
             series = expansion.at(expander.depth)
@@ -117,17 +117,17 @@ class Laws:
     def _law(self, terms: list[Term], growth: dict[Expr, Expr], count: int) -> Law:
         tidy, lead = self.explicit, terms[0]
         logs, amplitude = top_in_log(lead.coefficient)
-        self.region.require_nonzero(amplitude)
+        self.domain.require_nonzero(amplitude)
         logarithmic = self.approach.kind == "logarithmic"
         if len(growth) > 1 or (logarithmic and (logs or set(growth) - {-S.One})):
             raise Refusal("its leading behaviour is not of the standard form")
         lesser = Add(*[c * LOG**n for n, c in in_log(lead.coefficient).items() if n < logs])
-        later = [Term(lead.exponent, lesser)] * (not self.region.is_zero(lesser)) + terms[1:]
+        later = [Term(lead.exponent, lesser)] * (not self.domain.is_zero(lesser)) + terms[1:]
         corrections = []
         for rank, (exponent, coefficient) in enumerate(later[: count - 1], 1):
             gap = tidy(exponent - lead.exponent)
             for n, part in sorted(in_log(coefficient).items(), reverse=True):
-                if coefficient == 0 or not self.region.is_zero(part):
+                if coefficient == 0 or not self.domain.is_zero(part):
                     orders = (S.Zero, -gap, S(n)) if logarithmic else (gap, S(n - logs))
                     corrections.append(Correction(rank, tidy(part / amplitude), *orders))
         speed, barrier = next(((-e, -c) for e, c in growth.items()), (S.Zero, S.Zero))

@@ -10,17 +10,17 @@ import sympy as sp
 from scipy.sparse.csgraph import connected_components
 from sympy import Expr, S
 
+from asymptote.algebra.placeholders import Positive
 from asymptote.critical.results import Law
 from asymptote.errors import Refusal
-from asymptote.expansion.atoms import Positive
-from asymptote.expansion.region import Region
-from asymptote.expansion.tidy import Tidier, internal
-from asymptote.model.assumptions import substitute
-from asymptote.model.networks import Classes
+from asymptote.model.links import Classes
 from asymptote.numeric.arrays import Array, on_arrays
 from asymptote.numeric.evaluator import evaluate
-from asymptote.numeric.perron import Perron, perrons
-from asymptote.numeric.web import Web
+from asymptote.parameters.assumptions import substitute
+from asymptote.parameters.domain import Domain
+from asymptote.parameters.tidy import Tidier, internal
+from asymptote.solving.connectivity import Web
+from asymptote.solving.perron import Perron, perrons
 from asymptote.syntax.functions import DEGREE
 
 _ROOT = sp.Symbol("Lambda_max", positive=True)
@@ -31,8 +31,8 @@ class NotExact(Refusal):
 
 
 class ExactModes:
-    def __init__(self, classes: Classes, region: Region) -> None:
-        self.region, self.tidy = region, Tidier(region)
+    def __init__(self, classes: Classes, domain: Domain) -> None:
+        self.domain, self.tidy = domain, Tidier(domain)
         self.named: dict[Expr, Expr] = {}  # an irrational eigenvalue is carried as a symbol
         self.degrees, self.shares = np.array(classes.degrees), np.array(classes.shares)
         self.conditional = np.array(classes.conditional)
@@ -64,7 +64,7 @@ class ExactModes:
         return np.array([self.number(x) for x in values])
 
     def signs(self, values: Array) -> Array:
-        return np.array([self.region.sign(internal(S(x).xreplace(self.named))) for x in values])
+        return np.array([self.domain.sign(internal(S(x).xreplace(self.named))) for x in values])
 
     def sign_of_sum(self, terms: Array, factors: Array) -> int:
         """`factors` have the signs of the terms, and are simpler."""
@@ -88,7 +88,7 @@ class ExactModes:
     def _root(self, block: sp.Matrix) -> Expr:
         """The Perron root is simple, so one point of the region tells which factor has it."""
         x = sp.Dummy()
-        point = next(self.region.samples.points(1), None)
+        point = next(self.domain.samples.points(1), None)
         if point is None or not all(
             e.is_rational_function() and not e.atoms(sp.Function) for e in block
         ):

@@ -1,4 +1,4 @@
-"""A model within one region of its parameters, in the form that is expanded."""
+"""A model within one domain of its parameters, in the form that is expanded."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -6,15 +6,16 @@ from functools import cached_property
 from sympy import Add, Expr, S, Symbol
 
 from asymptote.algebra.linear import NEGATIVE
+from asymptote.algebra.placeholders import positive
 from asymptote.errors import Refusal
-from asymptote.expansion.analysis import Analysis, Divergence, Expansion
-from asymptote.expansion.atoms import positive
-from asymptote.expansion.region import Region
-from asymptote.expansion.samples import sign_at
-from asymptote.expansion.series import Term, monomial, top_in_log
+from asymptote.integrals.integrator import Divergence, Integrator
 from asymptote.model.degrees import Degrees
 from asymptote.model.model import Model
-from asymptote.numeric.equation import with_degrees
+from asymptote.parameters.domain import Domain
+from asymptote.parameters.samples import sign_at
+from asymptote.series.arithmetic import Term, monomial, top_in_log
+from asymptote.series.lazy import LazySeries
+from asymptote.solving.equation import with_degrees
 from asymptote.syntax.functions import DEGREE, avg
 from asymptote.syntax.text_printer import text
 
@@ -22,42 +23,42 @@ _LONGEST_MOMENT = 4  # terms
 
 
 class Problem:
-    def __init__(self, model: Model, region: Region, terms: int) -> None:
+    def __init__(self, model: Model, domain: Domain, terms: int) -> None:
         if len(model.self_consistency) > 1:
             raise Refusal(
                 f"there are several order parameters ({', '.join(map(str, model.self_consistency))}"
                 "), and the method takes one; `solve` still works"
             )
-        self.model, self.region, self.terms = model.substituted(region.solved), region, terms
+        self.model, self.domain, self.terms = model.substituted(domain.solved), domain, terms
         self.is_tabled = bool(model.degrees and model.degrees.table)
-        self.analysis = Analysis(region, terms, self._moment if self.is_tabled else None)
+        self.integrator = Integrator(domain, terms, self._moment if self.is_tabled else None)
         self.control, self.order = model.control, positive(model.order_parameter)
         self.at_fixed_control = {self.order: monomial(S.One, S.One)}
-        self.expansions: dict[Expr, Expansion] = {}
+        self.expansions: dict[Expr, LazySeries] = {}
         if self.model.degrees is not None and not self.is_tabled:
             self._check(self.model.degrees)
         for name, rate in self.model.rates.items():
             slope = rate.diff(name).xreplace({self.model.order_parameter: S.Zero})
             if (
                 len(self.model.rates) == 1
-                and slope.free_symbols <= set(region.parameters)
-                and region.sign(slope) > 0
+                and slope.free_symbols <= set(domain.parameters)
+                and domain.sign(slope) > 0
             ):
                 raise Refusal(f"the stationary state of {name} is unstable within its own class")
 
     def _check(self, degrees: Degrees) -> None:
-        region = self.region
-        if region.sign(degrees.low) < 0:
+        domain = self.domain
+        if domain.sign(degrees.low) < 0:
             raise Refusal("the least degree is negative")
         if degrees.low == degrees.high:
             return
-        if degrees.high is not S.Infinity and region.sign(degrees.high - degrees.low) < 0:
+        if degrees.high is not S.Infinity and domain.sign(degrees.high - degrees.low) < 0:
             raise Refusal("the least degree is above the largest")
         try:
-            self.analysis.prepared(degrees.total(S.One), {self.order})
+            self.integrator.prepared(degrees.total(S.One), {self.order})
         except Divergence:
             raise Refusal(f"the weight {text(degrees.weight)} cannot be normalised") from None
-        inside = region.between(DEGREE, degrees.low, degrees.high)
+        inside = domain.between(DEGREE, degrees.low, degrees.high)
         if -1 in inside.signs(degrees.weight) and degrees.weight.has(DEGREE):
             for point in inside.samples.points(60):
                 whole = {DEGREE: point[DEGREE].ceiling()} if degrees.integer else {}
@@ -75,7 +76,7 @@ class Problem:
             expr = expr.replace(
                 lambda e: isinstance(e, avg) and not e.has(self.order), self._moment
             )
-        return self.analysis.prepared(expr, {self.order})
+        return self.integrator.prepared(expr, {self.order})
 
     def _moment(self, mean: Expr) -> Expr:
         """An average over a table: written out if that is short, and else left as it is."""
@@ -102,7 +103,7 @@ class Problem:
     def at_rest(self) -> Term | None:
         """The leading term of F/Θ − 1 when the control tends to zero first, and then Θ."""
         small = {self.control: monomial(S.One, S.One)}
-        lead = self.analysis.expansion(self.growth, small, 1).term(0)
+        lead = self.integrator.expansion(self.growth, small, 1).term(0)
         return lead and self.in_order(top_in_log(lead.coefficient)[1]).term(0)
 
     def check_exponents(self, exponents: Iterable[Expr]) -> None:
@@ -111,8 +112,8 @@ class Problem:
                 f"an exponent of {self.order} depends on the control; `solve` still works"
             )
 
-    def in_order(self, expr: Expr, depth: int = 2) -> Expansion:
+    def in_order(self, expr: Expr, depth: int = 2) -> LazySeries:
         """The expansion in the order parameter, at a fixed control."""
         if expr not in self.expansions:
-            self.expansions[expr] = self.analysis.expansion(expr, self.at_fixed_control, depth)
+            self.expansions[expr] = self.integrator.expansion(expr, self.at_fixed_control, depth)
         return self.expansions[expr]

@@ -11,12 +11,12 @@ from sympy.core.relational import Relational
 
 from asymptote.display import Displayed, Steps
 from asymptote.errors import InputError
-from asymptote.expansion.cases import Refused
-from asymptote.expansion.region import Region
-from asymptote.expansion.steps import Prose, Step, log_of_inverse
-from asymptote.expansion.tidy import held_product
-from asymptote.model.assumptions import Values, exact, holds, substitute
 from asymptote.model.model import Model
+from asymptote.parameters.assumptions import Values, exact, holds, substitute
+from asymptote.parameters.cases import Refused
+from asymptote.parameters.domain import Domain
+from asymptote.parameters.tidy import held_product
+from asymptote.series.steps import Prose, Step, log_of_inverse
 from asymptote.syntax.names import canonical, of_class
 
 Transition = Literal["continuous", "discontinuous", "none"]
@@ -157,7 +157,7 @@ class Regime(Displayed):
     eliminated: Mapping[Symbol, Expr] = field(default_factory=dict)
     abbreviations: Mapping[Symbol, Expr] = field(default_factory=dict)
     spectrum: Spectrum | None = None
-    region: Region = field(default_factory=Region, repr=False, compare=False)
+    domain: Domain = field(default_factory=Domain, repr=False, compare=False)
     working: Working = field(default_factory=Working, repr=False, compare=False)
 
     @cached_property

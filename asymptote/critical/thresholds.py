@@ -7,11 +7,11 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.algebra.linear import NEGATIVE, POSITIVE
+from asymptote.algebra.placeholders import unwrapped
 from asymptote.algebra.polynomials import collect, factored, factors, separate, symbols_of
 from asymptote.errors import Refusal
-from asymptote.expansion.atoms import unwrapped
-from asymptote.expansion.powers import power
-from asymptote.expansion.region import Region
+from asymptote.parameters.domain import Domain
+from asymptote.parameters.powers import power
 from asymptote.syntax.text_printer import text
 
 # function: (inverse, the ends of its range)
@@ -34,51 +34,51 @@ def _atoms(expr: Expr, x: Symbol) -> set[Expr]:
     return _atoms(expr.base, x) if expr.is_Pow and expr.exp.is_Integer else {expr}
 
 
-def _polynomial_roots(parts: dict[int, Expr], region: Region) -> list[Expr]:
+def _polynomial_roots(parts: dict[int, Expr], domain: Domain) -> list[Expr]:
     n = max(parts)
     c, b, a = (parts.get(i, S.Zero) for i in (0, 1, n))
-    region.sign(a)
+    domain.sign(a)
     if set(parts) <= {0, n}:
         value = factored(-c / a)
-        return [value] if n == 1 else [power(value, S.One / n, region)] * (region.sign(value) > 0)
-    if region.sign(discriminant := factored(b**2 - 4 * a * c)) < 0:
+        return [value] if n == 1 else [power(value, S.One / n, domain)] * (domain.sign(value) > 0)
+    if domain.sign(discriminant := factored(b**2 - 4 * a * c)) < 0:
         return []
-    root = power(discriminant, S.Half, region)
-    if region.sign(a) * region.sign(c) < 0:
-        return [(region.sign(a) * root - b) / (2 * a)]
+    root = power(discriminant, S.Half, domain)
+    if domain.sign(a) * domain.sign(c) < 0:
+        return [(domain.sign(a) * root - b) / (2 * a)]
     return [(side * root - b) / (2 * a) for side in (1, -1)]
 
 
-def _where(atom: Expr, value: Expr, x: Symbol, region: Region) -> list[Expr] | None:
+def _where(atom: Expr, value: Expr, x: Symbol, domain: Domain) -> list[Expr] | None:
     """The values of x at which the atom has a value."""
     if atom == x:
-        return [value] * (region.sign(value) > 0)
+        return [value] * (domain.sign(value) > 0)
     if atom.is_Pow:
-        if region.sign(value) <= 0:
+        if domain.sign(value) <= 0:
             return []
         if x in symbols_of(atom.exp):
             fixed = x not in symbols_of(atom.base)
             return (
-                _roots(atom.exp - sp.log(value) / sp.log(atom.base), x, region) if fixed else None
+                _roots(atom.exp - sp.log(value) / sp.log(atom.base), x, domain) if fixed else None
             )
-        return _roots(atom.base - power(value, 1 / atom.exp, region), x, region)
+        return _roots(atom.base - power(value, 1 / atom.exp, domain), x, domain)
     if type(atom) not in _MONOTONE:
         return None
     inverse, low, high = _MONOTONE[type(atom)]
-    if (low is not None and region.sign(value - low) <= 0) or (
-        high is not None and region.sign(high - value) <= 0
+    if (low is not None and domain.sign(value - low) <= 0) or (
+        high is not None and domain.sign(high - value) <= 0
     ):
         return []
-    return _roots(atom.args[0] - inverse(value), x, region)
+    return _roots(atom.args[0] - inverse(value), x, domain)
 
 
-def _roots(expr: Expr, x: Symbol, region: Region) -> list[Expr] | None:
+def _roots(expr: Expr, x: Symbol, domain: Domain) -> list[Expr] | None:
     found: list[Expr] = []
     for base, exponent in factors(unwrapped(expr, x))[1].items():
         if x not in symbols_of(base):
             continue
-        mixed = {region.signs(term) for term in sp.Add.make_args(base)} >= {POSITIVE, NEGATIVE}
-        if not (mixed and exponent == 1 and _atoms(base, x) == {x}) and 0 not in region.signs(base):
+        mixed = {domain.signs(term) for term in sp.Add.make_args(base)} >= {POSITIVE, NEGATIVE}
+        if not (mixed and exponent == 1 and _atoms(base, x) == {x}) and 0 not in domain.signs(base):
             continue
         polynomials = [
             (a, collect(base, a)) for a in sorted(_atoms(base, x), key=sp.default_sort_key)
@@ -90,15 +90,15 @@ def _roots(expr: Expr, x: Symbol, region: Region) -> list[Expr] | None:
             if all(separate(c, {x})[1] == 1 for c in parts.values())
         ]
         if not usable:
-            if 0 in region.signs(base):
+            if 0 in domain.signs(base):
                 return None
             continue
         atom, parts = usable[0]
-        for value in _polynomial_roots(parts, region):
-            if (places := _where(atom, value, x, region)) is None:
+        for value in _polynomial_roots(parts, domain):
+            if (places := _where(atom, value, x, domain)) is None:
                 return None
             if places and exponent != 1:
-                kind = "is singular" if region.signs(exponent) == {-1} else "has a degenerate zero"
+                kind = "is singular" if domain.signs(exponent) == {-1} else "has a degenerate zero"
                 raise Refusal(
                     f"the leading coefficient {kind} at {x} = {text(unwrapped(places[0]))}"
                 )
@@ -106,9 +106,9 @@ def _roots(expr: Expr, x: Symbol, region: Region) -> list[Expr] | None:
     return found
 
 
-def thresholds(coefficient: Expr, control: Symbol, region: Region) -> list[Expr]:
+def thresholds(coefficient: Expr, control: Symbol, domain: Domain) -> list[Expr]:
     """The simple positive roots that the assumptions on the control do not exclude, rising."""
-    found = _roots(coefficient, control, region)
+    found = _roots(coefficient, control, domain)
     if found is None:
         raise Refusal(
             f"the threshold, where {text(unwrapped(coefficient))} = 0, has no closed form; "
@@ -117,10 +117,10 @@ def thresholds(coefficient: Expr, control: Symbol, region: Region) -> list[Expr]
     allowed = [
         root
         for root in found
-        if all(region.signs(form.xreplace({control: root})) & signs for form, signs in region.facts)
+        if all(domain.signs(form.xreplace({control: root})) & signs for form, signs in domain.facts)
     ]
 
     def compare(a: Expr, b: Expr) -> int:
-        return region.sign(a - b)
+        return domain.sign(a - b)
 
     return sorted(allowed, key=cmp_to_key(compare))

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.errors import InputError
-from asymptote.model.assumptions import substitute
+from asymptote.parameters.assumptions import substitute
 from asymptote.syntax.functions import DEGREE
 from asymptote.syntax.text_printer import text
 

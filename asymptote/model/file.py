@@ -7,12 +7,12 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 from asymptote.errors import InputError
-from asymptote.model.assumptions import Assumptions
 from asymptote.model.degrees import Degrees
 from asymptote.model.document import Document
+from asymptote.model.links import Network
+from asymptote.model.links_file import read_affinity, read_classes
 from asymptote.model.model import Model
-from asymptote.model.network_file import read_affinity, read_classes
-from asymptote.model.networks import Network
+from asymptote.parameters.assumptions import Assumptions
 from asymptote.syntax.functions import CONSTANTS, DEGREE, avg
 from asymptote.syntax.names import canonical
 from asymptote.syntax.notation import check_mathematics

@@ -9,11 +9,11 @@ import numpy as np
 from scipy import sparse
 from sympy import Rational
 
+from asymptote import networks as data
 from asymptote.errors import InputError
-from asymptote.model import data
 from asymptote.model.degrees import Degrees
+from asymptote.model.links import Measured
 from asymptote.model.model import Model
-from asymptote.model.networks import Measured
 
 LEVELS = ("uncorrelated", "classes", "nodes")
 _READING = {"degrees": ("header", "layout"), "network": ("header", "ends", "undirected")}

@@ -5,11 +5,11 @@ from os import PathLike
 from pathlib import Path
 
 from asymptote.errors import InputError
-from asymptote.model.assumptions import Values, as_texts
 from asymptote.model.file import parse_model
 from asymptote.model.model import Model
-from asymptote.model.reading import read_text
 from asymptote.model.shipped import shipped_models, shipped_papers
+from asymptote.parameters.assumptions import Values, as_texts
+from asymptote.syntax.encodings import read_text
 from asymptote.syntax.names import canonical
 from asymptote.syntax.plain import names_in, suggestion
 

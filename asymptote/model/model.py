@@ -10,10 +10,10 @@ from sympy.core.relational import Relational
 
 from asymptote.display import Displayed
 from asymptote.errors import InputError
-from asymptote.model.assumptions import Assumptions, Values, substitute
 from asymptote.model.degrees import SAMPLE_DEGREES, Degrees
-from asymptote.model.networks import Classes, Network
+from asymptote.model.links import Classes, Network
 from asymptote.model.stationary import stationary_state
+from asymptote.parameters.assumptions import Assumptions, Values, substitute
 from asymptote.syntax.functions import DEGREE
 from asymptote.syntax.latex_printer import LatexPrinter
 from asymptote.syntax.names import latex_name, of_class

@@ -9,8 +9,8 @@ from asymptote.errors import InputError
 from asymptote.model.document import Document
 from asymptote.model.library import is_file, load_model
 from asymptote.model.model import Model
-from asymptote.model.reading import read_text
 from asymptote.model.shipped import shipped_papers
+from asymptote.syntax.encodings import read_text
 
 _KEYS = ("format", "title", "citation", "summary", "not_covered", "models", "claims")
 _SHIPPED_ONLY = ("constants", "figures", "finite_size")

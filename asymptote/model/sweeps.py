@@ -6,7 +6,7 @@ from typing import Any
 from sympy import Expr, Rational, Symbol
 
 from asymptote.errors import InputError
-from asymptote.model.assumptions import exact
+from asymptote.parameters.assumptions import exact
 from asymptote.syntax.limits import LONGEST_SWEEP, within
 from asymptote.syntax.names import canonical
 

@@ -1,1 +1,1 @@
-"""Quadrature and root finding in ball arithmetic. Nothing here knows how a law is derived."""
+"""Formulas to numbers: ball arithmetic, quadrature, sums and roots. No model is known here."""

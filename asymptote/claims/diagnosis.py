@@ -1,0 +1,97 @@
+"""What differs between a claim and what is derived, in words."""
+
+from sympy import Expr, S, Symbol
+
+from asymptote.algebra.polynomials import size
+from asymptote.claims.regime_facts import Cell, Missing
+from asymptote.critical.results import Law
+from asymptote.errors import Refusal
+from asymptote.parameters.domain import Split
+from asymptote.parameters.samples import sign_at
+from asymptote.parameters.tidy import internal
+from asymptote.series.steps import Prose, log_of_inverse, say
+from asymptote.verification.points import point_in
+
+_LONGEST_FACTOR = 60
+
+
+def same(cell: Cell, first: Expr, second: Expr) -> bool:
+    return first == second or cell.domain.is_zero(internal(first) - internal(second))
+
+
+def same_shape(cell: Cell, first: Law, second: Law) -> bool:
+    pairs = zip(first.formulas[1:5], second.formulas[1:5], strict=True)
+    return (first.amplitude == 0) == (second.amplitude == 0) and all(same(cell, *p) for p in pairs)
+
+
+def by_a_factor(cell: Cell, claimed: Expr, true: Expr) -> Prose:
+    if true == 0 or claimed == 0 or claimed.is_infinite or true.is_infinite:
+        return (
+            say("It is {}, not {}.", true, claimed)
+            if size(true) + size(claimed) < _LONGEST_FACTOR
+            else say("It is wrong.")
+        )
+    ratio = cell.tidy(internal(claimed) / internal(true))
+    if same(cell, ratio, -S.One):
+        return say("It has the wrong sign.")
+    point = dict.fromkeys(ratio.free_symbols, S.Half) | (point_in(cell.domain) or {})
+    above, sign = (sign_at(internal(ratio) - n, point) for n in (1, 0))
+    if size(ratio) > _LONGEST_FACTOR:
+        return say(
+            "It is too large."
+            if above == 1
+            else "It is too small."
+            if sign == 1
+            else "It has the wrong sign."
+        )
+    if sign != 1:
+        return say("It is off by a factor {}.", ratio)
+    if above == 1:
+        return say("It is too large by a factor {}.", ratio)
+    return say("It is too small by a factor {}.", cell.tidy(1 / internal(ratio)))
+
+
+def whose_exponent(cell: Cell, claimed: Expr, besides: Expr) -> Prose:
+    """Names another quantity that has the claimed exponent."""
+    for quantity in (cell.model.order_parameter, *cell.model.observables):
+        try:
+            if quantity != besides and same(cell, cell.exponent(quantity), claimed):
+                return say("This is {}'s exponent.", quantity)
+        except (Refusal, Split, Missing):
+            continue
+    return ()
+
+
+def between_exponents(cell: Cell, claimed: Expr, true: Expr, subject: Expr | None) -> Prose:
+    if same(cell, claimed, -true):
+        return say("The exponent has the wrong sign: it is {}.", true)
+    other = whose_exponent(cell, claimed, subject) if subject is not None else ()
+    return other or say("The exponent is {}, not {}.", true, claimed)
+
+
+def between_laws(cell: Cell, claimed: Law, true: Law, x: Symbol, subject: Expr | None) -> Prose:
+    """`subject` is the side that `true` is the law of, if that is on the stationary solution."""
+    if same_shape(cell, claimed, true) or 0 in (claimed.amplitude, true.amplitude):
+        return by_a_factor(cell, claimed.amplitude, true.amplitude)
+    if (claimed.barrier == 0) != (true.barrier == 0):
+        return say(
+            "It vanishes faster than every power." if true.barrier != 0 else "It is a power law."
+        )
+    if not (
+        same(cell, claimed.barrier, true.barrier)
+        and same(cell, claimed.barrier_exponent, true.barrier_exponent)
+    ):
+        return say(
+            "The exponential factor is {}.",
+            Law(S.One, S.Zero, S.Zero, true.barrier, true.barrier_exponent).shape(x),
+        )
+    if true.barrier != 0 or same(cell, claimed.exponent, true.exponent):
+        power, logs = (
+            cell.tidy(t - c)
+            for t, c in (
+                (true.exponent, claimed.exponent),
+                (true.log_exponent, claimed.log_exponent),
+            )
+        )
+        return say("It lacks a factor {}.", x**power * log_of_inverse(x) ** logs)
+    return between_exponents(cell, claimed.exponent, true.exponent, subject)

@@ -1,0 +1,148 @@
+"""Claims of equality: between constants, or at every point of the stationary solution."""
+
+from functools import partial
+
+import sympy as sp
+from flint import arb, ctx
+from sympy import Expr, S
+
+from asymptote.algebra.placeholders import unwrapped
+from asymptote.algebra.polynomials import normal
+from asymptote.claims.diagnosis import between_exponents, by_a_factor, same
+from asymptote.claims.probe import Probe, shown
+from asymptote.claims.regime_facts import Cell
+from asymptote.claims.results import Finding, Formula, Method, Witness
+from asymptote.claims.rounding import within_rounding
+from asymptote.errors import Refusal
+from asymptote.numeric.balls import NotReal, NumericalFailure, log2, sign
+from asymptote.parameters.tidy import internal
+from asymptote.series.steps import say
+from asymptote.syntax.latex import Side
+from asymptote.verification.points import point_in, spread_over
+
+_BITS = 70  # to which an identity must hold on the solution
+
+
+def method_for(cell: Cell, first: Expr, second: Expr) -> Method:
+    """Whether two formulas that agree at generic points also cancel by algebra."""
+    try:
+        ratio = S.One if first == second else cell.tidy(internal(first) / internal(second))
+        return (
+            "symbolically"
+            if ratio == 1 or cell.tidy(internal(first) - internal(second)) == 0
+            else "numerically"
+        )
+    except Refusal:
+        return "numerically"
+
+
+def _value(cell: Cell, expr: Expr) -> Expr:
+    value = cell.constants(cell.setting.stationary(expr))
+    if value.has(S.NaN):
+        raise Refusal("the formula is not defined here")
+    return value if value.is_infinite else cell.integrator.prepared(value, set())
+
+
+def constants(cell: Cell, left: Side, right: Side, relation: str) -> Finding:
+    """With no limit, ≃ can only mean =, and ∼ that the ratio is free of the right side."""
+    true, claimed = _value(cell, left.expr), _value(cell, right.expr)
+    if true.is_infinite or claimed.is_infinite:
+        if true == claimed:
+            return Finding("confirmed", method="symbolically")
+    elif same(cell, true, claimed):
+        return Finding("confirmed", method=method_for(cell, true, claimed))
+    elif within_rounding(
+        cell, [left.printed, right.printed], lambda a, b: [_value(cell, a) - _value(cell, b)]
+    ):
+        return Finding("confirmed", say("It is right to its printed digits."), "numerically")
+    elif relation == "~" and right.expr.free_symbols:
+        ratio = cell.tidy(true / claimed)
+        if ratio == 0 or ratio.free_symbols & unwrapped(claimed).free_symbols:
+            raise Refusal(
+                "the sides are not proportional, and no limit is stated in which they might be"
+            )
+        return Finding("confirmed", method="symbolically", constant=ratio)
+    true, claimed = (v if v.is_infinite else cell.tidy(v) for v in (true, claimed))
+    quantity = cell.setting.exponents.get(left.expr)
+    if quantity is not None and not claimed.is_infinite:
+        says = between_exponents(cell, claimed, true, quantity)
+    elif claimed is S.ComplexInfinity:
+        says = say("The formula is infinite here.")
+    else:
+        says = () if right.expr.is_Rational and true.is_number else by_a_factor(cell, claimed, true)
+    witness = partial(_constants_differ, cell, left.expr, right.expr, true, claimed)
+    return Finding(
+        "refuted", says, derived=Formula((left.expr, true), ("=",)), seek_witness=witness
+    )
+
+
+def _constants_differ(
+    cell: Cell, left: Expr, right: Expr, true: Expr, claimed: Expr
+) -> Witness | None:
+    """The threshold and the exponents are measured here, and the averages taken by quadrature."""
+    point = point_in(cell.domain)
+    if point is None:
+        return None
+    probe, setting = Probe(cell, point), cell.setting
+    where = probe.where([left, right], False)
+    if true.is_infinite:
+        return Witness(where, say("the integrand's tail is not integrable."))
+    expected = probe.constant(true, 60)
+    gap = arb(1) if claimed.is_infinite else probe.constant(claimed - true, 20)
+    bits = 24 + int(max(log2(expected) - log2(gap), 0)) if sign(gap) else 0
+    if not 0 < bits < 400:
+        return None
+    critical = left.has(*setting.exponents, *filter(None, [setting.threshold]))
+    measured = probe.critical_numbers(bits) if critical else {}
+    value = probe.constant(setting.stationary(left), bits, measured)
+    with ctx.workprec(bits + 64):
+        if not abs(value - probe.constant(true, bits)) < abs(gap) / 3:
+            return None
+    digits = max(6, int(0.3 * bits) - 3)
+    stated = (
+        ()
+        if claimed.is_infinite
+        else say(", and the formula gives {}", shown(probe.constant(claimed, bits), digits))
+    )
+    return Witness(where, say("quadrature gives {}", shown(value, digits)) + stated + say("."))
+
+
+def on_the_solution(cell: Cell, left: Expr, right: Expr) -> Finding:
+    """An identity that needs the self-consistency equation is tested on solutions of it."""
+    setting = cell.setting
+    difference = setting.stationary(left - right)
+    if not difference.has(sp.Integral, sp.Sum) and normal(difference) == 0:
+        return Finding("confirmed", method="symbolically")
+    cell.resolved(difference)
+    tested = 0
+    for point in spread_over(cell.domain):
+        probe = Probe(cell, point)
+        for log_order, control in probe.solutions(_BITS + 30):
+            where = probe.where([left, right], True) | {cell.model.control: shown(control, 10)}
+            a = probe.equation.quantity(probe.formula(left), log_order, control, _BITS + 10)
+            try:
+                b = probe.equation.quantity(probe.formula(right), log_order, control, _BITS + 10)
+            except NotReal:
+                witness = Witness(
+                    where,
+                    say("quadrature gives {}, and the formula is not a real number.", shown(a)),
+                )
+                return Finding("refuted", witness=witness)
+            with ctx.workprec(2 * _BITS):
+                agreement = max(
+                    log2(a), log2(b), -_BITS if not (sign(a) and sign(b)) else -1e9
+                ) - log2(a - b)
+            if agreement < _BITS - 12 and not (log2(a - b) < -_BITS and 0 in (left, right)):
+                digits = max(6, int(0.3 * max(agreement, 0)) + 3)
+                shows = say(
+                    "quadrature gives {}, and the formula gives {}.",
+                    shown(a, digits),
+                    shown(b, digits),
+                )
+                return Finding("refuted", witness=Witness(where, shows))
+            tested += 1
+    if not tested:
+        raise NumericalFailure("there is no stationary solution on which to test it")
+    return Finding(
+        "confirmed", say("It holds to 17 digits on every solution tried."), "numerically"
+    )

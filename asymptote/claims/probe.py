@@ -1,0 +1,185 @@
+"""The numbers that a verdict rests on, at one point of a cell. No expansion is used for them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+
+import sympy as sp
+from flint import arb, ctx
+from sympy import Expr, Symbol
+
+from asymptote.claims.regime_facts import Cell, Missing
+from asymptote.critical.results import Law
+from asymptote.errors import Refusal
+from asymptote.numeric.balls import NumericalFailure, decimal
+from asymptote.parameters.assumptions import substitute
+from asymptote.parameters.samples import Point
+from asymptote.solving.branches import Branches
+from asymptote.solving.equation import Equation
+from asymptote.syntax.functions import DEGREE, avg
+from asymptote.verification.descent import DELTA, LN2, Ladder, Shape
+from asymptote.verification.extrapolation import Extrapolation
+
+Numbers = tuple[arb, list[arb]]  # the small quantity, and the value of each formula there
+_DEEPEST = 1500
+
+
+def shown(number: arb, digits: int = 6) -> Expr:
+    """A number for a sentence."""
+    return sp.Float(decimal(number, digits), digits)
+
+
+class Probe:
+    """`small` is the free variable that tends to zero; None follows the stationary solution."""
+
+    def __init__(self, cell: Cell, point: Point, small: Symbol | None = None) -> None:
+        self.cell, self.small, self.setting = cell, small, cell.setting
+        self.model = cell.model.with_sample_degrees().substituted(point)
+        assert self.model.degrees is not None
+        free = [
+            self.model.control,
+            self.model.order_parameter,
+            *sorted(self.setting.free_variables, key=str),
+        ]
+        others = {s: sp.Rational(3 + i, 7 + 4 * i) for i, s in enumerate(free)}
+        others[DEGREE] = sp.Min(self.model.degrees.low + 2, self.model.degrees.high)
+        allowed = next(cell.domain.samples.points(1), {})
+        others |= {s: v for s, v in allowed.items() if s not in point}
+        self.others, self.point = others, point
+        self.equation = Equation(self.model, {**others, **point})
+
+    def where(self, formulas: Sequence[Expr], on_solution: bool) -> Point:
+        """The values that a reader needs to repeat the numbers."""
+        varying = {self.small, *([self.model.control, self.model.order_parameter] * on_solution)}
+        used = set().union(*(self.setting.stationary(f).free_symbols for f in formulas)) - varying
+        values = {**self.cell.model.assumptions.values, **self.point}
+        if (
+            not on_solution
+            and used <= {*values, *self.others}
+            and not any(f.has(avg) for f in formulas)
+        ):
+            values = {s: v for s, v in values.items() if s in used or s not in self.point}
+        return values | {s: v for s, v in self.others.items() if s in used}
+
+    def formula(self, expr: Expr) -> Expr:
+        """`expr` as the numerical side takes it."""
+        setting, cell = self.setting, self.cell
+        expr = substitute(expr, cell.model.observables)
+        named = {b: cell.exponent(q) for b, q in setting.exponents.items() if expr.has(b)}
+        if setting.distance is not None and expr.has(setting.distance):
+            named[setting.distance] = cell.onset.side * (self.model.control - cell.threshold)
+        if setting.threshold is not None and expr.has(setting.threshold):
+            named[setting.threshold] = cell.threshold
+        return substitute(expr, named)
+
+    def constant(self, expr: Expr, bits: int, moving: dict[str, arb] | None = None) -> arb:
+        return self.equation.evaluator.number(self.equation.formula(expr), bits, moving, spare=600)
+
+    def ladder(self, formulas: Sequence[Expr]) -> Ladder:
+        quantities = {str(i): self.formula(f) for i, f in enumerate(formulas)}
+        order = self.model.order_parameter
+        return Ladder(
+            self.equation,
+            quantities | {order.name: order},
+            self.cell.threshold,
+            self.cell.onset.side,
+        )
+
+    @cached_property
+    def shape(self) -> Shape:
+        return Shape(self.ladder([]), self.cell.law(self.model.order_parameter))
+
+    def at(self, formulas: Sequence[Expr], ell: float, bits: int) -> Numbers:
+        """The formulas where the small quantity is about e^(−ell)."""
+        if self.small is not None:
+            x = arb(10) ** -round(ell / math.log(10))
+            return x, [
+                self.constant(self.formula(f), bits, {self.small.name: x.mid()}) for f in formulas
+            ]
+        rung = self.ladder(formulas).rung(self.shape.depth(ell), bits, ell, 0.1)
+        return rung.distance, [rung.values[str(i)] for i in range(len(formulas))]
+
+    def stages(self) -> Iterator[tuple[float, float]]:
+        """Pairs of values of ln(1/δ), ever nearer the limit, as far as quadrature reaches."""
+        if self.small is None and self.shape.barrier:
+            yield from ((self.shape.ell(d / 3), self.shape.ell(d)) for d in (90, 900))
+            return
+        for ell in (14, 46, 138, 460):
+            if self.small is not None or self.shape.depth(ell) < _DEEPEST:
+                yield ell / 2, ell
+
+    def far_out(self, formulas: Sequence[Expr], laws: Sequence[Law], bits: int) -> list[Numbers]:
+        """For a logarithmic or an essential law, by extrapolation."""
+        if self.small is not None or self.shape.is_power:
+            return []
+        order = self.model.order_parameter
+        forms = {str(i): law for i, law in enumerate(laws)} | {order.name: self.cell.law(order)}
+        fitted = Extrapolation(self.ladder(formulas), forms, bits)
+        if fitted.noise > 8 - bits:
+            raise NumericalFailure("the extrapolation does not settle")
+        rungs = map(
+            fitted.rung,
+            (0.6 * bits, 0.8 * bits) if self.shape.barrier else (2.0**bits, 2.0 ** (bits + 6)),
+        )
+        return [(r.distance, [r.values[str(i)] for i in range(len(formulas))]) for r in rungs]
+
+    def predicted(self, law: Law, x: arb, bits: int) -> arb:
+        return self.constant(law.at(DELTA, 0), bits, {DELTA.name: x.mid()})
+
+    def _allows(self, control: arb) -> bool:
+        at = {**self.others, **self.point, self.model.control: sp.Rational(float(control))}
+        return self.cell.domain.samples.admits(at)
+
+    def solutions(self, bits: int) -> Iterator[tuple[arb, arb]]:
+        """ln Θ and the control of stationary solutions, from near the threshold to far from it."""
+        try:
+            shape, ladder = self.shape, self.ladder([])
+        except Missing:
+            own = float(self.others[self.model.control])
+            controls = [own, *(10 ** (n / 2) for n in range(-4, 4))] * self.setting.narrows_control
+            controls, place = controls or [0.5, 2, 9], -1
+        else:
+            for depth in (6, 3):
+                control = ladder.control(depth, bits, shape.ell(depth), 0.3)
+                yield from [(arb(-depth), control)] * self._allows(control)
+            controls = [float(f"{float(control) * n**ladder.side:.2g}") for n in (2, 12)]
+            place = 0
+        for control in filter(self._allows, map(arb, controls)):
+            found = []
+            with suppress(NumericalFailure):
+                found = Branches(self.equation, control, 128).solutions(bits)
+            stable = [u for u, is_stable in found if is_stable]
+            if stable:
+                yield stable[place].mid(), control
+            elif self.setting.narrows_control:
+                raise Refusal(
+                    f"at {self.model.control} = {decimal(control, 3)} there is no order, "
+                    "and only the ordered solution is tested"
+                )
+
+    def critical_numbers(self, bits: int) -> dict[str, arb]:
+        """The threshold and the exponents, measured: the last control, and a slope in log–log."""
+        setting, names = self.setting, list(self.setting.exponents.items())
+        try:
+            ell = min(bits * LN2 + 12, self.shape.ell(_DEEPEST))
+            if self.shape.logs or self.shape.barrier:
+                ell = self.shape.ell(600)
+            depths = [self.shape.depth(e) for e in (0.8 * ell, ell)]
+        except Missing:
+            ell, depths, names = bits * LN2, [3 * bits * LN2], []
+        ladder = self.ladder([q for _, q in names])
+        a, b = (
+            ladder.rung(d, bits + 8, ell * d / depths[-1], 0.3) for d in (depths[0], depths[-1])
+        )
+        found = {}
+        with ctx.workprec(bits + 64):
+            for i, (name, _) in enumerate(names):
+                found[name.name] = (b.values[str(i)] / a.values[str(i)]).log() / (
+                    b.distance / a.distance
+                ).log()
+            if setting.threshold is not None:
+                found[setting.threshold.name] = (
+                    ladder.number(ladder.threshold, bits) + ladder.side * b.distance
+                )
+        return {name: value.mid() for name, value in found.items()}

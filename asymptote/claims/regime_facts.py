@@ -1,0 +1,164 @@
+"""One part of the parameters, with the threshold and the laws that hold throughout it."""
+
+from functools import cached_property
+
+import sympy as sp
+from sympy import Expr, S, Symbol
+
+from asymptote.algebra.placeholders import positive
+from asymptote.algebra.polynomials import factors, normal, symbols_of
+from asymptote.claims.setting import Setting
+from asymptote.critical.absence import explain_absence
+from asymptote.critical.balance import Absent, Approach, Onset, balance
+from asymptote.critical.laws import Laws
+from asymptote.critical.problem import Problem
+from asymptote.critical.results import Law
+from asymptote.errors import Refusal
+from asymptote.integrals.integrator import Divergence, Integrator
+from asymptote.parameters.assumptions import substitute
+from asymptote.parameters.domain import Domain
+from asymptote.parameters.tidy import Tidier
+from asymptote.series.arithmetic import monomial, top_in_log
+from asymptote.series.expander import TOTALS
+from asymptote.series.steps import Prose, say
+from asymptote.syntax.functions import DEGREE, avg
+
+_VANISHING = Symbol("_inverse", positive=True)  # one over a moment that diverges
+
+
+class Missing(Exception):
+    """The claim speaks of a threshold or of a law that the model does not have here."""
+
+    def __init__(self, says: Prose) -> None:
+        self.says = says
+
+
+class Cell:
+    def __init__(self, setting: Setting, domain: Domain) -> None:
+        self.setting, self.domain, self.model = setting, domain, setting.model
+        self.tidy = Tidier(domain)
+        self.integrator = Integrator(domain, 3)
+
+    @cached_property
+    def problem(self) -> Problem:
+        problem = Problem(self.model, self.domain, 1)
+        problem.integrator.deepest = self.integrator.deepest
+        return problem
+
+    @cached_property
+    def outcome(self) -> Onset | Approach:
+        found = balance(self.problem)
+        if isinstance(found, Absent):
+            raise Missing(
+                say("There is no transition here. ") + explain_absence(self.problem, found)
+            )
+        return found
+
+    @property
+    def onset(self) -> Onset:
+        return self.outcome.onset if isinstance(self.outcome, Approach) else self.outcome
+
+    @cached_property
+    def laws(self) -> Laws:
+        if not isinstance(self.outcome, Approach):
+            raise Missing(say("The transition is discontinuous here, so there is no such law."))
+        return Laws(self.problem, self.outcome)
+
+    @cached_property
+    def threshold(self) -> Expr:
+        return self.tidy(self.onset.value)
+
+    def law(self, expr: Expr) -> Law:
+        """The leading law of a formula on the stationary solution."""
+        setting, laws, onset, control = self.setting, self.laws, self.onset, self.model.control
+        expr = self.problem.formula(self.resolved(substitute(expr, self.model.observables)))
+        known = {
+            setting.threshold: onset.threshold,
+            setting.distance: onset.side * (control - onset.threshold),
+        }
+        expr = substitute(expr, {name: value for name, value in known.items() if name is not None})
+        return laws.of(expr)
+
+    def law_in(self, expr: Expr, small: Symbol) -> Law:
+        """The leading term of a formula in a free variable."""
+        x = positive(small)
+        expr = self.constants(self.setting.stationary(expr), moving=x).xreplace({small: x})
+        expansion = self.integrator.expansion(
+            self.integrator.prepared(expr, {x}), {x: monomial(S.One, S.One)}
+        )
+        if (lead := expansion.term(0)) is None or expansion.series.growth:
+            if expansion.series.is_zero or not (expansion.series.beyond or expansion.series.growth):
+                return Law(S.Zero, S.Zero)
+            raise Refusal(f"it is smaller, or larger, than every power of {small}")
+        logs, amplitude = top_in_log(lead.coefficient)
+        return Law(self.tidy(amplitude), self.tidy(lead.exponent), S(logs))
+
+    def exponent(self, quantity: Symbol) -> Expr:
+        law = self.law(quantity)
+        if law.barrier != 0:
+            raise Missing(
+                say("Here {} vanishes faster than every power, so it has no exponent.", quantity)
+            )
+        return law.exponent
+
+    def resolved(self, expr: Expr) -> Expr:
+        """`expr` with the exponents and the eliminated parameters put in, and its kinks decided."""
+        exponents = {b: self.exponent(q) for b, q in self.setting.exponents.items() if expr.has(b)}
+        return self._settled(substitute(substitute(expr, exponents), self.domain.solved))
+
+    def _settled(self, expr: Expr) -> Expr:
+        """Generic points can compare two formulas only where both are analytic, so split there."""
+        if not expr.args or isinstance(expr, TOTALS):
+            return expr
+        arguments = tuple(map(self._settled, expr.args))
+        expr = expr if arguments == expr.args else expr.func(*arguments)
+        if not symbols_of(expr) or not symbols_of(expr) <= set(self.domain.parameters):
+            return expr
+        if isinstance(expr, sp.Min | sp.Max):
+            side = 1 if isinstance(expr, sp.Min) else -1
+            return side * self.domain.least(normal(side * arg) for arg in expr.args)
+        if isinstance(expr, sp.Abs):
+            return self.domain.sign(expr.args[0]) * expr.args[0]
+        if isinstance(expr, sp.floor):
+            raise Refusal("floor is not smooth")
+        if isinstance(expr, sp.log) or (expr.is_Pow and not expr.exp.is_Integer):
+            for base in factors(expr.args[0])[1]:
+                if not base.has(sp.Function) or isinstance(base, sp.sin | sp.cos):
+                    self.domain.sign(base)
+        return expr
+
+    def constants(self, expr: Expr, moving: Symbol | None = None) -> Expr:
+        """`expr` with the threshold put in and its averages done; one that diverges is infinite."""
+        if self.setting.threshold is not None and expr.has(self.setting.threshold):
+            expr = substitute(expr, {self.setting.threshold: self.onset.value})
+        expr = self.resolved(expr)
+        degrees = self.problem.model.degrees if expr.has(avg) else None
+        if degrees is None:
+            return expr
+
+        divergent: set[Expr] = set()
+
+        def mean(node: Expr) -> Expr:
+            total = degrees.average(node.args[0])
+            if moving is not None and Symbol(moving.name) in total.free_symbols:
+                return total
+            try:
+                return self.integrator.prepared(total, set())
+            except Divergence:
+                k = positive(DEGREE)
+                signs = self.domain.between(k, S(10) ** 30, S.Infinity).signs(
+                    node.args[0].xreplace({DEGREE: k})
+                )
+                divergent.add(node)
+                if len(signs) > 1 or len(divergent) > 1 or moving is not None:
+                    raise
+                return min(signs) / _VANISHING
+
+        expr = expr.replace(lambda e: isinstance(e, avg), mean)
+        if not divergent:
+            return expr
+        lead = self.integrator.expansion(expr, {_VANISHING: monomial(S.One, S.One)}).term(0)
+        if lead is None or self.domain.sign(lead.exponent) > 0:
+            return S.Zero
+        logs, top = top_in_log(lead.coefficient)
+        return self.domain.sign(top) * S.Infinity if logs or lead.exponent != 0 else top

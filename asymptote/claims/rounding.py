@@ -1,0 +1,34 @@
+"""A decimal is right if the truth rounds to it."""
+
+from collections.abc import Callable, Sequence
+from itertools import product
+
+from sympy import Expr, S
+
+from asymptote.claims.regime_facts import Cell
+from asymptote.parameters.tidy import internal
+from asymptote.syntax.latex import Rounded, unrounded
+
+_MOST_DECIMALS = 4
+
+
+def within_rounding(
+    cell: Cell, printed: Sequence[Expr], gaps: Callable[..., Sequence[Expr]]
+) -> bool:
+    """Whether each gap between the sides vanishes for some values that round to the decimals.
+
+    The gaps are taken at the corners of the box of those values, and each must be of both signs
+    there, throughout the cell.
+    """
+    decimals = list({d: None for side in printed for d in side.atoms(Rounded)})
+    if not 0 < len(decimals) <= _MOST_DECIMALS:
+        return False
+    corners = [
+        gaps(*(unrounded(side, dict(zip(decimals, shifts, strict=True))) for side in printed))
+        for shifts in product((-1, 1), repeat=len(decimals))
+    ]
+    for values in zip(*corners, strict=True):
+        seen = [cell.domain.samples.seen_signs(internal(S(value)), 16) for value in values]
+        if not (any(s and -1 not in s for s in seen) and any(s and 1 not in s for s in seen)):
+            return False
+    return True

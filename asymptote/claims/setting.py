@@ -1,0 +1,121 @@
+"""The names that a claim may use, and what they stand for."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import sympy as sp
+from sympy import Expr, Symbol
+
+from asymptote.errors import InputError
+from asymptote.model.model import Model
+from asymptote.parameters.assumptions import Values, as_texts, declared, substitute
+from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.latex import Statement, Vocabulary
+from asymptote.syntax.names import canonical
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A model, with the author's own parameters and definitions.
+
+    λ_c, δ = |λ − λ_c|, β and a small ε are on offer wherever their names are free. `small` makes
+    a name a free variable that tends to zero, even if it is the model's order parameter.
+    """
+
+    model: Model
+    vocabulary: Vocabulary
+    meanings: Mapping[Symbol, Expr] = field(default_factory=dict)
+    small: Symbol | None = None
+
+    @staticmethod
+    def around(
+        model: Model, values: Values, assume: Iterable[object], small: str | None
+    ) -> "Setting":
+        """`values` and `assume` may bring parameters that the model does not have."""
+        conditions = as_texts(assume)
+        own = [s for s in declared_names(values, conditions) if s.name not in model.names]
+        assumptions = replace(model.assumptions, symbols=(*model.assumptions.symbols, *own))
+        model = replace(model, assumptions=assumptions).narrow(values, conditions)
+        x = Symbol(canonical(small)) if small else None
+        names = [*model.names, *model.class_quantities, *([x.name] if x else [])]
+        quantities = [model.order_parameter, *model.observables]
+        offered = [
+            f"{model.control}_c",
+            "delta",
+            "epsilon",
+            "beta",
+            *(f"beta_{q}" for q in quantities),
+        ]
+        offered = [name for name in offered if name not in names]
+        notation = dict(model.latex_printer().notation)
+        vocabulary = Vocabulary(
+            {n: Symbol(n) for n in names + offered}, notation, {}, frozenset(offered)
+        )
+        per_degree = {n: f for n, f in model.definitions.items() if DEGREE in f.free_symbols}
+        functions = {
+            n.name: sp.Lambda(DEGREE, f) for n, f in per_degree.items() if "_" not in n.name
+        }
+        return Setting(model, replace(vocabulary, functions=functions), {}, x)
+
+    def defining(self, statement: Statement) -> "Setting":
+        """The setting after a statement that defines a name."""
+        if len(statement.readings) > 1 or len(statement.readings[0].branches) > 1:
+            choices = "; ".join(c for reading in statement.readings for c in reading.choices)
+            raise InputError(
+                f"{statement.place}: a definition must have one meaning; add brackets. {choices}"
+            )
+        head, value = (side.expr for side in statement.readings[0].branches[0].sides[:2])
+        meanings = (
+            {**self.meanings, head: self.written_out(value)} if head.is_Symbol else self.meanings
+        )
+        return replace(self, vocabulary=self.vocabulary.extended(statement), meanings=meanings)
+
+    def offered(self, name: str) -> Symbol | None:
+        return Symbol(name) if name in self.vocabulary.provisional else None
+
+    @cached_property
+    def threshold(self) -> Symbol | None:
+        return self.offered(f"{self.model.control}_c")
+
+    @cached_property
+    def distance(self) -> Symbol | None:
+        return self.offered("delta")
+
+    @cached_property
+    def narrows_control(self) -> bool:
+        """Whether the claim is made for some values of the control only."""
+        return any(c.has(self.model.control) for c in self.model.assumptions.added)
+
+    @cached_property
+    def exponents(self) -> dict[Symbol, Symbol]:
+        """Each name of an exponent, with its quantity. β alone is that of the first observable."""
+        model = self.model
+        quantities = [*model.observables, model.order_parameter]
+        names = {"beta": quantities[0]} | {f"beta_{q}": q for q in quantities}
+        return {Symbol(name): q for name, q in names.items() if self.offered(name)}
+
+    @cached_property
+    def free_variables(self) -> set[Symbol]:
+        """ε, and the variables of the author's functions."""
+        taken = {self.threshold, self.distance, *self.exponents}
+        return {Symbol(name) for name in self.vocabulary.provisional} - taken
+
+    @cached_property
+    def quantities(self) -> set[Symbol]:
+        """What varies along the stationary solution, besides the control."""
+        model = self.model
+        return {*model.self_consistency, *model.rates, *model.observables} - {self.small}
+
+    def written_out(self, expr: Expr) -> Expr:
+        """`expr` without defined names, and with the values that are set."""
+        expr = substitute(expr, {**self.meanings, **self.model.definitions})
+        return substitute(expr, self.model.assumptions.values)
+
+    def stationary(self, expr: Expr) -> Expr:
+        """`expr` in the order parameter and the control alone."""
+        return self.model.stationary(substitute(expr, self.model.observables))
+
+
+def declared_names(values: Values, conditions: Iterable[object]) -> tuple[Symbol, ...]:
+    return declared({}, conditions).symbols + tuple(Symbol(canonical(str(key))) for key in values)

@@ -1,0 +1,210 @@
+"""The steps of one regime, from the rate equation to the laws, as they were carried out."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+import sympy as sp
+from sympy import Expr, S, Symbol
+
+from asymptote.algebra.placeholders import FinitePart, Positive, positive
+from asymptote.algebra.polynomials import normal
+from asymptote.critical.balance import AMPLITUDE, Approach, Onset
+from asymptote.critical.laws import Laws
+from asymptote.critical.problem import Problem
+from asymptote.critical.results import Law
+from asymptote.errors import Refusal
+from asymptote.integrals.integral_steps import Narrator, moving_totals
+from asymptote.parameters.domain import Split
+from asymptote.parameters.tidy import published
+from asymptote.series.arithmetic import Term, in_log, top_in_log
+from asymptote.series.expander import Known
+from asymptote.series.steps import Prose, Step, equals, log_of_inverse, say, step
+from asymptote.syntax.functions import DEGREE
+
+
+def hub_integrals(problem: Problem) -> tuple[tuple[Expr, Expr], ...]:
+    """The closed forms that the series of the equation at a fixed control rests on."""
+    integrator, series = problem.integrator, problem.in_order(problem.growth).series
+    narrator = Narrator(integrator, problem.model.taken)
+    atoms = {
+        atom
+        for c in series.terms.values()
+        for atom in c.atoms(FinitePart)
+        if atom.args[1].name != DEGREE.name
+    }
+    forms = [
+        narrator.closed_form(found) for a, found in integrator.evaluations.items() if a in atoms
+    ]
+    return tuple(dict.fromkeys(form for form in forms if form is not None))
+
+
+def steps_of(
+    problem: Problem, onset: Onset, laws: Laws | None, found: Mapping[str, Law]
+) -> tuple[Step, ...]:
+    return tuple(dict.fromkeys(_Narrative(problem, onset, found).steps(laws)))
+
+
+class _Narrative:
+    def __init__(self, problem: Problem, onset: Onset, found: Mapping[str, Law]) -> None:
+        self.problem, self.onset, self.found = problem, onset, found
+        self.order, self.control = problem.order, problem.control
+        self.growth = problem.in_order(problem.growth)
+        self.narrator = narrator = Narrator(problem.integrator, problem.model.taken)
+        self.totals: dict[Expr, Symbol] = {}
+        self.critical, self.side = narrator.symbol(f"{self.control}_c"), narrator.symbol("F", "G")
+        self.amplitude = narrator.names[AMPLITUDE] = narrator.symbol("A", "B", "C")
+        if isinstance(onset.threshold, Positive):
+            narrator.names[onset.threshold] = self.critical
+        self.distance = (
+            onset.side * (self.control - self.critical) if onset.threshold != 0 else self.control
+        )
+
+    def steps(self, laws: Laws | None) -> Iterator[Step]:
+        problem, model, last = self.problem, self.problem.model, self.onset.last
+        for name, value in model.stationary_state.items():
+            yield step("definition", say("Set the rate of {} to zero.", name), name, value)
+        side = problem.formula(model.self_consistency[model.order_parameter])
+        says = say("Then the self-consistency equation is {}, with", equals(self.order, self.side))
+        yield from self._definition(says, self.side, side)
+        yield from self._expansions(side, problem.at_fixed_control, self.order)
+        says = say("Divide out the trivial root. On any other solution this vanishes:")
+        terms, orders = self.growth.found[: last + 1], self.growth.orders_after(last)
+        yield self.narrator.estimate(says, self.side / self.order - 1, terms, orders, self.order)
+        if self.onset.threshold != 0:
+            value = self.narrator.tidier(self.onset.value)
+            yield step(
+                "definition", say("The leading coefficient vanishes at"), self.critical, value
+            )
+        if laws is None:
+            yield from self._discontinuity()
+            return
+        tell = {"double limit": self._double_limit, "essential": self._essential}
+        yield from tell.get(laws.approach.kind, self._near_threshold)(laws.approach)
+        yield self._law(laws, self.order.name, say("Hence"))
+        for name, formula in model.observables.items():
+            if name.name in self.found:
+                yield from self._observable(laws, name, problem.formula(formula))
+
+    def _definition(self, says: Prose, name: Symbol, formula: Expr) -> Iterator[Step]:
+        for total in moving_totals(formula, self.order):
+            if total not in self.totals:
+                self.totals[total] = self.narrator.symbol(f"I_{len(self.totals) + 1}")
+                yield step("definition", say("Let"), self.totals[total], total)
+        value = self.narrator.tidy(formula.xreplace(self.totals))
+        yield step("definition", says, name, value, by=tuple(self.totals.values()))
+
+    def _expansions(self, expr: Expr, known: Known, x: Symbol) -> Iterator[Step]:
+        for total in moving_totals(expr, self.order):
+            yield from self.narrator.expansion(self.totals[total], total, known, x)
+
+    def _discontinuity(self) -> Iterator[Step]:
+        if self.onset.last:
+            value = top_in_log(self.growth.found[self.onset.last].coefficient)[1]
+            value = self.narrator.tidy(value.xreplace({self.control: self.onset.threshold}))
+            says = say(
+                "There the next coefficient is positive, so the branch that leaves the trivial "
+                "solution is unstable, and the transition is discontinuous:"
+            )
+            yield step("definition", says, self.narrator.symbol("c"), value)
+
+    def _double_limit(self, approach: Approach) -> Iterator[Step]:
+        narrator, x = self.narrator, positive(self.control)
+        coefficient, substituted = approach.shown["coefficient"], approach.shown["substituted"]
+        says = say(
+            "The leading coefficient is positive for every {}, so the threshold is zero. ", x
+        )
+        if orders := coefficient.orders_after(0):
+            lead = narrator.tidy(self.growth.found[0].coefficient)
+            yield narrator.estimate(
+                says + say("Expand it in {} too.", x), lead, coefficient.found[:1], orders, x
+            )
+            says = ()
+        (beta,) = approach.path[self.order].terms
+        says += say("Balance gives a power of {}, with {} still to be found:", x, self.amplitude)
+        yield step(
+            "definition", says, self.order, self.amplitude * narrator.order(x, beta), by=(x,)
+        )
+        says = say(
+            "Put it into the integrand and expand afresh. Every term that was dropped stays small:"
+        )
+        yield narrator.estimate(
+            says, self.side / self.order - 1, substituted.found[:1], substituted.orders_after(0), x
+        )
+
+    def _essential(self, approach: Approach) -> Iterator[Step]:
+        if self.onset.threshold == 0:
+            series, x = approach.shown["depth"].series, positive(self.control)
+            large = [e for e in series.terms if not self.problem.domain.below(S.Zero, e)]
+            terms = [
+                Term(e, self.problem.integrator.resolve(series.terms[e]))
+                for e in sorted(large, key=lambda e: e == 0)
+            ]
+            says = say(
+                "The coefficient of the logarithm is positive, so the threshold is zero. Solve for "
+                "the logarithm and expand in {}; what is left out tends to zero.",
+                x,
+            )
+            yield step(
+                "asymptotic", says, log_of_inverse(self.order), *self.narrator.monomials(terms, x)
+            )
+
+    def _near_threshold(self, approach: Approach) -> Iterator[Step]:
+        onset, narrator, order = self.onset, self.narrator, self.order
+        lead, term = self.growth.found[0], self.growth.found[onset.last]
+        gap = normal(term.exponent - lead.exponent)
+        value = (-term.coefficient / (onset.side * onset.slope)).xreplace(
+            {self.control: onset.threshold}
+        )
+        parts = {n: c for n, c in in_log(value).items() if not self.problem.domain.is_zero(c)}
+        says = say("Near the threshold, the change of that coefficient balances the next term.")
+        if set(parts) != {0, 1}:
+            right = [
+                narrator.tidy(parts[n]) * narrator.order(order, gap, n)
+                for n in sorted(parts, reverse=True)
+            ]
+            yield step("asymptotic", says, self.distance, *right, by=(order,))
+            return
+        a, b = narrator.symbol("a", "u"), narrator.symbol("b", "v")
+        line = a * log_of_inverse(order) + b
+        opening = say("There the next term is proportional to {}, where", line)
+        yield step("definition", opening, a, narrator.tidy(parts[1]))
+        yield step("definition", say("and"), b, narrator.tidy(parts[0]))
+        yield step("asymptotic", says, self.distance, order**gap * line)
+        distance = sp.UnevaluatedExpr(self.distance)
+        inverse = sp.LambertW(-gap * distance * sp.exp(-gap * b / a) / a, -1, evaluate=False)
+        says = say(
+            "Up to powers of the distance, this inverts to the lower branch of Lambert's function."
+        )
+        yield step("asymptotic", says, order, (-gap * distance / (a * inverse)) ** (1 / gap))
+
+    def _law(self, laws: Laws, name: str, says: Prose) -> Step:
+        """Through the order parameter where the quantity is proportional to it."""
+        law, own = self.found[name], self.found[self.order.name]
+        distance = published(self.distance)
+        amplitude = law.amplitude if law.short_amplitude is None else law.short_amplitude
+        amplitude = amplitude.xreplace({laws.threshold_name: published(self.critical)})
+        shape = law.shape(distance)
+        if amplitude.has(laws.amplitude_name):
+            through = published(self.order) / own.shape(distance)
+            amplitude, shape = (
+                S.One,
+                sp.powsimp(
+                    amplitude.xreplace({laws.amplitude_name: through}) * shape, combine="exp"
+                ),
+            )
+            shape = self.narrator.tidy(shape)
+        return step(
+            "asymptotic", says, Symbol(name), amplitude * shape, by=(self.control, self.order)
+        )
+
+    def _observable(self, laws: Laws, name: Symbol, formula: Expr) -> Iterator[Step]:
+        yield from self._definition(say("The observable {} is", name), name, formula)
+        if laws.approach.kind == "double limit":
+            yield from self._expansions(formula, laws.approach.path, positive(self.control))
+        else:
+            # The law may not have needed the terms to be told apart at a fixed control.
+            with suppress(Split, Refusal):
+                for total in moving_totals(formula, self.order):
+                    self.problem.in_order(total).term(0)
+                yield from self._expansions(formula, self.problem.at_fixed_control, self.order)
+        yield self._law(laws, name.name, say("On the solution,"))

@@ -1,1 +1,0 @@
-"""Laws against numbers, and authors' claims against laws."""

@@ -1,1 +1,0 @@
-"""Asymptotic expansion of expressions and integrals with symbolic exponents. No physics here."""

@@ -1,0 +1,196 @@
+"""The scales k ~ x^(−s) at which an integrand changes its form.
+
+An expansion at one scale holds until, in some denominator, root, logarithm or function, a term
+that was small catches up with the leading one. The nearest such crossing is the next scale: one
+edge of a Newton polygon. A scale too many does no harm, since it contributes nothing.
+"""
+
+from itertools import combinations, product
+from typing import NamedTuple
+
+import sympy as sp
+from sympy import Expr, S, Symbol
+
+from asymptote.algebra.linear import NONZERO
+from asymptote.algebra.placeholders import Positive, unwrapped
+from asymptote.algebra.polynomials import normal, summands, symbols_of
+from asymptote.errors import Refusal
+from asymptote.parameters.domain import Domain
+from asymptote.parameters.samples import sign_at
+from asymptote.series.arithmetic import Series, Shallow, Term, top_in_log
+from asymptote.series.ends import deepening, degree
+from asymptote.series.expander import TOTALS, Expander
+from asymptote.syntax.text_printer import text
+
+
+class SingularPoint(Refusal):
+    """The expansion fails at a finite point of the range; `at_limit` if that is one of its ends."""
+
+    def __init__(self, message: str, at_limit: bool = False) -> None:
+        super().__init__(message)
+        self.at_limit = at_limit
+
+
+class Crossing(NamedTuple):
+    """A term x^order · y^degree, relative to the leading one, with its coefficient."""
+
+    order: Expr
+    degree: Expr
+    coefficient: Expr
+
+
+class Node(NamedTuple):
+    """An argument that enters nonlinearly: as a `base`, or in a `function`, an `exp`, a `kink`."""
+
+    argument: Expr
+    role: str
+
+
+def nonlinear_nodes(expr: Expr) -> list[Node]:
+    found: list[Node] = []
+    for node in sp.preorder_traversal(expr):
+        if node.is_Pow:
+            if not (node.exp.is_Integer and node.exp > 0):
+                found.append(Node(node.base, "base"))
+            if not node.exp.is_number:
+                found.append(Node(node.exp * sp.log(node.base), "power"))
+        elif isinstance(node, sp.Min | sp.Max):
+            found += [Node(a - b, "kink") for a, b in combinations(node.args, 2)]
+        elif isinstance(node, sp.log | sp.Abs | sp.exp):
+            roles = {sp.log: "base", sp.Abs: "kink", sp.exp: "exp"}
+            found.append(Node(node.args[0], roles[type(node)]))
+        elif node.is_Function and not isinstance(node, (*TOTALS, Positive)):
+            found += [Node(arg, "function") for arg in node.args]
+    return list(dict.fromkeys(found))
+
+
+def _leading_and_rest(expander: Expander, argument: Expr) -> tuple[Term | None, list[Term], Series]:
+    """Every summand shows its own first term, which the sum's remainder might hide."""
+
+    def attempt(depth: int) -> tuple[Term | None, list[Term], Series]:
+        local = expander if depth == expander.depth else expander.varied(depth=depth)
+        series = local.of(argument)
+        lead = next(local.ordered(series), None)
+        pieces = [series, *map(local.of, summands(argument))]
+        if any(p.remainder and not p.terms for p in pieces):
+            raise Shallow
+        comparable = [p for p in pieces if p.growth == series.growth]
+        return lead, [Term(*t) for p in comparable for t in p.terms.items()], series
+
+    return deepening(attempt, expander.depth, max(15, expander.depth))
+
+
+def _check_regular(
+    domain: Domain, value: Expr, y: Symbol, low: Expr, high: Expr, expanded: bool
+) -> None:
+    """The leading coefficient of a base must not vanish within the range.
+
+    At a finite limit it may, unless the base is `expanded`: each order would be more singular.
+    """
+    if y not in symbols_of(value) or 0 not in domain.signs(value):
+        return
+    shown = text(unwrapped(value))
+    for end in (low, high) if expanded else ():
+        if end != 0 and end is not S.Infinity and domain.is_zero(value.xreplace({y: end})):
+            raise SingularPoint(f"{shown} vanishes at the limit {text(end)}", at_limit=True)
+    inside = domain.between(y, low, high)
+    if 0 not in inside.signs(value):
+        return
+    shares = [S(2) ** j / (1 + S(2) ** j) for j in range(-24, 25)]
+    steps = [t / (1 - t) if high is S.Infinity else t * (high - low) for t in shares]
+    for point in domain.samples.points(3):
+        others = dict.fromkeys(symbols_of(value) - {y} - set(point), S(7) / 9)
+        seen = {sign_at(value, point | others | {y: low + step}) for step in steps}
+        if seen >= NONZERO or 0 in seen:
+            raise SingularPoint(f"{shown} vanishes inside the range, where the expansion fails")
+
+
+def _yardsticks(
+    expander: Expander, node: Node, lead: Term, y: Symbol, end: int, alone: bool
+) -> list[Term]:
+    """What the later terms of an argument must stay below.
+
+    In a base that is its leading term, and in a function it is 1. Once the function's argument
+    is large only its leading term matters, unless another factor can cancel an exponential.
+    """
+    domain, one = expander.domain, Term(S.Zero, S.One)
+    if node.role in ("base", "kink"):
+        return [lead]
+    size = domain.sign(lead.exponent)
+    if size > 0 or (size == 0 and domain.sign(degree(expander, lead.coefficient, y, end)) <= 0):
+        return [one]
+    harmless = node.role == "function" or domain.signs(top_in_log(lead.coefficient)[1]) == {-1}
+    return [lead] if alone and harmless else [lead, one]
+
+
+def _crossings(expander: Expander, node: Node, y: Symbol, end: int, alone: bool) -> list[Crossing]:
+    domain = expander.domain
+    first, terms, series = _leading_and_rest(expander, node.argument)
+    if first is None or (series.growth and node.role not in ("base", "kink")):
+        return []
+    terms += [Term(S.Zero, S.One)] * (node.role not in ("base", "kink"))
+    found = []
+    for lead, term in product(
+        _yardsticks(expander, node, first, y, end, alone), dict.fromkeys(terms)
+    ):
+        ratio = term.coefficient / lead.coefficient
+        if y not in symbols_of(ratio) or not domain.below(lead.exponent, term.exponent):
+            continue
+        gain = degree(expander, ratio, y, end)
+        if gain is S.Infinity:
+            raise Refusal(
+                f"the terms of {text(unwrapped(node.argument))} cross at a logarithmic scale, "
+                "not at a power of the small quantity"
+            )
+        if gain is not -S.Infinity and domain.sign(gain) > 0:
+            found.append(Crossing(normal(term.exponent - lead.exponent), gain, ratio))
+    return found
+
+
+def next_crossing(expander: Expander, integrand: Expr, y: Symbol, end: int) -> Crossing | None:
+    """Where the expansion of the integrand first fails as y moves towards one end."""
+    domain = expander.domain
+    varying = [n for n in _counted(expander, integrand) if n.role not in ("base", "kink")]
+    fixed = set(domain.parameters)
+    alone = len({n.argument for n in varying if not symbols_of(n.argument) <= fixed}) < 2
+    found = [
+        crossing
+        for node in _moving_nodes(expander, integrand)
+        for crossing in _crossings(expander, node, y, end, alone)
+    ]
+    if not found:
+        return None
+    nearest = domain.least(normal(c.order / c.degree) for c in found)
+    tied = [c for c in found if normal(c.order / c.degree) == nearest]
+    best = domain.minimal(c.order for c in tied)[0]
+    chosen = next(c for c in tied if c.order == best)
+    if all(0 in domain.signs(c.coefficient) for c in tied):
+        domain.require_nonzero(chosen.coefficient)
+    return chosen
+
+
+def _counted(expander: Expander, integrand: Expr) -> list[Node]:
+    """A power with a fixed exponent is judged by its base alone, and a bare symbol is no base."""
+
+    def counts(node: Node) -> bool:
+        if node.role == "power":
+            exponent = node.argument.as_independent(sp.log, as_Add=False)[0]
+            return not symbols_of(exponent) <= set(expander.domain.parameters)
+        return not (node.role == "base" and node.argument.is_Symbol)
+
+    return [node for node in nonlinear_nodes(integrand) if counts(node)]
+
+
+def _moving_nodes(expander: Expander, integrand: Expr) -> list[Node]:
+    return [node for node in _counted(expander, integrand) if expander.moves(node.argument)]
+
+
+def check_regular(expander: Expander, integrand: Expr, y: Symbol, low: Expr, high: Expr) -> None:
+    """Refuse an integrand whose expansion is singular at a finite point of the range."""
+    for node in _moving_nodes(expander, integrand):
+        if node.role == "base":
+            lead, _, series = _leading_and_rest(expander, node.argument)
+            if lead is not None:
+                expanded = len(series.terms) > 1 or bool(series.remainder)
+                value = top_in_log(lead.coefficient)[1]
+                _check_regular(expander.domain, value, y, low, high, expanded)

@@ -1,0 +1,198 @@
+"""Files of degrees: a list, a table of nodes and their degrees, or a histogram."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import pairwise
+from pathlib import Path
+from typing import Literal
+
+from asymptote.errors import InputError
+from asymptote.networks.content import read_content
+from asymptote.networks.histogram import Histogram, count_of, degree_of, tallied
+from asymptote.networks.table import MISSING, NUMBER, Row, Table, counted, whole, word
+
+Layout = Literal["list", "histogram"]
+
+_ROLES = {
+    "cumulative": r".*(?:cdf|cumul).*|cum.*",
+    "degree": r"k|d|deg|(?:node|vertex|total)?degrees?k?",
+    "count": r"n|nk|p|pk|f|fk|counts?|cnt|freq.*|prob.*|share|fraction|proportion|pmf|pdf|"
+    r"percent.*|number|(?:n|num|number|no)(?:of)?(?:nodes|vertices)",
+    "node": r"(?:node|vertex|user)(?:id|name|label|index)?|id|name|label|index|i|v|",
+}
+_TRAILING = re.compile(rb"(?:[^\n]*[,;]\n)++(?:[^\n]*[,;])?")  # every row ends in a separator
+_ASK = "give --layout histogram (degree, count) or --layout list (node, degree)"
+
+
+def read_degrees(path: Path, header: bool | None = None, layout: Layout | None = None) -> Histogram:
+    data = read_content(path)
+    if (bare := data.strip()).startswith(b"[") and bare.endswith(b"]") and b"\n" not in bare:
+        data = bare[1:-1]
+    table = Table(path, re.sub(rb"(?m)[,;]+$", b"", data) if _TRAILING.fullmatch(data) else data)
+    rows = list(table.rows())
+    notes: list[str] = []
+    titles = _titles(table, header, notes) if rows else None
+    if titles is not None and titles is table.head[0].fields:
+        rows = rows[1:]
+    if not rows:
+        raise InputError(f"{path}: there are no degrees")
+    counts, kind = _counts(table, rows, titles, layout, notes)
+    return tallied(counts, kind, path.name, str(path), notes)
+
+
+def _role(title: str) -> str | None:
+    if set(title) & set("<>≤≥"):
+        return "cumulative"
+    return next((role for role, form in _ROLES.items() if re.fullmatch(form, word(title))), None)
+
+
+def _titles(table: Table, header: bool | None, notes: list[str]) -> list[str] | None:
+    """The first row if it is a header, or else a comment above it that names the columns."""
+    line, fields = table.head[0]
+    if header is None:
+        last = fields[-1]
+        data = last.lower() in MISSING or not re.match(r"[^\W\d]|[(#]", last)
+        if not data and not any(map(NUMBER.fullmatch, fields)):
+            header = True
+    if header:
+        shown = ", ".join(fields[:6])
+        notes.append(f"Took line {line} ({shown}) for a header; --no-header makes it data.")
+        return fields
+    comment, titles = table.commented_titles()
+    if header is None and titles and all(map(_role, titles)):
+        notes.append(f"Took the comment '{comment}' for a header; --no-header ignores it.")
+        return titles
+    return None
+
+
+def _counts(
+    table: Table, rows: list[Row], titles: list[str] | None, layout: Layout | None, notes: list[str]
+) -> tuple[dict[int, Fraction], str]:
+    line, fields = rows[0]
+    width = len(fields)
+    roles = [_role(title) for title in titles or ()]
+    one_row = len(rows) == 1 and len(roles) < 2 and layout != "histogram"
+    if one_row and (width != 2 or layout == "list"):
+        fields = fields if fields[-1] else fields[:-1]
+        return _listed(table, ((line, field) for field in fields)), "a row of degrees"
+    for row in rows:
+        if len(row.fields) != width:
+            found = counted(len(row.fields), "field")
+            raise table.error(row.line, f"the row has {found} and line {line} has {width}")
+    if width == 1:
+        if layout == "histogram":
+            raise table.error(line, "a histogram needs two columns, the degree and its count")
+        if layout is None and roles and roles[0] in ("count", "node", "cumulative"):
+            raise table.error(line, "the header does not call these degrees; see --layout list")
+        return _listed(table, ((row.line, row.fields[0]) for row in rows)), "a list of degrees"
+    if len(roles) != width:
+        roles = [None] * width
+    if "cumulative" in roles and "count" not in roles:
+        raise table.error(line, "the header shows a cumulative distribution; give plain counts")
+    if width > 2:
+        if roles.count("degree") != 1 or not (layout == "list" or {"count", "node"} & set(roles)):
+            raise table.error(
+                line, f"there are {width} columns; title them 'degree' and 'count' or 'node'"
+            )
+        notes.append(f"Ignored {counted(width - 2, 'other column')}.")
+    # Counts may be of each node's links, and pandas titles a histogram as it does a table.
+    indexed = titles and width == 2 and word(titles[0]) in ("", "index") and not _counts_up(rows)
+    if not layout and (indexed or roles == [None, "count"]):
+        roles = [None, None]
+    decided = layout or _by_titles(table, line, roles) or _by_content(table, rows)
+    if decided == "list":
+        column = roles.index("degree") if "degree" in roles else int(roles[1] != "node")
+        if layout is None:
+            _refuse_repeats(table, rows, roles.index("node") if "node" in roles else 0, "node")
+            notes.append("Took each row for one node; --layout histogram overrides this.")
+        degrees = ((row.line, row.fields[column]) for row in rows)
+        return _listed(table, degrees), "a table of nodes and their degrees"
+    if width > 2 and "count" not in roles:
+        raise table.error(line, "no column is titled 'count'")
+    column = roles.index("degree") if "degree" in roles else int(roles[0] == "count")
+    other = 1 - column if width == 2 else roles.index("count")
+    counts = _paired(table, rows, column, other)
+    if layout is None:
+        _refuse_cumulative(table, line, [counts[degree] for degree in sorted(counts)])
+        notes.append("Took each row for a degree and its count; --layout list overrides this.")
+    return counts, "a histogram"
+
+
+def _counts_up(rows: list[Row]) -> bool:
+    return [row.fields[0] for row in rows] == [str(n) for n in range(len(rows))]
+
+
+def _by_titles(table: Table, line: int, roles: list[str | None]) -> Layout | None:
+    if "degree" in roles and "count" in roles:
+        if "node" in roles[1:]:
+            raise table.error(line, f"the header names both nodes and counts; {_ASK}")
+        return "histogram"
+    if "node" in roles and "count" not in roles:
+        return "list"
+    if roles[1] == "degree" or roles[0] == "count" or "node" in roles:
+        raise table.error(line, f"the header does not show what the columns are; {_ASK}")
+    return "histogram" if "count" in roles else None
+
+
+def _by_content(table: Table, rows: list[Row]) -> Layout:
+    """A reading is ruled out if it gives some node as many neighbours as there are nodes."""
+    if not any(NUMBER.fullmatch(row.fields[0]) for row in rows):
+        return "list"
+    seconds = [whole(row.fields[1]) for row in rows]
+    values = [value for value in seconds if value is not None]
+    if len(values) < len(rows):
+        return "histogram"
+    firsts = [degree_of(row.fields[0], f"{table.path}, line {row.line}") for row in rows]
+    _refuse_repeats(table, rows, 0, "value")
+    as_list = max(values) < len(rows)
+    largest = max((k for k, n in zip(firsts, values, strict=True) if n), default=0)
+    as_histogram = largest < sum(values)
+    if min(values) < 0 or (as_histogram and not as_list and len(rows) > 1):
+        return "histogram"
+    if as_list and not as_histogram and len(rows) > 10:
+        return "list"
+    raise table.error(rows[0].line, f"the first column may hold degrees or node ids; {_ASK}")
+
+
+def _refuse_repeats(table: Table, rows: list[Row], column: int, noun: str) -> None:
+    seen: dict[str, int] = {}
+    for line, fields in rows:
+        if (before := seen.setdefault(fields[column], line)) != line:
+            raise table.error(
+                line, f"the {noun} {fields[column]} is also in line {before}; is this an edge list?"
+            )
+
+
+def _refuse_cumulative(table: Table, line: int, shares: list[Fraction]) -> None:
+    too_much = max(shares) < 1 and sum(shares) > Fraction(11, 10) and len(shares) > 4
+    falling = (shares[0] == 1 or too_much) and all(a >= b for a, b in pairwise(shares))
+    rising = shares[-1] == 1 and all(a <= b for a, b in pairwise(shares))
+    if (falling or rising) and any(0 < share < 1 for share in shares):
+        raise table.error(
+            line, "the shares look cumulative; if they are not, give --layout histogram"
+        )
+
+
+def _listed(table: Table, fields: Iterable[tuple[int, str]]) -> dict[int, Fraction]:
+    degrees: dict[str, int] = {}
+    counts: Counter[int] = Counter()
+    for line, field in fields:
+        if field not in degrees:
+            degrees[field] = degree_of(field, f"{table.path}, line {line}")
+        counts[degrees[field]] += 1
+    return {degree: Fraction(count) for degree, count in counts.items()}
+
+
+def _paired(table: Table, rows: list[Row], column: int, other: int) -> dict[int, Fraction]:
+    counts: dict[int, Fraction] = {}
+    for line, fields in rows:
+        place = f"{table.path}, line {line}"
+        degree, count = degree_of(fields[column], place), fields[other]
+        if degree in counts:
+            raise table.error(line, f"the degree {degree} is listed twice")
+        if table.delimiter == ";" and not re.fullmatch(r"[1-9]\d{0,2},\d{3}", count):
+            count = count.replace(",", ".")
+        counts[degree] = count_of(count, place)
+    return counts

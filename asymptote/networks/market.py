@@ -1,0 +1,75 @@
+"""Matrix Market files in coordinate format."""
+
+import re
+from array import array
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from asymptote.errors import InputError
+from asymptote.networks.graph import MOST_NODES, Pairs
+from asymptote.networks.objects import entry_pairs
+from asymptote.networks.table import NUMBER, Row, Table, whole
+
+BANNER = re.compile(rb"^[ \t]*%+[ \t]*Matrix ?Market[ \t]+(?:matrix|vector)\b.*", re.I | re.M)
+
+
+def market_pairs(table: Table) -> Pairs:
+    banner = BANNER.search(table.data[:65536])
+    words = set(banner[0].decode().lower().split()) if banner else set()
+    if other := words & {"array", "vector", "complex", "hermitian", "skew-symmetric"}:
+        raise table.error(
+            1, f"Matrix Market's '{min(other)}' is not read; save a real matrix as 'coordinate'"
+        )
+    size, count = _size(table)
+    if len(table.head) < 2:
+        raise InputError(f"{table.path}: there are no edges")
+    first = table.head[1]
+    width = min(len(first.fields), 3)
+    kinds = dict(enumerate(["i8", "i8", "f8"][:width]))
+    entries = table.columns(first, kinds) if width > 1 else None
+    if entries is None or not np.isfinite(entries[-1]).all():
+        entries = _entries(table, first, size)
+    rows, columns = entries[0] - 1, entries[1] - 1
+    outside = (rows < 0) | (rows >= size) | (columns < 0) | (columns >= size)
+    if outside.any():
+        row = next(islice(table.rows(first.line), int(outside.argmax()), None))
+        raise table.error(row.line, f"rows and columns are numbered from 1 to {size}")
+    if len(rows) != count:
+        raise table.error(
+            table.head[0].line, f"the size line gives {count} entries but the file has {len(rows)}"
+        )
+    values = entries[2] if width == 3 else np.ones(count, dtype=np.int8)
+    directed = "symmetric" not in words
+    pairs = entry_pairs("a Matrix Market file", size, [rows, columns, values], directed)
+    if len(first.fields) > 3:
+        return replace(pairs, notes=[*pairs.notes, "Ignored the columns after the third."])
+    return pairs
+
+
+def _size(table: Table) -> tuple[int, int]:
+    line, fields = table.head[0]
+    sizes = [size for field in fields if (size := whole(field)) is not None and size >= 0]
+    if len(sizes) != 3 or len(fields) != 3:
+        raise table.error(line, "expected Matrix Market's size line: rows, columns and entries")
+    if sizes[0] != sizes[1]:
+        raise table.error(line, f"an adjacency matrix is square, not {sizes[0]} by {sizes[1]}")
+    if sizes[0] > MOST_NODES:
+        raise table.error(line, f"there are more than {MOST_NODES} nodes")
+    return sizes[0], sizes[2]
+
+
+def _entries(table: Table, first: Row, size: int) -> list[np.ndarray]:
+    ends, values = array("q"), array("d")
+    width = max(len(first.fields), 2)
+    for line, fields in table.rows(first.line):
+        if len(fields) != width or not all(map(NUMBER.fullmatch, fields[:3])):
+            raise table.error(line, f"expected an entry of {width} numbers")
+        for field in fields[:2]:
+            end = whole(field)
+            if end is None or not 1 <= end <= size:
+                raise table.error(line, f"rows and columns are numbered from 1 to {size}")
+            ends.append(end)
+        values.append(float(fields[2]) if width > 2 else 1)
+    return [np.array(ends[::2]), np.array(ends[1::2]), np.array(values)]

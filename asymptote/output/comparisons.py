@@ -1,0 +1,105 @@
+"""Figures and tables that set several models side by side, from a paper's file.
+
+A `sweep` follows stationary quantities along the control, and a `threshold` follows the threshold
+along a parameter. Each line names a shipped model, and may put it on a graph or on an affinity.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sympy import Expr, Symbol
+
+from asymptote.critical.derivation import derive_model
+from asymptote.model.levels import placed
+from asymptote.model.library import load_model
+from asymptote.model.links import Affinity
+from asymptote.model.model import Model
+from asymptote.numeric.evaluator import evaluate
+from asymptote.output.curves import Sample, curves_of
+from asymptote.output.drawing import Chart, Line
+from asymptote.parameters.assumptions import exact, substitute
+from asymptote.syntax.names import latex_name
+from asymptote.work import run_all
+
+Entry = Mapping[str, Any]
+
+
+def static_graph(nodes: int, gamma: float, mean_degree: float, seed: int) -> sparse.csr_array:
+    """Links i and j with probability ⟨k⟩ N w_i w_j, or 1 if that is more; w_i ∝ i^(−1/(γ−1))."""
+    weights = np.arange(1, nodes + 1) ** (-1 / (gamma - 1))
+    weights /= weights.sum()
+    random = np.random.RandomState(seed)  # NumPy keeps this generator's stream fixed
+    rows = [
+        np.flatnonzero(random.random_sample(i) < mean_degree * nodes * weights[i] * weights[:i])
+        for i in range(nodes)
+    ]
+    ends = np.repeat(np.arange(nodes), [len(row) for row in rows]), np.concatenate(rows)
+    lower = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(nodes, nodes))
+    return lower + lower.T
+
+
+def _model(line: Entry) -> Model:
+    model = load_model(line["model"])
+    if "graph" in line:
+        model = placed(model, None, static_graph(**line["graph"]), "nodes")
+    return model.narrow(line.get("set", {}))
+
+
+def _sweep(line: Entry) -> list[Sample]:
+    model = _model(line)
+    low, high = (float(exact(end)) for end in line["range"])
+    return curves_of(model, derive_model(model).regimes[0], line["quantity"]).branch(low, high)
+
+
+def _thresholds(line: Entry) -> list[Sample]:
+    model, x = _model(line), Symbol(line["along"])
+    places: list[Expr] = [exact(at) for at in line.get("at", ())]
+    if not places:
+        low, high = map(exact, line["range"])
+        places = [low + (high - low) * i / (line["points"] - 1) for i in range(line["points"])]
+    if "affinity" in line:
+        assert model.degrees is not None
+        whole, network = replace(model.degrees, integer=True), Affinity(exact(line["affinity"]))
+        models = [replace(model, degrees=replace(whole, high=at), network=network) for at in places]
+        found = [derive_model(each).regimes[0].threshold for each in models]
+    else:
+        regimes = derive_model(model).regimes
+        found = [
+            substitute(regime.threshold, {x: at})
+            for at in places
+            for regime in regimes
+            if regime.holds_at({x: at})
+        ]
+    return [Sample(float(at), float(evaluate(y, 12))) for at, y in zip(places, found, strict=True)]
+
+
+def compared(figure: Entry) -> list[Chart]:
+    """An entry of a line overrides that of its panel, and that the figure's; `set` adds up."""
+    panels = [{**figure, **panel} for panel in figure.get("panels", [{}])]
+    lines = [
+        [{**p, **line, "set": p.get("set", {}) | line.get("set", {})} for line in p["lines"]]
+        for p in panels
+    ]
+    job = _sweep if figure["kind"] == "sweep" else _thresholds
+    done = iter(run_all("Solving for the figures", [partial(job, x) for own in lines for x in own]))
+    charts = []
+    for panel, own in zip(panels, lines, strict=True):
+        printer = load_model(own[0]["model"]).latex_printer()
+        control = printer(load_model(own[0]["model"]).control)
+        drawn: Sequence[Line] = [Line(line["label"], next(done)) for line in own]
+        span = drawn[0].samples[0].x, drawn[0].samples[-1].x
+        if figure["kind"] == "sweep":
+            x, y = control, printer.name(panel["quantity"])
+            span = float(exact(panel["range"][0])), float(exact(panel["range"][1]))
+        else:
+            x, y = latex_name(panel["along"]), f"{control}_c"
+        kind: Any = "branch" if figure["kind"] == "sweep" else "curves"
+        scales = panel.get("scales", ("linear", "linear"))
+        charts.append(
+            Chart(kind, f"${x}$", f"${y}$", drawn, panel.get("title", ""), span, False, scales)
+        )
+    return charts

@@ -1,0 +1,219 @@
+"""Results as the JSON of docs/reference.md."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from sympy import Expr
+from sympy.core.relational import Relational
+
+from asymptote.model.degrees import Degrees
+from asymptote.numeric.balls import decimal
+from asymptote.output.values import value_of
+from asymptote.syntax.latex_printer import LatexPrinter
+from asymptote.syntax.text_printer import TextPrinter
+
+if TYPE_CHECKING:
+    from asymptote.critical.results import Derivation, Law, Regime
+    from asymptote.parameters.cases import Refused
+    from asymptote.series.steps import Prose, Step
+    from asymptote.solving.solutions import Point, Solutions
+    from asymptote.verification.results import Trial, Verification
+    from asymptote.verification.scaling import Scaling
+    from asymptote.verification.series_trial import CheckedSeries
+
+FORMAT = 1
+Json = dict[str, Any]
+
+
+class Writer:
+    def __init__(
+        self, text: TextPrinter, latex: LatexPrinter, degrees: Degrees | None = None
+    ) -> None:
+        self.text, self.latex, self.degrees = text, latex, degrees
+
+    def formula(self, expr: Expr | None) -> Json | None:
+        if expr is None:
+            return None
+        return {
+            "text": self.text(expr),
+            "latex": self.latex(expr),
+            "value": value_of(expr, 30, self.degrees),
+        }
+
+    def conditions(self, conditions: Sequence[Relational]) -> list[str]:
+        return [self.text(condition) for condition in conditions]
+
+    def prose(self, prose: "Prose") -> str:
+        return "".join(word if isinstance(word, str) else self.text(word) for word in prose)
+
+    def refused(self, refused: Iterable["Refused"]) -> list[Json]:
+        return [{"condition": self.conditions(r.conditions), "reason": r.reason} for r in refused]
+
+    def step(self, step: "Step") -> Json:
+        return {
+            "kind": step.kind,
+            "says": self.prose(step.says),
+            "left": self.formula(step.left),
+            "right": [self.formula(term) for term in step.right],
+            "remainder": [self.formula(order) for order in step.remainder],
+        }
+
+    def law(self, law: "Law") -> Json:
+        names = "amplitude", "exponent", "log_exponent", "barrier", "barrier_exponent"
+        parts = "coefficient", "exponent", "log_exponent", "loglog_exponent"
+        found: Json = {name: self.formula(getattr(law, name)) for name in names}
+        if law.corrections:
+            found["corrections"] = [
+                {"rank": c.rank} | {name: self.formula(getattr(c, name)) for name in parts}
+                for c in law.corrections
+            ]
+        return found
+
+    def regime(self, regime: "Regime", steps: bool) -> Json:
+        found: Json = {
+            "condition": self.conditions(regime.conditions),
+            "transition": regime.transition,
+            "side": regime.side,
+            "threshold": self.formula(regime.threshold),
+            "laws": {name: self.law(law) for name, law in regime.laws.items()},
+            "degree_laws": {name: self.law(law) for name, law in regime.degree_laws.items()},
+            "tricritical": regime.tricritical,
+            "integrals": [
+                {"integral": self.formula(integral), "closed_form": self.formula(value)}
+                for integral, value in regime.integrals
+            ],
+            "unknown": dict(regime.unknown),
+            "notes": [self.prose(note) for note in regime.notes],
+        }
+        if (spectrum := regime.spectrum) is not None:
+            found["eigenvalue"] = self.formula(spectrum.eigenvalue)
+            found["lower_bounds"] = [self.formula(bound) for bound in spectrum.bounds]
+            found["classes"] = [
+                {
+                    "name": row.name,
+                    "degree": self.formula(row.degree),
+                    "neighbour_degree": self.formula(row.neighbour_degree),
+                    "laws": {name: self.law(law) for name, law in row.laws.items()},
+                }
+                for row in spectrum.classes
+            ]
+        return found | {"steps": [self.step(s) for s in regime.steps]} if steps else found
+
+    def _where(self, trial: "Trial") -> Json:
+        point = {p.name: self.text(value) for p, value in trial.point.items()}
+        return {"condition": self.conditions(trial.conditions), "point": point}
+
+    def checks(self, trials: Iterable["Trial"]) -> list[Json]:
+        return [
+            self._where(trial)
+            | {
+                "quantity": check.quantity,
+                "terms": check.terms,
+                "verdict": check.verdict,
+                "digits": check.digits,
+                "depth": _short(check.depth),
+                "rate": check.rate,
+                "predicted_rate": check.predicted_rate,
+                "note": check.note,
+            }
+            for trial in trials
+            for check in trial.checks
+        ]
+
+    def windows(self, trials: Iterable["Trial"]) -> list[Json]:
+        return [
+            self._where(trial)
+            | {
+                "quantity": w.quantity,
+                "within_1_percent": _short(w.one_percent),
+                "within_10_percent": _short(w.ten_percent),
+            }
+            for trial in trials
+            for w in trial.windows
+        ]
+
+
+def _short(number: Expr | None) -> str | None:
+    return None if number is None else decimal(number, 2)
+
+
+def derivation_json(derivation: "Derivation", steps: bool = False) -> Json:
+    model = derivation.model
+    writer = Writer(model.text_printer(), model.latex_printer(), model.degrees)
+    return {
+        "format": FORMAT,
+        "control": model.control.name,
+        "read": list(model.notes),
+        "regimes": [writer.regime(regime, steps) for regime in derivation.regimes],
+        "refused": writer.refused(derivation.refused),
+    }
+
+
+def verification_json(verification: "Verification") -> Json:
+    model = verification.derivation.model
+    writer = Writer(model.text_printer(), model.latex_printer())
+    return {
+        "format": FORMAT,
+        "verdict": verification.verdict,
+        "read": list(model.notes),
+        "checks": writer.checks(verification.trials),
+        "windows": writer.windows(verification.trials),
+        "refused": writer.refused(verification.derivation.refused),
+    }
+
+
+def solutions_json(found: "Solutions") -> Json:
+    def numbers(values: Mapping[str, Expr]) -> Json:
+        return {name: decimal(value, found.digits, pad=True) for name, value in values.items()}
+
+    def control(point: "Point") -> Json:
+        return {found.model.control.name: value_of(point.control, max(found.digits, 15))}
+
+    return {
+        "format": FORMAT,
+        "digits": found.digits,
+        "read": list(found.model.notes),
+        "points": [
+            control(p)
+            | {"solutions": [numbers(s.values) | {"stable": s.stable} for s in p.solutions]}
+            for p in found.points
+        ],
+        "unknown": dict(found.unknown),
+        "folds": [control(p) | numbers(p.solutions[0].values) for p in found.folds],
+        "peaks": [control(p) | numbers(p.solutions[0].values) for p in found.peaks],
+    }
+
+
+def _expansions(found: "CheckedSeries | Scaling", writer: Writer, steps: bool) -> Json:
+    regimes = [
+        {
+            "condition": writer.conditions(regime.conditions),
+            "series": writer.formula(regime.series),
+            "terms": [writer.formula(term) for term in regime.terms],
+            "remainder": writer.formula(regime.remainder),
+            "exact": regime.exact,
+        }
+        | ({"steps": [writer.step(s) for s in regime.steps]} if steps else {})
+        for regime in found.regimes
+    ]
+    return {
+        "regimes": regimes,
+        "refused": writer.refused(found.refused),
+        "verdict": found.verdict,
+        "checks": writer.checks(found.trials),
+    }
+
+
+def series_json(found: "CheckedSeries", steps: bool = False) -> Json:
+    writer = Writer(TextPrinter(), LatexPrinter())
+    return {"format": FORMAT, "small": found.small.name} | _expansions(found, writer, steps)
+
+
+def scaling_json(found: "Scaling") -> Json:
+    writer = Writer(found.model.text_printer(), found.model.latex_printer())
+    heading = {
+        "format": FORMAT,
+        "size": found.size.name,
+        "threshold": writer.formula(found.threshold),
+    }
+    return heading | _expansions(found, writer, False)

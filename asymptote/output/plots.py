@@ -1,0 +1,168 @@
+"""From models and an author's choices to one figure, with its data."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from sympy import Symbol
+
+from asymptote.critical.derivation import derive_model
+from asymptote.errors import InputError, Refusal
+from asymptote.model.model import Model
+from asymptote.output import figures
+from asymptote.output.drawing import FORMATS, Chart, Diagram, draw
+from asymptote.output.escape import in_csv
+from asymptote.output.files import check_replaceable, write_files
+from asymptote.output.tables.content import checked_quantity
+from asymptote.output.tables.plain import as_csv
+from asymptote.parameters.assumptions import exact
+from asymptote.syntax.functions import avg
+from asymptote.syntax.names import canonical
+from asymptote.syntax.text_printer import text
+
+KINDS = ("branch", "approach", "exponent", "phases")
+Rows = list[list[object]]
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A figure. `data` has what is drawn, under a row of titles."""
+
+    data: Rows
+    _panel: Chart | Diagram
+
+    def _repr_svg_(self) -> str:
+        return draw([self._panel], "svg").decode()
+
+
+def _span(written: str | Sequence[Any], what: str) -> tuple[float, float]:
+    ends = [exact(x, {}) for x in (written.split(":") if isinstance(written, str) else written)]
+    if len(ends) != 2 or not all(x.is_finite for x in ends) or not ends[0] < ends[1]:
+        raise InputError(f"{what} must be LOW:HIGH, two finite numbers that rise")
+    return float(ends[0]), float(ends[1])
+
+
+def _chart(
+    models: Sequence[Model], kind: Any, quantity: str, span: Any, vary: Mapping[str, Sequence[Any]]
+) -> tuple[Chart, Rows]:
+    vary = {name: xs.split(",") if isinstance(xs, str) else xs for name, xs in vary.items()}
+    if len(vary) > 1:
+        raise InputError("one parameter can be varied at a time")
+    choices = [{Symbol(canonical(str(n))): exact(x, {})} for n, xs in vary.items() for x in xs] or [
+        {}
+    ]
+    lines, names = [], {}
+    for model in models:
+        for choice in choices:
+            if (narrowed := model.narrow(choice)).parameters:
+                missing = ", ".join(map(str, narrowed.parameters))
+                raise InputError(f"a curve needs a value for every parameter; set {missing}")
+            own = [model.name] * (len(models) > 1)
+            label = ", ".join(
+                filter(
+                    None, [*(n.replace("$", r"\$") for n in own), figures.assignment(model, choice)]
+                )
+            )
+            names[label] = in_csv(", ".join(own + [f"{p} = {text(x)}" for p, x in choice.items()]))
+            lines.append((label, narrowed))
+    span = span and _span(span, "the range")
+    if span and (span[0] < 0 or (span[0] == 0 and kind != "branch")):
+        raise InputError("the range must be positive; only that of a branch may start at 0")
+    (chart,) = figures.charts([figures.Request(kind, quantity, lines, span)])
+    xs = [s.x for line in chart.lines for s in line.samples] if chart else []
+    if chart is None or (span and (max(xs) < span[0] or min(xs) > span[1])):
+        raise Refusal("no solution but the trivial one was found in this range")
+    x = str(models[0].control) if kind == "branch" else "distance"
+    rows: Rows = [
+        ["line", x, "exponent" if kind == "exponent" else quantity or "value", "law", "stable"]
+    ]
+    rows += [
+        [
+            names[line.label],
+            float(f"{s.x:.10g}"),
+            float(f"{s.value:.6g}"),
+            None if s.law is None else float(f"{s.law:.6g}"),
+            s.stable,
+        ]
+        for line in chart.lines
+        for s in line.samples
+    ]
+    return chart, rows
+
+
+def _phases(models: Sequence[Model], quantity: str, axes: Sequence[str]) -> tuple[Diagram, Rows]:
+    derivations = {model.name.replace("$", r"\$"): derive_model(model) for model in models}
+    first, parts = next(iter(derivations.values())), [axis.partition("=") for axis in axes]
+    chosen = [Symbol(canonical(name.strip())) for name, _, _ in parts]
+    free = [*first.model.parameters, first.model.control]
+    if not chosen and len(free) == 2:
+        chosen = free
+    if chosen and (len(set(chosen)) != 2 or len(chosen) > 2 or not set(chosen) <= set(free)):
+        raise InputError(f"the axes must be two of the free symbols: {', '.join(map(str, free))}")
+    if (found := figures.natural_plane(first, chosen)) is None:
+        raise InputError("the regimes do not depend on two parameters; name the two with --axis")
+    plane, fixed = found
+    for key, (name, _, span) in zip(("x_range", "y_range"), parts, strict=False):
+        ranges: dict[str, Any] = {key: _span(span, f"the range of {name}")} if span else {}
+        plane = replace(plane, **ranges)
+    used = set().union(*(c.free_symbols for regime in first.regimes for c in regime.conditions))
+    if first.model.control in chosen:
+        thresholds = [r.threshold for r in first.regimes if r.threshold is not None]
+        if len(models) > 1 or any(x.has(avg) for x in thresholds):
+            raise Refusal(
+                "the control is an axis only for one model, with a formula for its degrees"
+            )
+        used = used.union(*(x.free_symbols for x in thresholds))
+    if loose := [p.name for p in fixed if p in used]:
+        raise InputError(f"the regimes also depend on {', '.join(loose)}; set a value")
+    show = first.model.text_printer()
+    rows: Rows = [["regime", "transition", "threshold", "exponent"]]
+    rows += [
+        [
+            ", ".join(show.conditions(regime.conditions)),
+            regime.transition,
+            "" if regime.threshold is None else show(regime.threshold),
+            show(law.exponent) if (law := regime.laws.get(quantity)) and law.is_power else "",
+        ]
+        for regime in first.regimes
+    ]
+    return figures.diagram(derivations, quantity, plane, fixed), rows
+
+
+def make_plot(
+    models: Sequence[Model],
+    kind: str,
+    quantity: str,
+    span: Any,
+    vary: Mapping[str, Sequence[Any]],
+    axes: Sequence[str],
+    paths: tuple[Path | None, Path | None],
+    force: bool,
+) -> Plot:
+    """`paths` are those of the figure and of its data."""
+    output, data = paths
+    if kind not in KINDS:
+        raise InputError(f"the kind is one of {', '.join(KINDS)}, not '{kind}'")
+    if (span or vary) if kind == "phases" else axes:
+        raise InputError("--axis is for a phase diagram, and --range and --vary are for the others")
+    suffix = output.suffix.lower()[1:] if output else FORMATS[0]
+    if suffix not in FORMATS or (output and output == data):
+        raise InputError(
+            f"{output}: a figure's name ends in .pdf, .svg or .png, and is not its data's"
+        )
+    for path in filter(None, paths):
+        check_replaceable(path, force)
+    for model in models:
+        if len(model.self_consistency) > 1:
+            raise Refusal(f"{model.name} has several order parameters; `solve` gives its solutions")
+    own = [checked_quantity(model, quantity, list(model.class_quantities)) for model in models]
+    quantity = own[0] if len(set(own)) == 1 or kind == "phases" else ""
+    panel, rows = (
+        _phases(models, quantity, axes)
+        if kind == "phases"
+        else _chart(models, kind, quantity, span, vary)
+    )
+    files: dict[Path, str | bytes] = {output: draw([panel], suffix)} if output else {}
+    write_files(files | ({data: as_csv(rows) + "\n"} if data else {}), force)
+    return Plot(rows, panel)

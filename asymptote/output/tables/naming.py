@@ -1,0 +1,95 @@
+"""Short names for what is long or repeated in a table, each defined once under it."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import count
+
+import sympy as sp
+from sympy import Expr, Symbol
+
+from asymptote.algebra.linear import is_linear
+from asymptote.output.tables.content import Cell, Column, Content, Row
+from asymptote.parameters.tidy import held_product, size
+from asymptote.syntax.names import fresh
+
+Definitions = dict[Symbol, Expr]
+
+
+def _without_minus(expr: Expr) -> Expr:
+    """1/(2 − η) for −1/(η − 2)."""
+    coefficient, parts = expr.as_coeff_mul()
+    for part in parts if coefficient < 0 else ():
+        base, exponent = part.as_base_exp()
+        if base.is_Add and exponent.is_odd and base.as_coeff_Add()[0] < 0:
+            return held_product(
+                -coefficient, *((-base) ** exponent if p is part else p for p in parts)
+            )
+    return expr
+
+
+def _rewritten(expr: Expr, swap: dict[Expr, Expr]) -> Expr:
+    """The swap made in each rational part that it shortens, and the rest left as it stands."""
+    if not expr.has(*swap):
+        return expr
+    if expr.is_rational_function() and size(short := sp.factor(expr.xreplace(swap))) < size(expr):
+        return _without_minus(short)
+    arguments = [_rewritten(arg, swap) for arg in expr.args]
+    if arguments == list(expr.args) or isinstance(expr, sp.Integral | sp.Sum):
+        return expr
+    return expr.func(*arguments, evaluate=False)
+
+
+def with_combination(content: Content) -> tuple[Content, Definitions]:
+    """Names the ratio that the regimes are stated in, such as η = (γ − 1)/p."""
+    sides = Counter(c.lhs for row in content.rows for c in row.conditions if c.rhs.is_Rational)
+    ratios = [
+        x for x, n in sides.most_common() if n > 2 and x.is_rational_function() and not is_linear(x)
+    ]
+    if not ratios:
+        return content, {}
+    taken = [name for model in content.models for name in model.taken]
+    ratio, name = ratios[0], Symbol(fresh(["eta", "xi", "chi"], taken))
+    top, bottom = sp.fraction(ratio)
+    own = [
+        p for p in sorted(top.free_symbols - bottom.free_symbols, key=str) if top.diff(p).is_number
+    ]
+    swap = {p: sp.expand(p + (name * bottom - top) / top.diff(p)) for p in own[:1]}
+
+    def cell(old: Cell) -> Cell:
+        factor = old.factor if old.factor is None else _rewritten(old.factor, swap)
+        return replace(old, factor=factor, shape=_rewritten(old.shape, swap))
+
+    rows = tuple(
+        Row(
+            tuple(
+                c.func(name, c.rhs, evaluate=False) if c.lhs == ratio else c for c in row.conditions
+            ),
+            tuple(map(cell, row.cells)) if swap else row.cells,
+        )
+        for row in content.rows
+    )
+    return replace(content, rows=rows), {name: ratio}
+
+
+def with_constants(
+    content: Content, rows: Sequence[int], is_long: Callable[[Cell, Column], bool]
+) -> tuple[list[Row], Definitions]:
+    """Some of the rows, with a name in place of each long factor. Its index is the row's number."""
+    taken = [name for model in content.models for name in model.taken]
+    stems = {name.split("_")[0] for name in taken}
+    letters = (x * n for n in count(1) for x in "ABCDFGHJKLMPQRUVWXYZ" if x * n not in stems)
+    names: dict[Expr, Symbol] = {}
+    found = {n: list(content.rows[n].cells) for n in rows}
+    columns = list(enumerate(content.columns))
+    for j, column in sorted(columns, key=lambda pair: pair[1].kind not in ("amplitude", "law")):
+        stem = ""
+        for n, cells in found.items():
+            factor = cells[j].factor
+            if factor is not None and not factor.is_Atom and is_long(cells[j], column):
+                if factor not in names:
+                    stem = stem or next(letters)
+                    names[factor] = Symbol(f"{stem}_{n + 1}" if len(content.rows) > 1 else stem)
+                cells[j] = replace(cells[j], factor=names[factor])
+    named = [replace(content.rows[n], cells=tuple(cells)) for n, cells in found.items()]
+    return named, {name: factor for factor, name in names.items()}

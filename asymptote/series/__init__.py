@@ -1,0 +1,1 @@
+"""Series with symbolic exponents and a remainder: arithmetic, composition and reversion."""

@@ -1,0 +1,245 @@
+"""Series in x → 0 with symbolic exponents, and their arithmetic.
+
+    e^growth · (Σ c_e x^e + O(x^r₁) + O(x^r₂) + …)
+
+A coefficient may hold L = ln(1/x), and O(x^r) allows for powers of L. The remainder is a set
+because symbolic exponents need not be ordered; they are ordered only when a leading term is
+asked for, and that is where regimes come from.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from sympy import Add, Expr, S
+
+from asymptote.algebra.placeholders import LOG, FinitePart
+from asymptote.algebra.polynomials import collect, distribute, factors, normal, symbols_of
+from asymptote.errors import Refusal
+from asymptote.parameters.domain import Domain
+from asymptote.parameters.powers import power
+
+
+class Shallow(Exception):
+    """The term asked for is hidden in the remainder; expand further and ask again."""
+
+
+class Term(NamedTuple):
+    exponent: Expr
+    coefficient: Expr
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`growth` holds the terms of an exponent that diverges faster than L.
+
+    `beyond` says that something smaller than every power has been left out.
+    """
+
+    terms: Mapping[Expr, Expr]
+    remainder: tuple[Expr, ...] = ()
+    growth: Mapping[Expr, Expr] = field(default_factory=dict)
+    beyond: bool = False
+
+    @property
+    def is_zero(self) -> bool:
+        return not (self.terms or self.remainder or self.beyond)
+
+    def scaled(self, coefficient: Expr, shift: Expr = S.Zero) -> "Series":
+        """The series times coefficient · x^shift."""
+        if coefficient == 0:
+            return Series({})
+        terms = {normal(e + shift): distribute(c, coefficient) for e, c in self.terms.items()}
+        remainder = tuple(normal(r + shift) for r in self.remainder)
+        return Series(terms, remainder, self.growth, self.beyond)
+
+
+def monomial(coefficient: Expr, exponent: Expr = S.Zero) -> Series:
+    return Series({normal(S(exponent)): S(coefficient)} if coefficient != 0 else {})
+
+
+def _collected(pairs: Iterable[tuple[Expr, Expr]]) -> dict[Expr, Expr]:
+    groups: dict[Expr, list[Expr]] = {}
+    for exponent, coefficient in pairs:
+        groups.setdefault(exponent, []).append(coefficient)
+    return {e: total for e, group in groups.items() if (total := Add(*group)) != 0}
+
+
+class Arithmetic:
+    """Operations on series in one domain. A function is expanded to `depth` Taylor terms."""
+
+    def __init__(self, domain: Domain, depth: int, resolve: Callable[[Expr], Expr]) -> None:
+        self.domain, self.depth, self.resolve = domain, depth, resolve
+
+    def lows(self, series: Series) -> tuple[Expr, ...]:
+        """Exponents of which the least is a lower bound on the order of the series."""
+        return self.domain.minimal([*series.terms, *series.remainder])
+
+    def _is_hidden(self, exponent: Expr, remainder: tuple[Expr, ...]) -> bool:
+        return any(self.domain.at_most(r, exponent) for r in remainder)
+
+    def add(self, parts: Iterable[Series]) -> Series:
+        parts = [p for p in parts if not p.is_zero]
+        beyond = any(p.beyond for p in parts)
+        if any(p.growth for p in parts):
+            top = parts[0]
+            for part in parts[1:]:
+                top = part if self.compare_growth(part, top) > 0 else top
+            largest = [p for p in parts if self.compare_growth(p, top) == 0]
+            parts, beyond = largest, any(p.beyond for p in largest) or len(largest) < len(parts)
+        remainder = self.domain.minimal(r for p in parts for r in p.remainder)
+        pairs = [t for p in parts for t in p.terms.items() if not self._is_hidden(t[0], remainder)]
+        return Series(_collected(pairs), remainder, parts[0].growth if parts else {}, beyond)
+
+    def compare_growth(self, first: Series, second: Series) -> int:
+        if first.growth == second.growth:
+            return 0
+        gap = _collected([*first.growth.items(), *((e, -c) for e, c in second.growth.items())])
+        lead = next(self.ordered(Series(gap)), None)
+        return 0 if lead is None else self.domain.sign(top_in_log(lead.coefficient)[1])
+
+    def is_negligible(self, series: Series) -> bool:
+        """Whether the series is smaller than every power of x."""
+        trend = self.compare_growth(series, Series({}))
+        return trend < 0 or (trend == 0 and not series.terms and not series.remainder)
+
+    def multiply(self, a: Series, b: Series, limit: tuple[Expr, ...] = ()) -> Series:
+        if a.is_zero or b.is_zero:
+            return Series({})
+        orders = [(r, e) for r in a.remainder for e in self.lows(b)]
+        orders += [(r, e) for r in b.remainder for e in self.lows(a)]
+        remainder = self.domain.minimal([*limit, *(normal(r + e) for r, e in orders)])
+        pairs = [
+            (exponent, distribute(first, second))
+            for e, first in a.terms.items()
+            for f, second in b.terms.items()
+            if not self._is_hidden(exponent := normal(e + f), remainder)
+        ]
+        growth = _collected([*a.growth.items(), *b.growth.items()])
+        return Series(_collected(pairs), remainder, growth, a.beyond or b.beyond)
+
+    def compose(self, coefficient: Callable[[int], Expr], small: Series) -> Series:
+        """Σ coefficient(n) · small^n, for a series that tends to zero."""
+        if small.growth:
+            first = next((n for n in range(12) if coefficient(n) != 0), 0)
+            lead = self.power(small, S(first)).scaled(coefficient(first))
+            return Series(lead.terms, lead.remainder, lead.growth, True)
+        limit = tuple(normal((self.depth + 1) * e) for e in self.lows(small))
+        limit = self.domain.minimal([*limit, *small.remainder])
+        parts = [monomial(coefficient(0)), Series({}, limit, beyond=small.beyond)]
+        raised = small
+        for n in range(1, self.depth + 1):
+            raised = raised if n == 1 else self.multiply(raised, small, limit)
+            if not raised.terms:
+                break
+            parts.append(raised.scaled(coefficient(n)))
+        return self.add(parts)
+
+    def ordered(self, series: Series, patient: bool = True, exact: bool = True) -> Iterator[Term]:
+        """The terms that do not vanish, from the largest down; `Shallow` at the remainder.
+
+        Looking past a term that cancels can split the regime without end. Unless `patient`,
+        such a term after the first is given, with its coefficient of zero. If `exact`, the
+        parameters at which the first coefficient vanishes are split off.
+        """
+        pending, started = dict(series.terms), False
+        while pending:
+            lowest = self.domain.minimal(pending)
+            idle = [e for e in lowest if len(lowest) > 1 and self._is_idle(pending[e])]
+            if idle:
+                del pending[idle[0]]
+                continue
+            hidden = series.remainder and not any(self._is_clear(e, series) for e in lowest)
+            if hidden and (len(lowest) == 1 or self.depth < 4):
+                raise Shallow
+            exponent = self.domain.least(lowest)
+            if not self._is_clear(exponent, series):
+                raise Shallow
+            tied = [e for e in pending if not self.domain.below(exponent, e)]
+            tied = [e for e in tied if self.domain.sign(normal(e - exponent)) == 0]
+            coefficient = self.resolve(Add(*[pending.pop(e) for e in tied]))
+            if not self.domain.is_zero(coefficient):
+                if exact and not started:
+                    self.domain.require_nonzero(coefficient)
+                started = True
+                yield Term(exponent, coefficient)
+            elif started and not patient and symbols_of(exponent):
+                rivals = self.domain.minimal([*pending, *series.remainder])
+                if len(rivals) > 1:
+                    yield Term(exponent, S.Zero)
+        if series.remainder:
+            raise Shallow
+
+    def _is_clear(self, exponent: Expr, series: Series) -> bool:
+        return all(self.domain.below(exponent, r) for r in series.remainder)
+
+    def _is_idle(self, coefficient: Expr) -> bool:
+        return not coefficient.has(FinitePart) and self.domain.is_zero(coefficient)
+
+    def factor_out(self, series: Series) -> tuple[Term, Series]:
+        """The leading term, and u such that the series is e^growth · leading · (1 + u)."""
+        lead = next(self.ordered(series), None)
+        if lead is None:
+            raise Refusal("a quantity that is divided by vanishes to every order")
+        later = {e: c for e, c in series.terms.items() if self.domain.below(lead.exponent, e)}
+        rest = Series(later, series.remainder, beyond=series.beyond)
+        return lead, rest.scaled(1 / lead.coefficient, -lead.exponent)
+
+    def power(self, series: Series, exponent: Expr) -> Series:
+        if exponent.is_Integer and 0 <= exponent < 5:
+            result = monomial(S.One)
+            for _ in range(exponent):
+                result = self.multiply(result, series)
+            return result
+        if series.is_zero and self.domain.sign(exponent) > 0:
+            return series
+        lead, rest = self.factor_out(series)
+        if not exponent.is_Integer:
+            self._settle_squares(lead.coefficient)
+        binomials = [S.One]
+        for n in range(self.depth):
+            binomials.append(distribute(binomials[-1], (exponent - n) / (n + 1)))
+        result = self.compose(binomials.__getitem__, rest).scaled(
+            power(lead.coefficient, exponent, self.domain), normal(lead.exponent * exponent)
+        )
+        growth = {e: distribute(c, exponent) for e, c in series.growth.items()}
+        return Series(result.terms, result.remainder, growth, result.beyond)
+
+    def _settle_squares(self, coefficient: Expr) -> None:
+        """The root of (a − 1)² is not one formula, so the sign of a − 1 must be known."""
+        for base, exponent in factors(coefficient)[1].items():
+            if exponent.is_even and symbols_of(base).issubset(self.domain.parameters):
+                self.domain.sign(base)
+
+    def parts(self, series: Series) -> tuple[dict[Expr, Expr], Expr, Series]:
+        """The terms that diverge, the term of order one, and the part that tends to zero."""
+        if series.growth:
+            if not self.is_negligible(series):
+                raise Refusal("the argument of a function grows faster than every power")
+            return {}, S.Zero, series
+        if not self._is_clear(S.Zero, series):
+            raise Shallow
+        groups: dict[int, dict[Expr, Expr]] = {-1: {}, 0: {}, 1: {}}
+        for exponent, coefficient in series.terms.items():
+            if not self.domain.below(S.Zero, exponent):
+                coefficient = self.resolve(coefficient)
+                if self.domain.is_zero(coefficient):
+                    continue
+            groups[self.domain.sign(exponent)][exponent] = coefficient
+        small = Series(groups[1], series.remainder, beyond=series.beyond)
+        return groups[-1], Add(*groups[0].values()), small
+
+
+def in_log(coefficient: Expr) -> dict[int, Expr]:
+    """A coefficient as a polynomial in L."""
+    if LOG not in symbols_of(coefficient):
+        return {0: coefficient}
+    parts = collect(coefficient, LOG)
+    if parts is None:
+        raise Refusal("a logarithm enters the expansion other than through its whole powers")
+    return parts
+
+
+def top_in_log(coefficient: Expr) -> tuple[int, Expr]:
+    """The highest power of L in a coefficient, and what multiplies it."""
+    return max((n, c) for n, c in in_log(coefficient).items() if n == 0 or normal(c) != 0)

@@ -1,0 +1,58 @@
+"""A derivation as data: each step is an identity or an estimate that can be checked by numbers."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import sympy as sp
+from sympy import Expr, Symbol
+
+from asymptote.parameters.tidy import published
+
+Prose = tuple[str | Expr, ...]  # words, with formulas among them
+Kind = Literal["definition", "identity", "finite part", "estimate", "asymptotic"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """left = Σ right, in the sense that `kind` gives.
+
+    definition: `left` is a name that later steps use.
+    identity: exact.
+    finite part: `left` is an integral or a sum, without the powers that diverge.
+    estimate: up to O(remainder), which allows for logarithms, as the variable tends to zero.
+    asymptotic: the ratio tends to 1 on the stationary solution, as the threshold is approached.
+
+    `variables` are what the right side is a series or a law in.
+    """
+
+    kind: Kind
+    says: Prose
+    left: Expr
+    right: tuple[Expr, ...]
+    remainder: tuple[Expr, ...] = ()
+    variables: tuple[Symbol, ...] = ()
+
+    @property
+    def value(self) -> Expr:
+        return sp.Add(*self.right)
+
+
+def say(sentence: str, *formulas: Expr) -> Prose:
+    """The sentence with a formula at each {}."""
+    first, *rest = sentence.split("{}")
+    pairs = zip(map(published, formulas), rest, strict=True)
+    return tuple(part for part in (first, *(p for pair in pairs for p in pair)) if part != "")
+
+
+def equals(left: Expr, right: Expr | int) -> Expr:
+    return sp.Eq(left, right, evaluate=False)
+
+
+def log_of_inverse(x: Expr) -> Expr:
+    return sp.log(1 / x, evaluate=False)
+
+
+def step(kind: Kind, says: Prose, left: Expr, *right: Expr, by: tuple[Symbol, ...] = ()) -> Step:
+    return Step(
+        kind, says, published(left), tuple(map(published, right)), (), tuple(map(published, by))
+    )

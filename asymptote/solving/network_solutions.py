@@ -1,0 +1,61 @@
+"""Stationary solutions on a network, with the digits that they have."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from flint import arb
+from sympy import Expr
+
+from asymptote.model.model import Model
+from asymptote.numeric.balls import NumericalFailure, bits_for, to_float
+from asymptote.solving.node_fields import Fields
+from asymptote.solving.solutions import Point, Solution, Solutions
+from asymptote.syntax.text_printer import text
+from asymptote.work import run_all
+
+State = tuple[dict[str, arb], bool]
+
+
+def state_at(fields: Fields, control: Expr, digits: int) -> State | None:
+    """Every quantity by name, with those of each named class, and the stability.
+
+    With no `digits` asked for, floating point will do.
+    """
+    model = fields.model
+    spare = 300 if model.class_quantities else 30  # one class may be far below another
+    try:
+        if (field := fields.relaxed(control)) is None:
+            return None
+        field = fields.refined(field, bits_for(digits) + spare) if digits else field
+    except NumericalFailure as failure:
+        raise NumericalFailure(f"at {model.control} = {text(control)}: {failure}") from None
+    formulas = {model.order_parameter: model.order_parameter, **model.scalar_observables}
+    found = {name.name: fields.quantity(formula, field) for name, formula in formulas.items()}
+    for name, (formula, i) in model.class_quantities.items():
+        value = fields.of_class(formula, field, np.arange(len(field.values)) == i)
+        found[name] = arb(0) if field.values[i] == 0 and abs(value) < 1e-10 else value
+    return found, field.stable
+
+
+def _points(model: Model, controls: Sequence[Expr], digits: int) -> tuple[list[Point], int]:
+    fields, points, known = Fields(model), [], digits
+    for control in controls:
+        solutions = []
+        if state := state_at(fields, control, digits):
+            values = state[0]
+            sure = [
+                int(x.rel_accuracy_bits() * 0.301) for x in values.values() if not x.contains(0)
+            ]
+            known = max(min(known, *sure), 1)
+            shown = {n: to_float(arb(0) if x.contains(0) else x, digits) for n, x in values.items()}
+            solutions.append(Solution(shown, state[1]))
+        points.append(Point(control, tuple(solutions)))
+    return points, known
+
+
+def solve_on_network(model: Model, controls: Sequence[Expr], digits: int) -> Solutions:
+    batches = [controls[i : i + 8] for i in range(0, len(controls), 8)]
+    done = run_all("Solving", [partial(_points, model, batch, digits) for batch in batches])
+    points = tuple(point for found, _ in done for point in found)
+    return Solutions(model, min(known for _, known in done), points)

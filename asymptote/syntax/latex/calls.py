@@ -1,0 +1,65 @@
+"""The value of a function at its arguments."""
+
+from collections.abc import Mapping
+
+import sympy as sp
+from sympy import Expr, Lambda, Symbol
+
+from asymptote.errors import InputError
+from asymptote.syntax.functions import DEGREE, FUNCTIONS, avg, hyp2f1, unpacked
+from asymptote.syntax.latex.statements import BigO
+from asymptote.syntax.limits import check_call, check_count, checked_power
+from asymptote.syntax.names import fresh
+
+_LARGEST_RADICAND_BITS = 1000
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    """SymPy tries to factorise a number under a root."""
+    coefficient = base.as_coeff_Mul(rational=True)[0]
+    size = max(abs(coefficient.p), coefficient.q).bit_length()
+    if exponent.is_Rational and not exponent.is_Integer and size > _LARGEST_RADICAND_BITS:
+        raise InputError("the number under this root has more than 300 digits")
+    return checked_power(base, exponent)
+
+
+def built_in(name: str, arguments: list[Expr]) -> Expr:
+    if name == "O":
+        return BigO(*arguments)
+    if name == "Beta":
+        check_count("B", len(arguments), 2, 2)
+        a, b, both = (built_in("Gamma", [x]) for x in (*arguments, sp.Add(*arguments)))
+        return a * b / both
+    if name.startswith("hyper"):
+        p, q = int(name[-2]), int(name[-1])
+        check_count(f"{p}F{q}", len(arguments), p + q + 1, p + q + 1)
+        if len(arguments) == 4 and p == 2:
+            return hyp2f1(*arguments)
+        return sp.hyper(arguments[:p], arguments[p:-1], arguments[-1])
+    build, fewest, most = FUNCTIONS[name]
+    check_count(name, len(arguments), fewest, most)
+    check_call(name, arguments)
+    return power(arguments[0], sp.S.Half) if name == "sqrt" else build(*arguments)
+
+
+def own(name: str, function: Lambda, arguments: list[Expr]) -> Expr:
+    check_count(name, len(arguments), len(function.variables), len(function.variables))
+    return substituted(function.expr, dict(zip(function.variables, arguments, strict=True)))
+
+
+def substituted(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
+    """Calling a Lambda would also replace, or capture, the variables that its body binds."""
+    values = {s: v for s, v in values.items() if s in expr.free_symbols and s != v}
+    if not values or expr.is_Symbol:
+        return values.get(expr, expr)
+    incoming = {s.name for value in values.values() for s in value.free_symbols}
+    if isinstance(expr, avg) and DEGREE.name in incoming:
+        raise InputError("the degree k cannot be passed into an average; rename the variable")
+    if isinstance(expr, sp.Integral | sp.Sum):
+        body, x, *ends = unpacked(expr)
+        taken = incoming | {s.name for s in expr.atoms(Symbol)}
+        y = Symbol(fresh([x.name], taken), **x.assumptions0) if x.name in incoming else x
+        ends = [substituted(end, values) for end in ends]
+        return expr.func(substituted(body, {**values, x: y}), (y, *ends))
+    arguments = [substituted(argument, values) for argument in expr.args]
+    return power(*arguments) if expr.is_Pow else expr.func(*arguments)

@@ -1,0 +1,196 @@
+"""A parse tree as a SymPy expression."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+from sympy import Expr, S, Symbol
+
+from asymptote.errors import InputError
+from asymptote.syntax.functions import BINDERS, CONSTANTS, DEGREE, avg
+from asymptote.syntax.latex import calls
+from asymptote.syntax.latex.choices import Chooser
+from asymptote.syntax.latex.grammar import Node, kind, lone, place
+from asymptote.syntax.latex.scopes import WEIGHT, Product, at
+from asymptote.syntax.latex.statements import BigO, Rounded, Vocabulary
+from asymptote.syntax.plain import number, suggestion
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """Reads nodes where the names in `bound` are variables of averages, integrals or sums.
+
+    `averaged` is the index of a sum without limits, inside which P(index) marks the weight.
+    """
+
+    vocabulary: Vocabulary
+    chooser: Chooser
+    bound: frozenset[str] = frozenset()
+    differentials: frozenset[int] = frozenset()
+    averaged: str | None = None
+
+    def __call__(self, node: Any) -> Expr:
+        with at(node):
+            value = getattr(self, "_" + kind(node).lower())(node)
+            if value.has(S.ComplexInfinity, S.NaN, sp.AccumBounds):
+                raise InputError("this is undefined, as a division by zero is")
+            if value.has(S.ImaginaryUnit):
+                raise InputError("this is not a real number")
+        return value
+
+    def binding(
+        self, name: str, differential: Node | None = None, unlimited: bool = False
+    ) -> "Meaning":
+        return replace(
+            self,
+            bound=self.bound | {name},
+            differentials=self.differentials | {id(differential)},
+            averaged=name if unlimited else None if name == self.averaged else self.averaged,
+        )
+
+    def knows(self, name: str) -> bool:
+        return name in self.bound or name in self.vocabulary.names
+
+    def variable(self, name: str) -> Symbol:
+        declared = self.vocabulary.names.get(name)
+        if isinstance(declared, Symbol) and declared.name == name:
+            return declared
+        return Symbol(name.replace("'", "_prime"))
+
+    def _number(self, token: Any) -> Expr:
+        mantissa, _, exponent = str(token).lower().replace("−", "-").partition("e")
+        if "." not in mantissa:
+            return number(token)
+        last = int(exponent or 0) - len(mantissa.partition(".")[2])
+        return Rounded(number(token), number(f"5e{last - 1}"))
+
+    def _constant(self, token: Any) -> Expr:
+        if token == "e":
+            return self.variable("e") if "e" in self.bound else S.Exp1
+        return CONSTANTS[str(token)]
+
+    def _name(self, token: Any) -> Expr:
+        name, vocabulary = str(token), self.vocabulary
+        if name in self.bound:
+            return self.variable(name)
+        if name in vocabulary.names:
+            return vocabulary.names[name]
+        if self.averaged and name in (f"P_{self.averaged}", f"p_{self.averaged}"):
+            return WEIGHT
+        if name in vocabulary.functions:
+            raise InputError(f"{name} is a function; give its argument in brackets")
+        if name == DEGREE.name:
+            raise InputError("the degree k has no meaning here, outside an average")
+        hint = suggestion(name, [*vocabulary.names, *vocabulary.functions])
+        if "'" in name or name == "d":
+            hint = "; derivatives are not read"
+        elif name == "o":
+            hint = "; write a remainder as O(…)"
+        hint = hint or "; define it, or say in [notation] which name it stands for"
+        raise InputError(f"'{name}' is not declared{hint}")
+
+    def _differential(self, token: Any) -> Expr:
+        if id(token) not in self.differentials:
+            raise InputError("this differential belongs to no integral; bracket the integrand")
+        return S.One
+
+    def _dots(self, token: Any) -> Expr:
+        raise InputError("dots are read only as the last term of a sum; write the terms out")
+
+    def _sum(self, node: Any) -> Expr:
+        terms: list[Expr] = []
+        sign = 1
+        for child in node.children:
+            if kind(child) == "SIGN":
+                sign *= -1 if child == "-" else 1
+                continue
+            if terms and child is node.children[-1] and kind(lone(child)) == "DOTS":
+                terms.append(BigO())
+            else:
+                if sign < 0 and kind(lone(child)) == "group":
+                    Product.check_group(lone(child))
+                term = self(child)
+                # Remainders have no sign, and must not cancel.
+                terms.append(term if isinstance(term, BigO) else sign * term)
+            sign = 1
+        return sp.Add(*terms)
+
+    def _product(self, node: Any) -> Expr:
+        return Product(self, node.children).value()
+
+    def _negated(self, node: Any) -> Expr:
+        return (-1) ** node.children[:-1].count("-") * self(node.children[-1])
+
+    def _bracket(self, node: Any) -> Expr:
+        if len(node.children) > 2:
+            raise InputError("a list in brackets follows no known function; declare the function")
+        return self(node.children[1])
+
+    _group = _bracket
+
+    def _lower(self, node: Any) -> Expr:
+        if len(node.children) > 2:
+            raise InputError("a relation cannot stand in this subscript")
+        return self(node.children[1])
+
+    def _upper(self, node: Any) -> Expr:
+        inside: Any = lone(node.children[1])
+        if kind(inside) == "bracket" and place(node).kind != "plain":
+            order = lone(inside.children[1])
+            if kind(order) == "NUMBER" and str(order).isdigit():
+                raise InputError("this is a label or a derivative; declare the name in [notation]")
+        return self(node.children[1])
+
+    def _fence(self, node: Any) -> Expr:
+        mark, inside = node.children
+        if mark == r"\langle":
+            return avg(self.binding(DEGREE.name)(inside))
+        return (sp.Abs if mark == "|" else sp.floor)(self(inside))
+
+    def _fraction(self, node: Any) -> Expr:
+        above, below = map(self, node.children[1:])
+        if node.children[0] == r"\binom":
+            return calls.built_in("binomial", [above, below])
+        return above / below
+
+    def _root(self, node: Any) -> Expr:
+        radicand, *index = map(self, node.children[1:])
+        return calls.power(radicand, 1 / index[0] if index else S.Half)
+
+    def _power(self, node: Any) -> Expr:
+        base, exponent = node.children
+        if kind(base) == "group":
+            Product.check_group(base, raised=True)
+        return calls.power(self(base), self(exponent))
+
+    def _factorial(self, node: Any) -> Expr:
+        if kind(node.children[0]) == "group":
+            Product.check_group(node.children[0], raised=True)
+        return calls.built_in("factorial", [self(node.children[0])])
+
+    def _call(self, node: Any) -> Expr:
+        head, index, power, bracket = node.children
+        name, nodes = str(head), bracket.children[1:]
+        if head.type == "CALL" and name == "avg" and len(nodes) == 1:
+            return avg(self.binding(DEGREE.name)(nodes[0]))
+        if head.type == "CALL" and name in BINDERS:
+            if len(nodes) != 4 or kind(lone(nodes[1])) != "NAME":
+                raise InputError(f"write {name}(f, x, a, b), where x is a name")
+            inner = self.binding(str(lone(nodes[1])))
+            return calls.built_in(name, [*map(inner, nodes[:2]), *map(self, nodes[2:])])
+        arguments = [self(argument) for argument in nodes]
+        if index is not None:
+            if name not in ("LambertW", "polylog", "besseli"):
+                raise InputError(f"{name} takes no subscript")
+            arguments.insert(len(arguments) if name == "LambertW" else 0, self(index))
+        if head.type == "CALL":
+            value = calls.built_in(name, arguments)
+        elif name == "P" and self.averaged and arguments == [self.variable(self.averaged)]:
+            value = WEIGHT
+        else:
+            value = calls.own(name, self.vocabulary.functions[name], arguments)
+        if power is None:
+            return value
+        if self(power) == -1 and name not in ("Gamma", "zeta"):
+            raise InputError("this may be an inverse function; write a reciprocal as a fraction")
+        return calls.power(value, self(power))

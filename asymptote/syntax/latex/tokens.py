@@ -1,0 +1,237 @@
+"""One side of a statement as tokens of the grammar, resolved against the vocabulary."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lark import Token
+
+from asymptote.syntax.latex import commands as tex
+from asymptote.syntax.latex.layout import unbroken
+from asymptote.syntax.latex.source import Lexeme, fault, walk
+from asymptote.syntax.latex.spellings import Spellings, key
+from asymptote.syntax.latex.statements import Vocabulary
+from asymptote.syntax.names import LETTER_OF_NAME, VARIANTS
+from asymptote.syntax.plain import suggestion
+
+_MARKS = {
+    "+": "SIGN",
+    "-": "SIGN",
+    "*": "TIMES",
+    "/": "SLASH",
+    "!": "BANG",
+    ",": "_COMMA",
+    ";": "_COMMA",
+    "=": "FROM",
+    ">=": "FROM",
+    tex.DOTS: "DOTS",
+    r"\int": "BIG",
+    r"\sum": "BIG",
+}
+_NESTED = {
+    **dict.fromkeys(tex.ROUND, "OPEN"),
+    **dict.fromkeys((r"\langle", "|", r"\lfloor"), "FENCE"),
+    "{": "GROUP",
+    "^": "RAISE",
+    "_": "LOWER",
+}
+_CONSTANTS = {r"\pi": "pi", r"\infty": "oo", "e": "e"}
+_CALLS = {
+    r"\Gamma": "Gamma",
+    r"\zeta": "zeta",
+    r"\psi": "digamma",
+    "B": "Beta",
+    "O": "O",
+    "W": "LambertW",
+    **{mark + name: name for name in ("min", "max") for mark in ("", "\\")},
+}
+_INDEXED = {"Li": "polylog", r"\Li": "polylog", "I": "besseli", "W": "LambertW"}
+_SYMBOLS = {"\\" + name for name in (*LETTER_OF_NAME, *VARIANTS)}
+_KNOWN = [*_SYMBOLS, *tex.SYNONYMS, *tex.FONTS, r"\frac", r"\sqrt", r"\langle", r"\rangle"]
+
+
+@dataclass(frozen=True)
+class Word:
+    """A token's value: what it means, and where it stands."""
+
+    meaning: str
+    at: Lexeme
+
+
+def _bracket_at(row: Sequence[Lexeme], i: int) -> bool:
+    """Whether a call's bracket comes next, perhaps after a power."""
+    i += i < len(row) and row[i].text == "^"
+    return i < len(row) and row[i].text in tex.ROUND
+
+
+def _ungrouped(row: Sequence[Lexeme]) -> list[Lexeme]:
+    """Without the braces around one bracket or one operator, and with `dx` as two letters."""
+    result: list[Lexeme] = []
+    for lexeme in unbroken(row):
+        inner = lexeme.inner
+        if lexeme.text == "{" and len(inner) == 1:
+            only = inner[0]
+            head = only.text.lstrip("\\") in (*tex.PREFIX_FUNCTIONS, "Li", "Gamma", "d", "O")
+            lexeme = only if head or only.text in (*tex.ROUND, *_MARKS) else lexeme
+        result.append(lexeme)
+    return result
+
+
+class Tokenizer:
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self.vocabulary, self.spellings = vocabulary, Spellings(vocabulary)
+        self.tokens: list[Token] = []
+        self.open_integrals = 0
+        self.upright_d = False
+
+    def __call__(self, side: Sequence[Lexeme]) -> list[Token]:
+        self.tokens, self.open_integrals = [], 0
+        self.upright_d = any(x.text == "d" and x.kind in ("rm", "text") for x in walk(side))
+        self.row(side)
+        return self.tokens
+
+    def emit(self, kind: str, meaning: str, first: Lexeme, last: Lexeme | None = None) -> None:
+        token = Token(kind, meaning)
+        token.value = Word(meaning, first._replace(end=max(first.end, (last or first).end)))
+        self.tokens.append(token)
+
+    def row(self, lexemes: Sequence[Lexeme]) -> None:
+        row, i = _ungrouped(lexemes), 0
+        while i < len(row):
+            i = self.differential(row, i) or self.declared(row, i) or self.built_in(row, i)
+
+    def enclosed(self, kind: str, lexeme: Lexeme) -> None:
+        self.emit(kind, lexeme.text, lexeme)
+        self.row(lexeme.inner)
+        self.emit("_CLOSE", "", lexeme._replace(start=max(lexeme.start, lexeme.end - 1)))
+
+    def differential(self, row: list[Lexeme], i: int) -> int:
+        first = row[i]
+        if not self.open_integrals or first.text in self.spellings.declared - {"d"}:
+            return 0
+        if len(first.text) == 2 and first.text[0] == "d":
+            row[i : i + 1] = [first.becomes("d", kind="rm"), first.becomes(first.text[1])]
+        upright = row[i].kind in ("rm", "text")
+        if row[i].text != "d" or i + 1 == len(row):
+            return 0
+        if "d" in self.spellings.declared and not upright:
+            later = any(x.text == "d" for x in row[i + 1 :])
+            if later and self.open_integrals == 1 and not self.upright_d:
+                raise fault(first, "d is a declared name; write the differential as \\mathrm{d}")
+            if self.upright_d:
+                return 0
+        if row[i + 1].text == "{":
+            row[i + 1 : i + 2] = row[i + 1].inner
+        found = self.spellings.match(row, i + 1) or self.undeclared(row, i + 1)
+        if found is None:
+            return 0
+        self.open_integrals -= 1
+        self.emit("DIFFERENTIAL", found[0], first, row[found[1] - 1])
+        return found[1]
+
+    def declared(self, row: list[Lexeme], i: int) -> int:
+        first = row[i]
+        if first.kind in ("call", "constant"):
+            return 0
+        if first.kind.startswith("name"):
+            name, end = first.text, i + 1
+            if first.kind != "name" and name in self.vocabulary.functions:
+                raise fault(first, "put brackets around an exponent that is a call")
+        elif (found := self.spellings.match(row, i)) is not None:
+            name, end, exact = found
+            special = (first.text, first.kind) in (("e", "rm"), ("e", "text"), ("O", "cal"))
+            if special and not exact or first.text == "{" and end == i + 1:
+                return 0
+        else:
+            return 0
+        called = name in self.vocabulary.functions and _bracket_at(row, end)
+        self.emit("OWN_CALL" if called else "NAME", name, first, row[end - 1])
+        return end
+
+    def built_in(self, row: list[Lexeme], i: int) -> int:
+        first = row[i]
+        text, bare = first.text, first.text.lstrip("\\")
+        index = row[i + 1] if i + 1 < len(row) and row[i + 1].text == "_" else None
+        if first.kind == "number":
+            self.emit("NUMBER", text, first)
+        elif first.kind in ("call", "constant"):
+            self.emit(first.kind.upper(), text, first)
+        elif text == "pFq":
+            self.emit("CALL", f"hyper{first.kind}", first)
+        elif text in _MARKS:
+            self.open_integrals += text == r"\int"
+            self.emit(_MARKS[text], text, first)
+        elif text in _NESTED:
+            self.enclosed(_NESTED[text], first)
+        elif text in (r"\frac", r"\binom", r"\sqrt"):
+            self._refuse_derivative(first)
+            self.emit("ROOT" if text == r"\sqrt" else "FRACTION", text, first)
+            for part in first.inner:
+                self.enclosed("_PART", part)
+            self.emit("_END", "", first)
+        elif bare in tex.PREFIX_FUNCTIONS:
+            self.emit("OPERATOR", tex.PREFIX_FUNCTIONS[bare], first)
+        elif index is not None and text in _INDEXED and _bracket_at(row, i + 2):
+            self.emit("CALL", _INDEXED[text], first)
+        elif text in _CALLS and _bracket_at(row, i + 1):
+            self.emit("CALL", _CALLS[text], first)
+        elif index is not None and text == r"\gamma" and key(index) == "_{E}":
+            self.emit("CONSTANT", "EulerGamma", first, index)
+            return i + 2
+        elif index is None and text in _CONSTANTS:
+            self.emit("CONSTANT", _CONSTANTS[text], first)
+        elif text == r"\bar" and index is None and any(x.text == "k" for x in first.inner):
+            self.enclosed("FENCE", first._replace(text=r"\langle"))
+        elif (letters := self._spelled_out(row, i)) > i:
+            self.emit("OPERATOR", "".join(x.text for x in row[i:letters]), first, row[letters - 1])
+            return letters
+        elif (found := self.undeclared(row, i)) is not None:
+            self.emit("NAME", found[0], first, row[found[1] - 1])
+            return found[1]
+        else:
+            raise fault(first, _unknown(first))
+        return i + 1
+
+    @staticmethod
+    def _spelled_out(row: list[Lexeme], i: int) -> int:
+        """The end of `ln` or `exp` typed without its backslash."""
+        for name in ("exp", "ln", "log"):
+            run = row[i : i + len(name)]
+            if [x.text for x in run] == list(name) and run[-1].end - run[0].start == len(name):
+                return i + len(name)
+        return 0
+
+    @staticmethod
+    def undeclared(row: list[Lexeme], i: int) -> tuple[str, int] | None:
+        """A name that is not in the vocabulary. An integral or a sum may yet bind it."""
+        if i >= len(row):
+            return None
+        text = row[i].text
+        if text in tex.ACCENTS and text not in tex.HINTS:
+            name = f"{text}{{{''.join(key(x, index=True) for x in row[i].inner)}}}"
+        elif text in _SYMBOLS or text.isalpha() and not row[i].inner:
+            name = text.lstrip("\\")
+        else:
+            return None
+        end = i + 1
+        while end < len(row) and row[end].text in ("_", "'"):
+            index = "".join(key(x, index=True) for x in row[end].inner)
+            name += "'" if row[end].text == "'" else "_" + index.replace(",", "_")
+            end += 1
+        return name, end
+
+    def _refuse_derivative(self, fraction: Lexeme) -> None:
+        parts = [[x.text for x in part.inner] for part in fraction.inner]
+        if len(parts) == 2 and all(p[:1] == ["d"] and not {"+", "-"} & set(p) for p in parts):
+            raise fault(fraction, tex.HINTS[r"\partial"])
+
+
+def _unknown(lexeme: Lexeme) -> str:
+    text = lexeme.text
+    if text in tex.HINTS:
+        return f"cannot read {text}: {tex.HINTS[text]}"
+    if text in tex.RELATIONS or text in tex.SEPARATORS:
+        return f"unexpected '{text}' inside a formula; check the brackets around it"
+    if text.startswith("\\"):
+        hint = suggestion(text, _KNOWN) or "; define it with \\newcommand, or write it out"
+        return f"unknown command {text}{hint}"
+    return f"unexpected character {text!r}; remove it"

@@ -1,0 +1,110 @@
+"""Laws with a logarithm or an essential singularity, carried to where they hold.
+
+Their errors fall only as 1/L, with L = ln(1/Θ), so no quadrature reaches ten digits directly.
+But their implicit forms hold up to powers of Θ:
+
+    logarithmic   δ = Θ^(1/β) · P(L), and each quantity is Θ^f · Q(L), for polynomials P and Q;
+    essential     each quantity is its leading form times a power series in δ.
+
+These are fitted to real solutions, with every coefficient free, and then evaluated at a huge L.
+Two fits on different nodes must agree, which also tests the exponents in the form.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+
+from flint import arb, arb_mat, ctx
+
+from asymptote.critical.results import Law
+from asymptote.numeric.balls import NumericalFailure, log2, sign
+from asymptote.verification.descent import Ladder, Rung, Shape
+
+Basis = Callable[[arb], list[arb]]
+_STARTS = (50, 150, 450, 1200)
+
+
+def _fit(basis: Basis, xs: Sequence[arb], ys: Sequence[arb]) -> Callable[[arb], arb]:
+    matrix = arb_mat([[b.mid() for b in basis(x)[: len(xs)]] for x in xs])
+    weights = matrix.solve(arb_mat([[y.mid()] for y in ys]), algorithm="approx").entries()
+    return lambda x: sum(w * b for w, b in zip(weights, basis(x), strict=False))
+
+
+class Extrapolation:
+    """Gives rungs at any depth. `forms` are the laws whose exponents set the fitted forms."""
+
+    def __init__(self, ladder: Ladder, forms: Mapping[str, Law], bits: int) -> None:
+        self.ladder, self.order = ladder, ladder.equation.order.name
+        self.shape = Shape(ladder, forms[self.order])
+        self.essential = bool(self.shape.barrier)
+        self.bits, self.precision = bits, 4 * bits + 300
+        self.exponents = {
+            name: [ladder.number(f, self.precision) for f in law.formulas[1:5]]
+            for name, law in forms.items()
+        }
+        corrections = [c for law in forms.values() for c in law.corrections]
+        steps = [Fraction(float(ladder.number(c.exponent, 60))) for c in corrections]
+        self.step = min((s.limit_denominator(12) for s in steps if 0 < s < 1), default=Fraction(1))
+        self.with_logs = any(c.log_exponent != 0 for c in corrections)
+        self.fits: dict[str, Callable[[arb], arb]] = {}
+        self.noise = self.start = self.reached = 0.0
+        with ctx.workprec(self.precision):
+            self._settle()
+
+    def _basis(self, x: arb) -> list[arb]:
+        if not self.essential:
+            return [x**n for n in range(12)]
+        z = x.root(self.step.denominator)
+        logs = range(40) if self.with_logs else [0]
+        return [z**n * x.log() ** j for n in range(40) for j in logs if j <= n][:60]
+
+    def _form(self, name: str, depth: arb, distance: arb) -> arb:
+        """The part of a quantity, or of δ for the name "", that is not fitted."""
+        beta, logs, _, _ = self.exponents[self.order]
+        if self.essential:
+            exponent, logs, barrier, speed = self.exponents[name]
+            return (
+                distance**exponent * (-distance.log()) ** logs * (-barrier / distance**speed).exp()
+            )
+        exponent, own_logs = self.exponents[name][:2] if name else (arb(1), arb(0))
+        return (-depth * exponent / beta).exp() * depth ** (own_logs - logs * exponent / beta)
+
+    def _settle(self) -> None:
+        count = 3 + self.bits // 7 if self.essential else 4
+        count *= 2 if self.with_logs and self.essential else 1
+        best = float("inf")
+        for start in _STARTS:
+            spread = 6 if self.essential else 1.4
+            depths = [start * spread ** (i / (count - 1)) for i in range(count)]
+            bits = self.bits + 30 + (8 * len(depths) if self.essential else 0)
+            rungs = [self.ladder.rung(d, bits, self.shape.ell(d), 0.1) for d in depths]
+            if any(sign(r.distance) <= 0 for r in rungs):
+                raise NumericalFailure("the solutions lie on the other side of the threshold")
+            xs = [r.distance if self.essential else 1 / arb(r.depth) for r in rungs]
+            fits, noise = {}, -float(self.bits + 16)
+            for name in [*self.exponents] + ([] if self.essential else [""]):
+                found = [r.values[name] if name else r.distance for r in rungs]
+                ys = [
+                    v / self._form(name, arb(r.depth), r.distance)
+                    for v, r in zip(found, rungs, strict=True)
+                ]
+                fits[name] = _fit(self._basis, xs[1:], ys[1:])
+                other, far = _fit(self._basis, xs[:-1], ys[:-1]), arb(2) ** -200
+                if sign(found[0]):
+                    noise = max(noise, log2(other(far) / fits[name](far) - 1))
+            if noise < best:
+                self.fits, self.noise, self.start, self.reached = fits, noise, start, depths[-1]
+            if noise < -self.bits or noise > best - 0.5:
+                return
+            best = noise
+
+    def rung(self, ell: float) -> Rung:
+        """The fitted solution near ln(1/δ) = ell."""
+        with ctx.workprec(self.precision):
+            depth = arb(self.shape.depth(ell))
+            if self.essential:
+                x = distance = arb(-ell).exp().mid()
+            else:
+                x = 1 / depth
+                distance = (self._form("", depth, x) * self.fits[""](x)).mid()
+            values = {n: self._form(n, depth, distance) * self.fits[n](x) for n in self.exponents}
+        return Rung(self.reached, distance, values, -self.noise)

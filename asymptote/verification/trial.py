@@ -1,0 +1,301 @@
+"""Everything that is checked at one point of one regime."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import sympy as sp
+from flint import arb
+from sympy import Expr, Symbol
+
+from asymptote.critical.derivation import derive_model
+from asymptote.critical.results import Law, Regime
+from asymptote.errors import AsymptoteError
+from asymptote.model.model import Model
+from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign, to_mpf
+from asymptote.numeric.reference import reference_value
+from asymptote.solving.equation import Equation
+from asymptote.syntax.functions import DEGREE
+from asymptote.verification.convergence import (
+    CORRECTION_DIGITS,
+    LN10,
+    TOO_SLOW,
+    Sizes,
+    Subject,
+    depth_of,
+    judge,
+)
+from asymptote.verification.descent import LN2, Ladder, Rung, Shape
+from asymptote.verification.extrapolation import Extrapolation
+from asymptote.verification.results import Check, Trial, Verdict, Window
+from asymptote.verification.windows import windows
+
+DEEPEST = 3000.0  # ln(1/Θ)
+_MOST_EXTRAPOLATED = 30  # digits; more are out of reach, and so inconclusive
+_MOST_BITS = 2400  # lost in λ − λ_c
+
+
+class Examiner:
+    def __init__(
+        self, model: Model, regime: Regime, point: Mapping[Symbol, Expr], digits: int
+    ) -> None:
+        self.regime, self.point, self.digits = regime, point, digits
+        self.model = model.with_sample_degrees().narrow(point)
+        assert self.model.degrees is not None
+        low, high = self.model.degrees.low, self.model.degrees.high
+        self.equation = Equation(self.model, {**point, DEGREE: sp.Min(low + 2, high)})
+        self.laws = regime.all_laws
+        known = {self.model.order_parameter: self.model.order_parameter}
+        known |= {**self.model.observables, **self.model.degree_quantities}
+        quantities = {
+            name.name: formula for name, formula in known.items() if name.name in self.laws
+        }
+        self.ladder = Ladder(
+            self.equation, quantities, regime.threshold or sp.S.Zero, regime.direction
+        )
+        self.laws = {name: self._without_zeros(law) for name, law in self.laws.items()}
+        self.order = self.model.order_parameter.name
+        self.extrapolation: Extrapolation | None = None
+
+    def _without_zeros(self, law: Law) -> Law:
+        """Corrections that vanish at this point take no rank."""
+        kept = [c for c in law.corrections if sign(self.ladder.number(c.coefficient, 8))]
+        ranks = sorted({c.rank for c in kept})
+        return replace(
+            law, corrections=tuple(replace(c, rank=ranks.index(c.rank) + 1) for c in kept)
+        )
+
+    def trial(self, thorough: bool) -> Trial:
+        """`thorough` adds the windows of validity, and a second opinion on the quadrature."""
+        checks: list[Check] = []
+        found: tuple[Window, ...] = ()
+        run = {
+            "continuous": self._continuous,
+            "discontinuous": self._discontinuous,
+            "none": self._none,
+        }
+        try:
+            for check in run[self.regime.transition]():
+                checks.append(check)
+        except NumericalFailure as failure:
+            checks.append(Check("transition", "inconclusive", note=str(failure)))
+        if thorough and self.laws and all(check.verdict == "pass" for check in checks):
+            found = self._windows()
+            checks += self._second_opinion()
+        return Trial((), self.point, tuple(checks), found)
+
+    @cached_property
+    def afresh(self) -> dict[str, Law]:
+        """The laws derived again at this point with one more term, which predicts the error."""
+        ranks = [c.rank for law in self.laws.values() for c in law.corrections]
+        try:
+            derivation = derive_model(self.model, max(ranks, default=0) + 2)
+        except AsymptoteError:
+            return {}
+        return {n: law for r in derivation.regimes for n, law in r.all_laws.items()}
+
+    @cached_property
+    def shape(self) -> Shape:
+        return Shape(self.ladder, self.afresh.get(self.order, self.laws[self.order]))
+
+    def _subjects(self) -> Iterator[Subject]:
+        for name, law in self.laws.items():
+            fresh = self.afresh.get(name)
+            agrees = fresh is not None and Shape(self.ladder, law).matches(
+                Shape(self.ladder, fresh)
+            )
+            for rank in range(max((c.rank for c in law.corrections), default=0) + 1):
+                kept = Sizes(self.ladder, [c for c in law.corrections if c.rank == rank])
+                omitted = None
+                known = fresh is not None and (
+                    not fresh.cut_short or any(c.rank > rank for c in fresh.corrections)
+                )
+                if fresh is not None and agrees and known:
+                    omitted = Sizes(
+                        self.ladder, [c for c in fresh.corrections if c.rank == rank + 1]
+                    )
+                suspect = fresh is not None and not agrees
+                yield Subject(name, law, rank, kept if rank else None, omitted, suspect)
+
+    def _ell_needed(self, subjects: list[Subject], most: float, digits: int) -> float:
+        return max(
+            s.ell_for(CORRECTION_DIGITS + 1.5 if s.rank else digits + 1.5, most) for s in subjects
+        )
+
+    def _bits(self, subjects: list[Subject], ell: float, digits: int) -> int:
+        """Enough to see the first term left out, and the digits that are asked for."""
+        wanted = [s.last(ell) - LN10 * (CORRECTION_DIGITS if s.rank else digits) for s in subjects]
+        return int(-(min(wanted) - 5 * LN10) / LN2)
+
+    def _continuous(self) -> Iterator[Check]:
+        subjects, shape = list(self._subjects()), self.shape
+        threshold = self.ladder.number(self.ladder.threshold, 30)
+        positive = bool(sign(threshold))
+        most = min(shape.ell(DEEPEST), _MOST_BITS * LN2 if positive else math.inf)
+        if shape.is_power:
+            remote = [s for s in subjects if s.is_out_of_reach(most)]
+            yield from (Check(s.name, "inconclusive", None, TOO_SLOW, s.rank + 1) for s in remote)
+            subjects = [s for s in subjects if s not in remote]
+        leading, corrections = ([s for s in subjects if bool(s.rank) == r] for r in (False, True))
+        if not leading or leading[0].name != self.order:
+            # Where the law has not yet taken hold, the branch may be anywhere.
+            for check in self._threshold_alone(1) if positive else ():
+                passed = check.verdict == "pass"
+                yield check if passed else replace(check, verdict="inconclusive", note=TOO_SLOW)
+            return
+        ell = max(
+            shape.ell(12), (self.digits + 1.5) * LN10 - log2(threshold) * LN2 if positive else 0
+        )
+        ell = min(
+            max(ell, self._ell_needed(leading, most, self.digits) if shape.is_power else 0), most
+        )
+        rungs = [
+            self._rung(share * ell, leading) for share in (0.7, 1) if positive or shape.is_power
+        ]
+        if positive:
+            yield (check := self._threshold(rungs, 1, 0.15 * ell / LN10 if self.afresh else 0))
+            if check.verdict == "fail":
+                return
+        if not shape.is_power:
+            yield from self._extrapolated([group for group in (leading, corrections) if group])
+            return
+        yield from self._descend(leading, rungs, ell, most)
+        if corrections:
+            ell = min(max(shape.ell(12), self._ell_needed(corrections, most, self.digits)), most)
+            rungs = [self._rung(share * ell, corrections) for share in (0.7, 1)]
+            yield from self._descend(corrections, rungs, ell, most)
+
+    def _descend(
+        self, subjects: list[Subject], rungs: list[Rung], ell: float, most: float
+    ) -> Iterator[Check]:
+        """Go deeper until every subject has its verdict."""
+        for attempt in range(5):
+            final = attempt == 4 or ell >= most
+            checks = [judge(self.ladder, s, rungs, self.digits, final) for s in subjects]
+            yield from filter(None, checks)
+            subjects = [s for s, check in zip(subjects, checks, strict=True) if check is None]
+            if not subjects:
+                return
+            ell = min(2 * ell, most)
+            rungs = [rungs[-1], self._rung(ell, subjects)]
+
+    def _rung(self, ell: float, subjects: list[Subject]) -> Rung:
+        """The guess of δ is as good as the leading law, whose error is about its next term."""
+        own = (
+            subjects[0].omitted if subjects[0].name == self.order and not subjects[0].rank else None
+        )
+        spread = (
+            8 * math.exp(min(own(ell), 0)) / min(self.shape.exponent, 1)
+            if own and self.shape.is_power
+            else 0.1
+        )
+        bits = self._bits(subjects, ell, self.digits) if self.shape.is_power else 20
+        return self.ladder.rung(self.shape.depth(ell), bits, ell, min(max(spread, 1e-11), 0.1))
+
+    def _extrapolated(self, groups: list[list[Subject]]) -> Iterator[Check]:
+        essential, digits = bool(self.shape.barrier), min(self.digits, _MOST_EXTRAPOLATED)
+        least, blind, most = (
+            (12, (digits + 3) * LN10, 300) if essential else (1e3, 10.0 ** (digits + 3), 1e250)
+        )
+        ells = [
+            max(
+                self._ell_needed(group, most, digits),
+                blind if any(s.omitted is None for s in group) else least,
+            )
+            for group in groups
+        ]
+        forms = {name: self.afresh.get(name, law) for name, law in self.laws.items()}
+        bits = max(self._bits(g, ell, digits) for g, ell in zip(groups, ells, strict=True)) - 10
+        self.extrapolation = Extrapolation(self.ladder, forms, bits)
+        for group, ell in zip(groups, ells, strict=True):
+            rungs = [
+                self.extrapolation.rung(e) for e in (0.7 * ell if essential else ell / 30, ell)
+            ]
+            for subject in group:
+                check = judge(self.ladder, subject, rungs, self.digits, True)
+                assert check is not None
+                yield replace(
+                    check, note=check.note or "extrapolated", rate=None, predicted_rate=None
+                )
+
+    def _threshold(self, rungs: list[Rung], side: int, gain: float = 0) -> Check:
+        """δ must shrink, by `gain` digits if that is known, and from the right side."""
+        scale = log2(self.ladder.number(self.ladder.threshold, 30))
+        before, now = ((scale - log2(r.distance)) * LN2 / LN10 for r in rungs[-2:])
+        verdict: Verdict = "fail"
+        if abs(now - before) < 1e-3 or (gain and now - before < gain):
+            note = "the solutions tend to another value"
+        elif sign(rungs[-1].distance) != side:
+            note = "the branch is on the other side"
+        else:
+            verdict, note = ("pass", "") if now >= self.digits else ("inconclusive", TOO_SLOW)
+        return Check(
+            "threshold", verdict, round(max(now, 0), 1) + 0.0, note, 1, depth_of(rungs[-1])
+        )
+
+    def _threshold_alone(self, side: int) -> Iterator[Check]:
+        """With no law as a guide, go deeper until the control has settled."""
+        rungs = [self.ladder.rung(16, 20, 8, 1, ())]
+        scale = log2(self.ladder.number(self.ladder.threshold, 30))
+        while len(rungs) < 2 or (
+            (
+                scale - log2(rungs[-1].distance) < bits_for(self.digits)
+                or sign(rungs[-1].distance) != side
+            )
+            and rungs[-1].depth < DEEPEST / 4
+        ):
+            ell = max(-2 * log2(rungs[-1].distance) * LN2, 1)
+            rungs.append(self.ladder.rung(2 * rungs[-1].depth, 20, ell, 1, ()))
+        yield self._threshold(rungs, side)
+
+    def _discontinuous(self) -> Iterator[Check]:
+        """The small solution must lie where the trivial one is stable, and end at the threshold."""
+        return self._threshold_alone(-1)
+
+    def _none(self) -> Iterator[Check]:
+        control = self.model.control
+        controls = [c for n in range(-6, 7) if self.model.allows({control: (c := sp.S(3) ** n)})]
+        signs = set()
+        for value in controls:
+            try:
+                signs.add(sign(self.equation.residual(arb(-400), arb(float(value)), 64)))
+            except NumericalFailure:
+                continue
+        span = f" from {controls[0]} to {controls[-1]}" if controls else ""
+        note = f"the stability of the trivial solution at {len(controls)} controls{span}"
+        if len(signs - {0}) == 1:
+            yield Check("transition", "pass", note=f"no change in {note}")
+        else:
+            yield Check("transition", "inconclusive", note=f"the numbers do not settle {note}")
+
+    def _windows(self) -> tuple[Window, ...]:
+        shape, far = self.shape, self.extrapolation
+        subjects = [s for s in self._subjects() if not s.rank and s.name in self.regime.laws]
+        start = shape.depth(max(s.ell_for(2.4, 1e5) for s in subjects))
+
+        def rung_at(depth: float) -> Rung:
+            if far is not None and depth > far.start:
+                return far.rung(shape.ell(depth))
+            if depth > DEEPEST:
+                raise NumericalFailure("too deep")
+            return self.ladder.rung(depth, 18, shape.ell(depth), 0.2, self.regime.laws)
+
+        return windows(self.ladder, self.regime.laws, rung_at, max(start, 5))
+
+    def _second_opinion(self) -> list[Check]:
+        """Plain mpmath quadrature of the integrand as written, against the fast path."""
+        try:
+            control = self.ladder.control(7, 48, self.shape.ell(7), 0.3)
+            control = control.max(arb(2) ** -20).mid()  # below, 1 − λΘ would cancel too much
+            state = self.equation.state(arb(-7), control, 64)
+            values = {name: to_mpf(value) for name, value in state.items()}
+            fast = to_mpf(self.equation.residual(arb(-7), control, 56))
+            plain = reference_value(self.equation.growth, values, 13, 36)
+            residual = abs(plain - fast) / abs(1 + fast)
+        except (NumericalFailure, ArithmeticError, ValueError):
+            return []
+        digits = round(min(-math.log10(max(float(residual), 1e-300)), 13.0), 1) + 0.0
+        return [
+            Check("quadrature", "pass" if digits >= 10 else "inconclusive", digits, "mpmath.quad")
+        ]
