@@ -143,6 +143,7 @@ class Regime(Displayed):
     `laws` has the order parameter and the observables, and `degree_laws` the state of the degree
     class k. `unknown` gives the reason for each observable that has no law. On a boundary such
     as γ − ω = 2 the formulas do not mention the parameter that `eliminated` gives.
+    `unproved` says what rests on samples.
     """
 
     conditions: tuple[Relational, ...]
@@ -157,6 +158,7 @@ class Regime(Displayed):
     eliminated: Mapping[Symbol, Expr] = field(default_factory=dict)
     abbreviations: Mapping[Symbol, Expr] = field(default_factory=dict)
     spectrum: Spectrum | None = None
+    unproved: tuple[Prose, ...] = ()
     domain: Domain = field(default_factory=Domain, repr=False, compare=False)
     working: Working = field(default_factory=Working, repr=False, compare=False)
 

@@ -22,7 +22,7 @@ from asymptote.parameters.tidy import Tidier, published
 from asymptote.series.arithmetic import Term, monomial, top_in_log
 from asymptote.series.ends import Exhausted
 from asymptote.series.lazy import LazySeries
-from asymptote.series.steps import Step, say, step
+from asymptote.series.steps import Prose, Step, say, step
 from asymptote.syntax.text_printer import text
 
 
@@ -32,7 +32,7 @@ class ExpansionRegime:
 
     `remainder` is the order of the first term left out, and `omitted` that term, or 0 if it
     is not known. If there is none, `exact` says whether nothing at all is left out, or only what
-    is beyond all orders.
+    is beyond all orders. `unproved` says what rests on samples.
     """
 
     conditions: tuple[Relational, ...]
@@ -41,6 +41,7 @@ class ExpansionRegime:
     omitted: Expr = S.Zero
     exact: bool = False
     last: Expr = field(default=S.Zero, repr=False)  # the smallest order that is kept
+    unproved: tuple[Prose, ...] = ()
     domain: Domain = field(default_factory=Domain, repr=False, compare=False)
     working: Callable[[], Iterable[Step]] = field(
         default=lambda: iter(()), repr=False, compare=False

@@ -84,6 +84,7 @@ class Writer:
             ],
             "unknown": dict(regime.unknown),
             "notes": [self.prose(note) for note in regime.notes],
+            "unproved": [self.prose(sentence) for sentence in regime.unproved],
         }
         if (spectrum := regime.spectrum) is not None:
             found["eigenvalue"] = self.formula(spectrum.eigenvalue)
@@ -192,6 +193,7 @@ def _expansions(found: "CheckedSeries | Scaling", writer: Writer, steps: bool) -
             "terms": [writer.formula(term) for term in regime.terms],
             "remainder": writer.formula(regime.remainder),
             "exact": regime.exact,
+            "unproved": [writer.prose(sentence) for sentence in regime.unproved],
         }
         | ({"steps": [writer.step(s) for s in regime.steps]} if steps else {})
         for regime in found.regimes

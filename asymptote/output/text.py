@@ -152,6 +152,8 @@ def _regime(page: Page, model: Model, regime: "Regime", number: str, steps: bool
     for name, reason in regime.unknown.items():
         missing = "is cut short" if name in regime.laws else "is not derived"
         page.say(f"{page.print.name(name)} {missing}: {reason}", 2)
+    for sentence in regime.unproved:
+        page.say(f"Not proved: {page.prose(sentence)}", 2)
     if steps and regime.steps:
         part = page.where(regime.working.holds_where)
         page.say()
@@ -298,6 +300,8 @@ def _expansions(
         (check,) = trial.checks
         detail = check.note or f"the last term agrees with quadrature to {check.digits} digits"
         page.say(f"{check.verdict}: {detail}{_assigned(page, trial.point.items(), ', at ')}", 2)
+        for sentence in regime.unproved:
+            page.say(f"Not proved: {page.prose(sentence)}", 2)
         if steps:
             page.say()
             page.steps(regime.steps)
