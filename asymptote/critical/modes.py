@@ -19,7 +19,7 @@ from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.tidy import Tidier, internal
-from asymptote.solving.connectivity import Web
+from asymptote.solving.connectivity import Connectivity
 from asymptote.solving.perron import Perron, perrons
 from asymptote.syntax.functions import DEGREE
 
@@ -123,10 +123,14 @@ class ExactModes:
 
 
 class FloatModes:
-    def __init__(self, web: Web) -> None:
+    def __init__(self, connectivity: Connectivity) -> None:
         self.named: dict[Expr, Expr] = {}
-        self.web, self.degrees, self.shares = web, web.degrees, web.shares
-        self.ends, self.around = web.ends, web.around
+        self.connectivity, self.degrees, self.shares = (
+            connectivity,
+            connectivity.degrees,
+            connectivity.shares,
+        )
+        self.ends, self.around = connectivity.ends, connectivity.around
 
     def number(self, x: Any) -> Any:
         return float(evaluate(x, 17)) if isinstance(x, Expr) else float(x)
@@ -147,7 +151,7 @@ class FloatModes:
         return int(np.sign(terms.sum())) * (abs(terms.sum()) > 1e-10 * np.abs(terms).sum())
 
     def values(self, expr: Expr, linked: bool = False) -> Array:
-        degrees, place = self.web.by_degree
+        degrees, place = self.connectivity.by_degree
         found, first = np.zeros(len(degrees)), int(linked and degrees[0] == 0)
         found[first:] = on_arrays(expr, {DEGREE.name: degrees[first:]}, len(degrees) - first)[0]
         return found[place]
@@ -157,7 +161,7 @@ class FloatModes:
 
     def leading(self, a: Array) -> list[Perron]:
         """Two runs, and the second is nudged by a few roundings, to see how far results move."""
-        first, second = perrons(self.web, a, 2)
+        first, second = perrons(self.connectivity, a, 2)
         return [first, Perron(second.eigenvalue * (1 + 2e-15), second.source, second.labels)]
 
 

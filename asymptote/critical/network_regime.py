@@ -36,7 +36,7 @@ from asymptote.parameters.domain import Domain
 from asymptote.parameters.tidy import internal, published
 from asymptote.series.arithmetic import Term, monomial
 from asymptote.series.steps import say
-from asymptote.solving.connectivity import exact_classes, web_of
+from asymptote.solving.connectivity import connectivity_of, exact_classes
 from asymptote.solving.perron import Perron
 from asymptote.syntax.functions import DEGREE, avg
 
@@ -318,7 +318,7 @@ def network_regime(model: Model, domain: Domain, terms: int) -> Regime:
     except NotExact as reason:
         if free:
             raise Refusal(f"{reason}, so give a value to {', '.join(free)}") from None
-    first, second = _with_modes(responses, FloatModes(web_of(model)))
+    first, second = _with_modes(responses, FloatModes(connectivity_of(model)))
     regime = _certain(first, second)
     lost = "the two largest eigenvalues are too close for floating point to give its amplitude"
     unknown = {name: lost for name in first.laws if name not in regime.laws}

@@ -20,7 +20,7 @@ MOST_CLASSES = 3000
 
 
 @dataclass(frozen=True, eq=False)
-class Web:
+class Connectivity:
     """`links` is symmetric. `exact` is the same network in exact numbers, if it is small."""
 
     degrees: Array
@@ -72,21 +72,21 @@ def exact_classes(model: Model, most: int = MOST_EXACT) -> Classes | None:
     )
 
 
-def web_of(model: Model) -> Web:
+def connectivity_of(model: Model) -> Connectivity:
     network = model.network
     if isinstance(network, Measured):
         degrees = network.links @ np.ones(len(network.sizes)) / network.sizes
         shares = network.sizes / network.sizes.sum()
-        return Web(degrees, shares, network.links, exact_classes(model))
+        return Connectivity(degrees, shares, network.links, exact_classes(model))
     if isinstance(network, Affinity):
         return _by_affinity(model, network.kernel)
     assert network is not None
     degrees, shares = (np.array(x, dtype=float) for x in (network.degrees, network.shares))
     links = np.array(network.conditional, dtype=float) * (degrees * shares)[:, None]
-    return Web(degrees, shares, sparse.csr_array((links + links.T) / 2), network)
+    return Connectivity(degrees, shares, sparse.csr_array((links + links.T) / 2), network)
 
 
-def _by_affinity(model: Model, kernel: Expr) -> Web:
+def _by_affinity(model: Model, kernel: Expr) -> Connectivity:
     """Sinkhorn's scaling finds the factors x_k."""
     assert model.degrees is not None
     low, high = int(model.degrees.low), int(model.degrees.high)
@@ -106,6 +106,6 @@ def _by_affinity(model: Model, kernel: Expr) -> Web:
         for _ in range(5000):
             ratio = ends / (x * (affinity @ x))
             if np.abs(ratio - 1).max() < 5e-15:
-                return Web(k, ends / k, sparse.csr_array(x[:, None] * affinity * x))
+                return Connectivity(k, ends / k, sparse.csr_array(x[:, None] * affinity * x))
             x *= np.sqrt(ratio)
     raise NumericalFailure("no network with this affinity has this degree distribution")

@@ -20,7 +20,7 @@ from asymptote.model.neighbours import local, response
 from asymptote.numeric.arrays import Array, on_arrays
 from asymptote.numeric.balls import NumericalFailure, Undefined, log2
 from asymptote.numeric.evaluator import Evaluator
-from asymptote.solving.connectivity import web_of
+from asymptote.solving.connectivity import connectivity_of
 from asymptote.solving.perron import perrons
 from asymptote.syntax.functions import DEGREE, avg
 
@@ -49,15 +49,15 @@ def _slope(g: Expr, order: sp.Symbol) -> Expr:
 
 class Fields:
     def __init__(self, model: Model) -> None:
-        self.model, self.g, self.web = model, response(model), web_of(model)
+        self.model, self.g, self.connectivity = model, response(model), connectivity_of(model)
         self.order, self.evaluator = model.order_parameter, Evaluator()
-        self.linked = self.web.ends > 0
+        self.linked = self.connectivity.ends > 0
 
     def _on_nodes(
         self, expr: Expr, theta: Array, control: Expr, where: Array
     ) -> tuple[Array, float]:
         at = {
-            DEGREE.name: self.web.degrees[where],
+            DEGREE.name: self.connectivity.degrees[where],
             self.order.name: np.maximum(theta[where], _FLOOR),
             self.model.control.name: np.float64(float(control)),
         }
@@ -70,29 +70,31 @@ class Fields:
 
     def _dying(self, theta: Array, control: Expr, alive: Array) -> Array:
         """The separate parts in which Θ is small and, by Rayleigh's quotient, does not grow."""
-        web, labels = self.web, self.web.components
+        connectivity, labels = self.connectivity, self.connectivity.components
         faint = alive & (np.bincount(labels, theta > 1e-7)[labels] == 0)
         if not faint.any():
             return faint
         x = self._slopes(0 * theta, control, faint) * theta
-        gain, loss = (np.bincount(labels, x * y) for y in (web.links @ x, web.ends * theta))
+        gain, loss = (
+            np.bincount(labels, x * y) for y in (connectivity.links @ x, connectivity.ends * theta)
+        )
         return faint & (gain <= loss * (1 + 4e-15))[labels]
 
     def _solver(self, slopes: Array, damping: float = 0) -> Callable[[Array], Array]:
         """Solves ((1 + damping) − W·diag(slopes)) d = r."""
-        web = self.web
-        scale = np.sqrt(np.abs(slopes) * web.per_end)
+        connectivity = self.connectivity
+        scale = np.sqrt(np.abs(slopes) * connectivity.per_end)
         diagonal = np.where(slopes < 0, -1.0, 1.0) * (1 + damping)
-        if len(web) <= _DIRECT:
-            matrix = sparse.diags_array(diagonal) - web.links * scale[:, None] * scale
+        if len(connectivity) <= _DIRECT:
+            matrix = sparse.diags_array(diagonal) - connectivity.links * scale[:, None] * scale
             try:
                 inverse = splu(sparse.csc_array(matrix)).solve
             except RuntimeError:
                 raise NumericalFailure("the equations are singular here") from None
         else:
             operator = LinearOperator(
-                web.links.shape,
-                lambda x: diagonal * x - scale * (web.links @ (scale * x)),
+                connectivity.links.shape,
+                lambda x: diagonal * x - scale * (connectivity.links @ (scale * x)),
                 dtype=float,
             )
 
@@ -100,11 +102,14 @@ class Fields:
                 size = np.linalg.norm(b) or 1
                 return size * minres(operator, b / size, rtol=1e-13, maxiter=3000)[0]
 
-        return lambda r: (r + web.around(scale * inverse(scale * web.ends * r))) / (1 + damping)
+        return lambda r: (
+            (r + connectivity.around(scale * inverse(scale * connectivity.ends * r)))
+            / (1 + damping)
+        )
 
     def mean(self, theta: Array) -> float:
         """Over the ends of links."""
-        return float(self.web.ends @ theta / self.web.ends.sum())
+        return float(self.connectivity.ends @ theta / self.connectivity.ends.sum())
 
     def newton(self, theta: Array, control: Expr, pace: float = np.inf) -> Field | None:
         """The solution near a guess; with a finite `pace`, the one that the guess relaxes to."""
@@ -120,7 +125,7 @@ class Fields:
                 ceiling = np.nextafter(1, 0) if crossed else ceiling  # as a probability's would be
                 theta = np.minimum(theta, ceiling) if crossed else (theta + last) / 2
                 continue
-            step = self._solver(slopes, 1 / pace)(self.web.around(passed) - theta)
+            step = self._solver(slopes, 1 / pace)(self.connectivity.around(passed) - theta)
             last, theta = theta, np.clip(theta + step, theta / 10, ceiling)
             if np.isfinite(pace) and theta.max() > 1e-4:
                 alive = alive & ~self._dying(theta, control, alive)
@@ -142,7 +147,7 @@ class Fields:
         alive = theta > 1e-9 * theta.max()
         if slopes.min() >= 0:
             return bool((echo[alive] > 0).all())
-        jacobian = self.web.links * self.web.per_end[:, None] * slopes
+        jacobian = self.connectivity.links * self.connectivity.per_end[:, None] * slopes
         if len(theta) <= 24:
             return bool(np.linalg.eigvals(jacobian.toarray()).real.max() < 1)
         top = eigs(sparse.csr_array(jacobian), 1, which="LR", v0=theta, tol=1e-8)[0]
@@ -152,15 +157,15 @@ class Fields:
         """The solution that nearly full order relaxes to, unless it is the trivial one."""
         if found := self.newton(0.99 * self.linked, control, 0.5):
             return found
-        slopes = self._slopes(np.zeros(len(self.web)), control, self.linked)
-        if perrons(self.web, np.abs(slopes), 1)[0].eigenvalue > 1 + 1e-14:
+        slopes = self._slopes(np.zeros(len(self.connectivity)), control, self.linked)
+        if perrons(self.connectivity, np.abs(slopes), 1)[0].eigenvalue > 1 + 1e-14:
             raise NumericalFailure("the control is too near the threshold for floating point")
         return None
 
     def _in_balls(self, expr: Expr, field: Sequence[arb], control: Expr, i: int, bits: int) -> arb:
-        assert self.web.exact is not None
+        assert self.connectivity.exact is not None
         at = {
-            DEGREE.name: self.evaluator.number(self.web.exact.degrees[i], 2 * bits).mid(),
+            DEGREE.name: self.evaluator.number(self.connectivity.exact.degrees[i], 2 * bits).mid(),
             self.order.name: field[i].mid().max(arb(2) ** (-2 * bits)).mid(),
             self.model.control.name: self.evaluator.number(control, 2 * bits).mid(),
         }
@@ -168,7 +173,7 @@ class Fields:
 
     def refined(self, field: Field, bits: int) -> Field:
         """The solution to `bits`, if the network is small enough to be known exactly."""
-        if (exact := self.web.exact) is None:
+        if (exact := self.connectivity.exact) is None:
             return field
         alive = field.values > 0
         solve, work = self._solver(self._slopes(field.values, field.control, alive)), bits + 60
@@ -212,8 +217,8 @@ class Fields:
 
     def quantity(self, formula: Expr, field: Field) -> arb:
         """Averages run over the nodes. Outside them, Θ is the mean over the ends of links."""
-        formula, exact = local(self.model, formula), self.web.exact
-        shares = exact.shares if exact and field.balls else self.web.shares
+        formula, exact = local(self.model, formula), self.connectivity.exact
+        shares = exact.shares if exact and field.balls else self.connectivity.shares
         means = {mean: sp.Symbol(f"_{i}") for i, mean in enumerate(formula.atoms(avg))}
         with ctx.workprec(field.bits + 60):
             at = {x.name: self._weighted(mean.args[0], field, shares) for mean, x in means.items()}
@@ -224,8 +229,8 @@ class Fields:
 
     def of_class(self, formula: Expr, field: Field, members: Array) -> arb:
         """The mean of a function of k and Θ over some of the classes or nodes."""
-        exact = self.web.exact
-        shares = np.array(exact.shares if exact and field.balls else self.web.shares)
+        exact = self.connectivity.exact
+        shares = np.array(exact.shares if exact and field.balls else self.connectivity.shares)
         shares[~members] = 0
         with ctx.workprec(field.bits + 60):
             return self._weighted(local(self.model, formula), field, shares / shares.sum())

@@ -16,7 +16,7 @@ from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from asymptote.numeric.arrays import Array
 from asymptote.numeric.balls import NumericalFailure
-from asymptote.solving.connectivity import Web
+from asymptote.solving.connectivity import Connectivity
 
 _TIE = 1e-13
 _SMALL = 24
@@ -48,11 +48,15 @@ def _top(links: sparse.csr_array, scale: Array, seed: int) -> tuple[float, Array
     raise NumericalFailure("the largest eigenvalue is too close to the next one")
 
 
-def perrons(web: Web, a: Array, runs: int) -> list[Perron]:
+def perrons(connectivity: Connectivity, a: Array, runs: int) -> list[Perron]:
     """The same eigenproblem, solved several times over."""
-    scale = np.sqrt(a * web.per_end)
+    scale = np.sqrt(a * connectivity.per_end)
     active = np.flatnonzero(scale > 0)
-    links = web.links if len(active) == len(web) else web.links[active][:, active]
+    links = (
+        connectivity.links
+        if len(active) == len(connectivity)
+        else connectivity.links[active][:, active]
+    )
     scale = scale[active]
     # On a symmetric pattern the strong components are the components, and need no transpose.
     count, component = connected_components(links, connection="strong")
@@ -77,7 +81,7 @@ def perrons(web: Web, a: Array, runs: int) -> list[Perron]:
     found = [(own, tops) for own, tops in found if tops[0][0] > best * (1 - _TIE)]
     results = []
     for run in range(runs):
-        source, labels = np.zeros(len(web)), np.zeros(len(web), dtype=int)
+        source, labels = np.zeros(len(connectivity)), np.zeros(len(connectivity), dtype=int)
         for label, (own, tops) in enumerate(found, 1):
             source[active[own]], labels[active[own]] = scale[own] * tops[run][1], label
         results.append(Perron(max((t[run][0] for _, t in found), default=0.0), source, labels))

@@ -59,7 +59,7 @@ class NetworkExaminer:
         guess = self.spectrum.field
         if guess.dtype == object:
             guess = np.array([float(self._number(sp.S(x))) for x in guess])
-        beta, precise = float(self.spectrum.exponent), fields.web.exact is not None
+        beta, precise = float(self.spectrum.exponent), fields.connectivity.exact is not None
         far = min(threshold / 30, (0.1 / guess.max()) ** (1 / beta)) / (30 if precise else 1)
         far /= nearness
         count = window + 2 if precise else 14
@@ -94,7 +94,7 @@ class NetworkExaminer:
 
     def _checks(self, nearness: int) -> Iterator[Check]:
         fields, model = Fields(self.model), self.model
-        precise = fields.web.exact is not None
+        precise = fields.connectivity.exact is not None
         most, window = (
             (self.digits, max(_WINDOW, self.digits // 2 + 2))
             if precise
@@ -127,7 +127,9 @@ class NetworkExaminer:
             scale = max(abs(self._number(rows[i].laws[name].amplitude)) for i in known)
             checks = []
             for i in sorted({known[round(j * (len(known) - 1) / 11)] for j in range(12)}):
-                members = np.arange(len(rows)) == i if named else fields.web.by_degree[1] == i
+                members = (
+                    np.arange(len(rows)) == i if named else fields.connectivity.by_degree[1] == i
+                )
                 values = [to_mpf(fields.of_class(by_name[name], f, members)) for f in ladder]
                 law = rows[i].laws[name]
                 checks.append(
