@@ -124,3 +124,44 @@ def test_broken_documents(tmp_path, text, message):
     (tmp_path / "paper.tex").write_text(text)
     with pytest.raises(InputError, match=message):
         Manuscript(tmp_path / "paper.tex", read_text).statements("a", WORDS)
+
+
+def labelled_sides(folder, environment, body):
+    (folder / "paper.tex").write_text(rf"\begin{{{environment}}} {body} \end{{{environment}}}")
+    return sides(Manuscript(folder / "paper.tex", read_text).statements("a", WORDS))
+
+
+# The row is the one whose number pdflatex writes to the .aux file.
+@pytest.mark.parametrize(
+    ("environment", "body", "value"),
+    [
+        ("align", r"m &= 1 \label{a} \nonumber \\ m &= 2 \\ m &= 3", 2),
+        ("align", r"m &= 1 \notag \label{a} \\ m &= 2 \notag \\ m &= 3 \\ m &= 4", 3),
+        ("align", r"m &= 1 \label{a} \nonumber \tag{x} \\ m &= 2", 1),
+        ("align", r"m &= 1 \nonumber \\ \label{a} m &= 2 \\ m &= 3", 2),
+        ("align", r"m &= 1 \label{a} \nonumber \\ &+ 4 \\ m &= 3", 5),
+        ("align", r"\begin{split} m &= 1 \label{a} \notag \\ &+ 4 \end{split} \\ m &= 2", 2),
+        ("align", r"\begin{split} m &= 1 \label{a} \\ &+ 4 \end{split} \\ m &= 2", 5),
+        ("align*", r"m &= 1 \label{a} \\ m &= 2 \tag*{x}", 2),
+        ("align*", r"m &= 1 \label{a} \\ m &= 2", 1),
+        ("flalign", r"m &= 1 \label{a} \nonumber \\ m &= 2", 2),
+        ("eqnarray", r"m &=& 1 \label{a} \nonumber \\ m &=& 2", 2),
+        ("multline", r"m = 1 \label{a} \\ + 4", 5),
+        ("subequations", r"\begin{align} m &= 1 \label{a} \notag \\ m &= 2 \end{align}", 2),
+    ],
+)
+def test_a_label_names_the_row_that_gives_it_a_number(tmp_path, environment, body, value):
+    assert labelled_sides(tmp_path, environment, body) == [[Symbol("m"), value]]
+
+
+@pytest.mark.parametrize(
+    ("environment", "body"),
+    [
+        ("align", r"m &= 1 \\ m &= 2 \label{a} \nonumber"),
+        ("eqnarray", r"m &=& 1 \\ m &=& 2 \label{a} \nonumber"),
+        ("gather", r"m = 1 \label{a} \nonumber \\ m = 2"),
+    ],
+)
+def test_a_label_that_gets_no_number_of_its_display_is_refused(tmp_path, environment, body):
+    with pytest.raises(InputError, match="has no number"):
+        labelled_sides(tmp_path, environment, body)

@@ -64,8 +64,8 @@ class Manuscript:
             if not equation.closed:
                 raise fault(equation.begin, "this equation is never ended; add its \\end")
             body = equation.macros.expand(equation.body)
-            if equation.environment in tex.ALIGNED and not found.whole:
-                body = labelled(body, label)
+            if equation.environment.rstrip("*") in tex.ALIGNED and not found.whole:
+                body = labelled(body, equation.environment, label, found.at)
             statements += read_lexemes(body, vocabulary, equation.begin)
         return statements
 
@@ -194,10 +194,10 @@ class _Scanner:
         if own in self.macros.table and name not in tex.ENVIRONMENTS:
             self.expand(command, own)
         elif self.equation is not None:
-            if not begins and name == self.equation.environment:
+            if not begins and name == self.equation.environment.rstrip("*"):
                 self.close()
             elif begins and name in tex.DISPLAYS:
-                self.open(command, name)
+                self.open(command, written)
             else:
                 self.keep([command, *[command.becomes(c) for c in f"{{{written}}}"]])
         elif name == "document":
@@ -207,7 +207,7 @@ class _Scanner:
         elif begins and name in tex.DISPLAYS:
             if name in tex.WITH_COLUMNS:
                 self.stream.argument(command)
-            self.open(command, name)
+            self.open(command, written)
         else:
             self.enter() if begins else self.leave()
             if name == "subequations":

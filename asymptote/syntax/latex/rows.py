@@ -1,13 +1,16 @@
 """The rows of an alignment that make up one labelled statement.
 
 They are chosen before anything is parsed, so that a neighbour which cannot be read does no harm.
+
+A label names the row whose number TeX gives it. In `align` and `eqnarray`, one on a row without a
+number goes to the next row that has one. In `gather` it goes to none.
 """
 
 from collections.abc import Sequence
 from itertools import pairwise
 
 from asymptote.syntax.latex import commands as tex
-from asymptote.syntax.latex.source import Lexeme, Stream
+from asymptote.syntax.latex.source import Lexeme, Stream, fault
 
 _OPENERS = {"(", "[", r"\{"}
 _CLOSERS = {")", "]", r"\}"}
@@ -64,16 +67,38 @@ def _starts_statement(marks: list[str]) -> bool:
     return False
 
 
-def labelled(body: Sequence[Lexeme], label: str) -> list[Lexeme]:
+def _is_numbered(row: Sequence[Lexeme], starred: bool) -> bool:
+    texts = {lexeme.text for lexeme in row}
+    return r"\tag" in texts or not (starred or texts & {r"\nonumber", r"\notag"})
+
+
+def _named_row(rows: list[list[Lexeme]], own: int, environment: str, label: Lexeme) -> int:
+    """The row that a label in the row `own` refers to."""
+    starred = environment.endswith("*")
+    last = own if environment.startswith("gather") else len(rows) - 1
+    for index in range(own, last + 1):
+        if _is_numbered(rows[index], starred):
+            return index
+    if starred:
+        return own
+    raise fault(label, "this label's row has no number, and no later row takes it; move it")
+
+
+def labelled(body: Sequence[Lexeme], environment: str, name: str, label: Lexeme) -> list[Lexeme]:
+    """`environment` is as it was written, with its star."""
+    rows = _rows(body)
+    outlines = [_outline(row) for row in rows]
+    own = next((i for i, (_, labels) in enumerate(outlines) if name in labels), None)
+    if own is None:
+        return list(body)
+    named = _named_row(rows, own, environment, label)
     group: list[Lexeme] = []
-    found, last = False, ""
-    for row in _rows(body):
-        marks, labels = _outline(row)
+    last = ""
+    for index, (marks, _) in enumerate(outlines):
         if _starts_statement(marks) and last not in _JOINTS:
-            if found:
+            if index > named:
                 break
             group = []
-        group += row
-        found = found or label in labels
+        group += rows[index]
         last = next((mark for mark in reversed(marks) if mark not in ("&", tex.GAP)), last)
-    return group if found else list(body)
+    return group
