@@ -13,7 +13,7 @@ from asymptote.algebra.polynomials import normal
 from asymptote.claims.diagnosis import between_laws, same, same_shape
 from asymptote.claims.exact import method_for
 from asymptote.claims.probe import Numbers, Probe, shown
-from asymptote.claims.regime_facts import Cell
+from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.results import Finding, Formula, Witness
 from asymptote.claims.rounding import within_rounding
 from asymptote.critical.results import Law
@@ -48,27 +48,27 @@ def split_remainder(expr: Expr) -> tuple[Expr, list[list[Expr]], list[Expr]]:
 class Limit:
     """The limit of a claim: a free variable tends to zero; if None, δ does."""
 
-    def __init__(self, cell: Cell, small: Symbol | None) -> None:
-        self.cell, self.small = cell, small
+    def __init__(self, facts: RegimeFacts, small: Symbol | None) -> None:
+        self.facts, self.small = facts, small
 
     def law(self, expr: Expr) -> Law:
-        return self.cell.law(expr) if self.small is None else self.cell.law_in(expr, self.small)
+        return self.facts.law(expr) if self.small is None else self.facts.law_in(expr, self.small)
 
     @property
     def variable(self) -> Expr:
         """What laws are written in, in the author's names."""
         if self.small is not None:
             return self.small
-        control, onset = self.cell.model.control, self.cell.onset
-        critical = self.cell.setting.threshold or self.cell.threshold
+        control, onset = self.facts.model.control, self.facts.onset
+        critical = self.facts.setting.threshold or self.facts.threshold
         return control if onset.threshold == 0 else onset.side * (control - critical)
 
     def written(self, law: Law) -> Expr:
         short = law.short_amplitude
         usable = (
             short is not None
-            and self.cell.setting.threshold is not None
-            and not short.has(self.cell.laws.amplitude_name)
+            and self.facts.setting.threshold is not None
+            and not short.has(self.facts.laws.amplitude_name)
         )
         return held_product(short if usable else law.amplitude, law.shape(self.variable))
 
@@ -79,15 +79,15 @@ class Limit:
         walls = [(law.barrier_exponent, law.barrier) for law in (first, second)]
         gaps = [b - a for a, b in zip(*walls, strict=True)] + [second.exponent - first.exponent]
         signs = (
-            self.cell.domain.sign(normal(internal(g)))
+            self.facts.domain.sign(normal(internal(g)))
             for g in [*gaps, first.log_exponent - second.log_exponent]
         )
         return next((s for s in signs if s), 0)
 
-    def ratio(self, left: Side, right: Side, relation: str) -> Finding:
-        cell, true = self.cell, self.law(left.expr)
-        powers = [p for p in right.expr.atoms(sp.Pow) if p.base.has(cell.model.control)]
-        if any(cell.resolved(p.exp) is S.ComplexInfinity for p in powers):
+    def ratio(self, left: Side, right: Side, operator: str) -> Finding:
+        facts, true = self.facts, self.law(left.expr)
+        powers = [p for p in right.expr.atoms(sp.Pow) if p.base.has(facts.model.control)]
+        if any(facts.resolved(p.exp) is S.ComplexInfinity for p in powers):
             says, derived = (
                 say("Its exponent is infinite here."),
                 Formula((left.expr, self.written(true)), ("≃",)),
@@ -98,38 +98,39 @@ class Limit:
         try:
             claimed = self.law(right.expr)
         except Refusal as refusal:
-            return self._by_numbers(left.expr, right.expr, relation, true, refusal)
-        if same_shape(cell, true, claimed):
-            if true.amplitude == 0 or same(cell, true.amplitude, claimed.amplitude):
-                constant = S.One if relation == "~" else None
+            return self._by_numbers(left.expr, right.expr, operator, true, refusal)
+        if same_shape(facts, true, claimed):
+            if true.amplitude == 0 or same(facts, true.amplitude, claimed.amplitude):
+                constant = S.One if operator == "~" else None
                 return Finding(
                     "confirmed",
-                    method=method_for(cell, true.amplitude, claimed.amplitude),
+                    method=method_for(facts, true.amplitude, claimed.amplitude),
                     constant=constant,
                 )
-            if relation == "~":
-                constant = cell.tidy(internal(true.amplitude) / internal(claimed.amplitude))
+            if operator == "~":
+                constant = facts.tidy(internal(true.amplitude) / internal(claimed.amplitude))
                 return Finding("confirmed", method="symbolically", constant=constant)
 
         def gaps(a: Expr, b: Expr) -> list[Expr]:
             pairs = zip(self.law(a).formulas[:5], self.law(b).formulas[:5], strict=True)
-            return [internal(x) - internal(y) for x, y in pairs][relation == "~" :]
+            amplitude, *shape = (internal(x) - internal(y) for x, y in pairs)
+            return shape if operator == "~" else [amplitude, *shape]
 
-        if within_rounding(cell, [left.printed, right.printed], gaps):
+        if within_rounding(facts, [left.printed, right.printed], gaps):
             return Finding("confirmed", say("It is right to its printed digits."), "numerically")
         says = self._misplaced_control(right.expr, true, claimed) or between_laws(
-            cell, claimed, true, self.variable, left.expr if self.small is None else None
+            facts, claimed, true, self.variable, left.expr if self.small is None else None
         )
         seek = partial(
             self._witness,
             [left.expr, right.expr],
             [true, claimed],
-            relation == "≃",
+            operator == "≃",
             "the ratio of the left side to the right",
         )
         forms = [self.written(true)]
-        if same_shape(cell, claimed, true) and 0 not in (claimed.amplitude, true.amplitude):
-            factor = cell.tidy(internal(true.amplitude) / internal(claimed.amplitude))
+        if same_shape(facts, claimed, true) and 0 not in (claimed.amplitude, true.amplitude):
+            factor = facts.tidy(internal(true.amplitude) / internal(claimed.amplitude))
             forms.append(held_product(factor, right.expr))  # the author's own formula, mended
         derived = Formula((left.expr, min(forms, key=size)), ("≃",))
         return Finding(
@@ -141,10 +142,10 @@ class Limit:
         )
 
     def _misplaced_control(self, right: Expr, true: Law, claimed: Law) -> tuple[str | Expr, ...]:
-        cell, control = self.cell, self.cell.model.control
+        facts, control = self.facts, self.facts.model.control
         if self.small is None and claimed.exponent == 0 != true.exponent and right.has(control):
             with suppress(Refusal, Split):
-                if same_shape(cell, true, self.law(substitute(right, {control: self.variable}))):
+                if same_shape(facts, true, self.law(substitute(right, {control: self.variable}))):
                     return say("The law is in {}, not in {}.", self.variable, control)
         return ()
 
@@ -222,10 +223,10 @@ class Limit:
 
         The claim says that the ratio is 1 (`from_one`), is bounded, or (None) vanishes.
         """
-        point = point_in(self.cell.domain)
+        point = point_in(self.facts.domain)
         if point is None or 0 in (laws[0].amplitude, laws[1].amplitude) and from_one is None:
             return None
-        probe = Probe(self.cell, point, self.small)
+        probe = Probe(self.facts, point, self.small)
 
         def convincing(numbers: list[Numbers], bits: int) -> Witness | None:
             with ctx.workprec(bits + 2200):
@@ -242,9 +243,8 @@ class Limit:
                         if from_one is None
                         else abs(expected[1] / (1 if from_one else expected[0]) - 1)
                     )
-                    errors = [abs(r / e - 1) for r, e in zip(ratios, expected, strict=True)][
-                        bool(from_one) :
-                    ]
+                    errors = [abs(r / e - 1) for r, e in zip(ratios, expected, strict=True)]
+                    errors = errors[1:] if from_one else errors
                     agrees = all(error < margin.min(arb(1)) / 4 for error in errors)
             if not agrees:
                 return None
@@ -277,9 +277,9 @@ class Limit:
 
     def _value(self, expr: Expr, point: Point | None = None) -> Witness | None:
         """The true side alone, for a claim that has no value."""
-        if (point := point_in(self.cell.domain) if point is None else point) is None:
+        if (point := point_in(self.facts.domain) if point is None else point) is None:
             return None
-        probe = Probe(self.cell, point, self.small)
+        probe = Probe(self.facts, point, self.small)
         x, (value,) = probe.at([expr], next(probe.stages())[0], 30)
         shows = "quadrature gives {} where {} is {}, and the formula has no real value."
         return Witness(
@@ -294,12 +294,15 @@ class Limit:
         return int(min(max(sizes[0] - sizes[1], 0), 4000)) if all(map(math.isfinite, sizes)) else 0
 
     def _by_numbers(
-        self, left: Expr, right: Expr, relation: str, true: Law, why: Refusal
+        self, left: Expr, right: Expr, operator: str, true: Law, why: Refusal
     ) -> Finding:
         """The claim's side has no expansion, so the ratio itself must settle to nine digits."""
-        points, derived = spread_over(self.cell.domain), Formula((left, self.written(true)), ("≃",))
+        points, derived = (
+            spread_over(self.facts.domain),
+            Formula((left, self.written(true)), ("≃",)),
+        )
         for point in points:
-            probe = Probe(self.cell, point, self.small)
+            probe = Probe(self.facts, point, self.small)
             where, settled = probe.where([left, right], self.small is None), None
             for ells in probe.stages():
                 try:
@@ -319,7 +322,7 @@ class Limit:
                     break
             if settled is None:
                 raise NumericalFailure(f"{why}, and its ratio to the numbers does not settle")
-            if relation == "≃" and not abs(settled - 1) < 1e-9:
+            if operator == "≃" and not abs(settled - 1) < 1e-9:
                 shows = say(
                     "the ratio of the left side to the right tends to {}.", shown(settled, 9)
                 )

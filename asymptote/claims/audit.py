@@ -41,7 +41,7 @@ class Request:
 
 def _as_condition(setting: Setting, statement: Statement) -> Relational | None:
     """`γ = 3` after a formula says where it holds."""
-    branch = statement.readings[0].branches[0]
+    branch = statement.first_branch
     if branch.relations != ("=",) or branch.defines or len(statement.readings[0].branches) > 1:
         return None
     left, right = (side.expr for side in branch.sides)
@@ -62,7 +62,7 @@ def _jobs_for(
     conditions = {id(s): c for s in statements[1:] if (c := _as_condition(setting, s)) is not None}
     jobs: list[Job] = []
     for statement in (s for s in statements if id(s) not in conditions):
-        first = statement.readings[0].branches[0]
+        first = statement.first_branch
         if first.defines:
             setting = setting.defining(statement)
         if not first.defines or len(first.sides) > 2:
@@ -104,15 +104,14 @@ def _plan(request: Request) -> list[Job]:
         for statement in read(
             written, replace(setting.vocabulary, defining=True), is_label, "definition"
         ):
-            if not statement.readings[0].branches[0].defines:
+            if not statement.first_branch.defines:
                 raise InputError(
                     f"{statement.place}: '{statement.source}' must start with a new name and ="
                 )
             setting = setting.defining(statement)
     jobs: list[Job] = []
-    for written, is_label in [(x, True) for x in request.labels] + [
-        (x, False) for x in request.claims
-    ]:
+    sources = [(x, True) for x in request.labels] + [(x, False) for x in request.claims]
+    for written, is_label in sources:
         statements = read(written, setting.vocabulary, is_label, request.label or "claim")
         setting, more = _jobs_for(setting, statements, written if is_label else request.label)
         jobs += more

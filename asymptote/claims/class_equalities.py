@@ -85,10 +85,9 @@ def _finding(setting: Setting, branch: Branch, left: Side, right: Side) -> Findi
 
 def findings_on_network(setting: Setting, branch: Branch) -> list[Finding]:
     found = []
-    triples = list(zip(branch.sides, branch.relations, branch.sides[1:], strict=False))
-    for left, relation, right in triples[branch.defines :]:
+    for left, sign, right in branch.assertions:
         try:
-            if relation != "=" or branch.limits or branch.otherwise or setting.model.parameters:
+            if sign != "=" or branch.limits or branch.otherwise or setting.model.parameters:
                 raise Refusal("on a network, only equalities are judged, with every parameter set")
             with ctx.workprec(2 * _BITS):
                 found.append(_finding(setting, branch, left, right))

@@ -3,7 +3,7 @@
 from sympy import Expr, S, Symbol
 
 from asymptote.algebra.polynomials import size
-from asymptote.claims.regime_facts import Cell, Missing
+from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.critical.results import Law
 from asymptote.errors import Refusal
 from asymptote.parameters.domain import Split
@@ -15,26 +15,26 @@ from asymptote.verification.points import point_in
 _LONGEST_FACTOR = 60
 
 
-def same(cell: Cell, first: Expr, second: Expr) -> bool:
-    return first == second or cell.domain.is_zero(internal(first) - internal(second))
+def same(facts: RegimeFacts, first: Expr, second: Expr) -> bool:
+    return first == second or facts.domain.is_zero(internal(first) - internal(second))
 
 
-def same_shape(cell: Cell, first: Law, second: Law) -> bool:
+def same_shape(facts: RegimeFacts, first: Law, second: Law) -> bool:
     pairs = zip(first.formulas[1:5], second.formulas[1:5], strict=True)
-    return (first.amplitude == 0) == (second.amplitude == 0) and all(same(cell, *p) for p in pairs)
+    return (first.amplitude == 0) == (second.amplitude == 0) and all(same(facts, *p) for p in pairs)
 
 
-def by_a_factor(cell: Cell, claimed: Expr, true: Expr) -> Prose:
+def by_a_factor(facts: RegimeFacts, claimed: Expr, true: Expr) -> Prose:
     if true == 0 or claimed == 0 or claimed.is_infinite or true.is_infinite:
         return (
             say("It is {}, not {}.", true, claimed)
             if size(true) + size(claimed) < _LONGEST_FACTOR
             else say("It is wrong.")
         )
-    ratio = cell.tidy(internal(claimed) / internal(true))
-    if same(cell, ratio, -S.One):
+    ratio = facts.tidy(internal(claimed) / internal(true))
+    if same(facts, ratio, -S.One):
         return say("It has the wrong sign.")
-    point = dict.fromkeys(ratio.free_symbols, S.Half) | (point_in(cell.domain) or {})
+    point = dict.fromkeys(ratio.free_symbols, S.Half) | (point_in(facts.domain) or {})
     above, sign = (sign_at(internal(ratio) - n, point) for n in (1, 0))
     if size(ratio) > _LONGEST_FACTOR:
         return say(
@@ -48,50 +48,52 @@ def by_a_factor(cell: Cell, claimed: Expr, true: Expr) -> Prose:
         return say("It is off by a factor {}.", ratio)
     if above == 1:
         return say("It is too large by a factor {}.", ratio)
-    return say("It is too small by a factor {}.", cell.tidy(1 / internal(ratio)))
+    return say("It is too small by a factor {}.", facts.tidy(1 / internal(ratio)))
 
 
-def whose_exponent(cell: Cell, claimed: Expr, besides: Expr) -> Prose:
+def whose_exponent(facts: RegimeFacts, claimed: Expr, besides: Expr) -> Prose:
     """Names another quantity that has the claimed exponent."""
-    for quantity in (cell.model.order_parameter, *cell.model.observables):
+    for quantity in (facts.model.order_parameter, *facts.model.observables):
         try:
-            if quantity != besides and same(cell, cell.exponent(quantity), claimed):
+            if quantity != besides and same(facts, facts.exponent(quantity), claimed):
                 return say("This is {}'s exponent.", quantity)
         except (Refusal, Split, Missing):
             continue
     return ()
 
 
-def between_exponents(cell: Cell, claimed: Expr, true: Expr, subject: Expr | None) -> Prose:
-    if same(cell, claimed, -true):
+def between_exponents(facts: RegimeFacts, claimed: Expr, true: Expr, subject: Expr | None) -> Prose:
+    if same(facts, claimed, -true):
         return say("The exponent has the wrong sign: it is {}.", true)
-    other = whose_exponent(cell, claimed, subject) if subject is not None else ()
+    other = whose_exponent(facts, claimed, subject) if subject is not None else ()
     return other or say("The exponent is {}, not {}.", true, claimed)
 
 
-def between_laws(cell: Cell, claimed: Law, true: Law, x: Symbol, subject: Expr | None) -> Prose:
+def between_laws(
+    facts: RegimeFacts, claimed: Law, true: Law, x: Symbol, subject: Expr | None
+) -> Prose:
     """`subject` is the side that `true` is the law of, if that is on the stationary solution."""
-    if same_shape(cell, claimed, true) or 0 in (claimed.amplitude, true.amplitude):
-        return by_a_factor(cell, claimed.amplitude, true.amplitude)
+    if same_shape(facts, claimed, true) or 0 in (claimed.amplitude, true.amplitude):
+        return by_a_factor(facts, claimed.amplitude, true.amplitude)
     if (claimed.barrier == 0) != (true.barrier == 0):
         return say(
             "It vanishes faster than every power." if true.barrier != 0 else "It is a power law."
         )
     if not (
-        same(cell, claimed.barrier, true.barrier)
-        and same(cell, claimed.barrier_exponent, true.barrier_exponent)
+        same(facts, claimed.barrier, true.barrier)
+        and same(facts, claimed.barrier_exponent, true.barrier_exponent)
     ):
         return say(
             "The exponential factor is {}.",
             Law(S.One, S.Zero, S.Zero, true.barrier, true.barrier_exponent).shape(x),
         )
-    if true.barrier != 0 or same(cell, claimed.exponent, true.exponent):
+    if true.barrier != 0 or same(facts, claimed.exponent, true.exponent):
         power, logs = (
-            cell.tidy(t - c)
+            facts.tidy(t - c)
             for t, c in (
                 (true.exponent, claimed.exponent),
                 (true.log_exponent, claimed.log_exponent),
             )
         )
         return say("It lacks a factor {}.", x**power * log_of_inverse(x) ** logs)
-    return between_exponents(cell, claimed.exponent, true.exponent, subject)
+    return between_exponents(facts, claimed.exponent, true.exponent, subject)

@@ -10,7 +10,7 @@ from asymptote.algebra.placeholders import unwrapped
 from asymptote.algebra.polynomials import normal
 from asymptote.claims.diagnosis import between_exponents, by_a_factor, same
 from asymptote.claims.probe import Probe, shown
-from asymptote.claims.regime_facts import Cell
+from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.results import Finding, Formula, Method, Witness
 from asymptote.claims.rounding import within_rounding
 from asymptote.errors import Refusal
@@ -23,67 +23,69 @@ from asymptote.verification.points import point_in, spread_over
 _BITS = 70  # to which an identity must hold on the solution
 
 
-def method_for(cell: Cell, first: Expr, second: Expr) -> Method:
+def method_for(facts: RegimeFacts, first: Expr, second: Expr) -> Method:
     """Whether two formulas that agree at generic points also cancel by algebra."""
     try:
-        ratio = S.One if first == second else cell.tidy(internal(first) / internal(second))
+        ratio = S.One if first == second else facts.tidy(internal(first) / internal(second))
         return (
             "symbolically"
-            if ratio == 1 or cell.tidy(internal(first) - internal(second)) == 0
+            if ratio == 1 or facts.tidy(internal(first) - internal(second)) == 0
             else "numerically"
         )
     except Refusal:
         return "numerically"
 
 
-def _value(cell: Cell, expr: Expr) -> Expr:
-    value = cell.constants(cell.setting.stationary(expr))
+def _value(facts: RegimeFacts, expr: Expr) -> Expr:
+    value = facts.constants(facts.setting.stationary(expr))
     if value.has(S.NaN):
         raise Refusal("the formula is not defined here")
-    return value if value.is_infinite else cell.integrator.prepared(value, set())
+    return value if value.is_infinite else facts.integrator.prepared(value, set())
 
 
-def constants(cell: Cell, left: Side, right: Side, relation: str) -> Finding:
+def constants(facts: RegimeFacts, left: Side, right: Side, operator: str) -> Finding:
     """With no limit, ≃ can only mean =, and ∼ that the ratio is free of the right side."""
-    true, claimed = _value(cell, left.expr), _value(cell, right.expr)
+    true, claimed = _value(facts, left.expr), _value(facts, right.expr)
     if true.is_infinite or claimed.is_infinite:
         if true == claimed:
             return Finding("confirmed", method="symbolically")
-    elif same(cell, true, claimed):
-        return Finding("confirmed", method=method_for(cell, true, claimed))
+    elif same(facts, true, claimed):
+        return Finding("confirmed", method=method_for(facts, true, claimed))
     elif within_rounding(
-        cell, [left.printed, right.printed], lambda a, b: [_value(cell, a) - _value(cell, b)]
+        facts, [left.printed, right.printed], lambda a, b: [_value(facts, a) - _value(facts, b)]
     ):
         return Finding("confirmed", say("It is right to its printed digits."), "numerically")
-    elif relation == "~" and right.expr.free_symbols:
-        ratio = cell.tidy(true / claimed)
+    elif operator == "~" and right.expr.free_symbols:
+        ratio = facts.tidy(true / claimed)
         if ratio == 0 or ratio.free_symbols & unwrapped(claimed).free_symbols:
             raise Refusal(
                 "the sides are not proportional, and no limit is stated in which they might be"
             )
         return Finding("confirmed", method="symbolically", constant=ratio)
-    true, claimed = (v if v.is_infinite else cell.tidy(v) for v in (true, claimed))
-    quantity = cell.setting.exponents.get(left.expr)
+    true, claimed = (v if v.is_infinite else facts.tidy(v) for v in (true, claimed))
+    quantity = facts.setting.exponents.get(left.expr)
     if quantity is not None and not claimed.is_infinite:
-        says = between_exponents(cell, claimed, true, quantity)
+        says = between_exponents(facts, claimed, true, quantity)
     elif claimed is S.ComplexInfinity:
         says = say("The formula is infinite here.")
     else:
-        says = () if right.expr.is_Rational and true.is_number else by_a_factor(cell, claimed, true)
-    witness = partial(_constants_differ, cell, left.expr, right.expr, true, claimed)
+        says = (
+            () if right.expr.is_Rational and true.is_number else by_a_factor(facts, claimed, true)
+        )
+    witness = partial(_constants_differ, facts, left.expr, right.expr, true, claimed)
     return Finding(
         "refuted", says, derived=Formula((left.expr, true), ("=",)), seek_witness=witness
     )
 
 
 def _constants_differ(
-    cell: Cell, left: Expr, right: Expr, true: Expr, claimed: Expr
+    facts: RegimeFacts, left: Expr, right: Expr, true: Expr, claimed: Expr
 ) -> Witness | None:
     """The threshold and the exponents are measured here, and the averages taken by quadrature."""
-    point = point_in(cell.domain)
+    point = point_in(facts.domain)
     if point is None:
         return None
-    probe, setting = Probe(cell, point), cell.setting
+    probe, setting = Probe(facts, point), facts.setting
     where = probe.where([left, right], False)
     if true.is_infinite:
         return Witness(where, say("the integrand's tail is not integrable."))
@@ -107,18 +109,18 @@ def _constants_differ(
     return Witness(where, say("quadrature gives {}", shown(value, digits)) + stated + say("."))
 
 
-def on_the_solution(cell: Cell, left: Expr, right: Expr) -> Finding:
+def on_the_solution(facts: RegimeFacts, left: Expr, right: Expr) -> Finding:
     """An identity that needs the self-consistency equation is tested on solutions of it."""
-    setting = cell.setting
+    setting = facts.setting
     difference = setting.stationary(left - right)
     if not difference.has(sp.Integral, sp.Sum) and normal(difference) == 0:
         return Finding("confirmed", method="symbolically")
-    cell.resolved(difference)
+    facts.resolved(difference)
     tested = 0
-    for point in spread_over(cell.domain):
-        probe = Probe(cell, point)
+    for point in spread_over(facts.domain):
+        probe = Probe(facts, point)
         for log_order, control in probe.solutions(_BITS + 30):
-            where = probe.where([left, right], True) | {cell.model.control: shown(control, 10)}
+            where = probe.where([left, right], True) | {facts.model.control: shown(control, 10)}
             a = probe.equation.quantity(probe.formula(left), log_order, control, _BITS + 10)
             try:
                 b = probe.equation.quantity(probe.formula(right), log_order, control, _BITS + 10)

@@ -9,8 +9,8 @@ from sympy import Expr, S
 from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import RELATIONS
-from asymptote.claims.regime_facts import Cell, Missing
-from asymptote.claims.relations import Link
+from asymptote.claims.regime_facts import Missing, RegimeFacts
+from asymptote.claims.relations import Relation
 from asymptote.claims.results import Alternative, Claim, Finding, Formula, Method, worst
 from asymptote.claims.setting import Setting
 from asymptote.critical.derivation import domains_of
@@ -36,23 +36,23 @@ def _formula(branch: Branch) -> Formula:
     return Formula(sides, branch.relations, branch.conditions, limits, branch.otherwise)
 
 
-def _holds(cell: Cell, condition: Relational) -> bool:
-    """A condition that could not simply narrow the parameters, decided in one cell."""
-    setting, control = cell.setting, cell.model.control
+def _holds(facts: RegimeFacts, condition: Relational) -> bool:
+    """A condition that could not simply narrow the parameters, decided in one regime."""
+    setting, control = facts.setting, facts.model.control
     left, right = (setting.written_out(side) for side in condition.args)
     symbols = (left - right).free_symbols if not right.is_infinite else left.free_symbols
     if control in symbols and symbols <= {control, setting.threshold}:
         gap = (left - right).xreplace({setting.threshold: S.Zero})
         side = int(sp.sign(gap.diff(control))) * (
-            cell.onset.side if setting.threshold in symbols else 1
+            facts.onset.side if setting.threshold in symbols else 1
         )
         if side in RELATIONS[condition.rel_op] and gap.xreplace({control: S.Zero}) == 0:
             return True
-    elif symbols <= {*cell.model.parameters, setting.threshold, *setting.exponents}:
-        a, b = cell.constants(left), cell.constants(right)
-        if cell.model.degrees is None and right.is_infinite:
+    elif symbols <= {*facts.model.parameters, setting.threshold, *setting.exponents}:
+        a, b = facts.constants(left), facts.constants(right)
+        if facts.model.degrees is None and right.is_infinite:
             return 0 not in RELATIONS[condition.rel_op]
-        return (0 if a == b else cell.domain.sign(a - b)) in RELATIONS[condition.rel_op]
+        return (0 if a == b else facts.domain.sign(a - b)) in RELATIONS[condition.rel_op]
     elif (
         symbols & {DEGREE, *setting.quantities, *setting.free_variables}
         and right == 0
@@ -65,7 +65,7 @@ def _holds(cell: Cell, condition: Relational) -> bool:
 def _narrowed(
     setting: Setting, start: Domain, branch: Branch
 ) -> tuple[Domain | None, list[Relational]]:
-    """The region with the branch's plain conditions, and the conditions that are left."""
+    """The domain with the branch's plain conditions, and the conditions that are left."""
     domain: Domain | None = start
     left_over = []
     for condition in branch.conditions:
@@ -118,27 +118,25 @@ def _witnessed(findings: list[Finding]) -> list[Finding]:
 class _Judge:
     def __init__(self, setting: Setting, branch: Branch, siblings: Sequence[Branch]) -> None:
         self.setting, self.branch = setting, branch
-        self.rivals = [
-            b for b in siblings if b is not branch and not b.otherwise
-        ] * branch.otherwise
+        self.rivals = [b for b in siblings if branch.otherwise and not b.otherwise]
         self.base, start = domains_of(setting.model)
         self.start, self.left_over = _narrowed(setting, start, branch)
         self.holds_for: list[tuple[Relational, ...]] = []
 
-    def _in(self, link: Link, domain: Domain) -> Outcome:
-        cell = Cell(self.setting, domain)
+    def _in(self, relation: Relation, domain: Domain) -> Outcome:
+        facts = RegimeFacts(self.setting, domain)
         try:
-            if not all(_holds(cell, c) for c in self.left_over):
+            if not all(_holds(facts, c) for c in self.left_over):
                 return None
-            if any(all(_holds(cell, c) for c in rival.conditions) for rival in self.rivals):
+            if any(all(_holds(facts, c) for c in rival.conditions) for rival in self.rivals):
                 return None
         except Missing:
             return None
-        return link.judge(cell)
+        return relation.judge(facts)
 
-    def findings(self, link: Link) -> list[Finding]:
+    def findings(self, relation: Relation) -> list[Finding]:
         assert self.start is not None
-        explored = explore(self.start, partial(self._in, link))
+        explored = explore(self.start, partial(self._in, relation))
         cases = joined(self.start, explored, _agree)
         conditions = Conditions(self.base, [case.domain for case in explored])
         found = []
@@ -162,12 +160,10 @@ class _Judge:
         branch, setting = self.branch, self.setting
         if self.start is None:
             return None
-        triples = list(zip(branch.sides, branch.relations, branch.sides[1:], strict=False))[
-            branch.defines :
-        ]
+        triples = branch.assertions
         if setting.model.network is None:
-            links = [Link.between(setting, *triple, branch.limits) for triple in triples]
-            findings = [finding for link in links for finding in self.findings(link)]
+            relations = [Relation.between(setting, *triple, branch.limits) for triple in triples]
+            findings = [finding for relation in relations for finding in self.findings(relation)]
         else:
             from asymptote.claims.class_equalities import findings_on_network  # SciPy loads slowly
 

@@ -1,4 +1,4 @@
-"""The numbers that a verdict rests on, at one point of a cell. No expansion is used for them."""
+"""The numbers that a verdict rests on, at one point of a regime. They use no expansion."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ import sympy as sp
 from flint import arb, ctx
 from sympy import Expr, Symbol
 
-from asymptote.claims.regime_facts import Cell, Missing
+from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.critical.results import Law
 from asymptote.errors import Refusal
 from asymptote.numeric.balls import NumericalFailure, decimal
@@ -33,9 +33,9 @@ def shown(number: arb, digits: int = 6) -> Expr:
 class Probe:
     """`small` is the free variable that tends to zero; None follows the stationary solution."""
 
-    def __init__(self, cell: Cell, point: Point, small: Symbol | None = None) -> None:
-        self.cell, self.small, self.setting = cell, small, cell.setting
-        self.model = cell.model.with_sample_degrees().substituted(point)
+    def __init__(self, facts: RegimeFacts, point: Point, small: Symbol | None = None) -> None:
+        self.facts, self.small, self.setting = facts, small, facts.setting
+        self.model = facts.model.with_sample_degrees().substituted(point)
         assert self.model.degrees is not None
         free = [
             self.model.control,
@@ -44,16 +44,16 @@ class Probe:
         ]
         others = {s: sp.Rational(3 + i, 7 + 4 * i) for i, s in enumerate(free)}
         others[DEGREE] = sp.Min(self.model.degrees.low + 2, self.model.degrees.high)
-        allowed = next(cell.domain.samples.points(1), {})
+        allowed = next(facts.domain.samples.points(1), {})
         others |= {s: v for s, v in allowed.items() if s not in point}
         self.others, self.point = others, point
         self.equation = Equation(self.model, {**others, **point})
 
     def where(self, formulas: Sequence[Expr], on_solution: bool) -> Point:
         """The values that a reader needs to repeat the numbers."""
-        varying = {self.small, *([self.model.control, self.model.order_parameter] * on_solution)}
+        varying = {self.model.control, self.model.order_parameter} if on_solution else {self.small}
         used = set().union(*(self.setting.stationary(f).free_symbols for f in formulas)) - varying
-        values = {**self.cell.model.assumptions.values, **self.point}
+        values = {**self.facts.model.assumptions.values, **self.point}
         if (
             not on_solution
             and used <= {*values, *self.others}
@@ -64,13 +64,13 @@ class Probe:
 
     def formula(self, expr: Expr) -> Expr:
         """`expr` as the numerical side takes it."""
-        setting, cell = self.setting, self.cell
-        expr = substitute(expr, cell.model.observables)
-        named = {b: cell.exponent(q) for b, q in setting.exponents.items() if expr.has(b)}
+        setting, facts = self.setting, self.facts
+        expr = substitute(expr, facts.model.observables)
+        named = {b: facts.exponent(q) for b, q in setting.exponents.items() if expr.has(b)}
         if setting.distance is not None and expr.has(setting.distance):
-            named[setting.distance] = cell.onset.side * (self.model.control - cell.threshold)
+            named[setting.distance] = facts.onset.side * (self.model.control - facts.threshold)
         if setting.threshold is not None and expr.has(setting.threshold):
-            named[setting.threshold] = cell.threshold
+            named[setting.threshold] = facts.threshold
         return substitute(expr, named)
 
     def constant(self, expr: Expr, bits: int, moving: dict[str, arb] | None = None) -> arb:
@@ -82,13 +82,13 @@ class Probe:
         return Ladder(
             self.equation,
             quantities | {order.name: order},
-            self.cell.threshold,
-            self.cell.onset.side,
+            self.facts.threshold,
+            self.facts.onset.side,
         )
 
     @cached_property
     def shape(self) -> Shape:
-        return Shape(self.ladder([]), self.cell.law(self.model.order_parameter))
+        return Shape(self.ladder([]), self.facts.law(self.model.order_parameter))
 
     def at(self, formulas: Sequence[Expr], ell: float, bits: int) -> Numbers:
         """The formulas where the small quantity is about e^(−ell)."""
@@ -114,7 +114,7 @@ class Probe:
         if self.small is not None or self.shape.is_power:
             return []
         order = self.model.order_parameter
-        forms = {str(i): law for i, law in enumerate(laws)} | {order.name: self.cell.law(order)}
+        forms = {str(i): law for i, law in enumerate(laws)} | {order.name: self.facts.law(order)}
         fitted = Extrapolation(self.ladder(formulas), forms, bits)
         if fitted.noise > 8 - bits:
             raise NumericalFailure("the extrapolation does not settle")
@@ -129,20 +129,22 @@ class Probe:
 
     def _allows(self, control: arb) -> bool:
         at = {**self.others, **self.point, self.model.control: sp.Rational(float(control))}
-        return self.cell.domain.samples.admits(at)
+        return self.facts.domain.samples.admits(at)
 
     def solutions(self, bits: int) -> Iterator[tuple[arb, arb]]:
         """ln Θ and the control of stationary solutions, from near the threshold to far from it."""
         try:
             shape, ladder = self.shape, self.ladder([])
         except Missing:
-            own = float(self.others[self.model.control])
-            controls = [own, *(10 ** (n / 2) for n in range(-4, 4))] * self.setting.narrows_control
-            controls, place = controls or [0.5, 2, 9], -1
+            controls, place = [0.5, 2, 9], -1
+            if self.setting.narrows_control:
+                own = float(self.others[self.model.control])
+                controls = [own, *(10 ** (n / 2) for n in range(-4, 4))]
         else:
             for depth in (6, 3):
                 control = ladder.control(depth, bits, shape.ell(depth), 0.3)
-                yield from [(arb(-depth), control)] * self._allows(control)
+                if self._allows(control):
+                    yield arb(-depth), control
             controls = [float(f"{float(control) * n**ladder.side:.2g}") for n in (2, 12)]
             place = 0
         for control in filter(self._allows, map(arb, controls)):

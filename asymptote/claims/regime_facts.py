@@ -33,7 +33,7 @@ class Missing(Exception):
         self.says = says
 
 
-class Cell:
+class RegimeFacts:
     def __init__(self, setting: Setting, domain: Domain) -> None:
         self.setting, self.domain, self.model = setting, domain, setting.model
         self.tidy = Tidier(domain)

@@ -1,4 +1,4 @@
-"""One relation between two sides: what it asserts, and the verdict in one cell."""
+"""One relation between two sides: what it asserts, and the verdict in one regime."""
 
 from dataclasses import dataclass, replace
 
@@ -10,7 +10,7 @@ from asymptote.claims import exact
 from asymptote.claims.asymptotic import Limit, split_remainder
 from asymptote.claims.diagnosis import same
 from asymptote.claims.probe import Probe, shown
-from asymptote.claims.regime_facts import Cell, Missing
+from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.results import Finding, Formula, Witness
 from asymptote.claims.setting import Setting
 from asymptote.critical.balance import Onset
@@ -24,19 +24,19 @@ from asymptote.verification.points import point_in
 
 
 @dataclass(frozen=True)
-class Link:
+class Relation:
     """`left` is the side that is derived, and `right` what the author says of it."""
 
     left: Side
-    relation: str
+    operator: str
     right: Side
     limits: tuple[Approach, ...]
     as_written: Expr  # the left side, in the author's names
 
     @staticmethod
     def between(
-        setting: Setting, first: Side, relation: str, second: Side, limits: tuple[Approach, ...]
-    ) -> "Link":
+        setting: Setting, first: Side, operator: str, second: Side, limits: tuple[Approach, ...]
+    ) -> "Relation":
         def weight(side: Side) -> tuple[bool, ...]:
             expr = setting.written_out(side.expr)
             critical = expr in (setting.threshold, *setting.exponents)
@@ -48,7 +48,7 @@ class Link:
             Side(setting.written_out(s.expr), setting.written_out(s.printed))
             for s in (first, second)
         )
-        return Link(left, "=" if relation == ":=" else relation, right, limits, first.expr)
+        return Relation(left, "=" if operator == ":=" else operator, right, limits, first.expr)
 
     def _free_limit(self, setting: Setting, both: Expr) -> tuple[Symbol, Expr] | None:
         """The free variable that tends to a limit, and its value in terms of a small positive x."""
@@ -82,22 +82,22 @@ class Link:
             return order, order
         return None
 
-    def _check_limits(self, cell: Cell) -> None:
+    def _check_limits(self, facts: RegimeFacts) -> None:
         """On the stationary solution, the only limit that is derived is the threshold."""
-        setting, control = cell.setting, cell.model.control
-        if setting.small == control and cell.onset.value != 0:
+        setting, control = facts.setting, facts.model.control
+        if setting.small == control and facts.onset.value != 0:
             raise Refusal(f"{control} -> 0 is not the approach to the threshold here")
         for limit in self.limits:
             quantity, target = (setting.written_out(e) for e in (limit.quantity, limit.target))
             if quantity == control and not target.is_infinite:
-                side = {"+": 1, "-": -1}.get(limit.side, cell.onset.side)
-                fits = side == cell.onset.side and same(
-                    cell, cell.constants(target), cell.threshold
+                side = {"+": 1, "-": -1}.get(limit.side, facts.onset.side)
+                fits = side == facts.onset.side and same(
+                    facts, facts.constants(target), facts.threshold
                 )
             else:
-                rest = cell.law(quantity - target) if not target.is_infinite else None
+                rest = facts.law(quantity - target) if not target.is_infinite else None
                 fits = rest is not None and (
-                    rest.barrier != 0 or cell.domain.sign(rest.exponent) > 0
+                    rest.barrier != 0 or facts.domain.sign(rest.exponent) > 0
                 )
             if not fits:
                 raise Refusal(
@@ -109,16 +109,16 @@ class Link:
     def _symbols(self) -> set[Symbol]:
         return sp.Tuple(self.left.expr, self.right.expr).free_symbols
 
-    def _check_other_limits(self, cell: Cell) -> None:
+    def _check_other_limits(self, facts: RegimeFacts) -> None:
         """Where no branch leaves zero, a law is wrong only if it speaks of one that does."""
-        setting, control = cell.setting, cell.model.control
+        setting, control = facts.setting, facts.model.control
         if setting.narrows_control:
             raise Refusal(f"no continuous transition lies where {control} is assumed to be")
         if self._symbols & {setting.threshold, setting.distance, *setting.exponents}:
             return
         claimed = split_remainder(self.right.expr)[0]
-        if not claimed.has(*setting.quantities) and (point := point_in(cell.domain)) is not None:
-            probe = Probe(cell, point)
+        if not claimed.has(*setting.quantities) and (point := point_in(facts.domain)) is not None:
+            probe = Probe(facts, point)
             near, far = (
                 probe.constant(claimed, 20, {control.name: arb(2) ** n}) for n in (-40, -20)
             )
@@ -126,19 +126,19 @@ class Link:
                 return
         raise Refusal("there is no continuous transition here, and no other limit is derived")
 
-    def judge(self, cell: Cell) -> Finding:
+    def judge(self, facts: RegimeFacts) -> Finding:
         try:
-            finding = self._judge(cell)
+            finding = self._judge(facts)
         except Missing as missing:
-            self._check_other_limits(cell)
+            self._check_other_limits(facts)
             return Finding(
-                "refuted", missing.says, seek_witness=lambda: _some_solution(cell), is_slow=True
+                "refuted", missing.says, seek_witness=lambda: _some_solution(facts), is_slow=True
             )
-        if cell.setting.threshold in self._symbols and isinstance(cell.outcome, Onset):
+        if facts.setting.threshold in self._symbols and isinstance(facts.outcome, Onset):
             note = say(
                 " The transition is discontinuous, and {} is read as the point where the trivial "
                 "solution loses stability, not as the fold.",
-                cell.setting.threshold,
+                facts.setting.threshold,
             )
             finding = replace(finding, says=finding.says + note)
         if finding.derived is not None and finding.derived.sides[0] == self.left.expr:
@@ -146,32 +146,32 @@ class Link:
             return replace(finding, derived=Formula(sides, finding.derived.relations))
         return finding
 
-    def _judge(self, cell: Cell) -> Finding:
-        setting, left, right = cell.setting, self.left, self.right
+    def _judge(self, facts: RegimeFacts) -> Finding:
+        setting, left, right = facts.setting, self.left, self.right
         both = sp.Tuple(left.expr, right.expr)
         has_remainder = both.has(BigO)
         free = self._free_limit(setting, both)
-        if free is not None and (has_remainder or self.relation != "="):
-            return self._in_a_variable(cell, *free)
+        if free is not None and (has_remainder or self.operator != "="):
+            return self._in_a_variable(facts, *free)
         on_solution = both.free_symbols & {*setting.quantities, setting.distance}
-        tending = cell.model.control in both.free_symbols and (
-            has_remainder or self.relation != "="
+        tending = facts.model.control in both.free_symbols and (
+            has_remainder or self.operator != "="
         )
         if not (on_solution or tending):
             if has_remainder:
                 raise Refusal(
                     "nothing is said to be small; name it with --small, or write the limit"
                 )
-            if self.limits and self.relation == "=" and free is None:
-                self._check_limits(cell)
-            return exact.constants(cell, left, right, self.relation)
-        self._check_limits(cell)
-        limit = Limit(cell, None)
+            if self.limits and self.operator == "=" and free is None:
+                self._check_limits(facts)
+            return exact.constants(facts, left, right, self.operator)
+        self._check_limits(facts)
+        limit = Limit(facts, None)
         if has_remainder:
             return limit.remainder(left.expr, right.expr)
-        if self.relation != "=" or self.limits:
-            return limit.ratio(left, right, "~" if self.relation == "~" else "≃")
-        finding = exact.on_the_solution(cell, left.expr, right.expr)
+        if self.operator != "=" or self.limits:
+            return limit.ratio(left, right, "~" if self.operator == "~" else "≃")
+        finding = exact.on_the_solution(facts, left.expr, right.expr)
         if finding.verdict == "refuted":
             try:
                 leading = limit.ratio(left, right, "≃")
@@ -187,30 +187,27 @@ class Link:
             )
         return finding
 
-    def _in_a_variable(self, cell: Cell, x: Symbol, value: Expr) -> Finding:
-        if x in cell.domain.parameters or value != x:
+    def _in_a_variable(self, facts: RegimeFacts, x: Symbol, value: Expr) -> Finding:
+        if x in facts.domain.parameters or value != x:
             raise Refusal(
                 f"only the limit of a variable that tends to zero is derived, and {x} is not one"
             )
-        limit = Limit(cell, x)
+        limit = Limit(facts, x)
         if self.left.expr.has(BigO) or self.right.expr.has(BigO):
             return limit.remainder(self.left.expr, self.right.expr)
-        return limit.ratio(self.left, self.right, self.relation)
+        return limit.ratio(self.left, self.right, self.operator)
 
 
-def _some_solution(cell: Cell) -> Witness | None:
-    point = point_in(cell.domain)
+def _some_solution(facts: RegimeFacts) -> Witness | None:
+    point = point_in(facts.domain)
     if point is None:
         return None
-    probe, model = Probe(cell, point), cell.model
+    probe, model = Probe(facts, point), facts.model
     try:
-        control = probe.constant(
-            cell.threshold * (1 + cell.onset.side * S(10) ** -3)
-            + int(cell.threshold == 0) * S(10) ** -2,
-            60,
-        ).mid()
+        beyond = facts.threshold * (1 + facts.onset.side * S(10) ** -3)
     except Missing:
-        control = probe.constant(S(10) ** -2, 60).mid()
+        beyond = S.Zero
+    control = probe.constant(S(10) ** -2 if beyond == 0 else beyond, 60).mid()
     found = Branches(probe.equation, control, 128).solutions(20)
     where = probe.where([], True) | {model.control: shown(control, 6)}
     if not found:

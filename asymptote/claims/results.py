@@ -43,7 +43,7 @@ class Witness:
 
 @dataclass(frozen=True)
 class Finding:
-    """The verdict on one link of a chain, where the conditions hold.
+    """The verdict on one relation of a chain, where the conditions hold.
 
     `constant` is the ratio of the sides in a claim with ∼. A refutation has the `derived`
     formula, and `says` what differs.

@@ -5,7 +5,7 @@ from itertools import product
 
 from sympy import Expr, S
 
-from asymptote.claims.regime_facts import Cell
+from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.parameters.tidy import internal
 from asymptote.syntax.latex import Rounded, unrounded
 
@@ -13,12 +13,12 @@ _MOST_DECIMALS = 4
 
 
 def within_rounding(
-    cell: Cell, printed: Sequence[Expr], gaps: Callable[..., Sequence[Expr]]
+    facts: RegimeFacts, printed: Sequence[Expr], gaps: Callable[..., Sequence[Expr]]
 ) -> bool:
     """Whether each gap between the sides vanishes for some values that round to the decimals.
 
     The gaps are taken at the corners of the box of those values, and each must be of both signs
-    there, throughout the cell.
+    there, throughout the regime.
     """
     decimals = list({d: None for side in printed for d in side.atoms(Rounded)})
     if not 0 < len(decimals) <= _MOST_DECIMALS:
@@ -28,7 +28,7 @@ def within_rounding(
         for shifts in product((-1, 1), repeat=len(decimals))
     ]
     for values in zip(*corners, strict=True):
-        seen = [cell.domain.samples.seen_signs(internal(S(value)), 16) for value in values]
+        seen = [facts.domain.samples.seen_signs(internal(S(value)), 16) for value in values]
         if not (any(s and -1 not in s for s in seen) and any(s and 1 not in s for s in seen)):
             return False
     return True

@@ -65,7 +65,7 @@ class Setting:
             raise InputError(
                 f"{statement.place}: a definition must have one meaning; add brackets. {choices}"
             )
-        head, value = (side.expr for side in statement.readings[0].branches[0].sides[:2])
+        head, value = (side.expr for side in statement.first_branch.sides[:2])
         meanings = (
             {**self.meanings, head: self.written_out(value)} if head.is_Symbol else self.meanings
         )

@@ -11,12 +11,12 @@ from asymptote.syntax.functions import BINDERS, CONSTANTS, DEGREE, avg
 from asymptote.syntax.latex import calls
 from asymptote.syntax.latex.choices import Chooser
 from asymptote.syntax.latex.grammar import Node, kind, lone, place
-from asymptote.syntax.latex.scopes import WEIGHT, Product, at
+from asymptote.syntax.latex.scopes import WEIGHT, Product, at, check_group
 from asymptote.syntax.latex.statements import BigO, Rounded, Vocabulary
 from asymptote.syntax.plain import number, suggestion
 
 
-@dataclass(frozen=True)
+@dataclass
 class Meaning:
     """Reads nodes where the names in `bound` are variables of averages, integrals or sums.
 
@@ -108,7 +108,7 @@ class Meaning:
                 terms.append(BigO())
             else:
                 if sign < 0 and kind(lone(child)) == "group":
-                    Product.check_group(lone(child))
+                    check_group(lone(child))
                 term = self(child)
                 # Remainders have no sign, and must not cancel.
                 terms.append(term if isinstance(term, BigO) else sign * term)
@@ -160,12 +160,12 @@ class Meaning:
     def _power(self, node: Any) -> Expr:
         base, exponent = node.children
         if kind(base) == "group":
-            Product.check_group(base, raised=True)
+            check_group(base, raised=True)
         return calls.power(self(base), self(exponent))
 
     def _factorial(self, node: Any) -> Expr:
         if kind(node.children[0]) == "group":
-            Product.check_group(node.children[0], raised=True)
+            check_group(node.children[0], raised=True)
         return calls.built_in("factorial", [self(node.children[0])])
 
     def _call(self, node: Any) -> Expr:

@@ -6,23 +6,36 @@ Juxtaposition binds tighter than a slash or a logarithm, as in the physics journ
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import sympy as sp
-from sympy import Expr, S
+from sympy import Expr, S, Symbol
 
 from asymptote.errors import InputError
 from asymptote.syntax.functions import DEGREE, FUNCTIONS, avg
 from asymptote.syntax.latex import calls
+from asymptote.syntax.latex.choices import Chooser
 from asymptote.syntax.latex.commands import TRIGONOMETRIC
 from asymptote.syntax.latex.grammar import Node, kind, lone, place, tokens_of
 from asymptote.syntax.latex.source import ClaimError, fault
 
-if TYPE_CHECKING:
-    from asymptote.syntax.latex.meaning import Meaning
-
 _STOPS = ("TIMES", "SLASH", "big", "DIFFERENTIAL")
 WEIGHT = sp.Dummy("P")
+
+
+class Scope(Protocol):
+    """Reads single nodes, where some names are bound."""
+
+    chooser: Chooser
+    averaged: str | None
+
+    def __call__(self, node: Node) -> Expr: ...
+
+    def knows(self, name: str) -> bool: ...
+
+    def variable(self, name: str) -> Symbol: ...
+
+    def binding(self, name: str, differential: Node | None, unlimited: bool) -> "Scope": ...
 
 
 @contextmanager
@@ -58,19 +71,19 @@ def _is_integer(node: Node) -> bool:
     return kind(lone(node)) == "NUMBER" and str(lone(node)).isdigit()
 
 
+def check_group(group: Any, raised: bool = False) -> None:
+    """{a+b}c prints as a+bc, so what is meant and what is published may differ."""
+    terms = group.children[1].children
+    if len(terms) > 1 or raised and len(terms[0].children) > 1:
+        raise fault(place(group), "braces do not print; use round brackets, or remove them")
+
+
 class Product:
-    def __init__(self, meaning: "Meaning", items: Sequence[Any]) -> None:
+    def __init__(self, meaning: Scope, items: Sequence[Any]) -> None:
         self.meaning, self.chooser, self.items = meaning, meaning.chooser, list(items)
 
     def kind(self, i: int) -> str:
         return kind(self.items[i]) if i < len(self.items) else "end"
-
-    @staticmethod
-    def check_group(group: Any, raised: bool = False) -> None:
-        """{a+b}c prints as a+bc, so what is meant and what is published may differ."""
-        terms = group.children[1].children
-        if len(terms) > 1 or raised and len(terms[0].children) > 1:
-            raise fault(place(group), "braces do not print; use round brackets, or remove them")
 
     def value(self) -> Expr:
         factors: list[Expr] = []
@@ -111,7 +124,7 @@ class Product:
             if self.kind(i) == "big":
                 return self.big(i)
         if self.kind(i) == "group" and len(self.items) > 1:
-            self.check_group(item)
+            check_group(item)
         if self.kind(i) == "NUMBER":
             self.check_number(i)
         if self.kind(i) == "NAME" and self.kind(i + 1) == "bracket":

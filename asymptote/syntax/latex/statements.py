@@ -25,7 +25,7 @@ class Vocabulary:
 
     def extended(self, statement: "Statement") -> "Vocabulary":
         """With the name that the statement defines, if any. A function brings its variables."""
-        branch = statement.readings[0].branches[0]
+        branch = statement.first_branch
         if not branch.defines:
             return self
         head, value = (side.expr for side in branch.sides[:2])
@@ -102,6 +102,12 @@ class Branch:
     limits: tuple[Approach, ...] = ()
     defines: bool = False  # the first side is a new name, and the second its meaning
 
+    @property
+    def assertions(self) -> list[tuple[Side, str, Side]]:
+        """Each relation of the chain with its two sides, but for a definition."""
+        triples = list(zip(self.sides, self.relations, self.sides[1:], strict=False))
+        return triples[1:] if self.defines else triples
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -118,3 +124,7 @@ class Statement:
     readings: tuple[Reading, ...]
     source: str
     place: str
+
+    @property
+    def first_branch(self) -> Branch:
+        return self.readings[0].branches[0]
