@@ -72,11 +72,15 @@ def load(
     ends: tuple[int, int] | None = None,
     layout: str | None = None,
     undirected: bool = False,
+    weight: int | None = None,
+    edges: str | None = None,
+    nodes: int | None = None,
+    decimal: str | None = None,
 ) -> Model:
     """The model in a file, or a shipped one, with values set and assumptions added.
 
     `degrees` (a file, a sequence or a histogram) or a `network` (a file, a NetworkX graph or a
-    sparse matrix) at a `level` replaces its degrees. The last four settle an ambiguous source.
+    sparse matrix) at a `level` replaces its degrees. The others settle an ambiguous source.
     """
     found = load_model(model)
     reading = {
@@ -84,6 +88,10 @@ def load(
         "ends": ends,
         "layout": layout,
         "undirected": undirected or None,
+        "weight": weight,
+        "edges": edges,
+        "nodes": nodes,
+        "decimal": decimal,
     }
     if any(x is not None for x in (degrees, network, level, *reading.values())):
         from asymptote.model.levels import placed

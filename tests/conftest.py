@@ -37,6 +37,16 @@ def cli(capsys, monkeypatch):
 
 
 @pytest.fixture
+def saved(tmp_path):
+    def save(data):
+        path = tmp_path / "data.txt"
+        path.write_bytes(data.encode() if isinstance(data, str) else data)
+        return path
+
+    return save
+
+
+@pytest.fixture
 def tex():
     """Skips the test where there is no TeX, except under CI, which installs it."""
     if find_tex() is None and not os.environ.get("CI"):

@@ -25,16 +25,6 @@ def rows(form, pairs=KARATE.edges):
     return "".join(form.format(*pair) + "\n" for pair in pairs)
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(data):
-        path = tmp_path / "data.txt"
-        path.write_bytes(data.encode() if isinstance(data, str) else data)
-        return path
-
-    return save
-
-
 KARATE_FILES = {
     "spaces": rows("{} {}"),
     "comments": "# one\n% two\n" + rows("{}\t{}\n# more"),

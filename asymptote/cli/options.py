@@ -75,6 +75,20 @@ Layout = Annotated[
 Undirected = Annotated[
     bool | None, typer.Option("--undirected", help="Ignore the directions of edges.")
 ]
+Weight = Annotated[
+    int | None, typer.Option("--weight", metavar="I", help="The column in which 0 means no edge.")
+]
+Edges = Annotated[
+    str | None,
+    typer.Option("--edges", metavar="all|nonzero|positive", help="Which weights make an edge."),
+]
+Nodes = Annotated[
+    int | None, typer.Option("--nodes", metavar="N", help="How many nodes, with isolated ones.")
+]
+Decimal = Annotated[
+    str | None,
+    typer.Option("--decimal", metavar="point|comma", help="The decimal mark in a file of degrees."),
+]
 
 
 _DATA = {
@@ -85,6 +99,10 @@ _DATA = {
     "ends": Ends,
     "layout": Layout,
     "undirected": Undirected,
+    "weight": Weight,
+    "edges": Edges,
+    "nodes": Nodes,
+    "decimal": Decimal,
 }
 
 

@@ -1,6 +1,7 @@
 """Puts a model on measured degrees, or on a graph at one of three levels of description."""
 
 from dataclasses import replace
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,46 +17,57 @@ from asymptote.model.links import Measured
 from asymptote.model.model import Model
 
 LEVELS = ("uncorrelated", "classes", "nodes")
-_READING = {"degrees": ("header", "layout"), "network": ("header", "ends", "undirected")}
+_CHOICES = {
+    "level": LEVELS,
+    "layout": ("list", "histogram"),
+    "edges": ("all", "nonzero", "positive"),
+    "decimal": ("point", "comma"),
+}
+_FOR_OBJECTS = {"degrees": ("layout",), "network": ("undirected", "edges")}
+_FOR_FILES = {
+    "degrees": ("header", "nodes", "decimal"),
+    "network": ("header", "nodes", "ends", "weight"),
+}
 
 
 def placed(model: Model, degrees: Any, network: Any, level: str | None, **reading: Any) -> Model:
     """`reading` has the options that settle an ambiguous file."""
-    given = [name for name, x in (("degrees", degrees), ("network", network)) if x is not None]
     reading = {name: value for name, value in reading.items() if value is not None}
-    if len(given) > 1:
+    if degrees is not None and network is not None:
         raise InputError("give either --degrees or --network")
-    if level not in (*LEVELS, None):
-        raise InputError(f"the level is one of {', '.join(LEVELS)}, not '{level}'")
-    if reading.get("layout") not in ("list", "histogram", None):
-        raise InputError(f"the layout is list or histogram, not '{reading['layout']}'")
-    source = degrees if network is None else network
-    allowed = _READING[given[0]] if given else ()
-    allowed = allowed if isinstance(source, str | PathLike) else allowed[-1:]
+    _check_values({"level": level, **reading})
+    kind, source = ("degrees", degrees) if network is None else ("network", network)
+    is_file = isinstance(source, str | PathLike)
+    allowed = () if source is None else _FOR_OBJECTS[kind] + (_FOR_FILES[kind] if is_file else ())
     if stray := [name for name in reading if name not in allowed]:
         raise InputError(f"--{stray[0]} does not apply to what is read here")
     if network is not None:
         if level is None:
             raise InputError(f"a network needs a --level: {', '.join(LEVELS)}")
-        if isinstance(network, str | PathLike):
-            return _on_graph(
-                model,
-                data.read_network(Path(network), columns=reading.pop("ends", None), **reading),
-                level,
-            )
-        return _on_graph(model, data.graph_of(network, **reading), level)
+        if is_file:
+            graph = data.read_network(Path(network), columns=reading.pop("ends", None), **reading)
+        else:
+            graph = data.graph_of(network, **reading)
+        return _on_graph(model, graph, level)
     if degrees is not None:
-        is_path = isinstance(degrees, str | PathLike)
-        found = (
-            data.read_degrees(Path(degrees), **reading)
-            if is_path
-            else data.histogram_of(degrees, **reading)
-        )
+        if is_file:
+            found = data.read_degrees(Path(degrees), **reading)
+        else:
+            found = data.histogram_of(degrees, **reading)
         table = Degrees.tabled((k, Rational(n.numerator, n.denominator)) for k, n in found.counts)
         model = model.on(table, None, found.notes)
     if level == "nodes" or (level == "classes" and model.network is None):
         raise InputError(f"the level '{level}' needs the links; give them with --network")
     return replace(model, network=None) if level == "uncorrelated" else model
+
+
+def _check_values(options: dict[str, Any]) -> None:
+    for name, choices in _CHOICES.items():
+        if options.get(name) not in (*choices, None):
+            raise InputError(f"--{name} is one of {', '.join(choices)}, not '{options[name]}'")
+    for name in ("weight", "nodes"):
+        if not isinstance(value := options.get(name, 1), Integral) or int(value) < 1:
+            raise InputError(f"--{name} is a whole number, 1 or more, not '{value}'")
 
 
 def _on_graph(model: Model, graph: data.Graph, level: str) -> Model:

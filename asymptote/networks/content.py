@@ -5,6 +5,7 @@ import io
 import re
 import zlib
 from pathlib import Path
+from unicodedata import normalize
 
 from asymptote.errors import InputError
 from asymptote.syntax.encodings import decoded
@@ -18,6 +19,8 @@ _ARCHIVES = {
     b"\x28\xb5\x2f\xfd": "packed with zstd",
 }
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(27, 32)])
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_VARIANTS = re.compile("[\u00a0\u2007\u2009\u202f\uff0e\uff10-\uff19]")  # of spaces and digits
 
 
 def read_content(path: Path) -> bytes:
@@ -34,6 +37,12 @@ def read_content(path: Path) -> bytes:
     if not data or data.isspace():
         raise InputError(f"{path}: the file is empty")
     return data
+
+
+def as_seen(text: str) -> str:
+    """One spelling for all those that look the same."""
+    text = _VARIANTS.sub(lambda match: normalize("NFKC", match[0]), _INVISIBLE.sub("", text))
+    return normalize("NFC", text)
 
 
 def _check_size(size: int, path: Path) -> None:
@@ -58,7 +67,7 @@ def _unpacked(path: Path) -> bytes:
 
 
 def _as_utf8(data: bytes, path: Path) -> bytes:
-    text = data if data.isascii() and b"\0" not in data else decoded(data, path).encode()
+    text = data if data.isascii() and b"\0" not in data else as_seen(decoded(data, path)).encode()
     if any(byte in text[:4096] for byte in _CONTROLS):
         raise InputError(f"{path}: this is not a text file; save it as UTF-8")
     return text

@@ -2,18 +2,25 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
 from asymptote.errors import InputError
 from asymptote.networks.content import read_content
+from asymptote.networks.declarations import declared_size, unnamed_nodes
+from asymptote.networks.edges import BROKEN_ID
 from asymptote.networks.histogram import Histogram, count_of, degree_of, tallied
-from asymptote.networks.table import MISSING, NUMBER, Row, Table, counted, whole, word
+from asymptote.networks.lookalikes import has_histogram_shape
+from asymptote.networks.numerals import GROUPED, MISSING, NUMBER, Decimal, plain_numbers, whole
+from asymptote.networks.table import Row, Table, counted
+from asymptote.networks.titles import names_a_partner, titled_ends, word
 
 Layout = Literal["list", "histogram"]
+Cells = list[tuple[int, str]]  # fields, each with its line
 
 _ROLES = {
     "cumulative": r".*(?:cdf|cumul).*|cum.*",
@@ -23,14 +30,24 @@ _ROLES = {
     "node": r"(?:node|vertex|user)(?:id|name|label|index)?|id|name|label|index|i|v|",
 }
 _TRAILING = re.compile(rb"(?:[^\n]*[,;]\n)++(?:[^\n]*[,;])?")  # every row ends in a separator
+_SUMMARY = re.compile(r"(?:grand)?totals?|sum|mean|average")
 _ASK = "give --layout histogram (degree, count) or --layout list (node, degree)"
+_EDGES = f"this looks like an edge list, which --network reads; if it is not, {_ASK}"
 
 
-def read_degrees(path: Path, header: bool | None = None, layout: Layout | None = None) -> Histogram:
+def read_degrees(
+    path: Path,
+    header: bool | None = None,
+    layout: Layout | None = None,
+    decimal: Decimal | None = None,
+    nodes: int | None = None,
+) -> Histogram:
     data = read_content(path)
     if (bare := data.strip()).startswith(b"[") and bare.endswith(b"]") and b"\n" not in bare:
         data = bare[1:-1]
     table = Table(path, re.sub(rb"(?m)[,;]+$", b"", data) if _TRAILING.fullmatch(data) else data)
+    if empty := re.search(rb'(?m)^""$', data):  # as pandas writes a missing value
+        raise table.error(data.count(b"\n", 0, empty.start()) + 1, "the degree is missing")
     rows = list(table.rows())
     notes: list[str] = []
     titles = _titles(table, header, notes) if rows else None
@@ -38,7 +55,15 @@ def read_degrees(path: Path, header: bool | None = None, layout: Layout | None =
         rows = rows[1:]
     if not rows:
         raise InputError(f"{path}: there are no degrees")
-    counts, kind = _counts(table, rows, titles, layout, notes)
+    if layout is None:
+        _refuse_titled_edges(table, titles or table.commented_titles()[1])
+    counts, kind = _counts(table, rows, titles, layout, decimal, notes)
+    if all(count.denominator == 1 for count in counts.values()):
+        named, edges = int(sum(counts.values())), int(sum(k * n for k, n in counts.items())) // 2
+        isolated = unnamed_nodes(table, declared_size(table), nodes, named, edges, notes)
+        counts[0] = counts.get(0, Fraction(0)) + isolated
+    elif nodes is not None:
+        raise InputError(f"{path}: --nodes goes with counts, and these are shares")
     return tallied(counts, kind, path.name, str(path), notes)
 
 
@@ -67,8 +92,29 @@ def _titles(table: Table, header: bool | None, notes: list[str]) -> list[str] | 
     return None
 
 
+def _refuse_titled_edges(table: Table, titles: list[str]) -> None:
+    partners = titled_ends(titles) or any(map(names_a_partner, titles[1:2]))
+    if partners and "degree" not in map(_role, titles):
+        raise table.error(table.head[0].line, _EDGES)
+
+
+def _plain(table: Table, cells: Cells, decimal: Decimal | None) -> Cells:
+    lines, fields = [line for line, _ in cells], [field for _, field in cells]
+    plain = plain_numbers(fields, decimal, lambda i: table.place(lines[i]))
+    return list(zip(lines, plain, strict=True))
+
+
+def _column(table: Table, rows: list[Row], column: int, decimal: Decimal | None) -> Cells:
+    return _plain(table, [(row.line, row.fields[column]) for row in rows], decimal)
+
+
 def _counts(
-    table: Table, rows: list[Row], titles: list[str] | None, layout: Layout | None, notes: list[str]
+    table: Table,
+    rows: list[Row],
+    titles: list[str] | None,
+    layout: Layout | None,
+    decimal: Decimal | None,
+    notes: list[str],
 ) -> tuple[dict[int, Fraction], str]:
     line, fields = rows[0]
     width = len(fields)
@@ -76,7 +122,9 @@ def _counts(
     one_row = len(rows) == 1 and len(roles) < 2 and layout != "histogram"
     if one_row and (width != 2 or layout == "list"):
         fields = fields if fields[-1] else fields[:-1]
-        return _listed(table, ((line, field) for field in fields)), "a row of degrees"
+        return _listed(
+            table, _plain(table, [(line, f) for f in fields], decimal)
+        ), "a row of degrees"
     for row in rows:
         if len(row.fields) != width:
             found = counted(len(row.fields), "field")
@@ -86,7 +134,7 @@ def _counts(
             raise table.error(line, "a histogram needs two columns, the degree and its count")
         if layout is None and roles and roles[0] in ("count", "node", "cumulative"):
             raise table.error(line, "the header does not call these degrees; see --layout list")
-        return _listed(table, ((row.line, row.fields[0]) for row in rows)), "a list of degrees"
+        return _listed(table, _column(table, rows, 0, decimal)), "a list of degrees"
     if len(roles) != width:
         roles = [None] * width
     if "cumulative" in roles and "count" not in roles:
@@ -101,19 +149,22 @@ def _counts(
     indexed = titles and width == 2 and word(titles[0]) in ("", "index") and not _counts_up(rows)
     if not layout and (indexed or roles == [None, "count"]):
         roles = [None, None]
-    decided = layout or _by_titles(table, line, roles) or _by_content(table, rows)
+    decided = layout or _by_titles(table, line, roles) or _by_content(table, rows, decimal)
     if decided == "list":
         column = roles.index("degree") if "degree" in roles else int(roles[1] != "node")
         if layout is None:
-            _refuse_repeats(table, rows, roles.index("node") if "node" in roles else 0, "node")
+            names = roles.index("node") if "node" in roles else 0
+            _refuse_repeats(table, rows, names, "node")
+            if _SUMMARY.fullmatch(word(name := rows[-1].fields[names])):
+                raise table.error(rows[-1].line, f"if '{name}' is a node, give --layout list")
             notes.append("Took each row for one node; --layout histogram overrides this.")
-        degrees = ((row.line, row.fields[column]) for row in rows)
+        degrees = _column(table, rows, column, decimal)
         return _listed(table, degrees), "a table of nodes and their degrees"
     if width > 2 and "count" not in roles:
         raise table.error(line, "no column is titled 'count'")
     column = roles.index("degree") if "degree" in roles else int(roles[0] == "count")
     other = 1 - column if width == 2 else roles.index("count")
-    counts = _paired(table, rows, column, other)
+    counts = _paired(table, *(_column(table, rows, i, decimal) for i in (column, other)))
     if layout is None:
         _refuse_cumulative(table, line, [counts[degree] for degree in sorted(counts)])
         notes.append("Took each row for a degree and its count; --layout list overrides this.")
@@ -136,24 +187,39 @@ def _by_titles(table: Table, line: int, roles: list[str | None]) -> Layout | Non
     return "histogram" if "count" in roles else None
 
 
-def _by_content(table: Table, rows: list[Row]) -> Layout:
+def _by_content(table: Table, rows: list[Row], decimal: Decimal | None) -> Layout:
     """A reading is ruled out if it gives some node as many neighbours as there are nodes."""
-    if not any(NUMBER.fullmatch(row.fields[0]) for row in rows):
+    keys = [row.fields[0] for row in rows]
+    if not any(form.fullmatch(key) for key in keys for form in (NUMBER, GROUPED, BROKEN_ID)):
         return "list"
-    seconds = [whole(row.fields[1]) for row in rows]
+    seconds = [whole(field) for _, field in _column(table, rows, 1, decimal)]
     values = [value for value in seconds if value is not None]
     if len(values) < len(rows):
         return "histogram"
-    firsts = [degree_of(row.fields[0], f"{table.path}, line {row.line}") for row in rows]
+    firsts = [degree_of(key, table.place(line)) for line, key in _column(table, rows, 0, decimal)]
     _refuse_repeats(table, rows, 0, "value")
     as_list = max(values) < len(rows)
     largest = max((k for k, n in zip(firsts, values, strict=True) if n), default=0)
     as_histogram = largest < sum(values)
+    if as_histogram and not as_list and _links_nodes(firsts, values):
+        raise table.error(rows[0].line, _EDGES)
     if min(values) < 0 or (as_histogram and not as_list and len(rows) > 1):
         return "histogram"
     if as_list and not as_histogram and len(rows) > 10:
         return "list"
     raise table.error(rows[0].line, f"the first column may hold degrees or node ids; {_ASK}")
+
+
+def _links_nodes(firsts: list[int], seconds: list[int]) -> bool:
+    """Whether the rows are as well the edges of a path, a tree or a matching."""
+    falling = seconds == sorted(seconds, reverse=True) and len(set(seconds)) > 1
+    if falling or any(a == b for a, b in zip(firsts, seconds, strict=True)):
+        return False
+    if has_histogram_shape(np.array(firsts), np.array(seconds)):
+        return False
+    ids = {*firsts, *seconds}
+    unbroken = len(ids) == max(ids) - min(ids) + 1
+    return unbroken or (len(ids) <= len(firsts) + 1 and len(set(seconds)) > 2)
 
 
 def _refuse_repeats(table: Table, rows: list[Row], column: int, noun: str) -> None:
@@ -175,24 +241,21 @@ def _refuse_cumulative(table: Table, line: int, shares: list[Fraction]) -> None:
         )
 
 
-def _listed(table: Table, fields: Iterable[tuple[int, str]]) -> dict[int, Fraction]:
+def _listed(table: Table, fields: Cells) -> dict[int, Fraction]:
     degrees: dict[str, int] = {}
     counts: Counter[int] = Counter()
     for line, field in fields:
         if field not in degrees:
-            degrees[field] = degree_of(field, f"{table.path}, line {line}")
+            degrees[field] = degree_of(field, table.place(line))
         counts[degrees[field]] += 1
     return {degree: Fraction(count) for degree, count in counts.items()}
 
 
-def _paired(table: Table, rows: list[Row], column: int, other: int) -> dict[int, Fraction]:
+def _paired(table: Table, degrees: Cells, shares: Cells) -> dict[int, Fraction]:
     counts: dict[int, Fraction] = {}
-    for line, fields in rows:
-        place = f"{table.path}, line {line}"
-        degree, count = degree_of(fields[column], place), fields[other]
+    for (line, field), (_, count) in zip(degrees, shares, strict=True):
+        degree = degree_of(field, table.place(line))
         if degree in counts:
             raise table.error(line, f"the degree {degree} is listed twice")
-        if table.delimiter == ";" and not re.fullmatch(r"[1-9]\d{0,2},\d{3}", count):
-            count = count.replace(",", ".")
-        counts[degree] = count_of(count, place)
+        counts[degree] = count_of(count, table.place(line))
     return counts

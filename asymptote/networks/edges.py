@@ -2,138 +2,171 @@
 
 import re
 from array import array
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from asymptote.errors import InputError
+from asymptote.networks import titles as titled
+from asymptote.networks.columns import Column, read_columns
+from asymptote.networks.declarations import (
+    Size,
+    declared_size,
+    direction_notes,
+    is_konect,
+    unnamed_nodes,
+)
 from asymptote.networks.graph import Pairs
-from asymptote.networks.lookalikes import OVERRIDE, refuse_matrix, refuse_unclear_columns
-from asymptote.networks.table import (
-    MISSING,
-    NUMBER,
-    SEVERAL_NUMBERS,
-    Row,
-    Table,
-    counted,
-    whole,
-    word,
-)
+from asymptote.networks.lookalikes import OVERRIDE, refuse_matrix, refuse_unclear_ends
+from asymptote.networks.numerals import GROUPED, MISSING, NUMBER, TWO_READINGS, whole
+from asymptote.networks.table import SEVERAL_NUMBERS, Row, Table, counted
+from asymptote.networks.weights import Edges, weighed_rows
 
-_KINDS = "node|vertex|id|name|label|user|gene|protein|author|person|actor|airport|station"
-_NODE = f"(?:{_KINDS})*"
-_PAIRS = ("12", "ab", "uv", "ij")
-_TAIL = re.compile(f"{_NODE}(?:source|src|from|origin|start|sender|tail|ego|parent){_NODE}")
-_HEAD = re.compile(
-    f"{_NODE}(?:target|tgt|trg|dst|dest|destination|to|end|receiver|recipient|head|alter|child)"
-    f"{_NODE}"
-)
-_NUMBERED = re.compile(f"(?=.{{3}}|[vx][12])(?:v|x|var|{_NODE})([12abuvij]){_NODE}")
-_MARKED = re.compile(r"(.*)([12abuvij])")
-_TIMES = {"start", "end"}
-_BROKEN_ID = re.compile(r"[(\[]?\d+[,;:)\]]|[(\[]\d+|\d+(?:[,;]\d+)+")
+BROKEN_ID = re.compile(r"[(\[]?\d+[,;:)\]]|[(\[]\d+|\d+(?:[,;]\d+)+")
+_ROUNDED_ID = re.compile(r"\d(?:[.,]\d{1,5})?E\+[1-9]\d")
 
 
-def edge_pairs(table: Table, header: bool | None, columns: tuple[int, int] | None) -> Pairs:
+class _Heading(NamedTuple):
+    """`first` is the first edge. `candidates` are the columns that may be ends, the ends first.
+
+    They are `certain` if titles name them, or if the user has `chosen` them.
+    """
+
+    first: Row
+    titles: Sequence[str]
+    candidates: Sequence[int]
+    certain: bool
+    chosen: bool = False
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        return self.candidates[0], self.candidates[1]
+
+
+def edge_pairs(
+    table: Table,
+    header: bool | None,
+    columns: tuple[int, int] | None,
+    weight: int | None,
+    edges: Edges | None,
+    nodes: int | None,
+) -> Pairs:
+    """`columns` and `weight` count from 1."""
     if columns is not None and (len(set(columns)) != 2 or min(columns) < 1):
         raise InputError(f"{table.path}: --ends takes two different numbers, counted from 1")
     if columns is None:
         refuse_matrix(table)
-    notes = _declarations(table)
+    notes = direction_notes(table)
+    heading = _heading(table, header, columns, notes)
+    first, ends = heading.first, heading.ends
+    values = read_columns(table, first, ends)
+    ids = [values[i].numbers for i in ends if i < len(values)]
+    if len(integers := [x for x in ids if x is not None and x.dtype.kind == "i"]) == 2:
+        named, tails, heads = _by_id(*integers)
+    else:
+        named, tails, heads = _by_name(table, heading, notes)
+    if not heading.certain:
+        _refuse_unclear(table, first, {i: values[i] for i in heading.candidates}, heading.titles)
+    size = declared_size(table)
+    if header is not False:
+        size = _size_line(table, header, tails, heads) or size
+    count = named + unnamed_nodes(table, size, nodes, named, len(tails), notes)
+
+    others = {i: column for i, column in enumerate(values) if i not in ends}
+    if others:
+        notes.append(
+            f"Took the ends from columns {ends[0] + 1} and {ends[1] + 1} of {len(values)}; "
+            "--ends picks others."
+        )
+    pairs = Pairs("an edge list", count, tails, heads, notes=notes)
+    return weighed_rows(pairs, table, first, others, heading.titles, weight and weight - 1, edges)
+
+
+def _heading(
+    table: Table, header: bool | None, columns: tuple[int, int] | None, notes: list[str]
+) -> _Heading:
     top = table.head[0]
-    titled = _titled_ends(table, top.fields, columns)
-    ends = (columns[0] - 1, columns[1] - 1) if columns else titled or (0, 1)
-    if not columns and not titled and len(top.fields) > 2 and not top.fields[0]:
-        ends = (1, 2)
-    has_header = header
-    if header is None:
-        if titled:
-            _refuse_titles_like_nodes(table, titled)
-        has_header = titled is not None or _words_above_numbers(table, ends)
+    given = (columns[0] - 1, columns[1] - 1) if columns else None
+    has_header = _has_header(table, given) if header is None else header
     shown = ", ".join(top.fields[:6])
     if has_header:
         notes.append(f"Took line {top.line} ({shown}) for a header; --no-header makes it an edge.")
+        if len(table.head) == 1:
+            raise table.error(top.line, "there are no edges below this header (see --no-header)")
+        first, titles, line = table.head[1], top.fields, top.line
+        if not given and len(first.fields) > max(len(titles), 2):
+            raise table.error(first.line, f"the row has more fields than the header; {OVERRIDE}")
+        if all(map(NUMBER.fullmatch, titles)):
+            titles = []
     else:
-        titled = None if columns else _commented_ends(table, notes)
-        ends = ends if columns else titled or (0, 1)
-        if header is None and not all(NUMBER.fullmatch(f) for f in _picked(top, ends)):
-            notes.append(f"Took line {top.line} ({shown}) for an edge; --header skips it.")
-    if has_header and len(table.head) == 1:
-        raise table.error(top.line, "there are no edges below this header (see --no-header)")
-    first = table.head[1] if has_header else top
-    width = len(first.fields)
-    if has_header and not columns and width > max(len(top.fields), 2):
-        raise table.error(first.line, f"the row has more fields than the header; {OVERRIDE}")
-    known = columns is not None or titled is not None
-    if width > 2 and not known and ends == (0, 1):
-        if has_header:
-            _refuse_paired_titles(table, top)
-        refuse_unclear_columns(table, first)
-
-    ragged = columns is not None or bool(known and table.delimiter)
-    found = table.columns(first, dict.fromkeys(ends, "i8")) if max(ends) < width else None
-    if found is not None and header is None and not has_header:
-        _refuse_size_line(table, *found)
-    nodes, tails, heads = _by_id(*found) if found else _by_name(table, first, ends, ragged, notes)
-    if width > 2:
-        notes.append(
-            f"Took the ends from columns {ends[0] + 1} and {ends[1] + 1} and ignored "
-            f"{counted(width - 2, 'other column')}, so every row is an edge whatever its weight; "
-            "--ends picks others."
-        )
-    return Pairs("an edge list", nodes, tails, heads, notes=notes)
+        first, (titles, line) = top, _titles_in_comments(table, notes)
+    ends = given or titled.titled_ends(titles)
+    if ends and not given and ends != (0, 1) and titled.may_be_times(titles, ends):
+        raise table.error(line, f"start and end may be nodes or times; {OVERRIDE}")
+    candidates = ends or _untitled_columns(table, line, titles, len(first.fields))
+    by_name = not all(map(NUMBER.fullmatch, _picked(top, candidates[:2])))
+    if header is None and not has_header and by_name:
+        notes.append(f"Took line {top.line} ({shown}) for an edge; --header skips it.")
+    # Two columns `start,end` are nodes. With two more beside them, the values have to show it.
+    if ends and not given and titled.may_be_times(titles, ends):
+        return _Heading(first, titles, range(max(len(first.fields), 2)), len(first.fields) < 4)
+    return _Heading(first, titles, candidates, ends is not None, given is not None)
 
 
-def _declarations(table: Table) -> list[str]:
-    """What the opening comments of KONECT and SNAP files say about the network."""
-    comments = table.opening_comments()
-    if comments and re.match(r"bip\s", comments[0]):
-        raise table.error(
-            1, "in a bipartite KONECT file one number stands for two nodes; give each its own id"
-        )
-    if any(re.match(r"asym\s|Directed graph", comment) for comment in comments):
-        return ["A comment calls the network directed, but an edge list is taken as undirected."]
-    return []
+def _has_header(table: Table, given: tuple[int, int] | None) -> bool:
+    top = table.head[0]
+    if ends := titled.titled_ends(top.fields):
+        _refuse_titles_like_nodes(table, ends)
+        return True
+    indexed = len(top.fields) > 2 and not top.fields[0]
+    return _words_above_numbers(table, given or ((1, 2) if indexed else (0, 1)))
 
 
-def _titled_ends(table: Table, fields: list[str], columns: object) -> tuple[int, int] | None:
-    """The two columns whose titles differ only as `source_id` and `target_id` do, say."""
-    words = [word(field) for field in fields]
-    pairs = [(words.index(a), words.index(b)) for a, b in ("uv", "ij") if {a, b} <= {*words}]
-    marks = {i: m for i, title in enumerate(words) if (m := _NUMBERED.fullmatch(title))}
-    tails = [i for i, title in enumerate(words) if _TAIL.fullmatch(title)]
-    heads = [i for i, title in enumerate(words) if _HEAD.fullmatch(title)]
-    pairs += [(i, j) for i in marks for j in marks if marks[i][1] + marks[j][1] in _PAIRS]
-    pairs += [(i, j) for i in tails for j in heads]
-
-    def doubt(pair: tuple[int, int]) -> tuple[bool, bool]:
-        kinds = [re.findall(_KINDS, words[i]) for i in pair]
-        return any(words[i] in _TIMES for i in pair), kinds[0] != kinds[1]
-
-    best = min(pairs, key=doubt, default=None)
-    if best and doubt(best)[0] and best != (0, 1) and not columns:
-        raise table.error(table.head[0].line, f"start and end may be nodes or times; {OVERRIDE}")
-    return best
-
-
-def _commented_ends(table: Table, notes: list[str]) -> tuple[int, int] | None:
-    """The ends as a comment just above the rows names them, as in `# t i j`."""
+def _titles_in_comments(table: Table, notes: list[str]) -> tuple[list[str], int]:
+    """As in `# t i j`, and their line. KONECT's columns have a fixed order."""
+    if is_konect(table):
+        return ["source", "target", "third", "time"], 1
     comment, titles = table.commented_titles()
-    found = _titled_ends(table, titles, None) if len(titles) > 2 else None
-    if found:
+    if not titles or not (titled.titled_ends(titles) or titled.are_known(titles)):
+        return [], table.head[0].line
+    if len(titles) > 2:
         notes.append(f"Took the comment '{comment}' for the titles of the columns.")
-    return found
+    return titles, table.opening_comments()[-1][0]
 
 
-def _refuse_paired_titles(table: Table, top: Row) -> None:
-    """As in `student1,class1,student2,class2`, where the first two columns are no pair."""
-    found = [_MARKED.fullmatch(word(title)) for title in top.fields]
-    marks = [(i, m[1], m[2]) for i, m in enumerate(found) if m]
-    pairs = [(i, j) for i, a, x in marks for j, b, y in marks if a == b and x + y in _PAIRS]
-    if pairs and (0, 1) not in pairs:
-        raise table.error(top.line, f"the titles pair other columns than 1 and 2; {OVERRIDE}")
+def _untitled_columns(table: Table, line: int, titles: Sequence[str], width: int) -> list[int]:
+    """The columns that no title shows to be an index, a time or a number of something."""
+    statistics = titled.statistic_columns(titles)
+    excluded = statistics | titled.time_columns(titles)
+    excluded |= {i for i, title in enumerate(titles) if titled.word(title) == "weight"}
+    if len(titles) > 2 and not titles[0]:
+        excluded.add(0)
+    left = [i for i in range(max(width, 2)) if i not in excluded]
+    if len(left) < 2 or statistics & {0, 1}:
+        kind = (
+            "degrees or counts, which --degrees reads" if statistics else "no two ends of an edge"
+        )
+        raise table.error(line, f"the titles ({', '.join(titles[:6])}) name {kind}; {OVERRIDE}")
+    pairs = titled.marked_pairs(titles)
+    if width > 2 and pairs and (left[0], left[1]) not in pairs:
+        raise table.error(
+            line, f"the titles pair other columns than {left[0] + 1} and {left[1] + 1}; {OVERRIDE}"
+        )
+    return left
 
 
-def _picked(row: Row, ends: tuple[int, int]) -> list[str]:
+def _refuse_unclear(
+    table: Table, first: Row, columns: dict[int, Column], titles: Sequence[str]
+) -> None:
+    refuse_unclear_ends(table, first, columns)
+    (i, one), (j, two) = list(columns.items())[:2]
+    passed_over = any(titles[k] for k in range(min(j, len(titles))) if k != i)
+    if passed_over and not one.shared(two) and (i, j) not in titled.marked_pairs(titles):
+        raise table.error(first.line, f"the titles do not show which are the ends; {OVERRIDE}")
+
+
+def _picked(row: Row, ends: Sequence[int]) -> list[str]:
     return [row.fields[i] for i in ends if i < len(row.fields)]
 
 
@@ -160,18 +193,32 @@ def _words_above_numbers(table: Table, ends: tuple[int, int]) -> bool:
     )
 
 
-def _refuse_size_line(table: Table, tails: np.ndarray, heads: np.ndarray) -> None:
+def _size_line(
+    table: Table, header: bool | None, tails: np.ndarray, heads: np.ndarray
+) -> Size | None:
+    """A first row that gives the numbers of nodes and of edges. Only --header says it does."""
     line, fields = table.head[0]
-    sizes = [whole(field) for field in fields]
-    if len(tails) < 3 or len(sizes) > 3 or sizes[-1] not in (len(tails) - 1, (len(tails) - 1) / 2):
-        return
-    largest = max(int(tails[1:].max()), int(heads[1:].max()))
-    if sizes[0] == sizes[-2] and sizes[0] in (largest, largest + 1):
-        raise table.error(
-            line,
-            "this may be the numbers of nodes and edges; give --header to skip the line or "
-            "--no-header to take it for an edge",
-        )
+    sizes = [size for field in fields if (size := whole(field)) is not None]
+    if len(sizes) != len(fields) or len(sizes) > 3 or (len(sizes) == 3 and sizes[0] != sizes[1]):
+        return None
+    if header and len(sizes) == 1:
+        return Size(line, sizes[0], None, formal=False)
+    below = slice(0 if header else 1, None)
+    rows = len(tails[below])
+    if rows < 2 or sizes[-1] not in (rows, rows / 2):
+        return None
+    if sizes[0] < len(np.union1d(tails[below], heads[below])):
+        return None
+    if header:
+        return Size(line, sizes[0], sizes[-1])
+    ids = (whole(field) or 0 for row in table.rows(line + 1) for field in row.fields[:2])
+    if sizes[0] < max(ids):
+        return None
+    raise table.error(
+        line,
+        "this may be the numbers of nodes and edges; give --header if it is, or "
+        "--no-header to take it for an edge",
+    )
 
 
 def _by_id(tails: np.ndarray, heads: np.ndarray) -> tuple[int, np.ndarray, np.ndarray]:
@@ -193,8 +240,11 @@ def _by_id(tails: np.ndarray, heads: np.ndarray) -> tuple[int, np.ndarray, np.nd
 
 
 def _by_name(
-    table: Table, first: Row, ends: tuple[int, int], ragged: bool, notes: list[str]
+    table: Table, heading: _Heading, notes: list[str]
 ) -> tuple[int, np.ndarray, np.ndarray]:
+    first, ends = heading.first, heading.ends
+    ragged = heading.chosen or bool(heading.certain and table.delimiter)
+    widest = max(len(heading.titles), len(first.fields))
     index: dict[str, int] = {}
     lines, listed = array("q"), array("i")
     width, needed = len(first.fields), max(ends) + 1
@@ -211,6 +261,12 @@ def _by_name(
                 f"the row has {len(fields)} fields and line {first.line} has {width}, as in an "
                 f"adjacency list or with spaces in names; {OVERRIDE}",
             )
+        if not heading.chosen and any(fields[widest:]):
+            raise table.error(
+                line,
+                "the row has more fields than there are titles, as with an unquoted comma in a "
+                f"name or a number; {OVERRIDE}",
+            )
         for end in ends:
             node = index.setdefault(fields[end], len(index))
             listed.append(node)
@@ -218,6 +274,8 @@ def _by_name(
                 lines.append(line)
     nodes = np.array(listed)
     ids = [whole(name) for name in index]
+    first_lines = dict(zip(index, lines, strict=True))
+    _refuse_formatted_ids(table, first_lines, ids)
     if None not in ids:
         ranks = {id_: rank for rank, id_ in enumerate(sorted({i for i in ids if i is not None}))}
         nodes = np.array([ranks[i] for i in ids if i is not None], dtype=np.int32)[nodes]
@@ -227,11 +285,25 @@ def _by_name(
             f"Skipped {counted(len(skipped), 'comment')} among the edges, first in line "
             f"{skipped[0]}; quote a name that begins with # or %."
         )
-    notes += _checked_names(table, dict(zip(index, lines, strict=True)))
+    notes += _checked_names(table, first_lines, heading.chosen)
     return len(index), nodes[::2], nodes[1::2]
 
 
-def _checked_names(table: Table, lines: dict[str, int]) -> list[str]:
+def _refuse_formatted_ids(table: Table, lines: dict[str, int], ids: list[int | None]) -> None:
+    """A spreadsheet's format can make two nodes one, or one node two."""
+    as_numbers = None not in ids
+    for (name, line), id_ in zip(lines.items(), ids, strict=True):
+        if _ROUNDED_ID.fullmatch(name):
+            raise table.error(line, f"'{name}' is an id that was rounded; save the ids as text")
+        digits = re.sub(r"\D", "", name) if GROUPED.fullmatch(name) else None
+        merges = as_numbers and TWO_READINGS.fullmatch(name) and str(id_) in lines
+        if merges or digits in lines:
+            raise table.error(
+                line, f"'{name}' may be the node {digits}; write ids without thousands marks"
+            )
+
+
+def _checked_names(table: Table, lines: dict[str, int], chosen: bool) -> list[str]:
     words = [name for name in lines if not NUMBER.fullmatch(name)]
     numbered = 2 * len(words) <= len(lines)
     for name in words:
@@ -239,12 +311,14 @@ def _checked_names(table: Table, lines: dict[str, int]) -> list[str]:
             raise table.error(lines[name], "an end of the edge is missing")
         if name[0] in "#%":
             cause = "begins like a comment, so the rows that begin with it would be lost"
-        elif SEVERAL_NUMBERS.fullmatch(name) or _BROKEN_ID.fullmatch(name):
+        elif SEVERAL_NUMBERS.fullmatch(name) or BROKEN_ID.fullmatch(name):
             cause = "is not a node; separate the two ends by one kind of delimiter only"
         elif name in ("->", "--", "<->", "{}"):
             cause = f"is not a node; {OVERRIDE}"
-        elif numbered and (_TAIL.fullmatch(word(name)) or _NUMBERED.fullmatch(word(name))):
+        elif numbered and titled.names_an_end(name):
             cause = "looks like a header among the edges"
+        elif 10 * len(words) < len(lines) and not chosen:
+            cause = f"stands among numbered nodes, as a total or a slip would; {OVERRIDE}"
         else:
             continue
         raise table.error(lines[name], f"'{name}' {cause}")

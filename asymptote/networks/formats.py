@@ -6,10 +6,11 @@ from pathlib import Path
 from asymptote.errors import InputError
 from asymptote.networks.content import read_content
 from asymptote.networks.edges import edge_pairs
-from asymptote.networks.graph import Graph, Pairs, simple_graph
+from asymptote.networks.graph import Graph, simple_graph
 from asymptote.networks.market import BANNER, market_pairs
 from asymptote.networks.markup import gml_pairs, graphml_pairs
 from asymptote.networks.table import Table
+from asymptote.networks.weights import Edges
 
 _OTHER_CONTENT = {
     "Pajek": rb"\*(?:vertices|network|edges|arcs)\b",
@@ -37,26 +38,35 @@ def read_network(
     header: bool | None = None,
     columns: tuple[int, int] | None = None,
     undirected: bool = False,
+    weight: int | None = None,
+    edges: Edges | None = None,
+    nodes: int | None = None,
 ) -> Graph:
-    """An edge list, Matrix Market, GML or GraphML file. `columns` count from 1."""
-    return simple_graph(_pairs(path, header, columns), path.name, str(path), undirected)
-
-
-def _pairs(path: Path, header: bool | None, columns: tuple[int, int] | None) -> Pairs:
+    """An edge list, Matrix Market, GML or GraphML file. `columns` and `weight` count from 1."""
     data = read_content(path)
     kind = _format(path, data[:65536])
-    if kind != "edge list" and (header is not None or columns is not None):
+    if kind != "edge list" and any(x is not None for x in (header, columns, weight, nodes)):
         raise InputError(
-            f"{path}: --header, --no-header and --ends are for edge lists, and this is {kind}"
+            f"{path}: --header, --no-header, --ends, --weight and --nodes are for edge lists, "
+            f"and this is {kind}"
         )
     if kind == "GML":
-        return gml_pairs(path, data)
-    if kind == "GraphML":
-        return graphml_pairs(path, data)
+        pairs = gml_pairs(path, data, edges)
+    elif kind == "GraphML":
+        pairs = graphml_pairs(path, data, edges)
+    elif kind == "Matrix Market":
+        pairs = market_pairs(_table(path, data), edges)
+    else:
+        pairs = edge_pairs(_table(path, data), header, columns, weight, edges, nodes)
+    del data
+    return simple_graph(pairs, path.name, str(path), undirected)
+
+
+def _table(path: Path, data: bytes) -> Table:
     table = Table(path, data)
     if not table.head:
         raise InputError(f"{path}: there are no edges")
-    return market_pairs(table) if kind == "Matrix Market" else edge_pairs(table, header, columns)
+    return table
 
 
 def _format(path: Path, head: bytes) -> str:

@@ -7,7 +7,9 @@ from fractions import Fraction
 from typing import Any
 
 from asymptote.errors import InputError
-from asymptote.networks.table import counted, number, whole
+from asymptote.networks.content import as_seen
+from asymptote.networks.numerals import number, whole
+from asymptote.networks.table import counted
 
 LARGEST_DEGREE = 10**12
 
@@ -43,6 +45,9 @@ def histogram_of(source: Any, layout: str | None = None) -> Histogram:
     if type(source).__name__.endswith("DegreeView"):  # NetworkX's G.degree
         source = [degree for _, degree in source]
     if isinstance(source, Mapping) and (layout == "list" if layout else _is_by_node(source, name)):
+        names = Counter(as_seen(key) for key in source if isinstance(key, str))
+        if twice := [key for key, count in names.items() if count > 1]:
+            raise InputError(f"{name}: the node {twice[0]} is there twice, in two spellings")
         source = source.values()
     if isinstance(source, Mapping):
         for key, value in source.items():

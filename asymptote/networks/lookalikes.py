@@ -1,9 +1,15 @@
 """Tables that could be parsed as edge lists but would give the wrong network."""
 
-from itertools import islice
+from itertools import combinations, islice
 
-from asymptote.networks.table import NUMBER, Row, Table
+import numpy as np
 
+from asymptote.networks.columns import Column
+from asymptote.networks.numerals import NUMBER
+from asymptote.networks.table import Row, Table
+
+_SOME = 0.1  # a share of common values that is no accident
+_MOST_COLUMNS = 8  # that are searched for a better pair of ends
 OVERRIDE = "if it is an edge list, name the columns of the two ends, as in --ends 1,2"
 
 
@@ -35,37 +41,154 @@ def _is_matrix(block: list[list[str]]) -> bool:
     )
 
 
-def refuse_unclear_columns(table: Table, first: Row) -> None:
-    """For three or more columns whose titles do not say which of them are the ends."""
-    rows = [row.fields for row in table.head if row.line >= first.line and len(row.fields) > 2]
-    one, two, three = ({row[i] for row in rows} for i in range(3))
-    if len(one) == len(rows) and _lists_neighbours(table, first):
-        cause = "this looks like an adjacency list, which is not read"
-    elif not one & two and _shared(two, three) > 1 / 3:
-        cause = "columns 2 and 3 share their values and column 1 does not"
-    elif len(rows) > 9 and _is_label(one, len(rows)) and _shared(two, three) > 1 / 4:
-        cause = "column 1 looks like a label or a counter, and columns 2 and 3 like nodes"
-    elif len(rows) > 9 and _shared(two, three) > max(1.5 * _shared(one, two), 1 / 3):
-        cause = "columns 2 and 3 share more of their values than columns 1 and 2"
-    elif (len(two) == 1 or not two & (one | three)) and len(two) < 4 < len(three) < 4 * len(
-        one & three
-    ):
-        cause = "columns 1 and 3 share their values and column 2 does not"
-    elif not any(map(NUMBER.fullmatch, one | three)) and (
+def has_histogram_shape(degrees: np.ndarray, counts: np.ndarray) -> bool:
+    """Each degree once, in order, and counts that fall away from a peak which is no node's id."""
+    if degrees[0] > degrees[-1]:
+        degrees, counts = degrees[::-1], counts[::-1]
+    if len(degrees) < 5 or not (np.diff(degrees) > 0).all() or min(degrees[0], *counts) < 0:
+        return False
+    peak = int(np.argmax(counts))
+    tail = counts[-max(len(counts) // 5, 1) :]
+    return bool(
+        4 * max(tail) <= counts[peak] > degrees[peak]
+        and counts[peak] not in degrees
+        and degrees[-1] < sum(counts)
+    )
+
+
+def refuse_unclear_ends(table: Table, first: Row, columns: dict[int, Column]) -> None:
+    """The first two of `columns` are to be the ends, and no title says that they are."""
+    if cause := _unlike_nodes(columns) or _other_layout(table, first, columns) or _rival(columns):
+        raise table.error(first.line, f"{cause}; {OVERRIDE}")
+
+
+def _unlike_nodes(columns: dict[int, Column]) -> str | None:
+    (i, one), (j, two) = list(columns.items())[:2]
+    for at, column, other in ((i, one, two), (j, two, one)):
+        if column.kind == "date":
+            return f"column {at + 1} holds dates or times"
+        if column.kind == "fraction" and other.kind != "fraction" and column.shared(other) < 1 / 4:
+            return f"column {at + 1} holds fractions, as of times or shares, and not nodes"
+    numeric = one.numbers is not None and two.numbers is not None
+    if numeric and len(one.values) < 10**5 and has_histogram_shape(one.values, two.values):
+        return "this looks like a histogram of degrees, which --degrees reads"
+    return None
+
+
+def _other_layout(table: Table, first: Row, columns: dict[int, Column]) -> str | None:
+    if list(columns)[:3] != [0, 1, 2]:
+        return None
+    one, three = set(columns[0].sample), set(columns[2].sample) - {""}
+    if len(one) == len(columns[0].sample) and _lists_neighbours(table, first):
+        return "this looks like an adjacency list, which is not read"
+    if columns[0].kind == columns[2].kind == "name" and (
         one & three or (table.delimiter is None and not three <= {"{}"})
     ):
-        cause = "the rows have more than two names (quote names that contain spaces)"
-    else:
-        return
-    raise table.error(first.line, f"{cause}; {OVERRIDE}")
+        return "the rows have more than two names (quote names that contain spaces)"
+    return None
 
 
-def _shared(first: set[str], second: set[str]) -> float:
-    return len(first & second) / (len(first | second) or 1)
+def _rival(columns: dict[int, Column]) -> str | None:
+    """Two other columns that are as likely to be the ends, as i and j are in `time i j`."""
+    indices = list(columns)[:_MOST_COLUMNS]
+    ends = indices[:2]
+    one, two = (columns[i] for i in ends)
+    for i, j in list(combinations(indices, 2))[1:]:
+        left, right = columns[i], columns[j]
+        if left.kind != right.kind or left.kind not in ("whole", "name"):
+            continue
+        if i not in ends:
+            likely = _pair_is_likely(one, two, left, right)
+        elif left is two:
+            likely = _column_is_likely(two, one, right)
+        else:  # a weight in the last place is common, and a time or a label in the middle is not
+            odd = len(two.distinct) < 4 or two.is_sorted or not _alike(one, two) or two.is_clock
+            likely = odd and _column_is_likely(one, two, right)
+        if likely:
+            return (
+                f"columns {i + 1} and {j + 1} look as much like the nodes as columns "
+                f"{ends[0] + 1} and {ends[1] + 1}, which may hold a time, a counter or a label"
+            )
+    return None
 
 
-def _is_label(values: set[str], rows: int) -> bool:
-    return len(values) == 1 or (len(values) == rows and {*map(str, range(1, rows))} <= values)
+def _column_is_likely(end: Column, partner: Column, rival: Column) -> bool:
+    """Whether `rival` may be the other end, in place of `partner`.
+
+    The two ends draw on the same values, and yet are seldom equal in one row.
+    """
+    own, shared = end.shared(partner), end.shared(rival)
+    loops, rival_loops = end.coincidences(partner), end.coincidences(rival)
+    many = len(end.values) > 9
+    counter = partner.is_sorted and partner.never_repeats
+    in_time_order = rival.is_sorted and not partner.is_sorted
+    simple = not (counter or loops or end.repeats(partner))
+    if own >= _SOME and (in_time_order or (simple and rival_loops)):
+        return False
+    if shared > max(1.5 * own, 1 / 3) and (many or not own or (counter and not rival_loops)):
+        return True
+    if many and len(partner.distinct) == 1 and shared > 1 / 4:
+        return True
+    if rival.is_clock or in_time_order or rival_loops > loops:
+        return False
+    if shared > 1 / 4:
+        if (many and counter) or (loops and not rival_loops):
+            return True
+        if shared > 0.75 * own and (len(end.values) > 30 or (many and not simple)):
+            return True
+    # Few rows among many nodes, or two kinds of node, share nothing. Other signs have to tell.
+    if end.is_clock or not _alike(end, rival) or len(rival.distinct) < 2:
+        return False
+    if own < _SOME and (partner.is_clock or _far_above(partner, end)):
+        return True
+    if rival_loops or rival.is_like_weights:
+        return False
+    if partner.is_sorted and many and not simple:
+        return True
+    return own < _SOME and (partner.is_sorted or not _alike(end, partner))
+
+
+def _pair_is_likely(one: Column, two: Column, left: Column, right: Column) -> bool:
+    """As in `start end i j` and `time layer i j`, but not in `i j start end`."""
+    own, shared = one.shared(two), left.shared(right)
+    if left.is_clock or right.is_clock or min(len(left.distinct), len(right.distinct)) < 2:
+        return False
+    if own < shared / 2 and shared > 1 / 3 and len(left.distinct) > 10:
+        return True
+    if left.coincidences(right) or not _alike(left, right):
+        return False
+    many = len(one.values) > 9
+    if one.is_clock or one.kind == "fraction" or _is_interval(one, two):
+        return True
+    renamed = (len(one.distinct), own) == (len(left.distinct), shared)
+    interval = _never_above(left, right) and not _never_above(one, two)
+    return shared > 1 / 3 and (many or not own) and not renamed and not interval
+
+
+def _is_interval(start: Column, end: Column) -> bool:
+    """Whether the second is always just above the first."""
+    if len(start.values) < 5 or not _never_above(start, end):
+        return False
+    lengths = end.values - start.values
+    return bool(np.ptp(lengths) <= np.ptp(start.values) / 20)
+
+
+def _never_above(left: Column, right: Column) -> bool:
+    return left.kind == right.kind == "whole" and bool((left.values <= right.values).all())
+
+
+def _far_above(left: Column, right: Column) -> bool:
+    if left.kind != "whole":
+        return False
+    return right.kind == "name" or bool(np.median(left.distinct) > 10 * right.distinct[-1])
+
+
+def _alike(left: Column, right: Column) -> bool:
+    """Names, or whole numbers of about the same size."""
+    if left.kind != "whole" or right.kind != "whole":
+        return left.kind == right.kind
+    small, large = sorted(abs(float(np.median(column.distinct))) + 1 for column in (left, right))
+    return large < 10 * small
 
 
 def _lists_neighbours(table: Table, first: Row) -> bool:

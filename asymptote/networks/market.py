@@ -2,20 +2,19 @@
 
 import re
 from array import array
-from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
 from asymptote.errors import InputError
 from asymptote.networks.graph import MOST_NODES, Pairs
-from asymptote.networks.objects import entry_pairs
-from asymptote.networks.table import NUMBER, Row, Table, whole
+from asymptote.networks.numerals import NUMBER, whole
+from asymptote.networks.table import Row, Table
+from asymptote.networks.weights import Edges, by_weight
 
 BANNER = re.compile(rb"^[ \t]*%+[ \t]*Matrix ?Market[ \t]+(?:matrix|vector)\b.*", re.I | re.M)
 
 
-def market_pairs(table: Table) -> Pairs:
+def market_pairs(table: Table, edges: Edges | None) -> Pairs:
     banner = BANNER.search(table.data[:65536])
     words = set(banner[0].decode().lower().split()) if banner else set()
     if other := words & {"array", "vector", "complex", "hermitian", "skew-symmetric"}:
@@ -34,18 +33,16 @@ def market_pairs(table: Table) -> Pairs:
     rows, columns = entries[0] - 1, entries[1] - 1
     outside = (rows < 0) | (rows >= size) | (columns < 0) | (columns >= size)
     if outside.any():
-        row = next(islice(table.rows(first.line), int(outside.argmax()), None))
-        raise table.error(row.line, f"rows and columns are numbered from 1 to {size}")
+        line = table.line_of(first, int(outside.argmax()))
+        raise table.error(line, f"rows and columns are numbered from 1 to {size}")
     if len(rows) != count:
         raise table.error(
             table.head[0].line, f"the size line gives {count} entries but the file has {len(rows)}"
         )
     values = entries[2] if width == 3 else np.ones(count, dtype=np.int8)
-    directed = "symmetric" not in words
-    pairs = entry_pairs("a Matrix Market file", size, [rows, columns, values], directed)
-    if len(first.fields) > 3:
-        return replace(pairs, notes=[*pairs.notes, "Ignored the columns after the third."])
-    return pairs
+    notes = ["Ignored the columns after the third."] if len(first.fields) > 3 else []
+    pairs = Pairs("a Matrix Market file", size, rows, columns, "symmetric" not in words, notes)
+    return by_weight(pairs, values, edges, lambda i: table.place(table.line_of(first, i)))
 
 
 def _size(table: Table) -> tuple[int, int]:

@@ -9,9 +9,10 @@ from xml.etree import ElementTree
 from asymptote.errors import InputError
 from asymptote.networks.graph import Pairs
 from asymptote.networks.objects import networkx_pairs
+from asymptote.networks.weights import Edges
 
 
-def gml_pairs(path: Path, data: bytes) -> Pairs:
+def gml_pairs(path: Path, data: bytes, edges: Edges | None) -> Pairs:
     import networkx
 
     # NetworkX rejects repeated edges unless the file declares a multigraph.
@@ -24,10 +25,10 @@ def gml_pairs(path: Path, data: bytes) -> Pairs:
         graph = networkx.parse_gml(text, label=None)
     except Exception as error:
         raise InputError(f"{path}: this is not valid GML: {error}") from None
-    return networkx_pairs(graph, "a GML file")
+    return networkx_pairs(graph, "a GML file", str(path), edges)
 
 
-def graphml_pairs(path: Path, data: bytes) -> Pairs:
+def graphml_pairs(path: Path, data: bytes, edges: Edges | None) -> Pairs:
     import networkx
 
     text = re.sub(r"^\s*<\?xml[^>]*\?>", "", data.decode())
@@ -40,4 +41,4 @@ def graphml_pairs(path: Path, data: bytes) -> Pairs:
         raise InputError(f"{path}: this is not valid GraphML: {error}") from None
     if graphs > 1:
         raise InputError(f"{path}: the file holds {graphs} graphs; save one, without nesting")
-    return networkx_pairs(graph, "a GraphML file")
+    return networkx_pairs(graph, "a GraphML file", str(path), edges)

@@ -5,7 +5,6 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
-from fractions import Fraction
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -13,16 +12,24 @@ from typing import NamedTuple
 import numpy as np
 
 from asymptote.errors import InputError
+from asymptote.networks.numerals import GROUPED, NUMBER
 
 SAMPLE = 500
-NUMBER = re.compile(r"[+-]?(?:[0-9]{1,400}\.?[0-9]{0,400}|\.[0-9]{1,400})(?:[eE][+-]?[0-9]{1,3})?")
 SEVERAL_NUMBERS = re.compile(r"[0-9.]+(?:\s+[0-9.eE+-]+)+")
-MISSING = frozenset({"na", "n/a", "nan", "null", "none", "inf", "-", "?"})
 _ATTRIBUTES = r"""\{(?:['"][^\n]*)?\}[ \t]*$"""
 _ATTRIBUTES_OF_LINE = re.compile(r"(?<=[ \t,;])" + _ATTRIBUTES)
 _ATTRIBUTES_OF_FILE = re.compile(_ATTRIBUTES.encode(), re.MULTILINE)
 _REMARK = re.compile(r"""([-+0-9.eE \t,;]*[0-9])\s+[#%].*|([^",;\t]*?) +#(?:\s.*)?""")
 _QUOTED = re.compile(r'"[^"]*"')
+# What spreadsheets write in a cell that has no value, in English and in other languages.
+_USUAL_ERROR = re.compile(
+    r"#(?:N/A|DIV/0!|NAME\?|GETTING_DATA|(?:NULL|NUM|REF|VALUE|SPILL|CALC|ERROR)!)|Err:\d{3}"
+)
+_OTHER_ERROR = re.compile(
+    r"#[¡¿]?[^\W\d][\w/.]*[!?]|#(?:\w/\w|NV|N\.A\.|SAKNAS|PUUTTUU|HIÁNYZIK|YOK|NAZWA)|"
+    r"-?1\.#(?:INF|IND|QNAN)\d*"
+)
+_MAYBE_ERROR = re.compile(rb"#(?:[^\sa-z\d#]|###)|Err:")
 
 
 class Row(NamedTuple):
@@ -36,9 +43,18 @@ class Table:
         self.data = data
         self.delimiter = _delimiter([text for _, text in islice(self._lines(), SAMPLE)])
         self.head = list(islice(self.rows(), SAMPLE))
+        if b"#" in data or b"Err:" in data:
+            self._refuse_error_values()
+
+    def place(self, line: int) -> str:
+        return f"{self.path}, line {line}"
 
     def error(self, line: int, cause: str) -> InputError:
-        return InputError(f"{self.path}, line {line}: {cause}")
+        return InputError(f"{self.place(line)}: {cause}")
+
+    def line_of(self, first: Row, index: int) -> int:
+        """The line of a row, where the row `first` has the index 0."""
+        return next(islice(self.rows(first.line), index, None)).line
 
     def rows(self, start: int = 1) -> Iterator[Row]:
         """The rows from line `start` on. NetworkX's attributes become the one field `{}`."""
@@ -46,15 +62,19 @@ class Table:
             if line >= start and any(fields := self._split(line, text)):
                 yield Row(line, fields)
 
-    def opening_comments(self) -> list[str]:
-        lines = islice(io.BytesIO(self.data), self.head[0].line - 1)
-        return [text for raw in lines if (text := raw.decode().strip("#% \t\n"))]
+    def opening_comments(self) -> list[tuple[int, str]]:
+        """Each with its line."""
+        lines = enumerate(islice(io.BytesIO(self.data), self.head[0].line - 1), 1)
+        return [(line, text) for line, raw in lines if (text := raw.decode().strip("#% \t\n"))]
 
     def commented_titles(self) -> tuple[str, list[str]]:
         """The comment just above the rows, and its words if it has one for each column."""
-        comment = "".join(self.opening_comments()[-1:])
-        titles = re.split(r"[\s,;]+", comment)
-        return comment, titles if comment and len(titles) == len(self.head[0].fields) else []
+        comment = "".join(text for _, text in self.opening_comments()[-1:])
+        listed = re.sub(r"(?i)^(?:columns?|fields|format)\s*:\s*", "", comment)
+        for between in (r"[\s,;]+", r"\s*[\t,;]\s*"):
+            if comment and len(titles := re.split(between, listed)) == len(self.head[0].fields):
+                return comment, titles
+        return comment, []
 
     def comments_after(self, line: int) -> list[int]:
         """The lines that were skipped as comments but begin like a name, as `#tag` does."""
@@ -96,9 +116,38 @@ class Table:
             return None
         return [block[f"c{i}"] for i in kinds]
 
+    def _refuse_error_values(self) -> None:
+        """They begin as comments do, so their rows would be dropped or cut short."""
+        line, end = 1, 0
+        while found := _MAYBE_ERROR.search(self.data, end):
+            start = self.data.rfind(b"\n", 0, found.start()) + 1
+            line += self.data.count(b"\n", end, start)
+            end = self.data.find(b"\n", start) % (len(self.data) + 1)
+            if value := self._error_value(line, self.data[start:end].decode()):
+                raise self.error(
+                    line, f"'{value}' is a spreadsheet's error value; mend the cell or drop the row"
+                )
+
+    def _error_value(self, line: int, text: str) -> str | None:
+        fields = [field.strip(' "\t') for field in text.strip().split(self.delimiter)]
+        like_a_row = any(len(row.fields) == len(fields) for row in self.head)
+        # A cell that is too narrow shows ####, but so does a rule between comments.
+        if len(fields) == 1:
+            beside_data = like_a_row and line > self.head[0].line
+        else:
+            beside_data = like_a_row and bool(self.delimiter or any(map(NUMBER.fullmatch, fields)))
+        for i, field in enumerate(fields):
+            foreign = _OTHER_ERROR.fullmatch(field) and field.isupper() and (like_a_row or i > 0)
+            narrow = beside_data and re.fullmatch("#{4,}", field)
+            if _USUAL_ERROR.fullmatch(field) or foreign or narrow:
+                return field
+            if field.startswith(("#", "%")):
+                break
+        return None
+
     def _lines(self) -> Iterator[tuple[int, str]]:
         for line, raw in enumerate(io.BytesIO(self.data), 1):
-            text = raw.decode().rstrip().lstrip(" \ufeff")
+            text = raw.decode().rstrip().lstrip(" ")
             if not text or text.lstrip().startswith(("#", "%")):
                 continue
             if "{" in text:
@@ -143,28 +192,15 @@ def _delimiter(lines: list[str]) -> str | None:
     bare = [re.sub(r"([,;])\s+", r"\1", _QUOTED.sub("q", text)) for text in lines]
     for mark in "\t;,":
         if 2 * sum(mark in text for text in bare) > len(bare):
-            if any(SEVERAL_NUMBERS.fullmatch(f) for text in bare for f in text.split(mark)[:2]):
+            spaced = [f for text in bare for f in text.split(mark)[:2]]
+            spaced = [f for f in spaced if SEVERAL_NUMBERS.fullmatch(f)]
+            aligned = mark != ";" and len({len(text.split()) for text in bare}) == 1
+            if spaced and (aligned or not all(map(GROUPED.fullmatch, spaced))):
                 return None
             if mark == "\t" and all(text.startswith("\t") or "\t\t" in text for text in bare[1:]):
                 return None if len(bare) > 1 else mark
             return mark
     return None
-
-
-def number(field: str) -> Fraction | None:
-    return Fraction(field) if NUMBER.fullmatch(field) else None
-
-
-def whole(field: str) -> int | None:
-    if field.isascii() and field.isdigit() and len(field) < 400:
-        return int(field)
-    value = number(field)
-    return int(value) if value is not None and value.denominator == 1 else None
-
-
-def word(field: str) -> str:
-    """A column's title without case, spaces and punctuation."""
-    return re.sub(r"[\W_]", "", field.lower())
 
 
 def counted(count: int, noun: str) -> str:

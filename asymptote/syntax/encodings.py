@@ -4,6 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 from pathlib import Path
+from unicodedata import normalize
 
 from asymptote.errors import InputError
 
@@ -42,7 +43,7 @@ def read_text(path: Path) -> str:
 
 
 def decoded(data: bytes, path: Path) -> str:
-    """What is not Unicode is read as Windows-1252, unless a part of it is UTF-8."""
+    """The text, composed. What is not Unicode is Windows-1252, unless a part of it is UTF-8."""
     encoding = _encoding_of(data)
     try:
         text = data.decode(encoding)
@@ -55,4 +56,4 @@ def decoded(data: bytes, path: Path) -> str:
             text = data.decode("cp1252") if encoding == "utf-8" else text
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file; save it as UTF-8")
-    return text
+    return normalize("NFC", text)
