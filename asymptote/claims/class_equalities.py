@@ -13,8 +13,7 @@ from asymptote.numeric.evaluator import Evaluator, evaluate
 from asymptote.parameters.assumptions import substitute
 from asymptote.series.steps import say
 from asymptote.solving.equation import with_degrees
-from asymptote.solving.network_solutions import state_at
-from asymptote.solving.node_fields import Fields
+from asymptote.solving.network_solutions import NetworkStates
 from asymptote.syntax.latex.statements import Branch, Rounded, Side
 
 _DIGITS, _BITS = 30, 110
@@ -36,7 +35,7 @@ def _states(setting: Setting, branch: Branch, varies: bool) -> list[tuple[Expr, 
     for name, quantity in setting.exponents.items():
         if law := regime.laws.get(quantity.name):
             fixed[name.name] = evaluate(law.exponent, _DIGITS + 10)
-    near, fields, found = sp.Rational(f"{float(threshold):.4g}"), Fields(model), []
+    near, states, found = sp.Rational(f"{float(threshold):.4g}"), NetworkStates(model), []
     for factor in _FACTORS if varies else ():
         control = near * factor if regime.side == "above" else near / factor
         at = {model.control: control, setting.threshold: regime.threshold}
@@ -44,7 +43,7 @@ def _states(setting: Setting, branch: Branch, varies: bool) -> list[tuple[Expr, 
             c.func(*(substitute(setting.written_out(x), at) for x in c.args))
             for c in branch.conditions
         ]
-        if all(c is sp.true for c in conditions) and (state := state_at(fields, control, _DIGITS)):
+        if all(c is sp.true for c in conditions) and (state := states.at(control, _DIGITS)):
             own = {model.control.name: evaluate(control, _DIGITS + 10)}
             if setting.distance:
                 own[setting.distance.name] = abs(own[model.control.name] - threshold)

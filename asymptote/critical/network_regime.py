@@ -310,7 +310,7 @@ def network_regime(model: Model, domain: Domain, terms: int) -> Regime:
     responses = _Responses(model, domain)
     responses.linear()
     free = [p.name for p in model.parameters if p not in domain.solved]
-    classes = exact_classes(model, _MOST_EXACT)
+    classes = exact_classes(model.network, _MOST_EXACT)
     try:
         if classes is None or len(classes.names) > _MOST_EXACT:
             raise NotExact("the network is too large for exact numbers")
@@ -318,7 +318,9 @@ def network_regime(model: Model, domain: Domain, terms: int) -> Regime:
     except NotExact as reason:
         if free:
             raise Refusal(f"{reason}, so give a value to {', '.join(free)}") from None
-    first, second = _with_modes(responses, FloatModes(connectivity_of(model)))
+    first, second = _with_modes(
+        responses, FloatModes(connectivity_of(model.network, model.degrees))
+    )
     regime = _certain(first, second)
     lost = "the two largest eigenvalues are too close for floating point to give its amplitude"
     unknown = {name: lost for name in first.laws if name not in regime.laws}

@@ -8,8 +8,7 @@ from asymptote.errors import Refusal
 from asymptote.model.model import Model
 from asymptote.numeric.evaluator import evaluate
 from asymptote.output.curves import Sample
-from asymptote.solving.network_solutions import state_at
-from asymptote.solving.node_fields import Fields
+from asymptote.solving.network_solutions import NetworkStates
 
 
 class NetworkCurves:
@@ -18,13 +17,17 @@ class NetworkCurves:
     def __init__(self, model: Model, regime: Regime | None, quantity: str) -> None:
         if regime is None or regime.threshold is None:
             raise Refusal("there is no threshold to draw the branch from")
-        self.fields, self.quantity, self.law = Fields(model), quantity, regime.law_of(quantity)[0]
+        self.states, self.quantity, self.law = (
+            NetworkStates(model),
+            quantity,
+            regime.law_of(quantity)[0],
+        )
         self.threshold = float(evaluate(regime.threshold, 17))
         self.side, self.continuous = regime.direction, bool(regime.laws)
 
     def _at(self, distance: float) -> list[Sample]:
         control = self.threshold + self.side * distance
-        state = state_at(self.fields, sp.Rational(control), 0) if control > 0 else None
+        state = self.states.at(sp.Rational(control), 0) if control > 0 else None
         if state is None:
             return []
         law = float(evaluate(self.law.at(sp.Rational(distance)), 12)) if self.law else None

@@ -9,8 +9,8 @@ from scipy.sparse.csgraph import connected_components
 from sympy import Expr, Rational
 
 from asymptote.errors import InputError
-from asymptote.model.links import NEIGHBOUR, Affinity, Classes, Measured
-from asymptote.model.model import Model
+from asymptote.model.degrees import Degrees
+from asymptote.model.links import NEIGHBOUR, Affinity, Classes, Measured, Network
 from asymptote.numeric.arrays import Array, on_arrays
 from asymptote.numeric.balls import NumericalFailure
 from asymptote.syntax.functions import DEGREE
@@ -55,8 +55,7 @@ class Connectivity:
         return np.unique(self.degrees, return_inverse=True)
 
 
-def exact_classes(model: Model, most: int = MOST_EXACT) -> Classes | None:
-    network = model.network
+def exact_classes(network: Network | None, most: int = MOST_EXACT) -> Classes | None:
     if isinstance(network, Classes):
         return network
     if not isinstance(network, Measured) or len(network.sizes) > most:
@@ -72,28 +71,27 @@ def exact_classes(model: Model, most: int = MOST_EXACT) -> Classes | None:
     )
 
 
-def connectivity_of(model: Model) -> Connectivity:
-    network = model.network
+def connectivity_of(network: Network | None, distribution: Degrees | None) -> Connectivity:
     if isinstance(network, Measured):
         degrees = network.links @ np.ones(len(network.sizes)) / network.sizes
         shares = network.sizes / network.sizes.sum()
-        return Connectivity(degrees, shares, network.links, exact_classes(model))
+        return Connectivity(degrees, shares, network.links, exact_classes(network))
     if isinstance(network, Affinity):
-        return _by_affinity(model, network.kernel)
+        assert distribution is not None
+        return _by_affinity(distribution, network.kernel)
     assert network is not None
     degrees, shares = (np.array(x, dtype=float) for x in (network.degrees, network.shares))
     links = np.array(network.conditional, dtype=float) * (degrees * shares)[:, None]
     return Connectivity(degrees, shares, sparse.csr_array((links + links.T) / 2), network)
 
 
-def _by_affinity(model: Model, kernel: Expr) -> Connectivity:
+def _by_affinity(distribution: Degrees, kernel: Expr) -> Connectivity:
     """Sinkhorn's scaling finds the factors x_k."""
-    assert model.degrees is not None
-    low, high = int(model.degrees.low), int(model.degrees.high)
+    low, high = int(distribution.low), int(distribution.high)
     if high - low >= MOST_CLASSES:
         raise InputError(f"with an affinity there may be {MOST_CLASSES} degrees at most")
     k = np.arange(low, high + 1.0)
-    weights = on_arrays(model.degrees.weight, {DEGREE.name: k}, len(k))[0]
+    weights = on_arrays(distribution.weight, {DEGREE.name: k}, len(k))[0]
     pairs = {DEGREE.name: np.repeat(k, len(k)), NEIGHBOUR.name: np.tile(k, len(k))}
     affinity = on_arrays(kernel, pairs, len(k) ** 2)[0].reshape(len(k), len(k))
     if low < 1 or weights.min() <= 0 or affinity.min() < 0:

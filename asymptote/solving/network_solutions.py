@@ -8,7 +8,9 @@ from flint import arb
 from sympy import Expr
 
 from asymptote.model.model import Model
+from asymptote.model.neighbours import local, response
 from asymptote.numeric.balls import NumericalFailure, bits_for, to_float
+from asymptote.solving.connectivity import connectivity_of
 from asymptote.solving.node_fields import Fields
 from asymptote.solving.solutions import Point, Solution, Solutions
 from asymptote.syntax.text_printer import text
@@ -17,32 +19,44 @@ from asymptote.work import run_all
 State = tuple[dict[str, arb], bool]
 
 
-def state_at(fields: Fields, control: Expr, digits: int) -> State | None:
-    """Every quantity by name, with those of each named class, and the stability.
+def fields_of(model: Model) -> Fields:
+    g = response(model)
+    connectivity = connectivity_of(model.network, model.degrees)
+    return Fields(g, model.order_parameter, model.control, connectivity)
 
-    With no `digits` asked for, floating point will do.
-    """
-    model = fields.model
-    spare = 300 if model.class_quantities else 30  # one class may be far below another
-    try:
-        if (field := fields.relaxed(control)) is None:
-            return None
-        field = fields.refined(field, bits_for(digits) + spare) if digits else field
-    except NumericalFailure as failure:
-        raise NumericalFailure(f"at {model.control} = {text(control)}: {failure}") from None
-    formulas = {model.order_parameter: model.order_parameter, **model.scalar_observables}
-    found = {name.name: fields.quantity(formula, field) for name, formula in formulas.items()}
-    for name, (formula, i) in model.class_quantities.items():
-        value = fields.of_class(formula, field, np.arange(len(field.values)) == i)
-        found[name] = arb(0) if field.values[i] == 0 and abs(value) < 1e-10 else value
-    return found, field.stable
+
+class NetworkStates:
+    """The stationary states of a model, by the names of its quantities."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.fields = model, fields_of(model)
+
+    def at(self, control: Expr, digits: int) -> State | None:
+        """Every quantity, with those of each named class, and the stability.
+
+        With no `digits` asked for, floating point will do.
+        """
+        model, fields = self.model, self.fields
+        spare = 300 if model.class_quantities else 30  # one class may be far below another
+        try:
+            if (field := fields.from_full_order(control)) is None:
+                return None
+            field = fields.refined(field, bits_for(digits) + spare) if digits else field
+        except NumericalFailure as failure:
+            raise NumericalFailure(f"at {model.control} = {text(control)}: {failure}") from None
+        formulas = {model.order_parameter: model.order_parameter, **model.scalar_observables}
+        found = {name.name: fields.quantity(local(model, f), field) for name, f in formulas.items()}
+        for name, (formula, i) in model.class_quantities.items():
+            value = fields.of_class(local(model, formula), field, np.arange(len(field.values)) == i)
+            found[name] = arb(0) if field.values[i] == 0 and abs(value) < 1e-10 else value
+        return found, field.stable
 
 
 def _points(model: Model, controls: Sequence[Expr], digits: int) -> tuple[list[Point], int]:
-    fields, points, known = Fields(model), [], digits
+    states, points, known = NetworkStates(model), [], digits
     for control in controls:
         solutions = []
-        if state := state_at(fields, control, digits):
+        if state := states.at(control, digits):
             values = state[0]
             sure = [
                 int(x.rel_accuracy_bits() * 0.301) for x in values.values() if not x.contains(0)

@@ -1,7 +1,8 @@
 """The nonlinear equations Θ = W g(k, Θ) on a network, from the model's own response.
 
-Newton's method runs in floating point, on a symmetric sparse system. On a small network the
-residual is then taken in ball arithmetic, and the same steps refine the solution to any precision.
+The relaxed Newton method runs in floating point, on a symmetric sparse system. On a small network
+the residual is then taken in ball arithmetic, and the same steps refine the solution to any
+precision.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,18 +16,18 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, eigs, minres, splu
 from sympy import Expr
 
-from asymptote.model.model import Model
-from asymptote.model.neighbours import local, response
 from asymptote.numeric.arrays import Array, on_arrays
 from asymptote.numeric.balls import NumericalFailure, Undefined, log2
 from asymptote.numeric.evaluator import Evaluator
-from asymptote.solving.connectivity import connectivity_of
+from asymptote.solving.connectivity import Connectivity
 from asymptote.solving.perron import perrons
+from asymptote.solving.relaxation import NEWTON, Move, relaxed
 from asymptote.syntax.functions import DEGREE, avg
 
 _FLOOR = 1e-60  # stands for Θ = 0, where a formula may be 0/0
 _FAINT = 1e-11
 _DIRECT = 300
+_MOST_RETREATS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,39 +49,43 @@ def _slope(g: Expr, order: sp.Symbol) -> Expr:
 
 
 class Fields:
-    def __init__(self, model: Model) -> None:
-        self.model, self.g, self.connectivity = model, response(model), connectivity_of(model)
-        self.order, self.evaluator = model.order_parameter, Evaluator()
+    """`response` is g. Formulas are functions of k, the `order` parameter and the `control`."""
+
+    def __init__(
+        self, response: Expr, order: sp.Symbol, control: sp.Symbol, connectivity: Connectivity
+    ) -> None:
+        self.g, self.order, self.control = response, order, control
+        self.connectivity, self.evaluator = connectivity, Evaluator()
         self.linked = self.connectivity.ends > 0
 
-    def _on_nodes(
+    def on_nodes(
         self, expr: Expr, theta: Array, control: Expr, where: Array
     ) -> tuple[Array, float]:
         at = {
             DEGREE.name: self.connectivity.degrees[where],
             self.order.name: np.maximum(theta[where], _FLOOR),
-            self.model.control.name: np.float64(float(control)),
+            self.control.name: np.float64(float(control)),
         }
         found = np.zeros(len(theta))
         found[where], error = on_arrays(expr, at, int(where.sum()))
         return found, error
 
-    def _slopes(self, theta: Array, control: Expr, where: Array) -> Array:
-        return self._on_nodes(_slope(self.g, self.order), theta, control, where)[0]
+    def slopes(self, theta: Array, control: Expr, where: Array) -> Array:
+        return self.on_nodes(_slope(self.g, self.order), theta, control, where)[0]
 
-    def _dying(self, theta: Array, control: Expr, alive: Array) -> Array:
+    def dying(self, theta: Array, control: Expr, alive: Array) -> Array:
         """The separate parts in which Θ is small and, by Rayleigh's quotient, does not grow."""
         connectivity, labels = self.connectivity, self.connectivity.components
         faint = alive & (np.bincount(labels, theta > 1e-7)[labels] == 0)
         if not faint.any():
             return faint
-        x = self._slopes(0 * theta, control, faint) * theta
+        x = self.slopes(0 * theta, control, faint) * theta
         gain, loss = (
             np.bincount(labels, x * y) for y in (connectivity.links @ x, connectivity.ends * theta)
         )
         return faint & (gain <= loss * (1 + 4e-15))[labels]
 
-    def _solver(self, slopes: Array, damping: float = 0) -> Callable[[Array], Array]:
+    def solver(self, slopes: Array, damping: float = 0) -> Callable[[Array], Array]:
         """Solves ((1 + damping) − W·diag(slopes)) d = r."""
         connectivity = self.connectivity
         scale = np.sqrt(np.abs(slopes) * connectivity.per_end)
@@ -111,36 +116,15 @@ class Fields:
         """Over the ends of links."""
         return float(self.connectivity.ends @ theta / self.connectivity.ends.sum())
 
-    def newton(self, theta: Array, control: Expr, pace: float = np.inf) -> Field | None:
-        """The solution near a guess; with a finite `pace`, the one that the guess relaxes to."""
-        before, ceiling, alive, last = np.inf, np.inf, self.linked, theta
-        for _ in range(300):
-            try:
-                passed, rounding = self._on_nodes(self.g, theta, control, alive)
-                slopes = self._slopes(theta, control, alive)
-            except Undefined:  # the step has left the range of the model's formulas
-                if theta is last:
-                    raise
-                crossed = 1 <= theta.max() < ceiling
-                ceiling = np.nextafter(1, 0) if crossed else ceiling  # as a probability's would be
-                theta = np.minimum(theta, ceiling) if crossed else (theta + last) / 2
-                continue
-            step = self._solver(slopes, 1 / pace)(self.connectivity.around(passed) - theta)
-            last, theta = theta, np.clip(theta + step, theta / 10, ceiling)
-            if np.isfinite(pace) and theta.max() > 1e-4:
-                alive = alive & ~self._dying(theta, control, alive)
-                theta = theta * alive
-            if not np.isfinite(theta).all() or theta.max() > 1e100:
-                break
-            if theta.max() < _FAINT:
-                return None
-            size = self.mean(np.abs(step)) / self.mean(theta)
-            if pace > 1e14 and (size < 1e-14 or 1e-5 > size > before / 1.25):
-                echo = self._solver(slopes)(theta)
-                error = max(size, 4 * rounding * self.mean(np.abs(echo)) / self.mean(theta))
-                return Field(control, theta, error, self._is_stable(slopes, theta, echo))
-            before, pace = size, pace * (1000 if size < 1e-3 else 3)
-        raise NumericalFailure("the equations on the network do not settle")
+    def newton(self, theta: Array, control: Expr, pace: float = NEWTON) -> Field | None:
+        """The solution near a guess; at a short `pace`, the one that the guess relaxes to."""
+        path = _Path(self, control, theta, prunes=pace < NEWTON)
+        if (found := relaxed(path, theta, pace)) is None:
+            return None
+        theta, error = found
+        echo = self.solver(path.slopes)(theta)
+        error = max(error, 4 * path.rounding * self.mean(np.abs(echo)) / self.mean(theta))
+        return Field(control, theta, error, self._is_stable(path.slopes, theta, echo))
 
     def _is_stable(self, slopes: Array, theta: Array, echo: Array) -> bool:
         """For J ≥ 0, (1 − J)⁻¹ keeps a vector positive exactly if J's radius is below 1."""
@@ -153,11 +137,11 @@ class Fields:
         top = eigs(sparse.csr_array(jacobian), 1, which="LR", v0=theta, tol=1e-8)[0]
         return bool(top[0].real < 1)
 
-    def relaxed(self, control: Expr) -> Field | None:
+    def from_full_order(self, control: Expr) -> Field | None:
         """The solution that nearly full order relaxes to, unless it is the trivial one."""
         if found := self.newton(0.99 * self.linked, control, 0.5):
             return found
-        slopes = self._slopes(np.zeros(len(self.connectivity)), control, self.linked)
+        slopes = self.slopes(np.zeros(len(self.connectivity)), control, self.linked)
         if perrons(self.connectivity, np.abs(slopes), 1)[0].eigenvalue > 1 + 1e-14:
             raise NumericalFailure("the control is too near the threshold for floating point")
         return None
@@ -167,7 +151,7 @@ class Fields:
         at = {
             DEGREE.name: self.evaluator.number(self.connectivity.exact.degrees[i], 2 * bits).mid(),
             self.order.name: field[i].mid().max(arb(2) ** (-2 * bits)).mid(),
-            self.model.control.name: self.evaluator.number(control, 2 * bits).mid(),
+            self.control.name: self.evaluator.number(control, 2 * bits).mid(),
         }
         return self.evaluator.number(expr, bits, at, spare=4 * bits + 400)
 
@@ -176,7 +160,7 @@ class Fields:
         if (exact := self.connectivity.exact) is None:
             return field
         alive = field.values > 0
-        solve, work = self._solver(self._slopes(field.values, field.control, alive)), bits + 60
+        solve, work = self.solver(self.slopes(field.values, field.control, alive)), bits + 60
         with ctx.workprec(work + 20):
             rows = [
                 [(j, self.evaluator.number(p, work)) for j, p in enumerate(row) if p != 0]
@@ -210,21 +194,21 @@ class Fields:
                 if w != 0
             )
         where = weights > 0
-        values, rounding = self._on_nodes(expr, field.values, field.control, where)
-        moved = self._on_nodes(expr, field.values * (1 + field.error), field.control, where)[0]
+        values, rounding = self.on_nodes(expr, field.values, field.control, where)
+        moved = self.on_nodes(expr, field.values * (1 + field.error), field.control, where)[0]
         error = weights @ np.abs(moved - values) + (rounding + 1e-15) * (weights @ np.abs(values))
         return arb(float(weights @ values), float(error))
 
     def quantity(self, formula: Expr, field: Field) -> arb:
         """Averages run over the nodes. Outside them, Θ is the mean over the ends of links."""
-        formula, exact = local(self.model, formula), self.connectivity.exact
+        exact = self.connectivity.exact
         shares = exact.shares if exact and field.balls else self.connectivity.shares
         means = {mean: sp.Symbol(f"_{i}") for i, mean in enumerate(formula.atoms(avg))}
         with ctx.workprec(field.bits + 60):
             at = {x.name: self._weighted(mean.args[0], field, shares) for mean, x in means.items()}
             ends = [self._weighted(DEGREE * x, field, shares) for x in (self.order, 1)]
             at[self.order.name] = ends[0] / ends[1]
-            at[self.model.control.name] = self.evaluator.number(field.control, field.bits + 40)
+            at[self.control.name] = self.evaluator.number(field.control, field.bits + 40)
             return self.evaluator.ball(formula.xreplace(means), field.bits + 20, at)
 
     def of_class(self, formula: Expr, field: Field, members: Array) -> arb:
@@ -233,4 +217,58 @@ class Fields:
         shares = np.array(exact.shares if exact and field.balls else self.connectivity.shares)
         shares[~members] = 0
         with ctx.workprec(field.bits + 60):
-            return self._weighted(local(self.model, formula), field, shares / shares.sum())
+            return self._weighted(formula, field, shares / shares.sum())
+
+
+class _Path:
+    """One relaxation. If it `prunes`, the parts of the network that are dying out are dropped."""
+
+    speedup = 3.0
+
+    def __init__(self, fields: Fields, control: Expr, start: Array, prunes: bool) -> None:
+        self.fields, self.control, self.prunes = fields, control, prunes
+        self.alive, self.last, self.ceiling = fields.linked, start, np.inf
+
+    def _within_range(self, theta: Array) -> tuple[Array, Array]:
+        """Θ and what it passes on, after a retreat if the formulas have no value there."""
+        for _ in range(_MOST_RETREATS):
+            try:
+                passed, self.rounding = self.fields.on_nodes(
+                    self.fields.g, theta, self.control, self.alive
+                )
+                self.slopes = self.fields.slopes(theta, self.control, self.alive)
+                return theta, passed
+            except Undefined:
+                if theta is self.last:
+                    raise
+            if 1 <= theta.max() < self.ceiling:
+                self.ceiling = np.nextafter(1, 0)  # as a probability's would be
+                theta = np.minimum(theta, self.ceiling)
+            else:
+                theta = (theta + self.last) / 2
+        raise NumericalFailure("the solution leaves the range of the model's formulas")
+
+    def linearised(self, state: Array) -> Callable[[float], Move[Array]]:
+        fields = self.fields
+        theta, passed = self._within_range(state)
+        self.last = theta
+
+        def step(pace: float) -> Move[Array]:
+            change = fields.solver(self.slopes, 1 / pace)(
+                fields.connectivity.around(passed) - theta
+            )
+            moved = np.clip(theta + change, theta / 10, self.ceiling)
+            if self.prunes and moved.max() > 1e-4:
+                self.alive = self.alive & ~fields.dying(moved, self.control, self.alive)
+                moved = moved * self.alive
+            if not np.isfinite(moved).all() or moved.max() > 1e100:
+                raise NumericalFailure("the equations on the network do not settle")
+            if moved.max() < _FAINT:
+                return Move(None, 0)
+            return Move(moved, fields.mean(np.abs(change)) / fields.mean(moved))
+
+        return step
+
+    def is_settled(self, error: float, before: float, pace: float) -> bool:
+        """Newton's steps have reached the rounding error, or have stopped shrinking near it."""
+        return pace > 1e14 and (error < 1e-14 or 1e-5 > error > before / 1.25)

@@ -134,7 +134,10 @@ class _Solver:
         ball = self.ball(control)
         try:
             if len(self.model.self_consistency) > 1:
-                found = CoupledEquations(self.model, ball).solve(self.bits)
+                sides = {
+                    x: self.equation.formula(f) for x, f in self.model.self_consistency.items()
+                }
+                found = CoupledEquations(sides, {self.model.control.name: ball}).solve(self.bits)
                 return Point(
                     control, (self.solution(self.observed(found[0]), found[1]),) if found else ()
                 )

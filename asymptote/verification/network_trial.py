@@ -1,8 +1,8 @@
 """Holds the laws on a network against its nonlinear equations.
 
-They are solved on a ladder of controls. The control, as a polynomial in the order parameter, is
-extrapolated to the threshold, and so is each quantity's ratio to its power of δ. The derived
-amplitudes serve as a first guess only.
+They are solved at controls ever nearer to the threshold. The control, as a polynomial in the order
+parameter, is extrapolated to the threshold, and so is each quantity's ratio to its power of δ. The
+derived amplitudes serve as a first guess only.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,8 +17,10 @@ from sympy import Expr, Symbol
 from asymptote.critical.results import Regime
 from asymptote.model.links import Classes
 from asymptote.model.model import Model
+from asymptote.model.neighbours import local
 from asymptote.numeric.balls import NumericalFailure, bits_for, to_mpf
 from asymptote.numeric.evaluator import evaluate
+from asymptote.solving.network_solutions import fields_of
 from asymptote.solving.node_fields import Field, Fields
 from asymptote.verification.results import Check, Trial, Verdict
 
@@ -54,7 +56,7 @@ class NetworkExaminer:
     def _number(self, formula: Expr) -> mpf:
         return to_mpf(evaluate(formula, mpmath.mp.dps, self.point))
 
-    def _ladder(self, fields: Fields, window: int, nearness: int) -> list[Field]:
+    def _approach(self, fields: Fields, window: int, nearness: int) -> list[Field]:
         threshold = float(self._number(self.regime.threshold))
         guess = self.spectrum.field
         if guess.dtype == object:
@@ -83,9 +85,8 @@ class NetworkExaminer:
         wanted = min(self.digits, most, *known)
         size = max(abs(value), abs(claimed), scale)
         gap = abs(value - claimed)
-        digits = float(
-            min(-mpmath.log10(max(gap, error) / size + mpf(10) ** -mpmath.mp.dps), *known, 99, 99)
-        )
+        agreed = -mpmath.log10(max(gap, error) / size + mpf(10) ** -mpmath.mp.dps)
+        digits = float(min(agreed, 99, *known))
         verdict: Verdict = "pass" if digits >= wanted else "inconclusive"
         if gap > 100 * error and gap > size * mpf(10) ** -wanted and error < size / 1e4:
             verdict = "fail"
@@ -93,22 +94,20 @@ class NetworkExaminer:
         return Check(name, verdict, round(max(digits, 0), 1), note)
 
     def _checks(self, nearness: int) -> Iterator[Check]:
-        fields, model = Fields(self.model), self.model
-        precise = fields.connectivity.exact is not None
-        most, window = (
-            (self.digits, max(_WINDOW, self.digits // 2 + 2))
-            if precise
-            else (FLOAT_DIGITS, _WINDOW)
-        )
-        ladder = self._ladder(fields, window, nearness)
-        xs = [to_mpf(fields.quantity(model.order_parameter, field)) for field in ladder]
-        controls = [mpf(field.control.p) / field.control.q for field in ladder]
+        fields, model = fields_of(self.model), self.model
+        if fields.connectivity.exact is None:
+            most, window = FLOAT_DIGITS, _WINDOW
+        else:
+            most, window = self.digits, max(_WINDOW, self.digits // 2 + 2)
+        approach = self._approach(fields, window, nearness)
+        xs = [to_mpf(fields.quantity(model.order_parameter, field)) for field in approach]
+        controls = [mpf(field.control.p) / field.control.q for field in approach]
         threshold = _limit(xs, controls, window)
         self.depth = sp.Float(min(xs), 3)
         yield (check := self._judge("threshold", self.regime.threshold, threshold, most))
         if check.verdict != "pass":
             return
-        if {field.stable for field in ladder} != {self.regime.transition == "continuous"}:
+        if {field.stable for field in approach} != {self.regime.transition == "continuous"}:
             yield Check("transition", "fail", note="the small branch has the other stability")
 
         def limit(values: Sequence[mpf], exponent: Expr) -> tuple[mpf, mpf]:
@@ -118,19 +117,20 @@ class NetworkExaminer:
         formulas = {model.order_parameter: model.order_parameter, **model.degree_quantities}
         by_name = {name.name: f for name, f in (formulas | dict(model.observables)).items()}
         for name, law in self.regime.laws.items():
-            values = [to_mpf(fields.quantity(by_name[name], field)) for field in ladder]
+            formula = local(model, by_name[name])
+            values = [to_mpf(fields.quantity(formula, field)) for field in approach]
             yield self._judge(name, law.amplitude, limit(values, law.exponent), most)
         rows = self.spectrum.classes
         named = isinstance(model.network, Classes)
         for name in self.spectrum.quantities:
             known = [i for i, row in enumerate(rows) if name in row.laws]
             scale = max(abs(self._number(rows[i].laws[name].amplitude)) for i in known)
-            checks = []
+            formula, checks = local(model, by_name[name]), []
             for i in sorted({known[round(j * (len(known) - 1) / 11)] for j in range(12)}):
                 members = (
                     np.arange(len(rows)) == i if named else fields.connectivity.by_degree[1] == i
                 )
-                values = [to_mpf(fields.of_class(by_name[name], f, members)) for f in ladder]
+                values = [to_mpf(fields.of_class(formula, f, members)) for f in approach]
                 law = rows[i].laws[name]
                 checks.append(
                     self._judge(
