@@ -28,8 +28,8 @@ from asymptote.work import working
 if TYPE_CHECKING:
     from asymptote.claims.results import Audit
     from asymptote.critical.results import Derivation
-    from asymptote.output.plots import Plot
-    from asymptote.output.report import Report
+    from asymptote.output.figures.writing import Plot
+    from asymptote.output.report.writing import Report
     from asymptote.output.tables.writing import Table
     from asymptote.solving.solutions import Solutions
     from asymptote.verification.results import Verification
@@ -281,7 +281,7 @@ def report(
 ) -> "Report":
     """Write report.tex and its figures into the folder `output`, for a model or for a paper."""
     from asymptote.model.paper import find_paper, paper_of
-    from asymptote.output.report import write_report
+    from asymptote.output.report.writing import write_report
 
     paper = find_paper(source)
     if paper is not None and (set or as_texts(assume) or data):
@@ -319,8 +319,8 @@ def table(
     **data: Any,
 ) -> "Table":
     """A table of the models' regimes, or along a sweep. It is written if there is an `output`."""
-    from asymptote.output.command import command_line
     from asymptote.output.files import check_replaceable, write_files
+    from asymptote.output.tables.command import command_line
     from asymptote.output.tables.writing import form_of, make_table
 
     path = None if output is None else Path(output)
@@ -362,7 +362,7 @@ def plot(
     **data: Any,
 ) -> "Plot":
     """Draw a "branch", its "approach" to the threshold, its effective "exponent", or "phases"."""
-    from asymptote.output.plots import make_plot
+    from asymptote.output.figures.writing import make_plot
 
     figure, numbers = (None if x is None else Path(x) for x in (output, csv))
     loaded = _several(models, set, assume, **data)

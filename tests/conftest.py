@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pytest
 
 from asymptote.cli.main import main
-from asymptote.output.tex import find_tex
+from asymptote.output.report.tex import find_tex
 
 # As the command sets them; SymPy is not yet imported.
 gc.set_threshold(100_000, 20, 100)

@@ -4,7 +4,10 @@ import pytest
 from support import every_model, verified
 
 import asymptote
-from asymptote.output import text
+from asymptote.output.document.derivation import derivation_document
+from asymptote.output.document.solutions import solutions_document
+from asymptote.output.document.verification import verification_document
+from asymptote.output.printers.terminal import as_text
 
 AT_5 = {"set": {"gamma": 5, "m": 1}}
 
@@ -43,11 +46,13 @@ def too_wide(page):
 @every_model
 def test_80_columns_are_enough(name):
     result = verified(name)
-    assert too_wide(text.derivation_text(result.derivation, True, 80, name == "t-sis")) == []
-    assert too_wide(text.verification_text(result, True, 80)) == []
+    assert (
+        too_wide(as_text(derivation_document(result.derivation, name == "t-sis"), True, 80)) == []
+    )
+    assert too_wide(as_text(verification_document(result), True, 80)) == []
 
 
 def test_80_columns_are_enough_for_many_digits():
     found = asymptote.solve("sis", set={"gamma": 3, "m": 1, "lambda": 1}, digits=50)
-    page = text.solutions_text(found, True, 80)
+    page = as_text(solutions_document(found), True, 80)
     assert too_wide(page) == [] and "0.58197670686932642438500200510901155854686930107540" in page

@@ -8,7 +8,7 @@ import sympy as sp
 from support import model
 
 import asymptote
-from asymptote.output.phases import Plane
+from asymptote.output.figures.plane import Plane
 
 AT_3 = ("sis", "--set", "gamma=3", "--set", "m=1", "--quantity", "Theta")
 

@@ -11,8 +11,7 @@ from pathlib import Path
 import pytest
 
 import asymptote
-from asymptote.output import audits as claims
-from asymptote.output import data, files
+from asymptote.output import files, json_format
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc, /dev/full and fork")
 COMMAND = [sys.executable, "-m", "asymptote"]
@@ -108,9 +107,11 @@ def test_the_output_depends_on_neither_the_cores_nor_the_run(command):
 def results(executor):
     at = {"set": {"gamma": 5, "m": 1}, "executor": executor}
     return (
-        data.verification_json(asymptote.verify("sis", assume=["gamma > 4"], executor=executor)),
-        data.solutions_json(asymptote.solve("sis", sweep="lambda=1:2:17", digits=25, **at)),
-        claims.audit_json(asymptote.check("sis", [r"\beta = 1", r"\lambda_c = 1"], **at)),
+        json_format.verification_json(
+            asymptote.verify("sis", assume=["gamma > 4"], executor=executor)
+        ),
+        json_format.solutions_json(asymptote.solve("sis", sweep="lambda=1:2:17", digits=25, **at)),
+        json_format.audit_json(asymptote.check("sis", [r"\beta = 1", r"\lambda_c = 1"], **at)),
     )
 
 

@@ -2,7 +2,7 @@ import pytest
 from support import ROOT, every_paper, model_text, overfull_lines, reported
 
 import asymptote
-from asymptote.output import tex as tex_runner
+from asymptote.output.report import tex as tex_runner
 
 
 @every_paper

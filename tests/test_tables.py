@@ -11,7 +11,7 @@ from support import close, model_text, overfull_lines, paper_of, sharing, value,
 
 import asymptote
 from asymptote.model.shipped import shipped_models
-from asymptote.output.escape import words_and_mathematics
+from asymptote.output.printers.escape import words_and_mathematics
 from asymptote.output.tables import writing
 
 CLASSES = ["{article}", "[preprint,12pt]{elsarticle}", "[twocolumn,aps,pre]{revtex4-2}"]

@@ -74,15 +74,17 @@ def derive(
 ) -> None:
     """Regimes, thresholds, exponents and amplitudes."""
     with supervised(timeout):
-        from asymptote.output import data, text
+        from asymptote.output import json_format
+        from asymptote.output.document.derivation import derivation_document
+        from asymptote.output.printers.terminal import as_text
 
         found = asymptote.derive(
             model, set=o.assignments(values), assume=assume or (), terms=terms, **given
         )
         output = o.formatted(
             as_json,
-            lambda: data.derivation_json(found, steps),
-            lambda u, w: text.derivation_text(found, u, w, steps),
+            lambda: json_format.derivation_json(found, steps),
+            lambda u, w: as_text(derivation_document(found, steps), u, w),
         )
     o.finish(output, problems=_gaps(found))
 
@@ -104,7 +106,9 @@ def verify(
 ) -> None:
     """Hold the derived laws against quadrature."""
     with supervised(timeout, jobs):
-        from asymptote.output import data, text
+        from asymptote.output import json_format
+        from asymptote.output.document.verification import verification_document
+        from asymptote.output.printers.terminal import as_text
 
         found = asymptote.verify(
             model,
@@ -116,8 +120,8 @@ def verify(
         )
         output = o.formatted(
             as_json,
-            lambda: data.verification_json(found),
-            lambda u, w: text.verification_text(found, u, w),
+            lambda: json_format.verification_json(found),
+            lambda u, w: as_text(verification_document(found), u, w),
         )
     o.finish(output, found.verdict, _gaps(found.derivation))
 
@@ -143,7 +147,9 @@ def solve(
 ) -> None:
     """Stationary solutions, with their stability, folds and peaks."""
     with supervised(timeout, jobs):
-        from asymptote.output import data, text
+        from asymptote.output import json_format
+        from asymptote.output.document.solutions import solutions_document
+        from asymptote.output.printers.terminal import as_text
 
         found = asymptote.solve(
             model,
@@ -155,8 +161,8 @@ def solve(
         )
         output = o.formatted(
             as_json,
-            lambda: data.solutions_json(found),
-            lambda u, w: text.solutions_text(found, u, w),
+            lambda: json_format.solutions_json(found),
+            lambda u, w: as_text(solutions_document(found), u, w),
         )
     o.finish(
         output, problems=[f"{name} has no value: {why}" for name, why in found.unknown.items()]
@@ -179,15 +185,17 @@ def expand(
 ) -> None:
     """Expand one integral, with no model around it."""
     with supervised(timeout):
-        from asymptote.output import data, text
+        from asymptote.output import json_format
+        from asymptote.output.document.series import series_document
+        from asymptote.output.printers.terminal import as_text
 
         found = asymptote.expand(
             integral, small, set=o.assignments(values), assume=assume or (), terms=terms
         )
         output = o.formatted(
             as_json,
-            lambda: data.series_json(found, steps),
-            lambda u, w: text.series_text(found, u, w, steps),
+            lambda: json_format.series_json(found, steps),
+            lambda u, w: as_text(series_document(found, steps), u, w),
         )
     o.finish(output, found.verdict, [f"not expanded: {part.reason}" for part in found.refused])
 
@@ -210,7 +218,9 @@ def scaling(
 ) -> None:
     """How the threshold tends to its limit as the network grows."""
     with supervised(timeout):
-        from asymptote.output import data, text
+        from asymptote.output import json_format
+        from asymptote.output.document.series import scaling_document
+        from asymptote.output.printers.terminal import as_text
 
         found = asymptote.scaling(
             model,
@@ -221,7 +231,9 @@ def scaling(
             terms=terms,
         )
         output = o.formatted(
-            as_json, lambda: data.scaling_json(found), lambda u, w: text.scaling_text(found, u, w)
+            as_json,
+            lambda: json_format.scaling_json(found),
+            lambda u, w: as_text(scaling_document(found), u, w),
         )
     o.finish(output, found.verdict, [f"not expanded: {part.reason}" for part in found.refused])
 
@@ -263,7 +275,9 @@ def check(
 ) -> None:
     """Judge formulas as they stand in a manuscript."""
     with supervised(timeout, jobs):
-        from asymptote.output import audits as claims
+        from asymptote.output import json_format
+        from asymptote.output.document.audit import audit_document
+        from asymptote.output.printers.terminal import as_text
 
         found = asymptote.check(
             source,
@@ -276,7 +290,9 @@ def check(
             assume=assume or (),
         )
         output = o.formatted(
-            as_json, lambda: claims.audit_json(found), lambda u, w: claims.audit_text(found, u, w)
+            as_json,
+            lambda: json_format.audit_json(found),
+            lambda u, w: as_text(audit_document(found), u, w),
         )
     o.finish(output, {"confirmed": "pass", "refuted": "fail"}.get(found.verdict, "inconclusive"))
 
@@ -361,9 +377,7 @@ def new(
 
     if os.path.lexists(file) and not force:
         raise InputError(f"{file} exists; --force replaces it")
-    write_files(
-        {file: files("asymptote.output").joinpath("templates/model.toml").read_bytes()}, True
-    )
+    write_files({file: files("asymptote.cli").joinpath("model.toml").read_bytes()}, True)
     o.finish(f"Wrote {file}. Next: asymptote derive {file}")
 
 

@@ -1,6 +1,7 @@
 """The tables of a model file that say how nodes are linked (docs/networks.md)."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
@@ -36,7 +37,8 @@ def read_classes(document: Document, parameters: Mapping[str, Expr]) -> Classes:
     distinct = all(k.is_Integer for k in degrees) and len(set(degrees)) == count
     default = [str(k) for k in (degrees if distinct else range(1, count + 1))]
     names = [
-        document.text(x, "classes", "names") for x in listed("names", entries.get("names", default))
+        unicodedata.normalize("NFC", document.text(x, "classes", "names"))
+        for x in listed("names", entries.get("names", default))
     ]
     if len(set(names)) < count or not all(re.fullmatch(r"[^\W_]+", name) for name in names):
         raise document.error(

@@ -1,1 +1,1 @@
-"""Text, JSON, LaTeX and figures, all made from the same results."""
+"""Results as text, notebook, JSON, tables, figures and reports."""

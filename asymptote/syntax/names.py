@@ -32,16 +32,17 @@ def greek(name: str) -> str:
 def _latex_piece(piece: str, font: str) -> str:
     if piece in LETTER_OF_NAME or piece in VARIANTS:
         return "\\" + piece
-    plain = unicodedata.normalize("NFKD", piece).encode("ascii", "ignore").decode() or "?"
-    return plain if len(plain) == 1 or plain.isdigit() else rf"\{font}{{{plain}}}"
+    if not piece.isascii():  # accents are set in text, where each output has its own way
+        return rf"\text{font}{{{piece}}}"
+    return piece if len(piece) == 1 or piece.isdigit() else rf"\math{font}{{{piece}}}"
 
 
 def latex_name(name: str) -> str:
     stem, *indices = [piece for piece in name.split("_") if piece] or ["?"]
     if (numbered := re.fullmatch(r"(\D+)(\d+)", stem)) is not None:
         stem, indices = numbered[1], [numbered[2], *indices]
-    index = ",".join(_latex_piece(piece, "mathrm") for piece in indices)
-    head = _latex_piece(stem, "mathit")
+    index = ",".join(_latex_piece(piece, "rm") for piece in indices)
+    head = _latex_piece(stem, "it")
     return head + ("" if not index else f"_{index}" if len(index) == 1 else f"_{{{index}}}")
 
 

@@ -4,12 +4,14 @@ It is copied into our output, so it may hold only commands that set symbols.
 """
 
 import re
+import unicodedata
 
 from asymptote.errors import InputError
 from asymptote.syntax.names import LETTER_OF_NAME, NAME_OF_LETTER, VARIANTS
 
 _COMMANDS = """
-mathrm mathbf mathit mathcal mathsf mathtt mathbb mathfrak boldsymbol text textrm rm cal bf it
+mathrm mathbf mathit mathcal mathsf mathtt mathbb mathfrak boldsymbol rm cal bf it
+text textrm textit
 operatorname bar overline underline hat widehat tilde widetilde dot ddot vec check breve
 ast star dagger prime infty partial nabla hbar langle rangle left right big bigl bigr lvert rvert
 frac tfrac dfrac sqrt ln log exp sin cos tan tanh min max lim sum prod int cdot times pm mp circ
@@ -20,6 +22,7 @@ _POWERFUL = re.compile(
     "input|include|import|file|open|read|write|immediate|special|shell|lua|pdf|csname|code|case|"
     "scan|def|^let$|command|environment|package|^begin|^end|makeat|expl|verb|^par$|^if|^fi$|^else$"
 )
+_ACCENTED = re.compile("[À-ÖØ-öø-ʯḀ-ỿ][\u0300-\u036f]*")  # Latin letters beyond ASCII
 _ALLOWED = {*_COMMANDS.split(), *LETTER_OF_NAME, *VARIANTS, *",;:! {}|%"}
 
 
@@ -32,6 +35,7 @@ def check_mathematics(source: str, own_macros: bool = False) -> str:
 
     With `own_macros`, an unknown command is taken to be one that the manuscript defines.
     """
+    source = unicodedata.normalize("NFC", source)
     source = "".join(f"\\{NAME_OF_LETTER[c]} " if c in NAME_OF_LETTER else c for c in source)
     source = re.sub(r"\\bm\b", r"\\boldsymbol", source.replace("−", "-").strip(" "))
     if source.startswith("$") and source.endswith("$"):
@@ -42,7 +46,7 @@ def check_mathematics(source: str, own_macros: bool = False) -> str:
                 f"\\{command} is not one of the commands of amsmath or amssymb that set a symbol; "
                 "write out a macro of your own"
             )
-    bare = re.sub(r"\\([A-Za-z]+|.)", "x", source)
+    bare = _ACCENTED.sub("x", re.sub(r"\\([A-Za-z]+|.)", "x", source))
     if stray := re.search(r"[^ -~]|[$%#&]|\^\^", bare):
         hint = "; put LaTeX in single quotes" if stray[0] < " " else ""
         raise InputError(f"{stray[0]!r} cannot stand in LaTeX mathematics{hint}")
@@ -53,4 +57,4 @@ def check_mathematics(source: str, own_macros: bool = False) -> str:
             break
     if depth or not source or bare.endswith(("_", "^")):
         raise InputError("the LaTeX is empty, cut short, or its braces do not match")
-    return source
+    return _ACCENTED.sub(r"{\\text{\g<0>}}", source)

@@ -1,7 +1,7 @@
 """A table as `cases` equations, one for each column, followed by those that define its names."""
 
-from asymptote.output import equations
-from asymptote.output.escape import words
+from asymptote.output.printers import line_breaks
+from asymptote.output.printers.escape import words
 from asymptote.output.tables.cells import Cells
 from asymptote.output.tables.content import Column, Content, Row
 from asymptote.output.tables.fitting import COLUMN, defined, fitted
@@ -12,31 +12,31 @@ _MOST_BRANCHES = 9  # an equation cannot be broken across pages
 _CONDITION = 10.0  # conditions that are wider together are stacked
 
 
-def _shrunk(mathematics: str, width: float, limit: float, room: str = r"\linewidth") -> str:
-    box = rf"$\displaystyle {mathematics}$"
-    return mathematics if (found := fitted(box, width, limit, room)) == box else found
+def _shrunk(formula: str, width: float, limit: float, room: str = r"\linewidth") -> str:
+    box = rf"$\displaystyle {formula}$"
+    return formula if (found := fitted(box, width, limit, room)) == box else found
 
 
-def _equation(mathematics: str, width: float, label: str) -> str:
+def _equation(formula: str, width: float, label: str) -> str:
     head = r"\begin{equation}" + (rf"\label{{{label}}}" if label else "")
-    body = _shrunk(mathematics, width, _ROOM, r"\dimexpr\linewidth-2.5em\relax")
+    body = _shrunk(formula, width, _ROOM, r"\dimexpr\linewidth-2.5em\relax")
     return "\n".join([head, body, r"\end{equation}"])
 
 
 def _branches(cells: Cells, rows: list[Row], j: int, column: Column) -> tuple[str, str, float]:
     """One column as an equation: what stands before and after its punctuation, and its width."""
     left = cells.symbol(column)
-    if owner := cells.owner(column):
+    if owner := cells.content.owner(column):
         left = rf"{{{left}}}^{{\text{{{words(owner)}}}}}"
     left += r" \simeq " if column.kind == "law" else " = "
     lines = []
     for row in rows:
         where = cells.conditions(row)
-        where = [joined] if equations.width(joined := r",\ ".join(where)) < _CONDITION else where
+        where = [joined] if line_breaks.width(joined := r",\ ".join(where)) < _CONDITION else where
         lines.append((cells.alone(row.cells[j], column), where[0]))
         lines += [("", rf"\quad {more}") for more in where[1:]]
-    width = equations.width(left) + sum(
-        max(map(equations.width, side)) for side in zip(*lines, strict=True)
+    width = line_breaks.width(left) + sum(
+        max(map(line_breaks.width, side)) for side in zip(*lines, strict=True)
     )
     if not lines[0][1]:
         return left + lines[0][0], "", width
@@ -62,14 +62,15 @@ def as_cases(content: Content, label: str) -> str:
         _equation(
             before + ("," if said or n < len(shown) else ".") + after,
             width,
-            label and label + f":{n}" * (n > 1),
+            f"{label}:{n}" if label and n > 1 else label,
         )
         for n, (before, after, width) in enumerate(shown, 1)
     ]
-    parts += [said] * bool(said)
+    if said:
+        parts.append(said)
     if definitions:
         lines = (
-            _shrunk(x, equations.widest_line(x), COLUMN)
+            _shrunk(x, line_breaks.widest_line(x), COLUMN)
             for x in defined(cells, definitions, COLUMN)
         )
         parts += [
@@ -77,4 +78,4 @@ def as_cases(content: Content, label: str) -> str:
             " \\\\[0.8ex]\n".join(lines),
             r"\end{gather*}}%",
         ]
-    return "\n".join(parts + cells.marks(rows))
+    return "\n".join(parts + cells.caveats(rows))

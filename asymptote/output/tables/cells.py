@@ -6,9 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from sympy import Expr, Float, Symbol
 
 from asymptote.model.links import Measured
-from asymptote.output import equations, values
-from asymptote.output.equations import MARKS
+from asymptote.output.document.tree import Conditions
+from asymptote.output.printers import line_breaks, mathematics
 from asymptote.output.tables.content import Cell, Column, Content, Row
+from asymptote.output.values import MARKS, Symbols
 from asymptote.syntax.functions import avg
 from asymptote.syntax.latex_printer import LatexPrinter, scientific
 
@@ -30,15 +31,12 @@ class Cells:
         notation = {name: latex for p in printers for name, latex in p.notation.items()}
         self.print = LatexPrinter(list(dict.fromkeys(names)), notation)
 
-    def owner(self, column: Column) -> str:
-        return self.content.owner(column)
-
     def symbol(self, column: Column) -> str:
         """What the column's cells are equal to."""
         model = self.content.models[column.model or 0]
         name = self.print.name(column.quantity) if column.quantity else ""
         return {
-            "threshold": self.print(values.threshold_symbol(model)),
+            "threshold": self.print(Symbols.of(model).threshold),
             "transition": r"\text{transition}",
             "exponent": rf"\beta_{{{name}}}",
             "amplitude": f"A_{{{name}}}",
@@ -47,13 +45,14 @@ class Cells:
     def heading(self, column: Column) -> str:
         if column.kind == "transition":
             return "Transition"
-        return f"${self.symbol(column)}" + r" \simeq" * (column.kind == "law") + "$"
+        symbol = self.symbol(column)
+        return rf"${symbol} \simeq$" if column.kind == "law" else f"${symbol}$"
 
     def first_heading(self) -> str:
         return "Regime" if self.content.swept is None else f"${self.print(self.content.swept)}$"
 
     def conditions(self, row: Row) -> list[str]:
-        return equations.conditions(self.print, row.conditions)
+        return mathematics.conditions(self.print, row.conditions)
 
     def _is_decimal(self, cell: Cell) -> bool:
         """An average over measured degrees says nothing without its value."""
@@ -65,7 +64,7 @@ class Cells:
 
     def _factor(self, cell: Cell, column: Column, flat: bool) -> str:
         """An exponent has a slash, as it would in its place, unless that makes it long."""
-        short = column.kind == "exponent" and equations.width(self.print.flat(cell.factor)) < 8
+        short = column.kind == "exponent" and line_breaks.width(self.print.flat(cell.factor)) < 8
         return self.print.flat(cell.factor) if flat or short else self.print(cell.factor)
 
     def formula(self, cell: Cell, column: Column, flat: bool = False) -> str:
@@ -87,7 +86,7 @@ class Cells:
         elif cell.factor is None:
             shown = rf"\text{{none: }} {self.formula(cell, column)}"
         else:
-            flat = equations.width(self.print.flat(cell.factor)) < longest
+            flat = line_breaks.width(self.print.flat(cell.factor)) < longest
             shown = self.formula(cell, column, flat)
         return shown + self.mark(cell)
 
@@ -102,7 +101,7 @@ class Cells:
     ) -> Callable[[Cell, Column], bool]:
         def test(cell: Cell, column: Column) -> bool:
             limit = amplitudes if column.kind in ("amplitude", "law") else others
-            width = equations.width(self._factor(cell, column, flat))
+            width = line_breaks.width(self._factor(cell, column, flat))
             return not self._is_decimal(cell) and width > limit
 
         return test
@@ -112,10 +111,15 @@ class Cells:
         is_marked = MARKS[cell.verdict] and cell.word not in ("not derived", "no value")
         return f"{{}}^{{{MARKS[cell.verdict]}}}" if is_marked else ""
 
-    def marks(self, rows: Sequence[Row]) -> list[str]:
-        """A sentence on each mark that is used."""
+    def caveats(self, rows: Sequence[Row]) -> list[str]:
+        """A sentence on each mark that is used, and on whatever rests on samples."""
         used = {cell.verdict for row in rows for cell in row.cells if self.mark(cell)}
-        return [f"${{}}^{MARKS[v]}${meaning}" for v, meaning in MEANINGS.items() if v in used]
+        said = [f"${{}}^{MARKS[v]}${meaning}" for v, meaning in MEANINGS.items() if v in used]
+        setter = mathematics.Typesetter(self.print, self.text)
+        for row in rows:
+            where = (" for ", Conditions(row.conditions)) if row.conditions else ""
+            said += [setter.sentence(("Not proved", where, ": ", x)) for x in row.unproved]
+        return list(dict.fromkeys(said))
 
     def _distances(self, rows: Sequence[Row]) -> list[str]:
         """The law that the exponents and amplitudes are of, and the definition of δ."""
@@ -123,7 +127,7 @@ class Cells:
         distances: dict[str, dict[str, None]] = {}
         for j, column in enumerate(self.content.columns):
             model = self.content.models[column.model or 0]
-            delta, own = values.distance_symbol(model), [row.cells[j] for row in rows]
+            delta, own = Symbols.of(model).distance, [row.cells[j] for row in rows]
             if column.kind in ("exponent", "amplitude"):
                 parts = [
                     Column(k, column.quantity, column.model) for k in ("amplitude", "exponent")
@@ -135,7 +139,7 @@ class Cells:
                 laws.append(f"{name} {head}{self.print(delta)}^{{{exponent}}}")
             elif not any(cell.shape.has(delta) for cell in own):
                 continue
-            ends = [self.print(model.control), self.print(values.threshold_symbol(model))]
+            ends = [self.print(model.control), self.print(Symbols.of(model).threshold)]
             gaps = {"above": " - ".join(ends), "below": " - ".join(ends[::-1])}
             sides = {cell.side for cell in own if cell.side}
             gap = gaps[min(sides)] if len(sides) == 1 else rf"\lvert {gaps['above']} \rvert"
@@ -148,16 +152,15 @@ class Cells:
         named = [f"{self.print(n)} = {self.print.flat(x)}" for n, x in self.combination.items()]
         parts = [f"${x}$" for x in self._distances(rows) + named]
         if runs_on:
-            return f"{opening} {', '.join(parts)}" + ", and" * bool(parts)
-        return f"{opening} {equations.listed(parts)}." * bool(parts)
+            return f"{opening} {', '.join([*parts, 'and']) if parts else ''}"
+        return f"{opening} {mathematics.listed(parts)}." if parts else ""
 
     def caption(self) -> str:
         models = self.content.models
-        titles = "; ".join(
-            self.text(model.title + f" ({model.name})" * (len(models) > 1)) for model in models
-        )
+        named = (f"{m.title} ({m.name})" if len(models) > 1 else m.title for m in models)
+        titles = "; ".join(map(self.text, named))
         fixed = {p: v for model in models for p, v in model.assumptions.values.items()}
-        given = equations.listed(
+        given = mathematics.listed(
             [f"${self.print(p)} = {self.print.flat(v)}$" for p, v in fixed.items()]
         )
         solved = self.content.columns[0].kind == "value"

@@ -1,6 +1,6 @@
 """What a table holds, whatever its form: a row for each regime, or for each value of a sweep."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import partial
@@ -13,9 +13,10 @@ from asymptote.critical.results import Law, Regime, Side
 from asymptote.errors import InputError
 from asymptote.model.model import Model
 from asymptote.numeric.balls import decimal
-from asymptote.output import values
+from asymptote.output.values import Symbols, kind_of, shown_amplitude, value_of
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.tidy import held_product, size
+from asymptote.series.steps import Prose
 from asymptote.solving.solutions import Solutions
 from asymptote.syntax.names import canonical
 from asymptote.syntax.plain import suggestion
@@ -59,6 +60,7 @@ class Row:
     conditions: tuple[Relational, ...]
     cells: tuple[Cell, ...]
     at: str = ""  # the value of the sweep
+    unproved: tuple[Prose, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class Content:
     def owner(self, column: Column) -> str:
         """The name of the column's model, where there is more than one that it could be."""
         several = len(self.models) > 1 and column.model is not None
-        return self.models[column.model or 0].name * several
+        return self.models[column.model or 0].name if several else ""
 
     @property
     def verdict(self) -> Verdict:
@@ -125,11 +127,11 @@ def _cancelled(*products: Expr) -> Expr:
 
 def _amplitude(model: Model, regime: Regime, law: Law, with_threshold: bool) -> Expr:
     """In terms of the threshold, if that is in the table and makes it shorter."""
-    short, critical = law.short_amplitude, values.threshold_symbol(model)
+    short, critical = law.short_amplitude, Symbols.of(model).threshold
     if short is None or not with_threshold:
         return law.amplitude
     if len(regime.abbreviations) > 1:
-        own = values.shown_amplitude(regime.laws[model.order_parameter.name])
+        own = shown_amplitude(regime.laws[model.order_parameter.name])
         name = list(regime.abbreviations)[1]
         short = _cancelled(*(own if f == name else f for f in sp.Mul.make_args(short)))
     allowed = {*law.amplitude.free_symbols, *model.parameters, critical}
@@ -147,10 +149,10 @@ def _cell(
     if column.kind == "threshold" and regime.threshold is not None:
         return Cell(regime.threshold, verdict=verdict)
     if column.kind == "transition" or regime.transition != "continuous":
-        return Cell(word=values.kind_of(regime), verdict=verdict)
+        return Cell(word=kind_of(regime), verdict=verdict)
     if law is None:
         return Cell(word="not derived", verdict="inconclusive")
-    shape = law.shape(values.variable(model, regime))
+    shape = law.shape(Symbols.of(model).variable(regime))
     cell = partial(Cell, verdict=verdict, side=regime.side)
     if column.kind == "exponent":
         return cell(law.exponent) if law.is_power else cell(None, shape)
@@ -168,7 +170,8 @@ def _merged(content: Content) -> Content:
         if len(peers) == len(content.models) > 1 and all(
             row.cells[j] == row.cells[i] for row in content.rows for j in peers
         ):
-            shared += [(i, replace(column, model=None))] * (i == peers[0])
+            if i == peers[0]:
+                shared.append((i, replace(column, model=None)))
         else:
             own.append((i, column))
     kept = shared + sorted(own, key=lambda pair: pair[1].model or 0)
@@ -179,8 +182,12 @@ def _merged(content: Content) -> Content:
 def _with_value(cell: Cell, model: Model, digits: int, at: dict[Symbol, Expr]) -> Cell:
     if cell.factor is None:
         return cell
-    number = values.value_of(substitute(cell.factor, at), digits, model.degrees, pad=True)
+    number = value_of(substitute(cell.factor, at), digits, model.degrees, pad=True)
     return replace(cell, number=number)
+
+
+def _unproved(regimes: Iterable[Regime | None]) -> tuple[Prose, ...]:
+    return tuple(dict.fromkeys(x for regime in regimes if regime for x in regime.unproved))
 
 
 def of_regimes(
@@ -196,15 +203,15 @@ def of_regimes(
             short = with_threshold and one_threshold and bool(models[i].parameters)
             cell = _cell(verifications[i], regimes[i], column, short)
             cells.append(_with_value(cell, models[i], digits, {}))
-        rows.append(Row(conditions, tuple(cells)))
+        rows.append(Row(conditions, tuple(cells), unproved=_unproved(regimes)))
     return _merged(Content(models, tuple(columns), tuple(rows), None, decimals))
 
 
 def _labels(points: Sequence[Expr], digits: int) -> list[str]:
     """The values of a sweep, with as many decimals as the longest has."""
-    shown = [values.value_of(x, 10) or "" for x in points]
+    shown = [value_of(x, 10) or "" for x in points]
     endless = [sp.Rational(x) != point for x, point in zip(shown, points, strict=True)]
-    short = [values.value_of(x, max(digits, 3), pad=True) or "" for x in points]
+    short = [value_of(x, max(digits, 3), pad=True) or "" for x in points]
     if any(endless) and len(set(short)) == len(set(points)):
         return short
     if any("e" in x for x in shown):
@@ -224,17 +231,18 @@ def of_sweep(
     for (value, verifications), label in zip(
         points, _labels([x for x, _ in points], digits), strict=True
     ):
-        cells = []
+        cells, regimes = [], []
         for column in columns:
             verification, at = verifications[column.model or 0], {swept: value}
             derivation = verification.derivation
             regime = next((r for r in derivation.regimes if r.holds_at(at)), None)
+            regimes.append(regime)
             cell = _with_value(
                 _cell(verification, regime, column, False), derivation.model, digits, at
             )
             factor = cell.factor if cell.factor is None else substitute(cell.factor, at)
             cells.append(replace(cell, factor=factor, shape=substitute(cell.shape, at)))
-        rows.append(Row((), tuple(cells), label))
+        rows.append(Row((), tuple(cells), label, _unproved(regimes)))
     models = tuple(v.derivation.model for v in points[0][1])
     return _merged(Content(models, tuple(columns), tuple(rows), swept, True))
 

@@ -1,10 +1,10 @@
 """A table as a booktabs float, or as several if it is longer than a page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
 
-from asymptote.output import equations
-from asymptote.output.escape import words, words_and_mathematics
+from asymptote.output.printers import line_breaks, mathematics
+from asymptote.output.printers.escape import words, words_and_mathematics
 from asymptote.output.tables.cells import Cells
 from asymptote.output.tables.content import Cell, Column, Content, Row
 from asymptote.output.tables.fitting import COLUMN, PAGE, defined, fitted
@@ -18,8 +18,12 @@ _CONDITION = 12.0  # conditions that are wider together are stacked
 def _at_the_point(number: str, mark: str = "") -> str:
     """Two columns that meet at the decimal point."""
     mantissa, _, exponent = number.partition("e")
-    whole, point, rest = mantissa.partition(".")
-    rest = point * bool(rest) + rest + (rf"\times10^{{{int(exponent)}}}" if exponent else "") + mark
+    whole, _, decimals = mantissa.partition(".")
+    rest = (
+        (f".{decimals}" if decimals else "")
+        + (rf"\times10^{{{int(exponent)}}}" if exponent else "")
+        + mark
+    )
     return f"${whole}$ & " + (f"${{}}{rest}$" if rest else "")
 
 
@@ -28,7 +32,7 @@ class _Float:
         self.content, combination = with_combination(content)
         self.cells = Cells(self.content, words, combination)
         self.numeric = content.swept is not None
-        self.span = 1 + self.numeric
+        self.span = 2 if self.numeric else 1
         self.has_regimes = self.numeric or any(row.conditions for row in content.rows)
 
     def _centred(self, text: str, count: int = 1) -> str:
@@ -41,7 +45,7 @@ class _Float:
             return self._centred(cell.word + (mark and f"${mark}$"), count)
         if self.numeric and cell.is_number:
             return _at_the_point(cell.number or "", mark)
-        return self._centred(equations.inline(self.cells.formula(cell, column) + mark))
+        return self._centred(mathematics.inline(self.cells.formula(cell, column) + mark))
 
     def _cells(self, row: Row) -> Iterator[str]:
         """A word that neighbouring cells of one model share stands once."""
@@ -52,7 +56,7 @@ class _Float:
 
     def _regime(self, row: Row) -> list[str]:
         lines = [f"${c}$" for c in self.cells.conditions(row)]
-        return [", ".join(lines)] if equations.width(", ".join(lines)) < _CONDITION else lines
+        return [", ".join(lines)] if line_breaks.width(", ".join(lines)) < _CONDITION else lines
 
     def _first(self, row: Row) -> str:
         if self.numeric:
@@ -64,19 +68,19 @@ class _Float:
     def _width(self, rows: list[Row]) -> float:
         def width(cell: Cell, column: Column) -> float:
             if self.numeric and cell.number and cell.is_number:
-                return 0.5 * len(cell.number) + 2 * ("e" in cell.number)
-            return 0.5 * len(cell.word) or equations.width(self.cells.formula(cell, column))
+                return 0.5 * len(cell.number) + (2 if "e" in cell.number else 0)
+            return 0.5 * len(cell.word) or line_breaks.width(self.cells.formula(cell, column))
 
         first = max(
-            max(equations.width(line.replace("$", "")), 0.5 * len(row.at), 3.5)
+            max(line_breaks.width(line.replace("$", "")), 0.5 * len(row.at), 3.5)
             for row in rows
             for line in self._regime(row)
         )
-        return (first + 1.1) * self.has_regimes + sum(
+        return (first + 1.1 if self.has_regimes else 0) + sum(
             1.1
             + max(
-                0.5 * len(self.cells.owner(column)) / self._breadth(column),
-                equations.width(self.cells.symbol(column)),
+                0.5 * len(self.content.owner(column)) / self._breadth(column),
+                line_breaks.width(self.cells.symbol(column)),
                 *(width(row.cells[j], column) for row in rows),
             )
             for j, column in enumerate(self.content.columns)
@@ -93,28 +97,27 @@ class _Float:
                 break
         return rows, definitions
 
+    def _line(self, first: str, cells: Iterable[str]) -> str:
+        return " & ".join([first, *cells] if self.has_regimes else cells) + r" \\"
+
     def _headings(self) -> Iterator[str]:
         content = self.content
-        if any(map(self.cells.owner, content.columns)):
-            groups, rules = [self._centred("")] * self.has_regimes, []
-            start = 1 + self.span * self.has_regimes
-            for name, run in groupby(content.columns, self.cells.owner):
+        if any(map(content.owner, content.columns)):
+            groups, rules = [], []
+            start = 1 + self.span if self.has_regimes else 1
+            for name, run in groupby(content.columns, content.owner):
                 count = len(list(run))
                 groups.append(self._centred(words(name), count))
-                rules += [rf"\cmidrule(lr){{{start}-{start + count * self.span - 1}}}"] * bool(name)
+                if name:
+                    rules.append(rf"\cmidrule(lr){{{start}-{start + count * self.span - 1}}}")
                 start += count * self.span
-            yield " & ".join(groups) + r" \\ " + " ".join(rules)
-        titles = [self.cells.first_heading()] * self.has_regimes
-        titles += map(self.cells.heading, content.columns)
-        yield " & ".join(map(self._centred, titles)) + r" \\"
+            yield f"{self._line(self._centred(''), groups)} {' '.join(rules)}"
+        titles = (self._centred(self.cells.heading(column)) for column in content.columns)
+        yield self._line(self._centred(self.cells.first_heading()), titles)
 
     def _tabular(self, rows: list[Row]) -> str:
-        columns = self.content.columns
-        body = [
-            " & ".join([self._first(row)] * self.has_regimes + [*self._cells(row)]) + r" \\"
-            for row in rows
-        ]
-        shape = "l" * self.has_regimes + "c" * len(columns)
+        body = [self._line(self._first(row), self._cells(row)) for row in rows]
+        shape = ("l" if self.has_regimes else "") + "c" * len(self.content.columns)
         shape = "r@{}l" * len(shape) if self.numeric else shape
         lines = [rf"\begin{{tabular}}{{{shape}}}", r"\toprule", *self._headings(), r"\midrule"]
         lines.append(("\n" if self.numeric else "\n\\addlinespace\n").join(body))
@@ -122,30 +125,33 @@ class _Float:
 
     def _notes(self, rows: list[Row], definitions: Definitions, limit: float) -> list[str]:
         """The definitions flow like words, several to a line where they fit."""
-        said = " ".join([*self.cells.marks(rows), self.cells.explanation(rows, bool(definitions))])
+        sentences = [*self.cells.caveats(rows), self.cells.explanation(rows, bool(definitions))]
+        said = " ".join(sentences).strip()
         boxes = [
-            fitted(r"\mbox{" + equations.inline(x) + "}", equations.widest_line(x), limit)
+            fitted(r"\mbox{" + mathematics.inline(x) + "}", line_breaks.widest_line(x), limit)
             for x in defined(self.cells, definitions, limit)
         ]
-        lines = [rf"\par\medskip {said.strip()}"] * bool(said.strip())
-        flowing = "".join(boxes[:1])
-        for before, box in pairwise(boxes):
-            flowing += ("\\\\\n" if "aligned" in before + box else "\\hskip 2em\n") + box
-        return lines + [rf"\par\medskip\lineskip=1.4ex\lineskiplimit=1.4ex {flowing}\par"] * bool(
-            boxes
-        )
+        lines = [rf"\par\medskip {said}"] if said else []
+        if boxes:
+            flowing = boxes[0]
+            for before, box in pairwise(boxes):
+                flowing += ("\\\\\n" if "aligned" in before + box else "\\hskip 2em\n") + box
+            lines.append(rf"\par\medskip\lineskip=1.4ex\lineskiplimit=1.4ex {flowing}\par")
+        return lines
 
     def _page(self, numbers: range, caption: str, label: str) -> str:
         rows, definitions = self._named(numbers)
         width = self._width(rows)
-        lengths = map(equations.widest_line, defined(self.cells, definitions, PAGE))
+        lengths = map(line_breaks.widest_line, defined(self.cells, definitions, PAGE))
         kind, limit = ("table*", PAGE) if max([width, *lengths]) > COLUMN else ("table", COLUMN)
+        if numbers.start > 0:
+            head = rf"\addtocounter{{table}}{{-1}}\caption{{{caption} (Continued.)}}"
+        else:
+            head = rf"\caption{{{caption}}}" + (rf"\label{{{label}}}" if label else "")
         return "\n".join(
             [
                 rf"\begin{{{kind}}}",
-                r"\addtocounter{table}{-1}" * (numbers.start > 0)
-                + rf"\caption{{{caption}}}"
-                + (rf"\label{{{label}}}" if label else ""),
+                head,
                 r"\centering\small\setlength{\tabcolsep}{5pt}\smallskip",
                 fitted(self._tabular(rows), width, limit),
                 *self._notes(rows, definitions, limit),
@@ -161,12 +167,13 @@ class _Float:
         height, used = 0.0, PAGE
         for row in rows:
             tall = "\\frac" in "".join(self._cells(row))
-            height += max(_TALL_LINE * tall, 0.5 + len(self._regime(row)))
+            height += max(_TALL_LINE if tall else 0, 0.5 + len(self._regime(row)))
         for text in defined(self.cells, definitions, PAGE):
-            width, breaks = equations.widest_line(text), text.count("\\\\")
-            starts = used + width > PAGE or breaks > 0
-            height += _TALL_LINE * (starts + breaks)
-            used = width + 2 + used * (not starts)
+            width, breaks = line_breaks.widest_line(text), text.count("\\\\")
+            if used + width > PAGE or breaks > 0:
+                height += _TALL_LINE * (1 + breaks)
+                used = 0
+            used += width + 2
         return height + 4
 
     def _pages(self) -> Iterator[range]:
@@ -179,10 +186,7 @@ class _Float:
 
     def text(self, caption: str, label: str) -> str:
         caption = words_and_mathematics(caption, True) if caption else self.cells.caption()
-        return "\n".join(
-            self._page(rows, caption + " (Continued.)" * bool(i), label * (not i))
-            for i, rows in enumerate(self._pages())
-        )
+        return "\n".join(self._page(rows, caption, label) for rows in self._pages())
 
 
 def as_floats(content: Content, caption: str, label: str) -> str:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from asymptote.errors import InputError
-from asymptote.output.escape import words
+from asymptote.output.printers.escape import words
 from asymptote.output.tables.cells import Cells
 from asymptote.output.tables.content import Content
 from asymptote.syntax.latex_printer import scientific
@@ -30,7 +30,7 @@ def as_macros(content: Content) -> str:
             raise InputError(f"two macros would be named \\{name}; rename a model or a quantity")
 
     for number, row in enumerate(content.rows, 1):
-        suffix = _camel(str(number)) * (len(content.rows) > 1)
+        suffix = _camel(str(number)) if len(content.rows) > 1 else ""
         for cell, column in zip(row.cells, content.columns, strict=True):
             owners = content.models if column.model is None else [content.models[column.model]]
             for stem in (_camel(model.name) or "Model" for model in owners):
@@ -43,6 +43,6 @@ def as_macros(content: Content) -> str:
                 if cell.is_number and column.kind != "value":
                     define(f"{name}Value{suffix}", scientific(cell.number or "") + cells.mark(cell))
     rows = content.rows
-    lines = [f"% {x}" for x in [cells.explanation(rows, False), *cells.marks(rows)] if x]
+    lines = [f"% {x}" for x in [cells.explanation(rows, False), *cells.caveats(rows)] if x]
     lines += [rf"\newcommand{{\{name}}}{{\ensuremath{{{x}}}}}" for name, x in found.items()]
     return "\n".join(lines)

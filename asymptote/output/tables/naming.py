@@ -7,6 +7,7 @@ from itertools import count
 
 import sympy as sp
 from sympy import Expr, Symbol
+from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import is_linear
 from asymptote.output.tables.content import Cell, Column, Content, Row
@@ -60,12 +61,12 @@ def with_combination(content: Content) -> tuple[Content, Definitions]:
         factor = old.factor if old.factor is None else _rewritten(old.factor, swap)
         return replace(old, factor=factor, shape=_rewritten(old.shape, swap))
 
+    def condition(old: Relational) -> Relational:
+        return old.func(name, old.rhs, evaluate=False) if old.lhs == ratio else old
+
     rows = tuple(
-        Row(
-            tuple(
-                c.func(name, c.rhs, evaluate=False) if c.lhs == ratio else c for c in row.conditions
-            ),
-            tuple(map(cell, row.cells)) if swap else row.cells,
+        replace(
+            row, conditions=tuple(map(condition, row.conditions)), cells=tuple(map(cell, row.cells))
         )
         for row in content.rows
     )

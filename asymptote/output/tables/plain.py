@@ -1,20 +1,15 @@
 """A table as Markdown or as CSV."""
 
-import csv
-import io
-from collections.abc import Sequence
+import re
 
-from asymptote.output.escape import in_csv, in_markdown
-from asymptote.output.files import MARK
+from asymptote.output.document.tree import joined
+from asymptote.output.printers.escape import in_markdown, words_and_mathematics
+from asymptote.output.printers.markdown import grid
+from asymptote.output.printers.terminal import text_of
 from asymptote.output.tables.cells import Cells
 from asymptote.output.tables.content import Cell, Column, Content
+from asymptote.output.tables.spreadsheet import Readable, as_csv
 from asymptote.verification.results import overall
-
-
-def grid(rows: Sequence[Sequence[str]]) -> str:
-    """A Markdown table. The first row is its heading."""
-    lines = [rows[0], ["---"] * len(rows[0]), *rows[1:]]
-    return "\n".join("| " + " | ".join(line) + " |" for line in lines)
 
 
 def markdown(content: Content, caption: str) -> str:
@@ -24,8 +19,7 @@ def markdown(content: Content, caption: str) -> str:
         mark = cells.mark(cell)
         if cell.word:
             return cell.word + (mark and f"${mark}$")
-        formula = cells.formula(cell, column)
-        return f"${formula}{mark}$".replace(r"\|", r"\Vert ").replace("|", r"\vert ")
+        return f"${cells.formula(cell, column)}{mark}$"
 
     heading = [
         f"{in_markdown(content.owner(c))} {cells.heading(c)}".strip() for c in content.columns
@@ -37,19 +31,12 @@ def markdown(content: Content, caption: str) -> str:
         ]
         for row in content.rows
     ]
-    notes = filter(None, [*cells.marks(content.rows), cells.explanation(content.rows, False)])
-    title = in_markdown(caption, mathematics=True) if caption else cells.caption()
+    notes = filter(None, [*cells.caveats(content.rows), cells.explanation(content.rows, False)])
+    title = words_and_mathematics(caption, True, in_markdown) if caption else cells.caption()
+    title = re.sub(r"(?<!\\)<", r"\\lt ", title)  # in mathematics, where it could open an HTML tag
     first = 0 if any(row[0] for row in rows) else 1
     body = grid([line[first:] for line in [[cells.first_heading(), *heading], *rows]])
     return "\n\n".join(filter(None, [title, body, " ".join(notes)]))
-
-
-def as_csv(rows: Sequence[Sequence[object]]) -> str:
-    """The first row is the heading. CSV has no comments, so a last column marks it as ours."""
-    stream = io.StringIO()
-    marked = [[*row, "source" if i == 0 else MARK * (i == 1)] for i, row in enumerate(rows)]
-    csv.writer(stream, lineterminator="\n").writerows(marked)
-    return stream.getvalue().removesuffix("\n")
 
 
 def comma_separated(content: Content) -> str:
@@ -57,20 +44,20 @@ def comma_separated(content: Content) -> str:
     show = content.models[0].text_printer()
 
     def shown(cell: Cell) -> str:
-        if cell.is_number:
-            return cell.number or ""
-        return cell.word or "~ " * (cell.factor is None) + show(cell.formula)
+        if cell.is_number or cell.word:
+            return cell.number or cell.word
+        return f"~ {show(cell.formula)}" if cell.factor is None else Readable(show(cell.formula))
 
-    heading = [
-        in_csv(" ".join(filter(None, [content.owner(c), c.quantity, c.kind * (c.kind != "value")])))
-        for c in content.columns
-    ]
-    rows = [
-        [
-            row.at or ", ".join(show.conditions(row.conditions)),
-            *map(shown, row.cells),
-            overall(c.verdict for c in row.cells),
-        ]
-        for row in content.rows
-    ]
-    return as_csv([[str(content.swept or "regime"), *heading, "verdict"], *rows])
+    def title(column: Column) -> str:
+        kind = "" if column.kind == "value" else column.kind
+        return " ".join(filter(None, [content.owner(column), column.quantity, kind]))
+
+    has_unproved = any(row.unproved for row in content.rows)
+    rows = [[str(content.swept or "regime"), *map(title, content.columns), "verdict", "unproved"]]
+    for row in content.rows:
+        where = Readable(row.at or ", ".join(show.conditions(row.conditions)))
+        verdict = overall(cell.verdict for cell in row.cells)
+        rows.append(
+            [where, *map(shown, row.cells), verdict, text_of(joined(row.unproved, " "), show)]
+        )
+    return as_csv([row if has_unproved else row[:-1] for row in rows])

@@ -10,11 +10,11 @@ from asymptote.errors import InputError
 from asymptote.model.model import Model
 from asymptote.model.sweeps import parse_sweep
 from asymptote.output.files import MARK
+from asymptote.output.printers.escape import in_ascii
 from asymptote.output.tables import content as contents
 from asymptote.output.tables import plain
 from asymptote.output.tables.cases import as_cases
 from asymptote.output.tables.content import Content
-from asymptote.output.tables.fitting import SHRINK
 from asymptote.output.tables.floats import as_floats
 from asymptote.output.tables.macros import as_macros
 from asymptote.solving.dispatch import solved
@@ -27,7 +27,7 @@ _PACKAGES = {
     "amsmath": "",
     "amssymb": r"\\(mathbb|mathfrak|varkappa|lesssim|gtrsim)",
     "booktabs": r"\\toprule",
-    "graphicx": re.escape(SHRINK),
+    "graphicx": r"\\(resize|rotate|scale)box",
 }
 
 
@@ -117,6 +117,7 @@ def make_table(
             "cases": lambda: as_cases(content, label),
             "macros": lambda: as_macros(content),
         }[form]()
+        body = in_ascii(body)
         needed = ",".join(name for name, sign in _PACKAGES.items() if re.search(sign, body))
         text = f"% {MARK}. Needs \\usepackage{{{needed}}}\n% {origin}\n{body}"
     return Table(text + "\n", content.verdict, markdown)

@@ -6,18 +6,12 @@ still too wide, so a poor estimate costs looks and never an overfull line.
 
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from sympy import Expr, Mul
 
-from asymptote.output.escape import words
 from asymptote.syntax.latex_printer import LatexPrinter
 from asymptote.syntax.printer import is_negative, unsigned
 
-if TYPE_CHECKING:
-    from asymptote.series.steps import Prose, Step
-
-MARKS = {"pass": "", "inconclusive": r"\dagger", "fail": r"\ddagger"}  # by verdict
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _WIDTHS = {
     r"\int": 1.1,
@@ -69,15 +63,6 @@ def widest_line(latex: str) -> float:
     return sum(max(width(row[i]) for row in rows) for i in (0, 2))
 
 
-def inline(latex: str) -> str:
-    """In text or in a cell, with fractions at their full size."""
-    return "$" + r"\displaystyle " * bool(re.search(r"\\(frac|int|sum)", latex)) + latex + "$"
-
-
-def listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
 def sum_pieces(
     printer: LatexPrinter, terms: Sequence[Expr], limit: float, last: Sequence[Expr] = ()
 ) -> list[str]:
@@ -86,7 +71,8 @@ def sum_pieces(
     for i, term in enumerate(terms):
         if term.is_Add:
             own = sum_pieces(printer, printer.terms(term), limit, last)
-            pieces += ["+ " * (i > 0 and not own[0].startswith("-")) + own[0], *own[1:]]
+            sign = "+ " if i and not own[0].startswith("-") else ""
+            pieces += [sign + own[0], *own[1:]]
             continue
         first, *rest = product_pieces(printer, unsigned(term), limit, last)
         pieces += [("- " if is_negative(term) else "+ " if i else "") + first, *rest]
@@ -160,46 +146,10 @@ def aligned(left: str, relation: str, pieces: Sequence[str], limit: float, end: 
     lines = [[pieces[0]]]
     for piece in pieces[1:]:
         if width(" ".join([*lines[-1], piece])) <= room:
-            lines[-1].append(
-                piece.replace(r"\times ", r"\,", 1) if piece.startswith(r"\times") else piece
-            )
+            lines[-1].append(re.sub(r"^\\times ", r"\\,", piece))
         else:
             lines.append([piece])
     first, *rest = (" ".join(line) for line in lines)
     rows = [f"&{left}", rf"&\quad {relation} {first}"] if alone else [f"{left} &{relation} {first}"]
     rows += [(r"&\qquad " if alone else r"&\quad ") + "{}" + line for line in rest]
     return "\\begin{aligned}\n" + " \\\\\n".join(rows) + end + "\n\\end{aligned}"
-
-
-def equation(
-    printer: LatexPrinter,
-    left: str,
-    relation: str,
-    terms: Sequence[Expr],
-    limit: float,
-    remainder: Sequence[Expr] = (),
-    end: str = "",
-    last: Sequence[Expr] = (),
-) -> str:
-    pieces = sum_pieces(printer, terms, limit - 3.5 - min(width(left), 4), last)
-    if remainder:
-        pieces.append(rf"+ \mathcal{{O}}\bigl({', '.join(map(printer.flat, remainder))}\bigr)")
-    return aligned(left, relation, pieces, limit, end)
-
-
-def step(printer: LatexPrinter, taken: "Step", limit: float, end: str = "") -> str:
-    left = r"\operatorname{f.p.}" * (taken.kind == "finite part") + printer(taken.left)
-    relation = r"\simeq" if taken.kind == "asymptotic" else "="
-    return equation(
-        printer, left, relation, taken.right, limit, taken.remainder, end, taken.variables
-    )
-
-
-def prose(printer: LatexPrinter, parts: "Prose") -> str:
-    with printer.on_one_line():
-        return "".join(words(p) if isinstance(p, str) else f"${printer(p)}$" for p in parts)
-
-
-def conditions(printer: LatexPrinter, given: Sequence[Expr]) -> list[str]:
-    with printer.on_one_line():
-        return printer.conditions(given)

@@ -19,8 +19,8 @@ from asymptote.model.library import load_model
 from asymptote.model.links import Affinity
 from asymptote.model.model import Model
 from asymptote.numeric.evaluator import evaluate
-from asymptote.output.curves import Sample, curves_of
-from asymptote.output.drawing import Chart, Line
+from asymptote.output.figures.charts import curves_of, span_of
+from asymptote.output.figures.panels import Chart, Line, Sample
 from asymptote.parameters.assumptions import exact, substitute
 from asymptote.syntax.names import latex_name
 from asymptote.work import run_all
@@ -50,9 +50,8 @@ def _model(line: Entry) -> Model:
 
 
 def _sweep(line: Entry) -> list[Sample]:
-    model = _model(line)
-    low, high = (float(exact(end)) for end in line["range"])
-    return curves_of(model, derive_model(model).regimes[0], line["quantity"]).branch(low, high)
+    curves = curves_of(derive_model(_model(line)), line["quantity"])
+    return list(curves.branch(*span_of(line["range"])))
 
 
 def _thresholds(line: Entry) -> list[Sample]:
@@ -88,13 +87,14 @@ def compared(figure: Entry) -> list[Chart]:
     done = iter(run_all("Solving for the figures", [partial(job, x) for own in lines for x in own]))
     charts = []
     for panel, own in zip(panels, lines, strict=True):
-        printer = load_model(own[0]["model"]).latex_printer()
-        control = printer(load_model(own[0]["model"]).control)
+        model = load_model(own[0]["model"])
+        printer = model.latex_printer()
+        control = printer(model.control)
         drawn: Sequence[Line] = [Line(line["label"], next(done)) for line in own]
         span = drawn[0].samples[0].x, drawn[0].samples[-1].x
         if figure["kind"] == "sweep":
             x, y = control, printer.name(panel["quantity"])
-            span = float(exact(panel["range"][0])), float(exact(panel["range"][1]))
+            span = span_of(panel["range"])
         else:
             x, y = latex_name(panel["along"]), f"{control}_c"
         kind: Any = "branch" if figure["kind"] == "sweep" else "curves"

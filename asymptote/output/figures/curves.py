@@ -2,33 +2,19 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from flint import arb
+from sympy import S
 
 from asymptote.critical.results import Regime
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, sign
+from asymptote.output.figures.panels import Sample
 from asymptote.solving.branches import Branches
 from asymptote.solving.equation import Equation
 from asymptote.solving.tracing import BITS, Knot, trace
 from asymptote.verification.descent import DELTA, Ladder, Shape
-
-if TYPE_CHECKING:
-    from asymptote.output.network_curves import NetworkCurves
-
-
-@dataclass(frozen=True)
-class Sample:
-    """A quantity at one value of x, and its leading law there if it has one."""
-
-    x: float
-    value: float
-    law: float | None = None
-    stable: bool = True
-    piece: int = 0  # samples of one piece are joined by a line
 
 
 class Curves:
@@ -46,7 +32,7 @@ class Curves:
         self.law = regime.laws.get(quantity) if regime else None
         threshold = regime.threshold if regime else None
         self.ladder = Ladder(
-            self.equation, {quantity: self.formula}, threshold or 0 * self.formula, self.side
+            self.equation, {quantity: self.formula}, threshold or S.Zero, self.side
         )
         self.threshold = None if threshold is None else float(self.ladder.number(threshold, 50))
         order = regime.laws.get(model.order_parameter.name) if regime else None
@@ -85,41 +71,36 @@ class Curves:
 
         pieces: list[list[Knot]] = []
         before: dict[tuple[int, bool], list[Knot]] = {}
-        for control in (low + (high - low) * (i or 0.02 * (low <= 0)) / 24 for i in range(25)):
+        for step in [0.02 if low <= 0 else 0, *range(1, 25)]:
+            control = low + (high - low) * step / 24
             found = [k for k in self._solutions(control) if not is_traced(k)]
             now = {}
             for rank, knot in enumerate(k for k in found if k.log_order > -6 or not traced):
                 now[rank, knot.stable] = piece = before.get((rank, knot.stable), [])
-                pieces += [piece] * (not piece)
+                if not piece:
+                    pieces.append(piece)
                 piece.append(knot)
             before = now
         return pieces
 
     def branch(self, low: float, high: float) -> list[Sample]:
         """The quantity against the control."""
-        start, knots = [], []
+        samples, knots = [], []
         if self.threshold is not None:
             knots = trace(self.equation, self._knot(7.2), self._knot(6), low, high)
-            vanishes = self.law is None or self.law.exponent != 0 or self.law.barrier != 0
-            start = [Sample(self.threshold, 0, 0 if self.law else None, knots[0].stable)] * vanishes
-        pieces = [knots] + (
-            self._scanned(low, high, knots) if not knots or not knots[-1].stable else []
-        )
-        return start + [
-            Sample(
-                knot.control,
-                float(
-                    self.equation.quantity(
-                        self.formula, arb(knot.log_order), arb(knot.control), BITS
-                    )
-                ),
-                None if i else self._law(arb(self.side * (knot.control - (self.threshold or 0)))),
-                knot.stable,
-                i,
-            )
-            for i, piece in enumerate(pieces)
-            for knot in piece
-        ]
+            if self.law is None or self.law.exponent != 0 or self.law.barrier != 0:
+                samples.append(Sample(self.threshold, 0, 0 if self.law else None, knots[0].stable))
+        pieces = [knots]
+        if not knots or not knots[-1].stable:
+            pieces += self._scanned(low, high, knots)
+        for i, piece in enumerate(pieces):
+            for knot in piece:
+                at = arb(knot.log_order), arb(knot.control)
+                value = float(self.equation.quantity(self.formula, *at, BITS))
+                distance = arb(self.side * (knot.control - (self.threshold or 0)))
+                law = None if i else self._law(distance)
+                samples.append(Sample(knot.control, value, law, knot.stable, i))
+        return samples
 
     def approach(self, distances: Iterable[float]) -> list[Sample]:
         """The quantity against the distance from the threshold."""
@@ -152,11 +133,3 @@ class Curves:
         if self.threshold:
             return 0, self.threshold * (3 if self.side > 0 else 1.5)
         return 0, (1 if self.shape is None else 4 * self._knot(3).control)
-
-
-def curves_of(model: Model, regime: Regime | None, quantity: str) -> "Curves | NetworkCurves":
-    if model.network is None:
-        return Curves(model, regime, quantity)
-    from asymptote.output.network_curves import NetworkCurves  # SciPy loads slowly
-
-    return NetworkCurves(model, regime, quantity)

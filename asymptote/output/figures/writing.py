@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,15 @@ from sympy import Symbol
 from asymptote.critical.derivation import derive_model
 from asymptote.errors import InputError, Refusal
 from asymptote.model.model import Model
-from asymptote.output import figures
-from asymptote.output.drawing import FORMATS, Chart, Diagram, draw
-from asymptote.output.escape import in_csv
+from asymptote.output.document.tree import assigned, joined
+from asymptote.output.figures.charts import Request, assignment, charts, span_of
+from asymptote.output.figures.diagrams import diagram, natural_plane
+from asymptote.output.figures.drawing import FORMATS, draw
+from asymptote.output.figures.panels import Chart, Diagram
 from asymptote.output.files import check_replaceable, write_files
+from asymptote.output.printers.terminal import text_of
 from asymptote.output.tables.content import checked_quantity
-from asymptote.output.tables.plain import as_csv
+from asymptote.output.tables.spreadsheet import Readable, as_csv
 from asymptote.parameters.assumptions import exact
 from asymptote.syntax.functions import avg
 from asymptote.syntax.names import canonical
@@ -36,40 +40,26 @@ class Plot:
         return draw([self._panel], "svg").decode()
 
 
-def _span(written: str | Sequence[Any], what: str) -> tuple[float, float]:
-    ends = [exact(x, {}) for x in (written.split(":") if isinstance(written, str) else written)]
-    if len(ends) != 2 or not all(x.is_finite for x in ends) or not ends[0] < ends[1]:
-        raise InputError(f"{what} must be LOW:HIGH, two finite numbers that rise")
-    return float(ends[0]), float(ends[1])
-
-
 def _chart(
     models: Sequence[Model], kind: Any, quantity: str, span: Any, vary: Mapping[str, Sequence[Any]]
 ) -> tuple[Chart, Rows]:
     vary = {name: xs.split(",") if isinstance(xs, str) else xs for name, xs in vary.items()}
     if len(vary) > 1:
         raise InputError("one parameter can be varied at a time")
-    choices = [{Symbol(canonical(str(n))): exact(x, {})} for n, xs in vary.items() for x in xs] or [
-        {}
-    ]
+    choices = [{Symbol(canonical(str(n))): exact(x, {})} for n, xs in vary.items() for x in xs]
     lines, names = [], {}
-    for model in models:
-        for choice in choices:
-            if (narrowed := model.narrow(choice)).parameters:
-                missing = ", ".join(map(str, narrowed.parameters))
-                raise InputError(f"a curve needs a value for every parameter; set {missing}")
-            own = [model.name] * (len(models) > 1)
-            label = ", ".join(
-                filter(
-                    None, [*(n.replace("$", r"\$") for n in own), figures.assignment(model, choice)]
-                )
-            )
-            names[label] = in_csv(", ".join(own + [f"{p} = {text(x)}" for p, x in choice.items()]))
-            lines.append((label, narrowed))
-    span = span and _span(span, "the range")
+    for model, choice in product(models, choices or [{}]):
+        if (narrowed := model.narrow(choice)).parameters:
+            missing = ", ".join(map(str, narrowed.parameters))
+            raise InputError(f"a curve needs a value for every parameter; set {missing}")
+        name = model.name if len(models) > 1 else ""
+        label = ", ".join(filter(None, [name.replace("$", r"\$"), assignment(model, choice)]))
+        names[label] = text_of(joined([name, assigned(choice)]), text)
+        lines.append((label, narrowed))
+    span = span and span_of(span)
     if span and (span[0] < 0 or (span[0] == 0 and kind != "branch")):
         raise InputError("the range must be positive; only that of a branch may start at 0")
-    (chart,) = figures.charts([figures.Request(kind, quantity, lines, span)])
+    (chart,) = charts([Request(kind, quantity, lines, span)])
     xs = [s.x for line in chart.lines for s in line.samples] if chart else []
     if chart is None or (span and (max(xs) < span[0] or min(xs) > span[1])):
         raise Refusal("no solution but the trivial one was found in this range")
@@ -77,17 +67,12 @@ def _chart(
     rows: Rows = [
         ["line", x, "exponent" if kind == "exponent" else quantity or "value", "law", "stable"]
     ]
-    rows += [
-        [
-            names[line.label],
-            float(f"{s.x:.10g}"),
-            float(f"{s.value:.6g}"),
-            None if s.law is None else float(f"{s.law:.6g}"),
-            s.stable,
-        ]
-        for line in chart.lines
-        for s in line.samples
-    ]
+    for line in chart.lines:
+        for s in line.samples:
+            law = None if s.law is None else float(f"{s.law:.6g}")
+            rows.append(
+                [names[line.label], float(f"{s.x:.10g}"), float(f"{s.value:.6g}"), law, s.stable]
+            )
     return chart, rows
 
 
@@ -100,11 +85,11 @@ def _phases(models: Sequence[Model], quantity: str, axes: Sequence[str]) -> tupl
         chosen = free
     if chosen and (len(set(chosen)) != 2 or len(chosen) > 2 or not set(chosen) <= set(free)):
         raise InputError(f"the axes must be two of the free symbols: {', '.join(map(str, free))}")
-    if (found := figures.natural_plane(first, chosen)) is None:
+    if (found := natural_plane(first, chosen)) is None:
         raise InputError("the regimes do not depend on two parameters; name the two with --axis")
     plane, fixed = found
     for key, (name, _, span) in zip(("x_range", "y_range"), parts, strict=False):
-        ranges: dict[str, Any] = {key: _span(span, f"the range of {name}")} if span else {}
+        ranges: dict[str, Any] = {key: span_of(span, f"the range of {name}")} if span else {}
         plane = replace(plane, **ranges)
     used = set().union(*(c.free_symbols for regime in first.regimes for c in regime.conditions))
     if first.model.control in chosen:
@@ -118,16 +103,14 @@ def _phases(models: Sequence[Model], quantity: str, axes: Sequence[str]) -> tupl
         raise InputError(f"the regimes also depend on {', '.join(loose)}; set a value")
     show = first.model.text_printer()
     rows: Rows = [["regime", "transition", "threshold", "exponent"]]
-    rows += [
-        [
-            ", ".join(show.conditions(regime.conditions)),
-            regime.transition,
-            "" if regime.threshold is None else show(regime.threshold),
-            show(law.exponent) if (law := regime.laws.get(quantity)) and law.is_power else "",
-        ]
-        for regime in first.regimes
-    ]
-    return figures.diagram(derivations, quantity, plane, fixed), rows
+    for regime in first.regimes:
+        law = regime.laws.get(quantity)
+        formulas = [regime.threshold, law.exponent if law and law.is_power else None]
+        shown = ["" if x is None else Readable(show(x)) for x in formulas]
+        rows.append(
+            [Readable(", ".join(show.conditions(regime.conditions))), regime.transition, *shown]
+        )
+    return diagram(derivations, quantity, plane, fixed), rows
 
 
 def make_plot(

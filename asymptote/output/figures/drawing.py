@@ -2,10 +2,11 @@
 
 import io
 import logging
+import re
+import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any, Literal
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -15,9 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.mathtext import MathTextParser
 
-from asymptote.output.curves import Sample
+from asymptote.output.figures.panels import Chart, Diagram, Sample
 from asymptote.output.files import MARK
-from asymptote.output.phases import Field, Plane
 
 COLUMN = 3.4  # inches
 # Okabe and Ito's colours for colour-blind readers, each with its own marker.
@@ -41,6 +41,16 @@ _STYLE: Any = {
     "svg.hashsalt": MARK,
     "savefig.dpi": 300,
 }
+# Computer Modern has no accented letters, and other signs in the places of _ < > { } | \ and ".
+_WIDER_FONT: Any = {"font.serif": ["DejaVu Serif"], "mathtext.fontset": "dejavuserif"}
+_SPELLINGS = {
+    r"\le ": r"\leq ",
+    r"\ge ": r"\geq ",
+    r"\lvert": "|",
+    r"\rvert": "|",
+    r"\textit": r"\mathit",
+    r"\textrm": r"\mathrm",
+}
 _METADATA: dict[str, dict[str, Any]] = {
     "pdf": {"Creator": MARK, "Producer": None, "CreationDate": None},
     "svg": {"Creator": MARK, "Date": None},
@@ -49,52 +59,10 @@ _METADATA: dict[str, dict[str, Any]] = {
 FORMATS = tuple(_METADATA)
 
 
-@dataclass(frozen=True)
-class Line:
-    label: str
-    samples: Sequence[Sample]
-
-
-@dataclass(frozen=True)
-class Chart:
-    """A `branch` is drawn on linear axes, an `approach` on logarithmic ones."""
-
-    kind: Literal["branch", "approach", "exponent", "curves"]
-    x_label: str
-    y_label: str
-    lines: Sequence[Line]
-    title: str = ""
-    x_range: tuple[float, float] | None = None
-    laws: bool = True
-    scales: Sequence[str] = ()  # of the two axes, for `curves`
-
-
-@dataclass(frozen=True)
-class Phase:
-    label: str
-    inside: Field = field(repr=False)
-    line: Field | None = field(repr=False)
-    shaded: bool
-    hatched: bool
-    thick: bool
-
-
-@dataclass(frozen=True)
-class Diagram:
-    plane: Plane
-    x_label: str
-    y_label: str
-    phases: Sequence[Phase]
-
-
 def _safe(label: str) -> str:
     """The label, or its source if Matplotlib's subset of TeX cannot set it."""
-    for ours, theirs in (
-        (r"\le ", r"\leq "),
-        (r"\ge ", r"\geq "),
-        (r"\lvert", "|"),
-        (r"\rvert", "|"),
-    ):
+    label = unicodedata.normalize("NFC", label)
+    for ours, theirs in _SPELLINGS.items():
         label = label.replace(ours, theirs)
     try:
         for line in label.split("\n"):
@@ -102,6 +70,16 @@ def _safe(label: str) -> str:
     except ValueError:
         return label.replace("$", "").replace("\\", "")
     return label
+
+
+def _needs_wider_font(panel: Chart | Diagram) -> bool:
+    labels = [panel.x_label, panel.y_label]
+    if isinstance(panel, Diagram):
+        labels += [phase.label for phase in panel.phases]
+    else:
+        labels += [panel.title, *(line.label for line in panel.lines)]
+    words = "".join(re.sub(r"\\\$|\$.*?\$", "", label) for label in labels)
+    return not "".join(labels).isascii() or bool(re.search(r'[_<>{}|\\"]', words))
 
 
 def _smoothed(xs: Sequence[float], ys: Sequence[float]) -> tuple[Any, Any]:
@@ -146,7 +124,8 @@ def _chart(axes: Axes, chart: Chart) -> None:
                 [s.x for s in line.samples], [s.value for s in line.samples], **style, zorder=3
             )
         style["markevery"] = None
-        handles += [Line2D([], [], label=_safe(line.label), **style)] * bool(line.label)
+        if line.label:
+            handles.append(Line2D([], [], label=_safe(line.label), **style))
     if chart.kind == "branch" and chart.x_range:
         shown = [
             s.value for line in chart.lines for s in line.samples if s.x <= chart.x_range[1] * 1.001
@@ -157,29 +136,13 @@ def _chart(axes: Axes, chart: Chart) -> None:
         axes.set(xscale=chart.scales[0], yscale=chart.scales[1])
     elif chart.kind != "branch":
         axes.set(xscale="log", yscale="linear" if chart.kind == "exponent" else "log")
-    for i, line in enumerate(chart.lines if chart.laws else ()):
-        if pairs := [(s.x, s.law) for s in line.samples if s.law is not None]:
-            axes.plot(
-                *zip(*sorted(pairs), strict=True),
-                ":" if chart.kind == "branch" else "-",
-                color=_COLOURS[i % 6],
-                linewidth=0.8,
-            )
-    if (
-        chart.laws
-        and any(s.law is not None for line in chart.lines for s in line.samples)
-        and (handles or not chart.title)
-    ):
-        handles.append(
-            Line2D(
-                [],
-                [],
-                color="0.3",
-                linestyle=":" if chart.kind == "branch" else "-",
-                linewidth=0.8,
-                label="leading law",
-            )
-        )
+    thin: dict[str, Any] = {"linestyle": ":" if chart.kind == "branch" else "-", "linewidth": 0.8}
+    laws = [sorted((s.x, s.law) for s in x.samples if s.law is not None) for x in chart.lines]
+    if chart.laws and any(laws):
+        for i, pairs in enumerate(laws):
+            axes.plot(*zip(*pairs, strict=True), color=_COLOURS[i % 6], **thin)
+        if handles or not chart.title:
+            handles.append(Line2D([], [], color="0.3", label="leading law", **thin))
     if handles:
         axes.legend(handles=handles, loc="best", handlelength=1.8)
     axes.set_title(_safe(chart.title))
@@ -233,16 +196,13 @@ def draw(panels: Sequence[Chart | Diagram], kind: str = "pdf") -> bytes:
     """One panel fills a column; more fill the page's width, up to three abreast."""
     columns = len(panels) if len(panels) < 4 else 2 if len(panels) == 4 else 3
     rows = -(-len(panels) // columns)
-    keys = sum(
-        p.label.count("\n") + 1
-        for d in panels
-        if isinstance(d, Diagram)
-        for p in d.phases
-        if p.line is None
-    ) + any(isinstance(d, Diagram) for d in panels)
+    keys = 0  # lines of the legends under the diagrams
+    for diagram in (panel for panel in panels if isinstance(panel, Diagram)):
+        keys += 1 + sum(p.label.count("\n") + 1 for p in diagram.phases if p.line is None)
     size = (COLUMN if columns == 1 else 6.3, rows * (2.6 if columns < 3 else 2.05) + 0.2 * keys)
     logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the fonts' dates
-    with matplotlib.rc_context(matplotlib.rcParamsDefault | _STYLE | {"backend": "agg"}):
+    style = _STYLE | _WIDER_FONT if any(map(_needs_wider_font, panels)) else _STYLE
+    with matplotlib.rc_context(matplotlib.rcParamsDefault | style | {"backend": "agg"}):
         figure = Figure(figsize=size, layout="constrained")
         for i, panel in enumerate(panels):
             axes = figure.add_subplot(rows, columns, i + 1)

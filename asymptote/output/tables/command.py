@@ -13,8 +13,10 @@ def command_line(verb: str, sources: Sequence[Any], options: Mapping[str, Any]) 
         return None
     words = ["asymptote", verb, *map(str, sources)]
     for name, value in options.items():
-        if isinstance(value, bool):
-            words += [f"--{name}"] if value else ["--no-header"] * (name == "header")
+        if value is True:
+            words.append(f"--{name}")
+        elif value is False:
+            words += ["--no-header"] if name == "header" else []
         elif isinstance(value, list):
             words += [word for x in value for word in (f"--{name}", str(x))]
         elif isinstance(value, tuple):

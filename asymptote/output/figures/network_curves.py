@@ -7,7 +7,7 @@ from asymptote.critical.results import Regime
 from asymptote.errors import Refusal
 from asymptote.model.model import Model
 from asymptote.numeric.evaluator import evaluate
-from asymptote.output.curves import Sample
+from asymptote.output.figures.panels import Sample
 from asymptote.solving.network_solutions import NetworkStates
 
 

@@ -1,19 +1,25 @@
 """Results as the JSON of docs/reference.md."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields, is_dataclass
 from typing import TYPE_CHECKING, Any
 
-from sympy import Expr
+from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 
+from asymptote.claims.results import Audit, Claim, Finding, Formula
 from asymptote.model.degrees import Degrees
 from asymptote.numeric.balls import decimal
+from asymptote.output.document.audit import value_of_last, whole
+from asymptote.output.document.regime import LAWS
+from asymptote.output.printers.mathematics import latex_of
+from asymptote.output.printers.terminal import text_of
 from asymptote.output.values import value_of
 from asymptote.syntax.latex_printer import LatexPrinter
 from asymptote.syntax.text_printer import TextPrinter
 
 if TYPE_CHECKING:
-    from asymptote.critical.results import Derivation, Law, Regime
+    from asymptote.critical.results import Derivation, Regime
     from asymptote.parameters.cases import Refused
     from asymptote.series.steps import Prose, Step
     from asymptote.solving.solutions import Point, Solutions
@@ -22,6 +28,7 @@ if TYPE_CHECKING:
     from asymptote.verification.series_trial import CheckedSeries
 
 FORMAT = 1
+_FOR_DISPLAY = ("short_amplitude", "cut_short")
 Json = dict[str, Any]
 
 
@@ -44,7 +51,7 @@ class Writer:
         return [self.text(condition) for condition in conditions]
 
     def prose(self, prose: "Prose") -> str:
-        return "".join(word if isinstance(word, str) else self.text(word) for word in prose)
+        return text_of(prose, self.text)
 
     def refused(self, refused: Iterable["Refused"]) -> list[Json]:
         return [{"condition": self.conditions(r.conditions), "reason": r.reason} for r in refused]
@@ -58,16 +65,18 @@ class Writer:
             "remainder": [self.formula(order) for order in step.remainder],
         }
 
-    def law(self, law: "Law") -> Json:
-        names = "amplitude", "exponent", "log_exponent", "barrier", "barrier_exponent"
-        parts = "coefficient", "exponent", "log_exponent", "loglog_exponent"
-        found: Json = {name: self.formula(getattr(law, name)) for name in names}
-        if law.corrections:
-            found["corrections"] = [
-                {"rank": c.rank} | {name: self.formula(getattr(c, name)) for name in parts}
-                for c in law.corrections
-            ]
-        return found
+    def laws(self, held: Any) -> Any:
+        """A law, or whatever holds laws: a mapping, a sequence or a record."""
+        if isinstance(held, Expr):
+            return self.formula(held)
+        if isinstance(held, Mapping):
+            return {name: self.laws(own) for name, own in held.items()}
+        if isinstance(held, tuple):
+            return [self.laws(own) for own in held]
+        if not is_dataclass(held):
+            return held
+        own = {f.name: getattr(held, f.name) for f in fields(held) if f.name not in _FOR_DISPLAY}
+        return {name: self.laws(x) for name, x in own.items() if x not in (None, ())}
 
     def regime(self, regime: "Regime", steps: bool) -> Json:
         found: Json = {
@@ -75,8 +84,7 @@ class Writer:
             "transition": regime.transition,
             "side": regime.side,
             "threshold": self.formula(regime.threshold),
-            "laws": {name: self.law(law) for name, law in regime.laws.items()},
-            "degree_laws": {name: self.law(law) for name, law in regime.degree_laws.items()},
+            **{kind: self.laws(getattr(regime, kind)) for kind in LAWS},
             "tricritical": regime.tricritical,
             "integrals": [
                 {"integral": self.formula(integral), "closed_form": self.formula(value)}
@@ -89,20 +97,14 @@ class Writer:
         if (spectrum := regime.spectrum) is not None:
             found["eigenvalue"] = self.formula(spectrum.eigenvalue)
             found["lower_bounds"] = [self.formula(bound) for bound in spectrum.bounds]
-            found["classes"] = [
-                {
-                    "name": row.name,
-                    "degree": self.formula(row.degree),
-                    "neighbour_degree": self.formula(row.neighbour_degree),
-                    "laws": {name: self.law(law) for name, law in row.laws.items()},
-                }
-                for row in spectrum.classes
-            ]
+            found["classes"] = self.laws(spectrum.classes)
         return found | {"steps": [self.step(s) for s in regime.steps]} if steps else found
 
+    def point(self, point: Mapping[Symbol, Expr]) -> Json:
+        return {name.name: self.text(value) for name, value in point.items()}
+
     def _where(self, trial: "Trial") -> Json:
-        point = {p.name: self.text(value) for p, value in trial.point.items()}
-        return {"condition": self.conditions(trial.conditions), "point": point}
+        return {"condition": self.conditions(trial.conditions), "point": self.point(trial.point)}
 
     def checks(self, trials: Iterable["Trial"]) -> list[Json]:
         return [
@@ -219,3 +221,54 @@ def scaling_json(found: "Scaling") -> Json:
         "threshold": writer.formula(found.threshold),
     }
     return heading | _expansions(found, writer, False)
+
+
+def _claim_json(claim: Claim) -> Json:
+    writer = Writer(claim.model.text_printer(), claim.model.latex_printer())
+
+    def formula(found: Formula | None) -> Json | None:
+        if found is None:
+            return None
+        shown = whole(claim, found)
+        return {
+            "text": text_of(shown, writer.text),
+            "latex": latex_of(shown, writer.latex),
+            "value": value_of_last(found, 30),
+        }
+
+    def finding(f: Finding) -> Json:
+        witness = f.witness and {
+            "point": writer.point(f.witness.point),
+            "shows": writer.prose(f.witness.shows),
+        }
+        return {
+            "condition": writer.conditions(f.conditions),
+            "verdict": f.verdict,
+            "says": writer.prose(f.says).strip(),
+            "derived": formula(f.derived),
+            "constant": writer.formula(f.constant),
+            "witness": witness,
+        }
+
+    return {
+        "label": claim.label,
+        "source": claim.source,
+        "verdict": claim.verdict,
+        "method": claim.method,
+        "read_as": formula(claim.read_as),
+        "readings": [
+            {"read_as": formula(r.read_as), "choices": list(r.choices), "verdict": r.verdict}
+            for r in claim.readings
+        ],
+        "holds_for": [writer.conditions(conditions) for conditions in claim.holds_for],
+        "notes": [writer.prose(note) for note in claim.notes],
+        "findings": [finding(f) for f in claim.findings],
+    }
+
+
+def audit_json(audit: Audit) -> Json:
+    return {
+        "format": FORMAT,
+        "verdict": audit.verdict,
+        "claims": [_claim_json(c) for c in audit.claims],
+    }

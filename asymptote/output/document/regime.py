@@ -1,0 +1,170 @@
+"""One regime: its threshold, its laws, and what else is known of it.
+
+A new kind of law is a field of `Regime`, and an entry in `LAWS` that writes its equations. The
+entry puts it in the terminal's text, the notebook, the report and the JSON.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import ROUND_FLOOR, Context, Decimal
+
+from sympy import Expr, Float, Symbol
+
+from asymptote.critical.results import Law, Regime, Spectrum
+from asymptote.model.degrees import Degrees
+from asymptote.output.document import tree as t
+from asymptote.output.document.common import unproved
+from asymptote.output.values import MARKS, Symbols, kind_of, shown_amplitude, value_of
+from asymptote.syntax.functions import DEGREE
+
+_DIGITS = 12
+_MOST_CLASSES = 20
+_EIGENVALUE = t.Sign("Λ_max", r"\Lambda_{\max}", "Lambda_max")
+_NEIGHBOUR_DEGREE = t.Sign("k_nn", r"\bar k_{\mathrm{nn}}")
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A regime, with what it takes to show it. `verdicts` are those on its laws, if it has any."""
+
+    regime: Regime
+    symbols: Symbols
+    degrees: Degrees | None = None
+    verdicts: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def variable(self) -> Symbol:
+        return self.symbols.variable(self.regime)
+
+    def marked(self, formula: Expr, quantity: str) -> t.Part:
+        """With a dagger, if the quantity's law did not pass."""
+        mark = MARKS[self.verdicts.get(quantity, "pass")]
+        return t.Math([formula, t.Sign("", f"{{}}^{{{mark}}}")]) if mark else formula
+
+    def exactly(self, left: t.Part, expr: Expr, lead: t.Words = "") -> t.Equation:
+        value = None if _is_plain(expr) else value_of(expr, _DIGITS, self.degrees)
+        return t.Equation(left, t.EQUALS, expr, lead, value=value)
+
+    def law(self, left: t.Part, law: Law, x: Symbol) -> t.Equation:
+        corrections = [c.at(x) for c in law.corrections if c.coefficient != 0]
+        product = t.Product(shown_amplitude(law), law.shape(x), corrections, x)
+        return t.Equation(left, t.NEAR, product, numbers=self._numbers(law))
+
+    def laws(self, laws: Mapping[str, Law]) -> list[t.Block]:
+        return [self.law(self.marked(Symbol(n), n), law, self.variable) for n, law in laws.items()]
+
+    def _numbers(self, law: Law) -> t.Words:
+        formulas = [law.amplitude, *(c.coefficient for c in law.corrections)]
+        if all(map(_is_plain, formulas)):
+            return ""
+        found = [t.number(x) for f in formulas if (x := value_of(f, _DIGITS, self.degrees))]
+        if len(found) < len(formulas):
+            return ""
+        corrections = ("; corrections ", t.joined(found[1:])) if law.corrections else ""
+        return "amplitude ", found[0], corrections
+
+
+LAWS: dict[str, Callable[[Shown], list[t.Block]]] = {
+    "laws": lambda shown: shown.laws(shown.regime.laws),
+    "degree_laws": lambda shown: shown.laws(shown.regime.degree_laws),
+}
+
+
+def _is_plain(number: Expr) -> bool:
+    return bool(number.is_Integer or number.is_Float)
+
+
+def _rounded_down(bound: Expr) -> Expr:
+    """To six digits, if it is a long number."""
+    if bound.is_Rational or bound.free_symbols or bound == 0:
+        return bound
+    value = Decimal(value_of(bound, 12) or 0)
+    return Float(str(Context(prec=6, rounding=ROUND_FLOOR).plus(value)), 6)
+
+
+def _classes(spectrum: Spectrum, delta: Symbol) -> Iterator[t.Block]:
+    """All the classes, or some that are spread from the first to the last."""
+    last, quantities = len(spectrum.classes) - 1, spectrum.quantities
+    places = sorted({round(i * last / (_MOST_CLASSES - 1)) for i in range(_MOST_CLASSES)})
+    classes = [spectrum.classes[i] for i in places]
+    titles = [DEGREE, _NEIGHBOUR_DEGREE]
+    titles += [t.Math([Symbol(n) / law.shape(delta)], flat=True) for n, law in quantities.items()]
+    first = 1 if all(row.name == str(row.degree) for row in classes) else 0
+    rows, listed = [], []
+    for row in classes:
+        amplitudes = [shown_amplitude(row.laws[n]) if n in row.laws else "?" for n in quantities]
+        entries = [row.degree, row.neighbour_degree, *amplitudes]
+        rows.append([row.name, *(t.Math([x], flat=True) for x in entries)][first:])
+        equations = [t.Equation(a, t.EQUALS, b) for a, b in zip(titles, entries, strict=True)]
+        listed.append(t.Section(f"class {row.name}", equations))
+    caption = "The degree of each class, the mean degree of its neighbours, and its amplitudes."
+    yield t.Table(["class", *titles][first:], rows, caption, narrow=listed)
+    if any(n not in row.laws for row in classes for n in quantities):
+        yield t.Paragraph("An amplitude shown as ? is lost in the rounding of floating point.")
+    if len(classes) <= last:
+        some = f"These are {len(classes)} of {last + 1} degrees"
+        yield t.Paragraph((some, t.Variant("; --json has all"), "."))
+
+
+def _spectrum(shown: Shown, spectrum: Spectrum) -> Iterator[t.Block]:
+    lead = t.Variant(typeset="The largest eigenvalue of the connectivity matrix is")
+    yield shown.exactly(_EIGENVALUE, spectrum.eigenvalue, lead)
+    for bound, source in zip(spectrum.bounds, ("matrix", "square of the matrix"), strict=True):
+        inequality = t.Math([_EIGENVALUE, t.AT_LEAST, _rounded_down(bound)])
+        opening = t.Variant(typeset="We have ")
+        yield t.Paragraph((opening, inequality, f", from the row sums of the {source}"))
+    yield t.Gap()
+    yield from _classes(spectrum, shown.symbols.distance)
+
+
+def _kind(regime: Regime, symbols: Symbols) -> t.Words:
+    if regime.side != "below":
+        return kind_of(regime)
+    return kind_of(regime), ", ordered for ", t.Math([symbols.control, " < ", symbols.threshold])
+
+
+def regime_blocks(shown: Shown) -> Iterator[t.Block]:
+    regime, symbols = shown.regime, shown.symbols
+    if regime.threshold is None:
+        yield t.Paragraph(t.Variant(typeset=f"There is {kind_of(regime)}."))
+    else:
+        ending = ":" if regime.laws else ". The trivial solution loses stability at"
+        lead = t.Variant(typeset=("The transition is ", _kind(regime, symbols), ending))
+        yield shown.exactly(symbols.threshold, regime.threshold, lead)
+    for equations in LAWS.values():
+        yield from equations(shown)
+    for name in list(regime.abbreviations)[1:]:
+        if any(shown_amplitude(law).has(name) for law in regime.all_laws.values()):
+            here = t.Variant(typeset="Here ")
+            yield t.Paragraph((here, name, " is the amplitude of ", symbols.order, "."))
+    for integral, closed in regime.integrals:
+        yield t.Paragraph(t.Variant(("Hubs: ", t.Math([integral, t.EQUALS, closed]))))
+    if regime.spectrum is not None:
+        yield from _spectrum(shown, regime.spectrum)
+    elif regime.transition == "discontinuous":
+        hint = (
+            "The trivial solution loses stability there; `solve` finds the branches and the fold."
+        )
+        yield t.Paragraph(t.Variant(hint), hang=0)
+    for note in regime.notes:
+        yield t.Paragraph(note, hang=0)
+    for quantity, reason in regime.unknown.items():
+        missing = "is cut short" if quantity in regime.laws else "is not derived"
+        yield t.Paragraph((Symbol(quantity), f" {missing}: {reason}"))
+    yield from unproved(regime.unproved)
+
+
+def regime_heading(regime: Regime, symbols: Symbols, number: int | None = None) -> t.Words:
+    """Where it is typeset, the kind of transition is told in a sentence."""
+    where = t.Conditions(regime.conditions)
+    kind = t.Variant((": " if where else "", _kind(regime, symbols)))
+    return (t.Label(number), " ") if number else "", where, kind
+
+
+def regime_document(regime: Regime) -> t.Document:
+    """A regime on its own knows no model, so its symbols are read from its formulas."""
+    threshold = next(iter(regime.abbreviations), Symbol("threshold"))
+    control = Symbol(threshold.name.rpartition("_c")[0] or "control")
+    symbols = Symbols(control, threshold, Symbol("delta"), Symbol(next(iter(regime.laws), "x")))
+    blocks = list(regime_blocks(Shown(regime, symbols)))
+    return t.Document([t.Section(regime_heading(regime, symbols), blocks)])

@@ -1,0 +1,56 @@
+"""The expansion of an integral, and that of a threshold in the size of the network."""
+
+from collections.abc import Iterator
+
+from sympy import Symbol, oo
+
+from asymptote.output.document import tree as t
+from asymptote.output.document.common import refusals, step_equations, titled, unproved
+from asymptote.output.values import Symbols
+from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.latex_printer import LatexPrinter
+from asymptote.verification.scaling import Scaling
+from asymptote.verification.series_trial import CheckedSeries
+
+
+def _expansions(
+    found: CheckedSeries | Scaling, left: t.Part, x: Symbol, steps: bool = False
+) -> Iterator[t.Block]:
+    for regime, trial in zip(found.regimes, found.trials, strict=True):
+        if regime.remainder is not None:
+            remainder, tail = [regime.remainder], ""
+        else:
+            remainder, tail = [], ", exactly" if regime.exact else ", up to terms below every power"
+        (check,) = trial.checks
+        detail = check.note or f"the last term agrees with quadrature to {check.digits} digits"
+        opening = t.Variant(typeset="Numerical check, ")
+        blocks: list[t.Block] = [
+            t.Equation(left, t.EQUALS, t.Sum(regime.terms, remainder, [x]), tail=tail),
+            t.Paragraph((opening, f"{check.verdict}: {detail}", t.assigned(trial.point, ", at "))),
+            *unproved(regime.unproved),
+        ]
+        if steps:
+            blocks += [t.Gap(), *step_equations(regime.steps)]
+        yield t.Gap()
+        yield t.Section(t.Conditions(regime.conditions), blocks)
+    yield from refusals(found.refused)
+
+
+def series_document(found: CheckedSeries, steps: bool = False) -> t.Document:
+    limit = t.Math([found.small, t.Sign(" → ", r" \to ", " -> "), "0"])
+    opening = t.Paragraph((found.integral, ", as ", limit))
+    left = t.Sign("", LatexPrinter()(found.integral))  # a terminal does not repeat it
+    return t.Document([opening, *_expansions(found, left, found.small, steps)])
+
+
+def scaling_blocks(found: Scaling, lead: t.Words = "") -> Iterator[t.Block]:
+    threshold = Symbols.of(found.model).threshold
+    high = found.model.degrees.high if found.model.degrees else oo
+    cutoff = "" if high is oo else (", with ", t.Math([DEGREE, t.AT_MOST, high]))
+    tail = cutoff, ". For large ", found.size, ":"
+    yield t.Equation(threshold, t.EQUALS, found.threshold, lead, tail)
+    yield from _expansions(found, threshold, found.size)
+
+
+def scaling_document(found: Scaling) -> t.Document:
+    return titled(found.model, scaling_blocks(found))

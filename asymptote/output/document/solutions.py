@@ -1,0 +1,56 @@
+"""Stationary solutions, with their folds and peaks."""
+
+from collections.abc import Iterable, Iterator
+
+from sympy import Expr, Symbol
+
+from asymptote.numeric.balls import decimal
+from asymptote.output.document import tree as t
+from asymptote.output.document.common import titled
+from asymptote.output.values import value_of
+from asymptote.solving.solutions import Solutions
+
+
+def _listing(heading: t.Words, values: Iterable[tuple[str, str]]) -> t.Section:
+    lines = [t.Math([Symbol(name), t.EQUALS, t.number(x)]) for name, x in values if x]
+    return t.Section(heading, [t.Paragraph(line, hang=None) for line in lines])
+
+
+def _blocks(found: Solutions) -> Iterator[t.Block]:
+    def digits(x: Expr | None) -> str:
+        return "" if x is None else decimal(x, found.digits, pad=True)
+
+    def control(value: str) -> t.Math:
+        return t.Math([found.model.control, t.EQUALS, t.number(value)])
+
+    names = list(dict.fromkeys(n for p in found.points for s in p.solutions for n in s.values))
+    rows = []
+    for point in found.points:
+        at = value_of(point.control, max(found.digits, 15)) or ""
+        for solution in point.solutions:
+            numbers = [digits(solution.values.get(name)) for name in names]
+            rows.append([at, *numbers, "stable" if solution.stable else "unstable"])
+        if not point.solutions:
+            rows.append([at, *("" for _ in names), "none above 0"])
+    listed = [
+        _listing((control(at), f": {kind}"), zip(names, numbers, strict=True))
+        for at, *numbers, kind in rows
+    ]
+    heading = [found.model.control, *map(Symbol, names), "solution"]
+    yield t.Table(heading, rows, narrow=listed, piped_whole=True)
+    for kind, points in (("Fold", found.folds), ("Peak", found.peaks)):
+        for point in points:
+            values = [(name, digits(x)) for name, x in point.solutions[0].values.items()]
+            yield t.Gap()
+            yield _listing((f"{kind} at ", control(digits(point.control))), values)
+    yield t.Gap()
+    if found.model.network is not None:
+        yield t.Paragraph("On a network, only the solution that full order relaxes to is sought.")
+    elif len(found.model.self_consistency) > 1:
+        yield t.Paragraph(
+            "With several order parameters, one solution is sought; others may exist."
+        )
+
+
+def solutions_document(found: Solutions) -> t.Document:
+    return titled(found.model, _blocks(found))

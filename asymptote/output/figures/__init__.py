@@ -1,0 +1,1 @@
+"""Figures: the numbers behind them, their panels, and their drawing."""

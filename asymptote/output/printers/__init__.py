@@ -1,0 +1,1 @@
+"""A document as terminal text, as Markdown or as LaTeX."""

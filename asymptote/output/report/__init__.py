@@ -1,0 +1,1 @@
+"""A whole report on a model or a paper, in LaTeX."""

@@ -1,0 +1,130 @@
+"""The sections of a report on one model. What an earlier regime has is not said again."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from sympy import Expr, Gt
+
+from asymptote.critical.results import Derivation, Regime
+from asymptote.model.links import Classes
+from asymptote.model.model import Model
+from asymptote.output.document import tree as t
+from asymptote.output.document.common import refusals, step_equations
+from asymptote.output.document.derivation import summary
+from asymptote.output.document.model import statement
+from asymptote.output.document.regime import Shown, regime_blocks, regime_heading
+from asymptote.output.printers.escape import words
+from asymptote.output.printers.latex import as_latex
+from asymptote.output.printers.mathematics import listed, numeral
+from asymptote.output.values import Symbols, value_of
+from asymptote.series.steps import Step
+from asymptote.syntax.names import of_class
+from asymptote.verification.results import Verification
+
+_DEED = re.compile("Read|Took|Dropped|Ignored|Found|Skipped")
+_MARKED = (
+    ("A law marked ", t.Sign("†", r"\dagger"), " could not be confirmed numerically, "),
+    ("and one marked ", t.Sign("‡", r"\ddagger"), " failed its check."),
+)
+
+
+def stated(model: Model) -> Iterator[t.Block]:
+    for note in model.notes:
+        fact = re.sub("; --.*", ".", note)  # without the advice
+        yield t.Paragraph(f"We {fact[0].lower()}{fact[1:]}" if _DEED.match(fact) else fact)
+    granted = Gt(model.control, 0, evaluate=False)
+    yield from statement(model, [c for c in model.conditions if c != granted])
+
+
+def _headings(derivation: Derivation) -> Iterator[tuple[int, Regime, t.Words]]:
+    symbols, several = Symbols.of(derivation.model), len(derivation.regimes) > 1
+    for number, regime in enumerate(derivation.regimes, 1):
+        yield number, regime, regime_heading(regime, symbols, number if several else None)
+
+
+def results(verification: Verification, of_model: str) -> Iterator[t.Block]:
+    derivation, model = verification.derivation, verification.derivation.model
+    shown = []
+    for regime in derivation.regimes:
+        verdicts = {name: verification.verdict_on(regime, name) for name in regime.all_laws}
+        shown.append(Shown(regime, Symbols.of(model), model.degrees, verdicts))
+    if len(shown) > 1:
+        yield summary(shown, f"The regimes{of_model}.")
+    if verification.verdict != "pass":
+        yield t.Paragraph(_MARKED)
+    told: dict[str, int] = {}
+    for number, regime, heading in _headings(derivation):
+        blocks = list(regime_blocks(shown[number - 1]))
+        first = told.setdefault(as_latex(t.Document(blocks, model)), number)
+        if regime.laws and first < number:
+            blocks = [t.Paragraph(f"The results are those of {numeral(first)}.")]
+        yield t.Section(heading, blocks)
+    yield from refusals(derivation.refused)
+
+
+def _senses(steps: Sequence[Step]) -> dict[Step, tuple[Step, ...]]:
+    """Each step, with the definitions that its names rest on."""
+    meanings: dict[Expr, tuple[Step, ...]] = {}
+    senses = {}
+    for step in steps:
+        used = [step.value] if step.kind == "definition" else [step.left, step.value]
+        senses[step] = (
+            step,
+            *(d for name, own in meanings.items() if any(e.has(name) for e in used) for d in own),
+        )
+        if step.kind == "definition":
+            meanings[step.left] = senses[step]
+    return senses
+
+
+def steps(derivation: Derivation) -> Iterator[t.Block]:
+    """Each regime's steps, without those that an earlier regime has in the same sense."""
+    threshold = Symbols.of(derivation.model).threshold
+    told: dict[tuple[Step, ...], int] = {}
+    for number, regime, heading in _headings(derivation):
+        first = [other.steps for other in derivation.regimes].index(regime.steps) + 1
+        if regime.steps and first < number:
+            yield t.Section(heading, [t.Paragraph(f"The steps are those of {numeral(first)}.")])
+            continue
+        senses = _senses(regime.steps)
+        known = [s for s in regime.steps if senses[s] in told and s.kind != "asymptotic"]
+        known = [s for s in known if s.left != threshold] if len(known) > 1 else []
+        said: list[t.Words] = []
+        if part := t.Conditions(regime.working.holds_where):
+            said.append(
+                ("The steps are for ", part, "; the rest of the regime ends in the same laws.")
+            )
+        if known:
+            sources = listed([numeral(n) for n in sorted({told[senses[s]] for s in known})])
+            said.append(f"Steps that are the same as in {sources} are not repeated.")
+        if new := [step for step in regime.steps if step not in known]:
+            told = {senses[step]: number for step in new} | told
+            yield t.Section(heading, [*map(t.Paragraph, said), *step_equations(new)])
+
+
+def class_comparison(derivations: Mapping[str, Derivation]) -> list[list[str]]:
+    """The threshold and each class's amplitude, a row for each model on the same named classes."""
+    rows: list[list[str]] = []
+    for label, derivation in derivations.items():
+        model, show = derivation.model, derivation.model.latex_printer()
+        if not isinstance(model.network, Classes) or model.parameters or not derivation.regimes:
+            continue
+        (regime,), symbols = derivation.regimes, Symbols.of(model)
+        assert regime.spectrum is not None and regime.threshold is not None
+        laws = {
+            of_class(name, row.name): law
+            for row in regime.spectrum.classes
+            for name, law in row.laws.items()
+            if name != symbols.order.name
+        }
+        heading = ["", f"${show(symbols.threshold)}$"]
+        for name, law in laws.items():
+            heading.append(f"${show.name(name)}/{show.flat(law.shape(symbols.distance))}$")
+        row = [words(label)]
+        for x in [regime.threshold, *(law.amplitude for law in laws.values())]:
+            value = "" if x.is_Integer or x.is_Float else f" = {value_of(x, 4)}"
+            row.append(f"${show.flat(x)}{value}$")
+        rows = rows or [heading]
+        if heading == rows[0]:
+            rows.append(row)
+    return rows if len(rows) > 2 else []
