@@ -53,6 +53,49 @@ def test_a_signal_leaves_no_traceback_and_no_process(number):
     assert process.returncode in (128 + number, -number)
 
 
+FORKS = """
+import os, signal, sys
+from asymptote.cli.main import run
+def before():
+    print("threads at a fork:", len(os.listdir("/proc/self/task")), file=sys.stderr, flush=True)
+def in_child():
+    os.kill(os.getpid(), signal.SIGINT)
+    sum(n for n in range(1000))
+os.register_at_fork({})
+run()
+"""
+
+
+def forking(hook, command):
+    script = [sys.executable, "-c", FORKS.format(hook), *command.split(), "--jobs", "2"]
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+    return subprocess.run(script, capture_output=True, text=True, env=environment, timeout=60)
+
+
+@on_linux
+def test_no_thread_runs_at_a_fork():
+    run = forking("before=before", "solve face-centred --sweep lambda=1/2:1:17")
+    assert (run.returncode, run.stderr) == (0, "threads at a fork: 1\n" * 3)
+
+
+@on_linux
+def test_an_interruption_during_a_fork_is_not_lost():
+    run = forking("after_in_child=in_child", "verify sis")
+    assert (run.returncode, run.stdout, run.stderr.strip()) == (130, "", "")
+
+
+@on_linux
+@pytest.mark.parametrize(
+    ("job", "status", "said"),
+    [("os._exit(1)", 3, "a worker was ended"), ("asymptote.load('absent')", 2, "absent")],
+)
+def test_trouble_in_a_worker(job, status, said):
+    script = "import os\n" + STUCK.replace("sum(range(10**14))", job)
+    command = [sys.executable, "-c", script, "verify", "sis", "--jobs", "2"]
+    run = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert run.returncode == status and said in run.stderr and "Traceback" not in run.stderr
+
+
 @on_linux
 def test_long_work_shows_progress_on_a_terminal():
     screen, terminal = os.openpty()

@@ -1,14 +1,15 @@
 """A second process that ends the first if it overruns inside a call that no signal interrupts."""
 
-import contextlib
-import ctypes
 import os
 import select
 import signal
-import sys
 import time
+from collections.abc import Iterable
+
+from asymptote.cli.forking import die_with, may_fork, signals_held
 
 GRACE = 2.0  # seconds that the work has to wind up by itself
+CLEAR_LINE = b"\r\x1b[K"
 enabled = False  # only the installed command may fork; a caller of `main` may not
 
 
@@ -16,13 +17,13 @@ def out_of_time(timeout: float) -> str:
     return f"out of time after {timeout:g} s; --timeout allows more"
 
 
-def die_with_parent() -> None:
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError, AttributeError):
-            ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
+def interrupt_once(number: int, frame: object) -> None:
+    """So that the winding up is not interrupted in its turn."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    raise KeyboardInterrupt
 
 
-def _watch(child: int, pipe: int, timeout: float) -> int:
+def _watch(child: int, pipe: int, timeout: float, mask: Iterable[int]) -> int:
     """The exit status. The child closes the pipe when its work is done."""
     stopped: list[tuple[float, int]] = []
 
@@ -34,12 +35,14 @@ def _watch(child: int, pipe: int, timeout: float) -> int:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, pass_on)
+    signal.pthread_sigmask(signal.SIG_SETMASK, mask)
     deadline = time.monotonic() + (timeout or float("inf"))
     while not select.select([pipe], [], [], 0.25)[0]:
         if time.monotonic() > GRACE + (stopped[0][0] if stopped else deadline):
             os.kill(child, signal.SIGKILL)
             os.waitpid(child, 0)
-            os.write(2, b"\r\x1b[K" * os.isatty(2))
+            if os.isatty(2):
+                os.write(2, CLEAR_LINE)
             if not stopped:
                 os.write(2, f"asymptote: {out_of_time(timeout)}\n".encode())
             return stopped[0][1] if stopped else 3
@@ -53,12 +56,14 @@ def _watch(child: int, pipe: int, timeout: float) -> int:
 
 def guard(timeout: float) -> int | None:
     """Returns in a child, with a pipe to close when the work is done. The parent only watches."""
-    if not (enabled and hasattr(os, "fork")):
+    if not (enabled and may_fork()):
         return None
-    listen, tell = os.pipe()
-    if child := os.fork():
-        os.close(tell)
-        os._exit(_watch(child, listen, timeout))
-    os.close(listen)
-    die_with_parent()
+    (listen, tell), parent = os.pipe(), os.getpid()
+    with signals_held() as mask:
+        if child := os.fork():
+            os.close(tell)
+            os._exit(_watch(child, listen, timeout, mask))
+        os.close(listen)
+        die_with(parent)
+        signal.signal(signal.SIGINT, interrupt_once)
     return tell

@@ -412,6 +412,8 @@ def run() -> None:
     # A run is short and makes many small objects, so collecting them seldom saves a fifth of it.
     gc.set_threshold(100_000, 20, 100)
     os.environ.setdefault("SYMPY_CACHE_SIZE", "30000")
+    for library in ("OPENBLAS", "MKL", "OMP"):  # their threads would rule out forking the workers
+        os.environ[f"{library}_NUM_THREADS"] = "1"
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
