@@ -1,13 +1,18 @@
 """Judges an author's formulas against what is derived.
 
-    setting        the names that a claim may use, and what they stand for
-    regime_facts   one regime of the parameters, with the threshold and the laws there
-    relations      which of the following a relation between two sides is
-    exact          claims with `=`, and those in which nothing tends to a limit
-    asymptotic     claims with ≃, ∼ or a remainder
-    diagnosis      what differs, in words
-    probe          the numbers that show a refutation
-    judge          a statement, reading by reading, branch by branch and regime by regime
+    audit, setting     claims read in order, and the names that they may use
+    judge              a statement, reading by reading, branch by branch and regime by regime
+    regime_facts       the threshold and the laws in one regime
+    relations          two sides and their sign; `interpretation` says which kind of claim that is:
+      constants          values, and conditions for the threshold
+      on_solution        claims about the stationary solution
+      stated_limits      limits in a parameter or a variable
+      class_equalities   claims on a network
+    exact              the test of an equality
+    asymptotic         the test in one of the `limits`: `leading_order`, `proportionality`, the
+                       written `terms`, and `remainders`
+    diagnosis          what differs, in words
+    witnesses, probe   the numbers that show a refutation
 
 A claim is confirmed only if it holds in every regime that it covers, and refuted only if
 quadrature shows the difference. Everything else is undecided.

@@ -1,5 +1,7 @@
 """Equalities about a model on degree classes, held against its stationary solutions."""
 
+from dataclasses import replace
+
 import sympy as sp
 from flint import arb, ctx
 from sympy import Expr
@@ -82,6 +84,26 @@ def _finding(setting: Setting, branch: Branch, left: Side, right: Side) -> Findi
     return Finding("confirmed", method="numerically")
 
 
+def _identity_or_threshold(setting: Setting, branch: Branch, left: Side, right: Side) -> Finding:
+    """An equation in the control alone may say where the threshold is."""
+    finding, control = _finding(setting, branch, left, right), setting.model.control
+    symbols = [setting.written_out(side.expr).free_symbols for side in (left, right)]
+    varying = set().union(*symbols) - {setting.threshold, *setting.exponents}
+    if finding.verdict != "refuted" or varying != {control}:
+        return finding
+    if setting.threshold is None:
+        raise Refusal(f"it is no identity, and {control}_c is not free to name the threshold")
+
+    def at_threshold(expr: Expr) -> Expr:
+        return substitute(setting.written_out(expr), {control: setting.threshold})
+
+    finding = _finding(setting, branch, left.mapped(at_threshold), right.mapped(at_threshold))
+    if finding.verdict == "confirmed" and all(control in own for own in symbols):
+        raise Refusal("it is no identity, though it holds at the threshold")
+    says = say("It is read as the condition for the threshold. ") + finding.says
+    return replace(finding, says=says)
+
+
 def findings_on_network(setting: Setting, branch: Branch) -> list[Finding]:
     found = []
     for left, sign, right in branch.assertions:
@@ -89,7 +111,7 @@ def findings_on_network(setting: Setting, branch: Branch) -> list[Finding]:
             if sign != "=" or branch.limits or branch.otherwise or setting.model.parameters:
                 raise Refusal("on a network, only equalities are judged, with every parameter set")
             with ctx.workprec(2 * _BITS):
-                found.append(_finding(setting, branch, left, right))
+                found.append(_identity_or_threshold(setting, branch, left, right))
         except Refusal as refusal:
             found.append(Finding("undecided", (f"{refusal}.",)))
     return found

@@ -36,7 +36,7 @@ def method_for(facts: RegimeFacts, first: Expr, second: Expr) -> Method:
         return "numerically"
 
 
-def _value(facts: RegimeFacts, expr: Expr) -> Expr:
+def value_of(facts: RegimeFacts, expr: Expr) -> Expr:
     value = facts.constants(facts.setting.stationary(expr))
     if value.has(S.NaN):
         raise Refusal("the formula is not defined here")
@@ -45,14 +45,14 @@ def _value(facts: RegimeFacts, expr: Expr) -> Expr:
 
 def constants(facts: RegimeFacts, left: Side, right: Side, operator: str) -> Finding:
     """With no limit, ≃ can only mean =, and ∼ that the ratio is free of the right side."""
-    true, claimed = _value(facts, left.expr), _value(facts, right.expr)
+    true, claimed = value_of(facts, left.expr), value_of(facts, right.expr)
     if true.is_infinite or claimed.is_infinite:
         if true == claimed:
             return Finding("confirmed", method="symbolically")
     elif same(facts, true, claimed):
         return Finding("confirmed", method=method_for(facts, true, claimed))
     elif within_rounding(
-        facts, [left.printed, right.printed], lambda a, b: [_value(facts, a) - _value(facts, b)]
+        facts, [left.printed, right.printed], lambda a, b: [value_of(facts, a) - value_of(facts, b)]
     ):
         return Finding("confirmed", say("It is right to its printed digits."), "numerically")
     elif operator == "~" and right.expr.free_symbols:

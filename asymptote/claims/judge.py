@@ -9,10 +9,12 @@ from sympy import Expr, S
 from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import RELATIONS
+from asymptote.claims.interpretation import finding_of
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Alternative, Claim, Finding, Formula, Method, worst
 from asymptote.claims.setting import Setting
+from asymptote.claims.stated_limits import is_two_sided, on_either_side
 from asymptote.critical.derivation import domains_of
 from asymptote.errors import InputError, Refusal
 from asymptote.parameters.agreement import agree_in
@@ -21,7 +23,7 @@ from asymptote.parameters.conditions import Conditions
 from asymptote.parameters.domain import Domain, Split
 from asymptote.series.steps import Prose, say
 from asymptote.syntax.functions import DEGREE, avg
-from asymptote.syntax.latex import Branch, Rounded, Statement
+from asymptote.syntax.latex import Approach, Branch, Rounded, Statement
 from asymptote.syntax.text_printer import text
 
 Outcome = Finding | None  # None where the branch does not apply
@@ -60,6 +62,18 @@ def _holds(facts: RegimeFacts, condition: Relational) -> bool:
     ):
         return 1 in RELATIONS[condition.rel_op]
     raise Refusal(f"the condition {text(condition)} is not one on the parameters")
+
+
+def _with_threshold_as_limit(setting: Setting, branch: Branch) -> Branch:
+    """A value "at λ = λ_c", or "at Θ = 0", is what is reached on the way there."""
+    places = setting.near_threshold, {setting.model.order_parameter, S.Zero}
+    at = [c for c in branch.conditions if c.rel_op == "==" and {*c.args} in places]
+    sides = [setting.written_out(side.expr) for side in branch.sides]
+    if not at or sum(side.has(*setting.on_solution, setting.model.control) for side in sides) > 1:
+        return branch
+    approach = Approach(*at[0].args)
+    conditions = tuple(c for c in branch.conditions if c not in at)
+    return replace(branch, conditions=conditions, limits=(*branch.limits, approach))
 
 
 def _narrowed(
@@ -120,7 +134,8 @@ class _Judge:
         self.setting, self.branch = setting, branch
         self.rivals = [b for b in siblings if branch.otherwise and not b.otherwise]
         self.base, start = domains_of(setting.model)
-        self.start, self.left_over = _narrowed(setting, start, branch)
+        self.meant = _with_threshold_as_limit(setting, branch)
+        self.start, self.left_over = _narrowed(setting, start, self.meant)
         self.holds_for: list[tuple[Relational, ...]] = []
 
     def _in(self, relation: Relation, domain: Domain) -> Outcome:
@@ -132,7 +147,7 @@ class _Judge:
                 return None
         except Missing:
             return None
-        return relation.judge(facts)
+        return finding_of(relation, facts)
 
     def findings(self, relation: Relation) -> list[Finding]:
         assert self.start is not None
@@ -148,6 +163,8 @@ class _Judge:
                 )
             if outcome is not None:
                 found.append(replace(outcome, conditions=conditions.of(domain)))
+        if any(is_two_sided(self.setting, limit) for limit in relation.limits):
+            found = on_either_side(found)
         if any(f.verdict == "refuted" for f in found):
             right = joined(
                 self.start, cases, lambda a, b: all(_is_confirmed(c.outcome) for c in (a, b))
@@ -162,7 +179,9 @@ class _Judge:
             return None
         triples = branch.assertions
         if setting.model.network is None:
-            relations = [Relation.between(setting, *triple, branch.limits) for triple in triples]
+            relations = [
+                Relation.between(setting, *triple, self.meant.limits) for triple in triples
+            ]
             findings = [finding for relation in relations for finding in self.findings(relation)]
         else:
             from asymptote.claims.class_equalities import findings_on_network  # SciPy loads slowly

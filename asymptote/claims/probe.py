@@ -1,7 +1,7 @@
 """The numbers that a verdict rests on, at one point of a regime. They use no expansion."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 
@@ -31,9 +31,16 @@ def shown(number: arb, digits: int = 6) -> Expr:
 
 
 class Probe:
-    """`small` is the free variable that tends to zero; None follows the stationary solution."""
+    """`small` tends to zero in the formulas, once `prepared`; None follows the solution."""
 
-    def __init__(self, facts: RegimeFacts, point: Point, small: Symbol | None = None) -> None:
+    def __init__(
+        self,
+        facts: RegimeFacts,
+        point: Point,
+        small: Symbol | None = None,
+        prepared: Callable[[Expr], Expr] = lambda expr: expr,
+    ) -> None:
+        self.prepared = prepared
         self.facts, self.small, self.setting = facts, small, facts.setting
         self.model = facts.model.with_sample_degrees().substituted(point)
         assert self.model.degrees is not None
@@ -49,8 +56,16 @@ class Probe:
         self.others, self.point = others, point
         self.equation = Equation(self.model, {**others, **point})
 
+    def with_value(self, variable: Symbol, value: Expr) -> "Probe":
+        """The probe with another value for k, or for a free variable."""
+        probe = Probe(self.facts, self.point, self.small, self.prepared)
+        probe.others[variable] = value
+        probe.equation = Equation(self.model, {**probe.others, **self.point})
+        return probe
+
     def where(self, formulas: Sequence[Expr], on_solution: bool) -> Point:
         """The values that a reader needs to repeat the numbers."""
+        formulas = [self.prepared(f) for f in formulas]
         varying = {self.model.control, self.model.order_parameter} if on_solution else {self.small}
         used = set().union(*(self.setting.stationary(f).free_symbols for f in formulas)) - varying
         values = {**self.facts.model.assumptions.values, **self.point}
@@ -95,7 +110,8 @@ class Probe:
         if self.small is not None:
             x = arb(10) ** -round(ell / math.log(10))
             return x, [
-                self.constant(self.formula(f), bits, {self.small.name: x.mid()}) for f in formulas
+                self.constant(self.formula(self.prepared(f)), bits, {self.small.name: x.mid()})
+                for f in formulas
             ]
         rung = self.ladder(formulas).rung(self.shape.depth(ell), bits, ell, 0.1)
         return rung.distance, [rung.values[str(i)] for i in range(len(formulas))]

@@ -81,8 +81,12 @@ class RegimeFacts:
 
     def law_in(self, expr: Expr, small: Symbol) -> Law:
         """The leading term of a formula in a free variable."""
-        x = positive(small)
-        expr = self.constants(self.setting.stationary(expr), moving=x).xreplace({small: x})
+        x, setting = positive(small), self.setting
+        if setting.distance in expr.free_symbols:
+            distance = self.onset.side * (self.model.control - self.onset.value)
+            expr = substitute(expr, {setting.distance: distance})
+        expr = self.constants(setting.stationary(expr), moving=x).xreplace({small: x})
+        expr = substitute(expr, {s: positive(s) for s in (DEGREE, self.model.order_parameter)})
         expansion = self.integrator.expansion(
             self.integrator.prepared(expr, {x}), {x: monomial(S.One, S.One)}
         )

@@ -98,14 +98,28 @@ class Setting:
     @cached_property
     def free_variables(self) -> set[Symbol]:
         """ε, and the variables of the author's functions."""
-        taken = {self.threshold, self.distance, *self.exponents}
-        return {Symbol(name) for name in self.vocabulary.provisional} - taken
+        return {Symbol(name) for name in self.vocabulary.provisional} - self.critical_names
 
     @cached_property
     def quantities(self) -> set[Symbol]:
         """What varies along the stationary solution, besides the control."""
         model = self.model
         return {*model.self_consistency, *model.rates, *model.observables} - {self.small}
+
+    @cached_property
+    def on_solution(self) -> set[Symbol]:
+        """The names that have a meaning on the stationary solution only."""
+        return self.quantities | set(filter(None, [self.distance]))
+
+    @cached_property
+    def critical_names(self) -> set[Symbol]:
+        """The names that have a meaning only where there is a transition."""
+        return set(filter(None, [self.threshold, self.distance, *self.exponents]))
+
+    @cached_property
+    def near_threshold(self) -> set[Symbol]:
+        """The control and its threshold."""
+        return set(filter(None, [self.model.control, self.threshold]))
 
     def written_out(self, expr: Expr) -> Expr:
         """`expr` without defined names, and with the values that are set."""

@@ -17,11 +17,13 @@ from asymptote.syntax.latex.statements import (
     Approach,
     BigO,
     Branch,
+    Grouped,
     Reading,
     Rounded,
     Side,
     Statement,
     Vocabulary,
+    ungrouped,
     unrounded,
 )
 
@@ -29,6 +31,7 @@ __all__ = [
     "Approach",
     "BigO",
     "Branch",
+    "Grouped",
     "Macros",
     "Manuscript",
     "Reading",
@@ -37,5 +40,6 @@ __all__ = [
     "Statement",
     "Vocabulary",
     "read_claim",
+    "ungrouped",
     "unrounded",
 ]

@@ -12,7 +12,7 @@ from asymptote.syntax.latex import calls
 from asymptote.syntax.latex.choices import Chooser
 from asymptote.syntax.latex.grammar import Node, kind, lone, place
 from asymptote.syntax.latex.scopes import WEIGHT, Product, at, check_group
-from asymptote.syntax.latex.statements import BigO, Rounded, Vocabulary
+from asymptote.syntax.latex.statements import BigO, Grouped, Rounded, Vocabulary
 from asymptote.syntax.plain import number, suggestion
 
 
@@ -28,6 +28,7 @@ class Meaning:
     bound: frozenset[str] = frozenset()
     differentials: frozenset[int] = frozenset()
     averaged: str | None = None
+    keeps_groups: bool = False
 
     def __call__(self, node: Any) -> Expr:
         with at(node):
@@ -110,6 +111,8 @@ class Meaning:
                 if sign < 0 and kind(lone(child)) == "group":
                     check_group(lone(child))
                 term = self(child)
+                if self.keeps_groups and term.is_Add and len(node.children) > 2:
+                    term = Grouped(term)
                 # Remainders have no sign, and must not cancel.
                 terms.append(term if isinstance(term, BigO) else sign * term)
             sign = 1

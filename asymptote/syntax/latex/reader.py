@@ -104,7 +104,11 @@ class _Reader:
             raise fault(row[0], str(error)) from None
         if exact.has(S.ComplexInfinity, S.NaN, S.ImaginaryUnit):
             raise fault(row[0], "this is undefined, or not a real number")
-        return Side(exact, printed)
+        again = Meaning(self.vocabulary, Chooser(chooser.decided), bound, keeps_groups=True)
+        try:
+            return Side(exact, printed, again(self.trees[key]))
+        except InputError:  # the weight of an average is not seen through a group
+            return Side(exact, printed, printed)
 
     def expression(self, row: Row, chooser: Chooser) -> Expr:
         return self.side(row, chooser).expr
@@ -144,7 +148,7 @@ class _Reader:
         bound = (
             frozenset(a.name for a in head.args if a.is_Symbol) if head is not None else frozenset()
         )
-        first = self.side(rows[0], chooser) if head is None else Side(head, head)
+        first = self.side(rows[0], chooser) if head is None else Side(head, head, head)
         sides = (first, *(self.side(row, chooser, bound) for row in rows[1:]))
         notes = [list(sign.inner) for sign in signs if sign.inner and not _defines(sign)]
         conditions = notes + clause.conditions + shared

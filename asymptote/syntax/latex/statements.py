@@ -1,6 +1,6 @@
 """What the reader is told, and what it returns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from sympy import Dummy, Expr, Function, Lambda, Mul, S
@@ -74,12 +74,29 @@ class BigO(Function):
     is_number = False
 
 
+class Grouped(Function):
+    """A sum that is one term of another, as in 1 + 2(x − 1), where SymPy would merge the two."""
+
+    is_number = False
+
+
+def ungrouped(expr: Expr) -> Expr:
+    return expr.replace(Grouped, lambda inner: inner)
+
+
 @dataclass(frozen=True)
 class Side:
-    """Decimals are exact in `expr`, and marked as `Rounded` in `printed`."""
+    """Decimals are exact in `expr`, and marked as `Rounded` in `printed`.
+
+    `grouped` is `printed` with each term as it was written.
+    """
 
     expr: Expr
     printed: Expr
+    grouped: Expr = field(compare=False)
+
+    def mapped(self, change: Callable[[Expr], Expr]) -> "Side":
+        return Side(change(self.expr), change(self.printed), change(self.grouped))
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,141 @@
+"""The leading laws of two sides, compared up to a constant (∼) or with it (≃)."""
+
+from contextlib import suppress
+from functools import partial
+
+import sympy as sp
+from sympy import Expr, S
+
+from asymptote.claims.diagnosis import between_laws, same, same_shape
+from asymptote.claims.exact import method_for
+from asymptote.claims.limits import Limit
+from asymptote.claims.probe import Probe, shown
+from asymptote.claims.results import Finding, Formula, Witness
+from asymptote.claims.rounding import within_rounding
+from asymptote.claims.witnesses import ratio_witness, value_witness
+from asymptote.critical.results import Law
+from asymptote.errors import Refusal
+from asymptote.numeric.balls import NotReal, NumericalFailure
+from asymptote.parameters.assumptions import substitute
+from asymptote.parameters.domain import Split
+from asymptote.parameters.tidy import held_product, internal, size
+from asymptote.series.steps import say
+from asymptote.syntax.latex import Side
+from asymptote.verification.descent import LN2
+from asymptote.verification.points import spread_over
+
+
+def ratio(limit: Limit, left: Side, right: Side, operator: str) -> Finding:
+    facts, true = limit.facts, limit.law(left.expr)
+    powers = [p for p in right.expr.atoms(sp.Pow) if p.base.has(facts.model.control)]
+    if any(facts.resolved(p.exp) is S.ComplexInfinity for p in powers):
+        says, derived = (
+            say("Its exponent is infinite here."),
+            Formula((left.expr, limit.written(true)), ("≃",)),
+        )
+        return Finding(
+            "refuted", says, derived=derived, seek_witness=partial(value_witness, limit, left.expr)
+        )
+    try:
+        claimed = limit.law(right.expr)
+    except Refusal as refusal:
+        return _by_numbers(limit, left.expr, right.expr, operator, true, refusal)
+    if same_shape(facts, true, claimed):
+        if true.amplitude == 0 or same(facts, true.amplitude, claimed.amplitude):
+            constant = S.One if operator == "~" else None
+            return Finding(
+                "confirmed",
+                method=method_for(facts, true.amplitude, claimed.amplitude),
+                constant=constant,
+            )
+        if operator == "~":
+            constant = facts.tidy(internal(true.amplitude) / internal(claimed.amplitude))
+            return Finding("confirmed", method="symbolically", constant=constant)
+
+    def gaps(a: Expr, b: Expr) -> list[Expr]:
+        pairs = zip(limit.law(a).formulas[:5], limit.law(b).formulas[:5], strict=True)
+        amplitude, *shape = (internal(x) - internal(y) for x, y in pairs)
+        return shape if operator == "~" else [amplitude, *shape]
+
+    if within_rounding(facts, [left.printed, right.printed], gaps):
+        return Finding("confirmed", say("It is right to its printed digits."), "numerically")
+    says = _misplaced_control(limit, right.expr, true, claimed) or between_laws(
+        facts, claimed, true, limit.variable, left.expr if limit.small is None else None
+    )
+    seek = partial(
+        ratio_witness,
+        limit,
+        [left.expr, right.expr],
+        [true, claimed],
+        operator == "≃",
+        "the ratio of the left side to the right",
+    )
+    forms = [limit.written(true)]
+    if same_shape(facts, claimed, true) and 0 not in (claimed.amplitude, true.amplitude):
+        factor = facts.tidy(internal(true.amplitude) / internal(claimed.amplitude))
+        forms.append(held_product(factor, right.expr))  # the author's own formula, mended
+    derived = Formula((left.expr, min(forms, key=size)), ("≃",))
+    return Finding(
+        "refuted",
+        says,
+        derived=derived,
+        seek_witness=seek,
+        is_slow=not true.is_power,
+    )
+
+
+def _misplaced_control(
+    limit: Limit, right: Expr, true: Law, claimed: Law
+) -> tuple[str | Expr, ...]:
+    facts, control = limit.facts, limit.facts.model.control
+    if limit.small is None and claimed.exponent == 0 != true.exponent and right.has(control):
+        with suppress(Refusal, Split):
+            if same_shape(facts, true, limit.law(substitute(right, {control: limit.variable}))):
+                return say("The law is in {}, not in {}.", limit.variable, control)
+    return ()
+
+
+def _by_numbers(
+    limit: Limit, left: Expr, right: Expr, operator: str, true: Law, why: Refusal
+) -> Finding:
+    """The claim's side has no expansion, so the ratio itself must settle to nine digits."""
+    points, derived = (
+        spread_over(limit.facts.domain),
+        Formula((left, limit.written(true)), ("≃",)),
+    )
+    for point in points:
+        probe = Probe(limit.facts, point, limit.small, limit.prepared)
+        where, settled = probe.where([left, right], limit.small is None), None
+        for ells in probe.stages():
+            try:
+                ratios = [
+                    top / bottom
+                    for _, (top, bottom) in (
+                        probe.at([left, right], e, 50 + int(e / LN2)) for e in ells
+                    )
+                ]
+            except NotReal:
+                says = say("The formula has no real value here.")
+                return Finding(
+                    "refuted", says, derived=derived, witness=value_witness(limit, left, point)
+                )
+            if abs(ratios[1] / ratios[0] - 1) < 1e-9:
+                settled = ratios[1]
+                break
+        if settled is None:
+            raise NumericalFailure(f"{why}, and its ratio to the numbers does not settle")
+        if operator == "≃" and not abs(settled - 1) < 1e-9:
+            shows = say("the ratio of the left side to the right tends to {}.", shown(settled, 9))
+            return Finding(
+                "refuted",
+                say("The amplitude is wrong."),
+                derived=derived,
+                witness=Witness(where, shows),
+            )
+    if not points:
+        raise why
+    return Finding(
+        "confirmed",
+        say("The ratio settles to nine digits at every point tried."),
+        "numerically",
+    )

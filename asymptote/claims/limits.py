@@ -1,0 +1,84 @@
+"""A limit in which two sides are compared, and the order of a formula in it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from sympy import Expr, S, Symbol
+
+from asymptote.algebra.polynomials import normal
+from asymptote.claims.diagnosis import same, same_shape
+from asymptote.claims.regime_facts import RegimeFacts
+from asymptote.critical.results import Law
+from asymptote.parameters.tidy import held_product, internal
+
+ONE = Law(S.One, S.Zero)
+_UNLIKELY = S(101) / 13  # a weight with which a wrong term does not cancel its own error
+
+
+@dataclass(frozen=True)
+class Limit:
+    """`small` tends to zero. If it is None, δ does, along the stationary solution.
+
+    Any other limit is brought to this form: `prepared` writes a formula in terms of `small`, and
+    `stands_for` is what that is in the author's names, such as 1/γ.
+    """
+
+    facts: RegimeFacts
+    small: Symbol | None = None
+    prepared: Callable[[Expr], Expr] = lambda expr: expr
+    stands_for: Expr | None = None
+
+    def law(self, expr: Expr) -> Law:
+        if self.small is None:
+            return self.facts.law(expr)
+        return self.facts.law_in(self.prepared(expr), self.small)
+
+    @property
+    def variable(self) -> Expr:
+        """What laws are written in, in the author's names."""
+        if self.small is not None:
+            return self.small if self.stands_for is None else self.stands_for
+        control, onset = self.facts.model.control, self.facts.onset
+        critical = self.facts.setting.threshold or self.facts.threshold
+        return control if onset.threshold == 0 else onset.side * (control - critical)
+
+    def moves(self, expr: Expr) -> bool:
+        """Whether a formula may change on the way."""
+        setting = self.facts.setting
+        expr = setting.written_out(expr)
+        if self.stands_for is not None:
+            return not expr.is_number
+        moving = setting.on_solution | {setting.model.control}
+        return bool(expr.free_symbols & (moving if self.small is None else moving | {self.small}))
+
+    def written(self, law: Law) -> Expr:
+        short = law.short_amplitude
+        usable = (
+            short is not None
+            and self.facts.setting.threshold is not None
+            and not short.has(self.facts.laws.amplitude_name)
+        )
+        return held_product(short if usable else law.amplitude, law.shape(self.variable))
+
+    def order(self, first: Law, second: Law) -> int:
+        """−1, 0 or 1 as the first is smaller than the second, of its order, or larger."""
+        if 0 in (first.amplitude, second.amplitude):
+            return (first.amplitude != 0) - (second.amplitude != 0)
+        walls = [(law.barrier_exponent, law.barrier) for law in (first, second)]
+        gaps = [b - a for a, b in zip(*walls, strict=True)] + [second.exponent - first.exponent]
+        signs = (
+            self.facts.domain.sign(normal(internal(g)))
+            for g in [*gaps, first.log_exponent - second.log_exponent]
+        )
+        return next((s for s in signs if s), 0)
+
+    def vanishes(self, expr: Expr) -> bool:
+        return self.order(self.law(expr), ONE) < 0
+
+    def is_negligible(self, expr: Expr, beside: Expr) -> bool:
+        """Whether expr = o(beside). Their sum need not be expanded past the order of `beside`."""
+        beside *= _UNLIKELY
+        alone, together = self.law(beside), self.law(expr + beside)
+        return same_shape(self.facts, alone, together) and same(
+            self.facts, alone.amplitude, together.amplitude
+        )

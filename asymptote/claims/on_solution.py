@@ -1,0 +1,232 @@
+"""Claims about the stationary solution: at every control, or on the way to the threshold.
+
+The approach to the threshold is the limit that is meant where none is stated. A claim that fails
+there is not refuted while another usual reading makes it true.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+from flint import arb
+from sympy import Expr, S
+
+from asymptote.claims import exact
+from asymptote.claims.asymptotic import in_limit
+from asymptote.claims.diagnosis import same, same_shape
+from asymptote.claims.limits import Limit
+from asymptote.claims.probe import Probe
+from asymptote.claims.regime_facts import Missing, RegimeFacts
+from asymptote.claims.relations import Relation
+from asymptote.claims.results import Finding, Formula
+from asymptote.claims.stated_limits import Path, gap_of, to_infinity
+from asymptote.claims.terms import explicit
+from asymptote.claims.witnesses import some_solution
+from asymptote.errors import Refusal
+from asymptote.parameters.assumptions import substitute
+from asymptote.parameters.tidy import internal
+from asymptote.series.steps import equals, say
+from asymptote.solving.branches import Branches
+from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.latex import Approach, Rounded, unrounded
+from asymptote.syntax.text_printer import text
+from asymptote.verification.points import point_in
+
+_FAR = (10**3, 10**5)  # times the threshold
+_CLOSE = 0.05
+
+
+def check_approach(facts: RegimeFacts, approach: Approach) -> None:
+    """On the stationary solution, the only limit that is derived is the threshold."""
+    quantity, target = map(facts.setting.written_out, (approach.quantity, approach.target))
+    if quantity == facts.model.control and not target.is_infinite:
+        side = {"+": 1, "-": -1}.get(approach.side, facts.onset.side)
+        fits = side == facts.onset.side and same(facts, facts.constants(target), facts.threshold)
+    else:
+        fits = Limit(facts).vanishes(facts.setting.written_out(gap_of(approach)))
+    if not fits:
+        raise Refusal(
+            f"{text(approach.quantity)} -> {text(approach.target)} "
+            "is not the approach to the threshold here"
+        )
+
+
+def _with_exact_threshold(facts: RegimeFacts, relation: Relation) -> Relation:
+    """In λ − 0.43, a decimal to which the threshold rounds stands for it."""
+    control, printed = facts.model.control, sp.Tuple(relation.left.printed, relation.right.printed)
+    sums = [s for s in printed.atoms(sp.Add) if s.free_symbols == {control} and s.has(Rounded)]
+    if not sums or not facts.threshold.is_number or facts.threshold == 0:
+        return relation
+    named = facts.setting.threshold or facts.threshold
+    swaps = {}
+    for total in sums:
+        for decimal in total.atoms(Rounded):
+            if total.xreplace({decimal: control}) == 0:
+                value, half = decimal.args
+                if facts.domain.signs(half**2 - (facts.onset.value - value) ** 2) == {1}:
+                    swaps[total] = total.xreplace({decimal: named})
+    left, right = (
+        side.mapped(lambda e: e.xreplace(swaps)) for side in (relation.left, relation.right)
+    )
+    left, right = (replace(side, expr=unrounded(side.printed)) for side in (left, right))
+    return replace(relation, left=left, right=right)
+
+
+def _holds(limit: Limit, relation: Relation) -> bool:
+    with suppress(Refusal):
+        return in_limit(limit, relation).verdict == "confirmed"
+    return False
+
+
+def _holds_far_away(facts: RegimeFacts, relation: Relation) -> bool:
+    """Whether the ratio of the sides settles deep in the ordered phase, at one point.
+
+    A formula that vanishes at the threshold is not taken for a mere plateau there.
+    """
+    if (point := point_in(facts.domain)) is None:
+        return False
+    probe, values = Probe(facts, point), []
+    with suppress(Refusal):
+        for factor in _FAR:
+            control = probe.constant(
+                (facts.threshold + 1) * S(factor) ** facts.onset.side, 60
+            ).mid()
+            for log_order, _ in Branches(probe.equation, control, 128).solutions(60)[-1:]:
+                a, b = (
+                    probe.equation.quantity(probe.formula(side), log_order.mid(), control, 20)
+                    for side in relation.sides
+                )
+                values.append((a, a / b))
+    if len(values) < len(_FAR):
+        return False
+    (near, near_ratio), (far, far_ratio) = values
+    if abs(near / far - 1) < _CLOSE and Limit(facts).vanishes(relation.right.expr):
+        return False
+    expected = near_ratio if relation.operator == "~" else 1
+    return bool(abs(far_ratio / expected - 1) < _CLOSE)
+
+
+def _other_reading(facts: RegimeFacts, relation: Relation) -> Finding | None:
+    """The verdict on a claim that fails at the threshold, if it holds in another sense."""
+    setting, control, order = facts.setting, facts.model.control, facts.model.order_parameter
+    left, right = relation.sides
+    if relation.has_remainder or right == 0:
+        return None
+    if order in right.free_symbols:
+        if _holds(Limit(facts, order), relation):
+            says = say("It holds as {} tends to zero at a fixed {}.", order, control)
+            if relation.operator == "~":
+                return Finding("undecided", says + say(" On the solution it does not."))
+            return Finding("confirmed", says, "symbolically")
+
+        def at_threshold(expr: Expr) -> Expr:
+            return substitute(setting.stationary(expr), {control: facts.onset.value})
+
+        is_frozen = facts.threshold != 0 and not relation.symbols & {control, setting.distance}
+        if is_frozen and _holds(Limit(facts, order, at_threshold), relation):
+            says = say("It holds as an expansion in {} at the threshold itself, ", order)
+            return Finding("undecided", says + say("but not on the solution."))
+    if relation.limits or relation.symbols & setting.critical_names:
+        return None
+    paths = [to_infinity(DEGREE)] if DEGREE in setting.stationary(left).free_symbols else []
+    if not relation.symbols & setting.quantities:
+        paths += [Path(control, S.Zero), to_infinity(control)]
+    for path in paths:
+        if _holds(path.limit(facts), relation):
+            says = say("It holds as {} tends to {}, ", path.variable, path.target)
+            return Finding("undecided", says + say("but not at the threshold; state the limit."))
+    if not right.has(*setting.quantities) and _holds_far_away(facts, relation):
+        says = say("It fails at the threshold, but may hold far from it, which is not derived.")
+        return Finding("undecided", says)
+    return None
+
+
+def near_threshold(facts: RegimeFacts, relation: Relation) -> Finding:
+    relation = _with_exact_threshold(facts, relation)
+    try:
+        finding = in_limit(Limit(facts), relation)
+    except Refusal:
+        if (other := _other_reading(facts, relation)) and other.verdict == "confirmed":
+            return other
+        with suppress(Refusal):
+            identity = exact.on_the_solution(facts, *map(explicit, relation.sides))
+            if identity.verdict == "confirmed":
+                return identity
+        raise
+    if finding.verdict == "refuted":
+        return _other_reading(facts, relation) or finding
+    return finding
+
+
+def at_every_control(facts: RegimeFacts, relation: Relation) -> Finding:
+    left, right = relation.sides
+    finding = exact.on_the_solution(facts, left, right)
+    if finding.verdict != "refuted":
+        return finding
+    if right == 0 and left in facts.setting.on_solution:
+        raise Refusal(f"{text(equals(left, 0))} holds at the threshold, but not beyond it")
+    limit = Limit(facts)
+    try:
+        leading = in_limit(limit, replace(relation, operator="≃"))
+        derived = Formula((left, limit.written(limit.law(left))), ("≃",))
+    except (Refusal, Missing):
+        return finding
+    if leading.verdict == "confirmed":
+        leading = replace(leading, says=say("It holds only to leading order, not exactly."))
+    return replace(finding, says=leading.says, derived=derived)
+
+
+def _after_threshold(facts: RegimeFacts, relation: Relation, path: Path) -> Finding:
+    """The threshold is approached first, and then the amplitudes are compared along the path."""
+    finding = near_threshold(facts, relation)
+    if finding.verdict == "confirmed":
+        return finding
+    limit, (true, claimed) = path.limit(facts), map(facts.law, map(explicit, relation.sides))
+
+    def amplitude(expr: Expr) -> Expr:
+        law = facts.law(expr)
+        order = Limit(facts).order(law, true)
+        if order < 0:
+            raise Refusal("in two limits at once, only a leading law is judged")
+        return limit.prepared(internal(law.amplitude)) if order == 0 else S.Zero
+
+    if same_shape(facts, true, claimed) and not relation.has_remainder:
+        finding = replace(in_limit(replace(limit, prepared=amplitude), relation), derived=None)
+        if finding.verdict != "refuted" or relation.symbols & facts.setting.critical_names:
+            return finding
+    raise Refusal(
+        f"it fails on the way to the threshold, and the solution as {path.variable} -> "
+        f"{text(path.target)} is not derived"
+    )
+
+
+def along_path(facts: RegimeFacts, relation: Relation, path: Path) -> Finding:
+    """A parameter moves after δ has vanished. A variable may also move at a fixed solution."""
+    if path.variable in facts.domain.parameters:
+        return _after_threshold(facts, relation, path)
+    finding = in_limit(path.limit(facts), relation)
+    if finding.verdict == "refuted" and not path.at_fixed_solution:
+        with suppress(Refusal):
+            if _after_threshold(facts, relation, path).verdict == "confirmed":
+                says = say("It holds only if the threshold is approached before {} ", path.variable)
+                return Finding("undecided", says + say("tends to {}.", path.target))
+    return finding
+
+
+def without_transition(facts: RegimeFacts, relation: Relation, missing: Missing) -> Finding:
+    """Where no branch leaves zero, a law is wrong only if it speaks of one that does."""
+    setting, control = facts.setting, facts.model.control
+    if setting.narrows_control:
+        raise Refusal(f"no continuous transition lies where {control} is assumed to be")
+    if not relation.symbols & setting.critical_names:
+        claimed, point = explicit(relation.right.expr), point_in(facts.domain)
+        vanishes = False
+        if point is not None and not claimed.has(*setting.quantities):
+            probe = Probe(facts, point)
+            near, far = (
+                probe.constant(claimed, 20, {control.name: arb(2) ** n}) for n in (-40, -20)
+            )
+            vanishes = abs(near) < 0.99 * abs(far)
+        if not vanishes:
+            raise Refusal("there is no continuous transition here, and no other limit is derived")
+    return Finding("refuted", missing.says, seek_witness=lambda: some_solution(facts), is_slow=True)

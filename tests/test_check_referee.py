@@ -1,0 +1,35 @@
+"""True claims are never refuted, and false ones never confirmed, in whatever form they come."""
+
+from pathlib import Path
+
+import pytest
+from support import model
+
+import asymptote
+from asymptote.output.audits import audit_json, audit_text
+
+OWN = {
+    "logistic": lambda: model('x = "r*x/(1 + a*x + x^2)"', ["a > 0"], "", "", control="r"),
+    "general": lambda: model(assume=[], degrees="", observables='rho = "avg(rho_k)"'),
+}
+ALLOWED = {"true": {"confirmed", "undecided"}, "false": {"refuted", "undecided"}}
+
+
+def refereed():
+    for line in Path(__file__).with_name("refereed_claims.txt").read_text("utf-8").splitlines():
+        if line.startswith("["):
+            name, _, assumed = line.strip("[]").partition("; ")
+        elif line and not line.startswith("#"):
+            yield name, assumed, *line.split(maxsplit=1)
+
+
+@pytest.mark.parametrize(("name", "assumed", "verdict", "claim"), list(refereed()))
+def test_the_verdict(name, assumed, verdict, claim):
+    assume = assumed.split(", ") if assumed else []
+    audit = asymptote.check(OWN[name]() if name in OWN else name, claim, assume=assume)
+    shown = audit_text(audit)
+    assert audit.verdict in ALLOWED.get(verdict, {verdict}), shown
+    assert "_x" not in shown + str(audit_json(audit))
+    findings = [finding for judged in audit.claims for finding in judged.findings]
+    assert audit.verdict != "refuted" or any(finding.witness for finding in findings)
+    assert all(finding.says for finding in findings if finding.verdict == "undecided")
