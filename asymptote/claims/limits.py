@@ -12,7 +12,7 @@ from asymptote.critical.results import Law
 from asymptote.parameters.tidy import held_product, internal
 
 ONE = Law(S.One, S.Zero)
-_UNLIKELY = S(101) / 13  # a weight with which a wrong term does not cancel its own error
+_WEIGHT = Symbol("_weight", positive=True)  # so that a wrong term cannot cancel its own error
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class Limit:
 
     def is_negligible(self, expr: Expr, beside: Expr) -> bool:
         """Whether expr = o(beside). Their sum need not be expanded past the order of `beside`."""
-        beside *= _UNLIKELY
+        beside *= _WEIGHT
         alone, together = self.law(beside), self.law(expr + beside)
         return same_shape(self.facts, alone, together) and same(
             self.facts, alone.amplitude, together.amplitude

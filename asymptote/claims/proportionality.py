@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 from asymptote.claims.leading_order import ratio
-from asymptote.claims.limits import Limit
+from asymptote.claims.limits import ONE, Limit
 from asymptote.claims.probe import Probe
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.relations import Relation
@@ -61,6 +61,14 @@ def _holds_control(limit: Limit, relation: Relation) -> bool:
     return False
 
 
+def _is_vacuous(limit: Limit, relation: Relation) -> bool:
+    """At the threshold, any two sides with finite values have a ratio."""
+    left, right = relation.sides
+    if limit.small is not None or limit.order(limit.law(left), ONE) != 0:
+        return False
+    return limit.moves(right) or not left.has(*limit.facts.setting.on_solution)
+
+
 def _settles_for_hubs(facts: RegimeFacts, constant: Expr) -> bool:
     """Whether it is a constant at least for large k, as (k − 1)/k is."""
     if (point := point_in(facts.domain)) is None:
@@ -92,6 +100,9 @@ def proportionality(limit: Limit, relation: Relation) -> Finding:
             return _of_the_amplitude(limit, relation, stated) or finding
         return finding
     constant = finding.constant or _unknown_constant(limit, relation, variables)
+    if constant != 1 and _is_vacuous(limit, relation):
+        says = say("Neither side vanishes at the threshold, where their ratio is {}.", constant)
+        return Finding("undecided", says)
     says = say("The ratio of the sides tends to {}, which depends on ", constant)
     if varying := _varies_with(facts, constant, stated):
         if varying == [DEGREE] and _settles_for_hubs(facts, constant):
