@@ -160,6 +160,6 @@ def finish(output: str, verdict: str = "pass", problems: list[str] | None = None
         print(output, flush=True)
     for problem in problems or ():
         complain(problem)
-    raise typer.Exit(
-        FAILED if verdict == "fail" else UNDECIDED if problems or verdict != "pass" else DONE
-    )
+    if verdict == "fail":
+        raise typer.Exit(FAILED)
+    raise typer.Exit(UNDECIDED if problems or verdict != "pass" else DONE)

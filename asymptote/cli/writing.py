@@ -69,10 +69,10 @@ def table(
             force=force,
             **given,
         )
-    doubt = ["some entries are missing or not confirmed; the table marks them"]
-    o.finish(
-        str(output or found.text.rstrip("\n")), found.verdict, doubt * (found.verdict != "pass")
-    )
+    problems = []
+    if found.verdict != "pass":
+        problems.append("some entries are missing or not confirmed; the table marks them")
+    o.finish(str(output or found.text.rstrip("\n")), found.verdict, problems)
 
 
 @o.on_data

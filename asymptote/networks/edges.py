@@ -80,7 +80,9 @@ def edge_pairs(
             "--ends picks others."
         )
     pairs = Pairs("an edge list", count, tails, heads, notes=notes)
-    return weighed_rows(pairs, table, first, others, heading.titles, weight and weight - 1, edges)
+    return weighed_rows(
+        pairs, table, first, others, heading.titles, None if weight is None else weight - 1, edges
+    )
 
 
 def _heading(

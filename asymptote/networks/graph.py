@@ -60,7 +60,7 @@ def simple_graph(pairs: Pairs, name: str, place: str, undirected: bool) -> Graph
     notes = [f"Read {pairs.kind} with {counted(size, 'node')} and {counted(edges, 'edge')}."]
     notes += pairs.notes
     for count, noun, sentence in (
-        (one_way * pairs.directed, "one-way edge", "Took {} as undirected."),
+        (one_way if pairs.directed else 0, "one-way edge", "Took {} as undirected."),
         (arcs - edges, "edge", "Merged the two directions of {}."),
         (listed - arcs, "repeated edge", "Dropped {}."),
         (loops, "self-loop", "Dropped {}."),

@@ -122,7 +122,8 @@ class Table:
         while found := _MAYBE_ERROR.search(self.data, end):
             start = self.data.rfind(b"\n", 0, found.start()) + 1
             line += self.data.count(b"\n", end, start)
-            end = self.data.find(b"\n", start) % (len(self.data) + 1)
+            if (end := self.data.find(b"\n", start)) < 0:
+                end = len(self.data)
             if value := self._error_value(line, self.data[start:end].decode()):
                 raise self.error(
                     line, f"'{value}' is a spreadsheet's error value; mend the cell or drop the row"
