@@ -86,14 +86,22 @@ def test_an_interruption_during_a_fork_is_not_lost():
 
 @on_linux
 @pytest.mark.parametrize(
-    ("job", "status", "said"),
-    [("os._exit(1)", 3, "a worker was ended"), ("asymptote.load('absent')", 2, "absent")],
+    ("job", "jobs", "status", "said"),
+    [
+        ("os._exit(1)", "2", 3, "a worker was ended"),
+        ("asymptote.load('absent')", "2", 2, "absent"),
+        ("1/0", "2", 4, "internal error"),
+        ("1/0", "1", 4, "internal error"),
+        ("os.environ['ASYMPTOTE_DEBUG'] = '1'; 1/0", "1", 4, "Traceback"),
+        ("os.abort()", "1", 4, "internal error"),
+    ],
 )
-def test_trouble_in_a_worker(job, status, said):
+def test_trouble_in_a_job(job, jobs, status, said):
     script = "import os\n" + STUCK.replace("sum(range(10**14))", job)
-    command = [sys.executable, "-c", script, "verify", "sis", "--jobs", "2"]
+    command = [sys.executable, "-c", script, "verify", "sis", "--jobs", jobs]
     run = subprocess.run(command, capture_output=True, text=True, timeout=60)
-    assert run.returncode == status and said in run.stderr and "Traceback" not in run.stderr
+    assert run.returncode == status and said in run.stderr
+    assert ("Traceback" in run.stderr) == (said == "Traceback")
 
 
 @on_linux

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 app = typer.Typer(
     help="Thresholds, critical exponents and amplitudes of mean-field models on networks.",
     epilog="Exit status: 0 done; 1 refuted or failed; 2 bad input; "
-    "3 undecided, outside the method or out of time.",
+    "3 undecided, outside the method or out of time; 4 internal error.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterable
 
 from asymptote.cli.forking import die_with, may_fork, signals_held
+from asymptote.cli.options import INTERNAL_ERROR, UNDECIDED
 
 GRACE = 2.0  # seconds that the work has to wind up by itself
 CLEAR_LINE = b"\r\x1b[K"
@@ -45,12 +46,15 @@ def _watch(child: int, pipe: int, timeout: float, mask: Iterable[int]) -> int:
                 os.write(2, CLEAR_LINE)
             if not stopped:
                 os.write(2, f"asymptote: {out_of_time(timeout)}\n".encode())
-            return stopped[0][1] if stopped else 3
+            return stopped[0][1] if stopped else UNDECIDED
     status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     if status < 0 and not stopped:
         cause = signal.strsignal(-status)
+        if -status in (signal.SIGSEGV, signal.SIGBUS, signal.SIGILL, signal.SIGFPE, signal.SIGABRT):
+            os.write(2, f"asymptote: internal error, so there is no result ({cause})\n".encode())
+            return INTERNAL_ERROR
         os.write(2, f"asymptote: the work was ended ({cause}); is the memory full?\n".encode())
-        return 3
+        return UNDECIDED
     return stopped[0][1] if stopped else status
 
 

@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import traceback
 from contextlib import suppress
 
 from asymptote.cli import guard
@@ -35,6 +36,7 @@ def main(arguments: list[str]) -> int:
         o.complain(
             f"internal error, so there is no result ({error!r}); ASYMPTOTE_DEBUG=1 shows where"
         )
+        return o.INTERNAL_ERROR
     return o.UNDECIDED
 
 
@@ -48,7 +50,11 @@ def run() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     guard.enabled = True
-    status = main(sys.argv[1:])
+    try:
+        status = main(sys.argv[1:])
+    except Exception:  # Python's own status, 1, would say that a claim was refuted
+        traceback.print_exc()
+        status = o.INTERNAL_ERROR
     with suppress(OSError):
         sys.stdout.flush()
     os._exit(status)  # tearing SymPy down object by object takes a tenth of a second

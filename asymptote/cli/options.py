@@ -15,7 +15,7 @@ import typer
 
 from asymptote.errors import InputError
 
-DONE, FAILED, BAD_INPUT, UNDECIDED = range(4)
+DONE, FAILED, BAD_INPUT, UNDECIDED, INTERNAL_ERROR = range(5)
 TIMEOUT = 600.0
 
 Model = Annotated[
