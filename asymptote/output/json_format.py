@@ -1,6 +1,6 @@
 """Results as the JSON of docs/reference.md."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -38,87 +38,66 @@ class Writer:
     ) -> None:
         self.text, self.latex, self.degrees = text, latex, degrees
 
-    def formula(self, expr: Expr | None) -> Json | None:
-        if expr is None:
-            return None
-        return {
-            "text": self.text(expr),
-            "latex": self.latex(expr),
-            "value": value_of(expr, 30, self.degrees),
-        }
+    def json(self, held: Any) -> Any:
+        """A condition, a formula, or a mapping, sequence or record of them, such as a law."""
+        if isinstance(held, Relational):
+            return self.text(held)
+        if isinstance(held, Expr):
+            value = value_of(held, 30, self.degrees)
+            return {"text": self.text(held), "latex": self.latex(held), "value": value}
+        if isinstance(held, Mapping):
+            return {name: self.json(own) for name, own in held.items()}
+        if isinstance(held, tuple | list):
+            return [self.json(own) for own in held]
+        if is_dataclass(held):
+            names = [f.name for f in fields(held) if getattr(held, f.name) not in (None, ())]
+            return self.fields(held, *(name for name in names if name not in _FOR_DISPLAY))
+        return held
 
-    def conditions(self, conditions: Sequence[Relational]) -> list[str]:
-        return [self.text(condition) for condition in conditions]
+    def fields(self, record: Any, *names: str) -> Json:
+        return {name: self.json(getattr(record, name)) for name in names}
 
-    def prose(self, prose: "Prose") -> str:
-        return text_of(prose, self.text)
+    def part(self, record: Any, *names: str) -> Json:
+        """The same, for a record that holds under conditions."""
+        return {"condition": self.json(record.conditions)} | self.fields(record, *names)
+
+    def sentences(self, sentences: Iterable["Prose"]) -> list[str]:
+        return [text_of(sentence, self.text) for sentence in sentences]
 
     def refused(self, refused: Iterable["Refused"]) -> list[Json]:
-        return [{"condition": self.conditions(r.conditions), "reason": r.reason} for r in refused]
+        return [self.part(part, "reason") for part in refused]
 
     def step(self, step: "Step") -> Json:
-        return {
-            "kind": step.kind,
-            "says": self.prose(step.says),
-            "left": self.formula(step.left),
-            "right": [self.formula(term) for term in step.right],
-            "remainder": [self.formula(order) for order in step.remainder],
-        }
-
-    def laws(self, held: Any) -> Any:
-        """A law, or whatever holds laws: a mapping, a sequence or a record."""
-        if isinstance(held, Expr):
-            return self.formula(held)
-        if isinstance(held, Mapping):
-            return {name: self.laws(own) for name, own in held.items()}
-        if isinstance(held, tuple):
-            return [self.laws(own) for own in held]
-        if not is_dataclass(held):
-            return held
-        own = {f.name: getattr(held, f.name) for f in fields(held) if f.name not in _FOR_DISPLAY}
-        return {name: self.laws(x) for name, x in own.items() if x not in (None, ())}
+        said = {"kind": step.kind, "says": text_of(step.says, self.text)}
+        return said | self.fields(step, "left", "right", "remainder")
 
     def regime(self, regime: "Regime", steps: bool) -> Json:
-        found: Json = {
-            "condition": self.conditions(regime.conditions),
-            "transition": regime.transition,
-            "side": regime.side,
-            "threshold": self.formula(regime.threshold),
-            **{kind: self.laws(getattr(regime, kind)) for kind in LAWS},
-            "tricritical": regime.tricritical,
-            "integrals": [
-                {"integral": self.formula(integral), "closed_form": self.formula(value)}
-                for integral, value in regime.integrals
-            ],
+        found = self.part(regime, "transition", "side", "threshold", *LAWS, "tricritical") | {
+            "integrals": self.json(
+                [{"integral": x, "closed_form": y} for x, y in regime.integrals]
+            ),
             "unknown": dict(regime.unknown),
-            "notes": [self.prose(note) for note in regime.notes],
-            "unproved": [self.prose(sentence) for sentence in regime.unproved],
+            "notes": self.sentences(regime.notes),
+            "unproved": self.sentences(regime.unproved),
         }
         if (spectrum := regime.spectrum) is not None:
-            found["eigenvalue"] = self.formula(spectrum.eigenvalue)
-            found["lower_bounds"] = [self.formula(bound) for bound in spectrum.bounds]
-            found["classes"] = self.laws(spectrum.classes)
+            found["eigenvalue"] = self.json(spectrum.eigenvalue)
+            found["lower_bounds"] = self.json(spectrum.bounds)
+            found["classes"] = self.json(spectrum.classes)
         return found | {"steps": [self.step(s) for s in regime.steps]} if steps else found
 
     def point(self, point: Mapping[Symbol, Expr]) -> Json:
         return {name.name: self.text(value) for name, value in point.items()}
 
     def _where(self, trial: "Trial") -> Json:
-        return {"condition": self.conditions(trial.conditions), "point": self.point(trial.point)}
+        return self.part(trial) | {"point": self.point(trial.point)}
 
     def checks(self, trials: Iterable["Trial"]) -> list[Json]:
         return [
             self._where(trial)
-            | {
-                "quantity": check.quantity,
-                "terms": check.terms,
-                "verdict": check.verdict,
-                "digits": check.digits,
-                "depth": _short(check.depth),
-                "rate": check.rate,
-                "predicted_rate": check.predicted_rate,
-                "note": check.note,
-            }
+            | self.fields(check, "quantity", "terms", "verdict", "digits")
+            | {"depth": _short(check.depth)}
+            | self.fields(check, "rate", "predicted_rate", "note")
             for trial in trials
             for check in trial.checks
         ]
@@ -189,14 +168,8 @@ def solutions_json(found: "Solutions") -> Json:
 
 def _expansions(found: "CheckedSeries | Scaling", writer: Writer, steps: bool) -> Json:
     regimes = [
-        {
-            "condition": writer.conditions(regime.conditions),
-            "series": writer.formula(regime.series),
-            "terms": [writer.formula(term) for term in regime.terms],
-            "remainder": writer.formula(regime.remainder),
-            "exact": regime.exact,
-            "unproved": [writer.prose(sentence) for sentence in regime.unproved],
-        }
+        writer.part(regime, "series", "terms", "remainder", "exact")
+        | {"unproved": writer.sentences(regime.unproved)}
         | ({"steps": [writer.step(s) for s in regime.steps]} if steps else {})
         for regime in found.regimes
     ]
@@ -215,11 +188,7 @@ def series_json(found: "CheckedSeries", steps: bool = False) -> Json:
 
 def scaling_json(found: "Scaling") -> Json:
     writer = Writer(found.model.text_printer(), found.model.latex_printer())
-    heading = {
-        "format": FORMAT,
-        "size": found.size.name,
-        "threshold": writer.formula(found.threshold),
-    }
+    heading = {"format": FORMAT, "size": found.size.name} | writer.fields(found, "threshold")
     return heading | _expansions(found, writer, False)
 
 
@@ -239,29 +208,23 @@ def _claim_json(claim: Claim) -> Json:
     def finding(f: Finding) -> Json:
         witness = f.witness and {
             "point": writer.point(f.witness.point),
-            "shows": writer.prose(f.witness.shows),
+            "shows": text_of(f.witness.shows, writer.text),
         }
-        return {
-            "condition": writer.conditions(f.conditions),
-            "verdict": f.verdict,
-            "says": writer.prose(f.says).strip(),
+        return writer.part(f, "verdict") | {
+            "says": text_of(f.says, writer.text).strip(),
             "derived": formula(f.derived),
-            "constant": writer.formula(f.constant),
+            "constant": writer.json(f.constant),
             "witness": witness,
         }
 
-    return {
-        "label": claim.label,
-        "source": claim.source,
-        "verdict": claim.verdict,
-        "method": claim.method,
+    return writer.fields(claim, "label", "source", "verdict", "method") | {
         "read_as": formula(claim.read_as),
         "readings": [
             {"read_as": formula(r.read_as), "choices": list(r.choices), "verdict": r.verdict}
             for r in claim.readings
         ],
-        "holds_for": [writer.conditions(conditions) for conditions in claim.holds_for],
-        "notes": [writer.prose(note) for note in claim.notes],
+        "holds_for": writer.json(claim.holds_for),
+        "notes": writer.sentences(claim.notes),
         "findings": [finding(f) for f in claim.findings],
     }
 
