@@ -7,7 +7,6 @@ import sympy as sp
 
 from asymptote.claims.results import Audit, Claim, Finding, Formula
 from asymptote.output.document import tree as t
-from asymptote.output.printers.mathematics import latex_of
 from asymptote.output.values import value_of
 
 _RELATIONS = {"=": t.EQUALS, "≃": t.NEAR, "~": t.LIKE, ":=": t.Sign(" := ", r" \equiv ")}
@@ -66,8 +65,8 @@ def _finding(claim: Claim, finding: Finding) -> Iterator[t.Block]:
         right = t.Math([chain.right, *scope(derived)])
         value = None if derived.sides[-1].is_Integer else value_of_last(derived, 10)
         yield replace(chain, right=right, lead="derived:", value=value, hang=2)
-        source = latex_of(whole(claim, derived), claim.model.latex_printer())
-        yield t.Paragraph(t.Variant(f"LaTeX:   {source}"), hang=None)
+        source = t.Source(whole(claim, derived), claim.model)
+        yield t.Paragraph(t.Variant(("LaTeX:   ", source)), hang=None)
     if (witness := finding.witness) is not None:
         at = t.assigned(witness.point, "at ")
         yield t.Paragraph(t.capitalised(t.joined([at, witness.shows])), hang=2)
@@ -76,8 +75,8 @@ def _finding(claim: Claim, finding: Finding) -> Iterator[t.Block]:
 def _claim(claim: Claim) -> t.Document:
     said: list[t.Words] = [("read as: ", whole(claim, claim.read_as)), *claim.notes]
     for number, reading in enumerate(claim.readings, 1):
-        own_words = whole(replace(claim, read_as=reading.read_as), reading.read_as)
-        said.append((f"reading {number}, {reading.verdict}: ", own_words))
+        read_so = whole(replace(claim, read_as=reading.read_as), reading.read_as)
+        said.append((f"reading {number}, {reading.verdict}: ", read_so))
     blocks: list[t.Block] = [t.Paragraph(x) for x in [*said, holds_only(claim)]]
     for finding in claim.findings:
         own = list(_finding(claim, finding))

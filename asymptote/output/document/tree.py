@@ -82,8 +82,16 @@ class Variant:
     typeset: "Words" = ""
 
 
+@dataclass(frozen=True)
+class Source:
+    """The LaTeX of a formula, to be copied from a terminal."""
+
+    formula: Math
+    notation: "Notation"
+
+
 Part: TypeAlias = str | Expr | Sign | Sum | Product | Conditions | Math
-Words: TypeAlias = Part | Label | Variant | tuple["Words", ...]
+Words: TypeAlias = Part | Label | Variant | Source | tuple["Words", ...]
 
 EQUALS = Sign(" = ", " = ")
 NEAR = Sign(" ≃ ", r" \simeq ", " ~= ")

@@ -26,7 +26,8 @@ _WIDTHS = {
     "/": 0.5,
 }
 _WIDTHS |= dict.fromkeys((r"\left", r"\right", r"\bigl", r"\bigr"), 0.15)
-_WIDTHS |= dict.fromkeys((r"\mathrm", r"\operatorname", r"\mathit", r"\mathcal", r"\text"), 0.0)
+_WIDTHS |= dict.fromkeys((r"\mathrm", r"\operatorname", r"\mathit", r"\mathcal"), 0.0)
+_WIDTHS |= dict.fromkeys((r"\text", r"\textit", r"\textrm"), 0.0)
 _WIDTHS |= dict.fromkeys("()[],.!1", 0.42) | dict.fromkeys(
     (r"\sin", r"\cos", r"\min", r"\max", r"\ln"), 1.3
 )

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from sympy import Expr, S
 
 from asymptote.output.document import tree as t
+from asymptote.output.printers.mathematics import latex_of
 from asymptote.syntax.text_printer import TextPrinter
 
 _TABLE_WIDTH = 80
@@ -31,6 +32,8 @@ def text_of(words: t.Words, show: TextPrinter) -> str:
             return "".join(text_of(part, show) for part in parts)
         case t.Variant(terminal):
             return text_of(terminal, show)
+        case t.Source(formula, notation):
+            return latex_of(formula, notation.latex_printer())
         case t.Label(number):
             return f"({number})"
         case t.Sign(text, _, ascii):
