@@ -3,13 +3,12 @@
 Those with independent jobs send them to their `executor`, if they are given one.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import wraps
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from sympy import Expr, Symbol
@@ -23,7 +22,7 @@ from asymptote.parameters.assumptions import Values, as_texts, declared, exact
 from asymptote.syntax.functions import avg
 from asymptote.syntax.limits import MOST_DIGITS, MOST_TERMS, within
 from asymptote.syntax.names import canonical
-from asymptote.work import working
+from asymptote.work import in_turn
 
 if TYPE_CHECKING:
     from asymptote.claims.results import Audit
@@ -38,28 +37,16 @@ if TYPE_CHECKING:
 
 Source = str | PathLike[str] | Model
 Conditions = Any  # text or a SymPy relation, or several of them
-P = ParamSpec("P")
-T = TypeVar("T")
 
 
-def _markdown(result: Displayed) -> str:
-    from asymptote.output.notebook import markdown
+def markdown(result: Displayed) -> str:
+    """What a notebook shows for a result."""
+    from asymptote.output import notebook
 
-    return markdown(result)
-
-
-Displayed.markdown = _markdown
+    return notebook.markdown(result)
 
 
-def _in_turn(verb: Callable[P, T]) -> Callable[P, T]:
-    @wraps(verb)
-    def run(*arguments: P.args, **options: P.kwargs) -> T:
-        with working(cast(Executor | None, options.get("executor"))):
-            return verb(*arguments, **options)
-
-    return run
-
-
+@in_turn
 def load(
     model: Source,
     *,
@@ -103,7 +90,7 @@ def load(
     return found.narrow(set, assume)
 
 
-@_in_turn
+@in_turn
 def derive(
     model: Source,
     *,
@@ -124,7 +111,7 @@ def derive(
     )
 
 
-@_in_turn
+@in_turn
 def verify(
     model: "Source | Derivation",
     *,
@@ -149,7 +136,7 @@ def verify(
     return verify_all([model], digits)[0]
 
 
-@_in_turn
+@in_turn
 def solve(
     model: Source,
     *,
@@ -177,7 +164,7 @@ def solve(
     return solved(loaded, controls, within("digits", digits, MOST_DIGITS))
 
 
-@_in_turn
+@in_turn
 def scaling(
     model: Source,
     *,
@@ -198,7 +185,7 @@ def scaling(
     return scaling_of(loaded, grows, within("terms", terms, MOST_TERMS))
 
 
-@_in_turn
+@in_turn
 def expand(
     integral: str | Expr,
     small: str | Symbol,
@@ -228,7 +215,7 @@ def expand(
     return checked(expand_integral(expr, x, assumptions, within("terms", terms, MOST_TERMS)))
 
 
-@_in_turn
+@in_turn
 def check(
     source: Source,
     claims: str | Sequence[str] = (),
@@ -266,7 +253,7 @@ def check(
     return audit([Request(load_model(source), claims, path, labels, define, set or {}, assume, x)])
 
 
-@_in_turn
+@in_turn
 def report(
     source: Source,
     output: str | PathLike[str] | None = None,
@@ -300,7 +287,7 @@ def _several(sources: Any, set: Values | None, assume: Conditions, **data: Any) 
     return [load(model, set=values, assume=own, **data) for model, values, own in shares]
 
 
-@_in_turn
+@in_turn
 def table(
     models: Source | Sequence[Source],
     output: str | PathLike[str] | None = None,
@@ -344,7 +331,7 @@ def table(
     return found
 
 
-@_in_turn
+@in_turn
 def plot(
     models: Source | Sequence[Source],
     output: str | PathLike[str] | None = None,

@@ -1,16 +1,21 @@
 """How results show themselves in a notebook, without knowing the package that typesets them."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar
+from importlib import import_module
+from typing import Any
+
+from asymptote.work import in_turn
 
 
 class Displayed:
-    """`asymptote.api` supplies `markdown`."""
-
-    markdown: ClassVar[Callable[[Any], str]]
-
+    @in_turn
     def _repr_markdown_(self) -> str:
-        return Displayed.markdown(self)
+        """Imported now, since a result that was unpickled has not come through the interface."""
+        return import_module("asymptote.api").markdown(self)
+
+    @in_turn
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy, since another thread may fill in a lazy part while this is pickled."""
+        return dict(vars(self))
 
 
 class Steps(Displayed, tuple[Any, ...]):

@@ -12,9 +12,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import partial
-from typing import Any, TypeVar
+from functools import cached_property, partial, wraps
+from typing import Any, ParamSpec, TypeVar, cast
 
+P = ParamSpec("P")
 T = TypeVar("T")
 Job = Callable[[], Any]
 Runner = Callable[[str, Sequence[Job]], Iterable[Any]]
@@ -52,10 +53,29 @@ def running_with(runner: Runner | None) -> Iterator[None]:
 
 
 @contextmanager
-def working(executor: Executor | None = None) -> Iterator[None]:
+def _working(executor: Executor | None = None) -> Iterator[None]:
     """Take this thread's turn, and send independent jobs to the executor if there is one."""
     with _turn, running_with(_Elsewhere(executor) if executor else _RUNNER.get()):
         yield
+
+
+def in_turn(function: Callable[P, T]) -> Callable[P, T]:
+    """For every way into FLINT or mpmath. Jobs go to the argument `executor`, if there is one."""
+
+    @wraps(function)
+    def run(*arguments: P.args, **options: P.kwargs) -> T:
+        with _working(cast(Executor | None, options.get("executor"))):
+            return function(*arguments, **options)
+
+    return run
+
+
+class cached_in_turn(cached_property[T]):
+    """A result's lazy part. The turn comes before the property's own lock, lest they deadlock."""
+
+    def __get__(self, instance: Any, owner: Any = None) -> Any:
+        with _working():
+            return super().__get__(instance, owner)
 
 
 def packed(value: Any) -> bytes:

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 import pytest
+from asymptote.output.audits import audit_json, audit_text
 from support import model
 
 import asymptote
-from asymptote.output.audits import audit_json, audit_text
 
 OWN = {
     "logistic": lambda: model('x = "r*x/(1 + a*x + x^2)"', ["a > 0"], "", "", control="r"),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, Literal
 
 import sympy as sp
@@ -18,6 +18,7 @@ from asymptote.parameters.domain import Domain
 from asymptote.parameters.tidy import held_product
 from asymptote.series.steps import Prose, Step, log_of_inverse
 from asymptote.syntax.names import canonical, of_class
+from asymptote.work import cached_in_turn, in_turn
 
 Transition = Literal["continuous", "discontinuous", "none"]
 Side = Literal["above", "below"]
@@ -99,6 +100,7 @@ class Working:
     integrals: Callable[[], tuple[tuple[Expr, Expr], ...]] = tuple
     holds_where: tuple[Relational, ...] = ()  # if the steps were taken in a part of the regime
 
+    @in_turn
     def __reduce__(self) -> tuple[Any, ...]:
         """A closure cannot be pickled, so the steps are written out."""
         written = partial(tuple, self.steps()), partial(tuple, self.integrals())
@@ -162,7 +164,7 @@ class Regime(Displayed):
     domain: Domain = field(default_factory=Domain, repr=False, compare=False)
     working: Working = field(default_factory=Working, repr=False, compare=False)
 
-    @cached_property
+    @cached_in_turn
     def steps(self) -> tuple[Step, ...]:
         return Steps(self.working.steps())
 
@@ -184,6 +186,7 @@ class Regime(Displayed):
                     return law, f"{name} by class"
         return own.get(quantity), quantity
 
+    @in_turn
     def holds_at(self, values: Values) -> bool:
         """Whether the conditions hold for these values; moments are taken to be finite."""
         point = {Symbol(canonical(str(name))): exact(x, {}) for name, x in values.items()}
@@ -197,7 +200,7 @@ class Regime(Displayed):
         )
         return all(holds(form, operator) for form, operator in forms)
 
-    @cached_property
+    @cached_in_turn
     def integrals(self) -> tuple[tuple[Expr, Expr], ...]:
         """The integrals over the hubs that enter the laws, each with its closed form."""
         return self.working.integrals()

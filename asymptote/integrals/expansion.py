@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 
 import sympy as sp
 from sympy import Expr, S, Symbol
@@ -24,6 +24,7 @@ from asymptote.series.ends import Exhausted
 from asymptote.series.lazy import LazySeries
 from asymptote.series.steps import Prose, Step, say, step
 from asymptote.syntax.text_printer import text
+from asymptote.work import cached_in_turn
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class ExpansionRegime:
         """A closure cannot be pickled, so the steps are written out."""
         return vars(self) | {"working": partial(tuple, self.steps)}
 
-    @cached_property
+    @cached_in_turn
     def steps(self) -> tuple[Step, ...]:
         return Steps(self.working())
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 from sympy import Expr, Symbol
 from sympy.core.relational import Relational
@@ -18,6 +17,7 @@ from asymptote.syntax.functions import DEGREE
 from asymptote.syntax.latex_printer import LatexPrinter
 from asymptote.syntax.names import latex_name, of_class
 from asymptote.syntax.text_printer import TextPrinter
+from asymptote.work import cached_in_turn, in_turn
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Model(Displayed):
     def conditions(self) -> tuple[Relational, ...]:
         return self.assumptions.conditions
 
-    @cached_property
+    @cached_in_turn
     def stationary_state(self) -> Mapping[Symbol, Expr]:
         """Each variable of `[rates]` where the rates vanish."""
         return stationary_state(self.rates, self.self_consistency)
@@ -91,6 +91,7 @@ class Model(Displayed):
             for index, name in enumerate(names)
         }
 
+    @in_turn
     def narrow(self, set: Values | None = None, assume: Iterable[object] = ()) -> "Model":
         """The model with values given to some parameters, and with more assumptions."""
         assumptions = self.assumptions.narrow(set or {}, assume)
@@ -136,6 +137,7 @@ class Model(Displayed):
         """The model, on a stand-in distribution if it has none, to test general moments."""
         return replace(self, degrees=self.degrees or SAMPLE_DEGREES)
 
+    @in_turn
     def allows(self, values: Mapping[Symbol, Expr]) -> bool:
         try:
             self.assumptions.narrow(values, ())

@@ -12,6 +12,7 @@ from sympy import Expr
 
 from asymptote.numeric.balls import NumericalFailure, sign, to_mpf
 from asymptote.numeric.evaluator import Evaluator
+from asymptote.work import in_turn
 
 
 @lru_cache(maxsize=256)
@@ -22,6 +23,7 @@ def _value(total: Expr, bits: int) -> arb | None:
         return None
 
 
+@in_turn
 def _evalf(total: Expr, bits: int) -> Expr | None:
     value = None if total.free_symbols else _value(total, 64 * (bits // 64 + 1))
     return None if value is None else sp.Float(to_mpf(value) if sign(value) else 0, precision=bits)
@@ -38,5 +40,6 @@ class Sum(sp.Sum):
 class UnevaluatedExpr(sp.UnevaluatedExpr):
     """The base of a power such as 12^(10^12), which SymPy would otherwise multiply out."""
 
+    @in_turn
     def _eval_evalf(self, bits: int) -> Expr:
         return self.args[0]._evalf(bits)

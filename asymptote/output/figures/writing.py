@@ -24,6 +24,7 @@ from asymptote.parameters.assumptions import exact
 from asymptote.syntax.functions import avg
 from asymptote.syntax.names import canonical
 from asymptote.syntax.text_printer import text
+from asymptote.work import in_turn
 
 KINDS = ("branch", "approach", "exponent", "phases")
 Rows = list[list[object]]
@@ -36,6 +37,7 @@ class Plot:
     data: Rows
     _panel: Chart | Diagram
 
+    @in_turn
     def _repr_svg_(self) -> str:
         return draw([self._panel], "svg").decode()
 
