@@ -236,6 +236,8 @@ def test_formatted_ids(saved, text):
         ("# Nodes: 1040 Edges: 78\n# FromNodeId\tToNodeId\n", {}),
         ("# Nodes: 1,040 Edges: 156\n", {}),
         ("% sym unweighted\n% 78 1040 1040\n", {}),
+        ("% 78 1040 1040\n", {}),
+        ("% 1040 1040 78\n", {}),
         ("# number of vertices = 1040\n", {}),
         ("# a club of 1040 nodes and 78 edges\n", {}),
         ("1040 78\n", {"header": True}),
@@ -279,6 +281,7 @@ def test_one_name_in_two_spellings(saved):
 
 
 def test_rows_that_are_no_data(saved):
+    assert degrees(read_network(saved("pupil,mate\n" + rows("p{},p{}")))) == sorted(DEGREES)
     with pytest.raises(InputError, match="line 79: 'Total'"):
         read_network(saved(rows("{},{}") + "Total,78\n"))
     with pytest.raises(InputError, match="line 36: .*'Total'"):

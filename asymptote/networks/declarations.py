@@ -36,8 +36,12 @@ def direction_notes(table: Table) -> list[str]:
 
 def declared_size(table: Table) -> Size | None:
     comments = table.opening_comments()
-    for line, text in comments[1:2] if is_konect(table) else ():
-        if sizes := re.fullmatch(r"(\d{1,18})\s+(\d{1,18})(?:\s+\2)?", text):
+    for line, text in comments:
+        if sizes := re.fullmatch(r"(?P<edges>\d{1,18})\s+(?P<nodes>\d{1,18})\s+\2", text):
+            return Size(line, int(sizes["nodes"]), int(sizes["edges"]), is_konect(table))
+        if sizes := re.fullmatch(r"(?P<nodes>\d{1,18})\s+\1\s+(?P<edges>\d{1,18})", text):
+            return Size(line, int(sizes["nodes"]), int(sizes["edges"]), formal=False)
+        if is_konect(table) and (sizes := re.fullmatch(r"(\d{1,18})\s+(\d{1,18})", text)):
             return Size(line, int(sizes[2]), int(sizes[1]))
     nodes = _count(comments, "nodes|vertices|(?:node|vertex)[ _]?count", r"n|\|v\|")
     edges = _count(comments, "edges|links|arcs|edge[ _]?count", r"\|e\|")

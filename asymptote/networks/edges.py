@@ -188,6 +188,10 @@ def _words_above_numbers(table: Table, ends: tuple[int, int]) -> bool:
         return False
     if any(set(_picked(top, ends)) & set(_picked(row, ends)) for row in rest):
         return False
+    # As `user,item` stands above `u1,i7`.
+    numbered = [[bool(re.search(r"\d", name)) for name in _picked(row, ends)] for row in table.head]
+    if len(rest) > 2 and not any(numbered[0]) and all(map(all, numbered[1:])):
+        return True
     return any(
         not NUMBER.fullmatch(title)
         and all(i < len(row.fields) and NUMBER.fullmatch(row.fields[i]) for row in rest)
