@@ -305,3 +305,12 @@ def test_a_drive_that_rises_and_falls():
     peaked = model(rates=SIS_RATE.replace("lambda", "lambda*(1 - lambda)"))
     threshold = only_regime(peaked, network=nx.complete_graph(6), level="nodes").threshold
     assert close(value(threshold), value("(1 - 1/sqrt(5))/2"), 12)
+
+
+def test_coupled_orders_that_vanish_one_after_the_other(saved):
+    """y solves c(1 + c) y² − c² y + 1 = 0, which has no real root at c = 2."""
+    model = saved('control = "c"\n[self_consistency]\nx = "c*y^2/(1 + c*y^2)"\ny = "c*x/(1 + c*x)"')
+    model = model.rename(model.with_suffix(".toml"))
+    below, above = asymptote.solve(model, sweep=[2, 3]).points
+    assert below.solutions == ()
+    assert float(above.solutions[0]["y"]) == pytest.approx((9 + 33**0.5) / 24, rel=1e-14)

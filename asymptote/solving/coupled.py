@@ -54,12 +54,20 @@ class CoupledEquations:
             forwards = sum(move * at[i] for i, move in moves.items()) >= 0
             if not forwards or not all(abs(moves[i]) < 1 + abs(u) / 2 for i, u in logs.items()):
                 return None
-            moved = {i: (u + moves[i]).mid() for i, u in logs.items()}
-            left = {i: u for i, u in moved.items() if u > _VANISHED}
+            left = self._surviving({i: (u + moves[i]).mid() for i, u in logs.items()})
             error = max(float(abs(g)) for g in at.values()) if len(left) == len(logs) else 1
             return Move(left or None, error)
 
         return step
+
+    def _surviving(self, logs: Logs) -> Logs:
+        """Without those that have vanished, and those that only they kept up."""
+        left = {i: u for i, u in logs.items() if u > _VANISHED}
+        while len(left) < len(logs):
+            logs, state = left, self.state(left)
+            sides = {i: self.evaluator.number(self.sides[i], _ROUGH_BITS, state) for i in logs}
+            left = {i: u for i, u in logs.items() if not sides[i].is_zero()}
+        return left
 
     def is_settled(self, error: float, before: float, pace: float) -> bool:
         return error < 2**-30
