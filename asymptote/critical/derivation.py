@@ -20,17 +20,15 @@ from asymptote.parameters.cases import Case, Refused, explore, joined
 from asymptote.parameters.conditions import Conditions
 from asymptote.parameters.domain import Domain, Split
 from asymptote.parameters.tidy import Tidier, published
-from asymptote.series.steps import Prose, equals, say
+from asymptote.series.steps import Prose, equals, say, unproved
 from asymptote.syntax.functions import avg
 
 
 def domains_of(model: Model) -> tuple[Domain, Domain]:
     """Where the model's file allows its parameters to be, and where the user's assumptions do."""
-    degrees, added = model.degrees, model.assumptions.added_conditions
-    ends = (degrees.low, degrees.high) if degrees and degrees.integer else ()
-    integers = [end for end in ends if end.is_Symbol]
+    added = model.assumptions.added_conditions
     stated = [c for c in model.conditions if c not in added]
-    base = Domain.assuming(model.parameters, stated, integers)
+    base = Domain.assuming(model.parameters, stated, model.integer_parameters)
     return base, base.with_conditions(added)
 
 
@@ -70,7 +68,8 @@ def _regime(model: Model, domain: Domain, terms: int) -> Regime:
     problem = Problem(model, domain, terms)
     outcome = balance(problem)
     if isinstance(outcome, Absent):
-        return Regime((), "none", notes=(explain_absence(problem, outcome),))
+        trivial = "unstable" if outcome.trivial == "persistent" else outcome.trivial
+        return Regime((), "none", notes=(explain_absence(problem, outcome),), trivial=trivial)
     onset = outcome.onset if isinstance(outcome, Approach) else outcome
     tidy = Tidier(domain)
     threshold = tidy(onset.value)
@@ -114,7 +113,7 @@ def _agree(first: Case[Regime], second: Case[Regime]) -> bool:
             list(r.laws),
             list(r.degree_laws),
             list(r.unknown),
-            len(r.notes),
+            [part for note in r.notes for part in note if isinstance(part, str)],
         )
 
     return outline(a) == outline(b) and agree_in(second.parts, a.formulas, b.formulas)
@@ -138,6 +137,7 @@ def derive_model(model: Model, terms: int = 1) -> Derivation:
                 conditions=conditions.of(domain) + outcome.conditions,
                 eliminated={p: tidy(value) for p, value in domain.solved.items()},
                 domain=domain,
+                unproved=unproved(*case.parts),
                 working=replace(outcome.working, holds_where=where),
             )
         )

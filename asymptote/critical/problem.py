@@ -64,6 +64,7 @@ class Problem:
                 whole = {DEGREE: point[DEGREE].ceiling()} if degrees.integer else {}
                 if {sign_at(degrees.weight, point | whole)} == NEGATIVE:
                     raise Refusal(f"the weight {text(degrees.weight)} is negative for some degrees")
+            domain.doubt("The weight {} is never negative.", degrees.weight)
 
     def formula(self, expr: Expr) -> Expr:
         """A formula of the model in the stationary state, with its constant averages done."""

@@ -17,6 +17,7 @@ from asymptote.parameters.cases import Refused
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.tidy import held_product
 from asymptote.series.steps import Prose, Step, log_of_inverse
+from asymptote.syntax.functions import avg
 from asymptote.syntax.names import canonical, of_class
 from asymptote.work import cached_in_turn, in_turn
 
@@ -160,6 +161,7 @@ class Regime(Displayed):
     eliminated: Mapping[Symbol, Expr] = field(default_factory=dict)
     abbreviations: Mapping[Symbol, Expr] = field(default_factory=dict)
     spectrum: Spectrum | None = None
+    trivial: str | None = None  # with no transition: stable, unstable or missing
     unproved: tuple[Prose, ...] = ()
     domain: Domain = field(default_factory=Domain, repr=False, compare=False)
     working: Working = field(default_factory=Working, repr=False, compare=False)
@@ -188,16 +190,12 @@ class Regime(Displayed):
 
     @in_turn
     def holds_at(self, values: Values) -> bool:
-        """Whether the conditions hold for these values; moments are taken to be finite."""
+        """Whether the conditions hold for these values; those on moments are taken to hold."""
         point = {Symbol(canonical(str(name))): exact(x, {}) for name, x in values.items()}
-        used = {s for c in self.conditions if c.rhs is not S.Infinity for s in c.free_symbols}
-        if missing := used - set(point):
+        conditions = [c for c in self.conditions if c.rhs is not S.Infinity and not c.has(avg)]
+        if missing := {s for c in conditions for s in c.free_symbols} - set(point):
             raise InputError(f"the regime depends on {min(map(str, missing))}, which has no value")
-        forms = (
-            (substitute(c.lhs - c.rhs, point), c.rel_op)
-            for c in self.conditions
-            if c.rhs is not S.Infinity
-        )
+        forms = ((substitute(c.lhs - c.rhs, point), c.rel_op) for c in conditions)
         return all(holds(form, operator) for form, operator in forms)
 
     @cached_in_turn

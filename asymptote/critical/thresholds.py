@@ -1,6 +1,5 @@
 """The positive values of the control at which a coefficient changes sign."""
 
-from collections.abc import Callable
 from functools import cmp_to_key
 
 import sympy as sp
@@ -10,20 +9,10 @@ from asymptote.algebra.linear import NEGATIVE, POSITIVE
 from asymptote.algebra.placeholders import unwrapped
 from asymptote.algebra.polynomials import collect, factored, factors, separate, symbols_of
 from asymptote.errors import Refusal
+from asymptote.functions import record_of
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.powers import power
 from asymptote.syntax.text_printer import text
-
-# function: (inverse, the ends of its range)
-_MONOTONE: dict[type, tuple[Callable[[Expr], Expr], Expr | None, Expr | None]] = {
-    sp.exp: (sp.log, S.Zero, None),
-    sp.log: (sp.exp, None, None),
-    sp.tanh: (sp.atanh, -S.One, S.One),
-    sp.atanh: (sp.tanh, None, None),
-    sp.sinh: (sp.asinh, None, None),
-    sp.asinh: (sp.sinh, None, None),
-    sp.atan: (sp.tan, -sp.pi / 2, sp.pi / 2),
-}
 
 
 def _atoms(expr: Expr, x: Symbol) -> set[Expr]:
@@ -62,14 +51,13 @@ def _where(atom: Expr, value: Expr, x: Symbol, domain: Domain) -> list[Expr] | N
                 _roots(atom.exp - sp.log(value) / sp.log(atom.base), x, domain) if fixed else None
             )
         return _roots(atom.base - power(value, 1 / atom.exp, domain), x, domain)
-    if type(atom) not in _MONOTONE:
+    record = record_of(atom)
+    if record is None or record.inverse is None:
         return None
-    inverse, low, high = _MONOTONE[type(atom)]
-    if (low is not None and domain.sign(value - low) <= 0) or (
-        high is not None and domain.sign(high - value) <= 0
-    ):
+    low, high, _ = record.image
+    if domain.sign(value - low) <= 0 or domain.sign(high - value) <= 0:
         return []
-    return _roots(atom.args[0] - inverse(value), x, domain)
+    return _roots(atom.args[0] - record.inverse(value), x, domain)
 
 
 def _roots(expr: Expr, x: Symbol, domain: Domain) -> list[Expr] | None:

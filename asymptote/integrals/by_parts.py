@@ -16,6 +16,7 @@ from sympy import Expr, S, Symbol
 
 from asymptote.algebra.placeholders import LOG
 from asymptote.algebra.polynomials import factored, normal
+from asymptote.functions import KINKED
 from asymptote.integrals.kernels import piece
 from asymptote.series.ends import ORIGIN, at_end, deepening
 from asymptote.series.expander import Expander
@@ -62,7 +63,7 @@ def integrate_by_parts(expander: Expander, g: Expr, y: Symbol) -> Chain | None:
     """The chain for a g that is integrable at ∞; None unless it is a power times a smooth h."""
     domain = expander.domain
     constant, power, logs, kernel = piece(g, y)
-    if logs or g.has(sp.Min, sp.Max, sp.Abs):
+    if logs or g.has(*KINKED):
         return None
 
     def attempt(depth: int) -> Chain | None:

@@ -22,7 +22,7 @@ from asymptote.parameters.tidy import Tidier, published
 from asymptote.series.arithmetic import Term, monomial, top_in_log
 from asymptote.series.ends import Exhausted
 from asymptote.series.lazy import LazySeries
-from asymptote.series.steps import Prose, Step, say, step
+from asymptote.series.steps import Prose, Step, say, step, unproved
 from asymptote.syntax.text_printer import text
 from asymptote.work import cached_in_turn
 
@@ -167,11 +167,13 @@ def expand_integral(
     cases = joined(start, explore(start, lambda domain: expand(expr, small, count, domain)), _agree)
     conditions = Conditions(start, [case.domain for case in cases])
     regimes, refused = [], []
-    for domain, outcome in ((case.domain, case.outcome) for case in cases):
+    for case in cases:
+        domain, outcome = case.domain, case.outcome
         if isinstance(outcome, Refusal):
             refused.append(Refused(conditions.of(domain), str(outcome), domain))
         else:
-            regimes.append(replace(outcome, conditions=conditions.of(domain), domain=domain))
+            outcome = replace(outcome, domain=domain, unproved=unproved(*case.parts))
+            regimes.append(replace(outcome, conditions=conditions.of(domain)))
     return IntegralSeries(expr, small, tuple(regimes), tuple(refused))
 
 

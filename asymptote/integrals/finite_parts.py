@@ -18,21 +18,22 @@ from asymptote.algebra.polynomials import (
     symbols_of,
 )
 from asymptote.errors import Refusal
+from asymptote.functions import switches
 from asymptote.integrals.by_parts import Chain, integrate_by_parts
 from asymptote.integrals.kernels import pieces
 from asymptote.integrals.mellin import transform
 from asymptote.integrals.primitives import primitive, tail_sum
 from asymptote.integrals.scales import nonlinear_nodes
 from asymptote.numeric import evalf as totals
-from asymptote.numeric.evaluator import switches
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.powers import logarithm, positive_factors, power
 from asymptote.series.arithmetic import Shallow, in_log, monomial
-from asymptote.series.ends import INFINITY, ORIGIN, at_end, deepening, divergent_part
+from asymptote.series.ends import INFINITY, ORIGIN, at_end, deepening, divergent_part, open_ends
 from asymptote.series.expander import Expander
 from asymptote.syntax.text_printer import text
 
 _REGULATOR = Symbol("_eps", positive=True)
+_LOGARITHM = Symbol("_ln", positive=True)
 _LONGEST_SUM = 40
 
 
@@ -82,7 +83,7 @@ class FiniteParts:
             return Evaluation(S.Zero, g, S.Zero)
         key = core, y, low, high, discrete
         if key not in self.values:
-            ends = [ORIGIN] * (low == 0 and not discrete) + [INFINITY] * (high is S.Infinity)
+            ends = open_ends(low, high, bool(discrete))
             if everywhere:
                 found = self._everywhere(core, y)
             else:
@@ -248,6 +249,13 @@ class FiniteParts:
         return g.replace(lambda e: isinstance(e, sp.Min | sp.Max | sp.Abs), chosen)
 
     def _integral(self, g: Expr, y: Symbol, low: Expr, high: Expr) -> Expr | None:
+        in_logs = (g * y).xreplace({sp.log(y): _LOGARITHM})
+        if (
+            in_logs.has(_LOGARITHM)
+            and y not in symbols_of(in_logs)
+            and self.domain.signs(low - 1) == POSITIVE
+        ):
+            return self._integral(in_logs.xreplace({_LOGARITHM: y}), y, sp.log(low), sp.log(high))
         found = [primitive(p, y, low, self.domain) for p in pieces(g, y)]
         if None in found:
             return None

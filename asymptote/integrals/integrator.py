@@ -13,8 +13,9 @@ from asymptote.integrals.ranges import expand_total
 from asymptote.integrals.regions import RegionPart
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
+from asymptote.parameters.kinks import smoothed
 from asymptote.series.arithmetic import Series
-from asymptote.series.ends import INFINITY, ORIGIN, divergent_part
+from asymptote.series.ends import INFINITY, divergent_part, open_ends
 from asymptote.series.expander import Expander, Known
 from asymptote.series.lazy import LazySeries
 from asymptote.syntax.functions import avg, unpacked
@@ -72,10 +73,13 @@ class Integrator:
 
     def prepared(self, expr: Expr, moving: Set[Symbol]) -> Expr:
         """`expr` with each integral shown to converge, and evaluated if nothing in it moves."""
+        return self._prepared(smoothed(expr, self.domain), moving)
+
+    def _prepared(self, expr: Expr, moving: Set[Symbol]) -> Expr:
         if not expr.has(sp.Integral, sp.Sum):
             return expr
         if not isinstance(expr, sp.Integral | sp.Sum):
-            return expr.func(*[self.prepared(arg, moving) for arg in expr.args])
+            return expr.func(*[self._prepared(arg, moving) for arg in expr.args])
         body, variable, low, high = unpacked(expr)
         discrete, y = isinstance(expr, sp.Sum), positive(variable)
         small = dict.fromkeys(moving, TINY)
@@ -84,7 +88,7 @@ class Integrator:
                 mirrored = substitute(body, {variable: side * y})
                 self._check(mirrored, small, y, S.One, limit, discrete)
             return expr
-        body = merge_powers(self.prepared(substitute(body, {variable: y}), moving))
+        body = merge_powers(self._prepared(substitute(body, {variable: y}), moving))
         self._check(body, small, y, low, high, discrete)
         ordered = -1 not in self.domain.signs(low) and -1 not in self.domain.signs(high - low)
         if symbols_of(expr).isdisjoint(moving) and ordered:
@@ -100,7 +104,7 @@ class Integrator:
         high: Expr,
         discrete: bool,
     ) -> None:
-        for end in [ORIGIN] * (low == 0 and not discrete) + [INFINITY] * (high is S.Infinity):
+        for end in open_ends(low, high, discrete):
             dropped = divergent_part(self.finite_parts.expander, substitute(body, small), y, end)
             if dropped != 0:
                 where = f"large {y}" if end == INFINITY else f"{y} = 0"

@@ -23,10 +23,10 @@ from asymptote.algebra.polynomials import (
     summands,
     symbols_of,
 )
+from asymptote.functions.hypergeometric import Polylog
 from asymptote.integrals.kernels import Pole, partial_fractions, piece, pieces
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.powers import power
-from asymptote.syntax.functions import Polylog
 
 _U = Symbol("_u", positive=True)
 _N = Symbol("_n")

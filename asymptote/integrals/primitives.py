@@ -8,10 +8,10 @@ from sympy import Add, Expr, Mul, S, Symbol
 from asymptote.algebra.linear import POSITIVE
 from asymptote.algebra.placeholders import Positive
 from asymptote.algebra.polynomials import base_and_exponent, collect, factored, normal, summands
+from asymptote.functions.hypergeometric import Polylog
 from asymptote.integrals.kernels import Piece, partial_fractions
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.powers import power
-from asymptote.syntax.functions import Polylog
 
 _LONGEST_HEAD = 12
 _Z = Symbol("_z")

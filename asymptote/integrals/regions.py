@@ -16,6 +16,7 @@ from sympy import Add, Expr, S, Symbol
 from asymptote.algebra.placeholders import LOG, FinitePart
 from asymptote.algebra.polynomials import distribute, normal, separate, summands, symbols_of
 from asymptote.errors import Refusal
+from asymptote.functions import KINKED
 from asymptote.integrals.scales import check_regular, next_crossing
 from asymptote.series.arithmetic import Series, in_log, monomial
 from asymptote.series.ends import INFINITY, ORIGIN, deepening, divergent_part, reciprocal_term
@@ -192,7 +193,7 @@ class _Regions:
         }
         remainder = list(integrand.remainder)
         if self.span.discrete and not discrete:  # Euler–Maclaurin terms at a limit, or at a kink
-            kinked = any(g.has(sp.Min, sp.Max, sp.Abs) for g in integrand.terms.values())
+            kinked = any(g.has(*KINKED) for g in integrand.terms.values())
             gap = 1 if (low, high) != (0, S.Infinity) else 2 if kinked else 0
             whole = scale.size.is_Integer and all(
                 x.is_Integer or x.is_infinite for x in (low, high)

@@ -5,21 +5,23 @@ that was small catches up with the leading one. The nearest such crossing is the
 edge of a Newton polygon. A scale too many does no harm, since it contributes nothing.
 """
 
-from itertools import combinations, product
+from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.algebra.linear import NONZERO
-from asymptote.algebra.placeholders import Positive, unwrapped
+from asymptote.algebra.placeholders import unwrapped
 from asymptote.algebra.polynomials import normal, summands, symbols_of
 from asymptote.errors import Refusal
+from asymptote.functions import record_of
+from asymptote.functions.record import Record
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.samples import sign_at
 from asymptote.series.arithmetic import Series, Shallow, Term, top_in_log
 from asymptote.series.ends import deepening, degree
-from asymptote.series.expander import TOTALS, Expander
+from asymptote.series.expander import Expander
 from asymptote.syntax.text_printer import text
 
 
@@ -46,6 +48,17 @@ class Node(NamedTuple):
     role: str
 
 
+def _nodes_of_call(record: Record, call: Expr) -> list[Node]:
+    """Near a singular point, a function holds a power of the distance from it."""
+    if record.kinks:
+        return [Node(switch, "kink") for switch in record.kinks(*call.args)]
+    found = [Node(argument, "function") for argument in call.args]
+    if record.identity:
+        found += nonlinear_nodes(record.identity(*call.args))
+    z = call.args[record.variable]
+    return found + [Node(z - point, "base") for point in record.finite_singular_points]
+
+
 def nonlinear_nodes(expr: Expr) -> list[Node]:
     found: list[Node] = []
     for node in sp.preorder_traversal(expr):
@@ -54,13 +67,10 @@ def nonlinear_nodes(expr: Expr) -> list[Node]:
                 found.append(Node(node.base, "base"))
             if not node.exp.is_number:
                 found.append(Node(node.exp * sp.log(node.base), "power"))
-        elif isinstance(node, sp.Min | sp.Max):
-            found += [Node(a - b, "kink") for a, b in combinations(node.args, 2)]
-        elif isinstance(node, sp.log | sp.Abs | sp.exp):
-            roles = {sp.log: "base", sp.Abs: "kink", sp.exp: "exp"}
-            found.append(Node(node.args[0], roles[type(node)]))
-        elif node.is_Function and not isinstance(node, (*TOTALS, Positive)):
-            found += [Node(arg, "function") for arg in node.args]
+        elif isinstance(node, sp.log | sp.exp):
+            found.append(Node(node.args[0], "exp" if isinstance(node, sp.exp) else "base"))
+        elif (record := record_of(node)) is not None:
+            found += _nodes_of_call(record, node)
     return list(dict.fromkeys(found))
 
 
@@ -103,6 +113,7 @@ def _check_regular(
         seen = {sign_at(value, point | others | {y: low + step}) for step in steps}
         if seen >= NONZERO or 0 in seen:
             raise SingularPoint(f"{shown} vanishes inside the range, where the expansion fails")
+    domain.doubt("{} has no zero inside the range of {}.", value, y)
 
 
 def _yardsticks(
@@ -128,7 +139,8 @@ def _crossings(expander: Expander, node: Node, y: Symbol, end: int, alone: bool)
     first, terms, series = _leading_and_rest(expander, node.argument)
     if first is None or (series.growth and node.role not in ("base", "kink")):
         return []
-    terms += [Term(S.Zero, S.One)] * (node.role not in ("base", "kink"))
+    if node.role not in ("base", "kink"):
+        terms.append(Term(S.Zero, S.One))
     found = []
     for lead, term in product(
         _yardsticks(expander, node, first, y, end, alone), dict.fromkeys(terms)

@@ -49,6 +49,14 @@ class Model(Displayed):
         return tuple(p for p in self.assumptions.free if p != self.control)
 
     @property
+    def integer_parameters(self) -> frozenset[Symbol]:
+        """Those that bound whole degrees."""
+        ends = (
+            (self.degrees.low, self.degrees.high) if self.degrees and self.degrees.integer else ()
+        )
+        return frozenset(end for end in ends if end.is_Symbol)
+
+    @property
     def order_parameter(self) -> Symbol:
         return next(iter(self.self_consistency))
 

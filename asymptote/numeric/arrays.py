@@ -1,6 +1,6 @@
 """A SymPy expression on NumPy arrays, by walking its tree, with an eye on cancellation."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import reduce
 from typing import Any
 
@@ -8,29 +8,19 @@ import numpy as np
 from flint import arb
 from sympy import Expr
 
+from asymptote.functions import record_of
 from asymptote.numeric.balls import NumericalFailure, stabilised
 from asymptote.numeric.evaluator import Evaluator, names_of
 
 Array = Any
 _MOST_LOST = 2e3  # the factor by which rounding may grow before ball arithmetic takes over
 _MOST_REDONE = 20_000
-_SAME_NAME = "exp expm1 log log1p sin cos tan sinh cosh tanh floor sign"
-_FUNCTIONS: dict[str, Callable[..., Array]] = {n: getattr(np, n) for n in _SAME_NAME.split()} | {
-    "atan": np.arctan,
-    "asinh": np.arcsinh,
-    "Abs": np.abs,
-    "Min": lambda *xs: reduce(np.minimum, xs),
-    "Max": lambda *xs: reduce(np.maximum, xs),
-    "Heaviside": np.heaviside,
-    "Mul": lambda *xs: reduce(np.multiply, xs),
-    "Pow": np.power,
-}
-_SPECIAL = {
-    "erf": "erf",
-    "erfc": "erfc",
-    "besseli": "iv",
+_INTERNAL = {
+    "Mul": "multiply",
+    "Pow": "power",
+    "Heaviside": "heaviside",
     "damped_besseli": "ive",
-    "gamma": "gamma",
+    **{name: name for name in ("expm1", "log1p", "sign", "Add")},
 }
 
 
@@ -40,19 +30,21 @@ def _walk(expr: Expr, values: Mapping[str, Array]) -> tuple[Array, Array]:
         return values[expr.name], 1.0
     if not names_of(expr):
         return np.float64(float(Evaluator().number(expr, 60))), 1.0
-    name = type(expr).__name__
-    if name not in (*_FUNCTIONS, *_SPECIAL, "Add"):
+    record = record_of(expr)
+    name = record.array if record else _INTERNAL.get(type(expr).__name__)
+    if not name:
         return np.nan, np.inf
     parts, losses = zip(*(_walk(arg, values) for arg in expr.args), strict=True)
     if expr.is_Add:
         total, size = sum(parts), sum(np.abs(x) * e for x, e in zip(parts, losses, strict=True))
         exact = all(names_of(arg) <= {"k"} and arg.is_polynomial() for arg in expr.args)
         return total, np.where((size == 0) | (exact & (total == 0)), 1.0, size / np.abs(total))
-    if name in _SPECIAL:
+    if not hasattr(np, name):
         from scipy import special
 
-        return getattr(special, _SPECIAL[name])(*parts), 10 * sum(losses)
-    value = _FUNCTIONS[name](*parts)
+        return getattr(special, name)(*parts), 10 * sum(losses)
+    function = getattr(np, name)
+    value = reduce(function, parts) if len(parts) > 1 else function(*parts)
     return value, losses[0] / np.minimum(np.abs(value), 1) if name == "log" else sum(losses)
 
 

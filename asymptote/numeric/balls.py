@@ -13,6 +13,8 @@ from flint import arb
 from sympy import Expr, Function, S
 
 from asymptote.errors import Refusal
+from asymptote.functions import record_of
+from asymptote.functions.record import Record
 
 
 class NumericalFailure(Refusal):
@@ -33,6 +35,8 @@ def bits_for(digits: float) -> int:
 
 def log2(x: arb) -> float:
     """log₂ |midpoint|, as a float that cannot overflow."""
+    if not x.mid().is_finite():
+        raise Undefined("the formula has no finite value at this point")
     mantissa, exponent = x.mid().man_exp()
     if mantissa == 0:
         return -math.inf
@@ -60,16 +64,6 @@ def decimal(x: arb | Expr, digits: int, pad: bool = False) -> str:
     return shown if pad and value[1] else shown.replace(".0e", "e").removesuffix(".0")
 
 
-def _within(low: float, high: float, function: Callable[[arb], arb]) -> Callable[[arb], arb]:
-    def checked(x: arb) -> arb:
-        value = function(x)
-        if not value.is_finite() and (x <= low or x >= high):
-            raise NotReal(f"{function.__name__}({x.str(5, radius=False)}) is not a real number")
-        return value
-
-    return checked
-
-
 def power(base: arb, exponent: arb) -> arb:
     value = base**exponent
     if not value.is_finite():
@@ -80,56 +74,46 @@ def power(base: arb, exponent: arb) -> arb:
     return value
 
 
-def _polylog(order: arb, z: arb) -> arb:
-    if z > 1:
-        raise NotReal("polylog(s, z) is not real for z > 1")
-    return z.polylog(order)
+def _checked(record: Record) -> Callable[..., arb]:
+    low, high = (float(end) for end in record.domain[:2])
+
+    def checked(*arguments: arb) -> arb:
+        value = record.ball(*arguments)
+        if not value.is_finite() and ((z := arguments[record.variable]) <= low or z >= high):
+            raise NotReal(f"{record.name} has no real value at {z.str(5, radius=False)}")
+        return value
+
+    return checked if math.isfinite(low) or math.isfinite(high) else record.ball
 
 
-def _hyp2f1(a: arb, b: arb, c: arb, z: arb) -> arb:
-    """Arb must be told when a difference of parameters is whole, which a ball cannot show."""
-    gaps = {"ab": a - b, "ac": a - c, "bc": b - c, "abc": a + b - c}
-    return z.hypgeom_2f1(a, b, c, **{name: gap.contains_integer() for name, gap in gaps.items()})
+def _log1p(x: arb) -> arb:
+    if x <= -1:
+        raise NotReal("log has no real value at or below 0")
+    return x.log1p()
 
 
-def _polygamma(n: arb, x: arb) -> arb:
-    return (
-        x.digamma() if n.is_zero() else (-1) ** int(n.unique_fmpz() + 1) * n.fac() * (n + 1).zeta(x)
-    )
-
-
-def _fold(function: Callable[[arb, arb], arb]) -> Callable[..., arb]:
-    return lambda first, *rest: function(first, _fold(function)(*rest)) if rest else first
-
-
-_SAME_NAME = (
-    "exp expm1 sin cos tan cot sec csc atan sinh cosh tanh coth sech csch asinh erf erfc floor "
-    "gamma zeta"
-)
-FUNCTIONS: dict[str, Callable[..., arb]] = {n: getattr(arb, n) for n in _SAME_NAME.split()} | {
-    "log": _within(0, math.inf, arb.log),
-    "log1p": _within(-1, math.inf, arb.log1p),
-    "asin": _within(-1, 1, arb.asin),
-    "acos": _within(-1, 1, arb.acos),
-    "atanh": _within(-1, 1, arb.atanh),
-    "acosh": _within(1, math.inf, arb.acosh),
-    "Abs": abs,
+# What SymPy's derivatives and `stabilised` bring in, which the formula language does not have.
+_INTERNAL: dict[str, Callable[..., arb]] = {
+    "expm1": arb.expm1,
+    "log1p": _log1p,
+    "damped_besseli": lambda order, x: x.bessel_i(order, scaled=True),
     "sign": arb.sgn,
     "Heaviside": lambda x, _: (1 + x.sgn()) / 2,
-    "Min": _fold(arb.min),
-    "Max": _fold(arb.max),
-    "factorial": lambda x: (x + 1).gamma(),
     "dirichlet_eta": lambda s: -arb(-1).polylog(s),
-    "polygamma": _polygamma,
-    "polylog": _polylog,
-    "Polylog": _polylog,
-    "besseli": lambda order, x: x.bessel_i(order),
-    "damped_besseli": lambda order, x: x.bessel_i(order, scaled=True),
-    "hyp2f1": _hyp2f1,
-    "LambertW": lambda x, branch=0: x.lambertw(int(arb(branch).unique_fmpz())),
     "UnevaluatedExpr": lambda x: x,
     "Positive": lambda x: x,
 }
+
+
+def function_of(expr: Expr) -> tuple[Callable[..., arb], tuple[Expr, ...]]:
+    """The function on balls, and the expressions whose values it takes."""
+    if (record := record_of(expr)) is not None:
+        return _checked(record), expr.args + getattr(expr, "gaps", ())
+    if type(expr).__name__ not in _INTERNAL:
+        raise Undefined(f"{type(expr).__name__} has no numerical value")
+    return _INTERNAL[type(expr).__name__], expr.args
+
+
 CONSTANTS: dict[Expr, Callable[[], arb]] = {
     S.Pi: arb.pi,
     S.Exp1: arb.const_e,

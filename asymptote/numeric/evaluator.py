@@ -1,9 +1,9 @@
 """The value of a SymPy expression as a ball, by walking its tree. No code is generated."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache, reduce
-from itertools import combinations, pairwise, repeat
+from itertools import repeat
 from operator import add, mul, truediv
 from typing import Any
 
@@ -11,17 +11,21 @@ import sympy as sp
 from flint import arb, ctx, fmpq
 from sympy import Expr
 
+from asymptote.algebra.linear import is_linear
+from asymptote.functions import switches
 from asymptote.numeric import balls
 from asymptote.numeric.balls import NotReal, NumericalFailure, Undefined, log2, sign, stabilised
+from asymptote.numeric.depth import hidden_bits
+from asymptote.numeric.features import features, watched
 from asymptote.numeric.quadrature import Integrand, Quadrature
-from asymptote.numeric.roots import find_root
+from asymptote.numeric.roots import crossings, with_extrema
 from asymptote.numeric.sums import Summation
 from asymptote.syntax.functions import unpacked
 
 Moving = Mapping[str, arb]
 Columns = dict[Expr, list[arb]]
 _GUARD = 40
-_WIDTHS = (-128, -32, -8, 0, 8, 32, 128)
+_DEEPEST = {False: 60_000, True: 1500}  # bits of cancellation followed, without and with totals
 
 
 @lru_cache(maxsize=16384)
@@ -49,60 +53,20 @@ def _operation(expr: Expr) -> tuple[Callable[..., arb], tuple[Expr, ...]]:
         return lambda: arb(fmpq(exact.p, exact.q)), ()
     if expr in balls.CONSTANTS:
         return balls.CONSTANTS[expr], ()
-    if type(expr).__name__ not in balls.FUNCTIONS:
-        raise Undefined(f"{type(expr).__name__} has no numerical value")
-    return balls.FUNCTIONS[type(expr).__name__], expr.args
+    return balls.function_of(expr)
 
 
 def _integer_power(x: arb, n: int) -> arb:
     return reduce(mul, repeat(x, n)) if 0 < n < 5 else x**n
 
 
-@lru_cache(maxsize=1024)
-def switches(expr: Expr) -> tuple[Expr, ...]:
-    """The expressions at whose zeros `expr` has a kink."""
-    found = {a - b for node in expr.atoms(sp.Min, sp.Max) for a, b in combinations(node.args, 2)}
-    found |= {node.args[0] for node in expr.atoms(sp.Abs)}
-    return tuple(sorted(found, key=sp.default_sort_key))
-
-
-def _gaussians(expr: Expr, x: sp.Symbol) -> list[Expr]:
-    """The exponents that are curved polynomials in x or in ln x, other than a bare power."""
-    found = []
-    for node in sorted(expr.atoms(sp.exp), key=sp.default_sort_key):
-        part = node.args[0].as_independent(x, as_Add=False)[1].xreplace({sp.log(x): x + 1})
-        if part.is_polynomial(x) and part.as_base_exp()[0] != x and sp.degree(part, x) > 1:
-            found.append(node.args[0])
-    return found
-
-
-def _is_peaked(factor: Expr, x: sp.Symbol) -> bool:
-    """Whether a factor may hold a narrow peak: a Gaussian off the origin, or a factorial."""
-    factorials = factor.atoms(sp.gamma, sp.factorial)
-    return bool(_gaussians(factor, x)) or any(f.has(x) for f in factorials)
-
-
-@lru_cache(maxsize=1024)
-def _components(total: Expr) -> tuple[Expr, ...]:
-    """A mixture as its parts, since beside a larger part a narrow peak would go unseen."""
-    x = total.variables[-1]
-    for factor in sp.Mul.make_args(total.function) if len(total.limits) == 1 else ():
-        peaked = [t for t in factor.args if _is_peaked(t, x)] if factor.is_Add else []
-        if peaked and names_of(factor).isdisjoint(names_of(total.function / factor) - {x.name}):
-            parts = [*peaked, factor - sp.Add(*peaked)]
-            return tuple(
-                total.func(total.function / factor * p, *total.limits) for p in parts if p != 0
-            )
-    return (total,)
-
-
-@lru_cache(maxsize=1024)
-def _landmarks(body: Expr, x: sp.Symbol) -> tuple[Expr, ...]:
-    """The expressions that vanish at each kink, and at so many widths from each Gaussian's peak."""
-    found = list(switches(body))
-    for slope in (exponent.diff(x) for exponent in _gaussians(body, x)):
-        found += [slope + n * sp.sqrt(abs(slope.diff(x))) for n in _WIDTHS]
-    return tuple(found)
+@lru_cache(maxsize=4096)
+def _numbers(expr: Expr) -> frozenset[Expr]:
+    """The largest parts of `expr` that are plain numbers, exponents aside."""
+    if not expr.free_symbols and not _has_totals(expr):
+        return frozenset([expr] if isinstance(expr, Expr) and expr.is_finite is not False else [])
+    parts = expr.args[:1] if expr.is_Pow or isinstance(expr, sp.Integral | sp.Sum) else expr.args
+    return frozenset().union(*map(_numbers, parts))
 
 
 class Evaluator:
@@ -113,7 +77,7 @@ class Evaluator:
         self.constants: dict[tuple[int, int], dict[Expr, arb]] = {}
         self.quadratures: dict[tuple[Any, ...], Quadrature] = {}
         self.summations: dict[tuple[Any, ...], Summation] = {}
-        self.kinks: dict[tuple[Any, ...], list[arb]] = {}
+        self.cuts: dict[tuple[Any, ...], list[arb]] = {}
 
     def ball(self, expr: Expr, bits: int, moving: Moving | None = None, trust: bool = False) -> arb:
         """The value with every part good to `bits`; what cancels shows in the radius."""
@@ -133,12 +97,40 @@ class Evaluator:
             value = self.ball(expr, working, moving)
             if value.is_finite() and value.rel_accuracy_bits() >= bits:
                 return value
-            if working >= bits + spare:
+            if working >= bits + spare and not sign(value):
                 if value.is_finite():
                     return value
                 raise Undefined("the formula has no finite value at this point")
-            lost = bits - value.rel_accuracy_bits() if sign(value) else working
-            working = min(working + lost + 8, bits + spare)
+            if not sign(value):
+                working = min(2 * working + 8, bits + spare)
+            elif working > 4 * (bits + spare):
+                raise NumericalFailure("more precision does not give more digits")
+            else:
+                working += bits - value.rel_accuracy_bits() + 8
+
+    def hidden_bits(self, expr: Expr, moving: Moving | None = None) -> float:
+        return hidden_bits(expr, lambda part: self.number(part, 8, moving, spare=200))
+
+    def certain(self, expr: Expr, bits: int, moving: Moving | None = None) -> arb:
+        """The value to `bits`; or a ball around zero, if it cancels beyond all that it can hide."""
+        value = self.number(expr, bits, moving, spare=100)
+        if sign(value):
+            return value
+        hidden = max(self.hidden_bits(x, moving) for x in (expr, *self.fixed.values()))
+        deepest = _DEEPEST[_has_totals(expr)]
+        value = self.number(expr, bits, moving, spare=200 + int(min(hidden, deepest)))
+        if not sign(value) and hidden > deepest:
+            raise NumericalFailure("the terms cancel to more digits than can be followed")
+        return value
+
+    def features(self, expr: Expr, x: sp.Symbol, grid: list[arb], moving: Moving) -> list[arb]:
+        """Where, within a grid of x, the formula changes too quickly for the grid to show it."""
+        return _Frame(self, moving, 64, False).features(expr, x, grid, math.inf)
+
+    def cuts_of(self, total: Expr, bits: int, moving: Moving) -> list[arb]:
+        """The kinks and the narrow features of an integrand."""
+        with ctx.workprec(bits + _GUARD):
+            return _Total(_Frame(self, moving, bits, False), total).cuts()
 
 
 class _Frame:
@@ -171,9 +163,39 @@ class _Frame:
                 raise Undefined(f"{expr.name} has no value")
             return self.scalar(self.owner.fixed[expr.name])
         if isinstance(expr, sp.Integral | sp.Sum):
-            return sum(_Total(self, part).value() for part in _components(expr))
+            return _Total(self, expr).value()
         function, arguments = _operation(expr)
-        return function(*map(self.scalar, arguments))
+        value = function(*map(self.scalar, arguments))
+        if expr.is_Add and not self.moves(expr) and not value.is_exact():
+            return self._whole(expr, value)
+        return value
+
+    def _whole(self, expr: Expr, value: arb) -> arb:
+        """A sum of fixed fractions is made exact if it is whole, which a ball cannot show."""
+        if value.contains_integer() and is_linear(expr):
+            exact = expr.xreplace({s: self.owner.fixed[s.name] for s in expr.free_symbols})
+            if exact.is_Integer:
+                return arb(exact.p)
+        return value
+
+    def features(self, expr: Expr, x: sp.Symbol, grid: list[arb], reach: float) -> list[arb]:
+        def columns(parts: Sequence[Expr], nodes: list[arb]) -> list[list[arb]]:
+            store: Columns = {}
+            return [self._lenient(stabilised(part), x.name, nodes, store) for part in parts]
+
+        if (parts := watched(expr, x)) is None or len(grid) < 2:
+            return []
+        with ctx.workprec(320):
+            return features(parts, columns, grid, reach)
+
+    def _lenient(self, expr: Expr, name: str, nodes: list[arb], store: Columns) -> list[arb]:
+        """The values at all the nodes, with NaN where there is none."""
+        try:
+            return list(self._column(expr, name, nodes, store, store))
+        except Undefined:
+            if len(nodes) == 1:
+                return [arb.nan()]
+            return [self._lenient(expr, name, [node], {})[0] for node in nodes]
 
     def integrand(self, expr: Expr, name: str) -> Integrand:
         return lambda nodes, store: list(self._column(expr, name, nodes, store, {}))
@@ -201,7 +223,10 @@ class _Frame:
         """A value inside an integrand, whose own integrals must be good to the precision."""
         if bound or _has_totals(expr):
             moving = {**self.moving, **(bound or {})}
-            return _Frame(self.owner, moving, ctx.prec - 16, False).scalar(expr)
+            # A constant is kept, and so is asked for at only a few precisions.
+            precision = ctx.prec if bound or self.moves(expr) else 128 * -(-ctx.prec // 128)
+            with ctx.workprec(precision):
+                return _Frame(self.owner, moving, precision - 16, False).scalar(expr)
         return self.scalar(expr)
 
 
@@ -211,7 +236,7 @@ def _has_totals(expr: Expr) -> bool:
 
 
 class _Total:
-    """An integral or a sum, cut at the kinks of its integrand."""
+    """An integral or a sum, cut at the kinks and the narrow features of its integrand."""
 
     def __init__(self, frame: _Frame, expr: Expr) -> None:
         self.body, variable, low, high = unpacked(expr)
@@ -223,7 +248,9 @@ class _Total:
         names = sorted(names_of(expr))
         sizes = {n: log2(frame.scalar(sp.Symbol(n))) for n in names}
         sizes = {n: size for n, size in sizes.items() if math.isfinite(size)}
-        self.reach = 8 + 1.5 * sum(map(abs, sizes.values()))
+        numbers = [abs(log2(frame.scalar(number))) for number in _numbers(self.body)]
+        largest = max(filter(math.isfinite, numbers), default=0)
+        self.reach = 8 + 1.5 * sum(map(abs, sizes.values())) + min(largest, 2000)
         self.key = tuple(round(size) for n, size in sizes.items() if n in frame.moving)
         self.identity = expr, tuple(n for n in names if n in frame.moving)
 
@@ -235,7 +262,7 @@ class _Total:
             return self._sum()
         if high < low:
             self.ends = [high, low]
-        total = self._integral([self.ends[0], *self._kinks(), self.ends[1]])
+        total = self._integral([self.ends[0], *self.cuts(), self.ends[1]])
         return -total if high < low else total
 
     @staticmethod
@@ -265,48 +292,69 @@ class _Total:
             return self._integral([arb(first), arb.pos_inf() if last is None else arb(last)])
 
         summation = self.owner.summations.setdefault(self.identity, Summation())
-        cuts = [-whole(-low) - 1, *map(whole, self._kinks())]
+        cuts = [-whole(-low) - 1, *map(whole, self.cuts())]
         lasts = [*cuts[1:], whole(high) if high.is_finite() else None]
         return sum(
             summation.total(self.f, cut + 1, last, integral, self.frame.bits, self.reach)
             for cut, last in zip(cuts, lasts, strict=True)
         )
 
-    def _kinks(self) -> list[arb]:
-        found = []
-        for switch in _landmarks(self.body, self.expr.variables[-1]):
+    def cuts(self) -> list[arb]:
+        found = list(self._features())
+        for switch in switches(self.body):
             if self.name in names_of(switch):
                 key = switch, self._label(self.ends), self.frame.bits
-                if self.frame.moves(switch) or key not in self.owner.kinks:
-                    self.owner.kinks[key] = self._zeros(switch)
-                found += self.owner.kinks[key]
-        return sorted(found)
+                if self.frame.moves(switch) or key not in self.owner.cuts:
+                    self.owner.cuts[key] = self._zeros(switch)
+                found += self.owner.cuts[key]
+        return sorted(set(found))
+
+    def _grid(self, side: int, beyond: Sequence[int] = ()) -> list[arb]:
+        """Rising points on one side of zero, dense near ±1, with the ends that lie there."""
+        low, high = self.ends
+        logs = [(t / 32) ** 3 * 4 * self.reach for t in range(-32, 33)]
+        logs += [s * n * self.reach for n in beyond for s in (1, -1)]
+        inside = [x for u in logs if low < (x := (side * arb(u).exp()).mid()) < high]
+        return sorted({*inside, *(e.mid() for e in self.ends if e.is_finite() and side * e > 0)})
+
+    def _features_of(self, expr: Expr, side: int) -> list[arb]:
+        x = self.expr.variables[-1]
+        found = self.frame.features(expr, x, self._grid(side, (8, 32, 128)), self.reach)
+        return [x for x in found if self.ends[0] < x < self.ends[1]]
+
+    def _features(self) -> list[arb]:
+        """They are sought again as the values move, unless nearby values showed none."""
+        if watched(self.body, self.expr.variables[-1]) is None:
+            return []
+        known = self.owner.cuts
+        nearby = self.identity, tuple(size // 3 for size in self.key)
+        if known.get(nearby) == []:
+            return []
+        own = self.identity, self._label([self.frame.moving[n] for n in self.identity[1]])
+        if own not in known:
+            known[own] = [x for side in (-1, 1) for x in self._features_of(self.body, side)]
+            known[nearby] = known[own]
+        return known[own]
 
     def _zeros(self, switch: Expr) -> list[arb]:
-        low, high = self.ends
         f = self.frame.integrand(switch, self.name)
         found = []
-        with ctx.workprec(self.frame.bits + 2 * _GUARD):
-            grid = [(arb(t) / 32) ** 3 * 4 * self.reach for t in range(-32, 33)]
+        resolution = self.frame.bits + min(int(2 * self.reach), 2000)
+        with ctx.workprec(resolution + 2 * _GUARD):
             for side in (1, -1):
 
                 def along(u: arb, bits: int = 0, trust: bool = False, side: int = side) -> arb:
-                    return f([side * u.exp()], {})[0]
+                    with ctx.workprec(max(ctx.prec, bits + _GUARD)):
+                        return f([side * u.exp()], {})[0]
 
-                ends = [
-                    (side * e).log().mid() for e in (low, high) if e.is_finite() and side * e > 0
-                ]
-                inside = [u.mid() for u in grid if low < side * u.exp() < high]
-                samples = [s for u in sorted(inside + ends) if sign((s := (u, along(u)))[1])]
-                found += [
-                    (side * find_root(along, first, second, self.frame.bits).exp()).mid()
-                    for first, second in pairwise(samples)
-                    if sign(first[1]) != sign(second[1])
-                ]
-        return [x for x in found if low < x < high]
+                points = [*self._grid(side), *self._features_of(switch, side)]
+                logs = sorted({(side * x).log().mid() for x in points})
+                samples = with_extrema(along, [(u, along(u)) for u in logs], resolution)
+                roots = crossings(along, samples, self.frame.bits)
+                found += [(side * u.exp()).mid() for u, _ in roots]
+        return [x for x in found if self.ends[0] < x < self.ends[1]]
 
 
 def evaluate(expr: Expr, digits: int, values: Mapping[sp.Symbol, Expr] | None = None) -> arb:
     """The value to `digits` significant digits; a ball around zero if it vanishes."""
-    spare = 200 if _has_totals(expr) else 4000
-    return Evaluator(values).number(expr, balls.bits_for(digits) + 8, spare=spare)
+    return Evaluator(values).certain(expr, balls.bits_for(digits) + 8)

@@ -23,7 +23,7 @@ _Nodes = tuple[list[arb], list[arb], dict[Any, Any]]  # with their weights and t
 
 _ORDERS = (4, 6, 9, 13, 18, 25, 34, 46, 62, 84, 112, 150, 200, 270, 360, 480, 640)
 _MOST_EVALUATIONS = 150_000
-_FARTHEST = 2.0**56
+_FARTHEST = 2.0**400  # in ln k, which a tail such as 1/(k ln²k) needs
 _STORED_PANELS = 4000
 
 
@@ -194,6 +194,8 @@ class _Run:
             panel.error = log2(panel.value - rough)
         if panel.error < panel.size - 4:
             self.floor = max(self.floor, panel.size)
+        elif panel.start == 0:  # f falls steeply from a cut, and most of it lies before any node
+            panel.error += self.bits / 3
         return panel
 
     def refine(self, panel: _Panel, tolerance: float) -> list[_Panel]:
@@ -229,7 +231,7 @@ class _Run:
                 if end > _FARTHEST or (
                     end > 8 * self.reach + 500 and last.size > self.floor - 1 > 300
                 ):
-                    raise NumericalFailure("the integral does not converge")
+                    raise NumericalFailure("the integral diverges, or converges too slowly")
             found += self.panel(index, end, min(max(2 * end, 2), ray.length))
         return found
 

@@ -1,8 +1,9 @@
 """The same integrals by plain `mpmath.quad`, sharing no arithmetic with the fast path.
 
-The integrand is taken as written. The variable is ln k, the range is cut at kinks and into
-panels that double, and each panel is rescaled, because mpmath's tolerance is absolute. It is
-slow, and it makes up for cancellation only by the working digits that it is given.
+The integrand is taken as written. The variable is ln k, the range is cut into panels that double,
+and each panel is rescaled, because mpmath's tolerance is absolute. A panel is halved until the
+error that `quad` estimates is small. The fast path says only where else to cut, which can make no
+value wrong. This is slow, and it makes up for cancellation only by its working digits.
 """
 
 from collections.abc import Callable, Mapping
@@ -11,26 +12,24 @@ from itertools import pairwise
 from typing import Any
 
 import sympy as sp
+from flint import arb, ctx
 from mpmath import mp, mpf
 from sympy import Expr
 
-from asymptote.numeric.balls import NumericalFailure
-from asymptote.numeric.evaluator import switches
+from asymptote.functions import RECORDS, record_of
+from asymptote.numeric.balls import NumericalFailure, to_mpf
+from asymptote.numeric.evaluator import Evaluator
 from asymptote.syntax.functions import unpacked
 
 Values = Mapping[str, Any]
-_FARTHEST = 2**13
-_RENAMED: dict[str, Callable[..., Any]] = {
-    "Abs": abs,
-    "Min": min,
-    "Max": max,
-    "Polylog": mp.polylog,
-    "LambertW": mp.lambertw,
-    "polygamma": mp.psi,
+_EXP = next(record.plain for record in RECORDS if record.kind is sp.exp)
+_FARTHEST = 2**50
+_MOST_HALVINGS = 200
+_OPERATIONS: dict[str, Callable[..., Any]] = {
     "UnevaluatedExpr": mpf,
     "Add": lambda *terms: mp.fsum(terms),
     "Mul": lambda *parts: mp.fprod(parts),
-    "Pow": lambda b, e: mp.exp(e * mp.log(b)) if abs(e) > 1000 and b > 0 else mp.power(b, e),
+    "Pow": lambda b, e: _EXP(e * mp.log(b)) if abs(e) > 1000 and b > 0 else mp.power(b, e),
 }
 
 
@@ -49,25 +48,39 @@ def _compiled(expr: Expr, digits: int) -> Callable[[Values], Any]:
 
         return lambda values: total(mp.prec, *(values[name] for name in names))
     name = type(expr).__name__
-    function = _RENAMED.get(name) or getattr(mp, name)
+    record = record_of(expr)
+    function = record.plain if record else _OPERATIONS.get(name) or getattr(mp, name)
     arguments = [_compiled(arg, digits) for arg in expr.args]
     return lambda values: mp.re(function(*[argument(values) for argument in arguments]))
 
 
-def _kinks(expr: Expr, name: str, values: Values, low: mpf, high: mpf, digits: int) -> list[mpf]:
-    found = []
-    grid = [low, *(k for n in range(-60, 400) if low < (k := mp.exp(n / 2)) < high)]
-    grid += [high] if mp.isfinite(high) else []
-    for switch in switches(expr):
-        f = _compiled(switch, digits)
-        for a, b in pairwise(grid):
-            if (f({**values, name: a}) > 0) != (f({**values, name: b}) > 0):
-                found.append(
-                    mp.findroot(
-                        lambda k, f=f: f({**values, name: k}), (a, b), "anderson", verify=False
-                    )
-                )
-    return sorted(found)
+def _cuts(total: Expr, values: Values) -> list[mpf]:
+    with ctx.workprec(mp.prec):
+        balls = {name: arb(value) for name, value in values.items()}
+    return [to_mpf(x) for x in Evaluator().cuts_of(total, mp.prec, balls)]
+
+
+def _panel(f: Callable[[mpf], mpf], start: mpf, end: mpf, others: mpf, digits: int) -> mpf:
+    """∫ f over a panel, to `digits` of its own size or of that of the `others`."""
+    total, pending, precision = mpf(0), [(start, end)], mp.prec
+    for _ in range(_MOST_HALVINGS):
+        a, b = pending.pop()
+        scale = max(abs(f(a + share * (b - a))) for share in (0.1, 0.5, 0.9)) or mpf(1)
+
+        def scaled(t: mpf, a: mpf = a, b: mpf = b, scale: mpf = scale) -> mpf:
+            with mp.workprec(precision):
+                return f(a + t * (b - a)) / scale
+
+        with mp.workdps(digits + 2):
+            piece, error = mp.quad(scaled, [0, 1], method="gauss-legendre", error=True)
+        piece, error = (x * scale * (b - a) for x in (piece, error))
+        if error <= (abs(piece) + abs(total) + abs(others)) * mpf(10) ** -digits:
+            total += piece
+        else:
+            pending += [(a, (a + b) / 2), ((a + b) / 2, b)]
+        if not pending:
+            return total
+    raise NumericalFailure("the error that mpmath estimates does not fall")
 
 
 def _ray(f: Callable[[mpf], mpf], anchor: mpf, length: mpf, reach: mpf, digits: int) -> mpf:
@@ -76,7 +89,7 @@ def _ray(f: Callable[[mpf], mpf], anchor: mpf, length: mpf, reach: mpf, digits: 
 
     def along(u: mpf) -> mpf:
         k = anchor * mp.exp(side * u)
-        with mp.extraprec(int(4 * u) if side < 0 else 0):
+        with mp.extraprec(int(4 * min(u, 2**13)) if side < 0 else 0):
             return k * f(k)
 
     total, start = mpf(0), mpf(0)
@@ -87,18 +100,14 @@ def _ray(f: Callable[[mpf], mpf], anchor: mpf, length: mpf, reach: mpf, digits: 
             break
         if end > _FARTHEST:
             raise NumericalFailure("the tail is too slow for plain quadrature")
-
-        def scaled(u: mpf, scale: mpf = scale, precision: int = mp.prec) -> mpf:
-            with mp.workprec(precision):
-                return along(u) / scale
-
-        with mp.workdps(digits + 2):
-            piece = mp.quad(scaled, [start, end], method="gauss-legendre") if scale else 0
-        total, start = total + piece * scale, end
+        total, start = total + _panel(along, start, end, total, digits), end
     return total
 
 
 def _integral(f: Callable[[mpf], mpf], low: mpf, high: mpf, reach: mpf, digits: int) -> mpf:
+    if low < 0:
+        above = _integral(f, mpf(0), high, reach, digits) if high > 0 else 0
+        return above + _integral(lambda k: f(-k), max(-high, mpf(0)), -low, reach, digits)
     if low == 0:
         middle = min(high, mpf(1))
         return _ray(f, middle, -mp.inf, reach, digits) + _integral(f, middle, high, reach, digits)
@@ -131,7 +140,7 @@ def _total(expr: Expr, values: Values, digits: int) -> mpf:
     def f(k: mpf) -> mpf:
         return compiled({**values, variable.name: k})
 
-    cuts = _kinks(body, variable.name, values, low, high, digits) if switches(body) else []
+    cuts = _cuts(expr, values)
     if isinstance(expr, sp.Sum):
         stretches = pairwise([low - 1, *map(mp.floor, cuts), high])
         return mp.fsum(_sum(f, int(a) + 1, b, reach, digits) for a, b in stretches)

@@ -11,6 +11,8 @@ from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import RELATIONS, consequences, feasible, is_linear, rows
 from asymptote.errors import InputError, Refusal
+from asymptote.numeric.balls import Undefined, sign
+from asymptote.numeric.evaluator import evaluate
 from asymptote.syntax.limits import checked_power
 from asymptote.syntax.names import canonical
 from asymptote.syntax.plain import names_in, parse_conditions, parse_formula, suggestion
@@ -57,10 +59,12 @@ def as_texts(conditions: Any) -> list[str]:
 
 
 def holds(form: Expr, operator: str) -> bool:
-    value = form if form.is_Rational or form.is_infinite else form.evalf(60, chop=1e-55)
-    if not value.is_extended_real:
+    if form.is_Rational or form.is_infinite:
+        return bool(form.is_extended_real and sp.sign(form) in RELATIONS[operator])
+    try:
+        return sign(evaluate(form, 3)) in RELATIONS[operator]
+    except Undefined:
         return False
-    return (0 if value == 0 else 1 if value > 0 else -1) in RELATIONS[operator]
 
 
 @dataclass(frozen=True)

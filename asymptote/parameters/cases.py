@@ -12,6 +12,8 @@ from asymptote.algebra.placeholders import unwrapped
 from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain, Split
+from asymptote.parameters.signs import Prover
+from asymptote.syntax.functions import avg
 from asymptote.syntax.text_printer import text
 
 T = TypeVar("T")
@@ -72,7 +74,7 @@ def explore(start: Domain, derive: Callable[[Domain], T]) -> list[Case[T]]:
         }
         if unseen and not is_linear(form):
             unseen |= possible & {0}
-        if unseen:
+        if unseen and not _is_plain_moment(form, domain):
             cause = (
                 f"the sign of {text(unwrapped(form))} cannot be decided; no point was found here"
             )
@@ -88,6 +90,14 @@ def explore(start: Domain, derive: Callable[[Domain], T]) -> list[Case[T]]:
 
     visit(start)
     return cases
+
+
+def _is_plain_moment(form: Expr, domain: Domain) -> bool:
+    """Whether it has one sign if the degrees are above 1, as ⟨k(k − 1)⟩ has.
+
+    That sign is a condition of the result, as a finite moment is, and the other is not pursued.
+    """
+    return form.has(avg) and len(Prover(domain.facts, domain.samples, {}, 1).signs(form)) == 1
 
 
 def _falls(form: Expr, domain: Domain) -> bool:

@@ -31,7 +31,8 @@ from asymptote.algebra.polynomials import collect, factored, factors, normal, su
 from asymptote.errors import InputError, Refusal
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.samples import Samples
-from asymptote.parameters.signs import Fact, Prover
+from asymptote.parameters.signs import Doubts, Fact, Prover
+from asymptote.parameters.zeros import ZeroTest
 from asymptote.syntax.text_printer import text
 
 
@@ -44,13 +45,17 @@ class Split(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Domain:
-    """`solved` eliminates one parameter for each equality; `facts` no longer mention those."""
+    """`solved` eliminates one parameter for each equality; `facts` no longer mention those.
+
+    `doubts` gathers what has been taken on the strength of samples, in this domain.
+    """
 
     parameters: tuple[Symbol, ...] = ()
     integers: frozenset[Symbol] = frozenset()
     facts: tuple[Fact, ...] = ()
     solved: Mapping[Symbol, Expr] = field(default_factory=dict)
     history: tuple[Fact, ...] = ()  # every fact as it was added, equalities included
+    doubts: Doubts = field(default_factory=dict)
 
     @staticmethod
     def assuming(
@@ -71,7 +76,14 @@ class Domain:
 
     @cached_property
     def prover(self) -> Prover:
-        return Prover(self.facts, self.samples)
+        return Prover(self.facts, self.samples, self.doubts)
+
+    @cached_property
+    def _zero_test(self) -> ZeroTest:
+        return ZeroTest(self.prover)
+
+    def doubt(self, sentence: str, *formulas: Expr) -> None:
+        self.prover.doubt(sentence, *formulas)
 
     @cached_property
     def samples(self) -> Samples:
@@ -82,7 +94,7 @@ class Domain:
         """The part in which `form` has one of the signs; None if that is provably empty."""
         history = (*self.history, (form, signs))
         domain = self._with(substitute(form, self.solved), signs)
-        return domain and replace(domain, history=history)
+        return domain and replace(domain, history=history, doubts={})
 
     def _with(self, form: Expr, signs: Signs) -> "Domain | None":
         possible = self.signs(form)
@@ -170,13 +182,13 @@ class Domain:
         return self.prover.bounds(expr)
 
     def is_zero(self, expr: Expr) -> bool:
-        """Whether `expr` vanishes throughout, judged at generic points to many digits."""
+        """Whether `expr` vanishes throughout."""
         if expr.is_Mul or expr.is_Pow or isinstance(expr, Positive):
             inner = expr.args if expr.is_Mul else expr.args[:1] if expr.is_Pow else ()
             return any(self.is_zero(factor) for factor in inner)
         if is_linear(expr):
             return bool(expr == 0)
-        return self.samples.vanishes(expr)
+        return self._zero_test(expr)
 
     def sign(self, expr: Expr) -> int:
         """The sign of `expr`, which is made the same throughout the domain."""
@@ -205,6 +217,7 @@ class Domain:
                 plain = not base.atoms(sp.Function, sp.Integral, sp.Sum)
                 if is_linear(base) or (plain and exponent.is_negative) or self._crosses(base):
                     raise self._split(base)
+                self.doubt("{} does not vanish.", base)
 
     def _crosses(self, form: Expr) -> bool:
         return self.samples.seen_signs(form, 24) >= NONZERO

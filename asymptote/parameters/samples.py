@@ -1,8 +1,4 @@
-"""Generic points of a domain, and what can be seen of an expression at them.
-
-A value that is not zero at one point proves that the expression does not vanish identically.
-One that is zero to 60 digits or more at two unrelated points is taken to vanish.
-"""
+"""Points of a domain, first moderate and then over many scales, and signs seen at them."""
 
 import math
 import random
@@ -26,22 +22,13 @@ from asymptote.algebra.linear import (
 )
 from asymptote.algebra.placeholders import TINY, replaced
 from asymptote.algebra.polynomials import symbols_of
-from asymptote.errors import Refusal
+from asymptote.functions import KINKED
 from asymptote.numeric.balls import NumericalFailure, sign
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.syntax.functions import avg
-from asymptote.syntax.text_printer import text
 
 Point = dict[Symbol, Expr]
 _TRIALS = 400
-
-
-def simple_fraction(low: Fraction, high: Fraction) -> Fraction:
-    """The fraction in [low, high] with the least denominator."""
-    whole = math.ceil(low)
-    if whole <= high:
-        return Fraction(whole)
-    return whole - 1 + 1 / simple_fraction(1 / (high - whole + 1), 1 / (low - whole + 1))
 
 
 def with_sample_degrees(expr: Expr, wide: bool = False) -> Expr:
@@ -72,31 +59,32 @@ class Samples:
         self.system += [row for s in self.symbols if s.is_positive for row in rows(s, POSITIVE)]
         self.found: list[Point] = []
         self.trials = 0
-        self.zeros: dict[Expr, bool] = {}
 
-    def _choose(self, symbol: Symbol, span: Interval, dice: random.Random, neat: bool) -> Fraction:
-        wide = self.trials > 3
+    def _choose(self, symbol: Symbol, span: Interval, dice: random.Random) -> Fraction:
+        wide, remote = self.trials > 3, self.trials > 12 and self.trials % 3 == 0
         share = Fraction(dice.randint(*((5, 1004) if wide else (250, 750))), 1009)
         if span.low is not None and span.high is not None:
             room = span.high - span.low
+            if remote:
+                share /= 2 ** dice.randint(0, 14)
+                share = dice.choice([share, 1 - share])
             value = span.low + room * share
         else:
-            room = Fraction(2) ** (dice.randint(-4, 6) if wide else 1)
+            room = Fraction(2) ** (dice.randint(*((-16, 14) if remote else (-4, 6))) if wide else 1)
             edge = span.high if span.low is None else span.low
             step = room * share if span.high is None else -room * share
             value = (edge or 0) + (-step if edge is None and wide and dice.random() < 0.5 else step)
         if symbol in self.integers:
             return Fraction(math.ceil(value) if span.high is None else math.floor(value))
-        slack = room * min(share, 1 - share) / 3
-        return simple_fraction(value - slack, value + slack) if neat else value
+        return value
 
-    def _attempt(self, neat: bool) -> Point | None:
+    def _attempt(self) -> Point | None:
         self.trials += 1
         dice = random.Random(self.trials)
         values: dict[Expr, Fraction] = {}
         for symbol in self.symbols:
             span = range_of(symbol, self.stages[symbol], values)
-            values[symbol] = self._choose(symbol, span, dice, neat)
+            values[symbol] = self._choose(symbol, span, dice)
         point = {symbol: Rational(v.numerator, v.denominator) for symbol, v in values.items()}
         return point if self.admits(point) else None
 
@@ -111,70 +99,47 @@ class Samples:
         """Up to `count` points; the same ones on every run."""
         for index in range(count if self.symbols else 1):
             while len(self.found) <= index and self.trials < _TRIALS:
-                if (point := self._attempt(neat=False)) is not None:
+                if (point := self._attempt()) is not None:
                     self.found.append(point)
             if len(self.found) <= index:
                 return
             yield self.found[index]
 
-    def neat_point(self, variant: int = 0) -> Point | None:
-        """A point with small denominators, as a person would pick."""
-        other = Samples(self.symbols, self.facts, self.integers)
-        found = (p for _ in range(_TRIALS) if (p := other._attempt(neat=True)) is not None)
-        points = [point for point, _ in zip(found, range(variant + 1), strict=False)]
-        return points[-1] if points else None
-
-    def _completed(self, expr: Expr, count: int) -> Iterator[Point]:
-        """Points with values for the variables of `expr` too, over many scales if it has kinks."""
-        kinked = expr.has(sp.Min, sp.Max, sp.Abs)
-        points = list(self.points(count))
-        for index in range(max(count, 6 if kinked else 0) if points else 0):
-            point = points[index % len(points)]
-            others = sorted(symbols_of(expr) - set(point), key=str)
-            if index >= len(points) and not others:
+    def completed(self, expr: Expr, count: int) -> Iterator[Point]:
+        """Points with values for the variables of `expr` too, which later ones spread widely."""
+        points = self.points(count)
+        point = None
+        for index in range(count):
+            fresh = next(points, None)
+            if (point := point if fresh is None else fresh) is None:
                 return
-            scale = Rational(1000) ** (0, 1, -1, 3, -3, 0)[index % 6] if kinked else 1
+            others = sorted(symbols_of(expr) - set(point), key=str)
+            if fresh is None and not others:
+                return
+            dice = random.Random(index)
             extra = {
-                s: scale * Rational(71 + 29 * i + 53 * index, 97) for i, s in enumerate(others)
+                s: Rational(71 + 29 * i + 53 * (index % 6), 97)
+                * Rational(10) ** (dice.randint(-9, 9) if index > 3 and expr.has(*KINKED) else 0)
+                for i, s in enumerate(others)
             }
             yield point | extra | {TINY: Rational(1, 9973)}
 
-    def vanishes(self, expr: Expr) -> bool:
-        if expr not in self.zeros:
-            self.zeros[expr] = self._vanishes(expr)
-        return self.zeros[expr]
-
-    def _vanishes(self, expr: Expr) -> bool:
-        generic = with_sample_degrees(expr, wide=True)
-        for count in (2, 8):
-            judged = False
-            for point in self._completed(expr, count):
-                found = sign_at(generic, point)
-                if found:
-                    return False
-                judged = judged or found == 0
-            if judged:
-                return True
-        raise Refusal(f"{text(expr)} cannot be evaluated, so it is not known whether it vanishes")
-
     def seen_signs(self, expr: Expr, count: int) -> Signs:
         found: set[int | None] = set()
-        for point in self._completed(expr, count):
-            found.add(sign_at(expr, point))
+        for point in self.completed(expr, count):
+            found.add(sign_at(expr, point, rough=True))
             if found >= {-1, 1}:
                 break
-        return frozenset(s for s in found if s is not None)
+        return frozenset(s for s in found if s)
 
 
-def sign_at(expr: Expr, point: Point) -> int | None:
-    """The sign of the value, or None where there is none."""
+def sign_at(expr: Expr, point: Point, rough: bool = False) -> int | None:
+    """The sign of the value, or None where none is found. A `rough` zero may only be small."""
     if is_linear(expr) and (value := expr.xreplace(point)).is_Rational:
         return (value.p > 0) - (value.p < 0)
-    expr = with_sample_degrees(expr)
-    numbers = [r for e in (expr, *point.values()) for r in e.atoms(Rational)]
-    spare = 200 + 3 * max((max(abs(r.p), r.q).bit_length() for r in numbers), default=0)
+    expr, evaluator = with_sample_degrees(expr), Evaluator(point)
     try:
-        return sign(Evaluator(point).number(expr, 8, spare=spare))
+        return sign(evaluator.number(expr, 8, spare=90) if rough else evaluator.certain(expr, 8))
     except NumericalFailure:
         return None
 

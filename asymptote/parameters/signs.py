@@ -5,8 +5,8 @@ A polynomial is factored, and each factor is expanded about the bounds of one un
 another: if v ≥ a, the coefficients in v − a must share a sign, and if a ≤ v ≤ b, the Bernstein
 coefficients must.
 
-There is one exception: a special function of the variable of integration alone is judged by its
-values on a grid.
+There is one exception, which is recorded as a doubt: a special function of the variable of
+integration alone, whose derivatives do not settle its sign, is judged by its values on a grid.
 """
 
 import math
@@ -43,25 +43,14 @@ from asymptote.algebra.polynomials import (
     summands,
     symbols_of,
 )
+from asymptote.functions import record_of
 from asymptote.numeric.balls import decimal
 from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.samples import Samples, sign_at, signs_on_half_line
-from asymptote.syntax.functions import Polylog, avg
+from asymptote.syntax.functions import avg
 
 Fact = tuple[Expr, Signs]
-_ALWAYS_POSITIVE = (Positive, sp.exp, sp.cosh, sp.sech, sp.erfc)
-_SIGN_OF_ARGUMENT = (
-    sp.tanh,
-    sp.sinh,
-    sp.coth,
-    sp.csch,
-    sp.atan,
-    sp.erf,
-    sp.asin,
-    sp.asinh,
-    sp.atanh,
-)
-_BELOW_ONE = (sp.tanh, sp.erf, sp.sech, sp.sin, sp.cos)
+Doubts = dict[tuple[str | Expr, ...], None]  # each a sentence, and a formula for each {} in it
 _EFFORT = 600  # terms that one proof may work on
 _MOST_TERMS = 80
 _DEEPEST = 5
@@ -105,8 +94,13 @@ def _real_factors(expr: Expr) -> list[Expr] | None:
 
 
 class Prover:
-    def __init__(self, facts: Sequence[Fact], samples: Samples) -> None:
-        self.facts, self.samples = facts, samples
+    """An average is over degrees from `least_degree` up, and some are above it."""
+
+    def __init__(
+        self, facts: Sequence[Fact], samples: Samples, doubts: Doubts, least_degree: int = 0
+    ) -> None:
+        self.facts, self.samples, self.doubts = facts, samples, doubts
+        self.least_degree = least_degree
         self.system = [row for fact in facts for row in rows(*fact)]
         self.special = [(f, s) for f, s in facts if s == NONZERO or not is_linear(f)]
         self.known: dict[Expr, Signs] = {}
@@ -114,6 +108,10 @@ class Prover:
         self.ranges: dict[Expr, Interval] = {}
         self.effort: int | None = None
         self.nesting = 0
+
+    def doubt(self, sentence: str, *formulas: Expr) -> None:
+        """Record that a statement is taken on the strength of samples."""
+        self.doubts[sentence, *formulas] = None
 
     def difference(self, first: Expr, second: Expr) -> Signs:
         if first.is_Rational and second.is_Rational:
@@ -182,13 +180,13 @@ class Prover:
             return POSITIVE if S.Infinity in infinite else NEGATIVE
         if expr.is_Mul:
             return reduce(_times, map(self.signs, expr.args))
-        if isinstance(expr, _ALWAYS_POSITIVE) or expr.is_NumberSymbol:
+        if isinstance(expr, Positive | sp.exp) or expr.is_NumberSymbol:
             return POSITIVE
         if expr.is_Pow:
             return self._power(expr.base, expr.exp)
-        if not symbols_of(expr) and not expr.has(avg, FinitePart):
-            value = sign_at(expr, {})
-            return ANY if value is None else frozenset({value})
+        is_number = not symbols_of(expr) and not expr.has(avg, FinitePart)
+        if is_number and (value := sign_at(expr, {})) is not None:
+            return frozenset({value})
         return self._sum(expr) if expr.is_Add else self._function(expr)
 
     def _power(self, base: Expr, exponent: Expr) -> Signs:
@@ -212,70 +210,88 @@ class Prover:
         )
         return n if clear else None
 
-    @staticmethod
-    def _periodic_argument(expr: Expr) -> Expr | None:
-        """z for Γ(z) and sin πz, whose sign changes where z is an integer."""
-        if isinstance(expr, sp.sin | sp.cos):
-            return normal(expr.args[0] / sp.pi + (S.Half if isinstance(expr, sp.cos) else 0))
-        if isinstance(expr, sp.gamma | sp.factorial):
-            return expr.args[0] + (1 if isinstance(expr, sp.factorial) else 0)
-        return None
-
     def _function(self, expr: Expr) -> Signs:
         if isinstance(expr, sp.Integral | sp.Sum | avg):
             return self._total(expr)
-        last = expr.args[-1] if expr.args else expr
-        if isinstance(expr, _SIGN_OF_ARGUMENT) or (
-            isinstance(expr, sp.LambertW) and len(expr.args) == 1
-        ):
-            return self.signs(last)
-        if isinstance(expr, sp.log):
-            return self.signs(last - 1)
-        if isinstance(expr, sp.Abs):
-            return frozenset(map(abs, self.signs(last)))
-        if isinstance(expr, sp.Min | sp.Max):
-            pick = min if isinstance(expr, sp.Min) else max
-            each = map(self.signs, expr.args)
-            return reduce(lambda a, b: frozenset(pick(x, y) for x in a for y in b), each)
-        if (z := self._periodic_argument(expr)) is not None:
-            if isinstance(expr, sp.gamma | sp.factorial) and self.signs(z) == POSITIVE:
-                return POSITIVE
-            cell = self.cell(z)
+        if (record := record_of(expr)) is None:
+            return ANY
+        if record.sign_of:
+            return self.signs(record.sign_of(*expr.args))
+        found = record.sign(self, *expr.args) if record.sign else ANY
+        if len(found) > 1 and record.alternates:
+            cell = self.cell(normal(record.alternates(*expr.args)))
             return ANY if cell is None else NEGATIVE if cell % 2 else POSITIVE
-        if isinstance(expr, sp.zeta):
-            s = expr.args[0]
-            if self.signs(s - 1) == POSITIVE and self.signs(last) == POSITIVE:
-                return POSITIVE
-            if len(expr.args) == 1 and self.signs(1 - s) == self.signs(s + 2) == POSITIVE:
-                return NEGATIVE
-        if isinstance(expr, Polylog | sp.besseli):
-            order, z = self.signs(expr.args[0]), self.signs(last)
-            if z == POSITIVE and (isinstance(expr, Polylog) or order <= NONNEGATIVE):
-                return POSITIVE
-            if z == NEGATIVE and isinstance(expr, Polylog) and order <= NONNEGATIVE:
-                return NEGATIVE
-        return ANY
+        low, _, closed = record.image
+        if low > 0 or (low == 0 and not closed):
+            return POSITIVE
+        return found
+
+    def _assuming(self, facts: list[Fact]) -> "Prover":
+        facts = [*self.facts, *facts]
+        samples = Samples([], facts, self.samples.integers)
+        return Prover(facts, samples, self.doubts, self.least_degree)
 
     def _total(self, expr: Expr) -> Signs:
         """The sign of a summand that keeps one sign inside its range."""
         if isinstance(expr, avg):
             body = expr.args[0]
-            inside = [(k - 1, POSITIVE) for k in symbols_of(body) - symbols_of(expr)]
-        elif len(expr.limits) == 1:
-            body, ((x, low, high),) = expr.function, expr.limits
-            if not self.signs(high - low) <= NONNEGATIVE:
-                return ANY
-            inside = [(form, POSITIVE) for form in (x - low, high - x) if not form.has(S.Infinity)]
-        else:
+            degrees = symbols_of(body) - symbols_of(expr)
+            return self._assuming([(k - self.least_degree, POSITIVE) for k in degrees]).signs(body)
+        if len(expr.limits) > 1:
             return ANY
-        facts = [*self.facts, *inside]
-        within = Prover(facts, Samples([], facts, self.samples.integers))
-        if isinstance(expr, sp.Integral) and (low, high) == (0, S.Infinity):
+        body, ((x, low, high),) = expr.function, expr.limits
+        if not (length := self.signs(high - low)) <= NONNEGATIVE:
+            return ANY
+        if isinstance(expr, sp.Sum):
+            return self._terms(body, x, low, high)
+        within = self._between(x, low, high, POSITIVE)
+        if (low, high) == (0, S.Infinity):
             for base in factors(body)[1]:
                 if base.is_Add and symbols_of(base) == {x} and base.has(sp.Function):
-                    within.known[base] = signs_on_half_line(base, x)
+                    within.known[base] = within._on_half_line(base, x)
             body = factored(body)
-        return within.signs(body)
+        return within.signs(body) | (length & ZERO)
+
+    def _between(self, x: Expr, low: Expr, high: Expr, gap: Signs) -> "Prover":
+        ends = [form for form in (x - low, high - x) if not form.has(S.Infinity)]
+        return self._assuming([(form, gap) for form in ends])
+
+    def _terms(self, body: Expr, k: Expr, low: Expr, high: Expr) -> Signs:
+        """The first terms are taken singly, since k(k − 1)(k − 2) is negative between them."""
+        count = max(n for n in range(4) if n == 0 or self.signs(high - low - n) <= NONNEGATIVE)
+        head = [self.signs(body.xreplace({k: low + n})) for n in range(count)]
+        return reduce(_plus, head, self._between(k, low + count, high, NONNEGATIVE).signs(body))
+
+    def _by_dirichlet(self, expr: Expr) -> Signs:
+        """A combination of ζ(s − n, a) is a sum over k of k^(−s) times a polynomial."""
+        zetas = sorted(expr.atoms(sp.zeta), key=sp.default_sort_key)
+        parts = [collect(expr, z) for z in zetas]
+        if len(zetas) < 2 or len({z.args[1:] for z in zetas}) > 1:
+            return ANY
+        weights = [p.get(1, S.Zero) if p else S.Zero for p in parts]
+        orders, start = [z.args[0] for z in zetas], (*zetas[0].args, S.One)[1]
+        if (
+            normal(expr - Add(*map(Mul, weights, zetas))) != 0
+            or any(w.has(sp.zeta) for w in weights)
+            or any(self.signs(x) != POSITIVE for x in (start, *(s - 1 for s in orders)))
+        ):
+            return ANY
+        k = sp.Dummy(positive=True)
+        body = Add(*[w * k ** normal(orders[0] - s) for w, s in zip(weights, orders, strict=True)])
+        return self._terms(factored(body), k, start, S.Infinity)
+
+    def _on_half_line(self, f: Expr, x: Expr) -> Signs:
+        """A function that starts from zero has the sign of its derivative."""
+        slope = f
+        for _ in range(6):
+            if (found := self.signs(slope)) in (POSITIVE, NEGATIVE):
+                return found
+            if slope.xreplace({x: S.Zero}) != 0:
+                break
+            slope = factored(slope.diff(x))
+        if len(found := signs_on_half_line(f, x)) == 1:
+            self.doubt("{} keeps one sign for all positive {}.", f, x)
+        return found
 
     def _sum(self, expr: Expr) -> Signs:
         found = reduce(_plus, map(self.signs, expr.args))
@@ -323,6 +339,7 @@ class Prover:
             self._by_monomials,
             self._by_ratio,
             self._by_roots,
+            self._by_dirichlet,
             self._by_expansion,
         ):
             found &= _times(self.signs(constant), method(irreducible))
@@ -394,18 +411,19 @@ class Prover:
                     _whole(sum(math.comb(n - j, i - j) * shifted[j] for j in range(i + 1)))
                     for i in range(n + 1)
                 ]
-                yield bernstein, [0] * (not low_open) + [n] * (not high_open)
+                yield bernstein, [i for i, never in ((0, low_open), (n, high_open)) if not never]
             for edges, direction in ((lows, S.One), (highs, -S.One)):
                 for edge, is_open in edges:
-                    yield _shifted(parts, edge, direction), [0] * (not is_open)
+                    yield _shifted(parts, edge, direction), [] if is_open else [0]
 
     def _limits(self, unknown: Expr) -> tuple[list[tuple[Expr, bool]], list[tuple[Expr, bool]]]:
         """Lower and upper bounds, each with whether it is never reached."""
         forms = [*self.facts, *self.enclosure(unknown)]
-        if isinstance(unknown, _BELOW_ONE):
-            never = POSITIVE if isinstance(unknown, sp.tanh | sp.erf) else NONNEGATIVE
-            forms += [(1 - unknown, never), (1 + unknown, never)]
-        elif unknown.is_Pow or isinstance(unknown, sp.exp):
+        if (record := record_of(unknown)) is not None:
+            low, high, closed = record.image
+            gaps = [gap for gap in (unknown - low, high - unknown) if not gap.has(S.Infinity)]
+            forms += [(gap, NONNEGATIVE if closed else POSITIVE) for gap in gaps]
+        if unknown.is_Pow or isinstance(unknown, sp.exp):
             base, exponent = base_and_exponent(unknown)
             if base.is_number and is_linear(exponent) and self.signs(base - 1) == POSITIVE:
                 span = self.bounds(exponent)
@@ -432,9 +450,11 @@ class Prover:
 
     def obstacle(self, expr: Expr) -> Expr:
         """The simplest form whose sign would help to settle that of `expr`."""
-        if isinstance(expr, _SIGN_OF_ARGUMENT + (sp.log, sp.Abs)):
-            return self._open_factor(expr.args[0] - (1 if isinstance(expr, sp.log) else 0))
-        if (z := self._periodic_argument(expr)) is not None:
+        record = record_of(expr)
+        if record and (record.sign_of or isinstance(expr, sp.Abs)):
+            return self._open_factor(record.sign_of(*expr.args) if record.sign_of else expr.args[0])
+        if record and record.alternates:
+            z = normal(record.alternates(*expr.args))
             span = self.bounds(z)
             if span.high is not None:
                 top = min(span.high, Fraction(0)) if isinstance(expr, sp.gamma) else span.high

@@ -29,10 +29,11 @@ from asymptote.algebra.polynomials import (
     summands,
     symbols_of,
 )
+from asymptote.functions.gamma import without_polygamma
+from asymptote.functions.hypergeometric import Polylog
 from asymptote.numeric import evalf as totals
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.powers import logarithm, plain_power, positive_factors, power
-from asymptote.syntax.functions import Polylog, without_polygamma
 
 _COMBINATION = Symbol("_b")
 

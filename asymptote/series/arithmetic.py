@@ -14,9 +14,10 @@ from typing import NamedTuple
 from sympy import Add, Expr, S
 
 from asymptote.algebra.placeholders import LOG, FinitePart
-from asymptote.algebra.polynomials import collect, distribute, factors, normal, symbols_of
+from asymptote.algebra.polynomials import collect, distribute, normal, symbols_of
 from asymptote.errors import Refusal
 from asymptote.parameters.domain import Domain
+from asymptote.parameters.kinks import settle_squares
 from asymptote.parameters.powers import power
 
 
@@ -195,7 +196,7 @@ class Arithmetic:
             return series
         lead, rest = self.factor_out(series)
         if not exponent.is_Integer:
-            self._settle_squares(lead.coefficient)
+            settle_squares(lead.coefficient, self.domain)
         binomials = [S.One]
         for n in range(self.depth):
             binomials.append(distribute(binomials[-1], (exponent - n) / (n + 1)))
@@ -204,12 +205,6 @@ class Arithmetic:
         )
         growth = {e: distribute(c, exponent) for e, c in series.growth.items()}
         return Series(result.terms, result.remainder, growth, result.beyond)
-
-    def _settle_squares(self, coefficient: Expr) -> None:
-        """The root of (a − 1)² is not one formula, so the sign of a − 1 must be known."""
-        for base, exponent in factors(coefficient)[1].items():
-            if exponent.is_even and symbols_of(base).issubset(self.domain.parameters):
-                self.domain.sign(base)
 
     def parts(self, series: Series) -> tuple[dict[Expr, Expr], Expr, Series]:
         """The terms that diverge, the term of order one, and the part that tends to zero."""

@@ -1,7 +1,12 @@
-"""Functions of a series: Taylor's formula at a regular point, and what replaces it elsewhere."""
+"""Functions of a series.
 
-from collections.abc import Callable
-from functools import lru_cache
+Taylor's formula is used only where a function's record calls the point regular. Elsewhere the
+record gives a formula that holds nearby, and that is expanded instead.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import lru_cache, partial, reduce
 from math import factorial
 
 import sympy as sp
@@ -10,36 +15,28 @@ from sympy import Expr, Rational, S
 from asymptote.algebra.placeholders import LOG, unwrapped
 from asymptote.algebra.polynomials import distribute, symbols_of
 from asymptote.errors import Refusal
+from asymptote.functions import record_of
+from asymptote.functions.gamma import without_polygamma
+from asymptote.functions.record import PowerSeries, Record, Unknown
 from asymptote.parameters.powers import exponential, logarithm
 from asymptote.series.arithmetic import Arithmetic, Series, in_log, monomial, top_in_log
-from asymptote.syntax.functions import Polylog, call_of, without_polygamma
+from asymptote.syntax.functions import call_of
 from asymptote.syntax.text_printer import text
 
 _Z = sp.Symbol("_z")
 
-# Functions with poles or branch points, through those that have rules of their own.
-_REWRITTEN: dict[type, Callable[[Expr], Expr]] = {
-    sp.coth: lambda z: 1 / sp.tanh(z),
-    sp.sech: lambda z: 1 / sp.cosh(z),
-    sp.csch: lambda z: 1 / sp.sinh(z),
-    sp.tan: lambda z: sp.sin(z) / sp.cos(z),
-    sp.cot: lambda z: sp.cos(z) / sp.sin(z),
-    sp.sec: lambda z: 1 / sp.cos(z),
-    sp.csc: lambda z: 1 / sp.sin(z),
-    sp.atanh: lambda z: (sp.log(1 + z) - sp.log(1 - z)) / 2,
-    sp.acosh: lambda z: sp.log(z + sp.sqrt(z**2 - 1)),
-    sp.factorial: lambda z: sp.gamma(z + 1),
-}
-# For a large positive argument.
-_AT_INFINITY: dict[type, Callable[[Expr], Expr]] = {
-    sp.tanh: lambda z: (1 - sp.exp(-2 * z)) / (1 + sp.exp(-2 * z)),
-    sp.sinh: lambda z: (sp.exp(z) - sp.exp(-z)) / 2,
-    sp.cosh: lambda z: (sp.exp(z) + sp.exp(-z)) / 2,
-    sp.atan: lambda z: sp.pi / 2 - sp.atan(1 / z),
-    sp.asinh: lambda z: sp.log(z + sp.sqrt(z**2 + 1)),
-    sp.erf: lambda z: 1 - sp.erfc(z),
-}
-_ODD = (sp.tanh, sp.sinh, sp.atan, sp.asinh, sp.erf)
+
+class Ring(Arithmetic, ABC):
+    """Arithmetic that can also expand an expression, as a function's formulas need."""
+
+    @abstractmethod
+    def of(self, expr: Expr) -> Series: ...
+
+    @abstractmethod
+    def moves(self, expr: Expr) -> bool: ...
+
+    @abstractmethod
+    def varied(self, known: Mapping[sp.Symbol, Series] | None = None) -> "Ring": ...
 
 
 def exp(ring: Arithmetic, argument: Series) -> Series:
@@ -113,90 +110,99 @@ def _taylor(ring: Arithmetic, function: Expr, point: Expr, small: Series) -> Ser
     return ring.compose(coefficient, small)
 
 
-def _near_zero(ring: Arithmetic, function: Expr, z: Series) -> Series | None:
-    order = function.args[0]
-    if isinstance(function, Polylog):
-        return ring.compose(lambda n: S(n) ** -order if n else S.Zero, z)
-    if isinstance(function, sp.LambertW) and len(function.args) == 1:
-        return ring.compose(lambda n: S(-n) ** (n - 1) / factorial(n) if n else S.Zero, z)
-    if isinstance(function, sp.besseli):
-        half = z.scaled(S.Half)
-        square = ring.multiply(half, half)
-        tail = ring.compose(lambda n: 1 / (factorial(n) * sp.gamma(order + n + 1)), square)
-        return ring.multiply(ring.power(half, order), tail)
-    return None
+def _by_formula(ring: Ring, formula: Expr, argument: Series) -> Series:
+    return ring.varied({_Z: argument}).of(formula)
 
 
-def _near_infinity(ring: Arithmetic, function: Expr, z: Series) -> Series | None:
-    """The asymptotic series of Hankel, of Stirling and of the error function."""
-    inverse, order = ring.power(z, -S.One), function.args[0]
-    if isinstance(function, sp.besseli):
+def _refusal(expr: Expr, unknown: Unknown, where: str) -> Refusal:
+    return Refusal(f"{text(unwrapped(expr))} {unknown.why} where its argument {where}")
 
-        def hankel(n: int) -> Expr:
-            top = sp.Mul(*[(2 * j + 1) ** 2 - 4 * order**2 for j in range(n)])
-            return top / (factorial(n) * 8**n * sp.sqrt(2 * sp.pi))
 
-        front = ring.multiply(exp(ring, z), ring.power(inverse, S.Half))
-        return ring.multiply(front, ring.compose(hankel, inverse))
-    if isinstance(function, sp.erfc):
-        front = ring.multiply(exp(ring, ring.multiply(z, z).scaled(-S.One)), inverse)
-        tail = ring.compose(
-            lambda n: sp.factorial2(2 * n - 1) / ((-2) ** n * sp.sqrt(sp.pi)),
-            ring.multiply(inverse, inverse),
+def _at_infinity(ring: Ring, record: Record, expr: Expr, function: Expr, z: Series) -> Series:
+    direction = _direction(ring, z)
+    formula = record.singular.get(direction * S.Infinity, Unknown()) if direction else Unknown()
+    if not direction and isinstance(record.singular.get(S.Infinity), Unknown):
+        formula = record.singular[S.Infinity]
+    if isinstance(formula, Unknown):
+        raise _refusal(expr, formula, "is large")
+    return _by_formula(ring, formula(*function.args), z)
+
+
+def _is_at(ring: Arithmetic, point: Expr, place: Expr) -> bool:
+    """A point that holds a variable is generic: `check_regular` sees to the rest of its range."""
+    if symbols_of(point) <= set(ring.domain.parameters):
+        return ring.domain.sign(point - place) == 0
+    return ring.domain.is_zero(point - place)
+
+
+def _pole_at(ring: Arithmetic, point: Expr) -> int | None:
+    """The whole number, if it is not positive, that the point is."""
+    domain = ring.domain
+    if not symbols_of(point) <= set(domain.parameters) or domain.sign(point) > 0:
+        return None
+    if not point.is_number:
+        domain.sign(sp.gamma(point))  # splits the poles off
+        return None
+    nearest = int(sp.floor(unwrapped(point) + S.Half))
+    return nearest if domain.is_zero(point - nearest) else None
+
+
+def _check_real(ring: Arithmetic, record: Record, point: Expr, small: Series) -> None:
+    """The argument must keep within the domain, also as it leaves one of its ends."""
+    domain = ring.domain
+    if not symbols_of(point) <= set(domain.parameters):
+        return
+    for end, outwards in zip(record.domain[:2], (-1, 1), strict=True):
+        if end.is_finite and (domain.sign(point - end) or _direction(ring, small)) == outwards:
+            side = "below" if outwards < 0 else "above"
+            raise Refusal(f"{record.name} is not real for an argument {side} {text(end)}")
+
+
+def _at_point(ring: Ring, record: Record, expr: Expr, function: Expr, z: Series) -> Series:
+    _, point, small = ring.parts(z)
+    _check_real(ring, record, point, small)
+    formulas = {p: f for p, f in record.singular.items() if p.is_finite and _is_at(ring, point, p)}
+    formulas |= {p: f for p, f in record.taylor.items() if _is_at(ring, point, p)}
+    if record.poles and (pole := _pole_at(ring, point)) is not None:
+        formulas[S(pole)] = partial(record.poles, pole)
+    for place, formula in formulas.items():
+        if isinstance(formula, Unknown):
+            raise _refusal(expr, formula, f"is {text(place)}")
+        return _by_formula(
+            ring, formula(*function.args), ring.add([monomial(place), small]) if place else small
         )
-        return ring.multiply(front, tail)
-    if isinstance(function, sp.gamma):
-        tail = ring.compose(
-            lambda n: sp.bernoulli(n + 1) / (n * (n + 1)) if n else sp.log(2 * sp.pi) / 2, inverse
-        )
-        main = ring.multiply(ring.add([z, monomial(-S.Half)]), log(ring, z))
-        return exp(ring, ring.add([main, z.scaled(-S.One), tail]))
-    if isinstance(function, sp.polygamma) and order == 0:
-        tail = ring.compose(lambda n: -sp.bernoulli(n, 1) / n if n else S.Zero, inverse)
-        return ring.add([log(ring, z), tail])
-    return None
-
-
-def call(ring: Arithmetic, of: Callable[[Expr], Series], expr: Expr, moving: list[bool]) -> Series:
-    """The series of a function value; `of` expands an expression."""
-    kind, name = type(expr), call_of(expr)[0]
-    if isinstance(expr, sp.Min | sp.Max):
-        result = of(expr.args[0])
-        for other in expr.args[1:]:
-            result = _extreme(ring, kind, result, of(other))
-        return result
-    index = moving.index(True)
-    argument = expr.args[index]
-    if sum(moving) > 1 or (len(moving) > 1 and index == 0 and kind is not sp.LambertW):
-        raise Refusal(f"{name} cannot be expanded in its order")
-    if kind in _REWRITTEN:
-        return of(_REWRITTEN[kind](argument))
-    if (rule := {sp.exp: exp, sp.log: log, sp.Abs: _absolute}.get(kind)) is not None:
-        return rule(ring, of(argument))
-    function = kind(*expr.args[:index], _Z, *expr.args[index + 1 :])
-    large, point, small = ring.parts(of(argument))
-    if large or LOG in symbols_of(point):
-        if isinstance(expr, sp.sin | sp.cos):
-            raise Refusal(
-                f"{text(unwrapped(expr))} oscillates for ever, so it has no expansion in powers"
-            )
-        direction = _direction(ring, of(argument))
-        if direction == -1 and (isinstance(expr, _ODD) or kind is sp.cosh):
-            opposite = _AT_INFINITY[kind](-argument)
-            return of(opposite if kind is sp.cosh else -opposite)
-        if direction == -1 and kind is sp.erfc:
-            return of(2 - sp.erfc(-argument, evaluate=False))
-        if direction == 1 and kind in _AT_INFINITY:
-            return of(_AT_INFINITY[kind](argument))
-        found = _near_infinity(ring, function, of(argument)) if direction == 1 else None
-        if found is None:
-            raise Refusal(f"{name} has no known expansion for a large argument")
-        return found
-    if point == 0 and (found := _near_zero(ring, function, small)) is not None:
-        return found
-    if kind is sp.gamma and point.is_Integer and point <= 0:
-        steps = 1 - int(point)
-        return of(sp.gamma(argument + steps) / sp.Mul(*[argument + j for j in range(steps)]))
-    if kind is sp.floor:
-        raise Refusal("floor is not smooth")
     return _taylor(ring, function, point, small)
+
+
+def _power_series(ring: Ring, expr: PowerSeries) -> Series:
+    z, *parameters = expr.args
+    large, constant, small = ring.parts(ring.of(z))
+    if large or constant != 0:
+        raise Refusal("a function nears its singular point only as a logarithm, and not as a power")
+    return ring.compose(lambda n: expr.coefficient(n, *parameters), small)
+
+
+def call(ring: Ring, expr: Expr) -> Series:
+    """The series of a function value."""
+    kind, record = type(expr), record_of(expr)
+    if isinstance(expr, PowerSeries):
+        return _power_series(ring, expr)
+    if isinstance(expr, sp.Min | sp.Max):
+        return reduce(partial(_extreme, ring, kind), map(ring.of, expr.args))
+    if (rule := {sp.exp: exp, sp.log: log, sp.Abs: _absolute}.get(kind)) is not None:
+        return rule(ring, ring.of(expr.args[0]))
+    if record is None or kind is sp.floor:
+        raise Refusal(f"{call_of(expr)[0]} is not smooth")
+    arguments = list(expr.args)
+    argument, arguments[record.variable] = arguments[record.variable], _Z
+    if any(ring.moves(order) for order in arguments if order is not _Z):
+        raise Refusal(f"{record.name} cannot be expanded in its order")
+    if record.identity is not None:
+        return ring.of(record.identity(*expr.args))
+    function, z = kind(*arguments), ring.of(argument)
+    if ring.compare_growth(z, Series({})) > 0:
+        return _at_infinity(ring, record, expr, function, z)
+    large, point, _ = ring.parts(z)
+    if large or (LOG in symbols_of(point) and top_in_log(point)[0]):
+        return _at_infinity(ring, record, expr, function, z)
+    return _at_point(ring, record, expr, function, z)

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.algebra.placeholders import LOG, unwrapped
-from asymptote.algebra.polynomials import normal
+from asymptote.algebra.polynomials import normal, symbols_of
 from asymptote.errors import Refusal
 from asymptote.series.arithmetic import Series, Shallow, monomial
 from asymptote.series.expander import Expander
@@ -20,6 +20,14 @@ _OUTER_LOG = Symbol("_l", positive=True)
 
 class Exhausted(Refusal):
     """Every term that was looked at vanishes."""
+
+
+def open_ends(low: Expr, high: Expr, discrete: bool) -> Iterator[int]:
+    """The ends of a range at which an integral or a sum can diverge."""
+    if low == 0 and not discrete:
+        yield ORIGIN
+    if high is S.Infinity:
+        yield INFINITY
 
 
 def depths(first: int = 1, last: int = 15) -> Iterator[int]:
@@ -59,6 +67,14 @@ def degree(expander: Expander, g: Expr, y: Symbol, end: int) -> Expr:
     return deepening(attempt)
 
 
+def _converges(expander: Expander, coefficient: Expr) -> bool:
+    """Whether ∫ c(ln y) dy/y does, which is ∫ c(L) dL."""
+    if LOG not in symbols_of(coefficient) or coefficient.is_polynomial(LOG):
+        return False
+    ell = sp.Dummy(positive=True)
+    return bool(divergent_part(expander, coefficient.xreplace({LOG: ell}), ell, INFINITY) == 0)
+
+
 def divergent_part(expander: Expander, g: Expr, y: Symbol, end: int) -> Expr:
     """The terms of g's expansion at one end that cannot be integrated there."""
     domain = expander.domain
@@ -76,6 +92,8 @@ def divergent_part(expander: Expander, g: Expr, y: Symbol, end: int) -> Expr:
         ):
             term = next(terms, None)
             if term is None or domain.sign(term.exponent - end) > 0:
+                break
+            if domain.sign(term.exponent - end) == 0 and _converges(expander, term.coefficient):
                 break
             found[term.exponent] = term.coefficient
         logarithm = {LOG: end * sp.log(y)}

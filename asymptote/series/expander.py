@@ -8,15 +8,15 @@ from sympy import Expr, S, Symbol
 from asymptote.algebra.placeholders import FinitePart, Positive
 from asymptote.algebra.polynomials import symbols_of
 from asymptote.parameters.domain import Domain
-from asymptote.series import composition as functions
-from asymptote.series.arithmetic import Arithmetic, Series, monomial
+from asymptote.series import composition
+from asymptote.series.arithmetic import Series, monomial
 from asymptote.syntax.functions import avg
 
 TOTALS = (sp.Integral, sp.Sum, avg, FinitePart)
 Known = Mapping[Symbol, Series]
 
 
-class Expander(Arithmetic):
+class Expander(composition.Ring):
     """`total` expands the integrals, sums and averages that it meets."""
 
     def __init__(
@@ -53,14 +53,14 @@ class Expander(Arithmetic):
             return first.scaled(sp.Mul(*[arg for arg in expr.args if not self.moves(arg)]))
         if expr.is_Pow:
             if self.moves(expr.exp):
-                base = functions.log(self, self.of(expr.base))
-                return functions.exp(self, self.multiply(self.of(expr.exp), base))
+                base = composition.log(self, self.of(expr.base))
+                return composition.exp(self, self.multiply(self.of(expr.exp), base))
             return self.power(self.of(expr.base), expr.exp)
         if isinstance(expr, Positive):
             return self.of(expr.args[0])
         if isinstance(expr, TOTALS):
             return self.total(expr, self)
-        return functions.call(self, self.of, expr, [self.moves(arg) for arg in expr.args])
+        return composition.call(self, expr)
 
     def substituted(self, series: Series) -> Series:
         """The series with the known symbols in its coefficients expanded too."""

@@ -6,6 +6,7 @@ from typing import Literal
 import sympy as sp
 from sympy import Expr, Symbol
 
+from asymptote.parameters.domain import Domain
 from asymptote.parameters.tidy import published
 
 Prose = tuple[str | Expr, ...]  # words, with formulas among them
@@ -42,6 +43,11 @@ def say(sentence: str, *formulas: Expr) -> Prose:
     first, *rest = sentence.split("{}")
     pairs = zip(map(published, formulas), rest, strict=True)
     return tuple(part for part in (first, *(p for pair in pairs for p in pair)) if part != "")
+
+
+def unproved(*domains: Domain) -> tuple[Prose, ...]:
+    """What was taken on the strength of samples in some domains."""
+    return tuple(dict.fromkeys(say(*doubt) for domain in domains for doubt in domain.doubts))
 
 
 def equals(left: Expr, right: Expr | int) -> Expr:

@@ -9,16 +9,14 @@ are not missed.
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import pairwise
 
 from flint import arb, ctx
-from sympy import Rational
+from sympy import Expr, Rational
 
 from asymptote.numeric.balls import NumericalFailure, Undefined, log2, sign
-from asymptote.numeric.roots import Function, Sample, find_root, sample
+from asymptote.numeric.roots import ROUGH, Sample, crossings, sample, turning_point, with_extrema
 from asymptote.solving.equation import Equation
 
-_ROUGH = 32
 _DOWN = (0.06, 0.18, 0.36, 0.6, 0.9, 1.3, 1.8, 2.4, 3.2, 4.2, 5.5, 7.5, 11)
 _UP = (0.3, 0.7, 1.2, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 128, 256)
 _DEEPEST = 2**15
@@ -26,8 +24,9 @@ _DEEPEST = 2**15
 
 class Branches:
     def __init__(self, equation: Equation, control: arb, resolution: int) -> None:
-        """`resolution` is the number of bits below which F/Θ − 1 counts as zero."""
-        self.equation, self.control, self.resolution = equation, control, resolution
+        """F/Θ − 1 counts as zero below 2^−resolution, less what the formula itself can hide."""
+        self.equation, self.control = equation, control
+        self.resolution = resolution + equation.hidden_bits
         self.edge: arb | None = None
         numbers = [*equation.evaluator.fixed.values(), *equation.growth.atoms(Rational)]
         sizes = [
@@ -43,7 +42,7 @@ class Branches:
 
     def _sample(self, u: float | arb) -> Sample | None:
         try:
-            return sample(self.residual, arb(u), _ROUGH, self.resolution, True)
+            return sample(self.residual, arb(u), ROUGH, self.resolution, True)
         except Undefined:
             return None
 
@@ -85,7 +84,10 @@ class Branches:
             if found is None:
                 if last is not None:
                     yield from self._towards_edge(last, arb(u))
-                return
+                if last is None and u > 1 + self.span:
+                    return
+                last = None
+                continue
             yield found
             recedes = last is not None and (found[1] < last[1] < -0.4 or found[1] > last[1] > 1)
             if u >= 1 + self.span and recedes:
@@ -116,17 +118,29 @@ class Branches:
                 return [(u, True)]
         raise NumericalFailure("a solution lies too near the end of the equation's range")
 
-    def _dip(self, left: Sample, middle: Sample, right: Sample) -> list[Sample]:
-        """The extremum between three samples of one sign, if it may cross zero."""
-        sizes = [abs(s[1]) for s in (left, middle, right)]
-        if not (sizes[1] < sizes[0] and sizes[1] < sizes[2]):
+    def _zeros(self, form: Expr, grid: list[arb]) -> list[arb]:
+        def value(u: arb, bits: int, trust: bool) -> arb:
+            state = self.equation.state(u, self.control, bits)
+            return self.equation.evaluator.ball(form, bits, state, trust)
+
+        try:
+            samples = [(u, value(u, ROUGH, True)) for u in (*grid, grid[-1] + 0.3)]
+            return [u.mid() for u, _ in crossings(value, samples, 64)]
+        except NumericalFailure:
             return []
-        if len({sign(s[1]) for s in (left, middle, right)}) > 1:
-            return []
-        if sizes[1] > 3 * (sizes[0].max(sizes[2]) - sizes[1]):
-            return []
-        turn = _turning_point(self.residual, left[0], right[0], self.resolution // 2 + 16)
-        return [] if turn is None else list(filter(None, [self._sample(turn.mid())]))
+
+    def _with_features(self, samples: list[Sample]) -> list[Sample]:
+        """More samples where the formula holds a narrow peak or step, a pole or a kink."""
+        equation = self.equation
+        grid = [u.exp().mid() for u, _ in samples]
+        state = {equation.control.name: self.control}
+        points = equation.evaluator.features(equation.growth, equation.order, grid, state)
+        logs = {x.log().mid() for x in points}
+        for form in equation.breaks:
+            for u in self._zeros(form, [u for u, _ in samples]):
+                logs |= {(u + side * arb(16) ** -n).mid() for n in range(1, 14) for side in (1, -1)}
+        logs -= {u for u, _ in samples}
+        return sorted([*samples, *filter(None, map(self._sample, logs))], key=lambda s: s[0])
 
     def _refined(self, samples: list[Sample]) -> list[Sample]:
         """More samples wherever the curve bends by about as much as its distance from zero."""
@@ -149,48 +163,29 @@ class Branches:
 
     def solutions(self, bits: int) -> list[tuple[arb, bool]]:
         """ln Θ of each positive solution, in rising order, and whether it is stable."""
+        with ctx.workprec(self.resolution + 200):
+            return self._solutions(bits)
+
+    def _solutions(self, bits: int) -> list[tuple[arb, bool]]:
         samples = list(self._downwards())[::-1]
         samples += self._upwards(samples[-1] if samples else None)
+        if not samples:
+            raise Undefined(f"the equation has no finite value at any {self.equation.order}")
         if len(samples) > 9 and not any(sign(value) for _, value in samples):
             raise NumericalFailure(f"every value of {self.equation.order} is a solution")
         at_one = any(u == 0 and not sign(value) for u, value in samples)
         if at_one and sign(value := self.residual(arb(0), bits + 20, False)):  # only very near it
             at_one, samples = False, sorted([*samples, (arb(0), value)], key=lambda s: s[0])
-        samples = self._refined([s for s in samples if sign(s[1])])
-        found = []
-        for triple in list(zip(samples, samples[1:], samples[2:], strict=False)):
-            samples += (dip := self._dip(*triple))
-            if dip and not sign(dip[0][1]) and not (at_one and triple[0][0] < 0 < triple[2][0]):
-                turn = _turning_point(self.residual, triple[0][0], triple[2][0], bits)
-                found += [] if turn is None else [(turn, False)]  # two solutions touch
-        samples = sorted((s for s in samples if sign(s[1])), key=lambda s: s[0])
-        found += [
-            (find_root(self.residual, first, second, bits), sign(first[1]) > 0)
-            for first, second in pairwise(samples)
-            if sign(first[1]) != sign(second[1])
-        ]
+        samples = self._refined([s for s in self._with_features(samples) if sign(s[1])])
+        samples = with_extrema(self.residual, samples, self.resolution)
+        found = [(u, before > 0) for u, before in crossings(self.residual, samples, bits)]
+        touching = [u for u, value in samples if not sign(value)]
+        found += [(u, False) for u in touching if not (at_one and abs(u) < arb(2) ** -bits)]
+        samples = [s for s in samples if sign(s[1])]
         if at_one and not any(abs(u) < arb(2) ** (8 - bits) for u, _ in found):
             below = [value for u, value in samples if u < 0]
             found.append((arb(0), bool(below) and sign(below[-1]) > 0))
         return sorted(found + self._at_edge(bits), key=lambda root: root[0].mid())
-
-
-def derivative(f: Function) -> Function:
-    def slope(x: arb, bits: int, trust: bool) -> arb:
-        with ctx.workprec(2 * bits + 64):
-            step = arb(2) ** -(bits // 2 + 4)
-            ahead, behind = (f(x + s, 3 * bits // 2 + 8, trust) for s in (step, -step))
-            return (ahead - behind) / (2 * step)
-
-    return slope
-
-
-def _turning_point(f: Function, low: arb, high: arb, bits: int) -> arb | None:
-    slope = derivative(f)
-    ends = [sample(slope, x, _ROUGH, 4 * bits) for x in (low, high)]
-    if sign(ends[0][1]) * sign(ends[1][1]) >= 0:
-        return None
-    return find_root(slope, ends[0], ends[1], bits)
 
 
 def fold(
@@ -202,7 +197,7 @@ def fold(
         return equation.control_at(u, control, arb(2) ** -4, working)
 
     try:
-        turn = _turning_point(control_at, low.mid(), high.mid(), bits)
+        turn = turning_point(control_at, low.mid(), high.mid(), bits)
         return None if turn is None else (turn, control_at(turn.mid(), bits, False))
     except NumericalFailure:  # the two do not meet at any positive control
         return None
@@ -214,5 +209,5 @@ def peak(equation: Equation, near: arb, low: arb, high: arb, bits: int) -> tuple
     def order_at(control: arb, working: int, trust: bool) -> arb:
         return equation.order_at(control, near, arb(2) ** -4, working)
 
-    turn = _turning_point(order_at, low.mid(), high.mid(), bits + max(0, int(-log2(low))))
+    turn = turning_point(order_at, low.mid(), high.mid(), bits + max(0, int(-log2(low))))
     return None if turn is None else (order_at(turn.mid(), bits, False), turn)

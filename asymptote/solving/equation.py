@@ -1,14 +1,16 @@
 """A model at one point of its parameters, as functions of the order parameter and the control."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
+from functools import cached_property
 
 from flint import arb, ctx
-from sympy import Expr, Symbol
+from sympy import Dummy, Expr, Integral, Pow, Sum, Symbol, default_sort_key
 
 from asymptote.errors import InputError
+from asymptote.functions import branch_points, switches
 from asymptote.model.degrees import Degrees
 from asymptote.model.model import Model
-from asymptote.numeric.balls import NumericalFailure, log2
+from asymptote.numeric.balls import NumericalFailure, Undefined, log2
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.numeric.roots import bracket_near, find_root
 from asymptote.syntax.functions import avg
@@ -21,6 +23,15 @@ def with_degrees(expr: Expr, degrees: Degrees | None) -> Expr:
     if degrees is None:
         raise InputError("the model has no [degrees], so its averages have no numerical value")
     return expr.replace(lambda e: isinstance(e, avg), lambda e: degrees.average(e.args[0]))
+
+
+def constant_parts(expr: Expr, moving: Set[Symbol]) -> set[Expr]:
+    """The largest parts of `expr` that hold none of some symbols, and no bound variable."""
+    if isinstance(expr, Integral | Sum):
+        return constant_parts(expr.function, {*moving, *expr.variables})
+    if expr.free_symbols.isdisjoint(moving) and not expr.has(Integral, Sum):
+        return {expr}
+    return set().union(*(constant_parts(argument, moving) for argument in expr.args))
 
 
 class Equation:
@@ -41,6 +52,22 @@ class Equation:
             self._formulas[expr] = with_degrees(self.model.stationary(expr), self.model.degrees)
         return self._formulas[expr]
 
+    @cached_property
+    def hidden_bits(self) -> int:
+        """How deep a cancellation among the equation's own numbers is followed."""
+        constants = constant_parts(self.growth, {self.order, self.control})
+        deepest = max(map(self.evaluator.hidden_bits, constants), default=0)
+        return int(min(deepest, 600 if self.growth.has(Integral, Sum) else 20_000))
+
+    @cached_property
+    def breaks(self) -> list[Expr]:
+        """Outside the averages, what vanishes at a pole, a branch point or a kink."""
+        outer = self.growth.replace(lambda e: isinstance(e, Integral | Sum), lambda _: Dummy())
+        poles = [power.base for power in outer.atoms(Pow) if power.exp.is_negative]
+        forms = {*poles, *branch_points(outer), *switches(outer)} - {self.order}
+        own = [f for f in forms if self.order in f.free_symbols and not f.has(Dummy)]
+        return sorted(own, key=default_sort_key)
+
     def state(self, log_order: arb, control: arb, bits: int) -> dict[str, arb]:
         with ctx.workprec(bits + 64):
             return {self.order.name: log_order.exp().mid(), self.control.name: control.mid()}
@@ -53,7 +80,7 @@ class Equation:
             if value.is_finite() and log2(value.rad()) < max(log2(value), 0) - bits + 8:
                 return value
         if not value.is_finite():
-            raise NumericalFailure("the self-consistency equation has no finite value here")
+            raise Undefined("the self-consistency equation has no finite value here")
         return value
 
     def quantity(self, expr: Expr, log_order: arb, control: arb, bits: int) -> arb:

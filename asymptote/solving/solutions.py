@@ -76,17 +76,18 @@ class _Solver:
     def resolution(self, control: Expr) -> int:
         """Bits enough to tell the control from a threshold, unless it was made to be one."""
         numbers = [control, *self.model.assumptions.values.values()]
-        return 128 + 2 * sum(r.q.bit_length() for n in numbers for r in n.atoms(sp.Rational))
+        hidden = sum(map(self.equation.evaluator.hidden_bits, numbers))
+        return 2 * self.bits + int(min(hidden, 20_000))
 
     def ball(self, control: Expr) -> arb:
-        bits = 4 * (self.bits + self.resolution(control))
+        bits = 4 * (self.bits + self.resolution(control) + self.equation.hidden_bits)
         return self.equation.evaluator.number(control, bits).mid()
 
     def observed(self, state: Mapping[str, arb]) -> dict[str, arb]:
         values = {s.name: state[s.name] for s in self.model.self_consistency}
         for name, expr in self.observables.items():
             try:
-                value = self.equation.evaluator.number(expr, self.bits, state, 4 * self.bits + 400)
+                value = self.equation.evaluator.certain(expr, self.bits, state)
             except NumericalFailure as failure:
                 self.unknown[name] = str(failure)
             else:

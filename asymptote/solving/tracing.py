@@ -9,8 +9,7 @@ from dataclasses import dataclass, replace
 from flint import arb
 
 from asymptote.numeric.balls import NumericalFailure
-from asymptote.numeric.roots import sample
-from asymptote.solving.branches import derivative
+from asymptote.numeric.roots import derivative, sample
 from asymptote.solving.equation import Equation
 
 BITS = 30

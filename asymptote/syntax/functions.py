@@ -1,10 +1,11 @@
-"""The functions and constants of the formula language."""
+"""The names of the formula language: functions, abbreviations, constants, and what binds."""
 
 from collections.abc import Callable
-from math import comb
 
 import sympy as sp
 from sympy import Expr, Function, S, Symbol
+
+from asymptote.functions import RECORDS, named, record_of
 
 DEGREE = Symbol("k")
 
@@ -31,47 +32,6 @@ class avg(Function):
         return f"{mean}^{{{exp}}}" if exp else mean
 
 
-class Polylog(Function):
-    """Li_s(z). SymPy's own calls `simplify` whenever it is built, so only results carry that."""
-
-    nargs = 2
-
-    @classmethod
-    def eval(cls, order: Expr, z: Expr) -> Expr | None:
-        if z == 0:
-            return S.Zero
-        if z == 1:
-            return sp.zeta(order)
-        if order == 1:
-            return -sp.log(1 - z)
-        if order.is_Integer and -12 < order <= 0:
-            n = -int(order)
-            eulerian = [
-                sum((-1) ** j * comb(n + 1, j) * (i + 1 - j) ** n for j in range(i + 1))
-                for i in range(max(n, 1))
-            ]
-            return (
-                z * sp.Add(*[count * z**i for i, count in enumerate(eulerian)]) / (1 - z) ** (n + 1)
-            )
-        return None
-
-    def fdiff(self, argindex: int = 2) -> Expr:
-        order, z = self.args
-        return Polylog(order - 1, z) / z if argindex == 2 else super().fdiff(argindex)
-
-
-class hyp2f1(Function):
-    """Gauss's ₂F₁(a, b; c; z), with plain arguments where SymPy's `hyper` has tuples."""
-
-    nargs = 4
-
-    def fdiff(self, argindex: int = 4) -> Expr:
-        a, b, c, z = self.args
-        return (
-            a * b / c * hyp2f1(a + 1, b + 1, c + 1, z) if argindex == 4 else super().fdiff(argindex)
-        )
-
-
 def _log(x: Expr, base: Expr = S.Exp1) -> Expr:
     return sp.log(x) / sp.log(base)
 
@@ -84,41 +44,29 @@ def _binomial(n: Expr, r: Expr) -> Expr:
 
 CONSTANTS: dict[str, Expr] = {"pi": S.Pi, "oo": S.Infinity, "EulerGamma": S.EulerGamma}
 
-_ELEMENTARY = (  # noqa: SIM905
-    "exp sqrt sin cos tan cot sec csc asin acos atan sinh cosh tanh coth sech csch "
-    "asinh acosh atanh erf erfc factorial floor"
-).split()
+
+def _built_by_record(name: str) -> tuple[Callable[..., Expr], int, int]:
+    def build(*arguments: Expr) -> Expr:
+        record = named(name, len(arguments))
+        assert record is not None
+        return (record.build or record.kind)(*arguments)
+
+    counts = [count for record in RECORDS if record.name == name for count in record.arity]
+    return build, min(counts), max(counts)
+
 
 # name: (builder, fewest arguments, most arguments)
 FUNCTIONS: dict[str, tuple[Callable[..., Expr], int, int]] = {
-    **{name: (getattr(sp, name), 1, 1) for name in _ELEMENTARY},
+    **{record.name: _built_by_record(record.name) for record in RECORDS},
+    "sqrt": (sp.sqrt, 1, 1),
     "log": (_log, 1, 2),
     "ln": (sp.log, 1, 1),
-    "abs": (sp.Abs, 1, 1),
-    "min": (sp.Min, 2, 8),
-    "max": (sp.Max, 2, 8),
-    "avg": (avg, 1, 1),
     "binomial": (_binomial, 2, 2),
-    "besseli": (sp.besseli, 2, 2),
-    "Gamma": (sp.gamma, 1, 1),
-    "digamma": (lambda x: sp.polygamma(0, x), 1, 1),
-    "hyp2f1": (hyp2f1, 4, 4),
-    "zeta": (sp.zeta, 1, 2),
-    "polylog": (Polylog, 2, 2),
-    "LambertW": (sp.LambertW, 1, 2),
+    "avg": (avg, 1, 1),
     "integral": (lambda f, x, a, b: sp.Integral(f, (x, a, b)), 4, 4),
     "sum": (lambda f, x, a, b: sp.Sum(f, (x, a, b)), 4, 4),
 }
 BINDERS = ("integral", "sum")
-
-_SPELLINGS = {
-    "gamma": "Gamma",
-    "Abs": "abs",
-    "Min": "min",
-    "Max": "max",
-    "Polylog": "polylog",
-    "BigO": "O",
-}
 
 
 def unpacked(total: Expr) -> tuple[Expr, sp.Symbol, Expr, Expr]:
@@ -131,15 +79,8 @@ def call_of(expr: Expr) -> tuple[str, tuple[Expr, ...]]:
     """The name and the arguments under which the language knows a function value."""
     if isinstance(expr, sp.Integral | sp.Sum):
         return "sum" if isinstance(expr, sp.Sum) else "integral", unpacked(expr)
-    name = type(expr).__name__
-    return _SPELLINGS.get(name, name), expr.args
-
-
-def without_polygamma(expr: Expr) -> Expr:
-    """Higher derivatives of ln Γ as Hurwitz zeta values, which the language has."""
-    found = {
-        p: (-1) ** (p.args[0] + 1) * sp.factorial(p.args[0]) * sp.zeta(p.args[0] + 1, p.args[1])
-        for p in expr.atoms(sp.polygamma)
-        if p.args[0] != 0
-    }
-    return expr.xreplace(found) if found else expr
+    if (record := record_of(expr)) is None:
+        return type(expr).__name__.removeprefix("Big"), expr.args
+    if isinstance(expr, sp.polygamma):
+        return (record.name, expr.args[1:]) if expr.args[0] == 0 else ("polygamma", expr.args)
+    return record.name, expr.args

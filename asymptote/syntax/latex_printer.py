@@ -7,22 +7,25 @@ from contextlib import contextmanager, nullcontext
 import sympy as sp
 from sympy import Expr, S, Symbol
 
+from asymptote.functions import named
 from asymptote.syntax.functions import call_of
 from asymptote.syntax.names import latex_name
 from asymptote.syntax.printer import ATOM, POWER, PRODUCT, Piece, Printer
 
 _CONSTANTS = {S.Pi: r"\pi", S.Infinity: r"\infty", S.EulerGamma: r"\gamma_{\mathrm{E}}"}
 _RELATIONS = {"==": "=", "<=": r"\le", ">=": r"\ge", "!=": r"\ne"}
-_BUILT_IN = "sin cos tan cot sec csc sinh cosh tanh coth min max Gamma zeta"
-_OPERATORS = {name: "\\" + name for name in _BUILT_IN.split()} | {
-    "log": r"\ln",
-    "digamma": r"\psi",
-    "asin": r"\arcsin",
-    "acos": r"\arccos",
-    "atan": r"\arctan",
-}
-_INDEXED = {"besseli": "I", "polylog": r"\operatorname{Li}"}
 _TALL = re.compile(r"\\frac|\\int|\\sum|\\left")
+
+
+def _form(name: str, count: int) -> str:
+    if name == "avg":
+        return r"\langle #0 \rangle"
+    record = named(name, count)
+    return record.latex if record and record.latex else rf"\operatorname{{{name}}}"
+
+
+def _filled(form: str, arguments: list[str]) -> str:
+    return re.sub(r"#(\d)", lambda slot: arguments[int(slot[1])], form)
 
 
 def scientific(number: str) -> str:
@@ -119,7 +122,7 @@ class LatexPrinter(Printer):
         raised = f"^{raised}" if len(raised) == 1 else f"^{{{raised}}}"
         name, arguments = call_of(base) if base.is_Function else ("", ())
         if name in ("log", "sin", "cos", "tanh", "sinh", "cosh") and exponent.is_Integer:
-            return _OPERATORS[name] + raised + self._arguments(self(arguments[0])), PRODUCT
+            return _form(name, 1) + raised + self._arguments(self(arguments[0])), PRODUCT
         is_plain = base.is_Mul and all(f.as_base_exp()[0].is_Atom for f in base.args)
         with self.on_one_line() if is_plain and len(base.args) < 3 else nullcontext():
             text = self.bracketed(base, ATOM)
@@ -134,32 +137,25 @@ class LatexPrinter(Printer):
                 return r"\exp" + self._arguments(self(arguments[0])), PRODUCT
             e = r"\mathrm{e}" if "e" in self.rank or "e" in self.notation.values() else "e"
             return e if raised == "1" else f"{e}^{{{raised}}}", POWER
-        if name in _INDEXED:
-            head = f"{_INDEXED[name]}_{{{self.flat(arguments[0])}}}"
-            return head + self._arguments(self(arguments[1])), ATOM
-        if name == "hyp2f1":
-            a, b, c, z = map(self, arguments)
-            return "{}_2F_1" + self._arguments(f"{a}, {b}; {c}; {z}"), ATOM
         if name == "O":
             orders = ", ".join(map(self.flat, arguments))
             return r"\mathcal{O}" + self._arguments(orders) if orders else r"\dots", ATOM
-        if name == "LambertW":
-            head = f"W_{{{self(arguments[1])}}}" if len(arguments) > 1 else "W_0"
-            return head + self._arguments(self(arguments[0])), ATOM
         if name == "factorial":
             return self.bracketed(arguments[0], ATOM) + "!", POWER
+        form = _form(name, len(arguments))
+        head, bracket, slots = form.removesuffix(")").partition("(")
         is_flat = name in ("log", "zeta") or all(a.is_Rational for a in arguments)
-        inside = ", ".join(map(self.flat if is_flat else self, arguments))
-        fences = {"avg": ("langle", "rangle"), "abs": ("lvert", "rvert")}
-        if name in fences or name == "floor":
-            left, right = fences.get(name, ("lfloor", "rfloor"))
-            if _TALL.search(inside):
-                return rf"\left\{left} {inside} \right\{right}", ATOM
-            return rf"\{left} {inside} \{right}", ATOM
-        head = _OPERATORS.get(name, rf"\operatorname{{{name}}}")
-        if name == "sin" and "(" in inside:
-            return head + self.brackets(inside), PRODUCT
-        return head + self._arguments(inside), ATOM if name in ("Gamma", "zeta") else PRODUCT
+        inside = [self.flat(a) if is_flat else self(a) for a in arguments]
+        if bracket:
+            head = _filled(head, [self.flat(a) for a in arguments])
+            return head + self._arguments(_filled(slots, inside)), ATOM
+        if "#" in form:
+            left, _, right = form.split()
+            tall = rf"\left{left} #0 \right{right}" if _TALL.search(inside[0]) else form
+            return _filled(tall, inside), ATOM
+        if name == "sin" and "(" in inside[0]:
+            return form + self.brackets(inside[0]), PRODUCT
+        return form + self._arguments(", ".join(inside)), PRODUCT
 
     def _big_operator(self, name: str, body: Expr, x: Expr, low: Expr, high: Expr) -> str:
         summand = self.bracketed(body, PRODUCT)

@@ -4,6 +4,7 @@ from lark import Tree
 from sympy import Expr, Mul, S
 
 from asymptote.errors import InputError
+from asymptote.functions import named
 
 LONGEST_FORMULA = 20_000
 DEEPEST_NESTING = 60
@@ -51,9 +52,9 @@ def check_count(name: str, given: int, fewest: int, most: int) -> None:
 
 def check_call(name: str, arguments: list[Expr]) -> None:
     """SymPy writes out these functions at whole numbers, however large."""
-    exact = name in ("factorial", "Gamma", "binomial", "zeta", "digamma")
     if name == "sqrt":
         checked_power(arguments[0], S.Half)
-    indices = arguments if exact else arguments[:1] * (name == "polylog")
+    record = named("factorial", 1) if name == "binomial" else named(name, len(arguments))
+    indices = arguments[record.exact_arguments] if record else []
     if any(a.is_Rational and abs(a) > LARGEST_INDEX for a in indices):
         raise InputError(f"{name} takes numbers up to {LARGEST_INDEX}")

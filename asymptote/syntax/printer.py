@@ -85,10 +85,7 @@ class Printer(ABC):
             return self.call("exp", (S.One,))
         if expr.is_Atom:
             return self.constant(expr), ATOM
-        name, arguments = call_of(expr)
-        if name == "polygamma" and arguments[0] == 0:
-            name, arguments = "digamma", arguments[1:]
-        return self.call(name, arguments)
+        return self.call(*call_of(expr))
 
     def bracketed(self, expr: Expr, needed: int) -> str:
         text, binding = self.piece(expr)

@@ -23,9 +23,10 @@ def overall(verdicts: Iterable[Verdict]) -> Verdict:
 class Check:
     """One formula held against the numbers at one point of the parameters.
 
-    `quantity` is a name of the model, or "threshold", "transition" or "quadrature". `terms` is
-    how many terms of the law were used, `digits` how far they agree with the numbers, and
-    `depth` the least order parameter that was solved for. The error falls as δ^rate.
+    `quantity` is a name of the model, or "threshold", "transition", "stationary state" or
+    "quadrature". `terms` is how many terms of the law were used, `digits` how far they agree with
+    the numbers, and `depth` the least order parameter that was solved for. The error falls as
+    δ^rate.
     """
 
     quantity: str
@@ -81,7 +82,8 @@ class Verification(Displayed):
 
     def verdict_on(self, regime: Regime, quantity: str) -> Verdict:
         """The verdict on one law, and on the threshold that it rests on."""
-        own = (quantity or self.derivation.model.order_parameter.name, "threshold", "transition")
+        name = quantity or self.derivation.model.order_parameter.name
+        own = (name, "threshold", "transition", "stationary state")
         trials = (trial for trial in self.trials if trial.conditions == regime.conditions)
         checks = [check for trial in trials for check in trial.checks if check.quantity in own]
         has_own = [c for c in checks if c.quantity != own[0]]

@@ -35,7 +35,7 @@ def _check(found: IntegralSeries, regime: ExpansionRegime, evaluator: Evaluator)
     def at(depth: int) -> tuple[dict[str, arb], float, float, float]:
         """At x = 2^(−depth): log₂ of the sum, of its last order and of the first term left out."""
         x = {found.small.name: arb(2) ** -depth}
-        sizes = (evaluator.number(f, 16, x) for f in (regime.series, regime.terms[-1], left_out))
+        sizes = (evaluator.certain(f, 16, x) for f in (regime.series, regime.terms[-1], left_out))
         whole, last, omitted = (log2(size) if sign(size) else -math.inf for size in sizes)
         return x, whole, last, omitted
 
@@ -50,7 +50,9 @@ def _check(found: IntegralSeries, regime: ExpansionRegime, evaluator: Evaluator)
     last = last if math.isfinite(last) else max(whole, 0)
     bits = int(max(whole - last, 0)) + _WANTED + 30
     with ctx.workprec(bits + 40):
-        values = [evaluator.number(f, bits, x, spare=200) for f in (found.integral, regime.series)]
+        values = [evaluator.certain(f, bits, x) for f in (found.integral, regime.series)]
+        if max(log2(value.rad()) for value in values) > last - _WANTED - 20:
+            raise NumericalFailure("the formula cancels to more digits than can be followed")
         error = max(log2(values[0] - values[1]), last - _WANTED - 24)
     digits = round(max(last - error, 0) * math.log10(2), 1)
     small = to_float(x[found.small.name], 3)

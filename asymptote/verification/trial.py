@@ -7,6 +7,7 @@ from functools import cached_property
 
 import sympy as sp
 from flint import arb
+from mpmath.libmp import NoConvergence
 from sympy import Expr, Symbol
 
 from asymptote.critical.derivation import derive_model
@@ -24,11 +25,14 @@ from asymptote.verification.convergence import (
     Sizes,
     Subject,
     depth_of,
+    error_of,
     judge,
 )
 from asymptote.verification.descent import LN2, Ladder, Rung, Shape
 from asymptote.verification.extrapolation import Extrapolation
 from asymptote.verification.results import Check, Trial, Verdict, Window
+from asymptote.verification.stability import absence_check, side_check
+from asymptote.verification.stationary_trial import stationary_check
 from asymptote.verification.windows import windows
 
 DEEPEST = 3000.0  # ln(1/Θ)
@@ -80,10 +84,30 @@ class Examiner:
                 checks.append(check)
         except NumericalFailure as failure:
             checks.append(Check("transition", "inconclusive", note=str(failure)))
+        if thorough and self.model.rates:
+            checks.append(stationary_check(self.equation, self._some_control()))
         if thorough and self.laws and all(check.verdict == "pass" for check in checks):
             found = self._windows()
-            checks += self._second_opinion()
+            checks.append(self._second_opinion())
         return Trial((), self.point, tuple(checks), found)
+
+    def _some_control(self) -> arb:
+        threshold = self.ladder.number(self.ladder.threshold, 64)
+        return threshold.mid() if sign(threshold) else arb(1) / 64
+
+    def looks_right(self) -> bool:
+        """A glance at one point of the branch, with no second derivation. It judges nothing."""
+        if self.regime.transition != "continuous":
+            return False
+        try:
+            shape = Shape(self.ladder, self.laws[self.order])
+            size = log2(self.ladder.number(self.ladder.threshold, 30)) * LN2
+            ell = min(max(45 - (size if math.isfinite(size) else 0), shape.ell(45)), shape.ell(300))
+            rung = self.ladder.rung(shape.depth(ell), 20, ell, 0.01)
+            errors = [error_of(self.ladder, n, law, 0, rung) for n, law in self.laws.items()]
+        except NumericalFailure:
+            return False
+        return all(abs(error) < (0.003 if shape.is_power else 0.3) for error in errors)
 
     @cached_property
     def afresh(self) -> dict[str, Law]:
@@ -154,7 +178,13 @@ class Examiner:
             self._rung(share * ell, leading) for share in (0.7, 1) if positive or shape.is_power
         ]
         if positive:
-            yield (check := self._threshold(rungs, 1, 0.15 * ell / LN10 if self.afresh else 0))
+            check = self._threshold(rungs, 1, 0.15 * ell / LN10 if self.afresh else 0)
+            omitted = leading[0].omitted
+            is_early = omitted is not None and omitted(0.7 * ell) > -1  # the law does not hold yet
+            if check.verdict == "fail" and is_early and sign(rungs[0].distance) < 0:
+                yield replace(check, verdict="inconclusive", note=TOO_SLOW)
+                return
+            yield check
             if check.verdict == "fail":
                 return
         if not shape.is_power:
@@ -228,8 +258,14 @@ class Examiner:
             note = "the solutions tend to another value"
         elif sign(rungs[-1].distance) != side:
             note = "the branch is on the other side"
+            if 2 * self.equation.hidden_bits * LN2 > rungs[-1].depth > DEEPEST / 4:
+                verdict, note = "inconclusive", TOO_SLOW  # a tiny term may yet turn it
         else:
             verdict, note = ("pass", "") if now >= self.digits else ("inconclusive", TOO_SLOW)
+            threshold = self.ladder.number(self.ladder.threshold, 64)
+            direction, depth = self.regime.direction, rungs[-1].depth
+            if now > 7 and (failure := side_check(self.equation, threshold, direction, depth)):
+                return failure
         return Check(
             "threshold", verdict, round(max(now, 0), 1) + 0.0, note, 1, depth_of(rungs[-1])
         )
@@ -254,20 +290,7 @@ class Examiner:
         return self._threshold_alone(-1)
 
     def _none(self) -> Iterator[Check]:
-        control = self.model.control
-        controls = [c for n in range(-6, 7) if self.model.allows({control: (c := sp.S(3) ** n)})]
-        signs = set()
-        for value in controls:
-            try:
-                signs.add(sign(self.equation.residual(arb(-400), arb(float(value)), 64)))
-            except NumericalFailure:
-                continue
-        span = f" from {controls[0]} to {controls[-1]}" if controls else ""
-        note = f"the stability of the trivial solution at {len(controls)} controls{span}"
-        if len(signs - {0}) == 1:
-            yield Check("transition", "pass", note=f"no change in {note}")
-        else:
-            yield Check("transition", "inconclusive", note=f"the numbers do not settle {note}")
+        yield absence_check(self.equation, self.regime.trivial)
 
     def _windows(self) -> tuple[Window, ...]:
         shape, far = self.shape, self.extrapolation
@@ -283,7 +306,7 @@ class Examiner:
 
         return windows(self.ladder, self.regime.laws, rung_at, max(start, 5))
 
-    def _second_opinion(self) -> list[Check]:
+    def _second_opinion(self) -> Check:
         """Plain mpmath quadrature of the integrand as written, against the fast path."""
         try:
             control = self.ladder.control(7, 48, self.shape.ell(7), 0.3)
@@ -293,9 +316,9 @@ class Examiner:
             fast = to_mpf(self.equation.residual(arb(-7), control, 56))
             plain = reference_value(self.equation.growth, values, 13, 36)
             residual = abs(plain - fast) / abs(1 + fast)
-        except (NumericalFailure, ArithmeticError, ValueError):
-            return []
+        except (NumericalFailure, ArithmeticError, ValueError, NoConvergence) as failure:
+            return Check("quadrature", "inconclusive", note=f"mpmath.quad fails: {failure}")
         digits = round(min(-math.log10(max(float(residual), 1e-300)), 13.0), 1) + 0.0
-        return [
-            Check("quadrature", "pass" if digits >= 10 else "inconclusive", digits, "mpmath.quad")
-        ]
+        return Check(
+            "quadrature", "pass" if digits >= 10 else "inconclusive", digits, "mpmath.quad"
+        )

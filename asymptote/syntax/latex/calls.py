@@ -6,7 +6,8 @@ import sympy as sp
 from sympy import Expr, Lambda, Symbol
 
 from asymptote.errors import InputError
-from asymptote.syntax.functions import DEGREE, FUNCTIONS, avg, hyp2f1, unpacked
+from asymptote.functions.hypergeometric import hyp2f1
+from asymptote.syntax.functions import DEGREE, FUNCTIONS, avg, unpacked
 from asymptote.syntax.latex.statements import BigO
 from asymptote.syntax.limits import check_call, check_count, checked_power
 from asymptote.syntax.names import fresh

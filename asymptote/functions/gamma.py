@@ -1,0 +1,142 @@
+"""Γ, ψ and ζ. Equation numbers are those of the NIST Digital Library of Mathematical Functions."""
+
+from math import factorial
+
+import sympy as sp
+from flint import arb
+from mpmath import mp
+from sympy import Add, Expr, Mul, S, oo
+
+from asymptote.algebra.linear import ANY, NEGATIVE, POSITIVE, Signs
+from asymptote.functions.record import Oracle, Record, Unknown, power_series
+
+_ALL = slice(None)
+
+
+def gamma_ratio(above: list[Expr], below: list[Expr]) -> Expr:
+    """Π Γ(above)/Π Γ(below), with the pairs that differ by a whole number cancelled."""
+    below, value = list(below), S.One
+    for a in above:
+        b = next((b for b in below if (a - b).is_Integer and abs(a - b) < 13), None)
+        if b is None:
+            value *= sp.gamma(a)
+        else:
+            below.remove(b)
+            value *= sp.rf(b, a - b)
+    return value / Mul(*map(sp.gamma, below))
+
+
+@power_series
+def _stirling(n: int) -> Expr:
+    """5.11.1."""
+    return sp.bernoulli(n + 1) / (n * (n + 1)) if n else sp.log(2 * sp.pi) / 2
+
+
+@power_series
+def _digamma_far(n: int) -> Expr:
+    """5.11.2."""
+    return -sp.bernoulli(n, 1) / n if n else S.Zero
+
+
+@power_series
+def _hurwitz_far(n: int, s: Expr) -> Expr:
+    """25.11.43."""
+    return sp.bernoulli(n, 1) / factorial(n) * sp.rf(s, n - 1)
+
+
+def _polygamma(n: Expr, z: Expr) -> Expr:
+    return (-1) ** (n + 1) * sp.factorial(n) * sp.zeta(n + 1, z)
+
+
+def without_polygamma(expr: Expr) -> Expr:
+    """Higher derivatives of ln Γ as Hurwitz zeta values, which the language has."""
+    found = {p: _polygamma(*p.args) for p in expr.atoms(sp.polygamma) if p.args[0] != 0}
+    return expr.xreplace(found) if found else expr
+
+
+def _polygamma_ball(n: arb, z: arb) -> arb:
+    if n.is_zero():
+        return z.digamma()
+    return (-1) ** int(n.unique_fmpz() + 1) * n.fac() * (n + 1).zeta(z)
+
+
+def _polygamma_far(n: Expr, z: Expr) -> Expr:
+    return _polygamma(n, z) if n else sp.log(z) + _digamma_far(1 / z)
+
+
+def _polygamma_at_pole(pole: int, n: Expr, z: Expr) -> Expr:
+    if n:
+        return _polygamma(n, z)
+    return sp.polygamma(0, z + 1 - pole) - Add(*[1 / (z + j) for j in range(1 - pole)])
+
+
+def _positive_if(oracle: Oracle, *forms: Expr) -> Signs:
+    return POSITIVE if all(oracle.signs(form) == POSITIVE for form in forms) else ANY
+
+
+def _zeta_sign(oracle: Oracle, s: Expr) -> Signs:
+    if _positive_if(oracle, 1 - s, s + 2) == POSITIVE:
+        return NEGATIVE
+    return _positive_if(oracle, s - 1)
+
+
+RECORDS = [
+    Record(
+        "Gamma",
+        sp.gamma,
+        arb.gamma,
+        mp.gamma,
+        "gamma",
+        latex=r"\Gamma(#0)",
+        exact_arguments=_ALL,
+        singular={oo: lambda z: sp.exp((z - S.Half) * sp.log(z) - z + _stirling(1 / z))},
+        poles=lambda pole, z: sp.gamma(z + 1 - pole) / Mul(*[z + j for j in range(1 - pole)]),
+        sign=_positive_if,
+        alternates=lambda z: z,
+    ),
+    Record(
+        "factorial",
+        sp.factorial,
+        lambda z: (z + 1).gamma(),
+        mp.factorial,
+        exact_arguments=_ALL,
+        identity=lambda z: sp.gamma(z + 1),
+        sign_of=lambda z: sp.gamma(z + 1),
+    ),
+    Record(
+        "digamma",
+        sp.polygamma,
+        _polygamma_ball,
+        mp.psi,
+        latex=r"\psi",
+        build=lambda z: sp.polygamma(0, z),
+        exact_arguments=_ALL,
+        singular={oo: _polygamma_far},
+        poles=_polygamma_at_pole,
+    ),
+    Record(
+        "zeta",
+        sp.zeta,
+        arb.zeta,
+        mp.zeta,
+        latex=r"\zeta(#0)",
+        exact_arguments=_ALL,
+        singular={S.One: Unknown()},
+        saturation=1,
+        sign=_zeta_sign,
+    ),
+    Record(
+        "zeta",
+        sp.zeta,
+        arb.zeta,
+        mp.zeta,
+        latex=r"\zeta(#0, #1)",
+        arity=(2, 2),
+        exact_arguments=_ALL,
+        singular={oo: lambda s, a: a ** (1 - s) * _hurwitz_far(1 / a, s)},
+        poles=lambda pole, s, a: (
+            sp.zeta(s, a + 1 - pole) + Add(*[(a + j) ** -s for j in range(1 - pole)])
+        ),
+        sign=lambda oracle, s, a: _positive_if(oracle, s - 1, a),
+    ),
+]

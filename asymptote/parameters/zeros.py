@@ -1,0 +1,102 @@
+"""Whether an expression vanishes throughout a domain.
+
+One value that is not zero proves that it does not. That it does is known in two ways only:
+
+* it is zero as a rational function of its atoms;
+* it is analytic in the domain, and at unrelated points it cancels to more digits than any of its
+  parts can hide (numeric/depth.py).
+
+An expression with kinks vanishes if it does on each side of each kink. Where it is not shown to
+be analytic, it is sampled over many scales, and the doubt is recorded.
+"""
+
+from collections.abc import Iterator
+
+import sympy as sp
+from sympy import Expr
+
+from asymptote.algebra.linear import NONZERO, is_linear
+from asymptote.algebra.placeholders import unwrapped
+from asymptote.algebra.polynomials import factors, symbols_of
+from asymptote.errors import Refusal
+from asymptote.functions import KINKED, branch_points, calls
+from asymptote.parameters.samples import sign_at, with_sample_degrees
+from asymptote.parameters.signs import Prover
+from asymptote.syntax.text_printer import text
+
+_FEW, _MANY = 2, 40  # points
+_MOST_KINKS = 4
+
+
+def _kinks(expr: Expr) -> list[Expr]:
+    """Those that stand outside every integral, sum and average."""
+    return [
+        node
+        for record, node in calls(expr)
+        if record.kinks and symbols_of(node) <= symbols_of(expr)
+    ]
+
+
+class ZeroTest:
+    def __init__(self, prover: Prover) -> None:
+        self.prover, self.samples = prover, prover.samples
+        self.known: dict[Expr, bool] = {}
+
+    def __call__(self, expr: Expr) -> bool:
+        if expr not in self.known:
+            self.known[expr] = self._vanishes(expr)
+        return self.known[expr]
+
+    def _vanishes(self, expr: Expr) -> bool:
+        generic = with_sample_degrees(expr, wide=True)
+        if any(sign_at(generic, p, rough=True) for p in self.samples.completed(expr, 1)):
+            return False
+        if factors(expr)[0] == 0:
+            return True
+        if 0 < len(kinks := _kinks(expr)) <= _MOST_KINKS:
+            return all(self(expr.xreplace({kinks[0]: side})) for side in self._sides(kinks[0]))
+        if self._is_analytic(expr):
+            return self._at_samples(expr, generic, _FEW)
+        if 0 not in self.prover.signs(expr) or not self._at_samples(expr, generic, _MANY):
+            return False
+        self.prover.doubt("{} vanishes identically.", expr)
+        return True
+
+    def _sides(self, kink: Expr) -> Iterator[Expr]:
+        """The values that a min, a max or an abs may take on an open part of the domain."""
+        options = (kink.args[0], -kink.args[0]) if isinstance(kink, sp.Abs) else kink.args
+        better = -1 if isinstance(kink, sp.Min) else 1
+        for option in options:
+            if all(better in self.prover.signs(option - x) for x in options if x != option):
+                yield option
+
+    def _is_analytic(self, expr: Expr) -> bool:
+        """An integral that converges is as analytic as its integrand is in the parameters."""
+        if expr.has(sp.floor, *KINKED):
+            return False
+        free = symbols_of(expr)
+        return all(
+            form.is_number
+            or not symbols_of(form) <= free
+            or not (signs := self.prover.signs(form)) >= NONZERO
+            and (0 not in signs or is_linear(form))
+            for form in branch_points(expr)
+        )
+
+    def _at_samples(self, expr: Expr, generic: Expr, wanted: int) -> bool:
+        if expr.has(sp.Integral, sp.Sum):
+            wanted = min(wanted, 8)
+        zeros = 0
+        for point in self.samples.completed(expr, wanted + 6):
+            found = sign_at(generic, point)
+            if found:
+                return False
+            zeros += found == 0
+            if zeros == wanted:
+                break
+        if zeros:
+            return True
+        if 0 not in self.prover.signs(expr):
+            return False
+        shown = text(unwrapped(expr))
+        raise Refusal(f"{shown} cannot be evaluated, so it is not known whether it vanishes")

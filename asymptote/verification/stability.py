@@ -1,0 +1,105 @@
+"""Holds the kind of transition against the stability of the trivial solution, and all others."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from flint import arb
+from sympy import Expr, Rational
+
+from asymptote.numeric.balls import NumericalFailure, sign
+from asymptote.numeric.roots import ROUGH, crossings, sample, with_extrema
+from asymptote.solving.branches import Branches
+from asymptote.solving.equation import Equation
+from asymptote.verification.results import Check
+
+_NAME = "transition"
+_DEPTH = 400
+_BITS = 24
+
+
+def side_check(equation: Equation, threshold: arb, side: int, depth: float) -> Check | None:
+    """A failure, if the trivial solution is not unstable on the ordered side and stable opposite.
+
+    `depth` is a ln(1/Θ) at which the branch is known to be within 2^−20 of the threshold.
+    """
+    for direction in (side, -side):
+        control = (threshold * (1 + direction * arb(2) ** -16)).mid()
+        growth = equation.residual(arb(-depth), control, 64)
+        if sign(growth) == (-1 if direction == side else 1):
+            state = "stable on the ordered" if direction == side else "unstable on the disordered"
+            return Check(_NAME, "fail", note=f"the trivial solution is {state} side")
+    return None
+
+
+def _controls(equation: Equation) -> list[Expr]:
+    """Rising values over many scales, and close to each number that bounds the control."""
+    model = equation.model
+    bounds = {
+        n for c in model.conditions if c.has(model.control) for n in c.atoms(Rational) if n > 0
+    }
+    values = {Rational(3) ** n for n in range(-14, 15)}
+    values |= {n * (1 + Rational(s, 4**j)) for n in bounds for j in range(1, 6) for s in (1, -1)}
+    return [c for c in sorted(values) if model.allows({model.control: c})]
+
+
+def _changes(equation: Equation, controls: Sequence[arb], depth: int) -> tuple[list[arb], int]:
+    """ln of each control at which F/Θ − 1 changes its sign, at one small Θ; and its last sign."""
+
+    def growth(v: arb, bits: int, trust: bool) -> arb:
+        return equation.residual(arb(-depth), v.exp(), bits, trust)
+
+    state = equation.state(arb(-depth), controls[0], 64)
+    del state[equation.control.name]
+    narrow = equation.evaluator.features(equation.growth, equation.control, list(controls), state)
+    samples = []
+    for control in sorted([*controls, *narrow]):
+        try:
+            samples.append(sample(growth, control.log().mid(), ROUGH, 128, True))
+        except NumericalFailure:
+            continue
+    samples = with_extrema(growth, samples, 64)
+    return [v for v, _ in crossings(growth, samples, 12)], sign(samples[-1][1]) if samples else 0
+
+
+def _solutions(equation: Equation, control: arb) -> list[tuple[arb, bool]] | None:
+    try:
+        return Branches(equation, control, 96).solutions(_BITS)
+    except NumericalFailure:
+        return None
+
+
+def _fault(equation: Equation, controls: list[arb], trivial: str | None) -> tuple[str, int]:
+    """What shows a transition, and at how many controls all the solutions were found."""
+    name, order = equation.control, equation.order
+    deep, last = _changes(equation, controls, _DEPTH)
+    for v in deep:
+        if any(abs(v - other) < 0.01 for other in _changes(equation, controls, _DEPTH // 2)[0]):
+            return f"{order} = 0 changes its stability at {name} = {float(v.exp()):.3g}", 0
+    if not deep and last == {"stable": 1, "unstable": -1}.get(trivial or ""):
+        return f"{order} = 0 is not {trivial}", 0
+    chosen = dict.fromkeys([*controls[:: max(len(controls) // 9, 1)], controls[-1]])
+    found = {c: roots for c in chosen if (roots := _solutions(equation, c)) is not None}
+    for control, roots in found.items():
+        if len(roots) > 1 or (roots and (trivial == "stable" or not roots[0][1])):
+            return f"a second solution exists at {name} = {float(control):.3g}", 0
+    first = [roots[0][0] for roots in found.values() if roots][:3]
+    if trivial != "missing" and controls[0] < 1e-5 and len(first) == 3:
+        falls = [after - before for before, after in pairwise(first)]
+        if first[0] < -8 and falls[0] > 0.1 and falls[0] > 0.98 * falls[1] > 0:
+            return f"{order} vanishes with {name}", 0
+    return "", len(found)
+
+
+def absence_check(equation: Equation, trivial: str | None) -> Check:
+    """That nothing changes with the control. `trivial` is what was said of the trivial solution."""
+    controls = _controls(equation)
+    if not controls:
+        return Check(_NAME, "inconclusive", note=f"no value of {equation.control} was found")
+    balls = [equation.evaluator.number(c, 64).mid() for c in controls]
+    fault, count = _fault(equation, balls, trivial)
+    if fault:
+        return Check(_NAME, "fail", note=fault)
+    if count < 3:
+        return Check(_NAME, "inconclusive", note="the solutions are found at too few controls")
+    span = f"from {float(controls[0]):.2g} to {float(controls[-1]):.2g}"
+    return Check(_NAME, "pass", note=f"none in all the solutions at {count} controls {span}")
