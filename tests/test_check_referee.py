@@ -1,12 +1,13 @@
 """True claims are never refuted, and false ones never confirmed, in whatever form they come."""
 
+import re
 from pathlib import Path
 
 import pytest
-from asymptote.output.audits import audit_json, audit_text
 from support import model
 
 import asymptote
+from asymptote.output.json_format import audit_json
 
 OWN = {
     "logistic": lambda: model('x = "r*x/(1 + a*x + x^2)"', ["a > 0"], "", "", control="r"),
@@ -27,9 +28,9 @@ def refereed():
 def test_the_verdict(name, assumed, verdict, claim):
     assume = assumed.split(", ") if assumed else []
     audit = asymptote.check(OWN[name]() if name in OWN else name, claim, assume=assume)
-    shown = audit_text(audit)
+    shown = audit._repr_markdown_()
     assert audit.verdict in ALLOWED.get(verdict, {verdict}), shown
-    assert "_x" not in shown + str(audit_json(audit))
+    assert not re.search(r"\b_(x|weight)\b", shown + str(audit_json(audit)))
     findings = [finding for judged in audit.claims for finding in judged.findings]
     assert audit.verdict != "refuted" or any(finding.witness for finding in findings)
     assert all(finding.says for finding in findings if finding.verdict == "undecided")
