@@ -4,6 +4,7 @@ Under L ≃ R the leading laws agree, and L − R is smaller than every term tha
 balance is the same with R = 0. Under L ∼ R, a constant factor is taken out first.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cmp_to_key
 
@@ -42,6 +43,12 @@ def in_limit(limit: Limit, relation: Relation) -> Finding:
     if leading.verdict != "confirmed":
         return leading
     return _later_terms(limit, relation, leading)
+
+
+def holds_in(limit: Limit, relation: Relation) -> bool:
+    with suppress(Refusal):
+        return in_limit(limit, relation).verdict == "confirmed"
+    return False
 
 
 def _up_to_a_constant(limit: Limit, relation: Relation) -> Finding:

@@ -66,17 +66,7 @@ def _jobs_for(
         if first.defines:
             setting = setting.defining(statement)
         if not first.defines or len(first.sides) > 2:
-            readings = tuple(
-                replace(
-                    r,
-                    branches=tuple(
-                        replace(b, conditions=(*b.conditions, *conditions.values()))
-                        for b in r.branches
-                    ),
-                )
-                for r in statement.readings
-            )
-            jobs.append(partial(judge, setting, replace(statement, readings=readings), label))
+            jobs.append(partial(judge, setting, statement.where(*conditions.values()), label))
     return setting, jobs
 
 

@@ -91,13 +91,7 @@ def _identity_or_threshold(setting: Setting, branch: Branch, left: Side, right: 
     varying = set().union(*symbols) - {setting.threshold, *setting.exponents}
     if finding.verdict != "refuted" or varying != {control}:
         return finding
-    if setting.threshold is None:
-        raise Refusal(f"it is no identity, and {control}_c is not free to name the threshold")
-
-    def at_threshold(expr: Expr) -> Expr:
-        return substitute(setting.written_out(expr), {control: setting.threshold})
-
-    finding = _finding(setting, branch, left.mapped(at_threshold), right.mapped(at_threshold))
+    finding = _finding(setting, branch, *(s.mapped(setting.at_threshold) for s in (left, right)))
     if finding.verdict == "confirmed" and all(control in own for own in symbols):
         raise Refusal("it is no identity, though it holds at the threshold")
     says = say("It is read as the condition for the threshold. ") + finding.says

@@ -92,9 +92,7 @@ def threshold_condition(
             identity = exact.constants(facts, relation.left, relation.right, "=")
             if identity.verdict == "confirmed":
                 return identity
-    if threshold is None:
-        raise Refusal(f"it is no identity, and {control}_c is not free to name the threshold")
-    at_threshold = relation.mapped(lambda e: substitute(e, {control: threshold}))
+    at_threshold = relation.mapped(facts.setting.at_threshold)
     finding = in_limit(limit, at_threshold) if limit else between_constants(facts, at_threshold)
     if finding.verdict == "undecided":
         return finding
@@ -105,7 +103,7 @@ def threshold_condition(
         return replace(finding, says=say("It is read as the condition for the threshold."))
     left, right = (exact.value_of(facts, side) for side in relation.sides)
     for other in facts.onset.others:
-        if same(facts, *(substitute(side, {control: other}) for side in (left, right))):
+        if same(facts.domain, *(substitute(side, {control: other}) for side in (left, right))):
             raise Refusal(f"it holds at {text(facts.tidy(other))}, which is a later threshold")
     says = say("It is no identity, and does not hold for {} either.", equals(control, threshold))
     return replace(finding, says=says, derived=Formula((threshold, facts.threshold), ("=",)))

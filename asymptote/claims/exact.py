@@ -18,7 +18,7 @@ from asymptote.numeric.balls import NotReal, NumericalFailure, log2, sign
 from asymptote.parameters.tidy import internal
 from asymptote.series.steps import say
 from asymptote.syntax.latex import Side
-from asymptote.verification.points import point_in, spread_over
+from asymptote.verification.points import spread_over
 
 _BITS = 70  # to which an identity must hold on the solution
 
@@ -26,7 +26,7 @@ _BITS = 70  # to which an identity must hold on the solution
 def method_for(facts: RegimeFacts, first: Expr, second: Expr) -> Method:
     """Whether two formulas that agree at generic points also cancel by algebra."""
     try:
-        ratio = S.One if first == second else facts.tidy(internal(first) / internal(second))
+        ratio = S.One if first == second else facts.quotient(first, second)
         return (
             "symbolically"
             if ratio == 1 or facts.tidy(internal(first) - internal(second)) == 0
@@ -49,10 +49,12 @@ def constants(facts: RegimeFacts, left: Side, right: Side, operator: str) -> Fin
     if true.is_infinite or claimed.is_infinite:
         if true == claimed:
             return Finding("confirmed", method="symbolically")
-    elif same(facts, true, claimed):
+    elif same(facts.domain, true, claimed):
         return Finding("confirmed", method=method_for(facts, true, claimed))
     elif within_rounding(
-        facts, [left.printed, right.printed], lambda a, b: [value_of(facts, a) - value_of(facts, b)]
+        facts.domain,
+        [left.printed, right.printed],
+        lambda a, b: [value_of(facts, a) - value_of(facts, b)],
     ):
         return Finding("confirmed", say("It is right to its printed digits."), "numerically")
     elif operator == "~" and right.expr.free_symbols:
@@ -82,10 +84,7 @@ def _constants_differ(
     facts: RegimeFacts, left: Expr, right: Expr, true: Expr, claimed: Expr
 ) -> Witness | None:
     """The threshold and the exponents are measured here, and the averages taken by quadrature."""
-    point = point_in(facts.domain)
-    if point is None:
-        return None
-    probe, setting = Probe(facts, point), facts.setting
+    probe, setting = Probe(facts), facts.setting
     where = probe.where([left, right], False)
     if true.is_infinite:
         return Witness(where, say("the integrand's tail is not integrable."))
@@ -120,7 +119,7 @@ def on_the_solution(facts: RegimeFacts, left: Expr, right: Expr) -> Finding:
     for point in spread_over(facts.domain):
         probe = Probe(facts, point)
         for log_order, control in probe.solutions(_BITS + 30):
-            where = probe.where([left, right], True) | {facts.model.control: shown(control, 10)}
+            where = probe.where([left, right]) | {facts.model.control: shown(control, 10)}
             a = probe.equation.quantity(probe.formula(left), log_order, control, _BITS + 10)
             try:
                 b = probe.equation.quantity(probe.formula(right), log_order, control, _BITS + 10)

@@ -9,7 +9,7 @@ from sympy import Expr, S
 from asymptote.claims.diagnosis import between_laws, same, same_shape
 from asymptote.claims.exact import method_for
 from asymptote.claims.limits import Limit
-from asymptote.claims.probe import Probe, shown
+from asymptote.claims.probe import shown
 from asymptote.claims.results import Finding, Formula, Witness
 from asymptote.claims.rounding import within_rounding
 from asymptote.claims.witnesses import ratio_witness, value_witness
@@ -19,7 +19,7 @@ from asymptote.numeric.balls import NotReal, NumericalFailure
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Split
 from asymptote.parameters.tidy import held_product, internal, size
-from asymptote.series.steps import say
+from asymptote.series.steps import Prose, say
 from asymptote.syntax.latex import Side
 from asymptote.verification.descent import LN2
 from asymptote.verification.points import spread_over
@@ -29,19 +29,16 @@ def ratio(limit: Limit, left: Side, right: Side, operator: str) -> Finding:
     facts, true = limit.facts, limit.law(left.expr)
     powers = [p for p in right.expr.atoms(sp.Pow) if p.base.has(facts.model.control)]
     if any(facts.resolved(p.exp) is S.ComplexInfinity for p in powers):
-        says, derived = (
-            say("Its exponent is infinite here."),
-            Formula((left.expr, limit.written(true)), ("≃",)),
-        )
+        says, derived = say("Its exponent is infinite here."), limit.derived(left.expr)
         return Finding(
             "refuted", says, derived=derived, seek_witness=partial(value_witness, limit, left.expr)
         )
     try:
         claimed = limit.law(right.expr)
     except Refusal as refusal:
-        return _by_numbers(limit, left.expr, right.expr, operator, true, refusal)
-    if same_shape(facts, true, claimed):
-        if true.amplitude == 0 or same(facts, true.amplitude, claimed.amplitude):
+        return _by_numbers(limit, left.expr, right.expr, operator, refusal)
+    if same_shape(facts.domain, true, claimed):
+        if true.amplitude == 0 or same(facts.domain, true.amplitude, claimed.amplitude):
             constant = S.One if operator == "~" else None
             return Finding(
                 "confirmed",
@@ -49,7 +46,7 @@ def ratio(limit: Limit, left: Side, right: Side, operator: str) -> Finding:
                 constant=constant,
             )
         if operator == "~":
-            constant = facts.tidy(internal(true.amplitude) / internal(claimed.amplitude))
+            constant = facts.quotient(true.amplitude, claimed.amplitude)
             return Finding("confirmed", method="symbolically", constant=constant)
 
     def gaps(a: Expr, b: Expr) -> list[Expr]:
@@ -57,55 +54,38 @@ def ratio(limit: Limit, left: Side, right: Side, operator: str) -> Finding:
         amplitude, *shape = (internal(x) - internal(y) for x, y in pairs)
         return shape if operator == "~" else [amplitude, *shape]
 
-    if within_rounding(facts, [left.printed, right.printed], gaps):
+    if within_rounding(facts.domain, [left.printed, right.printed], gaps):
         return Finding("confirmed", say("It is right to its printed digits."), "numerically")
     says = _misplaced_control(limit, right.expr, true, claimed) or between_laws(
         facts, claimed, true, limit.variable, left.expr if limit.small is None else None
     )
-    seek = partial(
-        ratio_witness,
-        limit,
-        [left.expr, right.expr],
-        [true, claimed],
-        operator == "≃",
-        "the ratio of the left side to the right",
-    )
+    name = "the ratio of the left side to the right"
+    seek = partial(ratio_witness, limit, [left.expr, right.expr], operator == "≃", name)
     forms = [limit.written(true)]
-    if same_shape(facts, claimed, true) and 0 not in (claimed.amplitude, true.amplitude):
-        factor = facts.tidy(internal(true.amplitude) / internal(claimed.amplitude))
+    if same_shape(facts.domain, claimed, true) and 0 not in (claimed.amplitude, true.amplitude):
+        factor = facts.quotient(true.amplitude, claimed.amplitude)
         forms.append(held_product(factor, right.expr))  # the author's own formula, mended
     derived = Formula((left.expr, min(forms, key=size)), ("≃",))
-    return Finding(
-        "refuted",
-        says,
-        derived=derived,
-        seek_witness=seek,
-        is_slow=not true.is_power,
-    )
+    return Finding("refuted", says, derived=derived, seek_witness=seek, is_slow=not true.is_power)
 
 
-def _misplaced_control(
-    limit: Limit, right: Expr, true: Law, claimed: Law
-) -> tuple[str | Expr, ...]:
+def _misplaced_control(limit: Limit, right: Expr, true: Law, claimed: Law) -> Prose:
     facts, control = limit.facts, limit.facts.model.control
     if limit.small is None and claimed.exponent == 0 != true.exponent and right.has(control):
         with suppress(Refusal, Split):
-            if same_shape(facts, true, limit.law(substitute(right, {control: limit.variable}))):
+            if same_shape(
+                facts.domain, true, limit.law(substitute(right, {control: limit.variable}))
+            ):
                 return say("The law is in {}, not in {}.", limit.variable, control)
     return ()
 
 
-def _by_numbers(
-    limit: Limit, left: Expr, right: Expr, operator: str, true: Law, why: Refusal
-) -> Finding:
+def _by_numbers(limit: Limit, left: Expr, right: Expr, operator: str, why: Refusal) -> Finding:
     """The claim's side has no expansion, so the ratio itself must settle to nine digits."""
-    points, derived = (
-        spread_over(limit.facts.domain),
-        Formula((left, limit.written(true)), ("≃",)),
-    )
+    points, derived = spread_over(limit.facts.domain), limit.derived(left)
     for point in points:
-        probe = Probe(limit.facts, point, limit.small, limit.prepared)
-        where, settled = probe.where([left, right], limit.small is None), None
+        probe = limit.probe(point)
+        where, settled = probe.where([left, right]), None
         for ells in probe.stages():
             try:
                 ratios = [
@@ -135,7 +115,5 @@ def _by_numbers(
     if not points:
         raise why
     return Finding(
-        "confirmed",
-        say("The ratio settles to nine digits at every point tried."),
-        "numerically",
+        "confirmed", say("The ratio settles to nine digits at every point tried."), "numerically"
     )

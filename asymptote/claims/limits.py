@@ -7,8 +7,11 @@ from sympy import Expr, S, Symbol
 
 from asymptote.algebra.polynomials import normal
 from asymptote.claims.diagnosis import same, same_shape
+from asymptote.claims.probe import Probe
 from asymptote.claims.regime_facts import RegimeFacts
+from asymptote.claims.results import Formula
 from asymptote.critical.results import Law
+from asymptote.parameters.samples import Point
 from asymptote.parameters.tidy import held_product, internal
 
 ONE = Law(S.One, S.Zero)
@@ -60,6 +63,12 @@ class Limit:
         )
         return held_product(short if usable else law.amplitude, law.shape(self.variable))
 
+    def derived(self, expr: Expr) -> Formula:
+        return Formula((expr, self.written(self.law(expr))), ("≃",))
+
+    def probe(self, point: Point | None = None) -> Probe:
+        return Probe(self.facts, point, self.small, self.prepared)
+
     def order(self, first: Law, second: Law) -> int:
         """−1, 0 or 1 as the first is smaller than the second, of its order, or larger."""
         if 0 in (first.amplitude, second.amplitude):
@@ -79,6 +88,6 @@ class Limit:
         """Whether expr = o(beside). Their sum need not be expanded past the order of `beside`."""
         beside *= _WEIGHT
         alone, together = self.law(beside), self.law(expr + beside)
-        return same_shape(self.facts, alone, together) and same(
-            self.facts, alone.amplitude, together.amplitude
+        return same_shape(self.facts.domain, alone, together) and same(
+            self.facts.domain, alone.amplitude, together.amplitude
         )

@@ -12,13 +12,13 @@ from flint import arb
 from sympy import Expr, S
 
 from asymptote.claims import exact
-from asymptote.claims.asymptotic import in_limit
+from asymptote.claims.asymptotic import holds_in, in_limit
 from asymptote.claims.diagnosis import same, same_shape
 from asymptote.claims.limits import Limit
 from asymptote.claims.probe import Probe
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation
-from asymptote.claims.results import Finding, Formula
+from asymptote.claims.results import Finding
 from asymptote.claims.stated_limits import Path, gap_of, to_infinity
 from asymptote.claims.terms import explicit
 from asymptote.claims.witnesses import some_solution
@@ -30,7 +30,6 @@ from asymptote.solving.branches import Branches
 from asymptote.syntax.functions import DEGREE
 from asymptote.syntax.latex import Approach, Rounded, unrounded
 from asymptote.syntax.text_printer import text
-from asymptote.verification.points import point_in
 
 _FAR = (10**3, 10**5)  # times the threshold
 _CLOSE = 0.05
@@ -41,7 +40,9 @@ def check_approach(facts: RegimeFacts, approach: Approach) -> None:
     quantity, target = map(facts.setting.written_out, (approach.quantity, approach.target))
     if quantity == facts.model.control and not target.is_infinite:
         side = {"+": 1, "-": -1}.get(approach.side, facts.onset.side)
-        fits = side == facts.onset.side and same(facts, facts.constants(target), facts.threshold)
+        fits = side == facts.onset.side and same(
+            facts.domain, facts.constants(target), facts.threshold
+        )
     else:
         fits = Limit(facts).vanishes(facts.setting.written_out(gap_of(approach)))
     if not fits:
@@ -72,20 +73,12 @@ def _with_exact_threshold(facts: RegimeFacts, relation: Relation) -> Relation:
     return replace(relation, left=left, right=right)
 
 
-def _holds(limit: Limit, relation: Relation) -> bool:
-    with suppress(Refusal):
-        return in_limit(limit, relation).verdict == "confirmed"
-    return False
-
-
 def _holds_far_away(facts: RegimeFacts, relation: Relation) -> bool:
     """Whether the ratio of the sides settles deep in the ordered phase, at one point.
 
     A formula that vanishes at the threshold is not taken for a mere plateau there.
     """
-    if (point := point_in(facts.domain)) is None:
-        return False
-    probe, values = Probe(facts, point), []
+    probe, values = Probe(facts), []
     with suppress(Refusal):
         for factor in _FAR:
             control = probe.constant(
@@ -113,7 +106,7 @@ def _other_reading(facts: RegimeFacts, relation: Relation) -> Finding | None:
     if relation.has_remainder or right == 0:
         return None
     if order in right.free_symbols:
-        if _holds(Limit(facts, order), relation):
+        if holds_in(Limit(facts, order), relation):
             says = say("It holds as {} tends to zero at a fixed {}.", order, control)
             if relation.operator == "~":
                 return Finding("undecided", says + say(" On the solution it does not."))
@@ -123,7 +116,7 @@ def _other_reading(facts: RegimeFacts, relation: Relation) -> Finding | None:
             return substitute(setting.stationary(expr), {control: facts.onset.value})
 
         is_frozen = facts.threshold != 0 and not relation.symbols & {control, setting.distance}
-        if is_frozen and _holds(Limit(facts, order, at_threshold), relation):
+        if is_frozen and holds_in(Limit(facts, order, at_threshold), relation):
             says = say("It holds as an expansion in {} at the threshold itself, ", order)
             return Finding("undecided", says + say("but not on the solution."))
     if relation.limits or relation.symbols & setting.critical_names:
@@ -132,7 +125,7 @@ def _other_reading(facts: RegimeFacts, relation: Relation) -> Finding | None:
     if not relation.symbols & setting.quantities:
         paths += [Path(control, S.Zero), to_infinity(control)]
     for path in paths:
-        if _holds(path.limit(facts), relation):
+        if holds_in(path.limit(facts), relation):
             says = say("It holds as {} tends to {}, ", path.variable, path.target)
             return Finding("undecided", says + say("but not at the threshold; state the limit."))
     if relation.operator == "~" and right.free_symbols and control not in right.free_symbols:
@@ -170,7 +163,7 @@ def at_every_control(facts: RegimeFacts, relation: Relation) -> Finding:
     limit = Limit(facts)
     try:
         leading = in_limit(limit, replace(relation, operator="≃"))
-        derived = Formula((left, limit.written(limit.law(left))), ("≃",))
+        derived = limit.derived(left)
     except (Refusal, Missing):
         return finding
     if leading.verdict == "confirmed":
@@ -192,7 +185,7 @@ def _after_threshold(facts: RegimeFacts, relation: Relation, path: Path) -> Find
             raise Refusal("in two limits at once, only a leading law is judged")
         return limit.prepared(internal(law.amplitude)) if order == 0 else S.Zero
 
-    if same_shape(facts, true, claimed) and not relation.has_remainder:
+    if same_shape(facts.domain, true, claimed) and not relation.has_remainder:
         finding = replace(in_limit(replace(limit, prepared=amplitude), relation), derived=None)
         if finding.verdict != "refuted" or relation.symbols & facts.setting.critical_names:
             return finding
@@ -221,10 +214,9 @@ def without_transition(facts: RegimeFacts, relation: Relation, missing: Missing)
     if setting.narrows_control:
         raise Refusal(f"no continuous transition lies where {control} is assumed to be")
     if not relation.symbols & setting.critical_names:
-        claimed, point = explicit(relation.right.expr), point_in(facts.domain)
-        vanishes = False
-        if point is not None and not claimed.has(*setting.quantities):
-            probe = Probe(facts, point)
+        claimed, vanishes = explicit(relation.right.expr), False
+        if not claimed.has(*setting.quantities):
+            probe = Probe(facts)
             near, far = (
                 probe.constant(claimed, 20, {control.name: arb(2) ** n}) for n in (-40, -20)
             )

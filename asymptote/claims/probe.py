@@ -36,19 +36,16 @@ class Probe:
     def __init__(
         self,
         facts: RegimeFacts,
-        point: Point,
+        point: Point | None = None,
         small: Symbol | None = None,
         prepared: Callable[[Expr], Expr] = lambda expr: expr,
     ) -> None:
-        self.prepared = prepared
+        self.prepared, point = prepared, point or facts.point
         self.facts, self.small, self.setting = facts, small, facts.setting
         self.model = facts.model.with_sample_degrees().substituted(point)
         assert self.model.degrees is not None
-        free = [
-            self.model.control,
-            self.model.order_parameter,
-            *sorted(self.setting.free_variables, key=str),
-        ]
+        variables = sorted(self.setting.free_variables, key=str)
+        free = [self.model.control, self.model.order_parameter, *variables]
         others = {s: sp.Rational(3 + i, 7 + 4 * i) for i, s in enumerate(free)}
         others[DEGREE] = sp.Min(self.model.degrees.low + 2, self.model.degrees.high)
         allowed = next(facts.domain.samples.points(1), {})
@@ -63,8 +60,9 @@ class Probe:
         probe.equation = Equation(self.model, {**probe.others, **self.point})
         return probe
 
-    def where(self, formulas: Sequence[Expr], on_solution: bool) -> Point:
+    def where(self, formulas: Sequence[Expr], on_solution: bool = True) -> Point:
         """The values that a reader needs to repeat the numbers."""
+        on_solution = on_solution and self.small is None
         formulas = [self.prepared(f) for f in formulas]
         varying = {self.model.control, self.model.order_parameter} if on_solution else {self.small}
         used = set().union(*(self.setting.stationary(f).free_symbols for f in formulas)) - varying
@@ -82,11 +80,7 @@ class Probe:
         setting, facts = self.setting, self.facts
         expr = substitute(expr, facts.model.observables)
         named = {b: facts.exponent(q) for b, q in setting.exponents.items() if expr.has(b)}
-        if setting.distance is not None and expr.has(setting.distance):
-            named[setting.distance] = facts.onset.side * (self.model.control - facts.threshold)
-        if setting.threshold is not None and expr.has(setting.threshold):
-            named[setting.threshold] = facts.threshold
-        return substitute(expr, named)
+        return facts.with_threshold(substitute(expr, named), lambda: facts.threshold)
 
     def constant(self, expr: Expr, bits: int, moving: dict[str, arb] | None = None) -> arb:
         return self.equation.evaluator.number(self.equation.formula(expr), bits, moving, spare=600)

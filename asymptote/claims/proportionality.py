@@ -14,14 +14,13 @@ from asymptote.claims.limits import ONE, Limit
 from asymptote.claims.probe import Probe
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.relations import Relation
-from asymptote.claims.results import Finding, Formula
+from asymptote.claims.results import Finding
 from asymptote.claims.witnesses import dependence_witness
 from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.tidy import internal
 from asymptote.series.steps import say
 from asymptote.syntax.functions import DEGREE
-from asymptote.verification.points import point_in
 
 _HUBS = (sp.S(10) ** 10, sp.S(10) ** 30)
 
@@ -56,7 +55,7 @@ def _holds_control(limit: Limit, relation: Relation) -> bool:
         in_order = Limit(facts, facts.model.order_parameter)
         true, claimed = map(in_order.law, relation.sides)
         if in_order.order(true, claimed) == 0 != claimed.amplitude:
-            constant = facts.tidy(internal(true.amplitude) / internal(claimed.amplitude))
+            constant = facts.quotient(true.amplitude, claimed.amplitude)
             return bool(_varies_with(facts, constant, {facts.model.control}))
     return False
 
@@ -71,9 +70,7 @@ def _is_vacuous(limit: Limit, relation: Relation) -> bool:
 
 def _settles_for_hubs(facts: RegimeFacts, constant: Expr) -> bool:
     """Whether it is a constant at least for large k, as (k − 1)/k is."""
-    if (point := point_in(facts.domain)) is None:
-        return True
-    probes = (Probe(facts, point).with_value(DEGREE, k) for k in _HUBS)
+    probes = (Probe(facts).with_value(DEGREE, k) for k in _HUBS)
     near, far = (probe.constant(constant, 30) for probe in probes)
     return bool(abs(near - far) < abs(far) / 100)
 
@@ -81,7 +78,7 @@ def _settles_for_hubs(facts: RegimeFacts, constant: Expr) -> bool:
 def _of_the_amplitude(limit: Limit, relation: Relation, stated: set[Symbol]) -> Finding | None:
     """ρ_k ∝ k says how the amplitude depends on k, and nothing of δ. None if it is wrong."""
     facts, (true, claimed) = limit.facts, map(limit.law, relation.sides)
-    constant = facts.tidy(internal(true.amplitude) / internal(claimed.amplitude))
+    constant = facts.quotient(true.amplitude, claimed.amplitude)
     if stated and not _varies_with(facts, constant, stated):
         says = say("It is read as the dependence on {} near the threshold.", min(stated, key=str))
         return Finding("confirmed", says, "symbolically")
@@ -110,7 +107,7 @@ def proportionality(limit: Limit, relation: Relation) -> Finding:
         return Finding(
             "refuted",
             says + say("{}.", varying[0]),
-            derived=Formula((left, limit.written(limit.law(left))), ("≃",)),
+            derived=limit.derived(left),
             seek_witness=partial(dependence_witness, limit, [left, right], constant, varying[0]),
         )
     doubtful = (variables & {DEGREE}) | _in_prefactor(relation.right.grouped, limit)
@@ -125,8 +122,6 @@ def proportionality(limit: Limit, relation: Relation) -> Finding:
 def _unknown_constant(limit: Limit, relation: Relation, variables: set[Symbol]) -> Expr:
     """The leading law was settled by numbers or up to rounding, which gives no constant."""
     left, right = relation.sides
-    if not sp.Tuple(left, limit.facts.setting.stationary(left), right).free_symbols & variables:
+    if not limit.facts.setting.stationary(relation.sides).free_symbols & variables:
         return sp.S.One
-    return limit.facts.tidy(
-        internal(limit.law(left).amplitude) / internal(limit.law(right).amplitude)
-    )
+    return limit.facts.quotient(limit.law(left).amplitude, limit.law(right).amplitude)

@@ -1,5 +1,6 @@
 """One part of the parameters, with the threshold and the laws that hold throughout it."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import sympy as sp
@@ -17,11 +18,13 @@ from asymptote.errors import Refusal
 from asymptote.integrals.integrator import Divergence, Integrator
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
-from asymptote.parameters.tidy import Tidier
+from asymptote.parameters.samples import Point
+from asymptote.parameters.tidy import Tidier, internal
 from asymptote.series.arithmetic import monomial, top_in_log
 from asymptote.series.expander import TOTALS
 from asymptote.series.steps import Prose, say
 from asymptote.syntax.functions import DEGREE, avg
+from asymptote.verification.points import point_in
 
 _VANISHING = Symbol("_inverse", positive=True)  # one over a moment that diverges
 
@@ -68,24 +71,32 @@ class RegimeFacts:
     def threshold(self) -> Expr:
         return self.tidy(self.onset.value)
 
+    @cached_property
+    def point(self) -> Point:
+        if (found := point_in(self.domain)) is None:
+            raise Refusal("no point of this regime was found at which to test it")
+        return found
+
+    def quotient(self, top: Expr, bottom: Expr) -> Expr:
+        return self.tidy(internal(top) / internal(bottom))
+
+    def with_threshold(self, expr: Expr, value: Callable[[], Expr]) -> Expr:
+        """`expr` without λ_c and δ. The `value` of the threshold is sought only if it has them."""
+        threshold, distance = self.setting.threshold, self.setting.distance
+        if distance in expr.free_symbols:
+            expr = substitute(expr, {distance: self.onset.side * (self.model.control - value())})
+        return substitute(expr, {threshold: value()}) if threshold in expr.free_symbols else expr
+
     def law(self, expr: Expr) -> Law:
         """The leading law of a formula on the stationary solution."""
-        setting, laws, onset, control = self.setting, self.laws, self.onset, self.model.control
+        laws = self.laws
         expr = self.problem.formula(self.resolved(substitute(expr, self.model.observables)))
-        known = {
-            setting.threshold: onset.threshold,
-            setting.distance: onset.side * (control - onset.threshold),
-        }
-        expr = substitute(expr, {name: value for name, value in known.items() if name is not None})
-        return laws.of(expr)
+        return laws.of(self.with_threshold(expr, lambda: self.onset.threshold))
 
     def law_in(self, expr: Expr, small: Symbol) -> Law:
         """The leading term of a formula in a free variable."""
-        x, setting = positive(small), self.setting
-        if setting.distance in expr.free_symbols:
-            distance = self.onset.side * (self.model.control - self.onset.value)
-            expr = substitute(expr, {setting.distance: distance})
-        expr = self.constants(setting.stationary(expr), moving=x).xreplace({small: x})
+        x = positive(small)
+        expr = self.constants(self.setting.stationary(expr), moving=x).xreplace({small: x})
         expr = substitute(expr, {s: positive(s) for s in (DEGREE, self.model.order_parameter)})
         expansion = self.integrator.expansion(
             self.integrator.prepared(expr, {x}), {x: monomial(S.One, S.One)}
@@ -133,9 +144,7 @@ class RegimeFacts:
 
     def constants(self, expr: Expr, moving: Symbol | None = None) -> Expr:
         """`expr` with the threshold put in and its averages done; one that diverges is infinite."""
-        if self.setting.threshold is not None and expr.has(self.setting.threshold):
-            expr = substitute(expr, {self.setting.threshold: self.onset.value})
-        expr = self.resolved(expr)
+        expr = self.resolved(self.with_threshold(expr, lambda: self.onset.value))
         degrees = self.problem.model.degrees if expr.has(avg) else None
         if degrees is None:
             return expr

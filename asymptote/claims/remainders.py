@@ -79,7 +79,6 @@ def left_out(limit: Limit, left: Expr, right: Expr, bound: Expr, says: Prose) ->
         ratio_witness,
         limit,
         [left - right, bound],
-        [rest, law],
         None if limit.order(rest, law) == 0 else False,
         "the ratio of what is left out to the stated order",
         [left, right],

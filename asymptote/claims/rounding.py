@@ -5,7 +5,7 @@ from itertools import product
 
 from sympy import Expr, S
 
-from asymptote.claims.regime_facts import RegimeFacts
+from asymptote.parameters.domain import Domain
 from asymptote.parameters.tidy import internal
 from asymptote.syntax.latex import Rounded, unrounded
 
@@ -13,7 +13,7 @@ _MOST_DECIMALS = 4
 
 
 def within_rounding(
-    facts: RegimeFacts, printed: Sequence[Expr], gaps: Callable[..., Sequence[Expr]]
+    domain: Domain, printed: Sequence[Expr], gaps: Callable[..., Sequence[Expr]]
 ) -> bool:
     """Whether each gap between the sides vanishes for some values that round to the decimals.
 
@@ -28,7 +28,7 @@ def within_rounding(
         for shifts in product((-1, 1), repeat=len(decimals))
     ]
     for values in zip(*corners, strict=True):
-        seen = [facts.domain.samples.seen_signs(internal(S(value)), 16) for value in values]
+        seen = [domain.samples.seen_signs(internal(S(value)), 16) for value in values]
         if not (any(s and -1 not in s for s in seen) and any(s and 1 not in s for s in seen)):
             return False
     return True

@@ -7,7 +7,7 @@ from functools import cached_property
 import sympy as sp
 from sympy import Expr, Symbol
 
-from asymptote.errors import InputError
+from asymptote.errors import InputError, Refusal
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import Values, as_texts, declared, substitute
 from asymptote.syntax.functions import DEGREE
@@ -125,6 +125,13 @@ class Setting:
         """`expr` without defined names, and with the values that are set."""
         expr = substitute(expr, {**self.meanings, **self.model.definitions})
         return substitute(expr, self.model.assumptions.values)
+
+    def at_threshold(self, expr: Expr) -> Expr:
+        """`expr` with the name of the threshold for the control."""
+        control = self.model.control
+        if self.threshold is None:
+            raise Refusal(f"it is no identity, and {control}_c is not free to name the threshold")
+        return substitute(self.written_out(expr), {control: self.threshold})
 
     def stationary(self, expr: Expr) -> Expr:
         """`expr` in the order parameter and the control alone."""

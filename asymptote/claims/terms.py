@@ -95,7 +95,9 @@ def without_rounding(limit: Limit, difference: Expr, printed: list[Expr]) -> Exp
         def gaps(shifted: Expr) -> list[Expr]:
             return [share + internal(limit.law(shifted).amplitude) / internal(own.amplitude) - 1]
 
-        return share * unrounded(term) if within_rounding(limit.facts, [term], gaps) else None
+        return (
+            share * unrounded(term) if within_rounding(limit.facts.domain, [term], gaps) else None
+        )
 
     for _ in pending:
         error = next((e for e in map(error_of, pending) if e is not None), None)

@@ -15,13 +15,11 @@ from asymptote.numeric.balls import log2, sign
 from asymptote.parameters.samples import Point
 from asymptote.series.steps import say
 from asymptote.solving.branches import Branches
-from asymptote.verification.points import point_in
 
 
 def ratio_witness(
     limit: Limit,
     pair: list[Expr],
-    laws: list[Law],
     from_one: bool | None,
     name: str,
     parts: Sequence[Expr] = (),
@@ -30,16 +28,17 @@ def ratio_witness(
 
     The claim says that the ratio is 1 (`from_one`), is bounded, or (None) vanishes.
     """
-    point = point_in(limit.facts.domain)
-    if point is None or 0 in (laws[0].amplitude, laws[1].amplitude) and from_one is None:
+    laws = [limit.law(formula) for formula in pair]
+    vanishing = [i for i, law in enumerate(laws) if law.amplitude == 0]
+    if vanishing and from_one is None:
         return None
-    probe = Probe(limit.facts, point, limit.small, limit.prepared)
+    probe = limit.probe()
 
     def convincing(numbers: list[Numbers], bits: int) -> Witness | None:
         with ctx.workprec(bits + 2200):
             ratios = [top / bottom for _, (top, bottom) in numbers]
-            if 0 in (laws[0].amplitude, laws[1].amplitude):
-                agrees = sign(numbers[1][1][laws[0].amplitude == 0])
+            if vanishing:
+                agrees = sign(numbers[1][1][1 - vanishing[0]])
             else:
                 expected = [
                     probe.predicted(laws[0], x, bits) / probe.predicted(laws[1], x, bits)
@@ -70,7 +69,7 @@ def ratio_witness(
             )
         ]
         return Witness(
-            probe.where(pair, limit.small is None),
+            probe.where(pair),
             say(f"{name} is {{}} where {{}} is {{}}, and {{}} where {{}} is {{}}.", *values),
         )
 
@@ -83,17 +82,12 @@ def ratio_witness(
     return convincing(far, 44) if far else None
 
 
-def value_witness(limit: Limit, expr: Expr, point: Point | None = None) -> Witness | None:
+def value_witness(limit: Limit, expr: Expr, point: Point | None = None) -> Witness:
     """The true side alone, for a claim that has no value."""
-    if (point := point_in(limit.facts.domain) if point is None else point) is None:
-        return None
-    probe = Probe(limit.facts, point, limit.small, limit.prepared)
+    probe = limit.probe(point)
     x, (value,) = probe.at([expr], next(probe.stages())[0], 30)
     shows = "quadrature gives {} where {} is {}, and the formula has no real value."
-    return Witness(
-        probe.where([expr], limit.small is None),
-        say(shows, shown(value), limit.variable, shown(x, 2)),
-    )
+    return Witness(probe.where([expr]), say(shows, shown(value), limit.variable, shown(x, 2)))
 
 
 def _lost(limit: Limit, probe: Probe, difference: Law, part: Expr, ell: float) -> int:
@@ -107,9 +101,7 @@ def dependence_witness(
     limit: Limit, pair: list[Expr], constant: Expr, variable: Symbol
 ) -> Witness | None:
     """Two values of a variable at which the ratio of the pair follows a `constant` that varies."""
-    if (point := point_in(limit.facts.domain)) is None:
-        return None
-    first = Probe(limit.facts, point, limit.small, limit.prepared)
+    first = limit.probe()
     values = [first.others[variable], 3 * first.others[variable]]
     second = first.with_value(variable, values[1])
     expected = [probe.constant(constant, 30) for probe in (first, second)]
@@ -118,7 +110,7 @@ def dependence_witness(
         (x, a), (_, b) = (probe.at(pair, ell, 44 + int(ell / 4)) for probe in (first, second))
         ratios = [a[0] / a[1], b[0] / b[1]]
         if all(abs(r - e) < margin for r, e in zip(ratios, expected, strict=True)):
-            where = first.where(pair, limit.small is None)
+            where = first.where(pair)
             shows = say(
                 "the ratio of the sides is {} for {} = {}, and {} for {} = {}, where {} is {}.",
                 *(shown(ratios[0], 4), variable, values[0]),
@@ -130,17 +122,14 @@ def dependence_witness(
 
 
 def some_solution(facts: RegimeFacts) -> Witness | None:
-    point = point_in(facts.domain)
-    if point is None:
-        return None
-    probe, model = Probe(facts, point), facts.model
+    probe, model = Probe(facts), facts.model
     try:
         beyond = facts.threshold * (1 + facts.onset.side * S(10) ** -3)
     except Missing:
         beyond = S.Zero
     control = probe.constant(S(10) ** -2 if beyond == 0 else beyond, 60).mid()
     found = Branches(probe.equation, control, 128).solutions(20)
-    where = probe.where([], True) | {model.control: shown(control, 6)}
+    where = probe.where([]) | {model.control: shown(control, 6)}
     if not found:
         return Witness(where, say("quadrature finds no solution but the trivial one."))
     return Witness(

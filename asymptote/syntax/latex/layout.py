@@ -8,7 +8,7 @@ from itertools import zip_longest
 from asymptote.syntax.latex import commands as tex
 from asymptote.syntax.latex.commands import CLAIMS, GAP, OPERATORS, RELATIONS, ROW
 from asymptote.syntax.latex.nesting import is_word
-from asymptote.syntax.latex.source import Lexeme, fault, walk
+from asymptote.syntax.latex.source import Lexeme, fault, text_of, walk
 
 Row = list[Lexeme]
 _JOINTS = OPERATORS | RELATIONS
@@ -63,7 +63,7 @@ def _is_aside(lexeme: Lexeme) -> bool:
 def _is_equation_number(phrase: _Phrase) -> bool:
     if len(phrase.items) != 1 or phrase.items[0].text != "(" or not phrase.follows({GAP}):
         return False
-    return bool(_EQUATION_NUMBER.fullmatch("".join(x.text for x in phrase.items[0].inner)))
+    return bool(_EQUATION_NUMBER.fullmatch(text_of(phrase.items[0].inner)))
 
 
 def _phrases(row: Sequence[Lexeme]) -> list[_Phrase]:
@@ -274,6 +274,7 @@ def _substituted(chain: Sequence[Lexeme], block: Lexeme, value: Row) -> Row:
         if after in CLAIMS and (before in CLAIMS or value[0].text in CLAIMS):
             result += value
         else:
-            result += [] if before in _JOINTS else [block.becomes("*")]
+            if before not in _JOINTS:
+                result.append(block.becomes("*"))
             result.append(block.becomes("(", value))
     return result

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from asymptote.syntax.latex.commands import FONTS, SYNONYMS
-from asymptote.syntax.latex.source import Lexeme, Source, Stream, fault, lex
+from asymptote.syntax.latex.source import Lexeme, Source, Stream, fault, lex, text_of
 
 LONGEST_EXPANSION = 100_000
+ENDLESS = "this macro expands without end; is it defined by itself?"
 _PRIMITIVE = "primitive"
 _LATEX = {r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand"}
 _TEX = {r"\def", r"\gdef", r"\edef", r"\xdef"}
@@ -93,7 +94,7 @@ class Macros:
             signature = stream.word(definer).replace(" ", "")
             body = stream.argument(definer)
             return {name: Macro(body, ("",) * len(signature), readable=set(signature) <= {"m"})}
-        count = "".join(x.text for x in stream.optional() or ()).strip() or "0"
+        count = text_of(stream.optional() or ()).strip() or "0"
         default = stream.optional()
         readable = count in list("0123456789")
         endings = ("",) * int(count) if readable else ()
@@ -114,7 +115,7 @@ class Macros:
                 body = macro.applied(lexeme, stream)
                 work += len(body) + 1
                 if work > LONGEST_EXPANSION:
-                    raise fault(lexeme, "this macro expands without end; is it defined by itself?")
+                    raise fault(lexeme, ENDLESS)
                 stream.push(body)
             elif lexeme.text in DEFINERS:
                 macros = macros.define(lexeme, stream)

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from asymptote.errors import InputError
 from asymptote.syntax.latex import commands as tex
-from asymptote.syntax.latex.macros import DEFINERS, Macros
+from asymptote.syntax.latex.macros import DEFINERS, ENDLESS, Macros
 from asymptote.syntax.latex.reader import read_lexemes
 from asymptote.syntax.latex.rows import labelled
-from asymptote.syntax.latex.source import Lexeme, Source, Stream, fault, lex
+from asymptote.syntax.latex.source import Lexeme, Source, Stream, fault, lex, text_of
 from asymptote.syntax.latex.statements import Statement, Vocabulary
 from asymptote.syntax.plain import suggestion
 
@@ -36,6 +36,10 @@ class _Label:
     at: Lexeme
     equations: list[_Equation]
     whole: bool = False
+
+
+def _with_argument(command: Lexeme, word: str) -> list[Lexeme]:
+    return [command, *map(command.becomes, f"{{{word}}}")]
 
 
 class Manuscript:
@@ -133,21 +137,19 @@ class _Scanner:
                 self.open(lexeme, "")
             elif self.equation is not None and not self.equation.environment:
                 self.close()
-        elif self.macros.meaning(lexeme) and self.hides_structure(text, set()):
+        elif self.macros.meaning(lexeme) and self.hides_structure(text):
             self.expand(lexeme, text)
         else:
             self.keep([lexeme])
-            if text in ("{", r"\begingroup"):
-                self.enter()
-            elif text in ("}", r"\endgroup"):
-                self.leave()
+            if text in ("{", "}", r"\begingroup", r"\endgroup"):
+                self.group(opens=text in ("{", r"\begingroup"))
 
-    def enter(self) -> None:
-        if not self.in_preamble and self.equation is None:
+    def group(self, opens: bool) -> None:
+        if self.in_preamble or self.equation is not None:
+            return
+        if opens:
             self.outer.append(self.macros)
-
-    def leave(self) -> None:
-        if not self.in_preamble and self.equation is None and self.outer:
+        elif self.outer:
             self.macros = self.outer.pop()
 
     def define(self, definer: Lexeme) -> None:
@@ -163,12 +165,13 @@ class _Scanner:
                 return
             self.macros = Macros({**self.macros.table, **new})
 
-    def hides_structure(self, name: str, seen: set[str]) -> bool:
+    def hides_structure(self, name: str) -> bool:
         waiting = [name]
+        seen: set[str] = set()
         while waiting:
             macro = self.macros.table.get(waiting.pop())
             texts = {x.text for x in macro.body} - seen if macro else set()
-            if texts & _STRUCTURE or macro and "".join(x.text for x in macro.body) == "$$":
+            if texts & _STRUCTURE or macro and text_of(macro.body) == "$$":
                 return True
             seen |= texts
             waiting += texts
@@ -176,7 +179,7 @@ class _Scanner:
 
     def expand(self, call: Lexeme, name: str) -> None:
         if self.work > LONGEST_STRUCTURE:
-            raise fault(call, "this macro expands without end; is it defined by itself?")
+            raise fault(call, ENDLESS)
         body = self.macros.table[name].applied(call, self.stream)
         self.work += len(body) + 10
         self.stream.push(body)
@@ -185,8 +188,10 @@ class _Scanner:
         depth = 1
         while depth and self.stream and self.stream.peek() != _END_OF_FILE:
             text = self.stream.pop().text
-            depth += text.startswith(r"\if") and text not in _NOT_CONDITIONALS
-            depth -= text == r"\fi" or text == r"\else" and depth == 1
+            if text.startswith(r"\if") and text not in _NOT_CONDITIONALS:
+                depth += 1
+            elif text == r"\fi" or text == r"\else" and depth == 1:
+                depth -= 1
 
     def environment(self, command: Lexeme, written: str) -> None:
         name, begins = written.rstrip("*"), command.text == r"\begin"
@@ -199,7 +204,7 @@ class _Scanner:
             elif begins and name in tex.DISPLAYS:
                 self.open(command, written)
             else:
-                self.keep([command, *[command.becomes(c) for c in f"{{{written}}}"]])
+                self.keep(_with_argument(command, written))
         elif name == "document":
             self.in_preamble = False
             if not begins and len(self.open_files) == 1:
@@ -209,7 +214,7 @@ class _Scanner:
                 self.stream.argument(command)
             self.open(command, written)
         else:
-            self.enter() if begins else self.leave()
+            self.group(opens=begins)
             if name == "subequations":
                 self.family = [] if begins else None
 
@@ -224,7 +229,7 @@ class _Scanner:
 
     def label(self, command: Lexeme, name: str) -> None:
         if self.equation is not None:
-            self.keep([command, *[command.becomes(c) for c in f"{{{name}}}"]])
+            self.keep(_with_argument(command, name))
             label = _Label(command, [self.equation])
         else:
             label = _Label(command, [] if self.family is None else self.family, whole=True)
@@ -259,4 +264,4 @@ class _Scanner:
             name = []
             while len(self.stream.peek()) == 1 and self.stream.peek() not in " }":
                 name.append(self.stream.pop())
-        return "".join(x.text for x in name).strip().strip('"')
+        return text_of(name).strip().strip('"')

@@ -108,7 +108,7 @@ class Meaning:
             if terms and child is node.children[-1] and kind(lone(child)) == "DOTS":
                 terms.append(BigO())
             else:
-                if sign < 0 and kind(lone(child)) == "group":
+                if sign < 0:
                     check_group(lone(child))
                 term = self(child)
                 if self.keeps_groups and term.is_Add and len(node.children) > 2:
@@ -162,13 +162,11 @@ class Meaning:
 
     def _power(self, node: Any) -> Expr:
         base, exponent = node.children
-        if kind(base) == "group":
-            check_group(base, raised=True)
+        check_group(base, raised=True)
         return calls.power(self(base), self(exponent))
 
     def _factorial(self, node: Any) -> Expr:
-        if kind(node.children[0]) == "group":
-            check_group(node.children[0], raised=True)
+        check_group(node.children[0], raised=True)
         return calls.built_in("factorial", [self(node.children[0])])
 
     def _call(self, node: Any) -> Expr:

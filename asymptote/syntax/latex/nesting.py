@@ -49,7 +49,8 @@ def _respelled(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
         text = "\\" + NAME_OF_LETTER[text] if text in NAME_OF_LETTER else SYNONYMS.get(text, text)
         lexeme = lexeme._replace(text=text)
         if script:
-            result += [] if script == before else [lexeme.becomes(x) for x in script + "{}"]
+            if script != before:
+                result += [lexeme.becomes(x) for x in script + "{}"]
             result[-1:] = [lexeme, lexeme.becomes("}")]
         elif text in tex.COMBINING and result:
             result.insert(-1, result[-1].becomes(tex.COMBINING[text]))
@@ -121,15 +122,13 @@ class _Nester:
     def braced_rows(self) -> Lexeme | None:
         """`\\left\\{ rows \\right.` is a cases block."""
         brace = self.stream.pop()
-        while self.stream.upcoming() in tex.INVISIBLE:
-            self.stream.pop()
+        self.stream.skip(tex.INVISIBLE)
         grouped = self.stream.ahead(2) == r"{\begin"
         if self.stream.peek() != r"\begin" and not grouped:
             self.stream.push([brace])
             return None
         rows = self.argument(brace, "")
-        while self.stream.upcoming() in tex.INVISIBLE:
-            self.stream.pop()
+        self.stream.skip(tex.INVISIBLE)
         if not self.stream.accept(_NULL):
             self.stream.accept(r"\}")
         return self.node(brace, "cases", rows)
@@ -242,7 +241,10 @@ class _Nester:
                 stream.argument(first)
             group = self.argument(first, font)
             if text.endswith("brace") and (stream.accept("_") or stream.accept("^")):
-                stream.argument(first) if stream.upcoming() == "{" else self.argument(first, "")
+                if stream.upcoming() == "{":
+                    stream.argument(first)
+                else:
+                    self.argument(first, "")
             return [self.node(first, "{", group)]
         if text in (r"\frac", r"\binom"):
             parts = [self.node(first, "{", self.argument(first, font)) for _ in range(2)]

@@ -18,7 +18,7 @@ from asymptote.syntax.latex.macros import Macros
 from asymptote.syntax.latex.meaning import Meaning
 from asymptote.syntax.latex.nesting import nest
 from asymptote.syntax.latex.plain_text import lex_plain
-from asymptote.syntax.latex.source import Lexeme, Source, excerpt, fault, lex
+from asymptote.syntax.latex.source import Lexeme, Source, excerpt, fault, lex, text_of
 from asymptote.syntax.latex.statements import (
     Approach,
     Branch,
@@ -32,14 +32,18 @@ from asymptote.syntax.limits import LONGEST_FORMULA
 from asymptote.syntax.plain import number
 
 
+def _check_length(formula: Sequence[object], start: Lexeme) -> None:
+    if len(formula) > LONGEST_FORMULA:
+        raise fault(start, f"the formula is longer than {LONGEST_FORMULA} characters")
+
+
 def read_claim(
     text: str, vocabulary: Vocabulary, place: str = "claim", macros: Macros | None = None
 ) -> list[Statement]:
     """The statements in a text, which is LaTeX if it has a backslash and plain otherwise."""
     source = Source(place, text)
     start = Lexeme("", source, 0, 0)
-    if len(text) > LONGEST_FORMULA:
-        raise fault(start, f"the formula is longer than {LONGEST_FORMULA} characters")
+    _check_length(text, start)
     if "\\" in text:
         return read_lexemes((macros or Macros()).expand(lex(source)), vocabulary, start, place)
     return read_lexemes(lex_plain(source, vocabulary), vocabulary, start, place, plain=True)
@@ -52,8 +56,7 @@ def read_lexemes(
     place: str | None = None,
     plain: bool = False,
 ) -> list[Statement]:
-    if len(lexemes) > LONGEST_FORMULA:
-        raise fault(start, f"the formula is longer than {LONGEST_FORMULA} characters")
+    _check_length(lexemes, start)
     statements = []
     try:
         for draft in layout.statements(nest(lexemes, plain)):
@@ -86,7 +89,7 @@ def _split(row: Sequence[Lexeme], marks: set[str]) -> tuple[list[Row], Row]:
 
 
 def _defines(sign: Lexeme) -> bool:
-    return sign.text == "=" and "".join(x.text for x in sign.inner).rstrip(".") == "def"
+    return sign.text == "=" and text_of(sign.inner).rstrip(".") == "def"
 
 
 class _Reader:
@@ -179,7 +182,7 @@ class _Reader:
                 found.append(Approach(value(small) / value(large), S.Zero))
             elif sign.text in APPROACHES:
                 side = {r"\downarrow": "+", r"\uparrow": "-"}.get(sign.text, "")
-                raised = "".join(x.text for x in right[-1].inner)
+                raised = text_of(right[-1].inner)
                 if len(right) > 1 and right[-1].text == "^" and raised in ("+", "-"):
                     side, right = raised, right[:-1]
                 found.append(Approach(value(left), value(right), side))

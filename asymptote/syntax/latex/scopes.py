@@ -73,8 +73,8 @@ def _is_integer(node: Node) -> bool:
 
 def check_group(group: Any, raised: bool = False) -> None:
     """{a+b}c prints as a+bc, so what is meant and what is published may differ."""
-    terms = group.children[1].children
-    if len(terms) > 1 or raised and len(terms[0].children) > 1:
+    terms = group.children[1].children if kind(group) == "group" else []
+    if len(terms) > 1 or raised and terms and len(terms[0].children) > 1:
         raise fault(place(group), "braces do not print; use round brackets, or remove them")
 
 
@@ -123,7 +123,7 @@ class Product:
                 return self.function(i)
             if self.kind(i) == "big":
                 return self.big(i)
-        if self.kind(i) == "group" and len(self.items) > 1:
+        if len(self.items) > 1:
             check_group(item)
         if self.kind(i) == "NUMBER":
             self.check_number(i)
@@ -229,8 +229,8 @@ class Product:
             return str(index), None
         depth = 0
         for j in range(i + 1, len(self.items)):
-            if self.kind(j) == "big":
-                depth += self.items[j].children[0] == r"\int"
+            if self.kind(j) == "big" and self.items[j].children[0] == r"\int":
+                depth += 1
             elif (differential := _differential(self.items[j])) is not None:
                 if not depth:
                     return str(differential), j
@@ -253,7 +253,7 @@ class Product:
                 continue
             rebinds = self.variable(j)[0] == name
             if rebinds or not _mentions(self.items[j:], name):
-                return j - (self.kind(j - 1) in ("TIMES", "SLASH"))
+                return j - 1 if self.kind(j - 1) in ("TIMES", "SLASH") else j
         return len(self.items)
 
     def big(self, i: int) -> tuple[Expr, int]:

@@ -1,7 +1,7 @@
 """TeX's lexemes, each of which remembers where the author typed it."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -82,6 +82,10 @@ def walk(lexemes: Iterable[Lexeme]) -> Iterator[Lexeme]:
         yield from walk(lexeme.inner)
 
 
+def text_of(lexemes: Iterable[Lexeme]) -> str:
+    return "".join(lexeme.text for lexeme in lexemes)
+
+
 def excerpt(lexemes: Sequence[Lexeme]) -> str:
     """The author's own text from the first of the lexemes to the last."""
     source = lexemes[0].source
@@ -111,13 +115,17 @@ class Stream:
         return self.rest[-1].text if self.rest else ""
 
     def ahead(self, count: int) -> str:
-        return "".join(x.text for x in self.rest[: -count - 1 : -1])
+        return text_of(self.rest[: -count - 1 : -1])
 
     def upcoming(self) -> str:
         """The next lexeme's text, once spaces are skipped."""
         while self.peek() == " ":
             self.rest.pop()
         return self.peek()
+
+    def skip(self, texts: Container[str]) -> None:
+        while self.upcoming() in texts:
+            self.pop()
 
     def accept(self, text: str) -> bool:
         found = self.upcoming() == text
@@ -148,4 +156,4 @@ class Stream:
         return self.until("]", self.pop()) if self.upcoming() == "[" else None
 
     def word(self, owner: Lexeme) -> str:
-        return "".join(x.text for x in self.argument(owner)).strip()
+        return text_of(self.argument(owner)).strip()

@@ -145,3 +145,10 @@ class Statement:
     @property
     def first_branch(self) -> Branch:
         return self.readings[0].branches[0]
+
+    def where(self, *conditions: Relational) -> "Statement":
+        def narrowed(reading: Reading) -> Reading:
+            own = (replace(b, conditions=b.conditions + conditions) for b in reading.branches)
+            return replace(reading, branches=tuple(own))
+
+        return replace(self, readings=tuple(map(narrowed, self.readings)))

@@ -7,7 +7,7 @@ from lark import Token
 
 from asymptote.syntax.latex import commands as tex
 from asymptote.syntax.latex.layout import unbroken
-from asymptote.syntax.latex.source import Lexeme, fault, walk
+from asymptote.syntax.latex.source import Lexeme, fault, text_of, walk
 from asymptote.syntax.latex.spellings import Spellings, key
 from asymptote.syntax.latex.statements import Vocabulary
 from asymptote.syntax.names import LETTER_OF_NAME, VARIANTS
@@ -59,8 +59,8 @@ class Word:
 
 def _bracket_at(row: Sequence[Lexeme], i: int) -> bool:
     """Whether a call's bracket comes next, perhaps after a power."""
-    i += i < len(row) and row[i].text == "^"
-    return i < len(row) and row[i].text in tex.ROUND
+    texts = [lexeme.text for lexeme in row[i : i + 2]] + ["", ""]
+    return (texts[1] if texts[0] == "^" else texts[0]) in tex.ROUND
 
 
 def _ungrouped(row: Sequence[Lexeme]) -> list[Lexeme]:
@@ -158,7 +158,8 @@ class Tokenizer:
         elif text == "pFq":
             self.emit("CALL", f"hyper{first.kind}", first)
         elif text in _MARKS:
-            self.open_integrals += text == r"\int"
+            if text == r"\int":
+                self.open_integrals += 1
             self.emit(_MARKS[text], text, first)
         elif text in _NESTED:
             self.enclosed(_NESTED[text], first)
@@ -182,7 +183,7 @@ class Tokenizer:
         elif text == r"\bar" and index is None and any(x.text == "k" for x in first.inner):
             self.enclosed("FENCE", first._replace(text=r"\langle"))
         elif (letters := self._spelled_out(row, i)) > i:
-            self.emit("OPERATOR", "".join(x.text for x in row[i:letters]), first, row[letters - 1])
+            self.emit("OPERATOR", text_of(row[i:letters]), first, row[letters - 1])
             return letters
         elif (found := self.undeclared(row, i)) is not None:
             self.emit("NAME", found[0], first, row[found[1] - 1])
