@@ -39,6 +39,8 @@ def in_limit(limit: Limit, relation: Relation) -> Finding:
         return _balance(limit, relation)
     if relation.operator == "~":
         return _up_to_a_constant(limit, relation)
+    if normal(limit.facts.setting.stationary(relation.left.expr - relation.right.expr)) == 0:
+        return Finding("confirmed", say("It is exact."), "symbolically")
     leading = ratio(limit, relation.left, relation.right, "≃")
     if leading.verdict != "confirmed":
         return leading

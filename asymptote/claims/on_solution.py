@@ -130,7 +130,9 @@ def _other_reading(facts: RegimeFacts, relation: Relation) -> Finding | None:
             return Finding("undecided", says + say("but not at the threshold; state the limit."))
     if relation.operator == "~" and right.free_symbols and control not in right.free_symbols:
         return None
-    if not right.has(*setting.quantities) and _holds_far_away(facts, relation):
+    if right.has(*setting.quantities) and Limit(facts).vanishes(right):
+        return None
+    if _holds_far_away(facts, relation):
         says = say("It fails at the threshold, but may hold far from it, which is not derived.")
         return Finding("undecided", says)
     return None

@@ -104,7 +104,7 @@ class RegimeFacts:
         if (lead := expansion.term(0)) is None or expansion.series.growth:
             if expansion.series.is_zero or not (expansion.series.beyond or expansion.series.growth):
                 return Law(S.Zero, S.Zero)
-            raise Refusal(f"it is smaller, or larger, than every power of {small}")
+            raise Refusal("in this limit a term is smaller, or larger, than every power")
         logs, amplitude = top_in_log(lead.coefficient)
         return Law(self.tidy(amplitude), self.tidy(lead.exponent), S(logs))
 

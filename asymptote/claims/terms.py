@@ -15,11 +15,13 @@ from sympy import Expr, S
 from asymptote.algebra.polynomials import normal
 from asymptote.claims.limits import Limit
 from asymptote.claims.rounding import within_rounding
+from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.tidy import internal
 from asymptote.syntax.functions import avg
 from asymptote.syntax.latex import BigO, Grouped, Rounded, ungrouped, unrounded
 
 _MOST_DROPPED = 8
+_LONGEST_SUM = 12
 
 
 class WrittenTerm(NamedTuple):
@@ -36,8 +38,16 @@ def _within(expr: Expr, limit: Limit) -> Iterator[WrittenTerm]:
         for term in _within(part, limit):
             yield WrittenTerm(outer(term.printed), resummed or term.resummed)
 
-    if not expr.has(sp.Add) or not limit.moves(expr):
+    if not expr.has(sp.Add, sp.exp, sp.Sum) or not limit.moves(expr):
         return
+    if isinstance(expr, sp.exp):  # e^(c x) is a way to write 1 + c x
+        yield WrittenTerm(expr * expr.args[0], resummed=True)
+    if isinstance(expr, sp.Sum):
+        index, low, high = expr.limits[-1]
+        if (high - low).is_Integer and high - low < _LONGEST_SUM:
+            expr = sp.Add(
+                *[substitute(expr.function, {index: low + n}) for n in range(high - low + 1)]
+            )
     if expr.is_Add:
         setting = limit.facts.setting
         distance = [t for t in expr.args if t.free_symbols & setting.near_threshold]
