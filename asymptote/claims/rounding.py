@@ -28,6 +28,8 @@ def within_rounding(
         for shifts in product((-1, 1), repeat=len(decimals))
     ]
     for values in zip(*corners, strict=True):
+        if any(domain.is_zero(internal(S(value))) for value in values):
+            continue
         seen = [domain.samples.seen_signs(internal(S(value)), 16) for value in values]
         if not (any(s and -1 not in s for s in seen) and any(s and 1 not in s for s in seen)):
             return False
