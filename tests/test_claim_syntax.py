@@ -5,7 +5,7 @@ import sympy as sp
 from sympy import Rational, Symbol
 
 from asymptote.errors import InputError
-from asymptote.syntax.functions import hyp2f1
+from asymptote.functions.hypergeometric import hyp2f1
 from asymptote.syntax.latex import Approach, BigO, Rounded, Vocabulary, read_claim, unrounded
 from asymptote.syntax.plain import parse_conditions
 from asymptote.syntax.plain import parse_formula as formula

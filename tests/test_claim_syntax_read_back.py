@@ -6,7 +6,8 @@ import pytest
 import sympy as sp
 from sympy import Rational, Symbol
 
-from asymptote.syntax.functions import Polylog, avg
+from asymptote.functions.hypergeometric import Polylog
+from asymptote.syntax.functions import avg
 from asymptote.syntax.latex import Vocabulary, read_claim
 from asymptote.syntax.latex_printer import LatexPrinter
 from asymptote.syntax.text_printer import text
