@@ -1,4 +1,4 @@
-"""Γ, ψ and ζ. Equation numbers are those of the NIST Digital Library of Mathematical Functions."""
+"""Γ, binomials, ψ and ζ. Equation numbers are those of NIST's Digital Library (DLMF)."""
 
 from math import factorial
 
@@ -24,6 +24,29 @@ def gamma_ratio(above: list[Expr], below: list[Expr]) -> Expr:
             below.remove(b)
             value *= sp.rf(b, a - b)
     return value / Mul(*map(sp.gamma, below))
+
+
+class binomial(sp.binomial):
+    """A polynomial in n as soon as r is a whole number, and so zero for whole n from 0 to r − 1."""
+
+    @classmethod
+    def eval(cls, n: Expr, r: Expr) -> Expr | None:
+        if not r.is_Integer or r > (5000 if n.is_Rational else 100):
+            return None
+        return Mul(*[n - i for i in range(r)]) / factorial(r) if r >= 0 else S.Zero
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        n, r = self.args
+        rest = sp.polygamma(0, n - r + 1)
+        return self * (
+            sp.polygamma(0, n + 1) - rest if argindex == 1 else rest - sp.polygamma(0, r + 1)
+        )
+
+
+def _binomial_ball(n: arb, r: arb) -> arb:
+    if r.is_exact() and r.is_integer() and (r < 100 or (n < 0 and r < 2**20)):
+        return n.bin(int(r.unique_fmpz())) if r >= 0 else arb(0)
+    return (n + 1).gamma() * (r + 1).rgamma() * (n - r + 1).rgamma()
 
 
 @power_series
@@ -102,6 +125,18 @@ RECORDS = [
         exact_arguments=_ALL,
         identity=lambda z: sp.gamma(z + 1),
         sign_of=lambda z: sp.gamma(z + 1),
+    ),
+    Record(
+        "binomial",
+        binomial,
+        _binomial_ball,
+        mp.binomial,
+        latex=r"\binom{#0}{#1}",
+        arity=(2, 2),
+        variable=0,
+        exact_arguments=_ALL,
+        identity=lambda n, r: sp.gamma(n + 1) / (sp.gamma(r + 1) * sp.gamma(n - r + 1)),
+        sign=lambda oracle, n, r: _positive_if(oracle, n + 1, r + 1, n - r + 1),
     ),
     Record(
         "digamma",

@@ -11,6 +11,7 @@ from asymptote.display import Displayed
 from asymptote.errors import InputError
 from asymptote.model.degrees import SAMPLE_DEGREES, Degrees
 from asymptote.model.links import Classes, Network
+from asymptote.model.short_sums import written_out
 from asymptote.model.stationary import stationary_state
 from asymptote.parameters.assumptions import Assumptions, Values, substitute
 from asymptote.syntax.functions import DEGREE
@@ -70,7 +71,8 @@ class Model(Displayed):
         return stationary_state(self.rates, self.self_consistency)
 
     def stationary(self, expr: Expr) -> Expr:
-        return substitute(expr, self.stationary_state)
+        """`expr` in the stationary state, with its short sums written out."""
+        return written_out(substitute(expr, self.stationary_state), self.degrees)
 
     @property
     def scalar_observables(self) -> dict[Symbol, Expr]:

@@ -193,12 +193,12 @@ def call(ring: Ring, expr: Expr) -> Series:
         return rule(ring, ring.of(expr.args[0]))
     if record is None or kind is sp.floor:
         raise Refusal(f"{call_of(expr)[0]} is not smooth")
+    if record.identity is not None:
+        return ring.of(record.identity(*expr.args))
     arguments = list(expr.args)
     argument, arguments[record.variable] = arguments[record.variable], _Z
     if any(ring.moves(order) for order in arguments if order is not _Z):
         raise Refusal(f"{record.name} cannot be expanded in its order")
-    if record.identity is not None:
-        return ring.of(record.identity(*expr.args))
     function, z = kind(*arguments), ring.of(argument)
     if ring.compare_growth(z, Series({})) > 0:
         return _at_infinity(ring, record, expr, function, z)

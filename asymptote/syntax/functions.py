@@ -36,12 +36,6 @@ def _log(x: Expr, base: Expr = S.Exp1) -> Expr:
     return sp.log(x) / sp.log(base)
 
 
-def _binomial(n: Expr, r: Expr) -> Expr:
-    if r.is_Integer and 0 <= r < 50:
-        return sp.Mul(*[n - i for i in range(r)]) / sp.factorial(r)
-    return sp.factorial(n) / (sp.factorial(r) * sp.factorial(n - r))
-
-
 CONSTANTS: dict[str, Expr] = {"pi": S.Pi, "oo": S.Infinity, "EulerGamma": S.EulerGamma}
 
 
@@ -61,7 +55,6 @@ FUNCTIONS: dict[str, tuple[Callable[..., Expr], int, int]] = {
     "sqrt": (sp.sqrt, 1, 1),
     "log": (_log, 1, 2),
     "ln": (sp.log, 1, 1),
-    "binomial": (_binomial, 2, 2),
     "avg": (avg, 1, 1),
     "integral": (lambda f, x, a, b: sp.Integral(f, (x, a, b)), 4, 4),
     "sum": (lambda f, x, a, b: sp.Sum(f, (x, a, b)), 4, 4),

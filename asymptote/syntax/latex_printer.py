@@ -149,6 +149,8 @@ class LatexPrinter(Printer):
         if bracket:
             head = _filled(head, [self.flat(a) for a in arguments])
             return head + self._arguments(_filled(slots, inside)), ATOM
+        if "{#" in form:
+            return _filled(form, [self.flat(a) for a in arguments]), ATOM
         if "#" in form:
             left, _, right = form.split()
             tall = rf"\left{left} #0 \right{right}" if _TALL.search(inside[0]) else form

@@ -54,7 +54,7 @@ def check_call(name: str, arguments: list[Expr]) -> None:
     """SymPy writes out these functions at whole numbers, however large."""
     if name == "sqrt":
         checked_power(arguments[0], S.Half)
-    record = named("factorial", 1) if name == "binomial" else named(name, len(arguments))
+    record = named(name, len(arguments))
     indices = arguments[record.exact_arguments] if record else []
     if any(a.is_Rational and abs(a) > LARGEST_INDEX for a in indices):
         raise InputError(f"{name} takes numbers up to {LARGEST_INDEX}")
