@@ -80,7 +80,9 @@ class Probe:
         setting, facts = self.setting, self.facts
         expr = substitute(expr, facts.model.observables)
         named = {b: facts.exponent(q) for b, q in setting.exponents.items() if expr.has(b)}
-        return facts.with_threshold(substitute(expr, named), lambda: facts.threshold)
+        # Exact values show where the orders of a special function differ by a whole number.
+        expr = substitute(substitute(expr, named), self.point)
+        return facts.with_threshold(expr, lambda: facts.threshold)
 
     def constant(self, expr: Expr, bits: int, moving: dict[str, arb] | None = None) -> arb:
         return self.equation.evaluator.number(self.equation.formula(expr), bits, moving, spare=600)
