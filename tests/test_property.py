@@ -1,13 +1,26 @@
 """Random models are verified or refused, never wrong. benchmarks/random_models.py draws more."""
 
 import pytest
-from model_grammar import model
+from model_grammar import FAMILIES, family_of
+from model_referee import outcome
 
-import asymptote
+every_family = pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.__name__)
 
 
-@pytest.mark.parametrize("seed", range(1000, 1012))
-def test_a_drawn_model_is_never_wrong(seed):
-    derivation = asymptote.derive(model(seed))
-    assert derivation.refused or asymptote.verify(derivation).verdict == "pass"
-    assert all(part.reason for part in derivation.refused)
+def judge_family(family, first, count, seconds):
+    seeds = [s for s in range(first, first + count * len(FAMILIES)) if family_of(s) is family]
+    outcomes = [outcome(seed, seconds) for seed in seeds]
+    assert not [o for o in outcomes if o.kind in ("wrong", "crashed")]
+    assert all(o.reason for o in outcomes if o.kind == "refused")
+    assert sum(o.kind == "verified" for o in outcomes) > count / 2, outcomes
+
+
+@every_family
+def test_a_few_models_are_mostly_verified_and_never_wrong(family):
+    judge_family(family, 64, 3, 20)
+
+
+@pytest.mark.slow
+@every_family
+def test_many_models_are_mostly_verified_and_never_wrong(family):
+    judge_family(family, 2000, 12, 30)
