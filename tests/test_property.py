@@ -17,7 +17,7 @@ def judge_family(family, first, count, seconds):
 
 @every_family
 def test_a_few_models_are_mostly_verified_and_never_wrong(family):
-    judge_family(family, 64, 3, 20)
+    judge_family(family, 0, 3, 5)
 
 
 @pytest.mark.slow
