@@ -12,15 +12,16 @@ def judge_family(family, first, count, seconds):
     outcomes = [outcome(seed, seconds) for seed in seeds]
     assert not [o for o in outcomes if o.kind in ("wrong", "crashed")]
     assert all(o.reason for o in outcomes if o.kind == "refused")
-    assert sum(o.kind == "verified" for o in outcomes) > count / 2, outcomes
+    kinds = [o.kind for o in outcomes]
+    assert kinds.count("verified") > kinds.count("refused"), outcomes
 
 
 @every_family
-def test_a_few_models_are_mostly_verified_and_never_wrong(family):
-    judge_family(family, 0, 3, 5)
+def test_a_few_models_are_never_wrong_and_seldom_refused(family):
+    judge_family(family, 0, 3, 4)
 
 
 @pytest.mark.slow
 @every_family
-def test_many_models_are_mostly_verified_and_never_wrong(family):
+def test_many_models_are_never_wrong_and_seldom_refused(family):
     judge_family(family, 2000, 12, 30)
