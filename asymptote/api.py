@@ -16,6 +16,7 @@ from sympy import Expr, Symbol
 from asymptote.display import Displayed
 from asymptote.errors import InputError
 from asymptote.model.library import load_model, shared_out
+from asymptote.model.limits import with_control, with_limit
 from asymptote.model.model import Model
 from asymptote.model.sweeps import sweep_values
 from asymptote.parameters.assumptions import Values, as_texts, declared, exact
@@ -52,6 +53,7 @@ def load(
     *,
     set: Values | None = None,
     assume: Conditions = (),
+    limit: str | Values | None = None,
     degrees: Any = None,
     network: Any = None,
     level: str | None = None,
@@ -66,6 +68,7 @@ def load(
 ) -> Model:
     """The model in a file, or a shipped one, with values set and assumptions added.
 
+    With a `limit`, such as "lambda=oo", its laws are those as that parameter tends to that value.
     `degrees` (a file, a sequence or a histogram) or a `network` (a file, a NetworkX graph or a
     sparse matrix) at a `level` replaces its degrees. The others settle an ambiguous source.
     """
@@ -87,7 +90,9 @@ def load(
         found = placed(whole, degrees, network, level, **reading)
         dropped = {s.name for s in whole.assumptions.symbols if s not in found.assumptions.symbols}
         set = {n: v for n, v in (set or {}).items() if canonical(str(n)) not in dropped}
-    return found.narrow(set, assume)
+    if limit is None:
+        return found.narrow(set, assume)
+    return with_limit(with_control(found, limit).narrow(set, assume), limit)
 
 
 @in_turn

@@ -5,6 +5,7 @@ relaxes the system, so "infeasible" and the bounds found here are proofs; "feasi
 when every unknown is a plain symbol.
 """
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -64,6 +65,14 @@ class Interval:
 
 def fraction(number: Expr) -> Fraction:
     return Fraction(number.p, number.q)
+
+
+def simple_fraction(low: Fraction, high: Fraction) -> Fraction:
+    """The fraction in [low, high] with the least denominator."""
+    whole = math.ceil(low)
+    if whole <= high:
+        return Fraction(whole)
+    return whole - 1 + 1 / simple_fraction(1 / (high - whole + 1), 1 / (low - whole + 1))
 
 
 def slope(form: Expr, symbol: Symbol) -> Expr:

@@ -14,7 +14,7 @@ from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding, Formula
 from asymptote.claims.stated_limits import unstated_paths
-from asymptote.critical.balance import Onset
+from asymptote.critical.approach import Onset
 from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Split
@@ -102,7 +102,7 @@ def threshold_condition(
             raise Refusal("it is no identity, though it holds at the threshold")
         return replace(finding, says=say("It is read as the condition for the threshold."))
     left, right = (exact.value_of(facts, side) for side in relation.sides)
-    for other in facts.onset.others:
+    for other in (later.threshold for later in facts.branchings[1:]):
         if same(facts.domain, *(substitute(side, {control: other}) for side in (left, right))):
             raise Refusal(f"it holds at {text(facts.tidy(other))}, which is a later threshold")
     says = say("It is no identity, and does not hold for {} either.", equals(control, threshold))

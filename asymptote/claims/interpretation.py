@@ -14,7 +14,7 @@ from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding, Formula, worst
 from asymptote.claims.setting import Setting
 from asymptote.claims.stated_limits import Path, gap_of, is_for_hubs, on_either_side, paths_of
-from asymptote.critical.balance import Onset
+from asymptote.critical.approach import Onset
 from asymptote.errors import Refusal
 from asymptote.series.expander import TOTALS
 from asymptote.series.steps import say

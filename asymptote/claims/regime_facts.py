@@ -9,13 +9,15 @@ from sympy import Expr, S, Symbol
 from asymptote.algebra.placeholders import positive
 from asymptote.algebra.polynomials import factors, normal, symbols_of
 from asymptote.claims.setting import Setting
-from asymptote.critical.absence import explain_absence
-from asymptote.critical.balance import Absent, Approach, Onset, balance
+from asymptote.critical.absence import explain_absence, look_for_solutions
+from asymptote.critical.approach import Approach, Onset
 from asymptote.critical.laws import Laws
 from asymptote.critical.problem import Problem
 from asymptote.critical.results import Law
+from asymptote.critical.transitions import Branching, survey
 from asymptote.errors import Refusal
 from asymptote.integrals.integrator import Divergence, Integrator
+from asymptote.model.charts import Chart
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.samples import Point
@@ -49,13 +51,23 @@ class RegimeFacts:
         return problem
 
     @cached_property
+    def branchings(self) -> list[Branching]:
+        found = survey(self.model, self.domain, 1, lambda branching: branching)
+        if found.absent is not None:
+            problem = found.pieces[0].problem
+            if look_for_solutions(problem) != "falls":
+                raise Refusal("nothing branches from the trivial solution, but there may be a fold")
+            why = explain_absence(problem, found.chart, found.absent)[0]
+            raise Missing(say("There is no transition here. ") + why)
+        first = found.found[0]
+        if first.chart != Chart() or first.problem.domain.varied:
+            raise Refusal("claims are not judged at this kind of threshold")
+        first.problem.integrator.deepest = self.integrator.deepest
+        return found.found
+
+    @property
     def outcome(self) -> Onset | Approach:
-        found = balance(self.problem)
-        if isinstance(found, Absent):
-            raise Missing(
-                say("There is no transition here. ") + explain_absence(self.problem, found)
-            )
-        return found
+        return self.branchings[0].outcome
 
     @property
     def onset(self) -> Onset:
@@ -65,7 +77,7 @@ class RegimeFacts:
     def laws(self) -> Laws:
         if not isinstance(self.outcome, Approach):
             raise Missing(say("The transition is discontinuous here, so there is no such law."))
-        return Laws(self.problem, self.outcome)
+        return Laws(self.branchings[0].problem, self.outcome)
 
     @cached_property
     def threshold(self) -> Expr:
@@ -101,8 +113,10 @@ class RegimeFacts:
         expansion = self.integrator.expansion(
             self.integrator.prepared(expr, {x}), {x: monomial(S.One, S.One)}
         )
-        if (lead := expansion.term(0)) is None or expansion.series.growth:
-            if expansion.series.is_zero or not (expansion.series.beyond or expansion.series.growth):
+        if (lead := expansion.term(0)) is None or expansion.series.exponential:
+            if expansion.series.is_zero or not (
+                expansion.series.beyond or expansion.series.exponential
+            ):
                 return Law(S.Zero, S.Zero)
             raise Refusal("in this limit a term is smaller, or larger, than every power")
         logs, amplitude = top_in_log(lead.coefficient)

@@ -59,7 +59,7 @@ def _gaps(derivation: "Derivation") -> list[str]:
 
 
 @app.command()
-@o.on_data
+@o.for_laws
 def derive(
     model: o.Model,
     given: dict[str, Any],
@@ -88,7 +88,7 @@ def derive(
 
 
 @app.command()
-@o.on_data
+@o.for_laws
 def verify(
     model: o.Model,
     given: dict[str, Any],
@@ -296,7 +296,7 @@ def check(
 
 
 @app.command()
-@o.on_data
+@o.for_laws
 def report(
     source: Annotated[
         str, typer.Argument(metavar="MODEL|PAPER", help="A model, or the name of a shipped paper.")

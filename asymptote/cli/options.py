@@ -91,6 +91,12 @@ Decimal = Annotated[
 ]
 
 
+Limit = Annotated[
+    str | None,
+    typer.Option(
+        "--limit", metavar="NAME=VALUE", help="The laws as a parameter tends to a value, or to oo."
+    ),
+]
 _DATA = {
     "degrees": Degrees,
     "network": Network,
@@ -106,12 +112,12 @@ _DATA = {
 }
 
 
-def on_data(command: Callable[..., None]) -> Callable[..., None]:
+def on_data(command: Callable[..., None], options: dict[str, Any] = _DATA) -> Callable[..., None]:
     """Adds the options for measured data. The command gets those that are set as `given`."""
 
     @wraps(command)
     def run(**arguments: Any) -> None:
-        given = {name: x for name in _DATA if (x := arguments.pop(name)) is not None}
+        given = {name: x for name in options if (x := arguments.pop(name)) is not None}
         if "ends" in given:
             if (pair := re.fullmatch(r" *([0-9]{1,6}) *, *([0-9]{1,6}) *", given["ends"])) is None:
                 raise InputError(f"--ends {given['ends']}: write two numbers, as in 1,2")
@@ -119,10 +125,15 @@ def on_data(command: Callable[..., None]) -> Callable[..., None]:
         command(given=given, **arguments)
 
     own = [p for p in signature(command).parameters.values() if p.name != "given"]
-    own += [Parameter(n, own[0].kind, default=None, annotation=x) for n, x in _DATA.items()]
+    own += [Parameter(n, own[0].kind, default=None, annotation=x) for n, x in options.items()]
     vars(run)["__signature__"] = Signature(own)
     run.__annotations__ = {p.name: p.annotation for p in own}
     return run
+
+
+def for_laws(command: Callable[..., None]) -> Callable[..., None]:
+    """The same, and --limit."""
+    return on_data(command, {"limit": Limit, **_DATA})
 
 
 def assignments(pairs: list[str] | None) -> dict[str, str]:

@@ -18,7 +18,7 @@ def _option(metavar: str, help: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help)
 
 
-@o.on_data
+@o.for_laws
 def table(
     models: Models,
     given: dict[str, Any],
@@ -75,7 +75,7 @@ def table(
     o.finish(str(output or found.text.rstrip("\n")), found.verdict, problems)
 
 
-@o.on_data
+@o.for_laws
 def plot(
     models: Models,
     given: dict[str, Any],

@@ -1,8 +1,8 @@
 """A model in which nothing branches from the trivial solution.
 
 The expansion cannot see solutions far from Θ = 0. But they come in pairs only where F/Θ rises
-with Θ, so "no transition" is said only if it falls. That is proved, or else seen at every sample of
-the parameters, the control and Θ, and then recorded as a doubt.
+with Θ. That it falls is proved, or else it is sampled over the parameters, the control and Θ, and
+the doubt is recorded.
 """
 
 from contextlib import suppress
@@ -12,10 +12,9 @@ from operator import itemgetter
 from flint import arb
 from sympy import Rational
 
-from asymptote.algebra.polynomials import factored
-from asymptote.critical.balance import Absent
+from asymptote.critical.approach import Absent
 from asymptote.critical.problem import Problem
-from asymptote.errors import Refusal
+from asymptote.model.charts import Chart
 from asymptote.numeric.balls import NumericalFailure
 from asymptote.series.steps import Prose, equals, say
 from asymptote.solving.equation import Equation
@@ -24,62 +23,62 @@ _CONTROLS = [Rational(30) ** n for n in (-4, -2, -1, 0, 1, 2, 4)]
 _LOG_ORDERS = (-24, -12, -8, -5, -3.5, -2.5, -1.7, -1.1, -0.6, -0.2, 0.5, 1.5, 3, 5, 8)
 
 
-def _is_seen_to_rise(equation: Equation, control: arb) -> bool:
-    grid = [arb(u).exp().mid() for u in _LOG_ORDERS]
+def _course(equation: Equation, control: arb) -> str:
+    reach = min(equation.hidden_bits / 2, 400)  # as far as the model's own numbers lie from 1
+    far = [side * reach * n / 8 for n in range(1, 9) for side in (1, -1) if reach * n > 160]
+    grid = [arb(u).exp().mid() for u in sorted([*_LOG_ORDERS, *far])]
     state = {equation.control.name: control}
     found = []
     with suppress(NumericalFailure):
         grid += equation.evaluator.features(equation.growth, equation.order, grid, state)
         for x in sorted(grid):
             found.append(equation.residual(x.log().mid(), control, 16, True))
-    return any(b > a for a, b in pairwise(found))
+    if any(a < 0 < b for a, b in pairwise(found)):
+        return "coexist"
+    return "rises" if any(b > a for a, b in pairwise(found)) else "falls"
 
 
-def _rises(problem: Problem) -> bool:
+def look_for_solutions(problem: Problem) -> str:
+    """F/Θ − 1 "falls" with Θ, or "rises" somewhere, or rises through zero: solutions "coexist"."""
     domain, model = problem.domain, problem.model.with_sample_degrees()
-    if 1 not in domain.signs(factored(problem.growth.diff(problem.order))):
-        return False
+    if problem.is_monotone:
+        return "falls"
     samples = domain.samples
     points = list(samples.points(1 if samples.symbols == [problem.control] else 18))
     extremes = [
         f(points, key=itemgetter(s)) for s in model.parameters if s in points[0] for f in (min, max)
     ]
     chosen = list({tuple(p.items()): p for p in [points[0], *extremes]}.values())
+    seen = set()
     for index, point in enumerate(chosen):
         equation = Equation(model, {s: v for s, v in point.items() if s != problem.control})
         allowed = [c for c in _CONTROLS if samples.admits(point | {problem.control: c})]
         for control in allowed[index :: len(chosen)] or [point[problem.control]]:
-            if _is_seen_to_rise(equation, arb(float(control))):
-                return True
-    domain.doubt("The equation has at most one solution with {} > 0.", problem.order)
-    return False
+            seen.add(_course(equation, arb(float(control))))
+            if "coexist" in seen:
+                return "coexist"
+    return "rises" if "rises" in seen else "falls"
 
 
-def explain_absence(problem: Problem, absent: Absent) -> Prose:
-    """Why there is no transition; a refusal if there may be one out of the method's sight."""
+def explain_absence(problem: Problem, chart: Chart, absent: Absent) -> tuple[Prose, ...]:
     order, control = problem.model.order_parameter, problem.control
-    trivial = equals(order, 0)
-    if _rises(problem):
-        states = {"missing": "is not a solution", "stable": f"is stable at every {control}"}
-        state = states.get(absent.trivial, f"is unstable at every {control}")
-        if absent.trivial == "missing":
-            state += " (if the disordered phase has another value, measure from that)"
-        raise Refusal(
-            f"{order} = 0 {state}, yet other solutions may coexist, beyond the reach of an "
-            "expansion about zero; `solve` finds the branches and their fold"
-        )
+    if chart.moves_order:
+        order = next(iter(problem.model.observables))
+    trivial = equals(order, chart.origin)
     if absent.trivial == "persistent":
         sentence = (
-            "The ordered phase exists at every {}, and {} does not vanish as {} tends to zero: "
+            "The ordered phase exists at every {}, and does not fade as {} tends to zero: "
             "the nonlinear terms alone keep {} unstable."
         )
-        return say(sentence, control, order, control, trivial)
-    if absent.trivial == "unstable":
-        sentence = (
-            "The ordered phase exists at every {}. If it fades as {} grows without bound, take "
-            "the inverse as the control to get its law."
+        notes = [say(sentence, control, control, trivial)]
+    elif absent.trivial == "missing":
+        notes = [say("{} is not a solution, so nothing branches from it.", trivial)]
+    else:
+        notes = [say(f"The solution {{}} is {absent.trivial} at every {{}}.", trivial, control)]
+    if absent.unknown is not None:
+        end, why = absent.unknown
+        opening = say(
+            "It is not known whether {} is approached as {} tends to {}: ", trivial, control, end
         )
-        return say(sentence, control, control)
-    if absent.trivial == "missing":
-        return say("{} is not a solution, so nothing branches from it.", trivial)
-    return say("The solution {} is stable at every {}.", trivial, control)
+        notes.append((*opening, f"{why}."))
+    return tuple(notes)

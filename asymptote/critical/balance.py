@@ -1,21 +1,20 @@
-"""From the series of F/Θ − 1 to the threshold, the kind of transition and the form of the law.
+"""From the series of F/Θ − 1 to the kind of transition and the growth of the order parameter.
 
     F/Θ − 1 = c₀(λ) Θ^e₀ + c₁(λ) Θ^e₁ + …,   where a coefficient may hold L = ln(1/Θ)
 
 The trivial solution is unstable where the leading coefficient is positive.
 
-* If c₀ has a root, that is the threshold. The next term that survives there gives the exponent,
+* At a root of c₀, which is a threshold, the next term that survives there gives the exponent,
   and its sign the kind of transition. A factor L^j in it gives a logarithmic correction.
 * If c₀ is linear in L, its two parts balance each other: an essential singularity.
-* If c₀ is positive throughout, the threshold is zero. That is a double limit, so Θ = A λ^β is put
-  into the model's own integrand and expanded afresh; any dropped term that is not small shows.
+* If c₀ is positive down to λ = 0, that is a double limit. So Θ = A λ^β is put into the model's own
+  integrand and expanded afresh; any dropped term that is not small shows.
 """
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import replace
 
 import sympy as sp
-from sympy import Expr, S, Symbol
+from sympy import Expr, S
 
 from asymptote.algebra.placeholders import LOG, Positive, replaced, unwrapped
 from asymptote.algebra.polynomials import (
@@ -27,157 +26,85 @@ from asymptote.algebra.polynomials import (
     summands,
     symbols_of,
 )
+from asymptote.critical.approach import AMPLITUDE, Absent, Approach, Onset, sign_at
 from asymptote.critical.problem import Problem
-from asymptote.critical.thresholds import thresholds
+from asymptote.critical.thresholds import zeros
 from asymptote.errors import Refusal
+from asymptote.integrals.scales import nonlinear_nodes
+from asymptote.parameters.domain import Domain
 from asymptote.parameters.powers import exponential, power
 from asymptote.series.arithmetic import Series, Term, in_log, monomial, top_in_log
 from asymptote.series.ends import INFINITY, deepening, degree
-from asymptote.series.expander import Known
-from asymptote.series.lazy import LazySeries
-from asymptote.syntax.text_printer import text
+from asymptote.series.growth import Growth, inverted
+from asymptote.syntax.implicit import Implicit
 
-Kind = Literal["power", "logarithmic", "essential", "double limit"]
-AMPLITUDE = Symbol("_A", positive=True)
 _MOST_VANISHING_TERMS = 6
 _MOST_GUESSES = 3
 
 
-@dataclass(frozen=True)
-class Absent:
-    """Nothing branches from Θ = 0, because it is `stable` or `unstable` throughout, or `missing`.
-
-    `persistent` is unstable even where the control is zero.
-    """
-
-    trivial: Literal["stable", "unstable", "persistent", "missing"]
-
-
-@dataclass(frozen=True)
-class Onset:
-    """The threshold, and the side (+1 above) on which the trivial solution is unstable.
-
-    `last` is the index of the last term of F/Θ − 1 that was used, and `slope` the derivative
-    of the leading coefficient at the threshold.
-    """
-
-    threshold: Expr
-    side: int
-    last: int = 0
-    slope: Expr = S.Zero
-    tricritical: bool = False
-    others: tuple[Expr, ...] = ()
-
-    @property
-    def value(self) -> Expr:
-        """The threshold without its wrapper."""
-        return self.threshold.args[0] if isinstance(self.threshold, Positive) else self.threshold
+def is_uniform(problem: Problem, onset: Onset) -> bool:
+    """Whether the series in Θ holds up to the threshold: no denominator or root vanishes there."""
+    control = problem.control
+    for node in nonlinear_nodes(problem.gain):
+        if node.role in ("base", "kink") and control in symbols_of(node.argument):
+            lead = problem.in_order(node.argument).term(0)
+            if lead and problem.domain.is_zero(
+                replaced(lead.coefficient, {control: onset.threshold})
+            ):
+                return False
+    return True
 
 
-@dataclass(frozen=True)
-class Approach:
-    """How the solution vanishes: `path` gives the moving symbols in x, with the unknown A.
-
-    x is the distance δ from the threshold. On the path `equation` = 0 determines A, which tends
-    to `amplitude`, or in a logarithmic law to that over ln(1/δ)^slowing.
-    """
-
-    onset: Onset
-    kind: Kind
-    path: Known
-    equation: Expr
-    amplitude: Expr
-    shown: dict[str, LazySeries] = field(default_factory=dict)  # expansions that the steps quote
-    slowing: Expr = S.Zero
-
-
-def balance(problem: Problem) -> Absent | Onset | Approach:
+def at_threshold(problem: Problem, onset: Onset) -> Onset | Approach:
     """An `Onset` alone is a discontinuous transition."""
-    domain = problem.domain
-    lead = problem.in_order(problem.growth).term(0)
-    if lead is None:
-        raise Refusal(f"every value of {problem.order} solves the self-consistency equation")
-    series = problem.in_order(problem.growth).series
-    problem.check_exponents([*series.terms, *series.remainder])
-    logs, top = top_in_log(lead.coefficient)
-    if domain.sign(normal(lead.exponent + 1)) <= 0:
-        if 0 in domain.signs(top) and problem.control in symbols_of(top):
-            raise Refusal(
-                f"{problem.order} = 0 is a solution for some values of {problem.control} at most"
-            )
-        return Absent("missing")
-    if roots := thresholds(top, problem.control, domain):
-        onset = _onset(problem, top, roots)
-        return _essential(problem, lead, onset) if logs else _at_threshold(problem, lead, onset)
-    if _sign_for_every_control(problem, top) < 0:
-        return Absent("stable")
-    at_zero = [(f.xreplace({problem.control: S.Zero}), signs) for f, signs in domain.facts]
-    if any(not domain.signs(form) & (signs | {0}) for form, signs in at_zero):
-        return Absent("unstable")
-    if logs and lead.exponent != 0:
-        raise Refusal("the hub term carries a logarithm at a zero threshold")
-    return _essential(problem, lead, Onset(S.Zero, 1)) if logs else _double_limit(problem, lead)
-
-
-def _sign_for_every_control(problem: Problem, coefficient: Expr) -> int:
-    """The sign of a coefficient that has no root."""
-    domain, control = problem.domain, problem.control
-    if len(domain.signs(coefficient)) == 1 or control not in symbols_of(coefficient):
-        return domain.sign(coefficient)
-    point = next(domain.samples.points(1))
-    return domain.sign(coefficient.xreplace({control: point[control]}))
-
-
-def _onset(problem: Problem, coefficient: Expr, roots: list[Expr]) -> Onset:
-    control, root = problem.control, factored(roots[0])
-    threshold = root if root.is_Rational else Positive(root)
-    slope = coefficient.diff(control)
-    # For c = Mλ − c₀ the slope is c₀/λ_c, which keeps the moment M out of the amplitude.
-    offset = normal(control * slope - coefficient)
-    slope = offset / control if control not in symbols_of(offset) else slope
-    slope = factored(replaced(slope, {control: threshold}))
-    return Onset(threshold, problem.domain.sign(slope), slope=slope, others=tuple(roots[1:]))
-
-
-def _at_threshold(problem: Problem, lead: Term, onset: Onset) -> Onset | Approach:
-    domain, control, order = problem.domain, problem.control, problem.order
-    series = problem.in_order(problem.growth)
+    domain, lead, there = problem.domain, problem.lead, {problem.control: onset.threshold}
+    if top_in_log(lead.coefficient)[0]:
+        found = _essential(problem, onset)
+        assert not isinstance(found, Absent)
+        return found
+    series = problem.in_order(problem.gain)
     skipped = False
     for index in range(1, _MOST_VANISHING_TERMS + 1):
         if (term := series.term(index)) is None:
             break
         for logs, part in sorted(in_log(term.coefficient).items(), reverse=True):
-            value = replaced(part, {control: onset.threshold})
-            if not (side := domain.sign(value)):
+            value = onset.shortened(replaced(part, there))
+            if not (side := sign_at(part, value, problem)):
                 skipped = skipped or not domain.is_zero(part)
                 continue
-            onset = Onset(onset.threshold, onset.side, index, onset.slope, skipped, onset.others)
+            onset = replace(onset, last=index, tricritical=skipped)
             if side > 0:
                 return onset
-            gap = normal(term.exponent - lead.exponent)
-            beta = normal(1 / gap)
-            amplitude = power(onset.side * onset.slope / (-value * beta**logs), beta, domain)
-            path = {
-                control: Series({S.Zero: onset.threshold, S.One: S(onset.side)}),
-                order: monomial(AMPLITUDE, beta),
-            }
-            kind: Kind = "logarithmic" if logs else "power"
+            own = Growth(normal(replaced(term.exponent - lead.exponent, there)), S(logs))
+            constant = onset.shortened(onset.side * onset.slope / -value)
+            if value.has(Implicit) and len(domain.signs(constant)) > 1:
+                constant = Positive(constant)
+            amplitude, growth = inverted(own, constant, Growth(S.One), domain)
+            path = {problem.control: onset.path, problem.order: monomial(AMPLITUDE, growth.power)}
+            cancelled = normal(replaced(lead.exponent, there) * growth.power + 1)
             return Approach(
-                onset, kind, path, problem.growth, amplitude, slowing=normal(logs * beta)
+                onset, growth, amplitude, path, problem.gain, is_uniform=True, cancelled=cancelled
             )
     raise Refusal(
         "no nonlinear term survives at the threshold, so nothing fixes the order parameter"
     )
 
 
-def _essential(problem: Problem, lead: Term, onset: Onset) -> Absent | Onset | Approach:
+def at_zero(problem: Problem) -> Absent | Onset | Approach:
+    """As the control tends to zero, where the leading coefficient is positive."""
+    lead = problem.lead
+    if top_in_log(lead.coefficient)[0] and lead.exponent == 0:
+        return _essential(problem, Onset(S.Zero, 1))
+    return _double_limit(problem, lead)
+
+
+def _essential(problem: Problem, onset: Onset) -> Absent | Onset | Approach:
+    lead = problem.lead
     domain, integrator, parts = problem.domain, problem.integrator, in_log(lead.coefficient)
     if top_in_log(lead.coefficient)[0] > 1:
         raise Refusal("the leading term holds a higher power of the logarithm")
     depth = -parts.get(0, S.Zero) / parts[1]  # ln(1/Θ), up to powers of Θ
-    control = {problem.control: Series({S.Zero: onset.threshold, S.One: S(onset.side)})}
-    if onset.threshold == 0:
-        control = {problem.control: monomial(S.One, S.One)}
+    control = {problem.control: onset.path}
     expansion = integrator.expansion(depth, control)
     first = expansion.term(0)
     if first is None or domain.sign(first.exponent) >= 0:
@@ -195,13 +122,13 @@ def _essential(problem: Problem, lead: Term, onset: Onset) -> Absent | Onset | A
     by_log = in_log(constant)
     if len(large) > 1 or first.coefficient.has(LOG) or max(by_log) > 1:
         raise Refusal("the essential singularity is not a single exp(−barrier/δ^n) times a power")
-    growth = {first.exponent: -first.coefficient}
-    path = control | {
-        problem.order: Series({normal(by_log.get(1, S.Zero)): AMPLITUDE}, growth=growth)
-    }
+    growth = Growth(normal(by_log.get(1, S.Zero)), S.Zero, first.coefficient, -first.exponent)
+    order = Series({growth.power: AMPLITUDE}, exponential={first.exponent: -first.coefficient})
     amplitude = exponential(-by_log.get(0, S.Zero), domain)
-    equation = sp.log(problem.order) + depth
-    return Approach(onset, "essential", path, equation, amplitude, {"depth": expansion})
+    path, equation = control | {problem.order: order}, sp.log(problem.order) + depth
+    return Approach(
+        onset, growth, amplitude, path, equation, is_uniform=True, shown={"depth": expansion}
+    )
 
 
 def _persists(problem: Problem) -> bool:
@@ -218,43 +145,59 @@ def _ordered_throughout(problem: Problem) -> Absent:
     return Absent("unstable")
 
 
+def _steepest(problem: Problem, order: Expr) -> tuple[Expr | None, int]:
+    """The β of the first edge of the Newton polygon, and the index of the term at its other end.
+
+    The leading coefficient vanishes as λ^order. It is balanced by the 1, if that is a later term,
+    or by a later term that vanishes more slowly.
+    """
+    domain, series = problem.domain, problem.in_order(problem.gain)
+    lowest = replaced(problem.lead.exponent, {problem.control: S.Zero})
+    if domain.sign(order) <= 0:
+        return None, 0
+    if domain.sign(lowest) < 0:
+        return normal(-order / lowest), 0
+    best: tuple[Expr | None, int] = None, 0
+    for index in range(1, _MOST_VANISHING_TERMS + 1):
+        if (partner := series.term(index)) is None:
+            break
+        top = top_in_log(partner.coefficient)[1]
+        opening = problem.integrator.expansion(top, problem.small_control, 1).term(0)
+        assert opening is not None
+        gap = replaced(partner.exponent, {problem.control: S.Zero}) - lowest
+        beta = normal((order - opening.exponent) / gap)
+        if domain.sign(normal(beta - (best[0] or 0))) > 0:
+            best = beta, index
+        if domain.sign(opening.exponent) <= 0:
+            break
+    return best
+
+
 def _double_limit(problem: Problem, lead: Term) -> Absent | Approach:
     domain, integrator, control = problem.domain, problem.integrator, problem.control
-    small = {control: monomial(S.One, S.One)}
-    coefficient = integrator.expansion(lead.coefficient, small, 1)
+    small = problem.small_control
+    coefficient = integrator.expansion(top_in_log(lead.coefficient)[1], small, 1)
     first = coefficient.term(0)
     assert first is not None
-    gap, order, last = normal(-lead.exponent), first.exponent, 0
-    if domain.sign(gap) <= 0 < domain.sign(order):
-        # The partner is not the 1, but the first later term that vanishes more slowly.
-        for last in range(1, _MOST_VANISHING_TERMS + 1):
-            partner = problem.in_order(problem.growth).term(last)
-            if partner is None:
-                return _ordered_throughout(problem)
-            opening = integrator.expansion(partner.coefficient, small, 1).term(0)
-            assert opening is not None
-            gap, order = (
-                normal(partner.exponent - lead.exponent),
-                normal(first.exponent - opening.exponent),
-            )
-            if domain.sign(order) > 0:
-                break
-    if domain.sign(order) <= 0:
+    beta, last = _steepest(problem, first.exponent)
+    if beta is None:
         return _ordered_throughout(problem)
-    beta = normal(order / gap)
     for _ in range(_MOST_GUESSES):
         path = small | {problem.order: monomial(AMPLITUDE, beta)}
-        substituted = integrator.expansion(problem.growth, path, 1)
+        substituted = integrator.expansion(problem.gain, path, 1)
         check = substituted.term(0)
-        if check is None or LOG in symbols_of(check.coefficient):
+        if check is None:
             break
-        if (amplitude := _falling_root(problem, check.coefficient)) is not None:
+        if (found := _falling_root(problem, check.coefficient)) is not None:
             shown = {"coefficient": coefficient, "substituted": substituted}
-            onset = Onset(S.Zero, 1, last)
-            return Approach(onset, "double limit", path, problem.growth, amplitude, shown)
+            growth, onset = Growth(beta, found[1]), Onset(S.Zero, 1, last)
+            return Approach(
+                onset, growth, found[0], path, problem.gain, is_uniform=False, shown=shown
+            )
         # A dropped term was not small, and the order still grows: the solution lies higher.
         at_rest = problem.at_rest
-        if at_rest is None or domain.sign(check.coefficient.xreplace({AMPLITUDE: S.One})) <= 0:
+        at_one = top_in_log(check.coefficient.xreplace({AMPLITUDE: S.One}))[1]
+        if at_rest is None or domain.sign(at_one) <= 0:
             break
         if _persists(problem):
             return Absent("persistent")
@@ -270,32 +213,46 @@ def _double_limit(problem: Problem, lead: Term) -> Absent | Approach:
     )
 
 
-def _falling_root(problem: Problem, equation: Expr) -> Expr | None:
-    """The A > 0 at which a sum of two products of powers falls through zero, if there is one."""
-    domain, equation = problem.domain, unwrapped(equation, AMPLITUDE)
+def _by_shape(equation: Expr, domain: Domain) -> dict[Expr, Expr]:
+    """The coefficient of each product of powers that holds A."""
     terms: dict[Expr, Expr] = {}
     moving = [term for term in summands(equation) if AMPLITUDE in symbols_of(term)]
     fixed = [term for term in summands(equation) if term not in moving]
-    for term in [sp.Add(*moving), *fixed] if fixed else moving:
+    whole = sp.Add(*moving)
+    is_sum = any(b.is_Add and e == 1 and b.has(AMPLITUDE) for b, e in factors(whole)[1].items())
+    for term in [whole, *fixed] if fixed and not (is_sum and whole.has(LOG)) else moving + fixed:
         constant, parts = factors(term)
         free, shape = separate(product(parts), {AMPLITUDE})
         terms[shape] = terms.get(shape, S.Zero) + constant * free
     terms = {shape: factored(c) for shape, c in terms.items()}
-    terms = {shape: c for shape, c in terms.items() if not domain.is_zero(c)}
-    if len(terms) > 2:
-        shown = text(unwrapped(equation)).replace(AMPLITUDE.name, "A")
-        raise Refusal(f"the amplitude A, which solves {shown} = 0, has no closed form")
-    if len({domain.sign(c) for c in terms.values()}) < 2:
+    return {shape: c for shape, c in terms.items() if not domain.is_zero(c)}
+
+
+def _falling_root(problem: Problem, equation: Expr) -> tuple[Expr, Expr] | None:
+    """The A > 0 at which an expression falls through zero: its amplitude and its power of L."""
+    domain, equation = problem.domain, unwrapped(equation, AMPLITUDE)
+    has_logs = LOG in symbols_of(equation)
+    if has_logs:  # A is a power of L, and its own logarithm is small beside L
+        equation = equation.xreplace({sp.log(AMPLITUDE): S.Zero})
+    terms = {shape: top_in_log(c) for shape, c in _by_shape(equation, domain).items()}
+    if len(terms) < 3 and len({domain.sign(c) for _, c in terms.values()}) < 2:
         return None
-    (first, a), (second, b) = sorted(terms.items(), key=lambda item: -domain.sign(item[1]))
-    parts = factors(first / second)[1]
-    if list(parts) == [AMPLITUDE]:
-        falls = domain.sign(parts[AMPLITUDE]) < 0
-        return power(-b / a, normal(1 / parts[AMPLITUDE]), domain) if falls else None
-    unit = next(iter(parts.values()))
-    plain = product({base: normal(e / unit) for base, e in parts.items()})
-    roots = thresholds(plain - power(-b / a, normal(1 / unit), domain), AMPLITUDE, domain)
+    if len(terms) == 2:
+        by_sign = sorted(terms.items(), key=lambda item: -domain.sign(item[1][1]))
+        (first, (i, a)), (second, (j, b)) = by_sign
+        parts = factors(first / second)[1]
+        if list(parts) == [AMPLITUDE]:
+            if domain.sign(parts[AMPLITUDE]) > 0:
+                return None
+            inverse = normal(1 / parts[AMPLITUDE])
+            return power(-b / a, inverse, domain), normal((j - i) * inverse)
+        unit = next(iter(parts.values()))
+        plain = product({base: normal(e / unit) for base, e in parts.items()})
+        solvable = plain - power(-b / a, normal(1 / unit), domain)
+    if has_logs:
+        raise Refusal("the terms that balance hold logarithms, and are not two plain powers")
+    solvable = solvable if len(terms) == 2 else equation
     slope = sp.diff(equation, AMPLITUDE)
-    return next(
-        (r for r in roots if domain.sign(slope.xreplace({AMPLITUDE: Positive(r)})) < 0), None
-    )
+    roots = zeros(solvable, AMPLITUDE, S.Zero, S.Infinity, problem.integrator)
+    falling = (r for r in roots if domain.sign(slope.xreplace({AMPLITUDE: Positive(r)})) < 0)
+    return next(((root, S.Zero) for root in falling), None)

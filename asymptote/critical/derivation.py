@@ -1,27 +1,20 @@
 """Derives every regime of a model."""
 
 from dataclasses import replace
-from functools import partial
 
-import sympy as sp
-from sympy import Expr, S, Symbol
-from sympy.core.relational import Relational
+from sympy import Expr
 
-from asymptote.critical.absence import explain_absence
-from asymptote.critical.balance import Absent, Approach, balance
-from asymptote.critical.laws import Laws
-from asymptote.critical.problem import Problem
-from asymptote.critical.regime_steps import hub_integrals, steps_of
-from asymptote.critical.results import Derivation, Law, Regime, Working
+from asymptote.critical.regimes import regime_in
+from asymptote.critical.results import Derivation, Regime
 from asymptote.errors import Refusal
 from asymptote.model.model import Model
 from asymptote.parameters.agreement import agree_in
 from asymptote.parameters.cases import Case, Refused, explore, joined
 from asymptote.parameters.conditions import Conditions
-from asymptote.parameters.domain import Domain, Split
-from asymptote.parameters.tidy import Tidier, published
-from asymptote.series.steps import Prose, equals, say, unproved
-from asymptote.syntax.functions import avg
+from asymptote.parameters.domain import Domain
+from asymptote.parameters.tidy import Tidier
+from asymptote.series.steps import unproved
+from asymptote.syntax.implicit import Implicit
 
 
 def domains_of(model: Model) -> tuple[Domain, Domain]:
@@ -32,73 +25,11 @@ def domains_of(model: Model) -> tuple[Domain, Domain]:
     return base, base.with_conditions(added)
 
 
-def _laws(problem: Problem, laws: Laws) -> tuple[dict[str, Law], dict[str, Law], dict[str, str]]:
-    model = problem.model
-    found = {problem.order.name: laws.of(problem.order)}
-    unknown, by_degree = {}, {}
-    for name, formula in model.observables.items():
-        try:
-            found[name.name] = laws.of(problem.formula(formula))
-        except Refusal as refusal:
-            unknown[name.name] = str(refusal)
-    for name, formula in model.degree_quantities.items():
-        try:
-            by_degree[name.name] = laws.of(problem.formula(formula))
-        except (Refusal, Split):  # nobody asked for it, so it may not cost a regime
-            continue
-    unknown |= {name: law.cut_short for name, law in found.items() if law.cut_short}
-    return found, by_degree, unknown
-
-
-def _moment_conditions(problem: Problem, regime: Regime) -> tuple[Relational, ...]:
-    """With no distribution given, the result needs its moments to exist."""
-    growth = problem.in_order(problem.growth)
-    formulas = [*regime.formulas, *(published(term.coefficient) for term in growth.found)]
-    moments = {moment for formula in formulas for moment in formula.atoms(avg)}
-    return tuple(
-        sp.Lt(m, S.Infinity, evaluate=False) for m in sorted(moments, key=sp.default_sort_key)
-    )
-
-
-def _regime(model: Model, domain: Domain, terms: int) -> Regime:
-    if model.network is not None:
-        from asymptote.critical.network_regime import network_regime  # SciPy loads slowly
-
-        return network_regime(model, domain, terms)
-    problem = Problem(model, domain, terms)
-    outcome = balance(problem)
-    if isinstance(outcome, Absent):
-        trivial = "unstable" if outcome.trivial == "persistent" else outcome.trivial
-        return Regime((), "none", notes=(explain_absence(problem, outcome),), trivial=trivial)
-    onset = outcome.onset if isinstance(outcome, Approach) else outcome
-    tidy = Tidier(domain)
-    threshold = tidy(onset.value)
-    again = "The trivial solution changes its stability again at {}."
-    notes: list[Prose] = [say(again, equals(model.control, tidy(x))) for x in onset.others]
-    laws = Laws(problem, outcome) if isinstance(outcome, Approach) else None
-    found, by_degree, unknown = _laws(problem, laws) if laws else ({}, {}, {})
-    abbreviations: dict[Symbol, Expr] = {}
-    if laws:
-        abbreviations[laws.threshold_name] = threshold
-        abbreviations[laws.amplitude_name] = found[problem.order.name].amplitude
-    regime = Regime(
-        conditions=(),
-        transition="continuous" if laws else "discontinuous",
-        side="above" if onset.side > 0 else "below",
-        threshold=threshold,
-        laws=found,
-        degree_laws=by_degree,
-        unknown=unknown,
-        tricritical=onset.tricritical and laws is not None,
-        notes=tuple(notes),
-        abbreviations=abbreviations,
-        working=Working(
-            partial(steps_of, problem, onset, laws, found), partial(hub_integrals, problem)
-        ),
-    )
-    if model.degrees is None:
-        return replace(regime, conditions=_moment_conditions(problem, regime))
-    return regime
+def _defining(regime: Regime) -> list[Expr]:
+    """Its formulas; but a fold with no closed form, whose laws follow, by its equation."""
+    implicit = [fold for fold in regime.folds if fold.numbers]
+    closed = replace(regime, folds=tuple(fold for fold in regime.folds if not fold.numbers))
+    return [*closed.formulas, *(fold.control.args[0] for fold in implicit)]
 
 
 def _agree(first: Case[Regime], second: Case[Regime]) -> bool:
@@ -113,15 +44,20 @@ def _agree(first: Case[Regime], second: Case[Regime]) -> bool:
             list(r.laws),
             list(r.degree_laws),
             list(r.unknown),
+            [(fold.side, list(fold.laws)) for fold in r.folds],
+            [outline(other) for other in r.other_thresholds],
             [part for note in r.notes for part in note if isinstance(part, str)],
         )
 
-    return outline(a) == outline(b) and agree_in(second.parts, a.formulas, b.formulas)
+    return outline(a) == outline(b) and agree_in(second.parts, *map(_defining, (a, b)))
 
 
-def derive_model(model: Model, terms: int = 1) -> Derivation:
+def derive_model(model: Model, terms: int = 1, with_folds: bool = True) -> Derivation:
+    """Without `with_folds`, none is sought beyond a continuous transition."""
     base, start = domains_of(model)
-    cases = joined(start, explore(start, lambda domain: _regime(model, domain, terms)), _agree)
+    cases = joined(
+        start, explore(start, lambda domain: regime_in(model, domain, terms, with_folds)), _agree
+    )
     conditions = Conditions(base, [case.domain for case in cases])
     regimes, refused = [], []
     for case in cases:
@@ -131,13 +67,14 @@ def derive_model(model: Model, terms: int = 1) -> Derivation:
             continue
         tidy = Tidier(domain)
         where = conditions.of(case.parts[0]) if len(case.parts) > 1 else ()
+        names = {x: name for name, x in outcome.abbreviations.items() if isinstance(x, Implicit)}
         regimes.append(
             replace(
                 outcome,
                 conditions=conditions.of(domain) + outcome.conditions,
                 eliminated={p: tidy(value) for p, value in domain.solved.items()},
                 domain=domain,
-                unproved=unproved(*case.parts),
+                unproved=unproved(case.parts, names),
                 working=replace(outcome.working, holds_where=where),
             )
         )

@@ -12,7 +12,8 @@ from sympy import Expr, S, Symbol
 from asymptote.algebra.placeholders import LOG
 from asymptote.critical.derivation import domains_of
 from asymptote.critical.problem import Problem
-from asymptote.critical.thresholds import thresholds
+from asymptote.critical.stretches import whole_range
+from asymptote.critical.thresholds import zeros
 from asymptote.errors import InputError, Refusal
 from asymptote.integrals.expansion import ExpansionRegime, IntegralSeries, expand_integral, expanded
 from asymptote.model.model import Model
@@ -59,10 +60,11 @@ def general_threshold(model: Model) -> Expr:
 
     def threshold(domain: Domain) -> Expr:
         problem = Problem(general, domain, 1)
-        lead = problem.in_order(problem.growth).term(0)
+        lead = problem.in_order(problem.gain).term(0)
         if lead is None or lead.exponent != 0 or lead.coefficient.has(LOG):
             raise Refusal(f"the equation has no term linear in {problem.order} to set a threshold")
-        roots = thresholds(lead.coefficient, model.control, domain)
+        whole = whole_range(general, domain)
+        roots = zeros(lead.coefficient, model.control, whole.low, whole.high, problem.integrator)
         if len(roots) != 1:
             raise Refusal("in general moments the model has no single threshold")
         return Tidier(domain)(roots[0])

@@ -1,4 +1,4 @@
-"""The law of any quantity along the approach to the threshold, with its corrections."""
+"""The law of any quantity along the approach to a base point, with its corrections."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -8,13 +8,14 @@ from sympy import Add, Expr, S, Symbol
 
 from asymptote.algebra.placeholders import LOG, Positive, positive, replaced
 from asymptote.algebra.polynomials import normal, size, symbols_of
-from asymptote.critical.balance import AMPLITUDE, Approach
+from asymptote.critical.approach import AMPLITUDE, Approach
 from asymptote.critical.problem import Problem
 from asymptote.critical.results import Correction, Law
 from asymptote.errors import Refusal
 from asymptote.parameters.tidy import Tidier
-from asymptote.series.arithmetic import Series, Term, in_log, monomial, top_in_log
+from asymptote.series.arithmetic import Series, Term, in_log, monomial
 from asymptote.series.expander import Expander
+from asymptote.series.growth import Growth, leading
 from asymptote.series.lazy import LazySeries
 from asymptote.series.reversion import Reversion
 from asymptote.syntax.names import fresh
@@ -23,32 +24,50 @@ _ELL = Symbol("_ell", positive=True)  # ln(1/δ)
 
 
 class Laws:
-    def __init__(self, problem: Problem, approach: Approach) -> None:
-        self.problem, self.approach = problem, approach
+    """With `names_amplitude`, a long amplitude is also given through the order parameter's."""
+
+    def __init__(self, problem: Problem, approach: Approach, names_amplitude: bool = True) -> None:
+        self.problem, self.approach, self.names_amplitude = problem, approach, names_amplitude
         self.domain, self.integrator = problem.domain, problem.integrator
         self.tidy = Tidier(problem.domain)
-        self.amplitude = Positive(approach.amplitude)
         self.expansions: dict[Expr, LazySeries] = {}
         self.threshold_name = Symbol(fresh([f"{problem.control}_c"], problem.model.names))
         self.amplitude_name = Symbol(fresh([f"A_{problem.order}"], problem.model.names))
+        self.amplitude = Positive(approach.amplitude)
+
+    def _total(self, total: Expr, expander: Expander) -> Series:
+        if self.approach.is_uniform and self.problem.order in symbols_of(total):
+            return self._composed(total, expander)
+        return self.integrator.total(total, expander)
+
+    def _in_distance(self, expr: Expr) -> LazySeries:
+        path, resolve = self.approach.path, self.integrator.resolve
+        return LazySeries(
+            self.integrator,
+            lambda d: Expander(self.domain, d, resolve, path, self._total).of(expr),
+            1,
+        )
+
+    def _refined(self, in_distance: LazySeries) -> LazySeries:
+        return self._in_logarithm(in_distance) if self.approach.slowing != 0 else in_distance
 
     def along(self, expr: Expr) -> LazySeries:
         """The series of `expr` on the path, with the amplitude A still unknown."""
-        approach = self.approach
         if expr not in self.expansions:
-            hook = self.integrator.total if approach.kind == "double limit" else self._composed
-
-            def make(depth: int) -> Series:
-                return Expander(
-                    self.domain, depth, self.integrator.resolve, approach.path, hook
-                ).of(expr)
-
-            known = approach.shown.get("substituted") if expr == approach.equation else None
-            found = known or LazySeries(self.integrator, make, 1)
-            self.expansions[expr] = (
-                self._in_logarithm(found) if approach.kind == "logarithmic" else found
-            )
+            self.expansions[expr] = self._refined(self._in_distance(expr))
         return self.expansions[expr]
+
+    @cached_property
+    def equation(self) -> LazySeries:
+        approach, cancelled = self.approach, self.approach.cancelled
+        whole = approach.shown.get("substituted") or self._in_distance(approach.equation)
+
+        def make(depth: int) -> Series:
+            series = whole.at(depth)
+            later = {e: c for e, c in series.terms.items() if not self.domain.below(e, cancelled)}
+            return replace(series, terms=later)
+
+        return self._refined(whole if cancelled is None else LazySeries(self.integrator, make, 1))
 
     def _in_logarithm(self, in_distance: LazySeries) -> LazySeries:
         """The leading power of δ, expanded in x = 1/ln(1/δ). Later powers are beyond all orders."""
@@ -60,28 +79,24 @@ class Laws:
             AMPLITUDE: monomial(AMPLITUDE, self.approach.slowing),
         }
         coefficient = self.integrator.expansion(lead.coefficient.xreplace({LOG: _ELL}), known)
-        growth = {-S.One: -lead.exponent} if lead.exponent != 0 else {}
+        in_delta = {-S.One: -lead.exponent} if lead.exponent != 0 else {}
         return LazySeries(
-            self.integrator, lambda d: replace(coefficient.at(d), growth=growth, beyond=True), 1
+            self.integrator,
+            lambda d: replace(coefficient.at(d), exponential=in_delta, beyond=True),
+            1,
         )
 
     def _composed(self, total: Expr, expander: Expander) -> Series:
-        """Away from a zero threshold the series in Θ is uniform in the control: put the path in."""
-        order = self.problem.order
-        if order not in symbols_of(total):
-            return self.integrator.total(total, expander)
+        """The series in Θ, with the path put in."""
         expansion = self.problem.in_order(total, expander.depth)
-        if self.approach.kind != "essential":
-            series = expansion.at(expander.depth)
-            (beta,) = self.approach.path[order].terms
-            terms, rest = (
-                series.terms.items(),
-                Series({}, tuple(normal(beta * r) for r in series.remainder)),
-            )
-            return expander.add([expander.of(self._in_order(list(terms))), rest])
+        if self.approach.growth.barrier == 0:
+            series, beta = expansion.at(expander.depth), self.approach.growth.power
+            there = {self.problem.control: self.approach.onset.threshold}
+            rest = Series({}, tuple(normal(beta * replaced(r, there)) for r in series.remainder))
+            return expander.add([expander.of(self._in_order(list(series.terms.items()))), rest])
         lead = expansion.term(0)  # each further power of Θ is smaller than every power of x
         found = expander.of(self._in_order([lead] if lead else []))
-        return Series(found.terms, found.remainder, found.growth, True)
+        return Series(found.terms, found.remainder, found.exponential, True)
 
     def _in_order(self, terms: list[tuple[Expr, Expr]]) -> Expr:
         order = self.problem.order
@@ -89,12 +104,23 @@ class Laws:
 
     @cached_property
     def reversion(self) -> Reversion:
-        return Reversion(self.along(self.approach.equation), AMPLITUDE, self.amplitude)
+        return Reversion(self.equation, AMPLITUDE, self.amplitude)
 
     def of(self, expr: Expr) -> Law:
-        """The law, with as many of the terms asked for as can be derived."""
+        """The law. That of a quantity with a limit other than zero has its departure from it."""
+        law, limit = self._of(expr)
+        if law.growth != Growth() or limit == 0:
+            return law
+        try:
+            departure = self._of(expr - limit)[0]
+        except Refusal as refusal:
+            return replace(law, no_departure=str(refusal))
+        return replace(law, departure=departure if departure.amplitude != 0 else None)
+
+    def _of(self, expr: Expr) -> tuple[Law, Expr]:
+        """With as many of the terms asked for as can be derived; and its amplitude, untidied."""
         expansion = self.along(expr)
-        if self.approach.kind == "essential" and expansion.term(0) is None:
+        if self.approach.growth.barrier != 0 and expansion.term(0) is None:
             # Constants have cancelled, and with them everything of this size.
             lead = self.problem.in_order(expr).term(0)
             expansion = self.along(self._in_order([lead] if lead else []))
@@ -110,33 +136,33 @@ class Laws:
         if not terms:
             if expansion.series.beyond:
                 raise Refusal("it vanishes faster than the terms that are followed")
-            return Law(S.Zero, S.Zero)
+            return Law(S.Zero, S.Zero), S.Zero
         self.problem.check_exponents(term.exponent for term in terms)
-        return replace(self._law(terms, dict(expansion.series.growth), count), cut_short=obstacle)
+        law = self._law(terms, expansion.series, count)
+        return replace(law, cut_short=obstacle), terms[0].coefficient
 
-    def _law(self, terms: list[Term], growth: dict[Expr, Expr], count: int) -> Law:
+    def _law(self, terms: list[Term], series: Series, count: int) -> Law:
         tidy, lead = self.explicit, terms[0]
-        logs, amplitude = top_in_log(lead.coefficient)
+        amplitude, growth = leading(lead, series)
+        amplitude = self.approach.onset.shortened(amplitude)
         self.domain.require_nonzero(amplitude)
-        logarithmic = self.approach.kind == "logarithmic"
-        if len(growth) > 1 or (logarithmic and (logs or set(growth) - {-S.One})):
-            raise Refusal("its leading behaviour is not of the standard form")
+        logs, in_logarithm = growth.logs, self.approach.slowing != 0
         lesser = Add(*[c * LOG**n for n, c in in_log(lead.coefficient).items() if n < logs])
-        later = [Term(lead.exponent, lesser)] * (not self.domain.is_zero(lesser)) + terms[1:]
+        later = (
+            terms[1:] if self.domain.is_zero(lesser) else [Term(lead.exponent, lesser), *terms[1:]]
+        )
         corrections = []
         for rank, (exponent, coefficient) in enumerate(later[: count - 1], 1):
             gap = tidy(exponent - lead.exponent)
             for n, part in sorted(in_log(coefficient).items(), reverse=True):
                 if coefficient == 0 or not self.domain.is_zero(part):
-                    orders = (S.Zero, -gap, S(n)) if logarithmic else (gap, S(n - logs))
+                    orders = (S.Zero, -gap, S(n)) if in_logarithm else (gap, S(n - logs))
                     corrections.append(Correction(rank, tidy(part / amplitude), *orders))
-        speed, barrier = next(((-e, -c) for e, c in growth.items()), (S.Zero, S.Zero))
-        if logarithmic:
-            shape = tidy(barrier), tidy(-lead.exponent), S.Zero, S.Zero
-        else:
-            shape = tidy(lead.exponent), S(logs), tidy(barrier), tidy(speed)
+        growth = growth.from_logarithm() if in_logarithm else growth
+        shape = tidy(growth.power), tidy(growth.logs), tidy(growth.barrier), tidy(growth.speed)
         whole = tidy(amplitude)
-        return Law(whole, *shape, tuple(corrections), self._short(amplitude, whole))
+        short = self._short(amplitude, whole)
+        return Law(whole, *shape, corrections=tuple(corrections), short_amplitude=short)
 
     def _opened(self, expr: Expr) -> Expr:
         """`expr` with the amplitude and the threshold written out."""
@@ -158,6 +184,6 @@ class Laws:
         if size(whole) < 14 or not whole.free_symbols:
             return None
         forms = [whole, self.named(amplitude)]
-        if amplitude != self.amplitude and size(min(forms, key=size)) > 24:
+        if self.names_amplitude and amplitude != self.amplitude and size(min(forms, key=size)) > 24:
             forms.append(self.named(amplitude, with_amplitude=True))
         return None if (best := min(forms, key=size)) is whole else best

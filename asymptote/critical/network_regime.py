@@ -24,7 +24,8 @@ from asymptote.algebra.placeholders import LOG, Positive, positive, unwrapped
 from asymptote.algebra.polynomials import factors, product, separate
 from asymptote.critical.modes import ExactModes, FloatModes, Modes, NotExact
 from asymptote.critical.results import ClassRow, Law, Regime, Spectrum
-from asymptote.critical.thresholds import thresholds
+from asymptote.critical.stretches import whole_range
+from asymptote.critical.thresholds import zeros
 from asymptote.errors import Refusal
 from asymptote.integrals.integrator import Integrator
 from asymptote.model.links import Classes
@@ -58,7 +59,11 @@ class _Responses:
             series = self.integrator.expansion(avg(body), {order: monomial(S.One, S.One)})
             found: list[Term] = []
             while len(found) < 2 and (term := series.term(len(found))):
-                if term.coefficient.has(LOG) or series.series.growth or not term.exponent.is_number:
+                if (
+                    term.coefficient.has(LOG)
+                    or series.series.exponential
+                    or not term.exponent.is_number
+                ):
                     raise Refusal(
                         f"on a network, the model must be a series in fixed powers of {order}"
                     )
@@ -99,7 +104,10 @@ class _Branch:
         control = self.model.control
         root = perron.eigenvalue if self.exact else sp.Rational(perron.eigenvalue)
         held = root if root.is_Rational else modes.named.get(root, Positive(internal(root)))
-        roots = thresholds(internal(drive) * held - 1, control, self.domain) if root != 0 else []
+        whole = whole_range(self.model, self.domain)
+        roots = zeros(
+            internal(drive) * held - 1, control, whole.low, whole.high, responses.integrator
+        )
         if not roots:
             raise Refusal(f"the trivial solution does not change its stability at any {control}")
         self.others = len(roots) > 1
@@ -192,7 +200,7 @@ class _Branch:
             formula.xreplace(stand_ins), {x: monomial(S.One, S.One)}
         )
         lead = series.term(0)
-        if lead is None or lead.coefficient.has(LOG) or series.series.growth:
+        if lead is None or lead.coefficient.has(LOG) or series.series.exponential:
             raise Refusal("it has no power law on a network")
         parts = sp.Add.make_args(sp.expand(sp.numer(sp.together(published(lead.coefficient)))))
         amplitude = substitute(published(lead.coefficient), numbers | self.at)
@@ -260,7 +268,9 @@ class _Branch:
                 laws[name.name] = self.law(formula)
             except Refusal as refusal:
                 unknown[name.name] = str(refusal)
-        notes = [say("The trivial solution changes its stability again further on.")] * self.others
+        notes = []
+        if self.others:
+            notes.append(say("The trivial solution changes its stability again further on."))
         if (ties := int(self.perron.labels.max())) > 1:
             notes.append(say(f"{ties} separate parts of the network share the threshold."))
         return Regime(

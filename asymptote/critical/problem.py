@@ -7,6 +7,8 @@ from sympy import Add, Expr, S, Symbol
 
 from asymptote.algebra.linear import NEGATIVE
 from asymptote.algebra.placeholders import positive
+from asymptote.algebra.polynomials import factored, separate
+from asymptote.critical.class_stability import check_stability
 from asymptote.errors import Refusal
 from asymptote.integrals.integrator import Divergence, Integrator
 from asymptote.model.degrees import Degrees
@@ -14,12 +16,17 @@ from asymptote.model.model import Model
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.samples import sign_at
 from asymptote.series.arithmetic import Term, monomial, top_in_log
+from asymptote.series.expander import TOTALS
 from asymptote.series.lazy import LazySeries
 from asymptote.solving.equation import with_degrees
 from asymptote.syntax.functions import DEGREE, avg
 from asymptote.syntax.text_printer import text
 
 _LONGEST_MOMENT = 4  # terms
+
+
+class Meaningless(Refusal):
+    """The model is no model here, as where its degrees have no distribution."""
 
 
 class Problem:
@@ -34,30 +41,24 @@ class Problem:
         self.integrator = Integrator(domain, terms, self._moment if self.is_tabled else None)
         self.control, self.order = model.control, positive(model.order_parameter)
         self.at_fixed_control = {self.order: monomial(S.One, S.One)}
+        self.small_control = {self.control: monomial(S.One, S.One)}
         self.expansions: dict[Expr, LazySeries] = {}
         if self.model.degrees is not None and not self.is_tabled:
             self._check(self.model.degrees)
-        for name, rate in self.model.rates.items():
-            slope = rate.diff(name).xreplace({self.model.order_parameter: S.Zero})
-            if (
-                len(self.model.rates) == 1
-                and slope.free_symbols <= set(domain.parameters)
-                and domain.sign(slope) > 0
-            ):
-                raise Refusal(f"the stationary state of {name} is unstable within its own class")
+        check_stability(self.model, domain)
 
     def _check(self, degrees: Degrees) -> None:
         domain = self.domain
         if domain.sign(degrees.low) < 0:
-            raise Refusal("the least degree is negative")
+            raise Meaningless("the least degree is negative")
         if degrees.low == degrees.high:
             return
         if degrees.high is not S.Infinity and domain.sign(degrees.high - degrees.low) < 0:
-            raise Refusal("the least degree is above the largest")
+            raise Meaningless("the least degree is above the largest")
         try:
             self.integrator.prepared(degrees.total(S.One), {self.order})
         except Divergence:
-            raise Refusal(f"the weight {text(degrees.weight)} cannot be normalised") from None
+            raise Meaningless(f"the weight {text(degrees.weight)} cannot be normalised") from None
         inside = domain.between(DEGREE, degrees.low, degrees.high)
         if -1 in inside.signs(degrees.weight) and degrees.weight.has(DEGREE):
             for point in inside.samples.points(60):
@@ -94,17 +95,46 @@ class Problem:
         return mean if is_long else value
 
     @cached_property
-    def growth(self) -> Expr:
-        """F/Θ − 1: the self-consistency equation with its trivial root divided out."""
-        return (
-            self.formula(self.model.self_consistency[self.model.order_parameter]) / self.order - 1
-        )
+    def side(self) -> Expr:
+        """F, the right side of the self-consistency equation."""
+        return self.formula(self.model.self_consistency[self.model.order_parameter])
+
+    @cached_property
+    def gain(self) -> Expr:
+        """F/Θ − 1: the equation with its trivial root divided out."""
+        return self.side / self.order - 1
+
+    @cached_property
+    def lead(self) -> Term:
+        """The leading term of F/Θ − 1 at a fixed control."""
+        try:
+            expansion = self.in_order(self.gain)
+        except Divergence as divergence:
+            raise Meaningless(str(divergence)) from None
+        if (lead := expansion.term(0)) is None:
+            raise Refusal(f"every value of {self.order} solves the self-consistency equation")
+        if self.domain.varied is None:
+            self.check_exponents([*expansion.series.terms, *expansion.series.remainder])
+        return lead
+
+    @cached_property
+    def is_monotone(self) -> bool:
+        """Whether F/Θ is proved to fall, so that there is at most one other solution."""
+        model, order = self.model, self.order
+        side = model.stationary(model.self_consistency[model.order_parameter]) / order
+        side = side.xreplace({model.order_parameter: order, DEGREE: positive(DEGREE)})
+        for term in Add.make_args(side):
+            free, moving = separate(term, {order})
+            if isinstance(moving * order, avg):
+                moving = (moving * order).args[0] / order
+            if moving.has(*TOTALS) or 1 in self.domain.signs(free * factored(moving.diff(order))):
+                return False
+        return True
 
     @cached_property
     def at_rest(self) -> Term | None:
         """The leading term of F/Θ − 1 when the control tends to zero first, and then Θ."""
-        small = {self.control: monomial(S.One, S.One)}
-        lead = self.integrator.expansion(self.growth, small, 1).term(0)
+        lead = self.integrator.expansion(self.gain, self.small_control, 1).term(0)
         return lead and self.in_order(top_in_log(lead.coefficient)[1]).term(0)
 
     def check_exponents(self, exponents: Iterable[Expr]) -> None:

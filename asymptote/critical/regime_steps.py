@@ -8,23 +8,30 @@ from sympy import Expr, S, Symbol
 
 from asymptote.algebra.placeholders import FinitePart, Positive, positive
 from asymptote.algebra.polynomials import normal
-from asymptote.critical.balance import AMPLITUDE, Approach, Onset
+from asymptote.critical.approach import AMPLITUDE, Approach, Onset
+from asymptote.critical.folds import Turn
 from asymptote.critical.laws import Laws
 from asymptote.critical.problem import Problem
-from asymptote.critical.results import Law
+from asymptote.critical.results import Fold, Law
+from asymptote.critical.transitions import Branching
 from asymptote.errors import Refusal
 from asymptote.integrals.integral_steps import Narrator, moving_totals
+from asymptote.model.model import Model
 from asymptote.parameters.domain import Split
 from asymptote.parameters.tidy import published
 from asymptote.series.arithmetic import Term, in_log, top_in_log
 from asymptote.series.expander import Known
+from asymptote.series.growth import Growth
 from asymptote.series.steps import Prose, Step, equals, log_of_inverse, say, step
 from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.names import fresh
 
 
-def hub_integrals(problem: Problem) -> tuple[tuple[Expr, Expr], ...]:
+def hub_integrals(problem: Problem, outcome: Onset | Approach) -> tuple[tuple[Expr, Expr], ...]:
     """The closed forms that the series of the equation at a fixed control rests on."""
-    integrator, series = problem.integrator, problem.in_order(problem.growth).series
+    if isinstance(outcome, Approach) and outcome.growth == Growth():
+        return ()
+    integrator, series = problem.integrator, problem.in_order(problem.gain).series
     narrator = Narrator(integrator, problem.model.taken)
     atoms = {
         atom
@@ -39,16 +46,50 @@ def hub_integrals(problem: Problem) -> tuple[tuple[Expr, Expr], ...]:
 
 
 def steps_of(
-    problem: Problem, onset: Onset, laws: Laws | None, found: Mapping[str, Law]
+    model: Model, branching: Branching, laws: Laws | None, found: Mapping[str, Law]
 ) -> tuple[Step, ...]:
-    return tuple(dict.fromkeys(_Narrative(problem, onset, found).steps(laws)))
+    problem, chart = branching.problem, branching.chart
+    steps = []
+    if chart.moves_order:
+        says = say("Measure the order parameter from its limit.")
+        steps.append(
+            step("definition", says, problem.order, chart.departure(model.order_parameter))
+        )
+    if chart.moves_control:
+        says = say("The small quantity is")
+        steps.append(step("definition", says, problem.control, chart.distance(model.control)))
+    return tuple(dict.fromkeys([*steps, *_Teller(problem, branching.onset, found).steps(laws)]))
 
 
-class _Narrative:
+def fold_steps(turn: Turn, fold: Fold) -> tuple[Step, ...]:
+    problem = turn.problem
+    order, gap = problem.order, Symbol(fresh(["G"], problem.model.taken))
+    says = say("For the fold, write the equation as {}, with", equals(gap, 0))
+    steps = [step("definition", says, gap, problem.side - order)]
+    says = say("Two solutions meet where its derivative in {} vanishes too, at", order)
+    place = {Symbol(f"{order}_f"): turn.state, Symbol(f"{problem.control}_f"): fold.control}
+    for name, value in (turn.numbers or place).items():
+        steps.append(step("definition", says, name, value))
+        says = say("and")
+    steps += [step("definition", say("There"), *meaning) for meaning in fold.meanings.items()]
+    distance = published(turn.side * (problem.control - list(turn.numbers or place)[1]))
+    says = say(
+        "The change of the control balances the square of that of {}. On the stable branch,", order
+    )
+    for name, law in fold.written.items():
+        limit, law = (law.amplitude, law.departure) if law.departure else (S.Zero, law)
+        steps.append(
+            step("asymptotic", says, Symbol(name) - limit, law.amplitude * law.shape(distance))
+        )
+        says = say("and")
+    return tuple(steps)
+
+
+class _Teller:
     def __init__(self, problem: Problem, onset: Onset, found: Mapping[str, Law]) -> None:
         self.problem, self.onset, self.found = problem, onset, found
         self.order, self.control = problem.order, problem.control
-        self.growth = problem.in_order(problem.growth)
+        self.gain = problem.in_order(problem.gain)
         self.narrator = narrator = Narrator(problem.integrator, problem.model.taken)
         self.totals: dict[Expr, Symbol] = {}
         self.critical, self.side = narrator.symbol(f"{self.control}_c"), narrator.symbol("F", "G")
@@ -60,15 +101,36 @@ class _Narrative:
         )
 
     def steps(self, laws: Laws | None) -> Iterator[Step]:
-        problem, model, last = self.problem, self.problem.model, self.onset.last
+        problem, model = self.problem, self.problem.model
         for name, value in model.stationary_state.items():
             yield step("definition", say("Set the rate of {} to zero.", name), name, value)
-        side = problem.formula(model.self_consistency[model.order_parameter])
+        side = problem.side
         says = say("Then the self-consistency equation is {}, with", equals(self.order, self.side))
         yield from self._definition(says, self.side, side)
+        if laws is not None and laws.approach.growth == Growth():
+            yield from self._finite_limit(side, laws.approach)
+        else:
+            yield from self._balance(side, laws)
+        if laws is not None:
+            yield from self._laws(laws)
+
+    def _finite_limit(self, side: Expr, approach: Approach) -> Iterator[Step]:
+        x, equation = positive(self.control), approach.shown["substituted"]
+        yield from self._expansions(side, approach.path, x)
+        says = say(
+            "Expand at a fixed {}. On the solution this vanishes:",
+            equals(self.order, self.amplitude),
+        )
+        terms, orders = equation.found[:1], equation.orders_after(0)
+        yield self.narrator.estimate(says, self.side / self.order - 1, terms, orders, x)
+
+    def _balance(self, side: Expr, laws: Laws | None) -> Iterator[Step]:
+        problem, last = self.problem, self.onset.last
+        if not problem.in_order(problem.gain).found:
+            return
         yield from self._expansions(side, problem.at_fixed_control, self.order)
         says = say("Divide out the trivial root. On any other solution this vanishes:")
-        terms, orders = self.growth.found[: last + 1], self.growth.orders_after(last)
+        terms, orders = self.gain.found[: last + 1], self.gain.orders_after(last)
         yield self.narrator.estimate(says, self.side / self.order - 1, terms, orders, self.order)
         if self.onset.threshold != 0:
             value = self.narrator.tidier(self.onset.value)
@@ -77,9 +139,15 @@ class _Narrative:
             )
         if laws is None:
             yield from self._discontinuity()
-            return
-        tell = {"double limit": self._double_limit, "essential": self._essential}
-        yield from tell.get(laws.approach.kind, self._near_threshold)(laws.approach)
+        elif not laws.approach.is_uniform:
+            yield from self._double_limit(laws.approach)
+        elif laws.approach.growth.barrier != 0:
+            yield from self._essential(laws.approach)
+        else:
+            yield from self._near_threshold(laws.approach)
+
+    def _laws(self, laws: Laws) -> Iterator[Step]:
+        problem, model = self.problem, self.problem.model
         yield self._law(laws, self.order.name, say("Hence"))
         for name, formula in model.observables.items():
             if name.name in self.found:
@@ -99,7 +167,7 @@ class _Narrative:
 
     def _discontinuity(self) -> Iterator[Step]:
         if self.onset.last:
-            value = top_in_log(self.growth.found[self.onset.last].coefficient)[1]
+            value = top_in_log(self.gain.found[self.onset.last].coefficient)[1]
             value = self.narrator.tidy(value.xreplace({self.control: self.onset.threshold}))
             says = say(
                 "There the next coefficient is positive, so the branch that leaves the trivial "
@@ -114,7 +182,7 @@ class _Narrative:
             "The leading coefficient is positive for every {}, so the threshold is zero. ", x
         )
         if orders := coefficient.orders_after(0):
-            lead = narrator.tidy(self.growth.found[0].coefficient)
+            lead = narrator.tidy(self.gain.found[0].coefficient)
             yield narrator.estimate(
                 says + say("Expand it in {} too.", x), lead, coefficient.found[:1], orders, x
             )
@@ -150,7 +218,7 @@ class _Narrative:
 
     def _near_threshold(self, approach: Approach) -> Iterator[Step]:
         onset, narrator, order = self.onset, self.narrator, self.order
-        lead, term = self.growth.found[0], self.growth.found[onset.last]
+        lead, term = self.gain.found[0], self.gain.found[onset.last]
         gap = normal(term.exponent - lead.exponent)
         value = (-term.coefficient / (onset.side * onset.slope)).xreplace(
             {self.control: onset.threshold}
@@ -180,7 +248,9 @@ class _Narrative:
     def _law(self, laws: Laws, name: str, says: Prose) -> Step:
         """Through the order parameter where the quantity is proportional to it."""
         law, own = self.found[name], self.found[self.order.name]
-        distance = published(self.distance)
+        distance, limit = published(self.distance), S.Zero
+        if law.departure is not None:
+            law, limit = law.departure, law.amplitude
         amplitude = law.amplitude if law.short_amplitude is None else law.short_amplitude
         amplitude = amplitude.xreplace({laws.threshold_name: published(self.critical)})
         shape = law.shape(distance)
@@ -193,13 +263,12 @@ class _Narrative:
                 ),
             )
             shape = self.narrator.tidy(shape)
-        return step(
-            "asymptotic", says, Symbol(name), amplitude * shape, by=(self.control, self.order)
-        )
+        left = Symbol(name) - limit
+        return step("asymptotic", says, left, amplitude * shape, by=(self.control, self.order))
 
     def _observable(self, laws: Laws, name: Symbol, formula: Expr) -> Iterator[Step]:
         yield from self._definition(say("The observable {} is", name), name, formula)
-        if laws.approach.kind == "double limit":
+        if not laws.approach.is_uniform:
             yield from self._expansions(formula, laws.approach.path, positive(self.control))
         else:
             # The law may not have needed the terms to be told apart at a fixed control.

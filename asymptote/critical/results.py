@@ -1,7 +1,7 @@
 """What a derivation returns. Every formula is a SymPy expression in plain symbols."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Literal
 
@@ -11,17 +11,19 @@ from sympy.core.relational import Relational
 
 from asymptote.display import Displayed, Steps
 from asymptote.errors import InputError
+from asymptote.model.charts import Chart
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import Values, exact, holds, substitute
 from asymptote.parameters.cases import Refused
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.tidy import held_product
+from asymptote.series.growth import Growth
 from asymptote.series.steps import Prose, Step, log_of_inverse
 from asymptote.syntax.functions import avg
 from asymptote.syntax.names import canonical, of_class
 from asymptote.work import cached_in_turn, in_turn
 
-Transition = Literal["continuous", "discontinuous", "none"]
+Transition = Literal["continuous", "discontinuous", "none", "limit"]
 Side = Literal["above", "below"]
 
 
@@ -52,6 +54,8 @@ class Law:
 
     `short_amplitude` is the amplitude in the regime's `abbreviations`, where that is shorter.
     `cut_short` says why there are fewer corrections than were asked for, if more may exist.
+    A quantity with a limit other than zero has the law of its signed difference from that limit
+    as its `departure`, unless it is constant, or `no_departure` says why not.
     """
 
     amplitude: Expr
@@ -62,6 +66,16 @@ class Law:
     corrections: tuple[Correction, ...] = ()
     short_amplitude: Expr | None = None
     cut_short: str | None = None
+    departure: "Law | None" = None
+    no_departure: str | None = None
+
+    @property
+    def growth(self) -> Growth:
+        return Growth(self.exponent, self.log_exponent, self.barrier, self.barrier_exponent)
+
+    def replaced(self, values: Mapping[Expr, Expr]) -> "Law":
+        """With other expressions for some in its coefficients and its exponents."""
+        return _replaced(self, values) if values else self
 
     @property
     def is_power(self) -> bool:
@@ -69,8 +83,7 @@ class Law:
 
     def shape(self, delta: Expr) -> Expr:
         """The leading law without its amplitude."""
-        barrier = sp.exp(-self.barrier / delta**self.barrier_exponent)
-        return delta**self.exponent * log_of_inverse(delta) ** self.log_exponent * barrier
+        return self.growth.at(delta)
 
     def at(self, delta: Expr, rank: int | None = None) -> Expr:
         """The law at a distance from the threshold, with its corrections up to a rank."""
@@ -86,11 +99,44 @@ class Law:
             self.barrier,
             self.barrier_exponent,
         ]
+        own += self.departure.formulas if self.departure else []
         return own + [
             f
             for c in self.corrections
             for f in (c.coefficient, c.exponent, c.log_exponent, c.loglog_exponent)
         ]
+
+
+def _replaced(held: Any, values: Mapping[Expr, Expr]) -> Any:
+    """Products are rebuilt as they stand, since SymPy would regroup what was tidied."""
+    if isinstance(held, Law | Correction):
+        return replace(held, **{n: _replaced(x, values) for n, x in vars(held).items()})
+    if isinstance(held, tuple):
+        return tuple(_replaced(x, values) for x in held)
+    if not isinstance(held, sp.Basic) or not held.has(*values):
+        return held
+    if held in values:
+        return values[held]
+    arguments = _replaced(held.args, values)
+    if held.is_Mul:
+        return held_product(*arguments)
+    return held.func(*arguments, evaluate=False) if held.is_Pow else held.func(*arguments)
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Two solutions meet at the `control`, and lie on its `side`. The laws are the stable one's.
+
+    If it has no closed form, they are also `written` in names. `numbers` gives the first two, which
+    are its place, and `meanings` the others, in terms of those.
+    """
+
+    control: Expr
+    side: Side
+    laws: Mapping[str, Law]
+    written: Mapping[str, Law] = field(default_factory=dict)
+    numbers: Mapping[Symbol, Expr] = field(default_factory=dict)
+    meanings: Mapping[Symbol, Expr] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -100,6 +146,9 @@ class Working:
     steps: Callable[[], tuple[Step, ...]] = tuple
     integrals: Callable[[], tuple[tuple[Expr, Expr], ...]] = tuple
     holds_where: tuple[Relational, ...] = ()  # if the steps were taken in a part of the regime
+
+    def followed_by(self, other: "Working") -> "Working":
+        return replace(self, steps=lambda: (*self.steps(), *other.steps()))
 
     @in_turn
     def __reduce__(self) -> tuple[Any, ...]:
@@ -161,6 +210,10 @@ class Regime(Displayed):
     eliminated: Mapping[Symbol, Expr] = field(default_factory=dict)
     abbreviations: Mapping[Symbol, Expr] = field(default_factory=dict)
     spectrum: Spectrum | None = None
+    folds: tuple[Fold, ...] = ()
+    other_thresholds: tuple["Regime", ...] = ()  # at larger controls, each with its own laws
+    is_fold: bool = False  # it stands for one, in a verification
+    chart: Chart = field(default_factory=Chart, repr=False)
     trivial: str | None = None  # with no transition: stable, unstable or missing
     unproved: tuple[Prose, ...] = ()
     domain: Domain = field(default_factory=Domain, repr=False, compare=False)
@@ -208,9 +261,12 @@ class Regime(Displayed):
         laws = list(self.all_laws.values())
         rows = self.spectrum.classes if self.spectrum else ()
         laws += [law for row in rows for law in row.laws.values()]
+        laws += [law for fold in self.folds for law in fold.laws.values()]
         return [
             S.Zero if self.threshold is None else self.threshold,
             *(f for law in laws for f in law.formulas),
+            *(fold.control for fold in self.folds),
+            *(f for other in self.other_thresholds for f in other.formulas),
         ]
 
 
@@ -224,4 +280,6 @@ class Derivation(Displayed):
     @property
     def complete(self) -> bool:
         """Whether every quantity has its law for all the parameters that the model allows."""
-        return not self.refused and not any(regime.unknown for regime in self.regimes)
+        return not self.refused and not any(
+            each.unknown for regime in self.regimes for each in (regime, *regime.other_thresholds)
+        )

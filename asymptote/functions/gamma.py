@@ -3,9 +3,9 @@
 from math import factorial
 
 import sympy as sp
-from flint import arb
+from flint import arb, arb_series, ctx
 from mpmath import mp
-from sympy import Add, Expr, Mul, S, oo
+from sympy import Add, Expr, Function, Mul, S, Symbol, oo
 
 from asymptote.algebra.linear import ANY, NEGATIVE, POSITIVE, Signs
 from asymptote.functions.record import Oracle, Record, Unknown, power_series
@@ -93,6 +93,35 @@ def _polygamma_at_pole(pole: int, n: Expr, z: Expr) -> Expr:
     return sp.polygamma(0, z + 1 - pole) - Add(*[1 / (z + j) for j in range(1 - pole)])
 
 
+class zeta_derivative(Function):
+    """zeta_derivative(n, s, a): the n-th derivative of ζ(s, a) in s, which SymPy lacks."""
+
+    nargs = 3
+
+    def fdiff(self, argindex: int = 2) -> Expr:
+        n, s, a = self.args
+        return zeta_derivative(n + 1, s, a) if argindex == 2 else super().fdiff(argindex)
+
+
+def derivative(expr: Expr, x: Symbol) -> Expr:
+    """As `diff`, but x may stand in the order of ζ."""
+    moving = [z for z in expr.atoms(sp.zeta) if x in z.args[0].free_symbols]
+    held = {z: zeta_derivative(0, *(*z.args, S.One)[:2]) for z in moving}
+    return expr.xreplace(held).diff(x).xreplace({value: z for z, value in held.items()})
+
+
+def _zeta_derivative_ball(n: arb, s: arb, a: arb) -> arb:
+    order = int(n.unique_fmpz())
+    ctx.cap = max(ctx.cap, order + 1)
+    return arb_series([s, 1], prec=order + 1).zeta(a)[order] * n.fac()
+
+
+def _zeta_derivative_sign(oracle: Oracle, n: Expr, s: Expr, a: Expr) -> Signs:
+    if oracle.signs(s - 1) != POSITIVE or -1 in oracle.signs(a - 1):
+        return ANY
+    return NEGATIVE if n % 2 else POSITIVE
+
+
 def _positive_if(oracle: Oracle, *forms: Expr) -> Signs:
     return POSITIVE if all(oracle.signs(form) == POSITIVE for form in forms) else ANY
 
@@ -102,6 +131,19 @@ def _zeta_sign(oracle: Oracle, s: Expr) -> Signs:
         return NEGATIVE
     return _positive_if(oracle, s - 1)
 
+
+_RIEMANN = Record(
+    "zeta",
+    sp.zeta,
+    arb.zeta,
+    mp.zeta,
+    latex=r"\zeta(#0)",
+    variable=0,
+    exact_arguments=_ALL,
+    singular={S.One: Unknown()},
+    saturation=1,
+    sign=_zeta_sign,
+)
 
 RECORDS = [
     Record(
@@ -149,17 +191,7 @@ RECORDS = [
         singular={oo: _polygamma_far},
         poles=_polygamma_at_pole,
     ),
-    Record(
-        "zeta",
-        sp.zeta,
-        arb.zeta,
-        mp.zeta,
-        latex=r"\zeta(#0)",
-        exact_arguments=_ALL,
-        singular={S.One: Unknown()},
-        saturation=1,
-        sign=_zeta_sign,
-    ),
+    _RIEMANN,
     Record(
         "zeta",
         sp.zeta,
@@ -173,5 +205,18 @@ RECORDS = [
             sp.zeta(s, a + 1 - pole) + Add(*[(a + j) ** -s for j in range(1 - pole)])
         ),
         sign=lambda oracle, s, a: _positive_if(oracle, s - 1, a),
+        in_order=_RIEMANN,
+    ),
+    Record(
+        "zeta_derivative",
+        zeta_derivative,
+        _zeta_derivative_ball,
+        lambda n, s, a: mp.zeta(s, a, int(n)),
+        latex=r"\zeta^{[#0]}(#1, #2)",
+        arity=(3, 3),
+        variable=1,
+        exact_arguments=_ALL,
+        singular={S.One: Unknown()},
+        sign=_zeta_derivative_sign,
     ),
 ]

@@ -85,6 +85,7 @@ class Record:
     alternates: Formula | None = None
     sign: Callable[..., Signs] | None = None
     inverse: Formula | None = None
+    in_order: "Record | None" = None  # the record of the function of its order
 
     @property
     def finite_singular_points(self) -> list[Expr]:

@@ -70,7 +70,7 @@ def integrate_by_parts(expander: Expander, g: Expr, y: Symbol) -> Chain | None:
         local, series = at_end(expander, constant * kernel, y, ORIGIN, depth)
         orders = [*series.terms, *series.remainder]
         if (
-            series.growth
+            series.exponential
             or not all(e.is_Integer for e in orders)
             or any(c.has(LOG) for c in series.terms.values())
         ):

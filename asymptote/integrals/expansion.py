@@ -119,7 +119,7 @@ def expanded(
         whole = sp.Add(*[c.xreplace({LOG: -sp.log(x)}) * x**e for e, c in found])
         if expr.has(sp.Sum) or not domain.is_zero(expr - whole):
             found.append(_first_left(expansion, found[-1].exponent))
-    if expansion.series.growth or (not found and expansion.series.beyond):
+    if expansion.series.exponential or (not found and expansion.series.beyond):
         raise Refusal(f"it is smaller, or larger, than every power of {small}")
     if if_negative and (not found or domain.sign(top_in_log(found[0].coefficient)[1]) < 0):
         raise Refusal(if_negative)
@@ -172,7 +172,7 @@ def expand_integral(
         if isinstance(outcome, Refusal):
             refused.append(Refused(conditions.of(domain), str(outcome), domain))
         else:
-            outcome = replace(outcome, domain=domain, unproved=unproved(*case.parts))
+            outcome = replace(outcome, domain=domain, unproved=unproved(case.parts))
             regimes.append(replace(outcome, conditions=conditions.of(domain)))
     return IntegralSeries(expr, small, tuple(regimes), tuple(refused))
 

@@ -19,6 +19,7 @@ from asymptote.algebra.polynomials import (
 )
 from asymptote.errors import Refusal
 from asymptote.functions import switches
+from asymptote.functions.gamma import zeta_derivative
 from asymptote.integrals.by_parts import Chain, integrate_by_parts
 from asymptote.integrals.kernels import pieces
 from asymptote.integrals.mellin import transform
@@ -177,7 +178,9 @@ class FiniteParts:
             terms.setdefault(logs, []).append(constant * found)
         try:
             value = factored(Add(*[self._laurent(Add(*t), logs) for logs, t in terms.items()]))
-        except Refusal:  # it takes the derivative of a polylogarithm or of ζ in its order
+        except Refusal:  # it takes the derivative of a polylogarithm in its order, or the pole of ζ
+            return None
+        if value.has(zeta_derivative):  # the integral says more
             return None
         self._exclude_poles(value)
         return value

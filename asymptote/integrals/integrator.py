@@ -19,6 +19,7 @@ from asymptote.series.ends import INFINITY, divergent_part, open_ends
 from asymptote.series.expander import Expander, Known
 from asymptote.series.lazy import LazySeries
 from asymptote.syntax.functions import avg, unpacked
+from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.text_printer import text
 
 
@@ -50,7 +51,7 @@ class Integrator:
             for e, c in series.terms.items()
         }
         kept = {e: c for e, c in terms.items() if c != 0}
-        return Series(kept, series.remainder, series.growth, series.beyond)
+        return Series(kept, series.remainder, series.exponential, series.beyond)
 
     def _record(
         self, expr: Expr, expander: Expander, series: Series, parts: list[RegionPart]
@@ -76,7 +77,7 @@ class Integrator:
         return self._prepared(smoothed(expr, self.domain), moving)
 
     def _prepared(self, expr: Expr, moving: Set[Symbol]) -> Expr:
-        if not expr.has(sp.Integral, sp.Sum):
+        if not expr.has(sp.Integral, sp.Sum) or isinstance(expr, Implicit):
             return expr
         if not isinstance(expr, sp.Integral | sp.Sum):
             return expr.func(*[self._prepared(arg, moving) for arg in expr.args])

@@ -25,12 +25,14 @@ def _under_the_sign(
 ) -> Series:
     """The expansion where it is uniform in y: term by term."""
     series = expander.varied({s: v for s, v in expander.known.items() if s != y}).of(body)
-    check_uniform([*series.terms, *series.remainder, *series.growth, *series.growth.values()], y, y)
+    check_uniform(
+        [*series.terms, *series.remainder, *series.exponential, *series.exponential.values()], y, y
+    )
     terms = {
         e: Add(*[LOG**n * wrap(part) for n, part in in_log(g).items()])
         for e, g in series.terms.items()
     }
-    return Series(terms, series.remainder, series.growth, series.beyond)
+    return Series(terms, series.remainder, series.exponential, series.beyond)
 
 
 def _moments(expander: Expander, g: Expr, k: Symbol) -> Expr:
@@ -62,7 +64,7 @@ def _leading(expander: Expander, limit: Expr) -> Series | None:
         return None
     series = expander.of(limit)
     lead = expander.factor_out(series)[0]
-    if series.growth or LOG in symbols_of(lead.coefficient):
+    if series.exponential or LOG in symbols_of(lead.coefficient):
         raise Refusal("a limit of integration must behave as a power of the small quantity")
     return monomial(lead.coefficient, lead.exponent)
 
@@ -76,6 +78,8 @@ def _is_reversed(expander: Expander, low: Expr, high: Expr) -> bool:
 def expand_total(expr: Expr, expander: Expander, record: Recorder) -> Series:
     if isinstance(expr, FinitePart):
         body, y, *rest = expr.args
+        if any(map(expander.moves, rest)):
+            return expander.of(expander.resolve(expr))
         return _under_the_sign(expander, body, y, lambda g: FinitePart(g, y, *rest))
     if isinstance(expr, avg):
         k = next(iter(symbols_of(expr.args[0]) - symbols_of(expr)), Symbol("k", positive=True))
@@ -85,6 +89,11 @@ def expand_total(expr: Expr, expander: Expander, record: Recorder) -> Series:
     if any(
         variable in symbols_of(t) and expander.moves(t) for t in body.atoms(sp.Integral, sp.Sum)
     ):
+        lengths = [high - low for t in body.atoms(sp.Sum) for _, low, high in t.limits]
+        if free := {s for n in lengths for s in n.free_symbols} & set(expander.domain.parameters):
+            raise Refusal(
+                f"the length of an inner sum depends on {min(map(str, free))}; give that a value"
+            )
         raise Refusal(
             f"an inner integral depends on both {variable} and the small quantity, so its scales "
             "mix with those of the outer one; write the inner one in closed form"

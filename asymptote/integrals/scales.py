@@ -84,7 +84,7 @@ def _leading_and_rest(expander: Expander, argument: Expr) -> tuple[Term | None, 
         pieces = [series, *map(local.of, summands(argument))]
         if any(p.remainder and not p.terms for p in pieces):
             raise Shallow
-        comparable = [p for p in pieces if p.growth == series.growth]
+        comparable = [p for p in pieces if p.exponential == series.exponential]
         return lead, [Term(*t) for p in comparable for t in p.terms.items()], series
 
     return deepening(attempt, expander.depth, max(15, expander.depth))
@@ -137,7 +137,7 @@ def _yardsticks(
 def _crossings(expander: Expander, node: Node, y: Symbol, end: int, alone: bool) -> list[Crossing]:
     domain = expander.domain
     first, terms, series = _leading_and_rest(expander, node.argument)
-    if first is None or (series.growth and node.role not in ("base", "kink")):
+    if first is None or (series.exponential and node.role not in ("base", "kink")):
         return []
     if node.role not in ("base", "kink"):
         terms.append(Term(S.Zero, S.One))

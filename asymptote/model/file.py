@@ -16,7 +16,7 @@ from asymptote.parameters.assumptions import Assumptions
 from asymptote.syntax.functions import CONSTANTS, DEGREE, avg
 from asymptote.syntax.names import canonical
 from asymptote.syntax.notation import check_mathematics
-from asymptote.syntax.plain import names_in, parse_conditions, parse_formula, suggestion
+from asymptote.syntax.plain import bound_in, names_in, parse_conditions, parse_formula, suggestion
 
 _FORMULA_TABLES = ("define", "rates", "self_consistency", "observables")
 _KEYS = ("format", "title", "control", "assume", "degrees", "classes", *_FORMULA_TABLES, "notation")
@@ -30,6 +30,7 @@ class _ModelReader:
         self.roles: dict[str, str] = {}
         self.meanings: dict[str, Expr] = {}
         self.written: dict[Symbol, Expr] = {}
+        self.variables: dict[str, Symbol] = {}  # of integrals and sums, which [define] may use
 
     def declare(self, written: str, table: str, key: str) -> Symbol:
         name = canonical(written.strip())
@@ -62,6 +63,13 @@ class _ModelReader:
             positive = sp.Gt(control, 0, evaluate=False)
             return Assumptions(tuple(symbols.values()), (*conditions, positive))
 
+    def find_variables(self, texts: dict[str, dict[Symbol, str]]) -> None:
+        for table, entries in texts.items():
+            for name, written in entries.items():
+                with self.document.at(table, name.name):
+                    own = bound_in(written) - {*self.meanings, DEGREE.name}
+                self.variables |= {x: Symbol(x) for x in own}
+
     def formulas(self, texts: dict[Symbol, str], table: str) -> dict[Symbol, Expr]:
         """Read a table. Abbreviations and observables may use each other, in any order."""
         needs = {}
@@ -75,10 +83,17 @@ class _ModelReader:
             cycle = error.args[1]
             cause = "it is defined by itself: " + " needs ".join(map(str, reversed(cycle)))
             raise self.document.error(cause, table, cycle[0].name) from None
-        found = {}
+        found, variables = {}, self.variables if table == "define" else {}
         for name in order:
             with self.document.at(table, name.name):
-                found[name] = parse_formula(texts[name], self.meanings | {DEGREE.name: DEGREE})
+                known = self.meanings | variables | {DEGREE.name: DEGREE}
+                found[name] = parse_formula(texts[name], known)
+                loose = found[name].free_symbols & set(self.variables.values())
+                if loose and table != "define":
+                    x = min(map(str, loose))
+                    raise InputError(
+                        f"an abbreviation holds {x}, outside any integral or sum over {x}"
+                    )
                 self.written[name] = parse_formula(texts[name])
             if abbreviates:
                 self.meanings[name.name] = found[name]
@@ -136,6 +151,7 @@ def parse_model(source: str, name: str = "model", place: str = "model") -> Model
     if not texts["self_consistency"]:
         raise document.error("[self_consistency] must give the order parameter and its equation")
     assumptions = reader.assumptions(control)
+    reader.find_variables(texts)
     tables = {table: reader.formulas(texts[table], table) for table in _FORMULA_TABLES}
     for table in ("define", "rates", "self_consistency"):
         for symbol, formula in tables[table].items():

@@ -26,7 +26,8 @@ class Model(Displayed):
     """A mean-field model. `load` makes one from its file; `narrow` fixes parameters.
 
     With a `network`, each class or node has its own order parameter. `notes` say what was read.
-    `written` has each formula with its abbreviations left in, for display.
+    `written` has each formula with its abbreviations left in, for display. With a `limit`, the
+    laws are asked for as the control tends to a value, from above (+1) or below.
     """
 
     name: str
@@ -43,6 +44,7 @@ class Model(Displayed):
     notes: tuple[str, ...] = ()
     written: Mapping[Symbol, Expr] = field(default_factory=dict, repr=False)
     reserved: frozenset[str] = frozenset()  # what is taken by the models that stand beside it
+    limit: tuple[Expr, int] | None = None
 
     @property
     def parameters(self) -> tuple[Symbol, ...]:
@@ -88,7 +90,8 @@ class Model(Displayed):
         """The stationary state of a degree class, from `[rates]` or from `[define]`."""
         state = {name: self.stationary(value) for name, value in self.definitions.items()}
         wanted = {self.order_parameter, DEGREE}
-        given = {name: value for name, value in state.items() if wanted <= value.free_symbols}
+        known = wanted | set(self.assumptions.symbols) | set(self.self_consistency)
+        given = {name: x for name, x in state.items() if wanted <= x.free_symbols <= known}
         return dict(self.stationary_state) or given
 
     @property
@@ -128,6 +131,7 @@ class Model(Displayed):
             definitions=each(self.definitions),
             observables=each(self.observables),
             written=each(self.written),
+            limit=self.limit and (substitute(self.limit[0], values), self.limit[1]),
         )
 
     def on(self, degrees: Degrees, network: Network | None, notes: tuple[str, ...]) -> "Model":

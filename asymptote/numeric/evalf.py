@@ -1,4 +1,4 @@
-"""Integrals, sums and held powers whose `evalf` is right.
+"""Integrals, sums, implicit numbers and held powers whose `evalf` is right.
 
 SymPy's own gives 9.88 for ∫₁^∞ k^(−1.1) dk, and no warning. It is also called, unasked,
 whenever SymPy wonders about the sign of a number, so the engine builds only these subclasses.
@@ -12,6 +12,7 @@ from sympy import Expr
 
 from asymptote.numeric.balls import NumericalFailure, sign, to_mpf
 from asymptote.numeric.evaluator import Evaluator
+from asymptote.syntax import implicit
 from asymptote.work import in_turn
 
 
@@ -34,6 +35,18 @@ class Integral(sp.Integral):
 
 
 class Sum(sp.Sum):
+    _eval_evalf = _evalf
+
+
+class root(implicit.root):
+    _eval_evalf = _evalf
+
+
+class fold(implicit.fold):
+    _eval_evalf = _evalf
+
+
+class fold_state(implicit.fold_state):
     _eval_evalf = _evalf
 
 

@@ -17,10 +17,12 @@ from asymptote.numeric import balls
 from asymptote.numeric.balls import NotReal, NumericalFailure, Undefined, log2, sign, stabilised
 from asymptote.numeric.depth import hidden_bits
 from asymptote.numeric.features import features, watched
+from asymptote.numeric.implicit import implicit_value
 from asymptote.numeric.quadrature import Integrand, Quadrature
 from asymptote.numeric.roots import crossings, with_extrema
 from asymptote.numeric.sums import Summation
 from asymptote.syntax.functions import unpacked
+from asymptote.syntax.implicit import Implicit
 
 Moving = Mapping[str, arb]
 Columns = dict[Expr, list[arb]]
@@ -69,6 +71,17 @@ def _numbers(expr: Expr) -> frozenset[Expr]:
     return frozenset().union(*map(_numbers, parts))
 
 
+@lru_cache(maxsize=4096)
+def _lifted(expr: Expr) -> tuple[Expr, dict[str, Expr]]:
+    """`expr` with a name for each implicit number, so that each is solved for once."""
+    own = [x for x in expr.atoms(Implicit) if x.free_symbols <= expr.free_symbols]
+    names = {x: sp.Symbol(f"_{hash(x)}") for x in own}
+    if not names:
+        return expr, {}
+    lifted = expr.xreplace(names)
+    return lifted, {s.name: x for x, s in names.items() if s in lifted.free_symbols}
+
+
 class Evaluator:
     """Evaluates expressions at fixed exact values, and at `moving` ones given with each call."""
 
@@ -82,6 +95,15 @@ class Evaluator:
     def ball(self, expr: Expr, bits: int, moving: Moving | None = None, trust: bool = False) -> arb:
         """The value with every part good to `bits`; what cancels shows in the radius."""
         bits = 16 * -(-bits // 16)
+        expr, numbers = _lifted(expr)
+        if numbers:
+            # An integrand cannot take a ball, so there the error is kept far below the radius.
+            found = {
+                n: implicit_value(self, x, moving or {}, bits + 24) for n, x in numbers.items()
+            }
+            if _has_totals(expr):
+                found = {name: x.mid() for name, x in found.items()}
+            moving = {**(moving or {}), **found}
         with ctx.workprec(bits + _GUARD):
             try:
                 return _Frame(self, moving or {}, bits, trust).scalar(stabilised(expr))

@@ -195,4 +195,4 @@ def features(parts: Parts, columns: Columns, grid: list[arb], reach: float) -> l
             remote = i in passages and width < 8 and abs(log2(middle)) > reach
             if width < _NARROW or remote:
                 kept.append((low, middle))
-    return _graded(kept)
+    return [x for x in _graded(kept) if grid[0] < x < grid[-1]]

@@ -20,6 +20,7 @@ from asymptote.functions import RECORDS, record_of
 from asymptote.numeric.balls import NumericalFailure, to_mpf
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.syntax.functions import unpacked
+from asymptote.syntax.implicit import Implicit
 
 Values = Mapping[str, Any]
 _EXP = next(record.plain for record in RECORDS if record.kind is sp.exp)
@@ -39,6 +40,8 @@ def _compiled(expr: Expr, digits: int) -> Callable[[Values], Any]:
     if expr.is_Atom:
         constant = expr._to_mpmath(mp.prec)
         return lambda values: constant
+    if isinstance(expr, Implicit):  # a number, and no part of the quadrature that is tested
+        return lambda values: to_mpf(Evaluator().number(expr, mp.prec, _balls(values)))
     if isinstance(expr, sp.Integral | sp.Sum):
         names = [s.name for s in expr.free_symbols]
 
@@ -54,10 +57,9 @@ def _compiled(expr: Expr, digits: int) -> Callable[[Values], Any]:
     return lambda values: mp.re(function(*[argument(values) for argument in arguments]))
 
 
-def _cuts(total: Expr, values: Values) -> list[mpf]:
+def _balls(values: Values) -> dict[str, arb]:
     with ctx.workprec(mp.prec):
-        balls = {name: arb(value) for name, value in values.items()}
-    return [to_mpf(x) for x in Evaluator().cuts_of(total, mp.prec, balls)]
+        return {name: arb(value) for name, value in values.items()}
 
 
 def _panel(f: Callable[[mpf], mpf], start: mpf, end: mpf, others: mpf, digits: int) -> mpf:
@@ -140,7 +142,7 @@ def _total(expr: Expr, values: Values, digits: int) -> mpf:
     def f(k: mpf) -> mpf:
         return compiled({**values, variable.name: k})
 
-    cuts = _cuts(expr, values)
+    cuts = [to_mpf(x) for x in Evaluator().cuts_of(expr, mp.prec, _balls(values))]
     if isinstance(expr, sp.Sum):
         stretches = pairwise([low - 1, *map(mp.floor, cuts), high])
         return mp.fsum(_sum(f, int(a) + 1, b, reach, digits) for a, b in stretches)

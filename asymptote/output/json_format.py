@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from asymptote.verification.series_trial import CheckedSeries
 
 FORMAT = 1
-_FOR_DISPLAY = ("short_amplitude", "cut_short")
+_FOR_DISPLAY = ("short_amplitude", "cut_short", "written", "numbers", "meanings")
 Json = dict[str, Any]
 
 
@@ -80,6 +80,7 @@ class Writer:
             "notes": self.sentences(regime.notes),
             "unproved": self.sentences(regime.unproved),
         }
+        found["other_thresholds"] = [self.regime(other, False) for other in regime.other_thresholds]
         if (spectrum := regime.spectrum) is not None:
             found["eigenvalue"] = self.json(spectrum.eigenvalue)
             found["lower_bounds"] = self.json(spectrum.bounds)

@@ -12,6 +12,7 @@ from asymptote.numeric.balls import NumericalFailure, decimal, sign
 from asymptote.numeric.evaluator import evaluate
 from asymptote.solving.equation import with_degrees
 from asymptote.syntax.functions import avg
+from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.names import fresh
 
 MARKS = {"pass": "", "inconclusive": r"\dagger", "fail": r"\ddagger"}  # by verdict
@@ -51,7 +52,22 @@ class Symbols:
 
     def variable(self, regime: Regime) -> Symbol:
         """The control itself where the threshold is zero, and else δ."""
-        return self.control if regime.threshold == 0 else self.distance
+        return self.control if regime.threshold == 0 and regime.direction > 0 else self.distance
+
+    def is_usual(self, regime: Regime) -> bool:
+        """Whether the laws are in the control itself, or in its distance from a threshold."""
+        if regime.threshold is None or self.variable(regime) == self.control:
+            return True
+        return regime.transition != "limit" and not regime.threshold.is_infinite
+
+    def meaning(self, regime: Regime) -> Expr:
+        """Of δ, where it is not usual."""
+        return regime.chart.distance(self.control)
+
+
+def names_of(regime: Regime, symbols: Symbols) -> dict[Expr, Symbol]:
+    """The name of the threshold, if it has no closed form."""
+    return {regime.threshold: symbols.threshold} if isinstance(regime.threshold, Implicit) else {}
 
 
 def shown_amplitude(law: Law) -> Expr:

@@ -1,6 +1,7 @@
 """Whether the formulas found in one domain also hold in others."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sympy import Expr, S
 
@@ -14,10 +15,15 @@ def agree_in(domains: Sequence[Domain], first: Sequence[Expr], second: Sequence[
     if len(first) != len(second):
         return False
     pairs = sorted(zip(first, second, strict=True), key=lambda pair: len(pair[0].args))
+    trials = [replace(domain, doubts={}) for domain in domains]
     try:
-        return all(_agree(domain, a, b) for domain in domains for a, b in pairs if a != b)
+        if not all(_agree(domain, a, b) for domain in trials for a, b in pairs if a != b):
+            return False
     except (Refusal, Split):
         return False
+    for domain, trial in zip(domains, trials, strict=True):
+        domain.doubts.update(trial.doubts)
+    return True
 
 
 def _agree(domain: Domain, first: Expr, second: Expr) -> bool:

@@ -2,23 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from typing import Generic, TypeVar
 
-from sympy import Expr
+from sympy import Expr, S
 from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import NONZERO, Signs, is_linear
 from asymptote.algebra.placeholders import unwrapped
+from asymptote.algebra.polynomials import size
 from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain, Split
-from asymptote.parameters.signs import Prover
+from asymptote.parameters.samples import averaged, sign_at
 from asymptote.syntax.functions import avg
 from asymptote.syntax.text_printer import text
 
 T = TypeVar("T")
 MOST_CASES = 120
 _DEEPEST = 14
+_LONGEST_CONDITION = 40
 
 
 @dataclass(frozen=True)
@@ -53,11 +56,14 @@ def explore(start: Domain, derive: Callable[[Domain], T]) -> list[Case[T]]:
         cases.append(Case(domain, refusal, (domain,)))
 
     def visit(domain: Domain) -> None:
+        inherited = dict(domain.doubts)
         try:
             cases.append(Case(domain, derive(domain), (domain,)))
         except Refusal as refusal:
             refuse(domain, refusal)
         except Split as split:
+            domain.doubts.clear()  # each part is derived afresh
+            domain.doubts.update(inherited)
             if len(cases) > MOST_CASES or len(domain.history) > len(start.history) + _DEEPEST:
                 cause = "the regimes go on splitting here; narrow the exponents or give them values"
                 refuse(domain, Refusal(cause))
@@ -66,19 +72,34 @@ def explore(start: Domain, derive: Callable[[Domain], T]) -> list[Case[T]]:
             else:
                 divide(domain, split.form)
 
+    def grant(domain: Domain, form: Expr, sign: int) -> None:
+        """The one sign that samples show of a form that would be no use as a condition."""
+        granted = domain.granting(form, sign)
+        if granted.facts[-1] in domain.facts:
+            refuse(domain, Refusal(f"the sign of {text(unwrapped(form))} cannot be used"))
+        else:
+            domain.doubt("{} is positive." if sign > 0 else "{} is negative.", form)
+            visit(granted)
+
     def divide(domain: Domain, form: Expr) -> None:
         possible = domain.signs(form)
         sides = {s: domain.narrow(form, frozenset({s})) for s in possible & NONZERO}
         unseen = {
-            s for s, part in sides.items() if part and not any(True for _ in part.samples.points(1))
+            s for s, part in sides.items() if part and next(part.samples.points(1), None) is None
         }
+        others = [part for s, part in sides.items() if part and s not in unseen]
         if unseen and not is_linear(form):
             unseen |= possible & {0}
-        if unseen and not _is_plain_moment(form, domain):
+        if unseen and (not others or (form.has(avg) and _varies_with_degrees(form, domain))):
             cause = (
                 f"the sign of {text(unwrapped(form))} cannot be decided; no point was found here"
             )
             refuse(_unsolved(domain, form, frozenset(unseen)), Refusal(cause))
+        elif unseen and size(form) > _LONGEST_CONDITION and not form.has(avg):
+            grant(domain, form, next(s for s, part in sides.items() if part is others[0]))
+            return
+        elif unseen and not form.has(avg):  # its sign stays a condition of the result
+            others[0].doubt("No parameters give {} another sign.", form)
         for side in sorted(possible - unseen, reverse=_falls(form, domain)):
             try:
                 part = sides[side] if side else domain.narrow(form, frozenset({0}))
@@ -92,12 +113,15 @@ def explore(start: Domain, derive: Callable[[Domain], T]) -> list[Case[T]]:
     return cases
 
 
-def _is_plain_moment(form: Expr, domain: Domain) -> bool:
-    """Whether it has one sign if the degrees are above 1, as ⟨k(k − 1)⟩ has.
+def _varies_with_degrees(form: Expr, domain: Domain) -> bool:
+    """A moment such as ⟨k(k − 1)⟩, or a variance, has one sign for all whole degrees.
 
     That sign is a condition of the result, as a finite moment is, and the other is not pursued.
     """
-    return form.has(avg) and len(Prover(domain.facts, domain.samples, {}, 1).signs(form)) == 1
+    point = next(domain.samples.completed(form, 1), {})
+    pairs = combinations((1, 2, 3, 5, 30, 10**4), 2)
+    tables = [{a: S.One, b: S(share)} for a, b in pairs for share in ("1/1000", 1, 1000)]
+    return {sign_at(averaged(form, table), point) for table in tables} >= NONZERO
 
 
 def _falls(form: Expr, domain: Domain) -> bool:

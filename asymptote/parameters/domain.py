@@ -5,6 +5,7 @@ throughout, `Split` is raised, and `cases.explore` runs the derivation again bel
 the dividing surface.
 """
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -33,7 +34,10 @@ from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.samples import Samples
 from asymptote.parameters.signs import Doubts, Fact, Prover
 from asymptote.parameters.zeros import ZeroTest
+from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.text_printer import text
+
+_COSTLY = 7  # samples of a form that holds an implicit number
 
 
 class Split(Exception):
@@ -56,6 +60,7 @@ class Domain:
     solved: Mapping[Symbol, Expr] = field(default_factory=dict)
     history: tuple[Fact, ...] = ()  # every fact as it was added, equalities included
     doubts: Doubts = field(default_factory=dict)
+    varied: Symbol | None = None  # a parameter that is swept, and so has generic values
 
     @staticmethod
     def assuming(
@@ -94,7 +99,7 @@ class Domain:
         """The part in which `form` has one of the signs; None if that is provably empty."""
         history = (*self.history, (form, signs))
         domain = self._with(substitute(form, self.solved), signs)
-        return domain and replace(domain, history=history, doubts={})
+        return domain and replace(domain, history=history, doubts=dict(self.doubts))
 
     def _with(self, form: Expr, signs: Signs) -> "Domain | None":
         possible = self.signs(form)
@@ -196,10 +201,24 @@ class Domain:
             return min(possible)
         if self.is_zero(expr):
             return 0
-        for base, exponent in factors(expr)[1].items():
-            if len(self.signs(base**exponent)) > 1:
-                raise self._split(base)
-        raise self._split(expr)
+        constant, parts = factors(expr)
+        found = [self.signs(base**exponent) for base, exponent in parts.items()]
+        if all(len(signs) == 1 for signs in found):
+            raise self._split(expr)
+        for i, (base, exponent) in enumerate(parts.items()):
+            if len(found[i]) > 1:
+                found[i] = frozenset(
+                    {self._sampled(base) ** (exponent % 2 if exponent.is_Integer else 0)}
+                )
+        return int(sp.sign(constant) * math.prod(map(min, found)))
+
+    def _sampled(self, base: Expr) -> int:
+        """At an implicit number, a sign that no sample changes is taken, with a doubt."""
+        if not base.has(Implicit) or len(seen := self.samples.seen_signs(base, _COSTLY)) != 1:
+            raise self._split(base)
+        self.prover.known[base] = seen
+        self.doubt("{} is positive." if min(seen) > 0 else "{} is negative.", base)
+        return min(seen)
 
     def _split(self, base: Expr) -> Exception:
         form = self.prover.obstacle(base)
@@ -213,14 +232,14 @@ class Domain:
             return
         for base, exponent in factors(expr)[1].items():
             own = symbols_of(base)
-            if own and own <= set(self.parameters) and 0 in self.signs(base):
+            if own and own <= set(self.parameters) - {self.varied} and 0 in self.signs(base):
                 plain = not base.atoms(sp.Function, sp.Integral, sp.Sum)
                 if is_linear(base) or (plain and exponent.is_negative) or self._crosses(base):
                     raise self._split(base)
                 self.doubt("{} does not vanish.", base)
 
     def _crosses(self, form: Expr) -> bool:
-        return self.samples.seen_signs(form, 24) >= NONZERO
+        return self.samples.seen_signs(form, _COSTLY if form.has(Implicit) else 24) >= NONZERO
 
     def least(self, values: Iterable[Expr]) -> Expr:
         """The smallest of some exponents."""
@@ -243,9 +262,13 @@ class Domain:
     def below(self, low: Expr, high: Expr) -> bool:
         return self.prover.difference(high, low) == {1}
 
+    def granting(self, form: Expr, sign: int) -> "Domain":
+        """The domain with a sign that holds throughout it, though the prover cannot tell."""
+        return replace(self, facts=(*self.facts, self._simplest(form, frozenset({sign}))))
+
     def between(self, variable: Symbol, low: Expr, high: Expr) -> "Domain":
         """The domain with the range of a variable of integration added."""
         signs = NONNEGATIVE - ZERO
-        ends = [(variable - low, signs)] if low.is_finite is not False else []
-        ends += [(high - variable, signs)] if high.is_finite is not False else []
+        ends = [(variable - low, signs)] if not low.is_infinite else []
+        ends += [(high - variable, signs)] if not high.is_infinite else []
         return replace(self, facts=(*self.facts, *ends))

@@ -36,16 +36,19 @@ def with_sample_degrees(expr: Expr, wide: bool = False) -> Expr:
 
     A `wide` one has degrees of many sizes, to tell apart averages that differ only past a kink.
     """
-    near = range(2, 7)
-    degrees = map(sp.S, (1, 2, 3, 7, 41, 1009, 10**9) if wide else near)
-    shares = {n: 1 / (n + 7) for n in degrees} if expr.has(avg) else {}
+    degrees = (1, 2, 3, 7, 41, 1009, 10**9) if wide else range(2, 7)
+    return averaged(expr, {k: Rational(1, k + 7) for k in degrees}) if expr.has(avg) else expr
+
+
+def averaged(expr: Expr, shares: dict[int, Expr]) -> Expr:
+    """With each average taken over a table of degrees."""
 
     def mean(node: Expr) -> Expr:
         k = node.args[0].free_symbols - node.free_symbols
-        terms = [w * replaced(node.args[0], dict.fromkeys(k, n)) for n, w in shares.items()]
+        terms = [w * replaced(node.args[0], dict.fromkeys(k, sp.S(n))) for n, w in shares.items()]
         return sum(terms) / sum(shares.values())
 
-    return expr.replace(lambda e: isinstance(e, avg), mean) if shares else expr
+    return expr.replace(lambda e: isinstance(e, avg), mean)
 
 
 class Samples:

@@ -48,6 +48,7 @@ from asymptote.numeric.balls import decimal
 from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.samples import Samples, sign_at, signs_on_half_line
 from asymptote.syntax.functions import avg
+from asymptote.syntax.implicit import Implicit
 
 Fact = tuple[Expr, Signs]
 Doubts = dict[tuple[str | Expr, ...], None]  # each a sentence, and a formula for each {} in it
@@ -142,6 +143,8 @@ class Prover:
         """What the facts that are not linear inequalities say of `expr` itself."""
         found = ANY
         for form, allowed in self.special:
+            if expr.is_Add and form.is_Add and len(expr.args) < len(form.args):
+                continue
             if symbols_of(form) == symbols_of(expr) and (ratio := normal(expr / form)).is_Rational:
                 found &= allowed if ratio > 0 else flipped(allowed)
         return found
@@ -213,6 +216,8 @@ class Prover:
     def _function(self, expr: Expr) -> Signs:
         if isinstance(expr, sp.Integral | sp.Sum | avg):
             return self._total(expr)
+        if isinstance(expr, Implicit):
+            return POSITIVE if self.signs(expr.ranges[expr.unknown][1]) <= NONNEGATIVE else ANY
         if (record := record_of(expr)) is None:
             return ANY
         if record.sign_of:
@@ -303,7 +308,7 @@ class Prover:
             return ANY
         for attempt in (expr, unwrapped(expr)) if expr.has(Positive) else (expr,):
             try:
-                self.effort = _EFFORT // 8 if attempt.has(Positive) else _EFFORT
+                self.effort = _EFFORT // 8 if attempt.has(Positive, Implicit) else _EFFORT
                 found &= self._polynomial(attempt) if attempt.is_Add else self.signs(attempt)
             finally:
                 self.effort = None
@@ -353,6 +358,13 @@ class Prover:
         return linear.bounds(self.system + own, expr).signs
 
     def enclosure(self, monomial: Expr) -> list[Fact]:
+        if isinstance(monomial, Implicit):
+            _, low, high = monomial.ranges[monomial.unknown]
+            return [
+                (gap, POSITIVE)
+                for gap in (monomial - low, high - monomial)
+                if not gap.has(S.Infinity)
+            ]
         if not monomial.is_number or monomial.has(sp.Integral, sp.Sum):
             return [(monomial, self.signs(monomial))]
         near = Rational(decimal(evaluate(monomial, 25), 20))

@@ -34,6 +34,7 @@ from asymptote.functions.hypergeometric import Polylog
 from asymptote.numeric import evalf as totals
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.powers import logarithm, plain_power, positive_factors, power
+from asymptote.syntax.implicit import Implicit
 
 _COMBINATION = Symbol("_b")
 
@@ -297,7 +298,7 @@ class Tidier:
             return base
         if base.is_Add:
             return self._polynomial(base)
-        if isinstance(base, sp.Integral | sp.Sum):
+        if isinstance(base, sp.Integral | sp.Sum | Implicit):
             return base
         if isinstance(base, Positive):
             return base if base.args[0].is_Rational else self.tidy(base.args[0])
@@ -390,6 +391,8 @@ def published(expr: Expr) -> Expr:
     def convert(node: Expr) -> Expr:
         if node.is_Symbol:
             return Symbol(node.name)
+        if isinstance(node, Implicit):  # it was published when it was made
+            return node
         arguments = [convert(arg) for arg in node.args]
         if isinstance(node, Positive):
             return arguments[0]

@@ -1,6 +1,6 @@
 """Series in x → 0 with symbolic exponents, and their arithmetic.
 
-    e^growth · (Σ c_e x^e + O(x^r₁) + O(x^r₂) + …)
+    e^exponential · (Σ c_e x^e + O(x^r₁) + O(x^r₂) + …)
 
 A coefficient may hold L = ln(1/x), and O(x^r) allows for powers of L. The remainder is a set
 because symbolic exponents need not be ordered; they are ordered only when a leading term is
@@ -32,14 +32,14 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """`growth` holds the terms of an exponent that diverges faster than L.
+    """`exponential` holds the terms of an exponent that diverges faster than L.
 
     `beyond` says that something smaller than every power has been left out.
     """
 
     terms: Mapping[Expr, Expr]
     remainder: tuple[Expr, ...] = ()
-    growth: Mapping[Expr, Expr] = field(default_factory=dict)
+    exponential: Mapping[Expr, Expr] = field(default_factory=dict)
     beyond: bool = False
 
     @property
@@ -52,7 +52,7 @@ class Series:
             return Series({})
         terms = {normal(e + shift): distribute(c, coefficient) for e, c in self.terms.items()}
         remainder = tuple(normal(r + shift) for r in self.remainder)
-        return Series(terms, remainder, self.growth, self.beyond)
+        return Series(terms, remainder, self.exponential, self.beyond)
 
 
 def monomial(coefficient: Expr, exponent: Expr = S.Zero) -> Series:
@@ -82,7 +82,7 @@ class Arithmetic:
     def add(self, parts: Iterable[Series]) -> Series:
         parts = [p for p in parts if not p.is_zero]
         beyond = any(p.beyond for p in parts)
-        if any(p.growth for p in parts):
+        if any(p.exponential for p in parts):
             top = parts[0]
             for part in parts[1:]:
                 top = part if self.compare_growth(part, top) > 0 else top
@@ -90,12 +90,14 @@ class Arithmetic:
             parts, beyond = largest, any(p.beyond for p in largest) or len(largest) < len(parts)
         remainder = self.domain.minimal(r for p in parts for r in p.remainder)
         pairs = [t for p in parts for t in p.terms.items() if not self._is_hidden(t[0], remainder)]
-        return Series(_collected(pairs), remainder, parts[0].growth if parts else {}, beyond)
+        return Series(_collected(pairs), remainder, parts[0].exponential if parts else {}, beyond)
 
     def compare_growth(self, first: Series, second: Series) -> int:
-        if first.growth == second.growth:
+        if first.exponential == second.exponential:
             return 0
-        gap = _collected([*first.growth.items(), *((e, -c) for e, c in second.growth.items())])
+        gap = _collected(
+            [*first.exponential.items(), *((e, -c) for e, c in second.exponential.items())]
+        )
         lead = next(self.ordered(Series(gap)), None)
         return 0 if lead is None else self.domain.sign(top_in_log(lead.coefficient)[1])
 
@@ -116,15 +118,15 @@ class Arithmetic:
             for f, second in b.terms.items()
             if not self._is_hidden(exponent := normal(e + f), remainder)
         ]
-        growth = _collected([*a.growth.items(), *b.growth.items()])
-        return Series(_collected(pairs), remainder, growth, a.beyond or b.beyond)
+        exponential = _collected([*a.exponential.items(), *b.exponential.items()])
+        return Series(_collected(pairs), remainder, exponential, a.beyond or b.beyond)
 
     def compose(self, coefficient: Callable[[int], Expr], small: Series) -> Series:
         """Σ coefficient(n) · small^n, for a series that tends to zero."""
-        if small.growth:
+        if small.exponential:
             first = next((n for n in range(12) if coefficient(n) != 0), 0)
             lead = self.power(small, S(first)).scaled(coefficient(first))
-            return Series(lead.terms, lead.remainder, lead.growth, True)
+            return Series(lead.terms, lead.remainder, lead.exponential, True)
         limit = tuple(normal((self.depth + 1) * e) for e in self.lows(small))
         limit = self.domain.minimal([*limit, *small.remainder])
         parts = [monomial(coefficient(0)), Series({}, limit, beyond=small.beyond)]
@@ -178,7 +180,7 @@ class Arithmetic:
         return not coefficient.has(FinitePart) and self.domain.is_zero(coefficient)
 
     def factor_out(self, series: Series) -> tuple[Term, Series]:
-        """The leading term, and u such that the series is e^growth · leading · (1 + u)."""
+        """The leading term, and u such that the series is e^exponential · leading · (1 + u)."""
         lead = next(self.ordered(series), None)
         if lead is None:
             raise Refusal("a quantity that is divided by vanishes to every order")
@@ -203,12 +205,12 @@ class Arithmetic:
         result = self.compose(binomials.__getitem__, rest).scaled(
             power(lead.coefficient, exponent, self.domain), normal(lead.exponent * exponent)
         )
-        growth = {e: distribute(c, exponent) for e, c in series.growth.items()}
-        return Series(result.terms, result.remainder, growth, result.beyond)
+        exponential = {e: distribute(c, exponent) for e, c in series.exponential.items()}
+        return Series(result.terms, result.remainder, exponential, result.beyond)
 
     def parts(self, series: Series) -> tuple[dict[Expr, Expr], Expr, Series]:
         """The terms that diverge, the term of order one, and the part that tends to zero."""
-        if series.growth:
+        if series.exponential:
             if not self.is_negligible(series):
                 raise Refusal("the argument of a function grows faster than every power")
             return {}, S.Zero, series

@@ -16,7 +16,7 @@ from asymptote.algebra.placeholders import LOG, unwrapped
 from asymptote.algebra.polynomials import distribute, symbols_of
 from asymptote.errors import Refusal
 from asymptote.functions import record_of
-from asymptote.functions.gamma import without_polygamma
+from asymptote.functions.gamma import derivative, without_polygamma
 from asymptote.functions.record import PowerSeries, Record, Unknown
 from asymptote.parameters.powers import exponential, logarithm
 from asymptote.series.arithmetic import Arithmetic, Series, in_log, monomial, top_in_log
@@ -59,7 +59,7 @@ def log(ring: Arithmetic, argument: Series) -> Series:
     lead, rest = ring.factor_out(argument)
     constant = logarithm(lead.coefficient, ring.domain) - distribute(lead.exponent, LOG)
     series = ring.compose(lambda n: Rational((-1) ** (n + 1), n) if n else constant, rest)
-    return ring.add([series, Series(argument.growth)])
+    return ring.add([series, Series(argument.exponential)])
 
 
 def _direction(ring: Arithmetic, series: Series) -> int | None:
@@ -96,7 +96,7 @@ def _extreme(ring: Arithmetic, pick: type, first: Series, second: Series) -> Ser
 @lru_cache(maxsize=1024)
 def _derivative(function: Expr, n: int) -> Expr:
     """The n-th Taylor coefficient of a function of _Z."""
-    return sp.expand_mul(_derivative(function, n - 1).diff(_Z) / n) if n else function
+    return sp.expand_mul(derivative(_derivative(function, n - 1), _Z) / n) if n else function
 
 
 def _taylor(ring: Arithmetic, function: Expr, point: Expr, small: Series) -> Series:
@@ -195,6 +195,8 @@ def call(ring: Ring, expr: Expr) -> Series:
         raise Refusal(f"{call_of(expr)[0]} is not smooth")
     if record.identity is not None:
         return ring.of(record.identity(*expr.args))
+    if record.in_order and ring.moves(expr.args[record.in_order.variable]):
+        record = record.in_order
     arguments = list(expr.args)
     argument, arguments[record.variable] = arguments[record.variable], _Z
     if any(ring.moves(order) for order in arguments if order is not _Z):

@@ -66,4 +66,4 @@ class Expander(composition.Ring):
         """The series with the known symbols in its coefficients expanded too."""
         parts = [self.of(c).scaled(S.One, e) for e, c in series.terms.items()]
         total = self.add([*parts, Series({}, series.remainder, beyond=series.beyond)])
-        return self.multiply(total, Series({S.Zero: S.One}, growth=series.growth))
+        return self.multiply(total, Series({S.Zero: S.One}, exponential=series.exponential))

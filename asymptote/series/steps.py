@@ -1,15 +1,18 @@
 """A derivation as data: each step is an identity or an estimate that can be checked by numbers."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 import sympy as sp
 from sympy import Expr, Symbol
 
+from asymptote.algebra.polynomials import size
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.tidy import published
 
 Prose = tuple[str | Expr, ...]  # words, with formulas among them
+_LONGEST_DOUBT = 70
 Kind = Literal["definition", "identity", "finite part", "estimate", "asymptotic"]
 
 
@@ -45,9 +48,19 @@ def say(sentence: str, *formulas: Expr) -> Prose:
     return tuple(part for part in (first, *(p for pair in pairs for p in pair)) if part != "")
 
 
-def unproved(*domains: Domain) -> tuple[Prose, ...]:
-    """What was taken on the strength of samples in some domains."""
-    return tuple(dict.fromkeys(say(*doubt) for domain in domains for doubt in domain.doubts))
+def unproved(
+    domains: Iterable[Domain], names: Mapping[Expr, Symbol] | None = None
+) -> tuple[Prose, ...]:
+    """What was taken on the strength of samples in some domains, with names for long numbers."""
+
+    def short(part: str | Expr) -> str | Expr:
+        if isinstance(part, str):
+            return part
+        named = part.xreplace(names or {})
+        return named if size(named) <= _LONGEST_DOUBT else "[a long formula]"
+
+    doubts = (say(*doubt) for domain in domains for doubt in domain.doubts)
+    return tuple(dict.fromkeys(tuple(map(short, doubt)) for doubt in doubts))
 
 
 def equals(left: Expr, right: Expr | int) -> Expr:

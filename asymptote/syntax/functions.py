@@ -6,6 +6,7 @@ import sympy as sp
 from sympy import Expr, Function, S, Symbol
 
 from asymptote.functions import RECORDS, named, record_of
+from asymptote.syntax.implicit import fold, fold_state, root
 
 DEGREE = Symbol("k")
 
@@ -58,8 +59,13 @@ FUNCTIONS: dict[str, tuple[Callable[..., Expr], int, int]] = {
     "avg": (avg, 1, 1),
     "integral": (lambda f, x, a, b: sp.Integral(f, (x, a, b)), 4, 4),
     "sum": (lambda f, x, a, b: sp.Sum(f, (x, a, b)), 4, 4),
+    "root": (root, 4, 4),
+    "fold": (fold, 7, 7),
+    "fold_state": (fold_state, 7, 7),
 }
 BINDERS = ("integral", "sum")
+# The places of the variables that a function binds in its first argument.
+BOUND = {"integral": (1,), "sum": (1,), "root": (1,), "fold": (1, 4), "fold_state": (1, 4)}
 
 
 def unpacked(total: Expr) -> tuple[Expr, sp.Symbol, Expr, Expr]:

@@ -137,6 +137,11 @@ class LatexPrinter(Printer):
                 return r"\exp" + self._arguments(self(arguments[0])), PRODUCT
             e = r"\mathrm{e}" if "e" in self.rank or "e" in self.notation.values() else "e"
             return e if raised == "1" else f"{e}^{{{raised}}}", POWER
+        if name in ("root", "fold", "fold_state"):
+            ranges = zip(*(map(self.flat, arguments[i::3]) for i in (2, 1, 3)), strict=True)
+            where = r",\; ".join(" < ".join(three) for three in ranges)
+            head = rf"\operatorname{{{name.replace('_', '-')}}}_{{{where}}}"
+            return head + self._arguments(self(arguments[0])), PRODUCT
         if name == "O":
             orders = ", ".join(map(self.flat, arguments))
             return r"\mathcal{O}" + self._arguments(orders) if orders else r"\dots", ATOM

@@ -12,7 +12,7 @@ from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.errors import InputError
-from asymptote.syntax.functions import BINDERS, CONSTANTS, DEGREE, FUNCTIONS
+from asymptote.syntax.functions import BINDERS, BOUND, CONSTANTS, DEGREE, FUNCTIONS
 from asymptote.syntax.limits import (
     LONGEST_FORMULA,
     check_call,
@@ -187,12 +187,15 @@ class _Reader:
         except InputError as error:
             raise self.fail(str(error), token) from None
         inner = bound | {DEGREE.name} if name == "avg" else bound
-        if name in BINDERS:
-            variable = arguments[1]
+        places = BOUND.get(name, ())
+        for variable in (arguments[i] for i in places):
             if not isinstance(variable, Token) or self._is_constant(variable):
-                raise self.fail(f"write {name}(f, x, a, b), where x is a name", token)
-            inner = bound | {canonical(variable)}
-        values = [self.read(a, inner if i < 2 else bound) for i, a in enumerate(arguments)]
+                more = ", y, c, d" if len(places) > 1 else ""
+                raise self.fail(f"write {name}(f, x, a, b{more}), where x is a name", token)
+            inner |= {canonical(variable)}
+        values = [
+            self.read(a, inner if i in (0, *places) else bound) for i, a in enumerate(arguments)
+        ]
         check_call(name, values)
         return build(*values)
 
@@ -230,3 +233,10 @@ def names_in(text: str) -> list[str]:
     leaves = tree.scan_values(lambda t: isinstance(t, Token) and t.type == "NAME")
     tokens = [t for t in leaves if id(t) not in called and t != "∞"]
     return [name for name in dict.fromkeys(map(canonical, tokens)) if name not in CONSTANTS]
+
+
+def bound_in(text: str) -> set[str]:
+    """The variables of a formula's integrals and sums."""
+    calls = [call.children for call in _tree(text).find_data("call")]
+    variables = [call[2] for call in calls if call[0] in BINDERS and len(call) > 2]
+    return {canonical(x) for x in variables if isinstance(x, Token) and x.type == "NAME"}

@@ -46,7 +46,10 @@ class TextPrinter(Printer):
     def call(self, name: str, arguments: tuple[Expr, ...]) -> Piece:
         if not arguments:  # the remainder that a row of dots stands for
             return "...", ATOM
-        return f"{self.name(name)}({', '.join(map(self, arguments))})", ATOM
+        return (
+            f"{name if '_' in name else self.name(name)}({', '.join(map(self, arguments))})",
+            ATOM,
+        )
 
 
 text = TextPrinter()

@@ -6,6 +6,9 @@ But their implicit forms hold up to powers of Θ:
     logarithmic   δ = Θ^(1/β) · P(L), and each quantity is Θ^f · Q(L), for polynomials P and Q;
     essential     each quantity is its leading form times a power series in δ.
 
+At a zero threshold P holds ln δ too. There the variable is the measured ℓ in δ = Θ^(1/β) ℓ^n, which
+is of order L: each quantity is Θ^f · Q(ℓ), and L is linear in ℓ and ln ℓ.
+
 These are fitted to real solutions, with every coefficient free, and then evaluated at a huge L.
 Two fits on different nodes must agree, which also tests the exponents in the form.
 """
@@ -29,6 +32,10 @@ def _fit(basis: Basis, xs: Sequence[arb], ys: Sequence[arb]) -> Callable[[arb], 
     return lambda x: sum(w * b for w, b in zip(weights, basis(x), strict=False))
 
 
+def _with_logarithm(x: arb) -> list[arb]:
+    return [arb(1), x * x.log(), x]
+
+
 class Extrapolation:
     """Gives rungs at any depth. `forms` are the laws whose exponents set the fitted forms."""
 
@@ -36,6 +43,7 @@ class Extrapolation:
         self.ladder, self.order = ladder, ladder.equation.order.name
         self.shape = Shape(ladder, forms[self.order])
         self.essential = bool(self.shape.barrier)
+        self.at_zero = not self.essential and ladder.threshold == 0
         self.bits, self.precision = bits, 4 * bits + 300
         self.exponents = {
             name: [ladder.number(f, self.precision) for f in law.formulas[1:5]]
@@ -57,7 +65,14 @@ class Extrapolation:
         logs = range(40) if self.with_logs else [0]
         return [z**n * x.log() ** j for n in range(40) for j in logs if j <= n][:60]
 
-    def _form(self, name: str, depth: arb, distance: arb) -> arb:
+    def _logarithm(self, rung: Rung) -> arb:
+        """L, or ℓ at a zero threshold."""
+        beta, logs, _, _ = self.exponents[self.order]
+        if not self.at_zero:
+            return arb(rung.depth)
+        return (-(rung.distance.log() * beta + rung.depth) / logs).exp()
+
+    def _form(self, name: str, depth: arb, distance: arb, log: arb) -> arb:
         """The part of a quantity, or of δ for the name "", that is not fitted."""
         beta, logs, _, _ = self.exponents[self.order]
         if self.essential:
@@ -66,7 +81,7 @@ class Extrapolation:
                 distance**exponent * (-distance.log()) ** logs * (-barrier / distance**speed).exp()
             )
         exponent, own_logs = self.exponents[name][:2] if name else (arb(1), arb(0))
-        return (-depth * exponent / beta).exp() * depth ** (own_logs - logs * exponent / beta)
+        return (-depth * exponent / beta).exp() * log ** (own_logs - logs * exponent / beta)
 
     def _settle(self) -> None:
         count = 3 + self.bits // 7 if self.essential else 4
@@ -79,16 +94,20 @@ class Extrapolation:
             rungs = [self.ladder.rung(d, bits, self.shape.ell(d), 0.1) for d in depths]
             if any(sign(r.distance) <= 0 for r in rungs):
                 raise NumericalFailure("the solutions lie on the other side of the threshold")
-            xs = [r.distance if self.essential else 1 / arb(r.depth) for r in rungs]
+            xs = [r.distance if self.essential else 1 / self._logarithm(r) for r in rungs]
             fits, noise = {}, -float(self.bits + 16)
             for name in [*self.exponents] + ([] if self.essential else [""]):
                 found = [r.values[name] if name else r.distance for r in rungs]
                 ys = [
-                    v / self._form(name, arb(r.depth), r.distance)
-                    for v, r in zip(found, rungs, strict=True)
+                    v / self._form(name, arb(r.depth), r.distance, 1 / x)
+                    for v, r, x in zip(found, rungs, xs, strict=True)
                 ]
-                fits[name] = _fit(self._basis, xs[1:], ys[1:])
-                other, far = _fit(self._basis, xs[:-1], ys[:-1]), arb(2) ** -200
+                basis = self._basis
+                if self.at_zero and not name:  # L/ℓ takes the place of δ, which defines ℓ
+                    ys = [r.depth * x for r, x in zip(rungs, xs, strict=True)]
+                    basis = _with_logarithm
+                fits[name] = _fit(basis, xs[1:], ys[1:])
+                other, far = _fit(basis, xs[:-1], ys[:-1]), arb(2) ** -200
                 if sign(found[0]):
                     noise = max(noise, log2(other(far) / fits[name](far) - 1))
             if noise < best:
@@ -103,8 +122,14 @@ class Extrapolation:
             depth = arb(self.shape.depth(ell))
             if self.essential:
                 x = distance = arb(-ell).exp().mid()
+            elif self.at_zero:
+                x = self.fits[""](arb(2) ** -200) / depth
+                depth = self.fits[""](x) / x
+                distance = self._form("", depth, x, 1 / x).mid()
             else:
                 x = 1 / depth
-                distance = (self._form("", depth, x) * self.fits[""](x)).mid()
-            values = {n: self._form(n, depth, distance) * self.fits[n](x) for n in self.exponents}
+                distance = (self._form("", depth, x, depth) * self.fits[""](x)).mid()
+            values = {
+                n: self._form(n, depth, distance, 1 / x) * self.fits[n](x) for n in self.exponents
+            }
         return Rung(self.reached, distance, values, -self.noise)

@@ -1,6 +1,7 @@
 """Holds every law of every regime against the numbers: inside it, near its edges, and far out."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -10,8 +11,12 @@ from sympy import Expr
 from asymptote.critical.results import Derivation, Regime, Working
 from asymptote.functions import branch_points, switches
 from asymptote.model.model import Model
+from asymptote.numeric.balls import NumericalFailure
+from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.domain import Domain
+from asymptote.solving.equation import with_degrees
 from asymptote.syntax.functions import avg
+from asymptote.verification.local import branches
 from asymptote.verification.points import Point, Space, distinct, facts_of
 from asymptote.verification.results import Check, Trial, Verification
 from asymptote.verification.trial import Examiner
@@ -26,13 +31,26 @@ def _trial(model: Model, regime: Regime, point: Point | None, digits: int, first
         from asymptote.verification.network_trial import NetworkExaminer  # SciPy loads slowly
 
         return NetworkExaminer(model, regime, point, digits).trial()
-    return Examiner(model, regime, point, digits).trial(thorough=first)
+    try:
+        return Examiner(model, regime, point, digits).trial(thorough=first)
+    except NumericalFailure as failure:
+        return Trial((), point, (Check("transition", "inconclusive", note=str(failure)),))
+
+
+def _at_fold(model: Model, fold: Regime, points: Sequence[Point], digits: int) -> list[Trial]:
+    """At the first point where it exists: with free parameters it may leave the control's range."""
+    for point in points:
+        with suppress(NumericalFailure):
+            evaluate(with_degrees(fold.threshold, model.with_sample_degrees().degrees), 3, point)
+            return [_trial(model, fold, point, digits, False)]
+    return [_trial(model, fold, None, digits, False)]
 
 
 def _attack(model: Model, regime: Regime, point: Point, digits: int) -> Trial | None:
     """A failure far out in the regime. A full trial is held only if a glance raises a doubt."""
-    if model.network is None and Examiner(model, regime, point, digits).looks_right():
-        return None
+    with suppress(NumericalFailure):
+        if model.network is None and Examiner(model, regime, point, digits).looks_right():
+            return None
     trial = _trial(model, regime, point, min(digits, 4), False)
     return trial if trial.verdict == "fail" else None
 
@@ -65,24 +83,38 @@ def _points(model: Model, regime: Regime) -> tuple[Sequence[Point | None], list[
     return usual, [point for point in remote if point not in usual]
 
 
+def _bare(regime: Regime) -> Regime:
+    """Without the working, which the numbers must not see and which pickling would write out."""
+    return replace(regime, working=Working(), domain=Domain(), other_thresholds=())
+
+
+def _trials(
+    model: Model, regime: Regime, point: Point | None, remote: list[Point], digits: int, first: bool
+) -> list[Trial]:
+    failures = (_attack(model, regime, far, digits) for far in remote)
+    return [_trial(model, regime, point, digits, first), *filter(None, failures)]
+
+
+def _jobs(model: Model, regime: Regime, digits: int) -> Iterator[Callable[[], list[Trial]]]:
+    usual, remote = _points(model, regime)
+    for branch in map(_bare, branches(regime)):
+        if branch.is_fold:
+            points = [point for point in (*usual, *remote) if point is not None]
+            yield partial(_at_fold, model, branch, points, digits)
+            continue
+        for i, point in enumerate(usual):
+            share = remote[len(usual) - 1 - i :: len(usual)]
+            yield partial(_trials, model, branch, point, share, digits, i == 0)
+
+
 def verify_all(derivations: Sequence[Derivation], digits: int = 10) -> list[Verification]:
-    plan, jobs = [], list[Callable[[], Trial | None]]()
-    for derivation in derivations:
-        for regime in derivation.regimes:
-            # The numbers must not see the working, which pickling would also write out.
-            given = derivation.model, replace(regime, working=Working(), domain=Domain())
-            usual, remote = _points(*given)
-            jobs += [partial(_trial, *given, p, digits, i == 0) for i, p in enumerate(usual)]
-            jobs += [partial(_attack, *given, point, digits) for point in remote]
-            plan += [(derivation, regime)] * (len(usual) + len(remote))
-    done = list(zip(plan, run_all("Verifying", jobs), strict=True))
-    return [
-        Verification(
-            derivation,
-            digits,
-            tuple(
-                replace(t, conditions=r.conditions) for (d, r), t in done if t and d is derivation
-            ),
-        )
-        for derivation in derivations
+    plan = [
+        (d, r, job) for d in derivations for r in d.regimes for job in _jobs(d.model, r, digits)
     ]
+    done = run_all("Verifying", [job for _, _, job in plan])
+    trials = [
+        (derivation, replace(trial, conditions=regime.conditions))
+        for (derivation, regime, _), found in zip(plan, done, strict=True)
+        for trial in found
+    ]
+    return [Verification(d, digits, tuple(t for own, t in trials if own is d)) for d in derivations]

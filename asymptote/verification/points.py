@@ -23,6 +23,7 @@ from asymptote.algebra.linear import (
     is_linear,
     range_of,
     rows,
+    simple_fraction,
     triangular,
 )
 from asymptote.algebra.polynomials import collect
@@ -39,14 +40,6 @@ Point = dict[Symbol, Expr]
 Fact = tuple[Expr, Signs]
 _NEAR = Fraction(1, 8)
 _ATTEMPTS = 300
-
-
-def simple_fraction(low: Fraction, high: Fraction) -> Fraction:
-    """The fraction in [low, high] with the least denominator."""
-    whole = math.ceil(low)
-    if whole <= high:
-        return Fraction(whole)
-    return whole - 1 + 1 / simple_fraction(1 / (high - whole + 1), 1 / (low - whole + 1))
 
 
 def facts_of(conditions: Iterable[Relational]) -> tuple[Fact, ...]:

@@ -23,7 +23,7 @@ def overall(verdicts: Iterable[Verdict]) -> Verdict:
 class Check:
     """One formula held against the numbers at one point of the parameters.
 
-    `quantity` is a name of the model, or "threshold", "transition", "stationary state" or
+    `quantity` is a name of the model, or "threshold", "fold", "transition", "stationary state" or
     "quadrature". `terms` is how many terms of the law were used, `digits` how far they agree with
     the numbers, and `depth` the least order parameter that was solved for. The error falls as
     δ^rate.
@@ -83,7 +83,7 @@ class Verification(Displayed):
     def verdict_on(self, regime: Regime, quantity: str) -> Verdict:
         """The verdict on one law, and on the threshold that it rests on."""
         name = quantity or self.derivation.model.order_parameter.name
-        own = (name, "threshold", "transition", "stationary state")
+        own = (name, "threshold", "fold", "transition", "stationary state")
         trials = (trial for trial in self.trials if trial.conditions == regime.conditions)
         checks = [check for trial in trials for check in trial.checks if check.quantity in own]
         has_own = [c for c in checks if c.quantity != own[0]]

@@ -1,15 +1,19 @@
 """Holds the kind of transition against the stability of the trivial solution, and all others."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from flint import arb
 from sympy import Expr, Rational
 
-from asymptote.numeric.balls import NumericalFailure, sign
+from asymptote.critical.results import Law
+from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign
 from asymptote.numeric.roots import ROUGH, crossings, sample, with_extrema
 from asymptote.solving.branches import Branches
 from asymptote.solving.equation import Equation
+from asymptote.verification.convergence import error_of
+from asymptote.verification.descent import Ladder, Rung
 from asymptote.verification.results import Check
 
 _NAME = "transition"
@@ -68,38 +72,70 @@ def _solutions(equation: Equation, control: arb) -> list[tuple[arb, bool]] | Non
         return None
 
 
+def _threshold(equation: Equation, controls: list[arb], trivial: str | None) -> str:
+    """What shows that the trivial solution is not as it was said to be, if anything does."""
+    name, order = equation.control, equation.order
+    depth = _DEPTH + min(2 * equation.hidden_bits, 20_000)  # below any tiny term
+    deep, last = _changes(equation, controls, depth)
+    for v in deep:
+        if any(
+            abs(v - other) < 0.01 for other in _changes(equation, controls, depth - _DEPTH // 2)[0]
+        ):
+            return f"{order} = 0 changes its stability at {name} = {float(v.exp()):.3g}"
+    if not deep and last == {"stable": 1, "unstable": -1}.get(trivial or ""):
+        return f"{order} = 0 is not {trivial}"
+    return ""
+
+
 def _fault(equation: Equation, controls: list[arb], trivial: str | None) -> tuple[str, int]:
     """What shows a transition, and at how many controls all the solutions were found."""
     name, order = equation.control, equation.order
-    deep, last = _changes(equation, controls, _DEPTH)
-    for v in deep:
-        if any(abs(v - other) < 0.01 for other in _changes(equation, controls, _DEPTH // 2)[0]):
-            return f"{order} = 0 changes its stability at {name} = {float(v.exp()):.3g}", 0
-    if not deep and last == {"stable": 1, "unstable": -1}.get(trivial or ""):
-        return f"{order} = 0 is not {trivial}", 0
     chosen = dict.fromkeys([*controls[:: max(len(controls) // 9, 1)], controls[-1]])
     found = {c: roots for c in chosen if (roots := _solutions(equation, c)) is not None}
     for control, roots in found.items():
         if len(roots) > 1 or (roots and (trivial == "stable" or not roots[0][1])):
             return f"a second solution exists at {name} = {float(control):.3g}", 0
     first = [roots[0][0] for roots in found.values() if roots][:3]
-    if trivial != "missing" and controls[0] < 1e-5 and len(first) == 3:
+    if controls[0] < 1e-5 and len(first) == 3:
         falls = [after - before for before, after in pairwise(first)]
         if first[0] < -8 and falls[0] > 0.1 and falls[0] > 0.98 * falls[1] > 0:
             return f"{order} vanishes with {name}", 0
     return "", len(found)
 
 
-def absence_check(equation: Equation, trivial: str | None) -> Check:
-    """That nothing changes with the control. `trivial` is what was said of the trivial solution."""
+def absence_check(equation: Equation, trivial: str | None, at_all: bool) -> Check:
+    """That there is no threshold, or no transition `at_all`. `trivial` is that solution's state."""
     controls = _controls(equation)
     if not controls:
         return Check(_NAME, "inconclusive", note=f"no value of {equation.control} was found")
     balls = [equation.evaluator.number(c, 64).mid() for c in controls]
-    fault, count = _fault(equation, balls, trivial)
+    fault, count = _threshold(equation, balls, trivial), len(balls)
+    if at_all and not fault:
+        fault, count = _fault(equation, balls, trivial)
     if fault:
         return Check(_NAME, "fail", note=fault)
     if count < 3:
         return Check(_NAME, "inconclusive", note="the solutions are found at too few controls")
     span = f"from {float(controls[0]):.2g} to {float(controls[-1]):.2g}"
-    return Check(_NAME, "pass", note=f"none in all the solutions at {count} controls {span}")
+    return Check(
+        _NAME, "pass", note=f"{'none' if at_all else 'no threshold'} at {count} controls {span}"
+    )
+
+
+def limit_checks(ladder: Ladder, laws: Mapping[str, Law], digits: int) -> Iterator[Check]:
+    """Where the order parameter has no departure to follow, fix the control and solve for it."""
+    bits = bits_for(digits) + 24
+    distance = arb(2) ** -(2 * bits)
+    roots = Branches(ladder.equation, distance, 2 * bits).solutions(bits)
+    stable = [u for u, is_stable in roots if is_stable]
+    if bool(stable) != bool(laws):
+        yield Check(_NAME, "fail", note=f"there is {'a' if stable else 'no'} stable solution")
+    elif not laws:
+        yield Check(_NAME, "pass", note="no solution but the trivial one")
+    for name, law in laws.items() if stable else ():
+        found = ladder.equation.quantity(ladder.quantities[name], stable[-1], distance, bits)
+        error = error_of(ladder, name, law, 0, Rung(0, distance, {name: found}, bits))
+        agreed = round(min(-log2(error), bits) * math.log10(2), 1)
+        yield Check(
+            name, "pass" if agreed >= digits else "fail" if agreed < 6 else "inconclusive", agreed
+        )

@@ -1,7 +1,8 @@
 """Everything that is checked at one point of one regime."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -16,6 +17,7 @@ from asymptote.errors import AsymptoteError
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign, to_mpf
 from asymptote.numeric.reference import reference_value
+from asymptote.series.growth import Growth
 from asymptote.solving.equation import Equation
 from asymptote.syntax.functions import DEGREE
 from asymptote.verification.convergence import (
@@ -30,8 +32,9 @@ from asymptote.verification.convergence import (
 )
 from asymptote.verification.descent import LN2, Ladder, Rung, Shape
 from asymptote.verification.extrapolation import Extrapolation
+from asymptote.verification.local import branches, local
 from asymptote.verification.results import Check, Trial, Verdict, Window
-from asymptote.verification.stability import absence_check, side_check
+from asymptote.verification.stability import absence_check, limit_checks, side_check
 from asymptote.verification.stationary_trial import stationary_check
 from asymptote.verification.windows import windows
 
@@ -41,24 +44,21 @@ _MOST_BITS = 2400  # lost in λ − λ_c
 
 
 class Examiner:
+    """`regime` is one of the `branches` of a regime."""
+
     def __init__(
         self, model: Model, regime: Regime, point: Mapping[Symbol, Expr], digits: int
     ) -> None:
         self.regime, self.point, self.digits = regime, point, digits
-        self.model = model.with_sample_degrees().narrow(point)
-        assert self.model.degrees is not None
-        low, high = self.model.degrees.low, self.model.degrees.high
-        self.equation = Equation(self.model, {**point, DEGREE: sp.Min(low + 2, high)})
-        self.laws = regime.all_laws
-        known = {self.model.order_parameter: self.model.order_parameter}
-        known |= {**self.model.observables, **self.model.degree_quantities}
-        quantities = {
-            name.name: formula for name, formula in known.items() if name.name in self.laws
-        }
-        self.ladder = Ladder(
-            self.equation, quantities, regime.threshold or sp.S.Zero, regime.direction
-        )
-        self.laws = {name: self._without_zeros(law) for name, law in self.laws.items()}
+        self.whole = model.with_sample_degrees().narrow(point)
+        self.local = near = local(self.whole, regime, point)
+        self.model, degrees = near.model, near.model.degrees
+        assert degrees is not None
+        degree = sp.Min(degrees.low + 2, degrees.high)
+        self.equation = Equation(self.model, {**point, DEGREE: degree})
+        self.side = 1 if near.threshold == 0 else regime.direction
+        self.ladder = Ladder(self.equation, near.formulas, near.threshold, self.side)
+        self.laws = {name: self._without_zeros(law) for name, law in near.laws.items()}
         self.order = self.model.order_parameter.name
         self.extrapolation: Extrapolation | None = None
 
@@ -74,22 +74,38 @@ class Examiner:
         """`thorough` adds the windows of validity, and a second opinion on the quadrature."""
         checks: list[Check] = []
         found: tuple[Window, ...] = ()
-        run = {
-            "continuous": self._continuous,
-            "discontinuous": self._discontinuous,
-            "none": self._none,
-        }
         try:
-            for check in run[self.regime.transition]():
+            for check in self._checks():
                 checks.append(check)
         except NumericalFailure as failure:
             checks.append(Check("transition", "inconclusive", note=str(failure)))
         if thorough and self.model.rates:
             checks.append(stationary_check(self.equation, self._some_control()))
-        if thorough and self.laws and all(check.verdict == "pass" for check in checks):
-            found = self._windows()
+        if thorough and self.order in self.laws and all(c.verdict == "pass" for c in checks):
+            found = tuple(
+                replace(w, quantity=self.local.names[w.quantity]) for w in self._windows()
+            )
             checks.append(self._second_opinion())
-        return Trial((), self.point, tuple(checks), found)
+        return Trial((), self.point, tuple(map(self._named, checks)), found)
+
+    def _checks(self) -> Iterable[Check]:
+        regime = self.regime
+        if self.order in self.laws and self.laws[self.order].growth != Growth():
+            return self._continuous()
+        if self.model.limit is not None:
+            return limit_checks(self.ladder, self.laws, self.digits)
+        if regime.threshold is None:
+            return [absence_check(self.equation, regime.trivial, regime.transition == "none")]
+        # The small solution must lie where the trivial one is stable, and end at the threshold.
+        return self._threshold_alone(-1)
+
+    def _named(self, check: Check) -> Check:
+        """As the regime calls the quantity."""
+        name = self.local.names.get(check.quantity, check.quantity)
+        remarks = ["departure"] if name != check.quantity else []
+        if self.regime.is_fold:
+            name, remarks = "fold" if name == "threshold" else name, ["at the fold"]
+        return replace(check, quantity=name, note=", ".join(filter(None, [*remarks, check.note])))
 
     def _some_control(self) -> arb:
         threshold = self.ladder.number(self.ladder.threshold, 64)
@@ -97,7 +113,7 @@ class Examiner:
 
     def looks_right(self) -> bool:
         """A glance at one point of the branch, with no second derivation. It judges nothing."""
-        if self.regime.transition != "continuous":
+        if self.order not in self.laws or self.laws[self.order].growth == Growth():
             return False
         try:
             shape = Shape(self.ladder, self.laws[self.order])
@@ -113,11 +129,19 @@ class Examiner:
     def afresh(self) -> dict[str, Law]:
         """The laws derived again at this point with one more term, which predicts the error."""
         ranks = [c.rank for law in self.laws.values() for c in law.corrections]
+        if self.regime.is_fold:  # its series is in √δ, and the error is seen to fall
+            return {}
         try:
-            derivation = derive_model(self.model, max(ranks, default=0) + 2)
+            derivation = derive_model(self.whole, max(ranks, default=0) + 2, with_folds=False)
+            options = [
+                b for r in derivation.regimes for b in branches(r) if b.laws and not b.is_fold
+            ]
+            if len(options) > 1:
+                own = self.local.threshold
+                options.sort(key=lambda b: log2(self.ladder.number(b.threshold - own, 8)))
+            return dict(local(self.whole, options[0], {}).laws) if options else {}
         except AsymptoteError:
             return {}
-        return {n: law for r in derivation.regimes for n, law in r.all_laws.items()}
 
     @cached_property
     def shape(self) -> Shape:
@@ -168,9 +192,8 @@ class Examiner:
                 passed = check.verdict == "pass"
                 yield check if passed else replace(check, verdict="inconclusive", note=TOO_SLOW)
             return
-        ell = max(
-            shape.ell(12), (self.digits + 1.5) * LN10 - log2(threshold) * LN2 if positive else 0
-        )
+        ell = (self.digits + 1.5) * LN10 - log2(threshold) * LN2 if positive else 0
+        ell = max(shape.ell(12), shape.ell(6) / 0.7, ell, (ell - self.digits * LN10) / 0.7)
         ell = min(
             max(ell, self._ell_needed(leading, most, self.digits) if shape.is_power else 0), most
         )
@@ -263,7 +286,7 @@ class Examiner:
         else:
             verdict, note = ("pass", "") if now >= self.digits else ("inconclusive", TOO_SLOW)
             threshold = self.ladder.number(self.ladder.threshold, 64)
-            direction, depth = self.regime.direction, rungs[-1].depth
+            direction, depth = self.side, rungs[-1].depth
             if now > 7 and (failure := side_check(self.equation, threshold, direction, depth)):
                 return failure
         return Check(
@@ -272,7 +295,7 @@ class Examiner:
 
     def _threshold_alone(self, side: int) -> Iterator[Check]:
         """With no law as a guide, go deeper until the control has settled."""
-        rungs = [self.ladder.rung(16, 20, 8, 1, ())]
+        rungs = [self._first_rung()]
         scale = log2(self.ladder.number(self.ladder.threshold, 30))
         while len(rungs) < 2 or (
             (
@@ -285,16 +308,17 @@ class Examiner:
             rungs.append(self.ladder.rung(2 * rungs[-1].depth, 20, ell, 1, ()))
         yield self._threshold(rungs, side)
 
-    def _discontinuous(self) -> Iterator[Check]:
-        """The small solution must lie where the trivial one is stable, and end at the threshold."""
-        return self._threshold_alone(-1)
-
-    def _none(self) -> Iterator[Check]:
-        yield absence_check(self.equation, self.regime.trivial)
+    def _first_rung(self) -> Rung:
+        """A large nonlinear term may leave no solution until Θ is very small."""
+        for depth in (16, 48, 144):
+            with suppress(NumericalFailure):
+                return self.ladder.rung(depth, 20, 8, 1, ())
+        return self.ladder.rung(432, 20, 8, 1, ())
 
     def _windows(self) -> tuple[Window, ...]:
         shape, far = self.shape, self.extrapolation
-        subjects = [s for s in self._subjects() if not s.rank and s.name in self.regime.laws]
+        laws = {n: x for n, x in self.laws.items() if self.local.names[n] in self.regime.laws}
+        subjects = [s for s in self._subjects() if not s.rank and s.name in laws]
         start = shape.depth(max(s.ell_for(2.4, 1e5) for s in subjects))
 
         def rung_at(depth: float) -> Rung:
@@ -302,9 +326,9 @@ class Examiner:
                 return far.rung(shape.ell(depth))
             if depth > DEEPEST:
                 raise NumericalFailure("too deep")
-            return self.ladder.rung(depth, 18, shape.ell(depth), 0.2, self.regime.laws)
+            return self.ladder.rung(depth, 18, shape.ell(depth), 0.2, laws)
 
-        return windows(self.ladder, self.regime.laws, rung_at, max(start, 5))
+        return windows(self.ladder, laws, rung_at, max(start, 5))
 
     def _second_opinion(self) -> Check:
         """Plain mpmath quadrature of the integrand as written, against the fast path."""
@@ -314,11 +338,12 @@ class Examiner:
             state = self.equation.state(arb(-7), control, 64)
             values = {name: to_mpf(value) for name, value in state.items()}
             fast = to_mpf(self.equation.residual(arb(-7), control, 56))
-            plain = reference_value(self.equation.growth, values, 13, 36)
+            digits = 13 if self.local.names[self.order] == self.order else 17  # F − origin cancels
+            plain = reference_value(self.equation.growth, values, digits, 23 + digits)
             residual = abs(plain - fast) / abs(1 + fast)
         except (NumericalFailure, ArithmeticError, ValueError, NoConvergence) as failure:
             return Check("quadrature", "inconclusive", note=f"mpmath.quad fails: {failure}")
-        digits = round(min(-math.log10(max(float(residual), 1e-300)), 13.0), 1) + 0.0
+        agreed = round(min(-math.log10(max(float(residual), 1e-300)), 13.0), 1) + 0.0
         return Check(
-            "quadrature", "pass" if digits >= 10 else "inconclusive", digits, "mpmath.quad"
+            "quadrature", "pass" if agreed >= 10 else "inconclusive", agreed, "mpmath.quad"
         )

@@ -26,14 +26,17 @@ def summary(regimes: Sequence[Shown], caption: t.Words = "") -> t.Table:
         regime = shown.regime
         row = [
             t.Conditions(regime.conditions),
-            DASH if regime.threshold is None else regime.threshold,
+            DASH
+            if regime.threshold is None
+            else shown.names.get(regime.threshold, regime.threshold),
         ]
         for name in names:
             law = regime.laws.get(name)
+            law = law and (law.departure or law).replaced(shown.names)
             row.append(
                 t.Math([shown.marked(law.shape(shown.variable), name)], True) if law else DASH
             )
-        if regime.transition != "continuous":
+        if not regime.laws:
             row[min(2, len(row) - 1)] = kind_of(regime)
         rows.append(row)
     return t.Table(heading, rows, caption, summary=True)
@@ -64,7 +67,9 @@ def derivation_document(derivation: Derivation, steps: bool = False) -> t.Docume
     symbols, several = Symbols.of(model), len(regimes) > 1
     shown = [Shown(regime, symbols, model.degrees) for regime in regimes]
     blocks: list[t.Block] = [summary(shown), t.Gap()] if several else []
-    if any(regime.laws and regime.threshold != 0 for regime in regimes):
+    if any(
+        regime.laws and regime.threshold != 0 and symbols.is_usual(regime) for regime in regimes
+    ):
         blocks.append(t.Paragraph((t.Variant(typeset="Here "), distance(symbols))))
     for number, regime in enumerate(regimes, 1):
         own = list(regime_blocks(shown[number - 1]))

@@ -5,21 +5,27 @@ entry puts it in the terminal's text, the notebook, the report and the JSON.
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import ROUND_FLOOR, Context, Decimal
 
-from sympy import Expr, Float, Symbol
+from sympy import Expr, Float, S, Symbol
 
-from asymptote.critical.results import Law, Regime, Spectrum
+from asymptote.critical.results import Fold, Law, Regime, Spectrum
 from asymptote.model.degrees import Degrees
 from asymptote.output.document import tree as t
 from asymptote.output.document.common import unproved
-from asymptote.output.values import MARKS, Symbols, kind_of, shown_amplitude, value_of
+from asymptote.output.values import MARKS, Symbols, kind_of, names_of, shown_amplitude, value_of
+from asymptote.parameters.tidy import held_product
+from asymptote.series.growth import Growth
 from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.implicit import Implicit
+from asymptote.syntax.printer import is_negative, unsigned
 
 _DIGITS = 12
 _MOST_CLASSES = 20
 _EIGENVALUE = t.Sign("Λ_max", r"\Lambda_{\max}", "Lambda_max")
+_TENDS = t.Sign(" → ", r" \to ", " -> ")
+_SLOPE = t.Sign("∂G/∂", r"\partial G/\partial ", "dG/d")
 _NEIGHBOUR_DEGREE = t.Sign("k_nn", r"\bar k_{\mathrm{nn}}")
 
 
@@ -31,10 +37,16 @@ class Shown:
     symbols: Symbols
     degrees: Degrees | None = None
     verdicts: Mapping[str, str] = field(default_factory=dict)
+    at_fold: Fold | None = None
+
+    @property
+    def names(self) -> dict[Expr, Symbol]:
+        """What to write for a number that has no closed form."""
+        return names_of(self.regime, self.symbols)
 
     @property
     def variable(self) -> Symbol:
-        return self.symbols.variable(self.regime)
+        return self.symbols.distance if self.at_fold else self.symbols.variable(self.regime)
 
     def marked(self, formula: Expr, quantity: str) -> t.Part:
         """With a dagger, if the quantity's law did not pass."""
@@ -46,27 +58,106 @@ class Shown:
         return t.Equation(left, t.EQUALS, expr, lead, value=value)
 
     def law(self, left: t.Part, law: Law, x: Symbol) -> t.Equation:
-        corrections = [c.at(x) for c in law.corrections if c.coefficient != 0]
-        product = t.Product(shown_amplitude(law), law.shape(x), corrections, x)
-        return t.Equation(left, t.NEAR, product, numbers=self._numbers(law))
+        short = law.replaced(self.names)
+        corrections = [c.at(x) for c in short.corrections if c.coefficient != 0]
+        product = t.Product(shown_amplitude(short), short.shape(x), corrections, x)
+        return t.Equation(left, t.NEAR, product, numbers=self._numbers(self._in_full(law)))
+
+    def _in_full(self, law: Law) -> Law:
+        fold = self.at_fold
+        return law.replaced(fold.meanings).replaced(fold.numbers) if fold else law
+
+    def _with_departure(self, name: str, law: Law, x: Symbol) -> Iterator[t.Block]:
+        """1 − u where u tends to 1 from below; and else S → S_c, and then S − S_c."""
+        quantity, departure = self.marked(Symbol(name), name), law.departure
+        if departure is None:
+            yield self.law(quantity, law, x)
+            if law.no_departure:
+                yield t.Paragraph(("Its departure is not derived: ", law.no_departure))
+            return
+        limit = law.replaced(self.names).amplitude
+        if not (limit.is_Rational or limit.is_Symbol):
+            yield self.law(quantity, replace(law, corrections=()), x)
+            limit = Symbol(f"{name}_{'f' if self.at_fold else 'c'}")
+            yield t.Paragraph(("Call that ", limit, "."))
+        if is_negative(departure.amplitude):
+            short = departure.short_amplitude
+            departure = replace(
+                departure,
+                amplitude=unsigned(departure.amplitude),
+                short_amplitude=short and held_product(S.NegativeOne, short),
+            )
+            yield self.law(t.Math([limit, " - ", quantity]), departure, x)
+        else:
+            sign = " + " if is_negative(limit) else " - "
+            yield self.law(t.Math([quantity, sign, unsigned(limit)]), departure, x)
 
     def laws(self, laws: Mapping[str, Law]) -> list[t.Block]:
-        return [self.law(self.marked(Symbol(n), n), law, self.variable) for n, law in laws.items()]
+        x = self.variable
+        return [block for n, law in laws.items() for block in self._with_departure(n, law, x)]
 
     def _numbers(self, law: Law) -> t.Words:
         formulas = [law.amplitude, *(c.coefficient for c in law.corrections)]
-        if all(map(_is_plain, formulas)):
+        if all(map(_is_plain, formulas)) and not law.exponent.has(Implicit):
             return ""
         found = [t.number(x) for f in formulas if (x := value_of(f, _DIGITS, self.degrees))]
         if len(found) < len(formulas):
             return ""
         corrections = ("; corrections ", t.joined(found[1:])) if law.corrections else ""
-        return "amplitude ", found[0], corrections
+        exponent = value_of(law.exponent, _DIGITS) if law.exponent.has(Implicit) else None
+        label = "value " if law.growth == Growth() else "amplitude "
+        return label, found[0], corrections, ("; exponent ", t.number(exponent)) if exponent else ""
+
+
+def _equation_of(name: Symbol, number: Expr, shown: Shown) -> Iterator[t.Block]:
+    """A root, as the equation that it solves."""
+    ((x, low, high),), f = number.ranges, number.args[0]
+    between = t.Math([low.xreplace(shown.names), " < ", name, " < ", high.xreplace(shown.names)])
+    lead = (name, " is the root, with ", between, ", of")
+    yield t.Paragraph(lead)
+    yield t.Equation(f.xreplace({x: name}), t.EQUALS, S.Zero)
+    if value := value_of(number, _DIGITS, shown.degrees):
+        yield t.Equation(name, t.EQUALS, Float(value, _DIGITS))
+
+
+def _fold(shown: Shown, fold: Fold) -> Iterator[t.Block]:
+    symbols, regime = shown.symbols, shown.regime
+    shown = replace(shown, at_fold=fold)
+    place = list(fold.numbers)[-1] if fold.numbers else Symbol(f"{symbols.control}_f")
+    order = (symbols.control, place) if fold.side == "above" else (place, symbols.control)
+    distance = t.Math([symbols.distance, t.EQUALS, order[0], " - ", order[1]])
+    yield t.Paragraph(("Fold: two solutions meet at ", place, ", and the order jumps."), hang=0)
+    if fold.numbers:
+        gain, x = fold.control.args[:2]
+        at = t.Math([Symbol("G"), t.EQUALS, _SLOPE, x, t.EQUALS, S.Zero])
+        yield t.Paragraph((t.joined(fold.numbers, " and "), " solve ", at, ", where"))
+        yield t.Equation(Symbol("G"), t.EQUALS, gain)
+        for name, number in fold.numbers.items():
+            if value := value_of(number, _DIGITS, shown.degrees):
+                yield t.Equation(name, t.EQUALS, Float(value, _DIGITS))
+    else:
+        yield shown.exactly(place, fold.control)
+    yield t.Paragraph(("On the stable branch, with ", distance, ":"))
+    yield from shown.laws(fold.written)
+    if fold.meanings:
+        yield t.Paragraph("Here an index stands for a derivative, and all are taken at the fold:")
+    for name, meaning in fold.meanings.items():
+        value = value_of(meaning.xreplace(fold.numbers), _DIGITS, shown.degrees)
+        yield t.Equation(name, t.EQUALS, meaning, value=value)
+    if regime.transition == "discontinuous" and regime.side == fold.side and len(regime.folds) == 1:
+        ends = (place, symbols.threshold) if fold.side == "above" else (symbols.threshold, place)
+        span = t.Math([ends[0], " < ", symbols.control, " < ", ends[1]])
+        yield t.Paragraph(("There is hysteresis for ", span, "."), hang=0)
+
+
+def _folds(shown: Shown) -> list[t.Block]:
+    return [block for fold in shown.regime.folds for block in _fold(shown, fold)]
 
 
 LAWS: dict[str, Callable[[Shown], list[t.Block]]] = {
     "laws": lambda shown: shown.laws(shown.regime.laws),
     "degree_laws": lambda shown: shown.laws(shown.regime.degree_laws),
+    "folds": _folds,
 }
 
 
@@ -118,19 +209,35 @@ def _spectrum(shown: Shown, spectrum: Spectrum) -> Iterator[t.Block]:
 
 
 def _kind(regime: Regime, symbols: Symbols) -> t.Words:
-    if regime.side != "below":
+    if regime.side != "below" or regime.transition == "limit" or regime.threshold == S.Infinity:
         return kind_of(regime)
     return kind_of(regime), ", ordered for ", t.Math([symbols.control, " < ", symbols.threshold])
 
 
-def regime_blocks(shown: Shown) -> Iterator[t.Block]:
+def _base_point(shown: Shown) -> Iterator[t.Block]:
     regime, symbols = shown.regime, shown.symbols
-    if regime.threshold is None:
-        yield t.Paragraph(t.Variant(typeset=f"There is {kind_of(regime)}."))
+    threshold = regime.threshold
+    if threshold is None:
+        there_is = f"There is {kind_of(regime)}." if not regime.folds else "There is no threshold."
+        yield t.Paragraph(t.Variant(typeset=there_is))
+        return
+    if regime.transition == "limit":
+        yield t.Paragraph(("As ", t.Math([symbols.control, _TENDS, threshold]), ":"))
     else:
         ending = ":" if regime.laws else ". The trivial solution loses stability at"
         lead = t.Variant(typeset=("The transition is ", _kind(regime, symbols), ending))
-        yield shown.exactly(symbols.threshold, regime.threshold, lead)
+        if isinstance(threshold, Implicit):
+            yield t.Paragraph(lead)
+            yield from _equation_of(symbols.threshold, threshold, shown)
+        else:
+            yield shown.exactly(symbols.threshold, threshold, lead)
+    if regime.laws and not symbols.is_usual(regime):
+        yield t.Equation(symbols.distance, t.EQUALS, symbols.meaning(regime))
+
+
+def regime_blocks(shown: Shown) -> Iterator[t.Block]:
+    regime, symbols = shown.regime, shown.symbols
+    yield from _base_point(shown)
     for equations in LAWS.values():
         yield from equations(shown)
     for name in list(regime.abbreviations)[1:]:
@@ -141,7 +248,7 @@ def regime_blocks(shown: Shown) -> Iterator[t.Block]:
         yield t.Paragraph(t.Variant(("Hubs: ", t.Math([integral, t.EQUALS, closed]))))
     if regime.spectrum is not None:
         yield from _spectrum(shown, regime.spectrum)
-    elif regime.transition == "discontinuous":
+    elif regime.transition == "discontinuous" and not regime.folds:
         hint = (
             "The trivial solution loses stability there; `solve` finds the branches and the fold."
         )
@@ -151,6 +258,9 @@ def regime_blocks(shown: Shown) -> Iterator[t.Block]:
     for quantity, reason in regime.unknown.items():
         missing = "is cut short" if quantity in regime.laws else "is not derived"
         yield t.Paragraph((Symbol(quantity), f" {missing}: {reason}"))
+    for other in regime.other_thresholds:
+        heading = "At a larger ", symbols.control, t.Variant((": ", _kind(other, symbols)))
+        yield t.Section(heading, list(regime_blocks(replace(shown, regime=other))))
     yield from unproved(regime.unproved)
 
 

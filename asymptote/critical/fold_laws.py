@@ -1,0 +1,125 @@
+"""The laws at a fold, from Taylor's formula about it.
+
+With G = F − Θ, both G and G_Θ vanish there. So in s = √δ the stable branch is
+
+    Θ − Θ_f = a₁ s + a₂ s² + …,   with a₁² = ∓2 G_λ/G_ΘΘ,
+
+and each later coefficient follows from one linear equation. The laws are written in names for
+the derivatives, which are then given.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import factorial
+
+import sympy as sp
+from sympy import Add, Expr, S, Symbol
+
+from asymptote.algebra.placeholders import replaced
+from asymptote.algebra.polynomials import collect, factored
+from asymptote.critical.folds import Turn
+from asymptote.critical.results import Correction, Law
+from asymptote.errors import Refusal
+from asymptote.functions.gamma import derivative
+from asymptote.numeric.balls import NumericalFailure
+from asymptote.numeric.evaluator import evaluate
+from asymptote.parameters.powers import power
+from asymptote.parameters.samples import with_sample_degrees
+from asymptote.parameters.tidy import Tidier, published
+from asymptote.syntax.names import fresh
+
+_S = Symbol("_s")
+_NOT_SMOOTH = sp.Derivative, sp.Heaviside, sp.DiracDelta, sp.sign, sp.Subs
+
+
+class FoldLaws:
+    """`meanings` has the value of each name, in terms of the fold's place."""
+
+    def __init__(self, turn: Turn) -> None:
+        self.turn, self.problem = turn, turn.problem
+        self.tidy = Tidier(turn.domain)
+        self.meanings: dict[Symbol, Expr] = {}
+        self.count = turn.problem.terms
+        self.steps = self._branch()
+
+    def _derivative(self, name: str, formula: Expr, i: int, j: int) -> Expr:
+        """Taken i times in Θ and j times in the control: its value if that is closed, or a name."""
+        problem, turn = self.problem, self.turn
+        for variable in [problem.order] * i + [problem.control] * j:
+            formula = derivative(formula, variable)
+        if formula.has(*_NOT_SMOOTH):
+            raise Refusal("a kink moves with the solution, and its derivatives are not taken")
+        value = replaced(formula, {problem.order: turn.state, problem.control: turn.control})
+        if not turn.numbers:
+            return S.Zero if turn.domain.is_zero(value) else factored(value)
+        if len((value := self.tidy(value)).atoms()) < 4 and not value.atoms(sp.Function):
+            return value
+        index = f"_{problem.order}" * i + f"_{problem.control}" * j or "_f"
+        symbol = Symbol(fresh([name + index], problem.model.taken))
+        self.meanings[symbol] = value
+        return symbol
+
+    def _series(
+        self, name: str, formula: Expr, steps: list[Expr], first: int, last: int
+    ) -> list[Expr]:
+        """The coefficients of s^first to s^last, on a branch. Those before the first vanish."""
+        shift = Add(*[a * _S**n for n, a in enumerate(steps, 1)])
+        total = Add(
+            *[
+                self._derivative(name, formula, i, j)
+                * (shift**i * (self.turn.side * _S**2) ** j / (factorial(i) * factorial(j)))
+                for j in range(last // 2 + 1)
+                for i in range(max(first - 2 * j, 0), last - 2 * j + 1)
+            ]
+        )
+        parts = collect(total, _S) or {}
+        return [parts.get(n, S.Zero) for n in range(first, last + 1)]
+
+    def _branch(self) -> list[Expr]:
+        problem, turn = self.problem, self.turn
+        gap = problem.side - problem.order
+        bend, rise = self._derivative("G", gap, 2, 0), self._derivative("G", gap, 0, 1)
+        square = -2 * turn.side * rise / bend
+        size = sp.sqrt(square) if turn.numbers else power(factored(square), S.Half, turn.domain)
+        steps = [turn.direction * size]
+        for n in range(3, self.count + 2):
+            steps.append(-self._series("G", gap, steps, 2, n)[-1] / (bend * steps[0]))
+        return steps
+
+    def _is_regular(self, coefficient: Expr) -> bool:
+        """One that vanishes, or is infinite, at the fold alone changes greatly beside it."""
+        seen = self.turn.seen
+        beside = seen | {s: seen[s] * (1 + S(10) ** -5) for s in self.turn.numbers}
+        value = with_sample_degrees(coefficient.xreplace(self.meanings))
+        try:
+            here, there = (evaluate(value, 4, point) for point in (seen, beside))
+        except NumericalFailure:
+            return False
+        return bool(abs(there - here) < abs(here) / 10)
+
+    def _laws(self, coefficients: list[Expr]) -> Iterator[Law]:
+        """That of the whole series, and then that of what follows its first term."""
+        written = published if self.turn.numbers else self.tidy
+        terms = [(S(n) / 2, c) for n, c in enumerate(coefficients) if c != 0]
+        for start, (exponent, amplitude) in enumerate(terms[:2]):
+            if self.turn.numbers and not self._is_regular(amplitude):
+                raise Refusal("its leading term vanishes at the fold, or is infinite there")
+            later = terms[start + 1 : start + self.count]
+            corrections = tuple(
+                Correction(rank, written(c / amplitude), e - exponent)
+                for rank, (e, c) in enumerate(later, 1)
+            )
+            yield Law(written(amplitude), exponent, corrections=corrections)
+
+    def of(self, name: str, formula: Expr) -> Law:
+        """In the names."""
+        last = self.count if formula.has(self.problem.order) else 2 * self.count
+        coefficients = self._series(name, formula, self.steps, 0, last)
+        if not any(c != 0 for c in coefficients[1:]) and formula.has(self.problem.order):
+            raise Refusal("its derivative in the order parameter vanishes at the fold")
+        if any(c.has(S.ComplexInfinity, S.NaN) for c in coefficients):
+            raise Refusal("it is infinite at the fold")
+        law, departure, *_ = *self._laws(coefficients), None, None
+        if law is None:
+            return Law(S.Zero, S.Zero)
+        return replace(law, departure=departure) if law.exponent == 0 else law

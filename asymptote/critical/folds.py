@@ -1,0 +1,165 @@
+"""Folds: points off the trivial solution at which G = F − Θ and ∂G/∂Θ vanish together.
+
+Where G is linear in the control, the curve of solutions is λ(Θ), and its extrema may have a closed
+form. Otherwise the curve is followed in numbers, and the fold is held by its two equations. With
+free parameters that is done at samples, and recorded as a doubt.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+from flint import arb, ctx
+from sympy import Expr, S, Symbol
+
+from asymptote.algebra.placeholders import replaced
+from asymptote.algebra.polynomials import collect, factored, symbols_of
+from asymptote.critical.implicit_zeros import neat_between
+from asymptote.critical.problem import Problem
+from asymptote.critical.stretches import Stretch, held
+from asymptote.critical.thresholds import closed_zeros
+from asymptote.errors import Refusal
+from asymptote.functions.gamma import derivative
+from asymptote.numeric import evalf
+from asymptote.numeric.balls import sign
+from asymptote.numeric.evaluator import Evaluator
+from asymptote.numeric.implicit import Curve, curve_of
+from asymptote.parameters.domain import Domain
+from asymptote.parameters.samples import Point, with_sample_degrees
+from asymptote.parameters.tidy import Tidier, published
+from asymptote.series.expander import TOTALS
+from asymptote.solving.equation import with_degrees
+from asymptote.syntax.functions import avg
+from asymptote.syntax.names import fresh
+
+_SAMPLES = 6  # tried, until one shows a fold
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A fold. Its solutions lie on a `side` of the `control`, and the stable one in a `direction`.
+
+    If it was found in numbers, its place is a pair of symbols. `numbers` says what they stand for,
+    and `seen` has values of all the symbols at one such fold.
+    """
+
+    problem: Problem
+    domain: Domain
+    state: Expr
+    control: Expr
+    side: int
+    direction: int
+    numbers: dict[Symbol, Expr] = field(default_factory=dict)
+    seen: Point = field(default_factory=dict)
+
+
+def _in_closed_form(problem: Problem, stretch: Stretch) -> list[Turn] | None:
+    domain, order, control, gain = problem.domain, problem.order, problem.control, problem.gain
+    if any(order in symbols_of(total) for total in gain.atoms(*TOTALS)):
+        return None
+    line = collect(sp.numer(factored(gain)), control)
+    if line is None or max(line) != 1:
+        return None
+    curve = factored(-line.get(0, S.Zero) / line[1])
+    states = closed_zeros(factored(derivative(curve, order)), order, domain)
+    if states is None or any(multiplicity > 1 for _, multiplicity in states):
+        return None
+    found = []
+    for state in (held(factored(x)) for x, multiplicity in states if multiplicity == 1):
+        place = factored(replaced(curve, {order: state}))
+        if domain.sign(place - stretch.low) > 0 and domain.sign(stretch.high - place) > 0:
+            at = {order: state, control: held(place)}
+            rise = domain.sign(replaced(derivative(gain, control), at))
+            bend = domain.sign(replaced(derivative(derivative(gain, order), order), at))
+            found.append(Turn(problem, domain, state, held(place), -rise * bend, -bend))
+    return found
+
+
+def _shape(curve: Curve, u: arb, v: arb) -> tuple[int, int]:
+    """The side on which the two solutions lie, and the direction of the stable one."""
+    with ctx.workprec(200):
+        h = arb(2) ** -8
+        bits = 64 + int(3 * max(-float(u), 0))
+        west, here, east = (curve.value((u + i * h).mid(), v.mid(), bits, True) for i in (-1, 0, 1))
+        bend = sign(east - 2 * here + west)
+        rise = sign(curve.value(u.mid(), (v + h).mid(), bits, True) - here)
+    if not bend * rise:
+        raise Refusal("the fold is degenerate")
+    return -rise * bend, -bend
+
+
+class _InNumbers:
+    def __init__(self, problem: Problem, stretch: Stretch, is_expected: bool) -> None:
+        self.problem, self.is_expected = problem, is_expected
+        tidy = Tidier(problem.domain)
+        ends = [end if end.is_infinite else tidy(end) for end in (stretch.low, stretch.high)]
+        gap = published(problem.side - problem.order)
+        if problem.is_tabled:
+            gap = with_degrees(gap, problem.model.degrees)
+        self.equation = gap, Symbol(problem.order.name), S.Zero, S.Infinity, problem.control, *ends
+
+    def _at(self, point: Point) -> tuple[Curve, list[tuple[arb, arb]]]:
+        equation = tuple(map(with_sample_degrees, self.equation))
+        curve = curve_of(Evaluator(point), equation, 64, {})
+        with ctx.workprec(128):
+            return curve, curve.folds() or (curve.folds(deep=True) if self.is_expected else [])
+
+    def _turn(self, equation: tuple[Expr, ...], point: Point, curve: Curve, u: arb, v: arb) -> Turn:
+        """Its laws are derived at a general point, which is then said to be the fold."""
+        problem = self.problem
+        names = (fresh([f"{x}_f"], problem.model.taken) for x in (problem.order, problem.control))
+        state, control = (Symbol(name) for name in names)
+        with ctx.workprec(128):
+            x, c = (sp.Rational(float(z)) for z in (curve.states.at(u), curve.controls.at(v)))
+        domain = problem.domain.between(state, S.Zero, S.One if x < 1 else S.Infinity)
+        domain = domain.between(control, *self.equation[5:])
+        numbers = {state: evalf.fold_state(*equation), control: evalf.fold(*equation)}
+        seen = {**point, state: x, control: c}
+        return Turn(
+            problem, replace(domain, doubts={}), state, control, *_shape(curve, u, v), numbers, seen
+        )
+
+    def at_numbers(self) -> Iterator[Turn]:
+        """Each fold in a small box of its own."""
+        curve, places = self._at({})
+        gap, order, _, _, control, _, _ = self.equation
+        for u, v in places:
+            size = min([abs(float(u - other)) / 3 for other, _ in places if other is not u] + [0.2])
+            with ctx.workprec(128):
+                box = [
+                    neat_between(axis.at(w + side * size / 2), axis.at(w + side * size))
+                    for axis, w in ((curve.states, u), (curve.controls, v))
+                    for side in (-1, 1)
+                ]
+            yield self._turn((gap, order, *box[:2], control, *box[2:]), {}, curve, u, v)
+
+    def at_samples(self) -> list[Turn]:
+        domain = self.problem.domain
+        for point in domain.samples.points(_SAMPLES):
+            point = {s: point[s] for s in point if s in domain.parameters and s != domain.varied}
+            curve, places = self._at(point)
+            if len(places) > 1:
+                raise Refusal("the solutions have several folds; give the parameters values")
+            if places:
+                domain.doubt(
+                    "Wherever the fold exists, it is the only one and keeps its side."
+                )
+                return [self._turn(self.equation, point, curve, *places[0])]
+        return []
+
+
+def folds(problem: Problem, stretch: Stretch, is_expected: bool) -> list[Turn]:
+    """With free parameters and no closed form, they are sought only where one `is_expected`."""
+    if problem.is_monotone:
+        return []
+    try:
+        found = _in_closed_form(problem, stretch)
+    except Refusal:
+        found = None
+    if found is not None:
+        return found
+    search = _InNumbers(problem, stretch, is_expected)
+    is_general = problem.gain.has(avg) and not problem.is_tabled
+    if not evalf.fold(*search.equation).free_symbols and not is_general:
+        return list(search.at_numbers())
+    return search.at_samples() if is_expected else []

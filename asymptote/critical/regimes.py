@@ -1,0 +1,185 @@
+"""What holds in one domain of the parameters, gathered into a `Regime`."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+from sympy import Expr, S, Symbol
+from sympy.core.relational import Relational
+
+from asymptote.critical.absence import explain_absence, look_for_solutions
+from asymptote.critical.approach import Absent, Approach
+from asymptote.critical.fold_laws import FoldLaws
+from asymptote.critical.folds import Turn, folds
+from asymptote.critical.laws import Laws
+from asymptote.critical.limits import in_the_limit
+from asymptote.critical.problem import Problem
+from asymptote.critical.regime_steps import fold_steps, hub_integrals, steps_of
+from asymptote.critical.results import Fold, Law, Regime, Side, Working
+from asymptote.critical.transitions import Branching, Survey, survey
+from asymptote.errors import Refusal
+from asymptote.model.charts import Chart
+from asymptote.model.model import Model
+from asymptote.parameters.domain import Domain, Split
+from asymptote.parameters.tidy import Tidier, published
+from asymptote.series.steps import equals, say
+from asymptote.syntax.functions import avg
+from asymptote.syntax.names import fresh
+
+
+def _side(sign: int) -> Side:
+    return "above" if sign > 0 else "below"
+
+
+def _laws(
+    problem: Problem, law: Callable[[str, Expr], Law]
+) -> tuple[dict[str, Law], dict[str, str]]:
+    """Of the order parameter and the observables; and why any is missing or cut short."""
+    found, unknown = {problem.order.name: law(problem.order.name, problem.order)}, {}
+    for name, formula in problem.model.observables.items():
+        try:
+            found[name.name] = law(name.name, problem.formula(formula))
+        except Refusal as refusal:
+            unknown[name.name] = str(refusal)
+    return found, unknown | {name: x.cut_short for name, x in found.items() if x.cut_short}
+
+
+def _degree_laws(laws: Laws) -> Iterator[tuple[str, Law]]:
+    for name, formula in laws.problem.model.degree_quantities.items():
+        try:
+            yield name.name, laws.of(laws.problem.formula(formula))
+        except (Refusal, Split):  # nobody asked for it, so it may not cost a regime
+            continue
+
+
+def _moment_conditions(problem: Problem, regime: Regime) -> tuple[Relational, ...]:
+    """With no distribution given, the result needs its moments to exist."""
+    terms = problem.in_order(problem.gain).found
+    formulas = [*regime.formulas, *(published(term.coefficient) for term in terms)]
+    own = {problem.order.name, problem.control.name}
+    moments = {moment for formula in formulas for moment in formula.atoms(avg)}
+    moments = {
+        m for m in moments if own.isdisjoint(s.name for s in m.free_symbols - {problem.control})
+    }
+    return tuple(
+        sp.Lt(m, S.Infinity, evaluate=False) for m in sorted(moments, key=sp.default_sort_key)
+    )
+
+
+def _own(laws: dict[str, Law], problem: Problem, chart: Chart) -> dict[str, Law]:
+    """Without the chart's own order parameter."""
+    return {n: law for n, law in laws.items() if not chart.moves_order or n != problem.order.name}
+
+
+def _at_branching(model: Model, branching: Branching) -> Regime:
+    problem, chart, outcome = branching.problem, branching.chart, branching.outcome
+    threshold = branching.threshold
+    threshold = threshold if threshold.is_infinite else Tidier(problem.domain)(threshold)
+    regime = Regime((), "discontinuous", _side(branching.side), threshold, chart=chart)
+    abbreviations = {Symbol(fresh([f"{model.control}_c"], model.names)): threshold}
+    laws, found = None, dict[str, Law]()
+    if isinstance(outcome, Approach):
+        laws = Laws(problem, outcome, names_amplitude=not chart.moves_order)
+        of = laws.of
+        found, unknown = _laws(problem, lambda _, formula: of(formula))
+        abbreviations[laws.amplitude_name] = found[problem.order.name].amplitude
+        regime = replace(
+            regime,
+            transition="continuous" if model.limit is None else "limit",
+            laws=_own(found, problem, chart),
+            degree_laws=dict(_degree_laws(laws)),
+            unknown=unknown,
+            tricritical=outcome.onset.tricritical,
+        )
+    steps = partial(steps_of, model, branching, laws, found)
+    return replace(
+        regime,
+        conditions=_moment_conditions(problem, regime) if model.degrees is None else (),
+        abbreviations=abbreviations,
+        working=Working(steps, partial(hub_integrals, problem, outcome)),
+    )
+
+
+def _at_fold(turn: Turn, chart: Chart) -> tuple[Fold, dict[str, str], Working]:
+    laws = FoldLaws(turn)
+    written, unknown = _laws(turn.problem, laws.of)
+    written = _own(written, turn.problem, chart)
+    found = {n: law.replaced(laws.meanings).replaced(turn.numbers) for n, law in written.items()}
+    control = turn.numbers.get(turn.control) or laws.tidy(turn.control)
+    fold = Fold(control, _side(turn.side), found, written, turn.numbers, laws.meanings)
+    return fold, unknown, Working(partial(fold_steps, turn, fold))
+
+
+def _with_folds(regime: Regime, found: Survey[Regime], is_expected: bool) -> Regime:
+    for piece in found.pieces:
+        try:
+            turns = folds(piece.problem, piece.stretch, is_expected)
+            made = [_at_fold(turn, found.chart) for turn in turns]
+        except (Refusal, Split) as obstacle:
+            if isinstance(obstacle, Split) and obstacle.form.free_symbols <= set(
+                regime.domain.parameters
+            ):
+                raise
+            why = (
+                str(obstacle) if isinstance(obstacle, Refusal) else "the equation changes its form"
+            )
+            regime = replace(regime, notes=(*regime.notes, (f"No fold is derived: {why}.",)))
+            continue
+        for fold, unknown, working in made:
+            regime = replace(
+                regime,
+                folds=(*regime.folds, fold),
+                unknown={
+                    **regime.unknown,
+                    **{f"{n} at the fold": why for n, why in unknown.items()},
+                },
+                working=regime.working.followed_by(working),
+            )
+    return regime
+
+
+def _without_threshold(found: Survey[Regime], domain: Domain) -> Regime:
+    assert found.absent is not None
+    trivial = "unstable" if found.absent.trivial == "persistent" else found.absent.trivial
+    regime = Regime((), "none", trivial=trivial, chart=found.chart, domain=domain)
+    seen = {look_for_solutions(piece.problem) for piece in found.pieces}
+    if seen != {"falls"}:
+        regime = _with_folds(regime, found, True)
+    if regime.folds:
+        return replace(regime, transition="discontinuous")
+    if "coexist" in seen or regime.notes:
+        raise Refusal(
+            "nothing branches from the trivial solution, yet other solutions may coexist, and no "
+            "fold of theirs is found; `solve` finds the branches"
+        )
+    if not all(piece.problem.is_monotone for piece in found.pieces):
+        domain.doubt("No two solutions other than the trivial one coexist.")
+    return replace(
+        regime, notes=explain_absence(found.pieces[0].problem, found.chart, found.absent)
+    )
+
+
+def regime_in(model: Model, domain: Domain, terms: int, with_folds: bool = True) -> Regime:
+    finish = partial(_at_branching, model)
+    if model.limit is not None:
+        outcome = in_the_limit(model, domain, terms, finish)
+        if not isinstance(outcome, Absent):
+            return outcome
+        note = say(
+            "Near {} the solution is the trivial one.", equals(model.control, model.limit[0])
+        )
+        return Regime((), "none", notes=(note,), trivial="stable")
+    if model.network is not None:
+        from asymptote.critical.network_regime import network_regime  # SciPy loads slowly
+
+        return network_regime(model, domain, terms)
+    found = survey(model, domain, terms, finish)
+    if not found.found:
+        return _without_threshold(found, domain)
+    first, *others = found.found
+    regime = replace(first, other_thresholds=tuple(others), notes=tuple(found.notes), domain=domain)
+    for other in others:
+        regime = replace(regime, working=regime.working.followed_by(other.working))
+    jumps = any(each.transition == "discontinuous" for each in found.found)
+    return _with_folds(regime, found, jumps) if with_folds or jumps else regime

@@ -1,0 +1,197 @@
+"""Every place at which a solution leaves the trivial one, as the control runs through its range.
+
+That is at a zero of the leading coefficient of F/Θ − 1, or where the equation changes its form.
+If there is no such place, it may be at an end of the range, as at a zero threshold.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Generic, TypeVar
+
+from sympy import Expr, S
+
+from asymptote.algebra.polynomials import normal
+from asymptote.critical import trivial
+from asymptote.critical.approach import Absent, Approach, Onset
+from asymptote.critical.balance import at_threshold, at_zero, is_uniform
+from asymptote.critical.problem import Meaningless, Problem
+from asymptote.critical.stretches import Stretch, along, near_zero, whole_range
+from asymptote.critical.thresholds import zeros
+from asymptote.errors import Refusal
+from asymptote.model.charts import Chart
+from asymptote.model.model import Model
+from asymptote.parameters.domain import Domain
+from asymptote.series.arithmetic import top_in_log
+from asymptote.series.steps import Prose, say
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Branching:
+    """`problem` is the model in the `chart`. An `Onset` alone is a discontinuous transition."""
+
+    problem: Problem
+    chart: Chart
+    outcome: Onset | Approach
+
+    @property
+    def onset(self) -> Onset:
+        return self.outcome.onset if isinstance(self.outcome, Approach) else self.outcome
+
+    @property
+    def threshold(self) -> Expr:
+        """In the model's own control."""
+        return self.chart.place if self.chart.moves_control else self.onset.value
+
+    @property
+    def side(self) -> int:
+        return self.chart.side * self.onset.side
+
+
+@dataclass(frozen=True)
+class Piece(Generic[T]):
+    """What was found in a stretch, and the state of the trivial solution at its two ends."""
+
+    stretch: Stretch
+    problem: Problem
+    first: str
+    last: str
+    found: list[T]
+
+
+@dataclass(frozen=True)
+class Survey(Generic[T]):
+    """`found` is in the order of the control. If it is empty, `absent` says why."""
+
+    chart: Chart
+    pieces: list[Piece[T]]
+    found: list[T]
+    absent: Absent | None = None
+    notes: list[Prose] = field(default_factory=list)
+
+
+class _Surveyor(Generic[T]):
+    def __init__(
+        self,
+        model: Model,
+        chart: Chart,
+        domain: Domain,
+        terms: int,
+        finish: Callable[[Branching], T],
+    ) -> None:
+        self.model, self.chart, self.domain = chart.of(model), chart, domain
+        self.terms, self.finish = terms, finish
+
+    def piece(self, stretch: Stretch) -> Piece[T]:
+        problem = Problem(self.model, stretch.domain, self.terms)
+        lead, control = problem.lead, problem.control
+        top = top_in_log(lead.coefficient)[1]
+        roots = zeros(top, control, stretch.low, stretch.high, problem.integrator)
+        if problem.domain.sign(normal(lead.exponent + 1)) <= 0:
+            if roots:
+                raise Refusal(
+                    f"{problem.order} = 0 is a solution for some values of {control} at most"
+                )
+            return Piece(stretch, problem, "missing", "missing", [])
+        if not roots:
+            state = "unstable" if stretch.sign(top) > 0 else "stable"
+            return Piece(stretch, problem, state, state, [])
+        found, sides = [], []
+        for root in roots:
+            onset = Onset.at(root, top, problem)
+            sides.append(onset.side)
+            if is_uniform(problem, onset):
+                found.append(
+                    self.finish(Branching(problem, self.chart, at_threshold(problem, onset)))
+                )
+            else:
+                found.append(self._at_edge(root, onset.side, stretch))
+        states = {1: "unstable", -1: "stable"}
+        return Piece(stretch, problem, states[-sides[0]], states[sides[-1]], found)
+
+    def vanishing(self, place: Expr, side: int, stretch: Stretch) -> T | Absent:
+        """Whether, and how, the solution vanishes as the control tends to a place."""
+        chart = replace(self.chart, place=place, side=side)
+        local = Chart(place=place, side=side).of(self.model)
+        far = stretch.high if side > 0 else stretch.low
+        is_wide = far.is_infinite or (place.is_infinite and far == 0)
+
+        def job(near: Stretch) -> T | Absent:
+            return self._at_zero(Problem(local, near.domain, self.terms), chart)
+
+        return near_zero(local, self.domain, S.Infinity if is_wide else chart.distance(far), job)
+
+    def _at_edge(self, place: Expr, side: int, stretch: Stretch) -> T:
+        found = self.vanishing(place, side, stretch)
+        if not isinstance(found, Absent):
+            return found
+        problem = Problem(self.model, stretch.domain, self.terms)
+        return self.finish(Branching(problem, self.chart, Onset(place, side)))
+
+    def _at_low_end(self, piece: Piece[T]) -> T | Absent:
+        if piece.stretch.low != 0 or piece.problem.domain.varied:
+            return self.vanishing(piece.stretch.low, 1, piece.stretch)
+        return self._at_zero(piece.problem, self.chart)  # its series are at hand
+
+    def _at_zero(self, problem: Problem, chart: Chart) -> T | Absent:
+        outcome = at_zero(problem)
+        if isinstance(outcome, Absent):
+            return outcome
+        return self.finish(Branching(problem, chart, outcome))
+
+    def _at_ends(self, first: Piece[T], last: Piece[T]) -> T | Absent:
+        found: T | Absent = Absent(first.first)
+        if first.first != "stable":
+            found = self._at_low_end(first)
+        if isinstance(found, Absent) and last.last != "stable":
+            try:
+                far = self.vanishing(last.stretch.high, -1, last.stretch)
+            except Refusal as refusal:
+                return replace(found, unknown=(last.stretch.high, str(refusal)))
+            found = found if isinstance(far, Absent) else far
+        if isinstance(found, Absent) and first.first == "missing":
+            return Absent("missing")
+        return found
+
+    def survey(self) -> Survey[T]:
+        outcomes = list(along(whole_range(self.model, self.domain), self.piece))
+        pieces = [piece for _, piece in outcomes if isinstance(piece, Piece)]
+        refused = [(s, r) for s, r in outcomes if isinstance(r, Refusal)]
+        gaps = [(s, r) for s, r in refused if not isinstance(r, Meaningless)]
+        found = list(pieces[0].found) if pieces else []
+        for before, after in pairwise(pieces):
+            place, states = after.stretch.low, (before.last, after.first)
+            if before.stretch.high == place and states.count("stable") == 1:
+                ordered, side = (after, 1) if before.last == "stable" else (before, -1)
+                found.append(self._at_edge(place, side, ordered.stretch))
+            found += after.found
+        at_end = self._at_ends(pieces[0], pieces[-1]) if pieces and not found else None
+        if not pieces or (gaps and isinstance(at_end, Absent)):
+            raise (gaps or refused)[0][1]
+        if isinstance(at_end, Absent):
+            return Survey(self.chart, pieces, [], at_end)
+        sentence = "Nothing is derived for {} between {} and {}: "
+        notes = [(*say(sentence, s.control, s.low, s.high), f"{r}.") for s, r in gaps]
+        return Survey(self.chart, pieces, found if at_end is None else [at_end], None, notes)
+
+
+def survey(model: Model, domain: Domain, terms: int, finish: Callable[[Branching], T]) -> Survey[T]:
+    """From the first trivial solution that has a transition.
+
+    `finish` is all that is to be derived at each one. It runs where it may cut the control's range.
+    """
+    outcomes: list[Survey[T] | Refusal] = []
+    for chart in trivial.charts(model, domain):
+        try:
+            found = _Surveyor(model, chart, domain, terms, finish).survey()
+        except Refusal as refusal:
+            outcomes.append(refusal)
+            continue
+        if found.found:
+            return found
+        outcomes.append(found)
+    if isinstance(outcomes[0], Refusal):
+        raise outcomes[0]
+    return outcomes[0]

@@ -1,0 +1,50 @@
+"""The trivial solution: a constant that solves the equation at every control.
+
+It is 0 for a density, 1 for a generating function, and 1/2 for the share of one of two opinions.
+"""
+
+from sympy import Expr, Pow, S
+
+from asymptote.algebra.polynomials import collect, factored, factors, symbols_of
+from asymptote.errors import Refusal
+from asymptote.model.charts import Chart
+from asymptote.model.model import Model
+from asymptote.parameters.assumptions import substitute
+from asymptote.parameters.domain import Domain
+from asymptote.syntax.functions import avg
+
+
+def _solves(gap: Expr, model: Model, value: Expr, domain: Domain) -> bool | None:
+    """None where the formula has no value there, though it may have a limit."""
+    try:
+        left = substitute(gap, {model.order_parameter: value})
+        if left.has(S.NaN, S.ComplexInfinity) or any(p.base == 0 for p in left.atoms(Pow)):
+            return None
+        if left.has(avg) and model.degrees and model.degrees.low == model.degrees.high:
+            left = left.replace(avg, model.degrees.average)
+        return domain.is_zero(left)
+    except Refusal:
+        return None
+
+
+def charts(model: Model, domain: Domain) -> list[Chart]:
+    """A chart at each trivial solution, or at 0 if there is none. That at 0 comes first."""
+    if len(model.self_consistency) > 1:
+        return [Chart()]
+    model = model.substituted(domain.solved)
+    order = model.order_parameter
+    gap = model.stationary(model.self_consistency[order]) - order
+    values = [S.One, S.Half]
+    for base in factors(gap)[1] if not gap.has(avg) else ():
+        line = collect(base, order)
+        if line and set(line) == {0, 1} and model.control not in symbols_of(base):
+            values.append(factored(-line[0] / line[1]))
+    others = [
+        Chart(value, -1 if value == 1 else 1)
+        for value in dict.fromkeys(values)
+        if domain.signs(value) == {1} and _solves(gap, model, value, domain)
+    ]
+    at_zero = _solves(gap, model, S.Zero, domain) if others else True
+    if at_zero is None:
+        return [*others, Chart()]
+    return [Chart(), *others] if at_zero else others

@@ -1,0 +1,244 @@
+"""The zero of a function in a range, and the folds of a curve f(x, y) = 0 in a box.
+
+Each range is stretched over the whole line, so that any distance from an end is within reach.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Protocol
+
+from flint import arb, arb_mat, ctx
+from sympy import Expr
+
+from asymptote.numeric.balls import NumericalFailure, log2, sign
+from asymptote.numeric.roots import (
+    ROUGH,
+    Function,
+    Sample,
+    bracket_near,
+    crossings,
+    find_root,
+    sample,
+    turning_point,
+)
+from asymptote.syntax.implicit import Implicit
+
+Surface = Callable[[arb, arb, int, bool], arb]  # f(x, y, bits, trust)
+Moving = Mapping[str, arb]
+Places = tuple[arb, ...]
+_FOUND: dict[object, Places] = {}
+GRID = (-30, -18, -11, -7, -4.5, -3, -2, -1.3, -0.6, 0.1, 0.7, 1.3, 2, 3, 4.5, 7, 11, 18, 30)
+# ln x for a state, which is most often a fraction.
+_FRACTIONS = (-13, -9, -6, -4.2, -3, -2.1, -1.45, -1, -0.68, -0.44, -0.26, -0.13, -0.05, -0.012)
+_STATES = (*_FRACTIONS, 0.25, 0.8, 1.5, 2.5, 4, 7, 11, 18, 28)
+_DEEP_STATES = (-150, -100, -66, -44, -29, -19)
+
+
+@dataclass(frozen=True)
+class Axis:
+    low: arb
+    high: arb
+
+    def at(self, u: arb) -> arb:
+        with ctx.workprec(ctx.prec + 2 * min(int(abs(float(u))), 10_000)):
+            if not self.high.is_finite():
+                return (self.low + u.exp() if self.low.is_finite() else u.sinh()).mid()
+            if not self.low.is_finite():
+                return (self.high - (-u).exp()).mid()
+            return (self.low + (self.high - self.low) / (1 + (-u).exp())).mid()
+
+    def place(self, x: arb) -> arb:
+        """The inverse of `at`, where the lower end is finite."""
+        return ((x - self.low) / (self.high - x if self.high.is_finite() else 1)).log().mid()
+
+    def along(self, f: Function) -> Function:
+        def stretched(u: arb, bits: int, trust: bool) -> arb:
+            with ctx.workprec(bits + 64):
+                return f(self.at(u), bits, trust)
+
+        return stretched
+
+
+def scan(f: Function, grid: Sequence[float | arb]) -> list[Sample]:
+    """The samples that have a value and a sign."""
+    found = []
+    for u in grid:
+        with suppress(NumericalFailure):
+            found.append(sample(f, arb(u), ROUGH, 128, True))
+    return [s for s in found if sign(s[1])]
+
+
+def zero(f: Function, axis: Axis, bits: int, near: arb | None = None) -> arb:
+    """The one zero of f, as its place u on the axis."""
+    along = axis.along(f)
+    if near is not None and (bracket := bracket_near(along, near.mid(), 4 * near.rad(), bits)):
+        return find_root(along, *bracket, bits)
+    samples: list[Sample] = []
+    for reach in (0.7, 2, 5, 12, 30, 80, 250, 800, 3000):
+        samples = [*scan(along, [-reach]), *samples, *scan(along, [reach * 1.1])]
+        if found := crossings(along, samples, bits):
+            return found[0][0]
+    raise NumericalFailure("the equation has no root in its range")
+
+
+class Curve:
+    """The curve f(x, y) = 0, followed as a function of x. Places are on the two axes."""
+
+    def __init__(self, f: Surface, states: Axis, controls: Axis) -> None:
+        self.f, self.states, self.controls = f, states, controls
+
+    def value(self, u: arb, v: arb, bits: int, trust: bool) -> arb:
+        with ctx.workprec(bits + 64):
+            return self.f(self.states.at(u), self.controls.at(v), bits, trust)
+
+    def _at_state(self, u: arb) -> Function:
+        return lambda v, bits, trust: self.value(u, v, bits, trust)
+
+    def _control(self, u: arb, guess: arb, width: float, bits: int) -> arb:
+        bracket = bracket_near(self._at_state(u), guess.mid(), arb(width), bits)
+        if bracket is None:
+            raise NumericalFailure("the curve leaves the range of the control")
+        return find_root(self._at_state(u), *bracket, bits).mid()
+
+    def _followed(self, grid: Sequence[float], v: arb) -> Iterator[Sample]:
+        step, misses = arb(0), 0
+        for u in grid:
+            bits = 16 + int(1.5 * max(-u - 4, 0))
+            try:
+                found = self._control(arb(u), v + step, max(abs(float(step)) / 2, 0.03), bits)
+            except NumericalFailure:
+                if (misses := misses + 1) > 1 or u > 0:
+                    return
+                continue
+            step, v = found - v, found
+            yield arb(u), v + arb(0, 2.0**-bits)
+
+    def _branches(self, grid: Sequence[float]) -> Iterator[list[Sample]]:
+        """Each branch that crosses a middling state, or else one of some others."""
+        for start in (-2.1, -0.44, -6, 0.8, -13, -0.05, 4, 11, -29):
+            at = self._at_state(arb(start))
+            seeds = [v.mid() for v, _ in crossings(at, scan(at, GRID[2:-2]), 12)]
+            for v in seeds:
+                below = self._followed([u for u in reversed(grid) if u < start], v)
+                yield [*list(below)[::-1], *self._followed([u for u in grid if u >= start], v)]
+            if seeds:
+                return
+
+    def folds(self, deep: bool = False) -> list[tuple[arb, arb]]:
+        """Rough places at which the curve turns back."""
+        grid = (*_DEEP_STATES, *_STATES) if deep else _STATES
+        found: list[tuple[arb, arb]] = []
+        for branch in self._branches(grid if not self.states.high.is_finite() else GRID):
+            for a, b, c in zip(branch, branch[1:], branch[2:], strict=False):
+                if sign(a[1] - b[1]) * sign(c[1] - b[1]) > 0:
+                    turn = self._turn(a, b, c)
+                    if turn and not any(
+                        abs(turn[0] - u) + abs(turn[1] - v) < 1e-4 for u, v in found
+                    ):
+                        found.append(turn)
+        return found
+
+    def _turn(self, a: Sample, b: Sample, c: Sample) -> tuple[arb, arb] | None:
+        with suppress(NumericalFailure):
+            u, v = self.polished(b[0], b[1].mid(), 24)
+            if a[0] < u < c[0]:
+                return u, v
+
+        def control(u: arb, bits: int, trust: bool) -> arb:
+            return self._control(u, b[1], 0.03, bits + int(3 * max(-float(u), 0)))
+
+        with suppress(NumericalFailure):
+            if (u := turning_point(control, a[0], c[0], 16)) is not None:
+                return self.polished(u.mid(), control(u.mid(), 24, True), 24)
+        return None
+
+    def polished(self, u: arb, v: arb, bits: int) -> tuple[arb, arb]:
+        """By Newton's method on f = ∂f/∂u = 0, at a precision that follows the error."""
+        known = 4 if u.is_exact() else -log2(u.rad())
+        u, v = u.mid(), v.mid()
+        for _ in range(14 + int(math.log2(bits))):
+            aim = int(min(2 * known + 16, bits + 8))
+            working = 3 * aim // 2 + 24 + int(3 * max(-float(u) - 3, 0))
+            with ctx.workprec(2 * working):
+                h = arb(2) ** -(aim // 2 + 2)
+                here, east, west, north, corner = (
+                    self.value(u + i * h, v + j * h, working, bool(i or j)).mid()
+                    for i, j in ((0, 0), (1, 0), (-1, 0), (0, 1), (1, 1))
+                )
+                slope, bend = (east - west) / (2 * h), (east - 2 * here + west) / h**2
+                twist = (corner - east - north + here) / h**2
+                matrix = arb_mat([[slope, (north - here) / h], [bend, twist]])
+                steps = matrix.solve(arb_mat([[here], [slope]]), nonstop=True).entries()
+                if not all(abs(step) < 3 for step in steps):
+                    break
+                u, v = (u - steps[0]).mid(), (v - steps[1]).mid()
+                known = min(max(-max(map(log2, steps)), 0), aim)
+                if known >= bits:
+                    return u + arb(0, 2) * arb(2) ** -bits, v + arb(0, 2) * arb(2) ** -bits
+                known = min(1.5 * known, aim)
+        raise NumericalFailure("the fold is not found")
+
+
+class Values(Protocol):
+    fixed: dict[str, Expr]
+
+    def ball(
+        self, expr: Expr, bits: int, moving: Moving | None = None, trust: bool = False
+    ) -> arb: ...
+
+
+def axis_of(values: Values, low: Expr, high: Expr, bits: int, moving: Moving) -> Axis:
+    return Axis(*(values.ball(end, bits + 64, moving).mid() for end in (low, high)))
+
+
+def curve_of(values: Values, equation: tuple[Expr, ...], bits: int, moving: Moving) -> Curve:
+    """`equation` holds the arguments of a fold."""
+    f, x, a, b, y, c, d = equation
+
+    def surface(state: arb, control: arb, working: int, trust: bool) -> arb:
+        at = {**moving, x.name: state, y.name: control}
+        return values.ball(f, working, at, trust) / (state if a == 0 else 1)
+
+    return Curve(surface, axis_of(values, a, b, bits, moving), axis_of(values, c, d, bits, moving))
+
+
+def _places(values: Values, number: Implicit, moving: Moving, bits: int, near: Places) -> Places:
+    f, x, a, b = number.args[:4]
+    if len(number.ranges) == 1:
+
+        def function(at: arb, working: int, trust: bool) -> arb:
+            return values.ball(f, working, {**moving, x.name: at}, trust)
+
+        return (zero(function, axis_of(values, a, b, bits, moving), bits, *near),)
+    curve = curve_of(values, number.args, bits, moving)
+    if not near:
+        if all(
+            end.is_Rational and end != 0 for end in (a, b)
+        ):  # a small box has it near the middle
+            with suppress(NumericalFailure):
+                return curve.polished(arb(0), arb(0), bits)
+        folds = curve.folds() or curve.folds(deep=True)
+        if len(folds) != 1:
+            raise NumericalFailure(f"the equation has {len(folds) or 'no'} folds in its range")
+        near = folds[0]
+    return curve.polished(near[0], near[1], bits)
+
+
+def implicit_value(values: Values, number: Implicit, moving: Moving, bits: int) -> arb:
+    """What has been found before is kept, and is refined if more bits are wanted."""
+    names = sorted(s.name for s in number.free_symbols)
+    key = (
+        number.args,
+        *(str(moving[n].mid().man_exp()) if n in moving else values.fixed.get(n) for n in names),
+    )
+    places = _FOUND.get(key, ())
+    if not places or log2(places[0].rad()) > 2 - bits:
+        if len(_FOUND) > 512:
+            _FOUND.clear()
+        places = _FOUND[key] = _places(values, number, moving, bits + 8, places)
+    with ctx.workprec(bits + 64):
+        axis = axis_of(values, *number.ranges[number.unknown][1:], bits, moving)
+        u = places[number.unknown]
+        return axis.at(u.lower()).union(axis.at(u.upper()))
