@@ -72,9 +72,9 @@ class Model(Displayed):
         """Each variable of `[rates]` where the rates vanish."""
         return stationary_state(self.rates, self.self_consistency)
 
-    def stationary(self, expr: Expr) -> Expr:
+    def stationary(self, expr: Expr, tails: bool = False) -> Expr:
         """`expr` in the stationary state, with its short sums written out."""
-        return written_out(substitute(expr, self.stationary_state), self.degrees)
+        return written_out(substitute(expr, self.stationary_state), self.degrees, tails)
 
     @property
     def scalar_observables(self) -> dict[Symbol, Expr]:

@@ -3,54 +3,61 @@
 With n^(j) = n(n − 1)…(n − j + 1), and a whole number N ≥ 0, the wholes are
 
     Σ n^(j) C(N, n) aⁿ b⁻ⁿ = N^(j) a^j (a + b)^(N − j) b^(−N),      Σ n^(j) aⁿ/n! = a^j e^a.
+
+For numerical work, a part of such a sum is instead its whole times a difference of two tails.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import sympy as sp
 from sympy import Add, Dummy, Expr, Mul, S, Symbol
 
 from asymptote.functions.gamma import binomial
 from asymptote.model.degrees import Degrees
+from asymptote.numeric.balls import binomial_tail, poisson_tail
 from asymptote.parameters.assumptions import substitute
 from asymptote.syntax.functions import DEGREE, avg, unpacked
+from asymptote.syntax.limits import LARGEST_INDEX
 
 Least = Mapping[Symbol, Expr]  # the variables that are whole numbers, each with its least value
 _LONGEST = 64  # terms
 
 
-def written_out(expr: Expr, degrees: Degrees | None) -> Expr:
-    if not expr.has(sp.Sum):
-        return expr
-    if degrees is None:
-        return _within(expr, {DEGREE: S.Zero})
+def written_out(expr: Expr, degrees: Degrees | None, tails: bool = False) -> Expr:
+    """With `tails`, the result may hold functions that have values, and no expansions."""
+
+    def within(expr: Expr, least: Least) -> Expr:
+        if not expr.has(sp.Sum):
+            return expr
+        if isinstance(expr, avg):
+            return avg(summand(expr.args[0], DEGREE, least))
+        if not isinstance(expr, sp.Sum | sp.Integral):
+            return expr.func(*[within(argument, least) for argument in expr.args])
+        body, n, low, high = unpacked(expr)
+        inner = {x: value for x, value in least.items() if x != n}
+        if isinstance(expr, sp.Integral) or not low.is_Integer:
+            return expr.func(within(body, inner), (n, low, high))
+        body = summand(body, n, inner | {n: low})
+        found = _closed(body, n, low, high, least, True) if tails else None
+        if found is None:
+            found = (
+                _terms(body, n, low, high)
+                if high.is_Integer
+                else _closed(body, n, low, high, least, False)
+            )
+        return sp.Sum(body, (n, low, high)) if found is None else found
+
+    def summand(body: Expr, n: Symbol, least: Least) -> Expr:
+        """In k·Σ(…), what the sum comes to at k = 0 does not matter."""
+        starts_later = least.get(n) == 0 and n in Mul.make_args(body)
+        return within(body, {**least, n: S.One} if starts_later else least)
+
+    if degrees is None or not expr.has(sp.Sum):
+        return within(expr, {DEGREE: S.Zero})
     is_whole = all(k.is_Integer for k, _ in degrees.table) if degrees.table else degrees.integer
     low = degrees.low if degrees.low.is_Integer else S.Zero
-    return _within(expr, {DEGREE: low} if is_whole else {})
-
-
-def _within(expr: Expr, least: Least) -> Expr:
-    if not expr.has(sp.Sum):
-        return expr
-    if isinstance(expr, avg):
-        return avg(_summand(expr.args[0], DEGREE, least))
-    if not isinstance(expr, sp.Sum | sp.Integral):
-        return expr.func(*[_within(argument, least) for argument in expr.args])
-    body, n, low, high = unpacked(expr)
-    inner = {x: value for x, value in least.items() if x != n}
-    if isinstance(expr, sp.Integral) or not low.is_Integer:
-        return expr.func(_within(body, inner), (n, low, high))
-    body = _summand(body, n, inner | {n: low})
-    found = _terms(body, n, low, high) if high.is_Integer else _tail(body, n, low, high, least)
-    return sp.Sum(body, (n, low, high)) if found is None else found
-
-
-def _summand(body: Expr, n: Symbol, least: Least) -> Expr:
-    """In k·Σ(…), what the sum comes to at k = 0 does not matter."""
-    if least.get(n) == 0 and n in Mul.make_args(body):
-        least = {**least, n: S.One}
-    return _within(body, least)
+    return within(expr, {DEGREE: low} if is_whole else {})
 
 
 def _terms(body: Expr, n: Symbol, first: Expr, last: Expr) -> Expr | None:
@@ -67,7 +74,8 @@ def _is_count(size: Expr, least: Least) -> bool:
     return bool(size.is_integer and size.is_nonnegative)
 
 
-def _tail(body: Expr, n: Symbol, low: Expr, high: Expr, least: Least) -> Expr | None:
+def _closed(body: Expr, n: Symbol, low: Expr, high: Expr, least: Least, tails: bool) -> Expr | None:
+    """A part of a binomial or a Poisson sum. The latter has an infinite size."""
     for factor in Mul.make_args(body):
         if isinstance(factor, binomial):
             size, index = factor.args
@@ -77,17 +85,25 @@ def _tail(body: Expr, n: Symbol, low: Expr, high: Expr, least: Least) -> Expr | 
             continue
         if not (shift := index - n).is_Integer or size.has(n):
             continue
-        is_complete = high is S.Infinity or _is_count(high + shift - size, least)
-        if is_complete and (size is S.Infinity or _is_count(size, least)):
-            whole = _whole(substitute(body / factor, {n: n - shift}), n, size)
-            head = _terms(body, n, -shift, low - 1)
-            if whole is not None and head is not None:
-                return whole - head
+        onwards = _onwards(substitute(body / factor, {n: n - shift}), n, size, tails)
+        first, last = low + shift, high + shift
+        if onwards is None or first > LARGEST_INDEX:
+            continue
+        if last.is_Integer:
+            if tails and first < last <= LARGEST_INDEX:
+                return onwards(first) - onwards(last + 1)
+        elif (last is S.Infinity or _is_count(last - size, least)) and (
+            size is S.Infinity or _is_count(size, least)
+        ):
+            if tails and first > 1:
+                return onwards(first)
+            if (head := _terms(body, n, -shift, low - 1)) is not None:
+                return onwards(S.Zero) - head
     return None
 
 
-def _whole(rest: Expr, n: Symbol, size: Expr) -> Expr | None:
-    """Σ C(size, n) · rest, or Σ rest/n! for an infinite size, if rest is a polynomial times aⁿ."""
+def _onwards(rest: Expr, n: Symbol, size: Expr, tails: bool) -> Callable[[Expr], Expr] | None:
+    """Σ C(size, n) · rest, or Σ rest/n!, by its first n; if rest is a polynomial times aⁿ."""
     polynomial = a = b = S.One
     powers: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
     for factor in Mul.make_args(rest):
@@ -103,14 +119,18 @@ def _whole(rest: Expr, n: Symbol, size: Expr) -> Expr | None:
         else:
             a *= base**slope
             powers[base] += exponent.xreplace({n: S.Zero})
-    if a + b == 0:
+    if size is not S.Infinity and (a + b == 0 or (tails and a + b != 1)):
         return None
-    total = S.Zero
-    for j in range(sp.degree(polynomial, n) + 1):  # Newton's series, in the n^(j)/j!
-        whole = sp.exp(a) / sp.factorial(j)
-        if size is not S.Infinity:
-            whole = binomial(size, j) * (a + b) ** (size - j)
-        constant = Mul(*[base**exponent for base, exponent in powers.items()])
-        total += polynomial.xreplace({n: S.Zero}) * a**j * whole * constant
+    constant = Mul(*[base**exponent for base, exponent in powers.items()])
+    newton = []  # the coefficients of the n^(j)/j!, each with a^j
+    for j in range(sp.degree(polynomial, n) + 1):
+        newton.append(polynomial.xreplace({n: S.Zero}) * a**j * constant)
         polynomial = sp.expand(polynomial.xreplace({n: n + 1}) - polynomial)
-    return total
+
+    def part(j: int, first: Expr) -> Expr:
+        if size is S.Infinity:
+            return sp.exp(a) / sp.factorial(j) * poisson_tail(first - j, a)
+        whole = binomial(size, j) * (a + b) ** (size - j)
+        return whole * binomial_tail(first - j, a, size - j)
+
+    return lambda first: Add(*[c * part(j, first) for j, c in enumerate(newton)])

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import mpmath
 import sympy as sp
-from flint import arb
+from flint import arb, ctx
 from sympy import Expr, Function, S
 
 from asymptote.errors import Refusal
@@ -92,11 +92,30 @@ def _log1p(x: arb) -> arb:
     return x.log1p()
 
 
-# What SymPy's derivatives and `stabilised` bring in, which the formula language does not have.
+def _binomial_tail(count: arb, x: arb, size: arb) -> arb:
+    r, miss = int(count.unique_fmpz()), 1 - x
+    if size.is_integer() and 0 <= size < r:
+        return arb(0)
+    rest = size - (r - 1)
+    scale = (rest * (-x).log1p()).exp() if x < 0.5 else power(miss, rest)
+    if 0 < x < 0.5 and 0 < size * x < r / 2:  # DLMF 8.17.8
+        series = x.hypgeom_2f1(1, size + 1, r + 1)
+        if series.rel_accuracy_bits() > ctx.prec - 32:
+            return size.bin(r) * x**r * scale * series
+    head = term = arb(1)
+    for n in range(1, r):
+        term *= (size - (n - 1)) * x / n
+        head = head * miss + term
+    return 1 - scale * head
+
+
+# What SymPy's derivatives, short sums and `stabilised` bring in, and the language does not have.
 _INTERNAL: dict[str, Callable[..., arb]] = {
     "expm1": arb.expm1,
     "log1p": _log1p,
     "damped_besseli": lambda order, x: x.bessel_i(order, scaled=True),
+    "binomial_tail": _binomial_tail,
+    "poisson_tail": lambda r, x: x.gamma_lower(r, regularized=1),
     "sign": arb.sgn,
     "Heaviside": lambda x, _: (1 + x.sgn()) / 2,
     "dirichlet_eta": lambda s: -arb(-1).polylog(s),
@@ -134,6 +153,18 @@ class log1p(Function):
 
 class damped_besseli(Function):
     """e^(−x) I_n(x)."""
+
+
+class binomial_tail(Function):
+    """1 − Σ C(N, n) xⁿ (1 − x)^(N − n) over n < r, for the arguments r, x and N."""
+
+    @classmethod
+    def eval(cls, r: Expr, *others: Expr) -> Expr | None:
+        return S.One if r <= 0 else None
+
+
+class poisson_tail(binomial_tail):
+    """1 − Σ e^(−x) xⁿ/n! over n < r, for the arguments r and x."""
 
 
 def _damped(expr: Expr) -> tuple[Expr, Expr]:

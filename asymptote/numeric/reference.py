@@ -26,8 +26,24 @@ Values = Mapping[str, Any]
 _EXP = next(record.plain for record in RECORDS if record.kind is sp.exp)
 _FARTHEST = 2**50
 _MOST_HALVINGS = 200
+
+
+def _tail(count: mpf, x: mpf, size: mpf | None = None) -> mpf:
+    """By its definition, on mpmath's numbers, with as many more bits as may cancel."""
+    r = int(count)
+    with mp.extraprec(r * (r.bit_length() + max(0, -mp.mag(x or 1))) + 20):
+        if size is None:
+            return 1 - mp.exp(-x) * mp.fsum(x**n / mp.factorial(n) for n in range(r))
+        terms = ((mp.fprod((size - i) * x / (i + 1) for i in range(n)), size - n) for n in range(r))
+        if x < 1 and (size - r) * x > 4 * mp.prec + r * mp.log(abs(size) + 2):
+            return mpf(1)
+        return 1 - mp.fsum(c * (1 - x) ** rest for c, rest in terms if c)
+
+
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "UnevaluatedExpr": mpf,
+    "binomial_tail": _tail,
+    "poisson_tail": _tail,
     "Add": lambda *terms: mp.fsum(terms),
     "Mul": lambda *parts: mp.fprod(parts),
     "Pow": lambda b, e: _EXP(e * mp.log(b)) if abs(e) > 1000 and b > 0 else mp.power(b, e),

@@ -49,7 +49,8 @@ class Equation:
 
     def formula(self, expr: Expr) -> Expr:
         if expr not in self._formulas:
-            self._formulas[expr] = with_degrees(self.model.stationary(expr), self.model.degrees)
+            stationary = self.model.stationary(expr, tails=True)
+            self._formulas[expr] = with_degrees(stationary, self.model.degrees)
         return self._formulas[expr]
 
     @cached_property
