@@ -44,6 +44,17 @@ def switches(expr: Expr) -> tuple[Expr, ...]:
     return tuple(sorted(found, key=sp.default_sort_key))
 
 
+def _divisors(expr: Expr) -> list[Expr]:
+    """The expressions at whose zeros `expr` may pass through infinity."""
+    found = [power.base for power in expr.atoms(sp.Pow) if power.exp.is_negative]
+    for record, node in calls(expr):
+        if record.identity:
+            found += _divisors(record.identity(*node.args))
+        elif record.poles:
+            found.append(sp.gamma(node.args[record.variable]))  # its sign changes at each pole
+    return found
+
+
 def branch_points(expr: Expr) -> list[Expr]:
     """The expressions at whose zeros a root or a function in `expr` may stop being analytic."""
     found = [power.base for power in expr.atoms(sp.Pow) if not power.exp.is_Integer]
@@ -51,5 +62,5 @@ def branch_points(expr: Expr) -> list[Expr]:
         z = node.args[record.variable]
         ends = [end for end in record.domain[:2] if end.is_finite]
         found += [z - point for point in {*ends, *record.finite_singular_points}]
-        found += [power.base for power in z.atoms(sp.Pow) if power.exp.is_negative]
+        found += _divisors(z)
     return list(dict.fromkeys(found))

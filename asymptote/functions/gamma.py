@@ -3,7 +3,7 @@
 from math import factorial
 
 import sympy as sp
-from flint import arb, arb_series, ctx
+from flint import acb, arb, arb_series, ctx
 from mpmath import mp
 from sympy import Add, Expr, Function, Mul, S, Symbol, oo
 
@@ -77,10 +77,17 @@ def without_polygamma(expr: Expr) -> Expr:
     return expr.xreplace(found) if found else expr
 
 
+def _hurwitz_ball(s: arb, a: arb) -> arb:
+    """Arb's real ζ(s, a) takes no negative a, though at a whole s the value is real."""
+    if not (a < 0 and s.is_exact() and s.is_integer()):
+        return s.zeta(a)
+    return acb(s).zeta(acb(a)).real
+
+
 def _polygamma_ball(n: arb, z: arb) -> arb:
     if n.is_zero():
         return z.digamma()
-    return (-1) ** int(n.unique_fmpz() + 1) * n.fac() * (n + 1).zeta(z)
+    return (-1) ** int(n.unique_fmpz() + 1) * n.fac() * _hurwitz_ball(n + 1, z)
 
 
 def _polygamma_far(n: Expr, z: Expr) -> Expr:
@@ -195,7 +202,7 @@ RECORDS = [
     Record(
         "zeta",
         sp.zeta,
-        arb.zeta,
+        _hurwitz_ball,
         mp.zeta,
         latex=r"\zeta(#0, #1)",
         arity=(2, 2),

@@ -25,6 +25,7 @@ from asymptote.integrals.kernels import pieces
 from asymptote.integrals.mellin import transform
 from asymptote.integrals.primitives import primitive, tail_sum
 from asymptote.integrals.scales import nonlinear_nodes
+from asymptote.integrals.singularities import binomial_zeros, is_inside
 from asymptote.numeric import evalf as totals
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.powers import logarithm, positive_factors, power
@@ -223,17 +224,10 @@ class FiniteParts:
     def _kink(self, g: Expr, y: Symbol, low: Expr, high: Expr, discrete: bool) -> Expr | None:
         """A point strictly inside the range at which a min, a max or an abs switches."""
         for switch in switches(g):
-            found = pieces(switch, y)
-            powers = sorted({p.power for p in found} - {S.Zero}, key=sp.default_sort_key)
-            if len(powers) != 1 or any(p.logs or p.kernel != 1 for p in found):
-                continue
-            fixed, slope = (Add(*[p.constant for p in found if p.power == e]) for e in (0, *powers))
-            if self.domain.sign(fixed) * self.domain.sign(slope) < 0:
-                point = power(-fixed / slope, normal(1 / powers[0]), self.domain)
+            for point in binomial_zeros(switch, y, self.domain) or ():
                 if discrete and not (point.is_number or point in self.domain.integers):
                     continue
-                above = self.domain.sign(point - low) > 0
-                if above and (high is S.Infinity or self.domain.sign(high - point) > 0):
+                if is_inside(point, low, high, self.domain):
                     return sp.floor(point) if discrete and point.is_number else point
         return None
 

@@ -11,11 +11,12 @@ from asymptote.errors import Refusal
 from asymptote.integrals.finite_parts import Evaluation, FiniteParts
 from asymptote.integrals.ranges import expand_total
 from asymptote.integrals.regions import RegionPart
+from asymptote.integrals.singularities import pole_forms, vanishing_limits, zeros_inside
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.kinks import smoothed
 from asymptote.series.arithmetic import Series
-from asymptote.series.ends import INFINITY, divergent_part, open_ends
+from asymptote.series.ends import INFINITY, ORIGIN, diverges, open_ends
 from asymptote.series.expander import Expander, Known
 from asymptote.series.lazy import LazySeries
 from asymptote.syntax.functions import avg, unpacked
@@ -85,9 +86,11 @@ class Integrator:
         discrete, y = isinstance(expr, sp.Sum), positive(variable)
         small = dict.fromkeys(moving, TINY)
         if low.is_infinite or self.domain.signs(low) == {-1}:
-            for side, limit in (-1, -low), (1, high):
-                mirrored = substitute(body, {variable: side * y})
-                self._check(mirrored, small, y, S.One, limit, discrete)
+            for side, near, far in (-1, -high, -low), (1, low, high):
+                start = near if self.domain.signs(near) == {1} else S.Zero
+                if 1 in self.domain.signs(far):
+                    mirrored = substitute(body, {variable: side * y})
+                    self._check(mirrored, small, y, start, far, discrete)
             return expr
         body = merge_powers(self._prepared(substitute(body, {variable: y}), moving))
         self._check(body, small, y, low, high, discrete)
@@ -105,14 +108,29 @@ class Integrator:
         high: Expr,
         discrete: bool,
     ) -> None:
+        """At the open ends, and at the poles that do not move; `check_regular` has the rest."""
+        domain, expander = self.domain, self.finite_parts.expander
+        held = substitute(body, small)
+
+        def divergence(where: str) -> Divergence:
+            kind = "sum" if discrete else "integral"
+            return Divergence(f"the {kind} of {text(unwrapped(body))} diverges at {where}")
+
         for end in open_ends(low, high, discrete):
-            dropped = divergent_part(self.finite_parts.expander, substitute(body, small), y, end)
-            if dropped != 0:
-                where = f"large {y}" if end == INFINITY else f"{y} = 0"
-                raise Divergence(
-                    f"the {'sum' if discrete else 'integral'} of {text(unwrapped(body))} "
-                    f"diverges at {where}"
-                )
+            if diverges(expander, held, y, end):
+                raise divergence(f"large {y}" if end == INFINITY else f"{y} = 0")
+        low, high = substitute(low, small), substitute(high, small)
+        for form in pole_forms(body, domain):
+            if y not in symbols_of(form) or form.has(*small) or 0 not in domain.signs(form):
+                continue
+            points = vanishing_limits(form, y, low, high, domain)
+            for point in (*points, *zeros_inside(form, y, low, high, discrete, domain)):
+                where = f"{y} = {text(unwrapped(point))}"
+                if discrete:
+                    raise Refusal(f"the sum may meet {where}, where its terms are singular")
+                for side in (side for side, end in ((1, high), (-1, low)) if point != end):
+                    if diverges(expander, substitute(held, {y: point + side * y}), y, ORIGIN):
+                        raise divergence(where)
 
     def expansion(self, expr: Expr, known: Known, depth: int = 2) -> LazySeries:
         return LazySeries(self, lambda d: self.expander(known, d).of(expr), depth)

@@ -9,7 +9,7 @@ from asymptote.algebra.placeholders import LOG, FinitePart, positive
 from asymptote.algebra.polynomials import factors, product, separate, symbols_of
 from asymptote.errors import Refusal
 from asymptote.integrals.regions import Range, RegionPart, by_regions, check_uniform, grouped
-from asymptote.integrals.scales import SingularPoint
+from asymptote.integrals.singularities import SingularPoint
 from asymptote.parameters.assumptions import substitute
 from asymptote.series.arithmetic import Series, in_log, monomial
 from asymptote.series.expander import Expander

@@ -181,12 +181,12 @@ class _Regions:
     def part(self, scale: Scale) -> RegionPart:
         local, integrand = self.at(scale), self.integrand(scale)
         low, high = self.limits(scale)
-        check_regular(local, self.span.body, scale.y, low, high)
+        discrete = self.span.discrete and scale.size == 0
+        check_regular(local, self.span.body, scale.y, low, high, discrete)
         if local.is_negligible(integrand):
             return RegionPart(scale, Series({}), Series({}, beyond=not integrand.is_zero))
         if local.compare_growth(integrand, Series({})):
             raise Refusal("the integrand grows faster than every power at one of its scales")
-        discrete = self.span.discrete and scale.size == 0
         terms = {
             e: _integrated(local, g, scale.y, low, high, discrete)
             for e, g in integrand.terms.items()

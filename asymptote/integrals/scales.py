@@ -11,26 +11,22 @@ from typing import NamedTuple
 import sympy as sp
 from sympy import Expr, S, Symbol
 
-from asymptote.algebra.linear import NONZERO
 from asymptote.algebra.placeholders import unwrapped
 from asymptote.algebra.polynomials import normal, summands, symbols_of
 from asymptote.errors import Refusal
 from asymptote.functions import record_of
 from asymptote.functions.record import Record
-from asymptote.parameters.domain import Domain
-from asymptote.parameters.samples import sign_at
+from asymptote.integrals.singularities import (
+    SingularPoint,
+    inner_zero,
+    pole_forms,
+    vanishing_limits,
+    zeros_inside,
+)
 from asymptote.series.arithmetic import Series, Shallow, Term, top_in_log
 from asymptote.series.ends import deepening, degree
 from asymptote.series.expander import Expander
 from asymptote.syntax.text_printer import text
-
-
-class SingularPoint(Refusal):
-    """The expansion fails at a finite point of the range; `at_limit` if that is one of its ends."""
-
-    def __init__(self, message: str, at_limit: bool = False) -> None:
-        super().__init__(message)
-        self.at_limit = at_limit
 
 
 class Crossing(NamedTuple):
@@ -88,32 +84,6 @@ def _leading_and_rest(expander: Expander, argument: Expr) -> tuple[Term | None, 
         return lead, [Term(*t) for p in comparable for t in p.terms.items()], series
 
     return deepening(attempt, expander.depth, max(15, expander.depth))
-
-
-def _check_regular(
-    domain: Domain, value: Expr, y: Symbol, low: Expr, high: Expr, expanded: bool
-) -> None:
-    """The leading coefficient of a base must not vanish within the range.
-
-    At a finite limit it may, unless the base is `expanded`: each order would be more singular.
-    """
-    if y not in symbols_of(value) or 0 not in domain.signs(value):
-        return
-    shown = text(unwrapped(value))
-    for end in (low, high) if expanded else ():
-        if end != 0 and end is not S.Infinity and domain.is_zero(value.xreplace({y: end})):
-            raise SingularPoint(f"{shown} vanishes at the limit {text(end)}", at_limit=True)
-    inside = domain.between(y, low, high)
-    if 0 not in inside.signs(value):
-        return
-    shares = [S(2) ** j / (1 + S(2) ** j) for j in range(-24, 25)]
-    steps = [t / (1 - t) if high is S.Infinity else t * (high - low) for t in shares]
-    for point in domain.samples.points(3):
-        others = dict.fromkeys(symbols_of(value) - {y} - set(point), S(7) / 9)
-        seen = {sign_at(value, point | others | {y: low + step}) for step in steps}
-        if seen >= NONZERO or 0 in seen:
-            raise SingularPoint(f"{shown} vanishes inside the range, where the expansion fails")
-    domain.doubt("{} has no zero inside the range of {}.", value, y)
 
 
 def _yardsticks(
@@ -197,12 +167,24 @@ def _moving_nodes(expander: Expander, integrand: Expr) -> list[Node]:
     return [node for node in _counted(expander, integrand) if expander.moves(node.argument)]
 
 
-def check_regular(expander: Expander, integrand: Expr, y: Symbol, low: Expr, high: Expr) -> None:
-    """Refuse an integrand whose expansion is singular at a finite point of the range."""
-    for node in _moving_nodes(expander, integrand):
-        if node.role == "base":
-            lead, _, series = _leading_and_rest(expander, node.argument)
-            if lead is not None:
-                expanded = len(series.terms) > 1 or bool(series.remainder)
-                value = top_in_log(lead.coefficient)[1]
-                _check_regular(expander.domain, value, y, low, high, expanded)
+def check_regular(
+    expander: Expander, integrand: Expr, y: Symbol, low: Expr, high: Expr, discrete: bool
+) -> None:
+    """Refuse an integrand whose expansion is singular at a finite point of the range.
+
+    A base may vanish at a limit, unless each order would be more singular there than the last.
+    So it is if the base is itself expanded, or divides something in an argument that is.
+    """
+    domain, nodes = expander.domain, _moving_nodes(expander, integrand)
+    divisors = [form for node in nodes for form in pole_forms(node.argument, domain)]
+    for base in dict.fromkeys([*(n.argument for n in nodes if n.role == "base"), *divisors]):
+        lead, _, series = _leading_and_rest(expander, base)
+        value = S.One if lead is None else top_in_log(lead.coefficient)[1]
+        if y not in symbols_of(value) or 0 not in domain.signs(value):
+            continue
+        worsens = len(series.terms) > 1 or series.remainder or base in divisors
+        for end in vanishing_limits(value, y, low, high, domain) if worsens else ():
+            shown = text(unwrapped(value))
+            raise SingularPoint(f"{shown} vanishes at the limit {text(end)}", at_limit=True)
+        if zeros_inside(value, y, low, high, discrete, domain):
+            raise inner_zero(value)

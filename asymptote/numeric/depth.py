@@ -1,7 +1,8 @@
 """How deep a cancellation in a formula can be, short of an identity.
 
 1 − erf(30) is zero to 392 digits, and yet is not zero. What a sum can hide is of the size of
-its smallest part, or of the gap between a function and the value that it saturates at.
+its smallest part, or of the gap between a function and the value that it saturates at. A large
+order hides terms such as 2^(−order), and an integral or a sum what lies beyond its limits.
 """
 
 import math
@@ -24,6 +25,12 @@ def hidden_bits(expr: Expr, value: Callable[[Expr], arb]) -> float:
     for node in set(sp.preorder_traversal(expr)):
         if node.is_Rational:
             deepest = max(deepest, 3 * max(abs(node.p), node.q).bit_length())
+        elif isinstance(node, sp.Integral | sp.Sum):
+            for variable, *ends in node.limits:
+                for end in (end for end in ends if not end.is_infinite):
+                    edge = node.function.xreplace({variable: end})
+                    if edge.free_symbols <= outer and not edge.has(sp.nan, sp.zoo):
+                        deepest = max(deepest, hidden_bits(edge, value))
         elif not (node.is_Pow or node.is_Function or node.is_Symbol):
             continue
         elif node.free_symbols <= outer and not node.has(sp.Integral, sp.Sum):
@@ -39,6 +46,9 @@ def _of_part(node: Expr, value: Callable[[Expr], arb]) -> float:
         if record is not None and record.saturation:
             size = record.saturation * log2(value(node.args[record.variable]))
             bits += _BITS_PER_FOLD * 2 ** min(size, 60)
+        if record is not None and len(node.args) > 1 and not record.kinks:
+            orders = [x for x in node.args if x is not node.args[record.variable]]
+            bits += sum(_BITS_PER_FOLD * 2 ** min(log2(value(x)), 60) for x in orders)
     except NumericalFailure:
         return 0.0
     return bits if math.isfinite(bits) else 0.0

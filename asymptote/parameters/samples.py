@@ -3,10 +3,12 @@
 import math
 import random
 from collections.abc import Iterator, Sequence, Set
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 
 import sympy as sp
+from flint import arb, ctx
 from sympy import Expr, Rational, Symbol
 
 from asymptote.algebra.linear import (
@@ -25,10 +27,12 @@ from asymptote.algebra.polynomials import symbols_of
 from asymptote.functions import KINKED
 from asymptote.numeric.balls import NumericalFailure, sign
 from asymptote.numeric.evaluator import Evaluator
+from asymptote.numeric.roots import ROUGH, sample, with_extrema
 from asymptote.syntax.functions import avg
 
 Point = dict[Symbol, Expr]
 _TRIALS = 400
+_RESOLUTION = 200  # bits, within which an extremum touches zero
 
 
 def with_sample_degrees(expr: Expr, wide: bool = False) -> Expr:
@@ -145,6 +149,33 @@ def sign_at(expr: Expr, point: Point, rough: bool = False) -> int | None:
         return sign(evaluator.number(expr, 8, spare=90) if rough else evaluator.certain(expr, 8))
     except NumericalFailure:
         return None
+
+
+def is_seen_to_vanish(f: Expr, x: Symbol, low: Expr, high: Expr, point: Point) -> bool:
+    """Whether f crosses or touches zero between the limits, in a narrow dip too."""
+    evaluator = Evaluator(point)
+    t = Symbol("_t", positive=True)
+    mapped = with_sample_degrees(f).xreplace(
+        {x: low + (t if high is sp.oo else (high - low) * t / (1 + t))}
+    )
+
+    def along(u: arb, bits: int, trust: bool) -> arb:
+        return evaluator.ball(mapped, bits, {t.name: u}, trust)
+
+    found = []
+    with ctx.workprec(_RESOLUTION + 80):
+        grid = [arb(2) ** j for j in range(-24, 41)]
+        with suppress(NumericalFailure):
+            grid += evaluator.features(mapped, t, grid, {})
+        for u in sorted(set(grid)):
+            with suppress(NumericalFailure):
+                found.append(sample(along, u, ROUGH, _RESOLUTION))
+        if any(value.is_zero() for _, value in found):
+            return True
+        with suppress(NumericalFailure):
+            found = with_extrema(along, found, _RESOLUTION)
+            return len({sign(value) for _, value in found}) > 1
+    return {sign(value) for _, value in found} >= {-1, 1}
 
 
 def signs_on_half_line(f: Expr, x: Symbol) -> Signs:

@@ -231,9 +231,9 @@ class Prover:
             return POSITIVE
         return found
 
-    def _assuming(self, facts: list[Fact]) -> "Prover":
+    def assuming(self, facts: list[Fact]) -> "Prover":
         facts = [*self.facts, *facts]
-        samples = Samples([], facts, self.samples.integers)
+        samples = Samples(self.samples.symbols, facts, self.samples.integers)
         return Prover(facts, samples, self.doubts, self.least_degree)
 
     def _total(self, expr: Expr) -> Signs:
@@ -241,7 +241,7 @@ class Prover:
         if isinstance(expr, avg):
             body = expr.args[0]
             degrees = symbols_of(body) - symbols_of(expr)
-            return self._assuming([(k - self.least_degree, POSITIVE) for k in degrees]).signs(body)
+            return self.assuming([(k - self.least_degree, POSITIVE) for k in degrees]).signs(body)
         if len(expr.limits) > 1:
             return ANY
         body, ((x, low, high),) = expr.function, expr.limits
@@ -259,7 +259,7 @@ class Prover:
 
     def _between(self, x: Expr, low: Expr, high: Expr, gap: Signs) -> "Prover":
         ends = [form for form in (x - low, high - x) if not form.has(S.Infinity)]
-        return self._assuming([(form, gap) for form in ends])
+        return self.assuming([(form, gap) for form in ends])
 
     def _terms(self, body: Expr, k: Expr, low: Expr, high: Expr) -> Signs:
         """The first terms are taken singly, since k(k − 1)(k − 2) is negative between them."""

@@ -75,7 +75,14 @@ def _converges(expander: Expander, coefficient: Expr) -> bool:
     return bool(divergent_part(expander, coefficient.xreplace({LOG: ell}), ell, INFINITY) == 0)
 
 
-def divergent_part(expander: Expander, g: Expr, y: Symbol, end: int) -> Expr:
+def diverges(expander: Expander, g: Expr, y: Symbol, end: int) -> bool:
+    """Only the first term is looked at, since counting the others would split the regime."""
+    return bool(divergent_part(expander, g, y, end, first_only=True) != 0)
+
+
+def divergent_part(
+    expander: Expander, g: Expr, y: Symbol, end: int, first_only: bool = False
+) -> Expr:
     """The terms of g's expansion at one end that cannot be integrated there."""
     domain = expander.domain
 
@@ -96,6 +103,8 @@ def divergent_part(expander: Expander, g: Expr, y: Symbol, end: int) -> Expr:
             if domain.sign(term.exponent - end) == 0 and _converges(expander, term.coefficient):
                 break
             found[term.exponent] = term.coefficient
+            if first_only:
+                break
         logarithm = {LOG: end * sp.log(y)}
         return sp.Add(*[c.xreplace(logarithm) * y ** (-end * e) for e, c in found.items()])
 
