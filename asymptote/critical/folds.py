@@ -141,9 +141,7 @@ class _InNumbers:
             if len(places) > 1:
                 raise Refusal("the solutions have several folds; give the parameters values")
             if places:
-                domain.doubt(
-                    "Wherever the fold exists, it is the only one and keeps its side."
-                )
+                domain.doubt("Wherever the fold exists, it is the only one and keeps its side.")
                 return [self._turn(self.equation, point, curve, *places[0])]
         return []
 
