@@ -34,19 +34,19 @@ def _minors(matrix: sp.Matrix, size: int) -> Expr:
 
 
 def check_stability(model: Model, domain: Domain) -> None:
-    names, rest = list(model.rates), {model.order_parameter: S.Zero}
+    names, rest = list(model.rates), dict.fromkeys(model.self_consistency, S.Zero)
     slopes = [[rate.diff(name) for name in names] for rate in model.rates.values()]
     if not names or (len(names) == 1 and slopes[0][0].has(*names)):
         return  # of a quadratic, the stable root was taken
     jacobian = sp.Matrix([[model.stationary(x).xreplace(rest) for x in row] for row in slopes])
     if jacobian.has(S.NaN, S.ComplexInfinity):
         return
-    degrees = model.degrees
-    inside = domain.between(DEGREE, S.Zero, S.Infinity)
-    if degrees is not None and degrees.low == degrees.high:
-        jacobian = jacobian.xreplace({DEGREE: degrees.low})
-    elif degrees is not None:
-        inside = domain.between(DEGREE, degrees.low, degrees.high)
+    inside = domain if model.degrees else domain.between(DEGREE, S.Zero, S.Infinity)
+    for own in model.degrees.each if model.degrees else ():
+        if own.low == own.high:
+            jacobian = jacobian.xreplace({own.variable: own.low})
+        else:
+            inside = inside.between(own.variable, own.low, own.high)
     unstable = Refusal(
         f"the stationary state of {', '.join(map(str, names))} is unstable within its own class"
     )

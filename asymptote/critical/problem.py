@@ -44,11 +44,12 @@ class Problem:
         self.small_control = {self.control: monomial(S.One, S.One)}
         self.expansions: dict[Expr, LazySeries] = {}
         if self.model.degrees is not None and not self.is_tabled:
-            self._check(self.model.degrees)
+            for degrees in self.model.degrees.each:
+                self._check(degrees)
         check_stability(self.model, domain)
 
     def _check(self, degrees: Degrees) -> None:
-        domain = self.domain
+        domain, k = self.domain, degrees.variable
         if domain.sign(degrees.low) < 0:
             raise Meaningless("the least degree is negative")
         if degrees.low == degrees.high:
@@ -59,10 +60,10 @@ class Problem:
             self.integrator.prepared(degrees.total(S.One), {self.order})
         except Divergence:
             raise Meaningless(f"the weight {text(degrees.weight)} cannot be normalised") from None
-        inside = domain.between(DEGREE, degrees.low, degrees.high)
-        if -1 in inside.signs(degrees.weight) and degrees.weight.has(DEGREE):
+        inside = domain.between(k, degrees.low, degrees.high)
+        if -1 in inside.signs(degrees.weight) and degrees.weight.has(k):
             for point in inside.samples.points(60):
-                whole = {DEGREE: point[DEGREE].ceiling()} if degrees.integer else {}
+                whole = {k: point[k].ceiling()} if degrees.integer else {}
                 if {sign_at(degrees.weight, point | whole)} == NEGATIVE:
                     raise Refusal(f"the weight {text(degrees.weight)} is negative for some degrees")
             domain.doubt("The weight {} is never negative.", degrees.weight)

@@ -54,7 +54,7 @@ def _natural_bounds(model: Model) -> Iterator[tuple[Expr, frozenset[int]]]:
     formulas = [*model.self_consistency.values(), *model.rates.values()]
     limits = [x[1:] for f in formulas for t in f.atoms(sp.Integral, sp.Sum) for x in t.limits]
     if model.degrees is not None:
-        limits.append((model.degrees.low, model.degrees.high))
+        limits += [(own.low, own.high) for own in model.degrees.each]
     for low, high in limits:
         if symbols_of(high - low) <= {model.control, *model.parameters}:
             yield high - low, frozenset({1})

@@ -1,11 +1,11 @@
-"""A degree distribution: a weight on a range, or a table."""
+"""A degree distribution: a weight on a range, or a table. There may be several degrees."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy as sp
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, Mul, S, Symbol
 
 from asymptote.errors import InputError
 from asymptote.parameters.assumptions import substitute
@@ -13,13 +13,15 @@ from asymptote.syntax.functions import DEGREE
 from asymptote.syntax.text_printer import text
 
 Table = tuple[tuple[Expr, Expr], ...]
+_FEW = 8  # values of a degree, over which a mixed average is written out
 
 
 @dataclass(frozen=True)
 class Degrees:
     """P(k) ∝ weight for low ≤ k ≤ high, on the integers or in the continuum.
 
-    A `table` of degrees and their shares takes the place of the weight.
+    A `table` of degrees and their shares takes the place of the weight. The `others` are further
+    degrees of a node, each independent of the rest.
     """
 
     weight: Expr
@@ -27,6 +29,8 @@ class Degrees:
     high: Expr = sp.oo
     integer: bool = False
     table: Table = ()
+    variable: Symbol = DEGREE
+    others: tuple["Degrees", ...] = ()
 
     @staticmethod
     def tabled(rows: Iterable[tuple[object, object]]) -> "Degrees":
@@ -34,17 +38,55 @@ class Degrees:
         numbers = [k for k, _ in table if k.is_number] or [table[0][0]]
         return Degrees(S.One, min(numbers), max(numbers), table=table)
 
+    @property
+    def each(self) -> tuple["Degrees", ...]:
+        return (replace(self, others=()), *self.others) if self.others else (self,)
+
+    @property
+    def formulas(self) -> list[Expr]:
+        return [f for own in self.each for f in (own.weight, own.low, own.high)]
+
+    @property
+    def is_whole(self) -> bool:
+        return all(k.is_Integer for k, _ in self.table) if self.table else self.integer
+
     def total(self, summand: Expr) -> Expr:
-        """Σ or ∫ of weight · summand, not normalised."""
+        """Σ or ∫ of weight · summand over the first degree, not normalised."""
         if self.table:
             return _tabled_total(self.table, summand)
         if self.low == self.high:
-            return substitute(summand, {DEGREE: self.low})
+            return substitute(summand, {self.variable: self.low})
         operator = sp.Sum if self.integer else sp.Integral
-        return operator(self.weight * summand, (DEGREE, self.low, self.high))
+        return operator(self.weight * summand, (self.variable, self.low, self.high))
 
     def average(self, summand: Expr) -> Expr:
-        return self.total(summand) / self.total(S.One)
+        """Where degrees mix in one factor, the totals are nested, with the first innermost."""
+        if not self.others:
+            return self.total(summand) / self.total(S.One)
+        held = self._held(summand)
+        if len(held) < 2:
+            return held[0].average(summand) if held else summand
+        if summand.is_Add:
+            return Add(*map(self.average, summand.args))
+        parts = Mul.make_args(summand)
+        if all(len(self._held(part)) < 2 for part in parts):
+            free = [part for part in parts if not self._held(part)]
+            own = [d.average(Mul(*[p for p in parts if d in self._held(p)])) for d in held]
+            return Mul(*free, *own)
+        for d in held:
+            if d.integer and (d.high - d.low).is_Integer and d.high - d.low < _FEW:
+                places = [{d.variable: d.low + n} for n in range(d.high - d.low + 1)]
+                weights = [substitute(d.weight, place) for place in places]
+                means = [self.average(substitute(summand, place)) for place in places]
+                return Add(*map(Mul, weights, means)) / Add(*weights)
+        if summand.is_polynomial(*(d.variable for d in held)):
+            return self.average(sp.expand(summand, power_exp=False))
+        for d in held:
+            summand = d.total(summand)
+        return summand / Mul(*[d.total(S.One) for d in held])
+
+    def _held(self, expr: Expr) -> list["Degrees"]:
+        return [own for own in self.each if own.variable in expr.free_symbols]
 
     def substituted(self, values: Mapping[Symbol, Expr]) -> "Degrees":
         if self.table:
@@ -58,7 +100,8 @@ class Degrees:
             raise InputError(f"the degrees' min, {text(low)}, is above their max, {text(high)}")
         if low.is_negative:
             raise InputError(f"the degrees' min, {text(low)}, is negative")
-        return Degrees(weight, low, high, self.integer)
+        others = tuple(other.substituted(values) for other in self.others)
+        return replace(self, weight=weight, low=low, high=high, others=others)
 
 
 @lru_cache(maxsize=256)

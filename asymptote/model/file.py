@@ -1,6 +1,7 @@
 """The model file (docs/models.md)."""
 
 import re
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 import sympy as sp
@@ -19,7 +20,17 @@ from asymptote.syntax.notation import check_mathematics
 from asymptote.syntax.plain import bound_in, names_in, parse_conditions, parse_formula, suggestion
 
 _FORMULA_TABLES = ("define", "rates", "self_consistency", "observables")
-_KEYS = ("format", "title", "control", "assume", "degrees", "classes", *_FORMULA_TABLES, "notation")
+_KEYS = (
+    "format",
+    "title",
+    "control",
+    "field",
+    "assume",
+    "degrees",
+    "classes",
+    *_FORMULA_TABLES,
+    "notation",
+)
 
 _JSON_KEYS = ("solutions", "stable")  # they stand beside the names of a model
 
@@ -31,6 +42,28 @@ class _ModelReader:
         self.meanings: dict[str, Expr] = {}
         self.written: dict[Symbol, Expr] = {}
         self.variables: dict[str, Symbol] = {}  # of integrals and sums, which [define] may use
+        entries = document.table("degrees")
+        is_named = bool(entries) and all(isinstance(own, dict) for own in entries.values())
+        self.degree_tables = {DEGREE: ("degrees", entries)}
+        if is_named:
+            self.degree_tables = {
+                self._degree(name): (f"degrees.{name}", own) for name, own in entries.items()
+            }
+        self.degree_names = {s.name: s for s in self.degree_tables}
+
+    def _degree(self, name: str) -> Symbol:
+        if name == DEGREE.name:
+            return DEGREE
+        symbol = self.declare(name, f"degrees.{name}", "")
+        del self.meanings[symbol.name]
+        return symbol
+
+    def _bound(self, formula: Expr) -> Expr:
+        """With each average binding all the degrees."""
+        if DEGREE not in self.degree_tables and formula.has(DEGREE):
+            raise InputError(f"there is no degree k, only {', '.join(self.degree_names)}")
+        others = [s for s in self.degree_tables if s != DEGREE]
+        return formula.replace(avg, lambda f, *_: avg(f, *others)) if others else formula
 
     def declare(self, written: str, table: str, key: str) -> Symbol:
         name = canonical(written.strip())
@@ -40,20 +73,20 @@ class _ModelReader:
             raise self.document.error(f"the name '{name}' is reserved", table, key)
         if name in self.roles:
             raise self.document.error(f"'{name}' is already {self.roles[name]}", table, key)
-        self.roles[name] = f"declared under [{table}]" if table else "the control"
+        self.roles[name] = f"declared under [{table}]" if table else f"the {key}"
         self.meanings[name] = Symbol(name)
         return Symbol(name)
 
-    def assumptions(self, control: Symbol) -> Assumptions:
+    def assumptions(self, control: Symbol, field: Symbol | None) -> Assumptions:
         document = self.document
         entries = document.data.get("assume", [])
         conditions = []
-        symbols = {control.name: control}
+        symbols = {s.name: s for s in (control, field) if s is not None}
         for entry in entries if isinstance(entries, list) else [entries]:
             written = document.text(entry, "", "assume")
             with document.at("", "assume", written):
                 for name in names_in(written):
-                    if name == DEGREE.name or (name in self.roles and name != control.name):
+                    if name == DEGREE.name or (name in self.roles and name not in symbols):
                         role = self.roles.get(name, "the degree")
                         raise InputError(f"'{name}' is {role}; only parameters are assumed")
                     symbols.setdefault(name, Symbol(name))
@@ -67,7 +100,7 @@ class _ModelReader:
         for table, entries in texts.items():
             for name, written in entries.items():
                 with self.document.at(table, name.name):
-                    own = bound_in(written) - {*self.meanings, DEGREE.name}
+                    own = bound_in(written) - {*self.meanings, *self.degree_names, DEGREE.name}
                 self.variables |= {x: Symbol(x) for x in own}
 
     def formulas(self, texts: dict[Symbol, str], table: str) -> dict[Symbol, Expr]:
@@ -86,8 +119,8 @@ class _ModelReader:
         found, variables = {}, self.variables if table == "define" else {}
         for name in order:
             with self.document.at(table, name.name):
-                known = self.meanings | variables | {DEGREE.name: DEGREE}
-                found[name] = parse_formula(texts[name], known)
+                known = self.meanings | variables | self.degree_names
+                found[name] = self._bound(parse_formula(texts[name], known))
                 loose = found[name].free_symbols & set(self.variables.values())
                 if loose and table != "define":
                     x = min(map(str, loose))
@@ -100,34 +133,39 @@ class _ModelReader:
         return {name: found[name] for name in texts}
 
     def degrees(self, parameters: set[Symbol]) -> Degrees | None:
-        document = self.document
-        if "degrees" not in document.data:
+        if "degrees" not in self.document.data:
             return None
-        entries = document.table("degrees")
-        document.allow(entries, ("weight", "min", "max", "integer", "affinity"), "degrees")
+        first, *others = (self._distribution(k, parameters) for k in self.degree_tables)
+        return replace(first, others=tuple(others))
+
+    def _distribution(self, degree: Symbol, parameters: set[Symbol]) -> Degrees:
+        document, (table, entries) = self.document, self.degree_tables[degree]
+        keys = ["weight", "min", "max", "integer"]
+        document.allow(entries, [*keys, "affinity"] if table == "degrees" else keys, table)
         if not isinstance(integer := entries.get("integer", False), bool):
-            raise document.error("write true or false, without quotes", "degrees", "integer")
+            raise document.error("write true or false, without quotes", table, "integer")
         found = {"max": sp.oo}
         for key in ("weight", "min", "max"):
             if key not in entries:
                 if key != "max":
-                    raise document.error(f"`{key}` is missing", "degrees")
+                    raise document.error(f"`{key}` is missing", table)
                 continue
-            written = document.text(entries[key], "degrees", key)
-            own = {DEGREE.name: DEGREE} if key == "weight" else {}
-            with document.at("degrees", key):
-                found[key] = parse_formula(written, self.meanings | own)
-                if strangers := found[key].free_symbols - parameters - set(own.values()):
+            written = document.text(entries[key], table, key)
+            own = {degree} if key == "weight" else set()
+            with document.at(table, key):
+                found[key] = parse_formula(written, self.meanings | self.degree_names)
+                if strangers := found[key].free_symbols - parameters - own:
                     raise InputError(f"the degrees cannot depend on {min(map(str, strangers))}")
-        with document.at("degrees", ""):
-            return Degrees(found["weight"], found["min"], found["max"], integer).substituted({})
+        with document.at(table, ""):
+            stated = Degrees(found["weight"], found["min"], found["max"], integer, variable=degree)
+            return stated.substituted({})
 
     def notation(self) -> dict[str, str]:
         found = {}
         for key, value in self.document.table("notation").items():
             name, written = canonical(key), self.document.text(value, "notation", key)
             with self.document.at("notation", key):
-                if name.removesuffix("_c") not in [*self.meanings, DEGREE.name]:
+                if name.removesuffix("_c") not in [*self.meanings, *self.degree_names]:
                     raise InputError(f"no such name{suggestion(name, list(self.meanings))}")
                 found[name] = check_mathematics(written)
         return found
@@ -141,6 +179,9 @@ def parse_model(source: str, name: str = "model", place: str = "model") -> Model
         raise document.error('`control` is missing; name it at the top, as in control = "lambda"')
     reader = _ModelReader(document)
     control = reader.declare(document.text(document.data["control"], "", "control"), "", "control")
+    field = None
+    if "field" in document.data:
+        field = reader.declare(document.text(document.data["field"], "", "field"), "", "field")
     texts = {
         table: {
             reader.declare(key, table, key): document.text(value, table, key)
@@ -150,7 +191,7 @@ def parse_model(source: str, name: str = "model", place: str = "model") -> Model
     }
     if not texts["self_consistency"]:
         raise document.error("[self_consistency] must give the order parameter and its equation")
-    assumptions = reader.assumptions(control)
+    assumptions = reader.assumptions(control, field)
     reader.find_variables(texts)
     tables = {table: reader.formulas(texts[table], table) for table in _FORMULA_TABLES}
     for table in ("define", "rates", "self_consistency"):
@@ -160,13 +201,13 @@ def parse_model(source: str, name: str = "model", place: str = "model") -> Model
                     f"{min(map(str, used))} is an observable; move it to [define] to use it here"
                 )
                 raise document.error(cause, table, symbol.name)
-    per_degree = {DEGREE, *tables["rates"]}
+    per_degree = {*reader.degree_tables, *tables["rates"]}
     for symbol, formula in tables["self_consistency"].items():
         if loose := _outside_averages(formula) & per_degree:
             cause = f"{min(map(str, loose))} depends on the degree, so it must stand inside avg(…)"
             raise document.error(cause, "self_consistency", symbol.name)
-    degrees = reader.degrees(set(assumptions.symbols))
-    parameters = {s.name: s for s in assumptions.symbols if s != control}
+    degrees = reader.degrees(set(assumptions.symbols) - {field})
+    parameters = {s.name: s for s in assumptions.symbols if s not in (control, field)}
     network: Network | None = None
     if "classes" in document.data:
         if degrees is not None:
@@ -176,10 +217,11 @@ def parse_model(source: str, name: str = "model", place: str = "model") -> Model
     elif degrees is not None and "affinity" in document.table("degrees"):
         network = read_affinity(document, parameters, degrees)
     used = [f for table in ("rates", "self_consistency") for f in tables[table].values()]
-    used += [degrees.weight, degrees.low, degrees.high] if degrees else []
-    if not any(f.has(control) for f in used):
-        raise document.error(f"{control} appears in no equation", "", "control")
-    return Model(
+    used += degrees.formulas if degrees else []
+    for key, symbol in ("control", control), ("field", field):
+        if symbol is not None and not any(f.has(symbol) for f in used):
+            raise document.error(f"{symbol} appears in no equation", "", key)
+    model = Model(
         name=name,
         title=document.text(document.data.get("title", name), "", "title"),
         control=control,
@@ -193,6 +235,8 @@ def parse_model(source: str, name: str = "model", place: str = "model") -> Model
         network=network,
         written=reader.written,
     ).narrow()
+    with document.at("", "field"):
+        return model.at_zero_field(field)
 
 
 def _outside_averages(formula: Expr) -> set[Symbol]:

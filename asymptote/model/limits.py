@@ -29,8 +29,9 @@ def _pair(limit: str | Mapping[Any, Any]) -> tuple[str, Any]:
 
 def with_control(model: Model, limit: str | Mapping[Any, Any]) -> Model:
     """The first step, before any values are set: the old control is now a parameter."""
-    names = {s.name: s for s in model.assumptions.free}
     name = canonical(_pair(limit)[0])
+    model = model.driven if name == str(model.field) else replace(model, field=None, in_field={})
+    names = {s.name: s for s in model.assumptions.free}
     if name not in names:
         hint = suggestion(name, list(names)) or f"; there are {', '.join(names)}"
         raise InputError(f"--limit: '{name}' is not a free parameter{hint}")

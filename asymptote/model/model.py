@@ -1,10 +1,12 @@
 """The model as its author wrote it, with `[define]` written out."""
 
+import dataclasses
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import Any
 
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.display import Displayed
@@ -20,6 +22,8 @@ from asymptote.syntax.names import latex_name, of_class
 from asymptote.syntax.text_printer import TextPrinter
 from asymptote.work import cached_in_turn, in_turn
 
+_TABLES = ("self_consistency", "rates", "definitions", "observables")
+
 
 @dataclass(frozen=True)
 class Model(Displayed):
@@ -27,7 +31,8 @@ class Model(Displayed):
 
     With a `network`, each class or node has its own order parameter. `notes` say what was read.
     `written` has each formula with its abbreviations left in, for display. With a `limit`, the
-    laws are asked for as the control tends to a value, from above (+1) or below.
+    laws are asked for as the control tends to a value, from above (+1) or below. With a `field`,
+    the formulas are those at zero field, and `in_field` has each table of them as it was written.
     """
 
     name: str
@@ -36,15 +41,18 @@ class Model(Displayed):
     assumptions: Assumptions
     degrees: Degrees | None
     self_consistency: Mapping[Symbol, Expr]
-    rates: Mapping[Symbol, Expr] = field(default_factory=dict)
-    definitions: Mapping[Symbol, Expr] = field(default_factory=dict)
-    observables: Mapping[Symbol, Expr] = field(default_factory=dict)
-    notation: Mapping[str, str] = field(default_factory=dict)
+    rates: Mapping[Symbol, Expr] = dataclasses.field(default_factory=dict)
+    definitions: Mapping[Symbol, Expr] = dataclasses.field(default_factory=dict)
+    observables: Mapping[Symbol, Expr] = dataclasses.field(default_factory=dict)
+    notation: Mapping[str, str] = dataclasses.field(default_factory=dict)
     network: Network | None = None
     notes: tuple[str, ...] = ()
-    written: Mapping[Symbol, Expr] = field(default_factory=dict, repr=False)
+    written: Mapping[Symbol, Expr] = dataclasses.field(default_factory=dict, repr=False)
     reserved: frozenset[str] = frozenset()  # what is taken by the models that stand beside it
     limit: tuple[Expr, int] | None = None
+    field: Symbol | None = None
+    in_field: Mapping[str, Any] = dataclasses.field(default_factory=dict, repr=False)
+    dynamics: bool = False  # whether the laws in time are asked for
 
     @property
     def parameters(self) -> tuple[Symbol, ...]:
@@ -54,10 +62,12 @@ class Model(Displayed):
     @property
     def integer_parameters(self) -> frozenset[Symbol]:
         """Those that bound whole degrees."""
-        ends = (
-            (self.degrees.low, self.degrees.high) if self.degrees and self.degrees.integer else ()
-        )
-        return frozenset(end for end in ends if end.is_Symbol)
+        whole = [own for own in self.degrees.each if own.integer] if self.degrees else []
+        return frozenset(end for own in whole for end in (own.low, own.high) if end.is_Symbol)
+
+    @property
+    def degree_symbols(self) -> tuple[Symbol, ...]:
+        return tuple(own.variable for own in self.degrees.each) if self.degrees else (DEGREE,)
 
     @property
     def order_parameter(self) -> Symbol:
@@ -82,16 +92,20 @@ class Model(Displayed):
         return {
             n: f
             for n, f in self.observables.items()
-            if DEGREE not in self.stationary(f).free_symbols
+            if self.stationary(f).free_symbols.isdisjoint(self.degree_symbols)
         }
 
     @property
     def degree_quantities(self) -> dict[Symbol, Expr]:
         """The stationary state of a degree class, from `[rates]` or from `[define]`."""
         state = {name: self.stationary(value) for name, value in self.definitions.items()}
-        wanted = {self.order_parameter, DEGREE}
-        known = wanted | set(self.assumptions.symbols) | set(self.self_consistency)
-        given = {name: x for name, x in state.items() if wanted <= x.free_symbols <= known}
+        wanted = set(self.self_consistency), set(self.degree_symbols)
+        known = set(self.assumptions.symbols).union(*wanted)
+        given = {
+            name: x
+            for name, x in state.items()
+            if x.free_symbols <= known and all(x.free_symbols & own for own in wanted)
+        }
         return dict(self.stationary_state) or given
 
     @property
@@ -107,6 +121,8 @@ class Model(Displayed):
     @in_turn
     def narrow(self, set: Values | None = None, assume: Iterable[object] = ()) -> "Model":
         """The model with values given to some parameters, and with more assumptions."""
+        if self.field is not None:
+            return self.driven.narrow(set, assume).at_zero_field(self.field)
         assumptions = self.assumptions.narrow(set or {}, assume)
         if self.control in assumptions.values:
             raise InputError(
@@ -114,6 +130,23 @@ class Model(Displayed):
             )
         values = {p: v for p, v in assumptions.values.items() if p in self.assumptions.free}
         return replace(self.substituted(values), assumptions=assumptions)
+
+    def at_zero_field(self, field: Symbol | None) -> "Model":
+        """Unless the field has been given a value."""
+        if field not in self.parameters:
+            return self
+        rest = self.assumptions.restricted({*self.assumptions.symbols} - {field})
+        tables = {name: getattr(self, name) for name in _TABLES}
+        bare = replace(self.substituted({field: S.Zero}), written=self.written)
+        return replace(bare, assumptions=rest, field=field, in_field=tables)
+
+    @property
+    def driven(self) -> "Model":
+        """The model with its field as a parameter."""
+        if self.field is None:
+            return self
+        assumptions = replace(self.assumptions, symbols=(*self.assumptions.symbols, self.field))
+        return replace(self, assumptions=assumptions, field=None, in_field={}, **self.in_field)
 
     def substituted(self, values: Mapping[Symbol, Expr]) -> "Model":
         if not values:
@@ -132,10 +165,17 @@ class Model(Displayed):
             observables=each(self.observables),
             written=each(self.written),
             limit=self.limit and (substitute(self.limit[0], values), self.limit[1]),
+            in_field={name: each(table) for name, table in self.in_field.items()},
         )
 
     def on(self, degrees: Degrees, network: Network | None, notes: tuple[str, ...]) -> "Model":
         """The model on measured data, without the parameters that only its own degrees had."""
+        if self.field is not None:
+            return self.driven.on(degrees, network, notes).at_zero_field(self.field)
+        if self.degree_symbols != (DEGREE,):
+            raise InputError(
+                f"measured degrees need a model with the one degree k, unlike {self.name}"
+            )
         tables = self.self_consistency, self.rates, self.definitions, self.observables
         used = {self.control}.union(*(f.free_symbols for t in tables for f in t.values()))
         own = self.degrees
@@ -162,7 +202,8 @@ class Model(Displayed):
     @property
     def names(self) -> list[str]:
         """Every name of the model, in the order in which a product is written."""
-        symbols = [self.control, *self.assumptions.symbols, DEGREE, *self.definitions]
+        symbols = [self.control, *self.driven.assumptions.symbols, *self.degree_symbols]
+        symbols += [DEGREE, *self.definitions]
         symbols += [*self.rates, *self.self_consistency, *self.observables]
         return list(dict.fromkeys(s.name for s in symbols))
 

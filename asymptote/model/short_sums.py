@@ -31,7 +31,7 @@ def written_out(expr: Expr, degrees: Degrees | None, tails: bool = False) -> Exp
         if not expr.has(sp.Sum):
             return expr
         if isinstance(expr, avg):
-            return avg(summand(expr.args[0], DEGREE, least))
+            return avg(summand(expr.args[0], DEGREE, least), *expr.args[1:])
         if not isinstance(expr, sp.Sum | sp.Integral):
             return expr.func(*[within(argument, least) for argument in expr.args])
         body, n, low, high = unpacked(expr)
@@ -55,9 +55,8 @@ def written_out(expr: Expr, degrees: Degrees | None, tails: bool = False) -> Exp
 
     if degrees is None or not expr.has(sp.Sum):
         return within(expr, {DEGREE: S.Zero})
-    is_whole = all(k.is_Integer for k, _ in degrees.table) if degrees.table else degrees.integer
-    low = degrees.low if degrees.low.is_Integer else S.Zero
-    return within(expr, {DEGREE: low} if is_whole else {})
+    whole = [own for own in degrees.each if own.is_whole]
+    return within(expr, {d.variable: d.low if d.low.is_Integer else S.Zero for d in whole})
 
 
 def _terms(body: Expr, n: Symbol, first: Expr, last: Expr) -> Expr | None:

@@ -12,21 +12,23 @@ DEGREE = Symbol("k")
 
 
 class avg(Function):
-    """The mean ⟨f⟩ of f(k) over the degree distribution. It binds k."""
+    """The mean ⟨f⟩ over the degrees. It binds k, and the other degrees that follow f."""
 
-    nargs = 1
     is_number = False
 
     @classmethod
-    def eval(cls, summand: Expr) -> Expr | None:
+    def eval(cls, summand: Expr, *others: Symbol) -> Expr | None:
         return summand if summand.is_number else None
 
     @property
     def free_symbols(self) -> set[Symbol]:
-        return {s for s in self.args[0].free_symbols if s.name != DEGREE.name}
+        bound = {DEGREE.name, *(other.name for other in self.args[1:])}
+        return {s for s in self.args[0].free_symbols if s.name not in bound}
 
     def _eval_derivative(self, symbol: Symbol) -> Expr:
-        return avg(self.args[0].diff(symbol)) if symbol in self.free_symbols else S.Zero
+        if symbol not in self.free_symbols:
+            return S.Zero
+        return avg(self.args[0].diff(symbol), *self.args[1:])
 
     def _latex(self, printer: sp.printing.printer.Printer, exp: str | None = None) -> str:
         mean = rf"\left\langle {printer._print(self.args[0])} \right\rangle"
@@ -78,6 +80,8 @@ def call_of(expr: Expr) -> tuple[str, tuple[Expr, ...]]:
     """The name and the arguments under which the language knows a function value."""
     if isinstance(expr, sp.Integral | sp.Sum):
         return "sum" if isinstance(expr, sp.Sum) else "integral", unpacked(expr)
+    if isinstance(expr, avg):
+        return "avg", expr.args[:1]
     if (record := record_of(expr)) is None:
         return type(expr).__name__.removeprefix("Big"), expr.args
     if isinstance(expr, sp.polygamma):

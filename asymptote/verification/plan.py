@@ -57,8 +57,7 @@ def _attack(model: Model, regime: Regime, point: Point, digits: int) -> Trial | 
 
 def _formulas(model: Model) -> list[Expr]:
     found = [*model.self_consistency.values(), *model.rates.values(), *model.observables.values()]
-    degrees = model.degrees
-    return [*found, degrees.weight, degrees.low, degrees.high] if degrees else found
+    return [*found, *model.degrees.formulas] if model.degrees else found
 
 
 def _points(model: Model, regime: Regime) -> tuple[Sequence[Point | None], list[Point]]:

@@ -11,7 +11,6 @@ from sympy import Expr
 
 from asymptote.numeric.balls import NumericalFailure, log2
 from asymptote.solving.equation import Equation, with_degrees
-from asymptote.syntax.functions import DEGREE
 from asymptote.verification.results import Check
 
 _NAME = "stationary state"
@@ -57,7 +56,9 @@ def stationary_check(equation: Equation, control: arb) -> Check:
         with ctx.workprec(4 * _BITS):
             for log_order, degree in product(_LOG_ORDERS, _degrees(equation)):
                 state = equation.state(arb(log_order), control, _BITS)
-                state[DEGREE.name] = equation.evaluator.number(degree, _BITS).mid()
+                state[equation.model.degree_symbols[0].name] = equation.evaluator.number(
+                    degree, _BITS
+                ).mid()
                 if fault := _fault(equation, state):
                     return Check(_NAME, "fail", note=fault)
     except NumericalFailure as failure:

@@ -19,7 +19,6 @@ from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign, to_m
 from asymptote.numeric.reference import reference_value
 from asymptote.series.growth import Growth
 from asymptote.solving.equation import Equation
-from asymptote.syntax.functions import DEGREE
 from asymptote.verification.convergence import (
     CORRECTION_DIGITS,
     LN10,
@@ -54,8 +53,8 @@ class Examiner:
         self.local = near = local(self.whole, regime, point)
         self.model, degrees = near.model, near.model.degrees
         assert degrees is not None
-        degree = sp.Min(degrees.low + 2, degrees.high)
-        self.equation = Equation(self.model, {**point, DEGREE: degree})
+        one_class = {own.variable: sp.Min(own.low + 2, own.high) for own in degrees.each}
+        self.equation = Equation(self.model, {**point, **one_class})
         self.side = 1 if near.threshold == 0 else regime.direction
         self.ladder = Ladder(self.equation, near.formulas, near.threshold, self.side)
         self.laws = {name: self._without_zeros(law) for name, law in near.laws.items()}

@@ -10,7 +10,6 @@ from asymptote.model.links import Affinity, Classes, Measured
 from asymptote.model.model import Model
 from asymptote.output.document import tree as t
 from asymptote.output.document.common import titled
-from asymptote.syntax.functions import DEGREE
 
 _RATE = t.Sign("d/dt ", r"\partial_t ")
 _PROPORTIONAL = t.Sign(" ~ ", r" \propto ")
@@ -23,15 +22,18 @@ def _degrees(degrees: Degrees | None) -> t.Words:
         return "The degree distribution is left general."
     if degrees.table:
         return ""
+    if degrees.others:
+        return t.joined([*map(_degrees, degrees.each), "They are independent."], " ")
+    k = degrees.variable
     if degrees.low == degrees.high:
         return "Every node has the degree ", degrees.low, "."
-    span = t.Math([degrees.low, t.AT_MOST, DEGREE, t.AT_MOST, degrees.high])
+    span = t.Math([degrees.low, t.AT_MOST, k, t.AT_MOST, degrees.high])
     if degrees.high is sp.oo:
-        span = t.Math([DEGREE, t.AT_LEAST, degrees.low])
+        span = t.Math([k, t.AT_LEAST, degrees.low])
     if degrees.weight == 1 and degrees.integer:
         return "Averages run evenly over the whole numbers ", span, "."
     kind = "integers" if degrees.integer else "continuous"
-    weight = t.Math(["P(", DEGREE, ")", _PROPORTIONAL, degrees.weight])
+    weight = t.Math(["P(", k, ")", _PROPORTIONAL, degrees.weight])
     return f"The degrees are {kind}, with ", weight, " for ", span, "."
 
 
@@ -78,11 +80,12 @@ def statement(model: Model, conditions: Iterable[Relational]) -> Iterator[t.Bloc
     stated = list(dict.fromkeys(conditions))
     stated += [sp.Eq(p, v, evaluate=False) for p, v in model.assumptions.values.items()]
     taken = (", and we take ", t.Conditions(stated)) if stated else ""
-    control = "The control is ", model.control, taken, "."
+    field = (" and the field ", model.field) if model.field else ""
+    control = "The control is ", model.control, field, taken, "."
     yield t.Paragraph(t.joined([_degrees(model.degrees), *_links(model), control], " "))
     for lead, names in (
         ("Define", model.definitions),
-        (("The class ", DEGREE, " evolves by"), model.rates),
+        (("The class ", t.joined(model.degree_symbols), " evolves by"), model.rates),
         ("The order parameter is fixed by", model.self_consistency),
         ("We also follow", model.observables),
     ):
