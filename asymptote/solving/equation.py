@@ -10,9 +10,10 @@ from asymptote.errors import InputError
 from asymptote.functions import branch_points, switches
 from asymptote.model.degrees import Degrees
 from asymptote.model.model import Model
-from asymptote.numeric.balls import NumericalFailure, Undefined, log2
-from asymptote.numeric.evaluator import Evaluator
+from asymptote.numeric.balls import NumericalFailure, Undefined, log2, sign
+from asymptote.numeric.evaluator import Evaluator, names_of
 from asymptote.numeric.roots import bracket_near, find_root
+from asymptote.solving.followers import Followers, State, with_errors
 from asymptote.syntax.functions import avg
 
 
@@ -34,10 +35,17 @@ def constant_parts(expr: Expr, moving: Set[Symbol]) -> set[Expr]:
     return set().union(*(constant_parts(argument, moving) for argument in expr.args))
 
 
+def _precisions(bits: int, log_order: arb) -> tuple[int, ...]:
+    """Rising precisions: terms of order one may cancel down to a power of Θ."""
+    depth = abs(float(log_order))
+    return bits, 2 * bits, 3 * bits + int(1.5 * depth), 5 * bits + int(8 * depth)
+
+
 class Equation:
     """Θ = F(Θ, λ), evaluated from the model's own integrand.
 
     The unknown is ln Θ and the trivial root is divided out, so Θ = 1e-100 is nothing special.
+    Of several order parameters Θ is the first, and the others follow it by their own equations.
     """
 
     def __init__(self, model: Model, values: Mapping[Symbol, Expr] | None = None) -> None:
@@ -46,6 +54,8 @@ class Equation:
         self._formulas: dict[Expr, Expr] = {}
         self.order, self.control = model.order_parameter, model.control
         self.growth = self.formula(model.self_consistency[self.order]) / self.order - 1
+        others = {x.name: f for x, f in model.self_consistency.items() if x != self.order}
+        self.followers = Followers({x: self.formula(f) for x, f in others.items()}, self.evaluator)
 
     def formula(self, expr: Expr) -> Expr:
         if expr not in self._formulas:
@@ -56,9 +66,12 @@ class Equation:
     @cached_property
     def hidden_bits(self) -> int:
         """How deep a cancellation among the equation's own numbers is followed."""
-        constants = constant_parts(self.growth, {self.order, self.control})
+        formulas = [self.growth, *self.followers.sides.values()]
+        moving = {*self.model.self_consistency, self.control}
+        constants = {part for formula in formulas for part in constant_parts(formula, moving)}
         deepest = max(map(self.evaluator.hidden_bits, constants), default=0)
-        return int(min(deepest, 600 if self.growth.has(Integral, Sum) else 20_000))
+        has_totals = any(formula.has(Integral, Sum) for formula in formulas)
+        return int(min(deepest, 600 if has_totals else 20_000))
 
     @cached_property
     def breaks(self) -> list[Expr]:
@@ -69,15 +82,25 @@ class Equation:
         own = [f for f in forms if self.order in f.free_symbols and not f.has(Dummy)]
         return sorted(own, key=default_sort_key)
 
-    def state(self, log_order: arb, control: arb, bits: int) -> dict[str, arb]:
+    def _fixed(self, log_order: arb, control: arb, bits: int) -> State:
         with ctx.workprec(bits + 64):
             return {self.order.name: log_order.exp().mid(), self.control.name: control.mid()}
 
+    def state(self, log_order: arb, control: arb, bits: int) -> State:
+        """The control and every order parameter, by name."""
+        fixed = self._fixed(log_order, control, bits)
+        for working in _precisions(bits + 8, log_order):
+            state = self.followers.state(fixed, working, False)
+            if all(value.rel_accuracy_bits() >= bits for value in state.values()):
+                break
+        return {name: value.mid() if sign(value) else arb(0) for name, value in state.items()}
+
     def residual(self, log_order: arb, control: arb, bits: int, trust: bool = False) -> arb:
         """F/Θ − 1, which is positive where the order grows."""
-        state = self.state(log_order, control, bits)
-        for extra in (0, bits, 4 * bits + int(8 * abs(float(log_order)))):
-            value = self.evaluator.ball(self.growth, bits + extra, state, trust)
+        fixed = self._fixed(log_order, control, bits)
+        for working in _precisions(bits, log_order):
+            state = self.followers.state(fixed, working, trust)
+            value = with_errors(self.evaluator, self.growth, working, state, trust)
             if value.is_finite() and log2(value.rad()) < max(log2(value), 0) - bits + 8:
                 return value
         if not value.is_finite():
@@ -85,8 +108,19 @@ class Equation:
         return value
 
     def quantity(self, expr: Expr, log_order: arb, control: arb, bits: int) -> arb:
-        state = self.state(log_order, control, 2 * bits + int(4 * abs(float(log_order))))
-        return self.evaluator.number(self.formula(expr), bits, state, spare=4 * bits + 400)
+        """The value to `bits`, or a ball around zero."""
+        fixed = self._fixed(log_order, control, 2 * bits + int(4 * abs(float(log_order))))
+        formula = self.formula(expr)
+        if names_of(formula).isdisjoint(self.followers.sides):
+            return self.evaluator.number(formula, bits, fixed, spare=4 * bits + 400)
+        for working in _precisions(bits + 16, log_order):
+            state = self.followers.state(fixed, working, False)
+            value = with_errors(self.evaluator, formula, working, state, False)
+            if value.is_finite() and value.rel_accuracy_bits() >= bits:
+                return value
+        if sign(value) or not value.is_finite():
+            raise NumericalFailure("more precision does not give more digits")
+        return value
 
     def control_at(self, log_order: arb, guess: arb, width: arb, bits: int) -> arb:
         """The control at which Θ is stationary, to `bits`, sought outwards from a guess."""
