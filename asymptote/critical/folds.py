@@ -17,13 +17,13 @@ from asymptote.algebra.polynomials import collect, factored, symbols_of
 from asymptote.critical.implicit_zeros import neat_between
 from asymptote.critical.problem import Problem
 from asymptote.critical.stretches import Stretch, held
-from asymptote.critical.thresholds import closed_zeros
 from asymptote.errors import Refusal
 from asymptote.functions.gamma import derivative
 from asymptote.numeric import evalf
 from asymptote.numeric.balls import sign
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.numeric.implicit import Curve, curve_of
+from asymptote.parameters.closed_zeros import closed_zeros
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.samples import Point, with_sample_degrees
 from asymptote.parameters.tidy import Tidier, published

@@ -75,7 +75,12 @@ RECORDS = [
         inverse=sp.exp,
     ),
     _record(
-        "sin", array="sin", image=_CLOSED_UNIT, singular=_OSCILLATES, alternates=lambda z: z / pi
+        "sin",
+        array="sin",
+        image=_CLOSED_UNIT,
+        singular=_OSCILLATES,
+        alternates=lambda z: z / pi,
+        angles=lambda v: [sp.asin(v), pi - sp.asin(v)],
     ),
     _record(
         "cos",
@@ -83,6 +88,7 @@ RECORDS = [
         image=_CLOSED_UNIT,
         singular=_OSCILLATES,
         alternates=lambda z: z / pi + S.Half,
+        angles=lambda v: [sp.acos(v), -sp.acos(v)],
     ),
     _record("tan", array="tan", identity=lambda z: sp.sin(z) / sp.cos(z)),
     _record("cot", identity=lambda z: sp.cos(z) / sp.sin(z)),

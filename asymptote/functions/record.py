@@ -60,7 +60,8 @@ class Record:
     It may come within exp(−|z|^saturation) of a simpler value, which a zero test must outlast.
 
     Sign. It has the sign of `sign_of`, or that of sin(π · `alternates`) where no `sign` is proved.
-    If it rises throughout, it has an `inverse`.
+    If it rises throughout, it has an `inverse`. If it has the period 2π, it takes a value at its
+    `angles`.
     """
 
     name: str
@@ -85,6 +86,7 @@ class Record:
     alternates: Formula | None = None
     sign: Callable[..., Signs] | None = None
     inverse: Formula | None = None
+    angles: Callable[[Expr], list[Expr]] | None = None
     in_order: "Record | None" = None  # the record of the function of its order
 
     @property
