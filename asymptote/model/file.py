@@ -13,6 +13,7 @@ from asymptote.model.document import Document
 from asymptote.model.links import Network
 from asymptote.model.links_file import read_affinity, read_classes
 from asymptote.model.model import Model
+from asymptote.model.process import read_process
 from asymptote.parameters.assumptions import Assumptions
 from asymptote.syntax.functions import CONSTANTS, DEGREE, avg
 from asymptote.syntax.names import canonical
@@ -29,6 +30,7 @@ _KEYS = (
     "degrees",
     "classes",
     *_FORMULA_TABLES,
+    "process",
     "notation",
 )
 
@@ -234,6 +236,7 @@ def parse_model(source: str, name: str = "model", place: str = "model") -> Model
         notation=reader.notation(),
         network=network,
         written=reader.written,
+        process=read_process(document, reader.meanings, assumptions.symbols),
     ).narrow()
     with document.at("", "field"):
         return model.at_zero_field(field)

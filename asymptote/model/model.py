@@ -13,6 +13,7 @@ from asymptote.display import Displayed
 from asymptote.errors import InputError
 from asymptote.model.degrees import SAMPLE_DEGREES, Degrees
 from asymptote.model.links import Classes, Network
+from asymptote.model.process import Process
 from asymptote.model.short_sums import written_out
 from asymptote.model.stationary import stationary_state
 from asymptote.parameters.assumptions import Assumptions, Values, substitute
@@ -22,7 +23,7 @@ from asymptote.syntax.names import latex_name, of_class
 from asymptote.syntax.text_printer import TextPrinter
 from asymptote.work import cached_in_turn, in_turn
 
-_TABLES = ("self_consistency", "rates", "definitions", "observables")
+_TABLES = ("self_consistency", "rates", "definitions", "observables", "process")
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Model(Displayed):
     field: Symbol | None = None
     in_field: Mapping[str, Any] = dataclasses.field(default_factory=dict, repr=False)
     dynamics: bool = False  # whether the laws in time are asked for
+    process: Process = dataclasses.field(default_factory=dict)
 
     @property
     def parameters(self) -> tuple[Symbol, ...]:
@@ -152,7 +154,7 @@ class Model(Displayed):
         if not values:
             return self
 
-        def each(formulas: Mapping[Symbol, Expr]) -> dict[Symbol, Expr]:
+        def each(formulas: Mapping[Any, Expr]) -> dict[Any, Expr]:
             return {name: substitute(f, values) for name, f in formulas.items()}
 
         return replace(
@@ -164,6 +166,7 @@ class Model(Displayed):
             definitions=each(self.definitions),
             observables=each(self.observables),
             written=each(self.written),
+            process=each(self.process),
             limit=self.limit and (substitute(self.limit[0], values), self.limit[1]),
             in_field={name: each(table) for name, table in self.in_field.items()},
         )
@@ -176,7 +179,7 @@ class Model(Displayed):
             raise InputError(
                 f"measured degrees need a model with the one degree k, unlike {self.name}"
             )
-        tables = self.self_consistency, self.rates, self.definitions, self.observables
+        tables: list[Mapping[Any, Expr]] = [getattr(self, name) for name in _TABLES]
         used = {self.control}.union(*(f.free_symbols for t in tables for f in t.values()))
         own = self.degrees
         if own and own.integer and own.weight == 1 and own.high.free_symbols & used:
