@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from asymptote.output.figures.writing import Plot
     from asymptote.output.report.writing import Report
     from asymptote.output.tables.writing import Table
+    from asymptote.simulation.results import Simulation
     from asymptote.solving.solutions import Solutions
     from asymptote.verification.results import Verification
     from asymptote.verification.scaling import Scaling
@@ -159,14 +160,51 @@ def solve(
     from asymptote.solving.dispatch import solved
 
     loaded = load_model(model)
-    control = loaded.control
+    values, controls = _controls(loaded.control, set, sweep)
+    loaded = load(loaded, set=values, assume=assume, **data)
+    return solved(loaded, controls, within("digits", digits, MOST_DIGITS))
+
+
+def _controls(
+    control: Symbol, set: Values | None, sweep: Any, needed: bool = True
+) -> tuple[Values, list[Any]]:
+    """The values of the parameters, and those of the control."""
     values = {canonical(str(name)): value for name, value in (set or {}).items()}
     given = values.pop(control.name, None)
+    if given is None and sweep is None and not needed:
+        return values, []
     if (given is None) == (sweep is None):
         raise InputError(f"give the control either one value, {control}=…, or a sweep")
-    loaded = load(loaded, set=values, assume=assume, **data)
-    controls = [given] if sweep is None else sweep_values(sweep, control)
-    return solved(loaded, controls, within("digits", digits, MOST_DIGITS))
+    return values, [given] if sweep is None else sweep_values(sweep, control)
+
+
+@in_turn
+def simulate(
+    model: Source,
+    *,
+    lattice: str | None = None,
+    size: int | None = None,
+    set: Values | None = None,
+    sweep: str | Sequence[Any] | None = None,
+    threshold: bool = False,
+    seed: int = 0,
+    effort: float = 1,
+    start: Values | None = None,
+    executor: Executor | None = None,
+    **data: Any,
+) -> "Simulation":
+    """Run the model's `[process]` at the control given in `set`, or along `sweep`.
+
+    It runs on a `network`, on a `lattice` of side `size`, or on `size` nodes drawn from the
+    degrees. `start` gives states their first numbers of nodes, or shares below 1.
+    """
+    from asymptote.simulation.request import Setup, simulation_of
+
+    setup, loaded = Setup(lattice, size, seed, effort, start), load_model(model)
+    values, controls = _controls(loaded.control, set, sweep, not threshold)
+    data["level"] = None if data.get("network") is None else "nodes"
+    loaded = load(loaded, set=values, **data)
+    return simulation_of(loaded, setup.graph(loaded), setup, controls, threshold)
 
 
 @in_turn
@@ -347,16 +385,35 @@ def plot(
     vary: str | Mapping[str, Sequence[Any]] | None = None,
     axes: Sequence[str] | Mapping[str, Sequence[Any]] = (),
     csv: str | PathLike[str] | None = None,
+    simulate: bool = False,
+    lattice: str | None = None,
+    size: int | None = None,
+    sweep: str | Sequence[Any] | None = None,
+    seed: int = 0,
+    effort: float = 1,
+    start: Values | None = None,
     set: Values | None = None,
     assume: Conditions = (),
     force: bool = False,
     executor: Executor | None = None,
     **data: Any,
 ) -> "Plot":
-    """Draw a "branch", its "approach" to the threshold, its effective "exponent", or "phases"."""
+    """Draw a "branch", its "approach" to the threshold, its effective "exponent", or "phases".
+
+    A `lattice`, a `size`, or `simulate` with a `network` lays simulated points over a branch.
+    """
     from asymptote.output.figures.writing import make_plot
 
     figure, numbers = (None if x is None else Path(x) for x in (output, csv))
+    overlay = None
+    if simulate or lattice is not None or size is not None:
+        from asymptote.output.figures.simulated import Overlay
+        from asymptote.simulation.request import Setup
+
+        overlay = Overlay(Setup(lattice, size, seed, effort, start), sweep, data.get("level"))
+        data["level"] = None if data.get("network") is None else "nodes"
+    elif sweep is not None or start or (seed, effort) != (0, 1):
+        raise InputError("--sweep, --seed, --effort and --start are for a plot with --simulate")
     loaded = _several(models, set, assume, **data)
     if isinstance(vary, str):
         name, equals, choices = vary.partition("=")
@@ -365,4 +422,6 @@ def plot(
         vary = {name.strip(): choices}
     if isinstance(axes, Mapping):
         axes = [f"{name}={':'.join(map(str, _listed(span)))}" for name, span in axes.items()]
-    return make_plot(loaded, kind, quantity, range, vary or {}, axes, (figure, numbers), force)
+    return make_plot(
+        loaded, kind, quantity, range, vary or {}, axes, (figure, numbers), force, overlay
+    )

@@ -8,7 +8,7 @@ import typer
 
 import asymptote
 from asymptote.cli import options as o
-from asymptote.cli import writing
+from asymptote.cli import simulating, writing
 from asymptote.cli.supervision import supervised
 from asymptote.errors import InputError
 
@@ -131,13 +131,7 @@ def solve(
     given: dict[str, Any],
     values: o.Set = None,
     assume: o.Assume = None,
-    sweep: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME=FIRST:LAST:COUNT",
-            help="Values of the control; add :log for equal ratios.",
-        ),
-    ] = None,
+    sweep: o.Sweep = None,
     digits: Annotated[int, typer.Option(metavar="N", help="Significant digits.")] = 15,
     as_json: o.Json = False,
     jobs: o.Jobs = 0,
@@ -338,6 +332,7 @@ def report(
     )
 
 
+app.command()(simulating.simulate)
 app.command()(writing.table)
 app.command()(writing.plot)
 

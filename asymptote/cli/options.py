@@ -33,6 +33,12 @@ Assume = Annotated[
         help="Add a condition, such as 'gamma < 3'. May be repeated.",
     ),
 ]
+Sweep = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME=FIRST:LAST:COUNT", help="Values of the control; add :log for equal ratios."
+    ),
+]
 Terms = Annotated[int, typer.Option("--terms", metavar="N", help="How many terms to give.")]
 Steps = Annotated[bool, typer.Option("--steps", help="Show the derivation, step by step.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -136,16 +142,25 @@ def for_laws(command: Callable[..., None]) -> Callable[..., None]:
     return on_data(command, {"limit": Limit, **_DATA})
 
 
-def assignments(pairs: list[str] | None) -> dict[str, str]:
+def on_graph(command: Callable[..., None]) -> Callable[..., None]:
+    """The same, for a command that always takes the nodes themselves."""
+    return on_data(command, {name: x for name, x in _DATA.items() if name != "level"})
+
+
+def assignments(
+    pairs: list[str] | None, option: str = "--set", example: str = "gamma=5/2"
+) -> dict[str, str]:
     from asymptote.syntax.names import canonical
 
     found: dict[str, str] = {}
     for pair in pairs or ():
         name, equals, value = (part.strip() for part in pair.partition("="))
         if not (name and equals and value):
-            raise InputError(f"--set {pair}: write NAME=VALUE, as in gamma=5/2")
+            raise InputError(f"{option} {pair}: write NAME=VALUE, as in {example}")
         if found.setdefault(canonical(name), value) != value:
-            raise InputError(f"--set gives {name} two values, {found[canonical(name)]} and {value}")
+            raise InputError(
+                f"{option} gives {name} two values, {found[canonical(name)]} and {value}"
+            )
     return found
 
 

@@ -7,6 +7,7 @@ import typer
 
 import asymptote
 from asymptote.cli import options as o
+from asymptote.cli import simulating
 from asymptote.cli.supervision import supervised
 
 Models = Annotated[
@@ -95,6 +96,15 @@ def plot(
         list[str] | None, _option("NAME[=LOW:HIGH]", "Twice, for a phase diagram.")
     ] = None,
     csv: Annotated[Path | None, _option("FILE", "Write the data too.")] = None,
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Add points that are simulated on the --network.")
+    ] = False,
+    lattice: simulating.Lattice = None,
+    size: simulating.Size = None,
+    sweep: o.Sweep = None,
+    seed: simulating.Seed = 0,
+    effort: simulating.Effort = 1,
+    start: simulating.Start = None,
     values: o.Set = None,
     assume: o.Assume = None,
     force: o.Force = False,
@@ -103,7 +113,7 @@ def plot(
 ) -> None:
     """A figure sized for a journal's column."""
     with supervised(timeout, jobs):
-        asymptote.plot(
+        found = asymptote.plot(
             models,
             output,
             kind=kind,
@@ -112,9 +122,19 @@ def plot(
             vary=vary,
             axes=axis or (),
             csv=csv,
+            simulate=simulate,
+            lattice=lattice,
+            size=size,
+            sweep=sweep,
+            seed=seed,
+            effort=effort,
+            start=o.assignments(start, "--start", "I=10"),
             set=o.assignments(values),
             assume=assume or (),
             force=force,
             **given,
         )
-    o.finish("\n".join(str(path) for path in (output, csv) if path))
+    for mismatch in {run.mismatch for run in found.simulations} - {None}:
+        o.complain(mismatch)
+    doubts = [doubt for run in found.simulations for doubt in run.doubts]
+    o.finish("\n".join(str(path) for path in (output, csv) if path), problems=doubts)

@@ -48,7 +48,7 @@ def placed(model: Model, degrees: Any, network: Any, level: str | None, **readin
             graph = data.read_network(Path(network), columns=reading.pop("ends", None), **reading)
         else:
             graph = data.graph_of(network, **reading)
-        return _on_graph(model, graph, level)
+        return on_graph(model, graph, level)
     if degrees is not None:
         if is_file:
             found = data.read_degrees(Path(degrees), **reading)
@@ -70,7 +70,8 @@ def _check_values(options: dict[str, Any]) -> None:
             raise InputError(f"--{name} is a whole number, 1 or more, not '{value}'")
 
 
-def _on_graph(model: Model, graph: data.Graph, level: str) -> Model:
+def on_graph(model: Model, graph: data.Graph, level: str) -> Model:
+    _check_values({"level": level})
     adjacency = graph.adjacency
     degrees, classes, sizes = np.unique(
         np.diff(adjacency.indptr), return_inverse=True, return_counts=True

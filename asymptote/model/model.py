@@ -190,6 +190,12 @@ class Model(Displayed):
         assumptions = self.assumptions.restricted(used)
         return replace(self, assumptions=assumptions, degrees=degrees, network=network, notes=notes)
 
+    def control_value(self, given: object) -> Expr:
+        value = self.assumptions.narrow({self.control: given}, ()).values.get(self.control)
+        if value is None:
+            raise InputError(f"the value of {self.control} must be a number")
+        return value
+
     def with_sample_degrees(self) -> "Model":
         """The model, on a stand-in distribution if it has none, to test general moments."""
         return replace(self, degrees=self.degrees or SAMPLE_DEGREES)

@@ -13,7 +13,7 @@ from asymptote.model.shipped import shipped_papers
 from asymptote.syntax.encodings import read_text
 
 _KEYS = ("format", "title", "citation", "summary", "not_covered", "models", "claims")
-_SHIPPED_ONLY = ("constants", "figures", "finite_size")
+_SHIPPED_ONLY = ("constants", "figures", "finite_size", "simulation")
 _CLAIM_KEYS = ("where", "formula", "model", "define", "assume", "set", "small")
 
 
@@ -44,6 +44,7 @@ class Paper:
     figures: tuple[Mapping[str, Any], ...] = ()
     claims: tuple[Stated, ...] = ()
     finite_size: tuple[str, ...] = ()  # the models whose threshold is expanded at a large size
+    simulation: Mapping[str, Any] = field(default_factory=dict)
 
 
 def _stated(document: Document, entry: Any, number: int, models: list[str]) -> Stated:
@@ -108,6 +109,7 @@ def find_paper(source: object) -> Paper | None:
         constants=tuple(data.get("constants", ())),
         figures=tuple(data.get("figures", ())),
         finite_size=tuple(data.get("finite_size", ())),
+        simulation=data.get("simulation", {}),
         claims=tuple(
             _stated(document, e, n, list(models))
             for n, e in enumerate(entries if isinstance(entries, list) else [entries], 1)

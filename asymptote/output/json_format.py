@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from asymptote.critical.results import Derivation, Regime
     from asymptote.parameters.cases import Refused
     from asymptote.series.steps import Prose, Step
+    from asymptote.simulation.results import Estimate, Simulation
     from asymptote.solving.solutions import Point, Solutions
     from asymptote.verification.results import Trial, Verification
     from asymptote.verification.scaling import Scaling
@@ -164,6 +165,39 @@ def solutions_json(found: "Solutions") -> Json:
         "unknown": dict(found.unknown),
         "folds": [control(p) | numbers(p.solutions[0].values) for p in found.folds],
         "peaks": [control(p) | numbers(p.solutions[0].values) for p in found.peaks],
+    }
+
+
+def simulation_json(found: "Simulation") -> Json:
+    def estimate(held: "Estimate") -> Json:
+        return dict(zip(("mean", "error"), held.digits(), strict=True))
+
+    def estimates(held: Mapping[str, "Estimate"]) -> Json:
+        return {name: estimate(own) for name, own in held.items()}
+
+    threshold = found.threshold
+    return {
+        "format": FORMAT,
+        "read": list(found.model.notes),
+        "seed": found.seed,
+        "mismatch": found.mismatch,
+        "points": [
+            {
+                found.model.control.name: value_of(p.control, 15),
+                "states": estimates(p.states),
+                "by_degree": [
+                    {"degree": k, "nodes": found.nodes[k], "states": estimates(own)}
+                    for k, own in p.by_degree.items()
+                ],
+                "quantities": estimates(p.quantities),
+                "kind": p.kind,
+                "settled": p.settled,
+                "events": p.events,
+            }
+            for p in found.points
+        ],
+        "threshold": threshold
+        and estimate(threshold) | {"method": threshold.method, "settled": threshold.settled},
     }
 
 

@@ -13,10 +13,12 @@ from asymptote.output.document.derivation import derivation_document
 from asymptote.output.document.model import model_document
 from asymptote.output.document.regime import regime_document
 from asymptote.output.document.series import scaling_document, series_document
+from asymptote.output.document.simulation import simulation_document
 from asymptote.output.document.solutions import solutions_document
 from asymptote.output.document.tree import Document
 from asymptote.output.document.verification import verification_document
 from asymptote.output.printers.markdown import as_markdown
+from asymptote.simulation.results import Simulation
 from asymptote.solving.solutions import Solutions
 from asymptote.verification.results import Verification
 from asymptote.verification.scaling import Scaling
@@ -29,6 +31,7 @@ _DOCUMENTS: dict[type, Callable[[Any], Document]] = {
     Model: model_document,
     Regime: regime_document,
     Scaling: scaling_document,
+    Simulation: simulation_document,
     Solutions: solutions_document,
     Steps: lambda steps: Document(list(step_equations(steps))),
     Verification: verification_document,

@@ -9,10 +9,7 @@ from asymptote.solving.solutions import Solutions, solve_model
 
 
 def solved(model: Model, controls: Sequence[Any], digits: int) -> Solutions:
-    control = model.control
-    found = [model.assumptions.narrow({control: c}, ()).values.get(control) for c in controls]
-    if None in found:
-        raise InputError(f"the value of {control} must be a number")
+    found = [model.control_value(given) for given in controls]
     if model.parameters:
         missing = ", ".join(map(str, model.parameters))
         raise InputError(f"solving needs a value for every parameter; set {missing}")

@@ -45,6 +45,13 @@ def span_of(written: str | Sequence[Any], what: str = "the range") -> Span:
     return float(ends[0]), float(ends[1])
 
 
+def with_values(model: Model) -> Model:
+    if model.parameters:
+        missing = ", ".join(map(str, model.parameters))
+        raise InputError(f"a curve needs a value for every parameter; set {missing}")
+    return model
+
+
 def curves_of(derivation: Derivation, quantity: str) -> Any:
     """`Curves` or `NetworkCurves`, for a model whose parameters all have values."""
     model, regime = derivation.model, next(iter(derivation.regimes), None)

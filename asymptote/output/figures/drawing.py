@@ -105,18 +105,27 @@ def _branch(axes: Axes, samples: Sequence[Sample], style: dict[str, Any]) -> Non
         count = len(list(run))
         part = samples[max(start - 1, 0) : start + count]
         curve = _smoothed([s.x for s in part], [s.value for s in part])
-        axes.plot(*curve, linestyle="-" if stable else "--", **style, markevery=(0.1, 0.22))
+        own: dict[str, Any] = style if stable else style | {"linestyle": "--"}
+        axes.plot(*curve, **own, markevery=(0.1, 0.22))
         start += count
 
 
 def _chart(axes: Axes, chart: Chart) -> None:
-    handles = []
+    """Where there are simulated points, only they have markers."""
+    handles, simulated = [], [s for line in chart.lines for s in line.simulated]
     for i, line in enumerate(chart.lines):
         style: dict[str, Any] = {"color": _COLOURS[i % 6], "marker": _MARKERS[i % 7]}
+        if line.simulated:
+            xs, ys, errors = zip(*((s.x, s.value, s.error) for s in line.simulated), strict=True)
+            axes.errorbar(xs, ys, errors, linestyle="", elinewidth=0.8, zorder=4, **style)
+            style["linestyle"] = "-" if line.samples else ""
+        elif simulated:
+            style |= {"marker": "", "linestyle": "-." if i % 2 else "-"}
         if chart.kind == "branch":
-            style["marker"] = style["marker"] if len(chart.lines) > 1 else ""
+            bare = {"marker": ""} if simulated or len(chart.lines) == 1 else {}
             for _, piece in groupby(line.samples, lambda s: s.piece):
-                _branch(axes, list(piece), style)
+                _branch(axes, list(piece), style | bare)
+            style |= {} if simulated else bare
         else:
             style["linestyle"] = "-" if chart.kind == "curves" else ""
             style["markevery"] = 1 + len(line.samples) // 12 * 2 if chart.kind == "curves" else 1
@@ -127,9 +136,8 @@ def _chart(axes: Axes, chart: Chart) -> None:
         if line.label:
             handles.append(Line2D([], [], label=_safe(line.label), **style))
     if chart.kind == "branch" and chart.x_range:
-        shown = [
-            s.value for line in chart.lines for s in line.samples if s.x <= chart.x_range[1] * 1.001
-        ]
+        samples = [*simulated, *(s for line in chart.lines for s in line.samples)]
+        shown = [s.value for s in samples if s.x <= chart.x_range[1] * 1.001]
         low, high = min([0, *shown]), max([0, *shown])
         axes.set(xlim=chart.x_range, ylim=(low * 1.08, high * 1.08 or 1))
     elif chart.kind == "curves":
@@ -143,6 +151,8 @@ def _chart(axes: Axes, chart: Chart) -> None:
             axes.plot(*zip(*pairs, strict=True), color=_COLOURS[i % 6], **thin)
         if handles or not chart.title:
             handles.append(Line2D([], [], color="0.3", label="leading law", **thin))
+    if any(line.simulated and line.samples for line in chart.lines):
+        handles.append(Line2D([], [], color="0.3", label="simulation", marker="o", linestyle=""))
     if handles:
         axes.legend(handles=handles, loc="best", handlelength=1.8)
     axes.set_title(_safe(chart.title))

@@ -18,12 +18,14 @@ class Sample:
     law: float | None = None
     stable: bool = True
     piece: int = 0  # samples of one piece are joined by a line
+    error: float = 0
 
 
 @dataclass(frozen=True)
 class Line:
     label: str
     samples: Sequence[Sample]
+    simulated: Sequence[Sample] = ()
 
 
 @dataclass(frozen=True)

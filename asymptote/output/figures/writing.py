@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sympy import Symbol
 
@@ -12,7 +12,7 @@ from asymptote.critical.derivation import derive_model
 from asymptote.errors import InputError, Refusal
 from asymptote.model.model import Model
 from asymptote.output.document.tree import assigned, joined
-from asymptote.output.figures.charts import Request, assignment, charts, span_of
+from asymptote.output.figures.charts import Request, assignment, charts, span_of, with_values
 from asymptote.output.figures.diagrams import diagram, natural_plane
 from asymptote.output.figures.drawing import FORMATS, draw
 from asymptote.output.figures.panels import Chart, Diagram
@@ -26,6 +26,10 @@ from asymptote.syntax.names import canonical
 from asymptote.syntax.text_printer import text
 from asymptote.work import in_turn
 
+if TYPE_CHECKING:
+    from asymptote.output.figures.simulated import Overlay
+    from asymptote.simulation.results import Simulation
+
 KINDS = ("branch", "approach", "exponent", "phases")
 Rows = list[list[object]]
 
@@ -36,6 +40,7 @@ class Plot:
 
     data: Rows
     _panel: Chart | Diagram
+    simulations: Sequence["Simulation"] = ()
 
     @in_turn
     def _repr_svg_(self) -> str:
@@ -43,17 +48,20 @@ class Plot:
 
 
 def _chart(
-    models: Sequence[Model], kind: Any, quantity: str, span: Any, vary: Mapping[str, Sequence[Any]]
-) -> tuple[Chart, Rows]:
+    models: Sequence[Model],
+    kind: Any,
+    quantity: str,
+    span: Any,
+    vary: Mapping[str, Sequence[Any]],
+    overlay: "Overlay | None",
+) -> Plot:
     vary = {name: xs.split(",") if isinstance(xs, str) else xs for name, xs in vary.items()}
     if len(vary) > 1:
         raise InputError("one parameter can be varied at a time")
     choices = [{Symbol(canonical(str(n))): exact(x, {})} for n, xs in vary.items() for x in xs]
     lines, names = [], {}
     for model, choice in product(models, choices or [{}]):
-        if (narrowed := model.narrow(choice)).parameters:
-            missing = ", ".join(map(str, narrowed.parameters))
-            raise InputError(f"a curve needs a value for every parameter; set {missing}")
+        narrowed = model.narrow(choice) if overlay else with_values(model.narrow(choice))
         name = model.name if len(models) > 1 else ""
         label = ", ".join(filter(None, [name.replace("$", r"\$"), assignment(model, choice)]))
         names[label] = text_of(joined([name, assigned(choice)]), text)
@@ -61,7 +69,8 @@ def _chart(
     span = span and span_of(span)
     if span and (span[0] < 0 or (span[0] == 0 and kind != "branch")):
         raise InputError("the range must be positive; only that of a branch may start at 0")
-    (chart,) = charts([Request(kind, quantity, lines, span)])
+    request = Request(kind, quantity, lines, span)
+    chart, simulations = overlay.chart(request) if overlay else (charts([request])[0], [])
     xs = [s.x for line in chart.lines for s in line.samples] if chart else []
     if chart is None or (span and (max(xs) < span[0] or min(xs) > span[1])):
         raise Refusal("no solution but the trivial one was found in this range")
@@ -75,10 +84,18 @@ def _chart(
             rows.append(
                 [names[line.label], float(f"{s.x:.10g}"), float(f"{s.value:.6g}"), law, s.stable]
             )
-    return chart, rows
+    if overlay:
+        rows = [[*rows[0], "error"], *([*row, None] for row in rows[1:])]
+        for line in chart.lines:
+            name = ", ".join(filter(None, [names[line.label], "simulation"]))
+            for s in line.simulated:
+                rows.append(
+                    [name, s.x, float(f"{s.value:.6g}"), None, None, float(f"{s.error:.2g}")]
+                )
+    return Plot(rows, chart, simulations)
 
 
-def _phases(models: Sequence[Model], quantity: str, axes: Sequence[str]) -> tuple[Diagram, Rows]:
+def _phases(models: Sequence[Model], quantity: str, axes: Sequence[str]) -> Plot:
     derivations = {model.name.replace("$", r"\$"): derive_model(model) for model in models}
     first, parts = next(iter(derivations.values())), [axis.partition("=") for axis in axes]
     chosen = [Symbol(canonical(name.strip())) for name, _, _ in parts]
@@ -112,7 +129,7 @@ def _phases(models: Sequence[Model], quantity: str, axes: Sequence[str]) -> tupl
         rows.append(
             [Readable(", ".join(show.conditions(regime.conditions))), regime.transition, *shown]
         )
-    return diagram(derivations, quantity, plane, fixed), rows
+    return Plot(rows, diagram(derivations, quantity, plane, fixed))
 
 
 def make_plot(
@@ -124,6 +141,7 @@ def make_plot(
     axes: Sequence[str],
     paths: tuple[Path | None, Path | None],
     force: bool,
+    overlay: "Overlay | None" = None,
 ) -> Plot:
     """`paths` are those of the figure and of its data."""
     output, data = paths
@@ -131,6 +149,8 @@ def make_plot(
         raise InputError(f"the kind is one of {', '.join(KINDS)}, not '{kind}'")
     if (span or vary) if kind == "phases" else axes:
         raise InputError("--axis is for a phase diagram, and --range and --vary are for the others")
+    if overlay and kind != "branch":
+        raise InputError("simulated points are laid over a branch only")
     suffix = output.suffix.lower()[1:] if output else FORMATS[0]
     if suffix not in FORMATS or (output and output == data):
         raise InputError(
@@ -143,11 +163,11 @@ def make_plot(
             raise Refusal(f"{model.name} has several order parameters; `solve` gives its solutions")
     own = [checked_quantity(model, quantity, list(model.class_quantities)) for model in models]
     quantity = own[0] if len(set(own)) == 1 or kind == "phases" else ""
-    panel, rows = (
+    found = (
         _phases(models, quantity, axes)
         if kind == "phases"
-        else _chart(models, kind, quantity, span, vary)
+        else _chart(models, kind, quantity, span, vary, overlay)
     )
-    files: dict[Path, str | bytes] = {output: draw([panel], suffix)} if output else {}
-    write_files(files | ({data: as_csv(rows) + "\n"} if data else {}), force)
-    return Plot(rows, panel)
+    files: dict[Path, str | bytes] = {output: draw([found._panel], suffix)} if output else {}
+    write_files(files | ({data: as_csv(found.data) + "\n"} if data else {}), force)
+    return found

@@ -2,9 +2,10 @@
 
 A `sweep` follows stationary quantities along the control, and a `threshold` follows the threshold
 along a parameter. Each line names a shipped model, and may put it on a graph or on an affinity.
+A quantity may be a ratio of two, and a sweep may have the paper's simulated points.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -21,7 +22,9 @@ from asymptote.model.model import Model
 from asymptote.numeric.evaluator import evaluate
 from asymptote.output.figures.charts import curves_of, span_of
 from asymptote.output.figures.panels import Chart, Line, Sample
+from asymptote.output.figures.simulated import simulated_samples
 from asymptote.parameters.assumptions import exact, substitute
+from asymptote.simulation.results import Simulation
 from asymptote.syntax.names import latex_name
 from asymptote.work import run_all
 
@@ -50,8 +53,13 @@ def _model(line: Entry) -> Model:
 
 
 def _sweep(line: Entry) -> list[Sample]:
-    curves = curves_of(derive_model(_model(line)), line["quantity"])
-    return list(curves.branch(*span_of(line["range"])))
+    derivation, span = derive_model(_model(line)), span_of(line["range"])
+    top, *bottom = (
+        curves_of(derivation, name).branch(*span) for name in line["quantity"].split("/")
+    )
+    if not bottom:
+        return top
+    return [Sample(a.x, a.value / b.value) for a, b in zip(top, *bottom, strict=True) if b.value]
 
 
 def _thresholds(line: Entry) -> list[Sample]:
@@ -76,7 +84,7 @@ def _thresholds(line: Entry) -> list[Sample]:
     return [Sample(float(at), float(evaluate(y, 12))) for at, y in zip(places, found, strict=True)]
 
 
-def compared(figure: Entry) -> list[Chart]:
+def compared(figure: Entry, simulation: Simulation | None) -> list[Chart]:
     """An entry of a line overrides that of its panel, and that the figure's; `set` adds up."""
     panels = [{**figure, **panel} for panel in figure.get("panels", [{}])]
     lines = [
@@ -90,10 +98,14 @@ def compared(figure: Entry) -> list[Chart]:
         model = load_model(own[0]["model"])
         printer = model.latex_printer()
         control = printer(model.control)
-        drawn: Sequence[Line] = [Line(line["label"], next(done)) for line in own]
+        drawn = [Line(line["label"], next(done)) for line in own]
         span = drawn[0].samples[0].x, drawn[0].samples[-1].x
         if figure["kind"] == "sweep":
-            x, y = control, printer.name(panel["quantity"])
+            x, y = control, "/".join(map(printer.name, panel["quantity"].split("/")))
+            if simulation and panel.get("simulated"):
+                drawn.append(
+                    Line("simulation", (), simulated_samples(simulation, panel["quantity"]))
+                )
             span = span_of(panel["range"])
         else:
             x, y = latex_name(panel["along"]), f"{control}_c"

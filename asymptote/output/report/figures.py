@@ -19,6 +19,7 @@ from asymptote.output.printers import mathematics
 from asymptote.output.printers.escape import words_and_mathematics
 from asymptote.output.tables.content import quantities_of
 from asymptote.parameters.assumptions import exact
+from asymptote.simulation.results import Simulation
 from asymptote.verification.points import point_in
 
 _CAPTIONS = {
@@ -48,7 +49,11 @@ class Figure:
         drawn = [
             [p.label for p in panel.phases]
             if isinstance(panel, Diagram)
-            else [f"{s.x:.2e} {s.value:.2e}" for line in panel.lines for s in line.samples]
+            else [
+                f"{s.x:.2e} {s.value:.2e}"
+                for line in panel.lines
+                for s in (*line.samples, *line.simulated)
+            ]
             for panel in self.panels
         ]
         return hashlib.sha256(repr(drawn).encode()).hexdigest()[:12]
@@ -85,7 +90,9 @@ def _request(
     return Request(kind, entry["quantity"], lines, span_of(entry["range"]), title, kind != "branch")
 
 
-def paper_figures(paper: Paper, derivations: Mapping[str, Derivation]) -> Iterator[Figure]:
+def paper_figures(
+    paper: Paper, derivations: Mapping[str, Derivation], simulation: Simulation | None
+) -> Iterator[Figure]:
     plotted = [f for f in paper.figures if f["kind"] in ("branch", "approach")]
     drawn = iter(
         charts([_request(p, f, paper.models) for f in plotted for p in f.get("panels", [{}])])
@@ -100,7 +107,7 @@ def paper_figures(paper: Paper, derivations: Mapping[str, Derivation]) -> Iterat
         elif figure["kind"] in ("sweep", "threshold"):
             from asymptote.output.report.comparisons import compared  # SciPy loads slowly
 
-            panels = compared(figure)
+            panels = compared(figure, simulation)
         else:
             panels = [chart for _ in figure.get("panels", [{}]) if (chart := next(drawn))]
         yield Figure(

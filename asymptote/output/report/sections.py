@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from sympy import Expr, Gt
+from sympy import Expr, Gt, expand, factor, radsimp
 
 from asymptote.critical.results import Derivation, Regime
 from asymptote.model.links import Classes
@@ -103,7 +103,7 @@ def steps(derivation: Derivation) -> Iterator[t.Block]:
 
 
 def class_comparison(derivations: Mapping[str, Derivation]) -> list[list[str]]:
-    """The threshold and each class's amplitude, a row for each model on the same named classes."""
+    """The threshold, the classes' amplitudes and their ratio, for models on the same classes."""
     rows: list[list[str]] = []
     for label, derivation in derivations.items():
         model, show = derivation.model, derivation.model.latex_printer()
@@ -120,8 +120,11 @@ def class_comparison(derivations: Mapping[str, Derivation]) -> list[list[str]]:
         heading = ["", f"${show(symbols.threshold)}$"]
         for name, law in laws.items():
             heading.append(f"${show.name(name)}/{show.flat(law.shape(symbols.distance))}$")
+        first, last = list(laws)[0], list(laws)[-1]
+        heading.append(f"${show.name(last)}/{show.name(first)}$")
+        ratio = expand(radsimp(laws[last].amplitude / laws[first].amplitude))
         row = [words(label)]
-        for x in [regime.threshold, *(law.amplitude for law in laws.values())]:
+        for x in [regime.threshold, *(law.amplitude for law in laws.values()), factor(ratio)]:
             value = "" if x.is_Integer or x.is_Float else f" = {value_of(x, 4)}"
             row.append(f"${show.flat(x)}{value}$")
         rows = rows or [heading]

@@ -103,8 +103,15 @@ def write_report(paper: Paper, folder: Path, terms: int, pdf: bool, force: bool)
     derivations = {label: derive_model(model, terms) for label, model in paper.models.items()}
     verifications = verify_all(list(derivations.values()))
     models, several = list(paper.models.values()), len(paper.models) > 1
+    classes, simulation, account = sections.class_comparison(derivations), None, ""
+    if paper.simulation:
+        from asymptote.output.report import monte_carlo  # SciPy loads slowly
+
+        simulation = monte_carlo.simulated(paper)
+        account = monte_carlo.account(simulation)
+        classes += [monte_carlo.class_row(simulation)] if simulation else []
     if paper.figures or several:
-        figures = list(paper_figures(paper, derivations))
+        figures = list(paper_figures(paper, derivations, simulation))
     else:
         figures = list(model_figures(verifications[0].derivation))
     jobs: list[Callable[[], Any]] = [
@@ -129,7 +136,8 @@ def write_report(paper: Paper, folder: Path, terms: int, pdf: bool, force: bool)
         figures=figures,
         heavy_tails=any(m.degrees and m.degrees.high.is_infinite for m in models),
         on_networks=any(m.network for m in models),
-        classes=sections.class_comparison(derivations),
+        classes=classes,
+        simulation=account,
         scalings=[_finite_size(label, paper.models[label]) for label in paper.finite_size],
         audit=[claim_row(claim) for claim in audited.claims] if audited else [],
     )

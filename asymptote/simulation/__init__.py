@@ -1,0 +1,1 @@
+"""A model's `[process]`, run exactly on a graph. Only `kernel` needs Numba."""
