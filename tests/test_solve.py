@@ -1,12 +1,16 @@
+import json
+
 import mpmath as mp
 import pytest
 import sympy as sp
-from support import close, flags, model, value
+from support import ROOT, close, flags, model, model_text, value
 
 import asymptote
 from asymptote.numeric.balls import to_mpf
 from asymptote.numeric.evaluator import evaluate
 from asymptote.syntax.plain import parse_formula
+
+LIMITS = json.loads((ROOT / "tests" / "limits.json").read_text())
 
 
 def only(result):
@@ -162,3 +166,74 @@ def test_a_solution_very_near_1_is_listed_once():
     cold = model('Theta = "tanh(lambda*Theta)"', [], "", "")
     found = only(asymptote.solve(cold, set={"lambda": 100}, digits=120))
     assert close(1 - found["Theta"], 2 * sp.exp(-200).evalf(40), 25)
+
+
+def test_a_solution_just_off_the_trivial_one_at_1():
+    # 1 − u = x solves x = 1 − exp(−λx), so x = 2δ(1 − 4δ/3 + …).
+    poisson = model('u = "exp(lambda*(u - 1))"', [], "", "")
+    trivial, giant = asymptote.solve(poisson, set={"lambda": "1 + 1e-60"}).points[0].solutions
+    assert (float(trivial["u"]), trivial["1 - u"], trivial.stable, giant.stable) == (
+        1,
+        0,
+        False,
+        True,
+    )
+    assert close(giant["1 - u"], 2 * sp.S(10) ** -60, 14)
+
+
+def test_generating_functions_of_a_heavy_tail():
+    (case,) = [c for c in LIMITS if c["model"] == "percolation-gf" and c["set"]["gamma"] == "7/2"]
+    bonds = model(
+        'u = "1 - lambda + lambda*avg(k*u^(k - 1))/avg(k)"',
+        [],
+        'weight = "k^(-7/2)"\nmin = 2\ninteger = true',
+        "",
+        'S = "1 - avg(u^k)"',
+    )
+    result = asymptote.solve(bonds, sweep=["1/4", f"{case['control']} + 1e-14", 1], digits=12)
+    below, near, whole = (point.solutions[-1] for point in result.points)
+    assert (below["S"], float(whole["S"]), whole["u"]) == (0, 1, 0)
+    assert close(near["S"], sp.S(case["laws"]["S"]["amplitude"]) / 10**28, 8)
+    (threshold,) = result.thresholds
+    assert close(threshold.control, sp.S(case["control"]), 12) and threshold.side == "above"
+
+
+def test_two_opinions_just_off_a_tie():
+    # With m = 2Θ − 1 the equation is m = λm/(1 + m²).
+    voters = model('Theta = "1/2 + lambda*(Theta - 1/2)/(1 + (2*Theta - 1)^2)"', [], "", "")
+    found = asymptote.solve(voters, set={"lambda": "1 + 4e-40"}).points[0].solutions
+    assert [(float(s["Theta - 1/2"]), s.stable) for s in found] == [
+        (1e-20, True),
+        (0, False),
+        (-1e-20, True),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("side", "sweep", "thresholds"),
+    [
+        ("lambda*Theta/(1 + Theta)", "lambda=1/2:3/2:3", [(1, "above")]),
+        ("lambda*Theta/(1 + Theta)", "lambda=2:3:3", []),
+        (
+            "lambda*(4 - lambda)/3*Theta/(1 + Theta)",
+            "lambda=0.7:3.3:4",
+            [(1, "above"), (3, "below")],
+        ),
+        ("lambda*Theta/(1 + Theta^(1/20))", "lambda=0.7:3:2", [(1, "above")]),
+        ("lambda*Theta*(1 + Theta)/(1 + Theta^2)", "lambda=0.7:3:2", []),
+        ("1e-30 + lambda*Theta/(1 + Theta)", "lambda=0.7:3:2", []),
+    ],
+)
+def test_the_continuous_thresholds_of_a_sweep(side, sweep, thresholds):
+    result = asymptote.solve(model(f'Theta = "{side}"', [], "", ""), sweep=sweep)
+    assert [(float(t.control), t.side) for t in result.thresholds] == thresholds
+
+
+def test_one_failing_point_does_not_end_a_sweep(cli, tmp_path):
+    path = tmp_path / "line.toml"
+    path.write_text(model_text('Theta = "Theta + (lambda - 2)*Theta*(3 - Theta)"', [], "", ""))
+    run = cli("solve", path, "--sweep", "lambda=1:3:3", "--json")
+    first, failed, last = run.json["points"]
+    assert run.status == 3 and "at lambda = 2: every value" in run.err
+    assert failed["solutions"] == [] and "every value" in failed["failure"]
+    assert float(first["solutions"][0]["Theta"]) == float(last["solutions"][0]["Theta"]) == 3

@@ -137,7 +137,7 @@ def solve(
     jobs: o.Jobs = 0,
     timeout: o.Timeout = o.TIMEOUT,
 ) -> None:
-    """Stationary solutions, with their stability, folds and peaks."""
+    """Stationary solutions, with their stability, thresholds, folds and peaks."""
     with supervised(timeout, jobs):
         from asymptote.output import json_format
         from asymptote.output.document.solutions import solutions_document
@@ -156,9 +156,8 @@ def solve(
             lambda: json_format.solutions_json(found),
             lambda u, w: as_text(solutions_document(found), u, w),
         )
-    o.finish(
-        output, problems=[f"{name} has no value: {why}" for name, why in found.unknown.items()]
-    )
+    gaps = [f"{name} has no value: {why}" for name, why in found.unknown.items()]
+    o.finish(output, problems=[*found.failures, *gaps])
 
 
 @app.command()

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from asymptote.parameters.cases import Refused
     from asymptote.series.steps import Prose, Step
     from asymptote.simulation.results import Estimate, Simulation
-    from asymptote.solving.solutions import Point, Solutions
+    from asymptote.solving.solutions import Point, Solutions, Threshold
     from asymptote.verification.results import Trial, Verification
     from asymptote.verification.scaling import Scaling
     from asymptote.verification.series_trial import CheckedSeries
@@ -150,7 +150,7 @@ def solutions_json(found: "Solutions") -> Json:
     def numbers(values: Mapping[str, Expr]) -> Json:
         return {name: decimal(value, found.digits, pad=True) for name, value in values.items()}
 
-    def control(point: "Point") -> Json:
+    def control(point: "Point | Threshold") -> Json:
         return {found.model.control.name: value_of(point.control, max(found.digits, 15))}
 
     return {
@@ -160,11 +160,16 @@ def solutions_json(found: "Solutions") -> Json:
         "points": [
             control(p)
             | {"solutions": [numbers(s.values) | {"stable": s.stable} for s in p.solutions]}
+            | ({"failure": p.failure} if p.failure else {})
             for p in found.points
         ],
         "unknown": dict(found.unknown),
         "folds": [control(p) | numbers(p.solutions[0].values) for p in found.folds],
         "peaks": [control(p) | numbers(p.solutions[0].values) for p in found.peaks],
+        "thresholds": [
+            control(t) | {"side": t.side, "vanishing": list(t.vanishing)} for t in found.thresholds
+        ],
+        "unproved": list(found.unproved),
     }
 
 

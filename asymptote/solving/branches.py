@@ -7,11 +7,11 @@ are not missed.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from flint import arb, ctx
-from sympy import Expr, Rational
+from sympy import Expr
 
 from asymptote.numeric.balls import NumericalFailure, Undefined, log2, sign
 from asymptote.numeric.roots import ROUGH, Sample, crossings, sample, turning_point, with_extrema
@@ -19,23 +19,22 @@ from asymptote.solving.equation import Equation
 
 _DOWN = (0.06, 0.18, 0.36, 0.6, 0.9, 1.3, 1.8, 2.4, 3.2, 4.2, 5.5, 7.5, 11)
 _UP = (0.3, 0.7, 1.2, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 128, 256)
-_DEEPEST = 2**15
+DEEPEST = 2**15
 
 
 class Branches:
-    def __init__(self, equation: Equation, control: arb, resolution: int) -> None:
-        """F/Θ − 1 counts as zero below 2^−resolution, less what the formula itself can hide."""
-        self.equation, self.control = equation, control
+    def __init__(
+        self, equation: Equation, control: arb, resolution: int, top: float | None = None
+    ) -> None:
+        """F/Θ − 1 counts as zero below 2^−resolution, less what the formula itself can hide.
+
+        With a `top`, no greater ln Θ is looked at.
+        """
+        self.equation, self.control, self.top = equation, control, top
+        self.lowest = 0  # the sign of F/Θ − 1 as Θ vanishes, once the solutions are found
         self.resolution = resolution + equation.hidden_bits
         self.edge: arb | None = None
-        numbers = [*equation.evaluator.fixed.values(), *equation.growth.atoms(Rational)]
-        sizes = [
-            abs(math.log(abs(float(n.evalf(5))) or 1))
-            for n in numbers
-            if n.is_Rational and max(abs(n.p), n.q) < 10**300
-        ]
-        # Solutions may lie as far from 1 as the model's own numbers do.
-        self.span = max(sizes, default=0) + abs(log2(control)) * math.log(2)
+        self.span = equation.span + abs(log2(control)) * math.log(2)
 
     def residual(self, u: arb, bits: int, trust: bool) -> arb:
         return self.equation.residual(u, self.control, bits, trust)
@@ -47,11 +46,11 @@ class Branches:
             return None
 
     def _downwards(self) -> Iterator[Sample]:
-        yield from filter(None, map(self._sample, [-u for u in _DOWN]))
+        yield from filter(None, (self._sample((self.top or 0) - u) for u in _DOWN))
         values: list[arb] = []
         least = 4 * (13 + min(1.2 * self.span, 60))
         depth = 13.0
-        while depth <= _DEEPEST:
+        while depth <= DEEPEST:
             found = self._sample(-depth)
             if found is not None:
                 if not sign(found[1]) or log2(found[1]) < -self.resolution:
@@ -168,8 +167,11 @@ class Branches:
 
     def _solutions(self, bits: int) -> list[tuple[arb, bool]]:
         samples = list(self._downwards())[::-1]
-        samples += self._upwards(samples[-1] if samples else None)
+        if self.top is None:
+            samples += self._upwards(samples[-1] if samples else None)
         if not samples:
+            if self.top is not None:
+                return []
             raise Undefined(f"the equation has no finite value at any {self.equation.order}")
         if len(samples) > 9 and not any(sign(value) for _, value in samples):
             raise NumericalFailure(f"every value of {self.equation.order} is a solution")
@@ -178,6 +180,7 @@ class Branches:
             at_one, samples = False, sorted([*samples, (arb(0), value)], key=lambda s: s[0])
         samples = self._refined([s for s in self._with_features(samples) if sign(s[1])])
         samples = with_extrema(self.residual, samples, self.resolution)
+        self.lowest = sign(samples[0][1]) if samples else 0
         found = [(u, before > 0) for u, before in crossings(self.residual, samples, bits)]
         touching = [u for u, value in samples if not sign(value)]
         found += [(u, False) for u in touching if not (at_one and abs(u) < arb(2) ** -bits)]
@@ -211,3 +214,35 @@ def peak(equation: Equation, near: arb, low: arb, high: arb, bits: int) -> tuple
 
     turn = turning_point(order_at, low.mid(), high.mid(), bits + max(0, int(-log2(low))))
     return None if turn is None else (order_at(turn.mid(), bits, False), turn)
+
+
+def settled(log_control: Callable[[float], arb | None], least: float, bits: int) -> arb:
+    """The limit of ln of the control on a branch, as the depth doubles beyond the `least`."""
+    before = None
+    for depth in (32.0 * 2**n for n in range(11)):
+        now = log_control(depth)
+        if now is not None and before is not None and depth >= least and log2(now - before) < -bits:
+            return now
+        before = now
+    raise NumericalFailure("the control does not settle as the order vanishes")
+
+
+def threshold(equation: Equation, low: arb, high: arb, bits: int) -> arb | None:
+    """Where Θ = 0 changes its stability between two controls, if a stable branch starts there."""
+
+    def log_control(depth: float) -> arb | None:
+        def growth(v: arb, working: int, trust: bool) -> arb:
+            return equation.residual(arb(-depth), v.exp(), working, trust)
+
+        ends = low.log() - 2.0**-20, high.log() + 2.0**-20  # either may be the threshold itself
+        samples = [sample(growth, v.mid(), ROUGH, 4 * bits, True) for v in ends]
+        return next((v.mid() for v, _ in crossings(growth, samples, bits + 4)), None)
+
+    with ctx.workprec(2 * bits + 80):
+        limit = settled(log_control, 4 * equation.span, bits).exp().mid()
+    for depth in (1.3**n for n in range(24, -4, -1)):
+        if depth < bits + 2 * equation.span:
+            growth = equation.residual(arb(-depth), limit, bits)
+            if sign(growth) and log2(growth) > 20 - bits:  # too large for the limit's error
+                return limit if growth < 0 else None
+    return None

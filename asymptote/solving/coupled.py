@@ -1,101 +1,168 @@
-"""The stationary solution of several coupled order parameters.
+"""`solve` for several order parameters: the landmarks of every branch that a survey finds.
 
-Relaxation from the fully ordered state, d ln Θ/dt = ln(F/Θ), finds the solution that such a state
-settles on, and Newton's method polishes it. Other solutions are not sought.
+Each is located at a precision that rises until every value that is listed has its digits.
 """
 
-from collections.abc import Callable, Mapping
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from flint import arb, arb_mat, ctx
-from sympy import Expr, Symbol
+from flint import arb, ctx
+from sympy import Expr
 
-from asymptote.numeric.balls import NumericalFailure, log2
-from asymptote.numeric.evaluator import Evaluator
-from asymptote.solving.relaxation import Move, relaxed
+from asymptote.model.model import Model
+from asymptote.numeric.balls import NumericalFailure, bits_for, decimal, sign, to_float
+from asymptote.solving.continuation import control_at
+from asymptote.solving.faces import MOST_FACES, Face, System
+from asymptote.solving.followers import with_errors
+from asymptote.solving.landmarks import Crossing, Doubt, End, Finder, Reader, Request, Turn, widened
+from asymptote.solving.newton import Vector, size
+from asymptote.solving.solutions import Point, Solution, Solutions, Threshold
+from asymptote.solving.survey import Survey
 
-Logs = dict[int, arb]  # ln Θ of each order parameter that has not vanished
+_INCOMPLETE = (
+    "With several order parameters, these are the solutions on the branches that continuation "
+    "reaches from a set of starts. Others may exist."
+)
 
-_VANISHED = -300  # ln Θ below which a decaying order parameter counts as zero
-_ROUGH_BITS = 48
+
+class _Found(NamedTuple):
+    reader: Reader | None
+    face: Face
+    place: Vector
+    solution: Solution
 
 
-class CoupledEquations:
-    """Θ = F(Θ) for each Θ and F in `sides`, at fixed values of the other symbols."""
+class _Solver:
+    def __init__(self, model: Model, controls: Sequence[Expr], digits: int) -> None:
+        self.model, self.digits, self.bits = model, digits, bits_for(digits) + 14
+        self.system = System(model, controls)
+        self.requests = sorted(map(self._request, dict.fromkeys(controls)), key=lambda r: r.ball)
+        self.found: dict[Expr, list[_Found]] = defaultdict(list)
+        self.failures: dict[Expr, str] = {}
+        self.unknown: dict[str, str] = {}
+        self.unproved = [_INCOMPLETE]
+        # By how they print, since two branches may share a stretch.
+        self.folds: dict[object, Point] = {}
+        self.peaks: dict[object, Point] = {}
+        self.thresholds: dict[object, Threshold] = {}
 
-    speedup = 1.5
+    def _request(self, control: Expr) -> Request:
+        equation = self.system.equation
+        ball = equation.ball(control, self.bits)
+        resolution = equation.resolution(control, self.bits) + equation.hidden_bits
+        with ctx.workprec(max(4 * resolution, 52 * self.bits)):
+            return Request(control, ball, ball.log().mid(), resolution)
 
-    def __init__(self, sides: Mapping[Symbol, Expr], fixed: Mapping[str, arb]) -> None:
-        self.evaluator, self.fixed = Evaluator(), dict(fixed)
-        self.names, self.sides = [order.name for order in sides], list(sides.values())
-
-    def state(self, logs: Logs) -> dict[str, arb]:
-        values = {n: logs[i].exp().mid() if i in logs else arb(0) for i, n in enumerate(self.names)}
-        return values | self.fixed
-
-    def growth(self, logs: Logs, bits: int) -> dict[int, arb]:
-        """ln(F/Θ) for each order parameter that has not vanished."""
-        state = self.state(logs)
-        found = {i: self.evaluator.number(self.sides[i], bits, state) for i in logs}
-        if not all(value > 0 for value in found.values()):
-            raise NumericalFailure("an order parameter does not stay positive")
-        return {i: (found[i].log() - logs[i]).mid() for i in logs}
-
-    def jacobian(self, logs: Logs, at: dict[int, arb], bits: int) -> arb_mat:
-        step = arb(2) ** -(bits // 2)
-        columns = [self.growth(logs | {j: logs[j] + step}, bits) for j in logs]
-        return arb_mat([[((column[i] - at[i]) / step).mid() for column in columns] for i in logs])
-
-    def linearised(self, logs: Logs) -> Callable[[float], Move[Logs] | None]:
-        at = self.growth(logs, _ROUGH_BITS)
-        jacobian = self.jacobian(logs, at, _ROUGH_BITS)
-
-        def step(pace: float) -> Move[Logs] | None:
-            moves = _steps(jacobian, at, 1 / pace)
-            forwards = sum(move * at[i] for i, move in moves.items()) >= 0
-            if not forwards or not all(abs(moves[i]) < 1 + abs(u) / 2 for i, u in logs.items()):
-                return None
-            left = self._surviving({i: (u + moves[i]).mid() for i, u in logs.items()})
-            error = max(float(abs(g)) for g in at.values()) if len(left) == len(logs) else 1
-            return Move(left or None, error)
-
-        return step
-
-    def _surviving(self, logs: Logs) -> Logs:
-        """Without those that have vanished, and those that only they kept up."""
-        left = {i: u for i, u in logs.items() if u > _VANISHED}
-        while len(left) < len(logs):
-            logs, state = left, self.state(left)
-            sides = {i: self.evaluator.number(self.sides[i], _ROUGH_BITS, state) for i in logs}
-            left = {i: u for i, u in logs.items() if not sides[i].is_zero()}
-        return left
-
-    def is_settled(self, error: float, before: float, pace: float) -> bool:
-        return error < 2**-30
-
-    def solve(self, bits: int) -> tuple[dict[str, arb], bool] | None:
-        """The order parameters and their stability; None if all of them vanish."""
-        with ctx.workprec(2 * bits + 64):
-            found = relaxed(self, dict.fromkeys(range(len(self.names)), arb(-0.01)), 0.5)
-            return self._polish(found[0], bits) if found else None
-
-    def _polish(self, logs: Logs, bits: int) -> tuple[dict[str, arb], bool]:
-        for _ in range(30):
-            at = self.growth(logs, bits + 40)
-            jacobian = self.jacobian(logs, at, bits + 40)
-            steps = _steps(jacobian, at, 0)
-            if not all(step.is_finite() for step in steps.values()):
+    def _values(self, face: Face, find: Finder) -> tuple[Vector, dict[str, arb]]:
+        """What has no sign at the highest precision shrinks with the errors, and so is zero."""
+        system, evaluator = self.system, self.system.equation.evaluator
+        for times in (1, 2, 5) if system.is_costly else (1, 2, 5, 15, 50):
+            bits = self.bits * times + 16
+            place, values = find(bits), {}
+            with ctx.workprec(bits + 80):
+                state = face.state(place[:-1], control_at(place))
+            for name, formula in system.listed.items():
+                try:
+                    values[name] = with_errors(evaluator, formula, bits, state, False, True)
+                except NumericalFailure as failure:
+                    self.unknown[name] = str(failure)
+            rough = [x for x in values.values() if x.rel_accuracy_bits() < self.bits - 4]
+            if not rough:
                 break
-            logs = {i: (u + steps[i]).mid() for i, u in logs.items()}
-            if max(map(log2, steps.values())) < -bits:
-                rates = jacobian.eig(algorithm="approx")
-                return self.state(logs), all(rate.real.mid() < 0 for rate in rates)
-        raise NumericalFailure("Newton's method does not converge on the coupled equations")
+        if any(map(sign, rough)) or size([s.rad() for s in place]) > -self.bits:
+            raise NumericalFailure("more precision does not give more digits")
+        return place, {name: x if sign(x) else arb(0) for name, x in values.items()}
+
+    def _solution(self, values: dict[str, arb], stable: bool) -> Solution | None:
+        if any(values.get(x.name, 0) < 0 for x in self.system.unsigned):
+            return None
+        return Solution({name: to_float(x, self.digits) for name, x in values.items()}, stable)
+
+    def cross(self, face: Face, crossing: Crossing, reader: Reader | None = None) -> None:
+        request, found = crossing.request, self.found[crossing.request.control]
+        try:
+            place, values = self._values(face, crossing.find)
+            place = widened(place[:-1], self.bits - 4)
+            others = [x for x in found if x.reader is not reader and x.face.signs == face.signs]
+            if any(all(map(arb.overlaps, place, other.place)) for other in others):
+                return
+            stable = not crossing.is_fold and face.is_stable(
+                place, request.ball, request.resolution
+            )
+        except NumericalFailure as failure:
+            self.failures[request.control] = str(failure)
+            return
+        if solution := self._solution(values, stable):
+            found.append(_Found(reader, face, place, solution))
+
+    def add_trivial(self, request: Request) -> None:
+        self.cross(Face(self.system, {}), Crossing(request, lambda _: [request.log]))
+
+    def _is_stable(self, face: Face, place: Vector) -> bool:
+        return face.is_stable(place[:-1], control_at(place).mid(), self.bits)
+
+    def _turn(self, face: Face, turn: Turn, reader: Reader) -> None:
+        if turn.is_peak and self.system.equation.order.name not in face.signs:
+            return
+        place, values = self._values(face, turn.find)
+        if turn.is_peak and not (reader.is_swept(place) and self._is_stable(face, place)):
+            return
+        if solution := self._solution(values, turn.is_peak):
+            shown = tuple(decimal(x, self.digits) for x in (control_at(place), *values.values()))
+            point = Point(to_float(control_at(place), self.digits), (solution,))
+            (self.peaks if turn.is_peak else self.folds)[shown] = point
+
+    def _end(self, face: Face, end: End) -> None:
+        if self._is_stable(face, end.before):
+            control = to_float(control_at(end.limit), self.digits)
+            side = "above" if end.before[-1] > end.limit[-1] else "below"
+            threshold = Threshold(control, side, end.vanishing)
+            self.thresholds[decimal(control, self.digits), end.vanishing] = threshold
+
+    def read(self, reader: Reader) -> None:
+        face = reader.branch.face
+        for landmark in reader.landmarks():
+            try:
+                match landmark:
+                    case Crossing():
+                        self.cross(face, landmark, reader)
+                    case Turn():
+                        self._turn(face, landmark, reader)
+                    case End():
+                        self._end(face, landmark)
+                    case Doubt(place, reason):
+                        at = f"{self.model.control} = {float(control_at(place)):.6g}"
+                        self.unproved.append(f"Solutions may be missing near {at}, where {reason}.")
+            except NumericalFailure as failure:
+                self.unproved.append(f"A fold, a peak or a threshold may be missing: {failure}.")
+
+    def point(self, control: Expr) -> Point:
+        if control in self.failures:
+            return Point(control, (), self.failures[control])
+        solutions = [found.solution for found in self.found[control]]
+        return Point(control, tuple(sorted(solutions, key=lambda s: [*s.values.values()])[::-1]))
 
 
-def _steps(jacobian: arb_mat, growth: dict[int, arb], damping: float) -> dict[int, arb]:
-    """Solves (damping − J) d = growth."""
-    matrix = -jacobian
-    for i in range(len(growth)):
-        matrix[i, i] += damping
-    steps = matrix.solve(arb_mat([[g] for g in growth.values()]), nonstop=True)
-    return dict(zip(growth, steps.entries(), strict=True))
+def solve_coupled(model: Model, controls: Sequence[Expr], digits: int) -> Solutions:
+    solver = _Solver(model, controls, digits)
+    system, requests = solver.system, solver.requests
+    supports = system.supports()
+    if len(supports) > MOST_FACES:
+        solver.unproved.append(f"Only {MOST_FACES} ways for some of them to be zero are tried.")
+    with ctx.workprec(4 * max((request.resolution for request in requests), default=64)):
+        logs = [float(request.log) for request in requests]
+        for branch in Survey(system, logs).run(supports) if requests else ():
+            solver.read(Reader(branch, requests, solver.bits + 16))
+        for request in requests if system.at_one else ():
+            solver.add_trivial(request)
+    return Solutions(
+        model,
+        digits,
+        points=tuple(map(solver.point, controls)),
+        folds=tuple(sorted(solver.folds.values(), key=lambda point: point.control)),
+        peaks=tuple(sorted(solver.peaks.values(), key=lambda point: point.control)),
+        unknown=solver.unknown,
+        thresholds=tuple(sorted(solver.thresholds.values(), key=lambda found: found.control)),
+        unproved=tuple(dict.fromkeys(solver.unproved)),
+    )

@@ -1,11 +1,16 @@
 """Stationary solutions, by the solver that suits the model."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
+
+from sympy import Expr
 
 from asymptote.errors import InputError
 from asymptote.model.model import Model
-from asymptote.solving.solutions import Solutions, solve_model
+from asymptote.numeric.balls import NumericalFailure
+from asymptote.solving.coupled import solve_coupled
+from asymptote.solving.scalar import solve_scalar
+from asymptote.solving.solutions import Solutions
 
 
 def solved(model: Model, controls: Sequence[Any], digits: int) -> Solutions:
@@ -13,8 +18,15 @@ def solved(model: Model, controls: Sequence[Any], digits: int) -> Solutions:
     if model.parameters:
         missing = ", ".join(map(str, model.parameters))
         raise InputError(f"solving needs a value for every parameter; set {missing}")
-    if model.network is None:
-        return solve_model(model, found, digits)
-    from asymptote.solving.network_solutions import solve_on_network  # SciPy loads slowly
+    solutions = _solver(model)(model, found, digits)
+    if all(point.failure for point in solutions.points) and solutions.points:
+        raise NumericalFailure(solutions.failures[0])
+    return solutions
 
-    return solve_on_network(model, found, digits)
+
+def _solver(model: Model) -> Callable[[Model, Sequence[Expr], int], Solutions]:
+    if model.network is not None:
+        from asymptote.solving.network_solutions import solve_on_network  # SciPy loads slowly
+
+        return solve_on_network
+    return solve_coupled if len(model.self_consistency) > 1 else solve_scalar

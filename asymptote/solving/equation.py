@@ -1,10 +1,11 @@
 """A model at one point of its parameters, as functions of the order parameter and the control."""
 
+import math
 from collections.abc import Mapping, Set
 from functools import cached_property
 
 from flint import arb, ctx
-from sympy import Dummy, Expr, Integral, Pow, Sum, Symbol, default_sort_key
+from sympy import Dummy, Expr, Integral, Pow, Rational, Sum, Symbol, Tuple, default_sort_key
 
 from asymptote.errors import InputError
 from asymptote.functions import branch_points, switches
@@ -72,6 +73,24 @@ class Equation:
         deepest = max(map(self.evaluator.hidden_bits, constants), default=0)
         has_totals = any(formula.has(Integral, Sum) for formula in formulas)
         return int(min(deepest, 600 if has_totals else 20_000))
+
+    @cached_property
+    def span(self) -> float:
+        """How far from 1 the model's own numbers lie, in their logarithm. So may its solutions."""
+        numbers = [*self.evaluator.fixed.values()]
+        numbers += Tuple(self.growth, *self.followers.sides.values()).atoms(Rational)
+        usable = [n for n in numbers if n.is_Rational and 0 < abs(n.p) < 10**300 > n.q]
+        return max((abs(math.log(abs(n.p) / n.q)) for n in usable), default=0)
+
+    def resolution(self, control: Expr, bits: int) -> int:
+        """Bits enough to tell the control from a threshold, unless it was made to be one."""
+        numbers = [control, *self.model.assumptions.values.values()]
+        return 2 * bits + int(min(sum(map(self.evaluator.hidden_bits, numbers)), 20_000))
+
+    def ball(self, control: Expr, bits: int) -> arb:
+        """The control, to more digits than any use of it needs."""
+        enough = 4 * (bits + self.resolution(control, bits) + self.hidden_bits)
+        return self.evaluator.number(control, enough).mid()
 
     @cached_property
     def breaks(self) -> list[Expr]:

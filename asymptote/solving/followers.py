@@ -53,7 +53,7 @@ def with_errors(
         return value
     with ctx.workprec(bits + 120):
         # Unequal shares keep two errors from cancelling.
-        edge = {n: (state[n] + 1.7**i * state[n].rad()).mid() for i, n in enumerate(inexact)}
+        edge = {n: (state[n] - 1.7**i * state[n].rad()).mid() for i, n in enumerate(inexact)}
         other = evaluator.ball(expr, bits, middle | edge, True)
         return value + arb(0, 2) * abs(other.mid() - value.mid())
 

@@ -12,9 +12,7 @@ from asymptote.model.neighbours import local, response
 from asymptote.numeric.balls import NumericalFailure, bits_for, to_float
 from asymptote.solving.connectivity import connectivity_of
 from asymptote.solving.node_fields import Fields
-from asymptote.solving.solutions import Point, Solution, Solutions
-from asymptote.syntax.text_printer import text
-from asymptote.work import run_all
+from asymptote.solving.solutions import Point, Solution, Solutions, in_batches
 
 State = tuple[dict[str, arb], bool]
 
@@ -38,12 +36,9 @@ class NetworkStates:
         """
         model, fields = self.model, self.fields
         spare = 300 if model.class_quantities else 30  # one class may be far below another
-        try:
-            if (field := fields.from_full_order(control)) is None:
-                return None
-            field = fields.refined(field, bits_for(digits) + spare) if digits else field
-        except NumericalFailure as failure:
-            raise NumericalFailure(f"at {model.control} = {text(control)}: {failure}") from None
+        if (field := fields.from_full_order(control)) is None:
+            return None
+        field = fields.refined(field, bits_for(digits) + spare) if digits else field
         formulas = {model.order_parameter: model.order_parameter, **model.scalar_observables}
         found = {name.name: fields.quantity(local(model, f), field) for name, f in formulas.items()}
         for name, (formula, i) in model.class_quantities.items():
@@ -56,7 +51,12 @@ def _points(model: Model, controls: Sequence[Expr], digits: int) -> tuple[list[P
     states, points, known = NetworkStates(model), [], digits
     for control in controls:
         solutions = []
-        if state := states.at(control, digits):
+        try:
+            state = states.at(control, digits)
+        except NumericalFailure as failure:
+            points.append(Point(control, (), str(failure)))
+            continue
+        if state:
             values = state[0]
             sure = [
                 int(x.rel_accuracy_bits() * 0.301) for x in values.values() if not x.contains(0)
@@ -69,7 +69,6 @@ def _points(model: Model, controls: Sequence[Expr], digits: int) -> tuple[list[P
 
 
 def solve_on_network(model: Model, controls: Sequence[Expr], digits: int) -> Solutions:
-    batches = [controls[i : i + 8] for i in range(0, len(controls), 8)]
-    done = run_all("Solving", [partial(_points, model, batch, digits) for batch in batches])
+    done = in_batches(partial(_points, model, digits=digits), controls)
     points = tuple(point for found, _ in done for point in found)
     return Solutions(model, min(known for _, known in done), points)

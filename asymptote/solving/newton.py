@@ -41,7 +41,7 @@ def column(vector: Sequence[arb]) -> arb_mat:
 
 def jacobian(f: System, place: Vector, at: Vector, bits: int) -> arb_mat:
     """Good to about half the bits of `at`, which is f at the place."""
-    step = arb(2) ** int(min(max(size([x.rad() for x in at]), -bits) / 2, -8))
+    step = -(arb(2) ** int(min(max(size([x.rad() for x in at]), -bits) / 2, -8)))
     ahead = [f([*place[:j], (s + step).mid(), *place[j + 1 :]], True) for j, s in enumerate(place)]
     return arb_mat([[((new[i] - old) / step).mid() for new in ahead] for i, old in enumerate(at)])
 
@@ -68,7 +68,8 @@ def _share(place: Vector, step: Vector) -> arb:
 
 def _admitted(f: System, place: Vector, step: Vector, trust: bool) -> tuple[Vector, Vector]:
     """The end of the step, or of as much of it as f is defined on, and f there."""
-    for share in (1, 1 / 2, 1 / 8, 1 / 64):
+    nearly = 1 - arb(2) ** int(min(size(step) / 2, -2))  # for a root at the end of the range
+    for share in (1, nearly, 1 / 4, 1 / 32):
         ahead = moved(place, step, share)
         try:
             return ahead, f(ahead, trust)
@@ -95,9 +96,8 @@ def newton(
             step, doubt = _correction(slopes, at) or (None, [])
             if step is not None and size(step) <= max(size(doubt) + 1, -bits):
                 if confirmed:
-                    errors = [arb(0, 1) * (abs(d) + e) for d, e in zip(step, doubt, strict=True)]
-                    place = [s + e for s, e in zip(moved(place, step), errors, strict=True)]
-                    return Root(place, slopes)
+                    errors = [2 * abs(d) + e for d, e in zip(step, doubt, strict=True)]
+                    return Root([s + arb(0, e) for s, e in zip(place, errors, strict=True)], slopes)
                 at, confirmed = f(place, False), True
                 continue
             if downhill and (step is None or (column(at).transpose() * column(step))[0, 0] < 0):

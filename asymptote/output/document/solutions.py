@@ -1,4 +1,4 @@
-"""Stationary solutions, with their folds and peaks."""
+"""Stationary solutions, with their thresholds, folds and peaks."""
 
 from collections.abc import Iterable, Iterator
 
@@ -11,8 +11,14 @@ from asymptote.output.values import value_of
 from asymptote.solving.solutions import Solutions
 
 
+def _quantity(name: str) -> t.Math:
+    """A name, or a departure such as 1 - u."""
+    first, *rest = (t.number(x) if x[0].isdigit() else Symbol(x) for x in name.split(" - "))
+    return t.Math([first, *(part for x in rest for part in (t.Sign(" - ", " - "), x))])
+
+
 def _listing(heading: t.Words, values: Iterable[tuple[str, str]]) -> t.Section:
-    lines = [t.Math([Symbol(name), t.EQUALS, t.number(x)]) for name, x in values if x]
+    lines = [t.Math([_quantity(name), t.EQUALS, t.number(x)]) for name, x in values if x]
     return t.Section(heading, [t.Paragraph(line, hang=None) for line in lines])
 
 
@@ -31,13 +37,20 @@ def _blocks(found: Solutions) -> Iterator[t.Block]:
             numbers = [digits(solution.values.get(name)) for name in names]
             rows.append([at, *numbers, "stable" if solution.stable else "unstable"])
         if not point.solutions:
-            rows.append([at, *("" for _ in names), "none above 0"])
+            rows.append([at, *("" for _ in names), "failed" if point.failure else "none above 0"])
     listed = [
         _listing((control(at), f": {kind}"), zip(names, numbers, strict=True))
         for at, *numbers, kind in rows
     ]
-    heading = [found.model.control, *map(Symbol, names), "solution"]
+    heading = [found.model.control, *map(_quantity, names), "solution"]
     yield t.Table(heading, rows, narrow=listed, piped_whole=True)
+    for threshold in found.thresholds:
+        growing = [w for name in threshold.vanishing for w in (", ", _quantity(name))][1:]
+        yield t.Gap()
+        yield t.Section(
+            ("Threshold at ", control(digits(threshold.control))),
+            [t.Paragraph((f"Continuous; growing from 0 {threshold.side} it: ", *growing))],
+        )
     for kind, points in (("Fold", found.folds), ("Peak", found.peaks)):
         for point in points:
             values = [(name, digits(x)) for name, x in point.solutions[0].values.items()]
@@ -46,10 +59,7 @@ def _blocks(found: Solutions) -> Iterator[t.Block]:
     yield t.Gap()
     if found.model.network is not None:
         yield t.Paragraph("On a network, only the solution that full order relaxes to is sought.")
-    elif len(found.model.self_consistency) > 1:
-        yield t.Paragraph(
-            "With several order parameters, one solution is sought; others may exist."
-        )
+    yield from map(t.Paragraph, found.unproved)
 
 
 def solutions_document(found: Solutions) -> t.Document:

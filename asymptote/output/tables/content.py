@@ -273,7 +273,9 @@ def of_solutions(found: Sequence[Solutions], wanted: Sequence[str]) -> Content:
             solutions = found[column.model or 0]
             there = solutions.points[n].solutions
             stable = next((s for s in there if s.stable), None)
-            if not there and _vanishes(solutions.model, column.quantity):
+            if solutions.points[n].failure:
+                cells.append(Cell(word="no value", verdict="inconclusive"))
+            elif not there and _vanishes(solutions.model, column.quantity):
                 cells.append(Cell(S.Zero, number="0"))
             elif stable is None:
                 cells.append(Cell(word="none stable" if there else "none above 0"))

@@ -1,0 +1,237 @@
+"""`solve` for one order parameter: the solutions at each control, then what lies between.
+
+The line of the order parameter is cut at its origins: zero, and any other constant that solves the
+equation at every control. Each piece is viewed from either end, in the logarithm of the departure,
+so that a solution keeps its digits however near to an origin it lies.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import pairwise
+
+from flint import arb, ctx
+from sympy import Expr, S
+
+from asymptote.model.model import Model
+from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign, to_float
+from asymptote.solving.branches import Branches, fold, peak, threshold
+from asymptote.solving.origins import Origins, departure_name
+from asymptote.solving.solutions import Point, Solution, Solutions, Threshold, in_batches
+from asymptote.syntax.text_printer import text
+
+_DROPS = (0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.4, 2, 3, 4.5, 7)  # in ln Θ
+_SHARE = 0.4871  # of a piece that its lower end owns; no round number, where a solution might be
+Signs = tuple[int, ...]  # for each view, whether its origin repels
+
+
+class _View:
+    """From an origin in one direction, towards the next one, which is a `gap` away."""
+
+    def __init__(self, solver: "_Solver", origin: Expr, direction: int, gap: float) -> None:
+        self.origin, self.direction, self.gap = origin, direction, gap
+        self.digits, self.bits, self.unknown = solver.digits, solver.bits, solver.unknown
+        order = solver.model.order_parameter
+        self.equation, self.observables = solver.origins.seen_from({order: origin}, direction)
+        # Which of a solution's values is the departure, and with what sign.
+        self.measure = departure_name(order, origin), -direction if origin == 1 else direction
+
+    def ball(self, control: Expr) -> arb:
+        return self.equation.ball(control, self.bits)
+
+    def observed(self, state: Mapping[str, arb]) -> dict[str, arb]:
+        values = {}
+        for name, expr in self.observables.items():
+            try:
+                value = self.equation.evaluator.certain(expr, self.bits, state)
+            except NumericalFailure as failure:
+                self.unknown[name] = str(failure)
+            else:
+                values[name] = value if sign(value) else arb(0)
+        return values
+
+    def solution(self, values: Mapping[str, arb], stable: bool) -> Solution:
+        return Solution({name: to_float(v, self.digits) for name, v in values.items()}, stable)
+
+    def _is_well_conditioned(self, log_order: arb, control: arb) -> bool:
+        """Whether, at low precision, no observable is seen to move much faster than Θ."""
+        with ctx.workprec(self.bits + 64):
+            states = [self.equation.state(log_order - h, control, self.bits) for h in (0, 2.0**-16)]
+        try:
+            pairs = [
+                [self.equation.evaluator.ball(f, 32, state, True) for state in states]
+                for f in self.observables.values()
+            ]
+        except NumericalFailure:
+            return False
+        return all(abs(b - a) < abs(a) * 2.0**-11 for a, b in pairs)
+
+    def at(self, log_order: arb, control: arb, stable: bool) -> Solution:
+        """An observable such as 1 − Θ needs more digits of Θ than it has itself."""
+        bits = self.bits
+        if self._is_well_conditioned(log_order, control):
+            return self.solution(
+                self.observed(self.equation.state(log_order, control, bits)), stable
+            )
+        for _ in range(4):
+            with ctx.workprec(bits + 64):
+                edges = log_order.mid(), log_order.mid() - arb(2) ** -bits
+                a, b = (self.observed(self.equation.state(u, control, bits)) for u in edges)
+                losses = {n: log2(b[n] / a[n] - 1) + self.bits for n in a if n in b and sign(a[n])}
+            if (lost := max(losses.values())) < 8:
+                break
+            bits += int(lost) + 8
+            log_order = self.equation.order_at(control, log_order, arb(2) ** (20 - self.bits), bits)
+        # What has not settled by now shrinks with the error of Θ, and so is zero.
+        return self.solution(
+            {n: v if losses.get(n, 0) < 8 else arb(0) for n, v in a.items()}, stable
+        )
+
+    def solutions(self, control: Expr) -> tuple[list[Solution], int]:
+        """Those that this view owns, nearest first; and +1 if its origin repels, −1 if not."""
+        ball, resolution = self.ball(control), self.equation.resolution(control, self.bits)
+        top = math.log(0.7 * self.gap) if self.gap < math.inf else None
+        branches = Branches(self.equation, ball, resolution, top)
+        roots = branches.solutions(self.bits)
+        own = _SHARE if self.direction > 0 else 1 - _SHARE
+        found = [self.at(u, ball, stable) for u, stable in roots if u.exp() < own * self.gap]
+        return found, branches.lowest
+
+    def at_origin(self, control: Expr, stable: bool) -> Solution:
+        state = {self.equation.order.name: arb(0), self.equation.control.name: self.ball(control)}
+        return self.solution(self.observed(state), stable)
+
+    def logs(self, point: Point) -> list[arb]:
+        """ln of the departure of each solution short of the next origin, largest first."""
+        name, side = self.measure
+        with ctx.workprec(self.bits + 64):
+            departures = sorted((side * s[name] for s in point.solutions), reverse=True)
+            return [arb(str(x)).log().mid() for x in departures if 0 < x < self.gap]
+
+    def turning_point(self, found: tuple[arb, arb] | None, stable: bool) -> list[Point]:
+        if found is None:
+            return []
+        values = self.observed(self.equation.state(*found, self.bits))
+        return [Point(to_float(found[1], self.digits), (self.solution(values, stable),))]
+
+    def folds(self, points: Sequence[Point]) -> list[Point]:
+        """One search for each pair of neighbouring solutions that no known fold lies between."""
+        searched: list[arb] = []
+        found = []
+        pairs = [(p.control, low, high) for p in points for high, low in pairwise(self.logs(p))]
+        for control, low, high in sorted(pairs, key=lambda pair: float(pair[2] - pair[1])):
+            if not any(low < u < high for u in searched):
+                turn = fold(self.equation, self.ball(control), low, high, self.bits)
+                searched.append(turn[0] if turn else (low + high) / 2)
+                found += self.turning_point(turn, False)
+        for turn in self._stepped_over(points) if not found else ():
+            found += self.turning_point(turn, False)
+        return found
+
+    def _stepped_over(self, points: Sequence[Point]) -> Iterator[tuple[arb, arb]]:
+        """Where a solution appears between two points, follow it downwards to see if it turns."""
+        for pair in pairwise(points):
+            bare, full = sorted(pair, key=lambda point: len(self.logs(point)))
+            if self.logs(bare) or not self.logs(full):
+                continue
+            top, control = self.logs(full)[0], self.ball(full.control)
+            path = [(top, control)]
+            with suppress(NumericalFailure):
+                for drop in _DROPS:
+                    u = (top - drop).mid()
+                    path.append((u, self.equation.control_at(u, path[-1][1], arb(2) ** -6, 30)))
+            low, high = sorted(float(point.control) for point in (points[0], points[-1]))
+            for (upper, a), (_, b), (lower, c) in zip(path, path[1:], path[2:], strict=False):
+                if sign(a - b) * sign(c - b) > 0 and abs(b - c) > b * 2.0**-26:
+                    turn = fold(self.equation, b, lower, upper, self.bits)
+                    if turn and low <= float(turn[1]) <= high:
+                        yield turn
+
+    def peaks(self, points: Sequence[Point]) -> list[Point]:
+        top = [(p.control, next(iter(self.logs(p)), None)) for p in points]
+        found = []
+        for (low, a), (_, b), (high, c) in zip(top, top[1:], top[2:], strict=False):
+            if a is not None and b is not None and c is not None and a < b and not b < c:
+                first, last = sorted(map(self.ball, (low, high)))
+                with suppress(NumericalFailure):  # the largest solution jumps there
+                    turn = peak(self.equation, b, first, last, self.bits)
+                    found += self.turning_point(turn, True)
+        return found
+
+
+class _Solver:
+    def __init__(self, model: Model, controls: Sequence[Expr], digits: int) -> None:
+        self.model, self.digits, self.bits = model, digits, bits_for(digits) + 14
+        self.unknown: dict[str, str] = {}
+        self.unproved: list[str] = []
+        self.origins = Origins(model, controls)
+        places = [S.Zero, *(found[model.order_parameter] for found in self.origins.found)]
+        self.views = [
+            _View(self, origin, direction, float(high - low))
+            for low, high in pairwise(places)
+            for origin, direction in ((low, 1), (high, -1))
+        ]
+        if len(places) == 1 or self.origins.extends_beyond(places[-1]):
+            self.views.append(_View(self, places[-1], 1, math.inf))
+
+    def point(self, control: Expr) -> tuple[Point, Signs]:
+        solutions: list[Solution] = []
+        signs = []
+        for view in self.views:
+            try:
+                own, repels = view.solutions(control)
+            except NumericalFailure as failure:
+                if view.origin != 1 or view.direction < 0:
+                    return Point(control, (), str(failure)), ()
+                own, repels = [], 0  # a generating function need not exist beyond 1
+            solutions += own[:: view.direction]
+            signs.append(repels)
+            if view.direction < 0:
+                solutions.append(view.at_origin(control, repels < 0))
+            elif view.origin == 0 and repels < 0 and self.origins.reaches_zero(view.ball(control)):
+                solutions.insert(0, view.at_origin(control, True))
+        return Point(control, tuple(reversed(solutions))), tuple(signs)
+
+    def batch(self, controls: Sequence[Expr]) -> tuple[list[tuple[Point, Signs]], dict[str, str]]:
+        return [self.point(control) for control in controls], self.unknown
+
+    def thresholds(self, found: Sequence[tuple[Point, Signs]]) -> Iterator[Threshold]:
+        for i, view in enumerate(self.views):
+            if view.direction > 0 and (view.origin != 0 or not self.origins.starts_at_zero):
+                continue
+            known = [(p.control, signs[i]) for p, signs in found if signs and signs[i]]
+            known.sort(key=lambda pair: view.ball(pair[0]))
+            for (low, before), (high, after) in pairwise(known):
+                if before == after:
+                    continue
+                try:
+                    limit = threshold(view.equation, view.ball(low), view.ball(high), self.bits)
+                except NumericalFailure as failure:
+                    self.unproved.append(
+                        f"A threshold may lie between {self.model.control} = {text(low)} and "
+                        f"{text(high)}, but {failure}."
+                    )
+                    continue
+                if limit is not None:
+                    side = "above" if after > 0 else "below"
+                    yield Threshold(to_float(limit, self.digits), side, view.measure[:1])
+
+
+def solve_scalar(model: Model, controls: Sequence[Expr], digits: int) -> Solutions:
+    solver = _Solver(model, controls, digits)
+    done = in_batches(solver.batch, controls)
+    found = [result for results, _ in done for result in results]
+    unknown = {name: why for _, gaps in done for name, why in gaps.items()}
+    solved = [point for point, _ in found if not point.failure]
+    views = [view for view in solver.views if view.direction < 0 or view.gap == math.inf]
+    folds = [turn for view in views for turn in view.folds(solved)]
+    return Solutions(
+        model,
+        digits,
+        points=tuple(point for point, _ in found),
+        folds=tuple(sorted(folds, key=lambda point: point.control)),
+        peaks=tuple(top for view in views for top in view.peaks(solved)),
+        unknown=unknown,
+        thresholds=tuple(sorted(solver.thresholds(found), key=lambda t: t.control)),
+        unproved=tuple(solver.unproved),
+    )
