@@ -19,7 +19,7 @@ from asymptote.numeric.depth import hidden_bits
 from asymptote.numeric.features import features, watched
 from asymptote.numeric.implicit import implicit_value
 from asymptote.numeric.quadrature import Integrand, Quadrature
-from asymptote.numeric.roots import crossings, with_extrema
+from asymptote.numeric.roots import ROUGH, crossings, with_extrema
 from asymptote.numeric.sums import Summation
 from asymptote.syntax.functions import unpacked
 from asymptote.syntax.implicit import Implicit
@@ -147,7 +147,7 @@ class Evaluator:
 
     def features(self, expr: Expr, x: sp.Symbol, grid: list[arb], moving: Moving) -> list[arb]:
         """Where, within a grid of x, the formula changes too quickly for the grid to show it."""
-        return _Frame(self, moving, 64, False).features(expr, x, grid, math.inf)
+        return _Frame(self, moving, 64, False, roughly=True).features(expr, x, grid, math.inf)
 
     def cuts_of(self, total: Expr, bits: int, moving: Moving) -> list[arb]:
         """The kinks and the narrow features of an integrand."""
@@ -158,8 +158,11 @@ class Evaluator:
 class _Frame:
     """One evaluation: the moving values, and everything computed from them so far."""
 
-    def __init__(self, owner: Evaluator, moving: Moving, bits: int, trust: bool) -> None:
+    def __init__(
+        self, owner: Evaluator, moving: Moving, bits: int, trust: bool, roughly: bool = False
+    ) -> None:
         self.owner, self.moving, self.bits, self.trust = owner, moving, bits, trust
+        self.roughly = roughly  # whether a few digits of each inner integral will do
         self.memos: dict[int, dict[Expr, arb]] = {}
 
     def moves(self, expr: Expr) -> bool:
@@ -245,6 +248,8 @@ class _Frame:
         """A value inside an integrand, whose own integrals must be good to the precision."""
         if bound or _has_totals(expr):
             moving = {**self.moving, **(bound or {})}
+            if self.roughly:
+                return self.owner.ball(expr, ROUGH, moving, True)
             # A constant is kept, and so is asked for at only a few precisions.
             precision = ctx.prec if bound or self.moves(expr) else 128 * -(-ctx.prec // 128)
             with ctx.workprec(precision):

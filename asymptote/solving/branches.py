@@ -133,7 +133,8 @@ class Branches:
         equation = self.equation
         grid = [u.exp().mid() for u, _ in samples]
         state = {equation.control.name: self.control}
-        points = equation.evaluator.features(equation.growth, equation.order, grid, state)
+        side = equation.formula(equation.model.self_consistency[equation.order])
+        points = equation.evaluator.features(side, equation.order, grid, state)
         logs = {x.log().mid() for x in points}
         for form in equation.breaks:
             for u in self._zeros(form, [u for u, _ in samples]):
