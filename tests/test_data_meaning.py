@@ -282,10 +282,10 @@ def test_one_name_in_two_spellings(saved):
 
 def test_rows_that_are_no_data(saved):
     assert degrees(read_network(saved("pupil,mate\n" + rows("p{},p{}")))) == sorted(DEGREES)
-    with pytest.raises(InputError, match="line 79: 'Total'"):
-        read_network(saved(rows("{},{}") + "Total,78\n"))
+    with pytest.raises(InputError, match="line 79: 'Gesamt'"):
+        read_network(saved(rows("{},{}") + "Gesamt,78\n"))
     with pytest.raises(InputError, match="line 36: .*'Total'"):
-        read_degrees(saved("node,degree\n" + rows("{},{}", KARATE.degree) + "Total,156\n"))
+        read_degrees(saved("node,degree\n" + rows("n{},{}", KARATE.degree) + "Total,15\n"))
     with pytest.raises(InputError, match="line 3: .*missing"):
         read_degrees(saved('degree\n1\n""\n1\n'))
     assert degrees(read_network(saved("1,2\n２,3\n"))) == [1, 1, 2]

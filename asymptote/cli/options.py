@@ -59,7 +59,7 @@ Degrees = Annotated[
 ]
 Network = Annotated[
     Path | None,
-    typer.Option("--network", metavar="FILE", help="An edge list, Matrix Market, GML or GraphML."),
+    typer.Option("--network", metavar="FILE", help="A graph, in any of the usual formats."),
 ]
 Level = Annotated[
     str | None,
@@ -76,7 +76,11 @@ Ends = Annotated[
 ]
 Layout = Annotated[
     str | None,
-    typer.Option("--layout", metavar="list|histogram", help="What a file of degrees is."),
+    typer.Option(
+        "--layout",
+        metavar="NAME",
+        help="Degrees: list or histogram. A network: adjacency or matrix.",
+    ),
 ]
 Undirected = Annotated[
     bool | None, typer.Option("--undirected", help="Ignore the directions of edges.")

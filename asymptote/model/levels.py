@@ -19,14 +19,14 @@ from asymptote.model.model import Model
 LEVELS = ("uncorrelated", "classes", "nodes")
 _CHOICES = {
     "level": LEVELS,
-    "layout": ("list", "histogram"),
     "edges": ("all", "nonzero", "positive"),
     "decimal": ("point", "comma"),
 }
+_LAYOUTS = {"degrees": ("list", "histogram"), "network": ("adjacency", "matrix")}
 _FOR_OBJECTS = {"degrees": ("layout",), "network": ("undirected", "edges")}
 _FOR_FILES = {
     "degrees": ("header", "nodes", "decimal"),
-    "network": ("header", "nodes", "ends", "weight"),
+    "network": ("header", "nodes", "ends", "weight", "layout"),
 }
 
 
@@ -35,8 +35,8 @@ def placed(model: Model, degrees: Any, network: Any, level: str | None, **readin
     reading = {name: value for name, value in reading.items() if value is not None}
     if degrees is not None and network is not None:
         raise InputError("give either --degrees or --network")
-    _check_values({"level": level, **reading})
     kind, source = ("degrees", degrees) if network is None else ("network", network)
+    _check_values({"level": level, **reading}, kind)
     is_file = isinstance(source, str | PathLike)
     allowed = () if source is None else _FOR_OBJECTS[kind] + (_FOR_FILES[kind] if is_file else ())
     if stray := [name for name in reading if name not in allowed]:
@@ -61,8 +61,8 @@ def placed(model: Model, degrees: Any, network: Any, level: str | None, **readin
     return replace(model, network=None) if level == "uncorrelated" else model
 
 
-def _check_values(options: dict[str, Any]) -> None:
-    for name, choices in _CHOICES.items():
+def _check_values(options: dict[str, Any], kind: str = "network") -> None:
+    for name, choices in {**_CHOICES, "layout": _LAYOUTS[kind]}.items():
         if options.get(name) not in (*choices, None):
             raise InputError(f"--{name} is one of {', '.join(choices)}, not '{options[name]}'")
     for name in ("weight", "nodes"):

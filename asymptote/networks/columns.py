@@ -1,5 +1,6 @@
 """The columns of an edge list, and what their values look like."""
 
+import math
 import re
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -29,7 +30,10 @@ class Column:
 
     @cached_property
     def distinct(self) -> np.ndarray:
-        ordered = np.sort(self.values)
+        values = self.values
+        if values.dtype.kind == "i" and 0 <= values.min() <= values.max() < 4 * len(values):
+            return np.flatnonzero(np.bincount(values))
+        ordered = np.sort(values)
         return ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])]
 
     @cached_property
@@ -37,8 +41,9 @@ class Column:
         if self.numbers is None:
             dates = sum(bool(_DATE.fullmatch(field)) for field in self.sample)
             return "date" if 2 * dates > len(self.sample) else "name"
-        finite = self.distinct[np.isfinite(self.distinct)]
-        return "fraction" if (finite % 1).any() else "whole"
+        if self.numbers.dtype.kind == "i":
+            return "whole"
+        return "fraction" if (np.floor(self.numbers) < self.numbers).any() else "whole"
 
     @cached_property
     def is_sorted(self) -> bool:
@@ -122,4 +127,4 @@ def magnitudes(table: Table, first: Row, columns: list[int]) -> list[np.ndarray]
 
 def _holds_numbers(sample: list[str]) -> bool:
     given = [field for field in sample if field and field.lower() not in MISSING]
-    return 2 * sum(np.isfinite(magnitude(field)) for field in given) > len(given)
+    return 2 * sum(math.isfinite(magnitude(field)) for field in given) > len(given)

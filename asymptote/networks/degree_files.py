@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
@@ -12,12 +13,28 @@ import numpy as np
 from asymptote.errors import InputError
 from asymptote.networks.content import read_content
 from asymptote.networks.declarations import declared_size, unnamed_nodes
-from asymptote.networks.edges import BROKEN_ID
+from asymptote.networks.frame import unframed
 from asymptote.networks.histogram import Histogram, count_of, degree_of, tallied
 from asymptote.networks.lookalikes import has_histogram_shape
-from asymptote.networks.numerals import GROUPED, MISSING, NUMBER, Decimal, plain_numbers, whole
+from asymptote.networks.node_names import BROKEN_ID
+from asymptote.networks.numerals import (
+    GROUPED,
+    MISSING,
+    NUMBER,
+    Decimal,
+    counts_up,
+    plain_numbers,
+    whole,
+)
 from asymptote.networks.table import Row, Table, counted
-from asymptote.networks.titles import names_a_partner, titled_ends, word
+from asymptote.networks.titles import (
+    names_a_partner,
+    names_a_total,
+    names_an_index,
+    numbers_columns,
+    titled_ends,
+    word,
+)
 
 Layout = Literal["list", "histogram"]
 Cells = list[tuple[int, str]]  # fields, each with its line
@@ -29,8 +46,6 @@ _ROLES = {
     r"percent.*|number|(?:n|num|number|no)(?:of)?(?:nodes|vertices)",
     "node": r"(?:node|vertex|user)(?:id|name|label|index)?|id|name|label|index|i|v|",
 }
-_TRAILING = re.compile(rb"(?:[^\n]*[,;]\n)++(?:[^\n]*[,;])?")  # every row ends in a separator
-_SUMMARY = re.compile(r"(?:grand)?totals?|sum|mean|average")
 _ASK = "give --layout histogram (degree, count) or --layout list (node, degree)"
 _EDGES = f"this looks like an edge list, which --network reads; if it is not, {_ASK}"
 
@@ -42,17 +57,20 @@ def read_degrees(
     decimal: Decimal | None = None,
     nodes: int | None = None,
 ) -> Histogram:
-    data = read_content(path)
+    data = read_content(path)[0]
     if (bare := data.strip()).startswith(b"[") and bare.endswith(b"]") and b"\n" not in bare:
         data = bare[1:-1]
-    table = Table(path, re.sub(rb"(?m)[,;]+$", b"", data) if _TRAILING.fullmatch(data) else data)
     if empty := re.search(rb'(?m)^""$', data):  # as pandas writes a missing value
-        raise table.error(data.count(b"\n", 0, empty.start()) + 1, "the degree is missing")
-    rows = list(table.rows())
+        line = data.count(b"\n", 0, empty.start()) + 1
+        raise InputError(f"{path}, line {line}: the degree is missing")
     notes: list[str] = []
-    titles = _titles(table, header, notes) if rows else None
-    if titles is not None and titles is table.head[0].fields:
+    table = unframed(Table(path, data), header, _is_header, notes)
+    rows = _without_empty_columns(list(table.rows()))
+    titles = _titles(table, rows[0], header, notes) if rows else None
+    if titles is not None and titles is rows[0].fields:
         rows = rows[1:]
+        if len(titles) == 3 and numbers_columns(titles):
+            titles, rows = None, [Row(line, fields[1:]) for line, fields in rows]
     if not rows:
         raise InputError(f"{path}: there are no degrees")
     if layout is None:
@@ -73,13 +91,26 @@ def _role(title: str) -> str | None:
     return next((role for role, form in _ROLES.items() if re.fullmatch(form, word(title))), None)
 
 
-def _titles(table: Table, header: bool | None, notes: list[str]) -> list[str] | None:
+def _is_header(fields: Sequence[str]) -> bool:
+    roles = [_role(field) for field in fields]
+    return "degree" in roles and all(roles) and max(map(len, fields)) > 1
+
+
+def _without_empty_columns(rows: list[Row]) -> list[Row]:
+    width = max((len(row.fields) for row in rows), default=0)
+    empty = {i for i in range(width) if not any(any(row.fields[i : i + 1]) for row in rows)}
+    if not empty or (len(rows) == 1 and empty != {width - 1}):
+        return rows
+    return [Row(line, [x for i, x in enumerate(own) if i not in empty]) for line, own in rows]
+
+
+def _titles(table: Table, first: Row, header: bool | None, notes: list[str]) -> list[str] | None:
     """The first row if it is a header, or else a comment above it that names the columns."""
-    line, fields = table.head[0]
+    line, fields = first
     if header is None:
         last = fields[-1]
         data = last.lower() in MISSING or not re.match(r"[^\W\d]|[(#]", last)
-        if not data and not any(map(NUMBER.fullmatch, fields)):
+        if numbers_columns(fields) or not (data or any(map(NUMBER.fullmatch, fields))):
             header = True
     if header:
         shown = ", ".join(fields[:6])
@@ -121,7 +152,6 @@ def _counts(
     roles = [_role(title) for title in titles or ()]
     one_row = len(rows) == 1 and len(roles) < 2 and layout != "histogram"
     if one_row and (width != 2 or layout == "list"):
-        fields = fields if fields[-1] else fields[:-1]
         return _listed(
             table, _plain(table, [(line, f) for f in fields], decimal)
         ), "a row of degrees"
@@ -146,7 +176,8 @@ def _counts(
             )
         notes.append(f"Ignored {counted(width - 2, 'other column')}.")
     # Counts may be of each node's links, and pandas titles a histogram as it does a table.
-    indexed = titles and width == 2 and word(titles[0]) in ("", "index") and not _counts_up(rows)
+    indexed = titles and width == 2 and names_an_index(titles[0])
+    indexed = indexed and not counts_up([row.fields[0] for row in rows], [0])
     if not layout and (indexed or roles == [None, "count"]):
         roles = [None, None]
     decided = layout or _by_titles(table, line, roles) or _by_content(table, rows, decimal)
@@ -155,7 +186,7 @@ def _counts(
         if layout is None:
             names = roles.index("node") if "node" in roles else 0
             _refuse_repeats(table, rows, names, "node")
-            if _SUMMARY.fullmatch(word(name := rows[-1].fields[names])):
+            if names_a_total(name := rows[-1].fields[names]):
                 raise table.error(rows[-1].line, f"if '{name}' is a node, give --layout list")
             notes.append("Took each row for one node; --layout histogram overrides this.")
         degrees = _column(table, rows, column, decimal)
@@ -169,10 +200,6 @@ def _counts(
         _refuse_cumulative(table, line, [counts[degree] for degree in sorted(counts)])
         notes.append("Took each row for a degree and its count; --layout list overrides this.")
     return counts, "a histogram"
-
-
-def _counts_up(rows: list[Row]) -> bool:
-    return [row.fields[0] for row in rows] == [str(n) for n in range(len(rows))]
 
 
 def _by_titles(table: Table, line: int, roles: list[str | None]) -> Layout | None:

@@ -1,20 +1,31 @@
 """A network file, in the format that its content shows."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from asymptote.errors import InputError
+from asymptote.networks.adjacency import dense_pairs, list_pairs
 from asymptote.networks.content import read_content
 from asymptote.networks.edges import edge_pairs
-from asymptote.networks.graph import Graph, simple_graph
-from asymptote.networks.market import BANNER, market_pairs
-from asymptote.networks.markup import gml_pairs, graphml_pairs
+from asymptote.networks.frame import unframed
+from asymptote.networks.graph import Graph, Pairs, simple_graph
+from asymptote.networks.market import BANNER, has_size_line, market_pairs
+from asymptote.networks.markup import markup_pairs
+from asymptote.networks.pajek import pajek_pairs
 from asymptote.networks.table import Table
+from asymptote.networks.titles import titled_ends
 from asymptote.networks.weights import Edges
 
+_CONTENT = {
+    "GraphML": rb"(?s)(?=<).*<graphml",
+    "GEXF": rb"(?s)(?=<).*<gexf",
+    "GML": rb'(?:\w+\s+(?:"[^"]*"|[\d.]+)\s+){0,20}graph\s*\[',
+    "Pajek": rb"\*\s*(?:vertices|network|edges|arcs)\b",
+}
+_SUFFIXES = {".gml": "GML", ".graphml": "GraphML", ".gexf": "GEXF"}
 _OTHER_CONTENT = {
-    "Pajek": rb"\*(?:vertices|network|edges|arcs)\b",
-    "GEXF or other XML": rb"<(?:\?xml|!doctype|!--|gexf|html)",
+    "XML or HTML": rb"<(?:\?xml|!doctype|!--|html)",
     "JSON": rb'\{\s*"|\[\s*[\[{(]',
     "DOT": rb"(?:strict\s+)?(?:di)?graph\b[^\n{]*\s*\{(?![}'])",
     "UCINET DL": rb"dl[\s,]+n[rcm]?\s*=",
@@ -23,14 +34,7 @@ _OTHER_CONTENT = {
     "LEDA": rb"leda\.graph",
     "Git LFS pointer": rb"version https://git-lfs",
 }
-_OTHER_SUFFIXES = {
-    ".adjlist": "adjacency list",
-    ".metis": "METIS",
-    ".graph": "METIS",
-    ".lgl": "LGL",
-    ".tgf": "TGF",
-}
-_GML = re.compile(rb'(?:\w+\s+(?:"[^"]*"|[\d.]+)\s+){0,20}graph\s*\[')
+_OTHER_SUFFIXES = {".metis": "METIS", ".graph": "METIS", ".lgl": "LGL", ".tgf": "TGF"}
 
 
 def read_network(
@@ -41,47 +45,75 @@ def read_network(
     weight: int | None = None,
     edges: Edges | None = None,
     nodes: int | None = None,
+    layout: str | None = None,
 ) -> Graph:
-    """An edge list, Matrix Market, GML or GraphML file. `columns` and `weight` count from 1."""
-    data = read_content(path)
-    kind = _format(path, data[:65536])
-    if kind != "edge list" and any(x is not None for x in (header, columns, weight, nodes)):
+    """`columns` and `weight` count from 1. The `layout` is matrix or adjacency."""
+    data, suffix = read_content(path)
+    kind = _format(path, data[:65536], suffix)
+    as_edges = any(x is not None for x in (columns, weight))
+    table = Table(path, data) if kind in ("Matrix Market", None) else None
+    if table and not table.head:
+        raise InputError(f"{path}: there are no edges")
+    if table and suffix == ".mtx" and not (as_edges or layout) and has_size_line(table):
+        kind = "Matrix Market"
+    if kind and (as_edges or any(x is not None for x in (header, nodes, layout))):
         raise InputError(
-            f"{path}: --header, --no-header, --ends, --weight and --nodes are for edge lists, "
-            f"and this is {kind}"
+            f"{path}: --header, --no-header, --ends, --weight, --nodes and --layout are for "
+            f"tables, and this is {kind}"
         )
-    if kind == "GML":
-        pairs = gml_pairs(path, data, edges)
-    elif kind == "GraphML":
-        pairs = graphml_pairs(path, data, edges)
-    elif kind == "Matrix Market":
-        pairs = market_pairs(_table(path, data), edges)
+    if layout and (as_edges or nodes):
+        raise InputError(f"{path}: --ends, --weight and --nodes are for edge lists, not a --layout")
+    if table is None:
+        pairs = (
+            pajek_pairs(path, data, edges)
+            if kind == "Pajek"
+            else markup_pairs(str(kind), path, data, edges)
+        )
+    elif kind:
+        pairs = market_pairs(table, edges)
     else:
-        pairs = edge_pairs(_table(path, data), header, columns, weight, edges, nodes)
-    del data
+        layout = layout or ("adjacency" if suffix == ".adjlist" and not as_edges else None)
+        pairs = _table_pairs(table, header, columns, weight, edges, nodes, layout)
+    del data, table
     return simple_graph(pairs, path.name, str(path), undirected)
 
 
-def _table(path: Path, data: bytes) -> Table:
-    table = Table(path, data)
-    if not table.head:
-        raise InputError(f"{path}: there are no edges")
-    return table
+def _table_pairs(
+    table: Table,
+    header: bool | None,
+    columns: tuple[int, int] | None,
+    weight: int | None,
+    edges: Edges | None,
+    nodes: int | None,
+    layout: str | None,
+) -> Pairs:
+    notes: list[str] = []
+    whole, pairs = table, None
+    if layout != "adjacency":
+        table = unframed(table, header, titled_ends, notes)
+    if columns is None and weight is None:
+        if layout != "adjacency":
+            pairs = dense_pairs(table, header, layout == "matrix", edges)
+        if pairs is None and (pairs := list_pairs(whole, header, layout == "adjacency")):
+            notes = []
+        if pairs and nodes:
+            raise InputError(f"{table.path}: --nodes is for edge lists, and this is {pairs.kind}")
+    pairs = pairs or edge_pairs(table, header, columns, weight, edges, nodes)
+    return replace(pairs, notes=[*notes, *pairs.notes])
 
 
-def _format(path: Path, head: bytes) -> str:
-    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+def _format(path: Path, head: bytes, suffix: str) -> str | None:
+    """None for a table."""
     start = re.sub(rb"(?m)^[ \t]*[#%].*", b"", head).lstrip()
     if BANNER.search(head):
         return "Matrix Market"
-    if start.startswith(b"<") and b"<graphml" in start:
-        return "GraphML"
-    if _GML.match(start):
-        return "GML"
-    others = [name for name, mark in _OTHER_CONTENT.items() if re.match(mark, start, re.I)]
-    if other := others[0] if others else _OTHER_SUFFIXES.get(suffix):
+    found = [
+        name for name, mark in (_CONTENT | _OTHER_CONTENT).items() if re.match(mark, start, re.I)
+    ]
+    kind = found[0] if found else (_SUFFIXES | _OTHER_SUFFIXES).get(suffix)
+    if kind and kind not in _CONTENT:
         raise InputError(
-            f"{path}: the format ({other}) is not read; save the network as an edge list, "
-            "Matrix Market, GML or GraphML"
+            f"{path}: the format ({kind}) is not read; save the network as an edge list, "
+            "Matrix Market, GML, GraphML, GEXF or Pajek"
         )
-    return {".mtx": "Matrix Market", ".gml": "GML", ".graphml": "GraphML"}.get(suffix, "edge list")
+    return kind

@@ -1,44 +1,16 @@
 """Tables that could be parsed as edge lists but would give the wrong network."""
 
-from itertools import combinations, islice
+from itertools import combinations
 
 import numpy as np
 
 from asymptote.networks.columns import Column
-from asymptote.networks.numerals import NUMBER
 from asymptote.networks.table import Row, Table
 
 _SOME = 0.1  # a share of common values that is no accident
+_SHORT = 100  # rows
 _MOST_COLUMNS = 8  # that are searched for a better pair of ends
-OVERRIDE = "if it is an edge list, name the columns of the two ends, as in --ends 1,2"
-
-
-def refuse_matrix(table: Table) -> None:
-    width = len(table.head[-1].fields)
-    if width < 3:
-        return
-    rows = [row.fields for row in islice(table.rows(), width + 2)]
-    blocks = [rows, rows[1:], [row[1:] for row in rows], [row[1:] for row in rows[1:]]]
-    if any(map(_is_matrix, blocks)):
-        raise table.error(
-            table.head[0].line, f"this looks like a dense matrix, which is not read; {OVERRIDE}"
-        )
-
-
-def _is_matrix(block: list[list[str]]) -> bool:
-    size = len(block)
-    if size < 3 or any(len(row) != len(block[0]) or len(row) < 3 for row in block):
-        return False
-    if not all(NUMBER.fullmatch(field) for row in block for field in row):
-        return False
-    values = [[float(field) for field in row] for row in block]
-    if all(value in (0, 1) for row in values for value in row):
-        return True
-    return len(block[0]) == size and (
-        size > 5
-        or not any(values[i][i] for i in range(size))
-        or all(values[i][j] == values[j][i] for i in range(size) for j in range(i))
-    )
+OVERRIDE = "if it is an edge list, give the columns of its two ends, counted from 1, with --ends"
 
 
 def has_histogram_shape(degrees: np.ndarray, counts: np.ndarray) -> bool:
@@ -58,7 +30,13 @@ def has_histogram_shape(degrees: np.ndarray, counts: np.ndarray) -> bool:
 
 def refuse_unclear_ends(table: Table, first: Row, columns: dict[int, Column]) -> None:
     """The first two of `columns` are to be the ends, and no title says that they are."""
-    if cause := _unlike_nodes(columns) or _other_layout(table, first, columns) or _rival(columns):
+    cause, rival = _unlike_nodes(columns) or _many_names(table, columns), _rival(columns)
+    if rival:
+        ends, others = (f"{i + 1},{j + 1}" for i, j in (list(columns)[:2], rival))
+        doubt = f"columns {others} look as much like the nodes as {ends}, "
+        doubt += "one of which may be a time, an index or a label"
+        raise table.error(first.line, f"{cause or doubt}; give --ends {others} or --ends {ends}")
+    if cause:
         raise table.error(first.line, f"{cause}; {OVERRIDE}")
 
 
@@ -75,12 +53,10 @@ def _unlike_nodes(columns: dict[int, Column]) -> str | None:
     return None
 
 
-def _other_layout(table: Table, first: Row, columns: dict[int, Column]) -> str | None:
+def _many_names(table: Table, columns: dict[int, Column]) -> str | None:
     if list(columns)[:3] != [0, 1, 2]:
         return None
     one, three = set(columns[0].sample), set(columns[2].sample) - {""}
-    if len(one) == len(columns[0].sample) and _lists_neighbours(table, first):
-        return "this looks like an adjacency list, which is not read"
     if columns[0].kind == columns[2].kind == "name" and (
         one & three or (table.delimiter is None and not three <= {"{}"})
     ):
@@ -88,27 +64,24 @@ def _other_layout(table: Table, first: Row, columns: dict[int, Column]) -> str |
     return None
 
 
-def _rival(columns: dict[int, Column]) -> str | None:
+def _rival(columns: dict[int, Column]) -> tuple[int, int] | None:
     """Two other columns that are as likely to be the ends, as i and j are in `time i j`."""
     indices = list(columns)[:_MOST_COLUMNS]
     ends = indices[:2]
     one, two = (columns[i] for i in ends)
-    for i, j in list(combinations(indices, 2))[1:]:
+    for i, j in sorted(list(combinations(indices, 2))[1:], key=lambda pair: pair[0] == ends[0]):
         left, right = columns[i], columns[j]
         if left.kind != right.kind or left.kind not in ("whole", "name"):
             continue
         if i not in ends:
             likely = _pair_is_likely(one, two, left, right)
         elif left is two:
-            likely = _column_is_likely(two, one, right)
+            likely = _column_is_likely(two, one, right) or _few_contacts(one, two, right)
         else:  # a weight in the last place is common, and a time or a label in the middle is not
             odd = len(two.distinct) < 4 or two.is_sorted or not _alike(one, two) or two.is_clock
             likely = odd and _column_is_likely(one, two, right)
         if likely:
-            return (
-                f"columns {i + 1} and {j + 1} look as much like the nodes as columns "
-                f"{ends[0] + 1} and {ends[1] + 1}, which may hold a time, a counter or a label"
-            )
+            return i, j
     return None
 
 
@@ -146,6 +119,26 @@ def _column_is_likely(end: Column, partner: Column, rival: Column) -> bool:
     if partner.is_sorted and many and not simple:
         return True
     return own < _SOME and (partner.is_sorted or not _alike(end, partner))
+
+
+def _few_contacts(time: Column, one: Column, two: Column) -> bool:
+    """Whether a short list can be `time i j`. So few values prove little.
+
+    It is ruled out if the first two columns make a simple graph, and have far more in common than
+    the last two.
+    """
+    if time.kind != "whole" or not 1 < len(time.values) <= _SHORT or not _alike(one, two):
+        return False
+    if (np.diff(time.values) < 0).any() or one.coincidences(two) or len(two.distinct) < 2:
+        return False
+    if time.coincidences(one) or time.repeats(one):
+        return True
+    own, shared = time.shared(one), one.shared(two)
+    if len(time.values) > 9 and two.is_like_weights and not one.is_like_weights:
+        return False
+    ticks = time.never_repeats and not one.never_repeats
+    ordered = shared > 0 and len(time.values) > 3 and _never_above(one, two)
+    return own < _SOME or own < 1.5 * shared or ticks or ordered
 
 
 def _pair_is_likely(one: Column, two: Column, left: Column, right: Column) -> bool:
@@ -189,15 +182,3 @@ def _alike(left: Column, right: Column) -> bool:
         return left.kind == right.kind
     small, large = sorted(abs(float(np.median(column.distinct))) + 1 for column in (left, right))
     return large < 10 * small
-
-
-def _lists_neighbours(table: Table, first: Row) -> bool:
-    lists: dict[str, list[str]] = {}
-    for _, (node, *others) in table.rows(first.line):
-        node = node.removesuffix(":")
-        if node in lists or len(set(others)) < len(others) or node in others or "{}" in others:
-            return False
-        if any("." in other and NUMBER.fullmatch(other) for other in others):
-            return False
-        lists[node] = others
-    return all(node in lists.get(other, ()) for node in lists for other in lists[node])

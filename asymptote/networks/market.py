@@ -1,5 +1,10 @@
-"""Matrix Market files in coordinate format."""
+"""Matrix Market files.
 
+SciPy reads the array form. It would refuse many coordinate files of the network collections, whose
+banner is misspelt, missing, or untrue to the columns.
+"""
+
+import io
 import re
 from array import array
 
@@ -8,6 +13,7 @@ import numpy as np
 from asymptote.errors import InputError
 from asymptote.networks.graph import MOST_NODES, Pairs
 from asymptote.networks.numerals import NUMBER, whole
+from asymptote.networks.objects import matrix_pairs
 from asymptote.networks.table import Row, Table
 from asymptote.networks.weights import Edges, by_weight
 
@@ -17,10 +23,15 @@ BANNER = re.compile(rb"^[ \t]*%+[ \t]*Matrix ?Market[ \t]+(?:matrix|vector)\b.*"
 def market_pairs(table: Table, edges: Edges | None) -> Pairs:
     banner = BANNER.search(table.data[:65536])
     words = set(banner[0].decode().lower().split()) if banner else set()
-    if other := words & {"array", "vector", "complex", "hermitian", "skew-symmetric"}:
-        raise table.error(
-            1, f"Matrix Market's '{min(other)}' is not read; save a real matrix as 'coordinate'"
-        )
+    if other := words & {"vector", "complex", "hermitian", "skew-symmetric"}:
+        raise table.error(1, f"Matrix Market's '{min(other)}' is not read; save a real matrix")
+    if "array" in words:
+        from scipy.io import mmread
+
+        try:
+            return matrix_pairs(mmread(io.BytesIO(table.data)), str(table.path), edges)
+        except (ValueError, OverflowError) as error:
+            raise InputError(f"{table.path}: this is not valid Matrix Market: {error}") from None
     size, count = _size(table)
     if len(table.head) < 2:
         raise InputError(f"{table.path}: there are no edges")
@@ -41,8 +52,18 @@ def market_pairs(table: Table, edges: Edges | None) -> Pairs:
         )
     values = entries[2] if width == 3 else np.ones(count, dtype=np.int8)
     notes = ["Ignored the columns after the third."] if len(first.fields) > 3 else []
-    pairs = Pairs("a Matrix Market file", size, rows, columns, "symmetric" not in words, notes)
+    directed = bool(words) and "symmetric" not in words
+    notes += [] if words else ["There is no banner, so took the entries as undirected."]
+    pairs = Pairs("a Matrix Market file", size, rows, columns, directed, notes)
     return by_weight(pairs, values, edges, lambda i: table.place(table.line_of(first, i)))
+
+
+def has_size_line(table: Table) -> bool:
+    """Whether the first row can be one, and not an edge."""
+    sizes = [whole(field) or 0 for field in table.head[0].fields]
+    if len(sizes) != 3 or max(sizes[:2]) < 2:
+        return False
+    return sizes[0] == sizes[1] or sizes[2] == sum(1 for _ in table.rows()) - 1
 
 
 def _size(table: Table) -> tuple[int, int]:

@@ -31,6 +31,11 @@ def whole(field: str) -> int | None:
     return int(value) if value is not None and value.denominator == 1 else None
 
 
+def counts_up(fields: Sequence[str], firsts: Sequence[int] = (0, 1)) -> bool:
+    """As an index does."""
+    return any(all(x == str(n) for n, x in enumerate(fields, first)) for first in firsts)
+
+
 def magnitude(value: object) -> float:
     """A number or a truth value, or NaN. Its sign is right however its digits are grouped."""
     text = str(value).lower().replace("−", "-")

@@ -22,7 +22,7 @@ def graph_of(source: object, undirected: bool = False, edges: Edges | None = Non
     if isinstance(source, Graph):
         return source
     if issparse(source) or isinstance(source, np.ndarray):
-        pairs = _matrix_pairs(source, edges)
+        pairs = matrix_pairs(source, _NAME, edges)
     elif all(hasattr(source, name) for name in ("nodes", "edges", "is_directed")):
         pairs = networkx_pairs(source, "a NetworkX graph", _NAME, edges)
     else:
@@ -61,11 +61,11 @@ def networkx_pairs(graph: Any, kind: str, place: str, edges: Edges | None) -> Pa
     return by_weight(pairs, np.array(weights), edges, place_of)
 
 
-def _matrix_pairs(matrix: Any, edges: Edges | None) -> Pairs:
+def matrix_pairs(matrix: Any, place: str, edges: Edges | None) -> Pairs:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"{_NAME}: an adjacency matrix is square, not of shape {matrix.shape}")
+        raise InputError(f"{place}: an adjacency matrix is square, not of shape {matrix.shape}")
     if matrix.dtype.kind not in "biuf":
-        raise InputError(f"{_NAME}: the entries must be real numbers, not {matrix.dtype}")
+        raise InputError(f"{place}: the entries must be real numbers, not {matrix.dtype}")
     if issparse(matrix):
         sparse = coo_array(matrix, dtype=np.float64, copy=True)
         sparse.sum_duplicates()
@@ -75,6 +75,6 @@ def _matrix_pairs(matrix: Any, edges: Edges | None) -> Pairs:
         rows, columns = np.nonzero(dense)
         values = dense[rows, columns]
     if not np.isfinite(values).all():
-        raise InputError(f"{_NAME}: the matrix has entries that are not finite")
+        raise InputError(f"{place}: the matrix has entries that are not finite")
     pairs = Pairs("a matrix", matrix.shape[0], rows, columns, directed=True)
-    return by_weight(pairs, values, edges, lambda i: f"{_NAME}, entry [{rows[i]}, {columns[i]}]")
+    return by_weight(pairs, values, edges, lambda i: f"{place}, entry [{rows[i]}, {columns[i]}]")

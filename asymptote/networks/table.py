@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -43,8 +43,7 @@ class Table:
         self.data = data
         self.delimiter = _delimiter([text for _, text in islice(self._lines(), SAMPLE)])
         self.head = list(islice(self.rows(), SAMPLE))
-        if b"#" in data or b"Err:" in data:
-            self._refuse_error_values()
+        self._refuse_error_values()
 
     def place(self, line: int) -> str:
         return f"{self.path}, line {line}"
@@ -58,9 +57,22 @@ class Table:
 
     def rows(self, start: int = 1) -> Iterator[Row]:
         """The rows from line `start` on. NetworkX's attributes become the one field `{}`."""
-        for line, text in self._lines():
+        return self._rows(self._lines(), start)
+
+    def _rows(self, lines: Iterator[tuple[int, str]], start: int = 1) -> Iterator[Row]:
+        for line, text in lines:
             if line >= start and any(fields := self._split(line, text)):
                 yield Row(line, fields)
+
+    def last_row(self) -> Row:
+        start = self.data.rfind(b"\n", 0, max(len(self.data) - 4096, 0)) + 1
+        rows = list(self._rows(self._lines(start)))
+        return rows[-1] if rows else self.head[-1]
+
+    def without(self, lines: Collection[int]) -> "Table":
+        """The other lines keep their numbers."""
+        numbered = enumerate(io.BytesIO(self.data), 1)
+        return Table(self.path, b"".join(b"\n" if n in lines else raw for n, raw in numbered))
 
     def opening_comments(self) -> list[tuple[int, str]]:
         """Each with its line."""
@@ -94,7 +106,8 @@ class Table:
         if any(data.find(mark, stream.tell()) >= 0 for mark in (b"#", b"%")):
             stream = io.BytesIO(re.sub(rb"\n[ \t]*[#%][^\n]*", b"", stream.read()))
         start = stream.tell()
-        if (block := _digits_only(stream.read(), width, self.delimiter)) is not None:
+        is_plain = all(map(str.isdigit, first.fields))
+        if is_plain and (block := _digits_only(stream.read(), width, self.delimiter)) is not None:
             return [block[:, i] for i in kinds]
         stream.seek(start)
         quoted = stream.getvalue().find(b'"', start) >= 0
@@ -114,12 +127,13 @@ class Table:
         # A quotation mark that is left open swallows the rows after it.
         if quoted and len(block) != data.rstrip().count(b"\n") + 2 - first.line:
             return None
-        return [block[f"c{i}"] for i in kinds]
+        return [block[f"c{i}"].copy() for i in kinds]
 
     def _refuse_error_values(self) -> None:
         """They begin as comments do, so their rows would be dropped or cut short."""
         line, end = 1, 0
-        while found := _MAYBE_ERROR.search(self.data, end):
+        last = max(self.data.rfind(b"#"), self.data.rfind(b"Err:") if b":" in self.data else -1)
+        while found := _MAYBE_ERROR.search(self.data, end, last + 4):
             start = self.data.rfind(b"\n", 0, found.start()) + 1
             line += self.data.count(b"\n", end, start)
             if (end := self.data.find(b"\n", start)) < 0:
@@ -146,8 +160,10 @@ class Table:
                 break
         return None
 
-    def _lines(self) -> Iterator[tuple[int, str]]:
-        for line, raw in enumerate(io.BytesIO(self.data), 1):
+    def _lines(self, offset: int = 0) -> Iterator[tuple[int, str]]:
+        stream = io.BytesIO(self.data)
+        stream.seek(offset)
+        for line, raw in enumerate(stream, self.data.count(b"\n", 0, offset) + 1):
             text = raw.decode().rstrip().lstrip(" ")
             if not text or text.lstrip().startswith(("#", "%")):
                 continue
@@ -182,10 +198,11 @@ def _digits_only(body: bytes, width: int, delimiter: str | None) -> np.ndarray |
         return None
     if marks != (mark * (width - 1) + b"\n") * count:
         return None
-    values = np.fromstring(body.replace(mark, b" "), dtype=np.int64, sep=" ")
+    spaced = body if mark.isspace() else body.replace(mark, b" ")
+    values = np.fromstring(spaced, dtype=np.int64, sep=" ")
     if len(values) != count * width or values.max() >= 10**18:
         return None
-    return values.reshape(count, width)
+    return np.asfortranarray(values.reshape(count, width))
 
 
 def _delimiter(lines: list[str]) -> str | None:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from asymptote.networks.numerals import counts_up
+
 _KINDS = "node|vertex|id|name|label|user|gene|protein|author|person|actor|airport|station"
 _NODE = f"(?:{_KINDS})*"
 _PAIRS = ("12", "ab", "uv", "ij")
@@ -59,6 +61,20 @@ def names_a_partner(title: str) -> bool:
 
 def names_a_weight(title: str) -> bool:
     return bool(_WEIGHT.fullmatch(word(title)))
+
+
+def names_a_total(title: str) -> bool:
+    return bool(re.fullmatch("(?:grand)?totals?|sum|mean|average", word(title)))
+
+
+def names_an_index(title: str) -> bool:
+    """As pandas and R title the numbers of the rows."""
+    return word(title) in ("", "index", "unnamed0")
+
+
+def numbers_columns(titles: Sequence[str]) -> bool:
+    """As `,0,1` does, which pandas writes for a table with no titles."""
+    return len(titles) > 1 and names_an_index(titles[0]) and counts_up(titles[1:], [0])
 
 
 def names_a_description(title: str) -> bool:
