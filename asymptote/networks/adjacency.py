@@ -84,7 +84,8 @@ def _signs(values: np.ndarray) -> int:
         return 0
     hollow = not np.nan_to_num(values.diagonal()).any()
     symmetric = np.array_equal(values, values.T, equal_nan=True)
-    return sum([2 * np.isin(values, (0, 1)).all(), hollow, symmetric, len(values) >= _WIDE])
+    binary = bool(np.isin(values, (0, 1)).all())
+    return 2 * binary + hollow + symmetric + (len(values) >= _WIDE)
 
 
 def dense_pairs(
