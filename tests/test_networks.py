@@ -314,3 +314,50 @@ def test_coupled_orders_that_vanish_one_after_the_other(saved):
     below, above = asymptote.solve(model, sweep=[2, 3]).points
     assert below.solutions == ()
     assert float(above.solutions[0]["y"]) == pytest.approx((9 + 33**0.5) / 24, rel=1e-14)
+
+
+def series_of(law):
+    return [law.amplitude, *(law.amplitude * c.coefficient for c in law.corrections)]
+
+
+def test_corrections_against_equation_20_of_joo_and_lebowitz():
+    x, delta = sp.symbols("x delta")
+    b = 1 - 1 / (2 * sp.sqrt(x + 4 * x**2))
+    rho = ((b / (4 * x * (1 - b)) + b) / 2).subs(x, (ROOT_5 - 1) / 8 + delta)
+    derivation = asymptote.derive("face-centred", terms=3)
+    found = series_of(derivation.regimes[0].laws["rho"])
+    exact = [rho.diff(delta, n).subs(delta, 0) / sp.factorial(n) for n in (1, 2, 3)]
+    assert all(close(a.evalf(30), b.evalf(30), 25) for a, b in zip(found, exact, strict=True))
+    assert asymptote.verify(derivation).verdict == "pass"
+
+
+def test_corrections_where_parts_tie():
+    """The cycle has 1 − 1/(2λ); the hub and the leaves have (4λ² − 1)/(4λ² + nλ), n = 1, 4."""
+    graph = nx.disjoint_union_all([nx.star_graph(4), nx.cycle_graph(70), nx.path_graph(3)])
+    x = sp.Symbol("x")
+    hub, leaf = ((4 * x**2 - 1) / (4 * x**2 + n * x) for n in (1, 4))
+    rho = (hub + 4 * leaf + 70 * (1 - 1 / (2 * x))) / 78
+    found = series_of(only_regime("sis", network=graph, level="nodes", terms=3).laws["rho"])
+    exact = [rho.diff(x, n).subs(x, sp.S.Half) / sp.factorial(n) for n in (1, 2, 3)]
+    assert all(close(a, b, 10) for a, b in zip(found, exact, strict=True))
+
+
+def test_a_tricritical_point_on_classes():
+    """Θ = y/(1 + y) with y = 4λ(Θ + Θ²) gives Θ² = 1 − 1/(4λ)."""
+    table = "degree = [4, 4]\nconditional = [[0, 1], [1, 0]]"
+    pairs = with_classes(table, rates=SIS_RATE.replace("*Theta", "*(Theta + Theta^2)"))
+    regime = only_regime(pairs, terms=2)
+    law = regime.laws["Theta"]
+    assert regime.tricritical and (law.exponent, law.corrections[0].exponent) == (sp.S.Half, 1)
+    assert series_of(law) == [2, -4]
+
+
+def test_verify_catches_a_wrong_correction():
+    graph = nx.barabasi_albert_graph(90, 2, seed=2)
+    derivation = asymptote.derive("sis", network=graph, level="nodes", terms=2)
+    assert asymptote.verify(derivation).verdict == "pass"
+    (regime,) = derivation.regimes
+    (right,) = regime.laws["rho"].corrections
+    wrong = replace(right, coefficient=right.coefficient * 1.001)
+    regime = replace(regime, laws={"rho": replace(regime.laws["rho"], corrections=(wrong,))})
+    assert asymptote.verify(replace(derivation, regimes=(regime,))).verdict == "fail"

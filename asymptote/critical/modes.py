@@ -11,7 +11,6 @@ from scipy.sparse.csgraph import connected_components
 from sympy import Expr, S
 
 from asymptote.algebra.placeholders import Positive
-from asymptote.critical.results import Law
 from asymptote.errors import Refusal
 from asymptote.model.links import Classes
 from asymptote.numeric.arrays import Array, on_arrays
@@ -20,7 +19,7 @@ from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.tidy import Tidier, internal
 from asymptote.solving.connectivity import Connectivity
-from asymptote.solving.perron import Perron, perrons
+from asymptote.solving.perron import Perron, beside_mode, perrons
 from asymptote.syntax.functions import DEGREE
 
 _ROOT = sp.Symbol("Lambda_max", positive=True)
@@ -31,6 +30,8 @@ class NotExact(Refusal):
 
 
 class ExactModes:
+    is_exact = True
+
     def __init__(self, classes: Classes, domain: Domain) -> None:
         self.domain, self.tidy = domain, Tidier(domain)
         self.named: dict[Expr, Expr] = {}  # an irrational eigenvalue is carried as a symbol
@@ -52,13 +53,23 @@ class ExactModes:
             return sp.factor_terms(sp.expand(sp.radsimp(x)), clear=True) if x.is_algebraic else x
         return sp.factor(x)
 
+    def formula(self, x: Any) -> Expr:
+        return S(x)
+
+    def power(self, values: Array, exponent: Expr) -> Array:
+        return np.array([x**exponent if x != 0 or exponent == 0 else x for x in values])
+
+    def total(self, terms: Array) -> Expr:
+        total = self.number(terms.sum())
+        return S.Zero if self.domain.is_zero(internal(total.xreplace(self.named))) else total
+
     def written(self, x: Expr) -> Expr:
         """In the parameters alone."""
         return self.tidy(x.xreplace(self.named)) if x.free_symbols else x
 
-    def law(self, amplitude: Expr, exponent: Expr) -> Law:
-        short = self.tidy(amplitude) if amplitude.has(*self.named) else None
-        return Law(self.written(amplitude), exponent, short_amplitude=short)
+    def short(self, x: Expr) -> Expr | None:
+        """In terms of the eigenvalue, if that has a name."""
+        return self.tidy(x) if x.has(*self.named) else None
 
     def tidied(self, values: Array) -> Array:
         return np.array([self.number(x) for x in values])
@@ -66,9 +77,10 @@ class ExactModes:
     def signs(self, values: Array) -> Array:
         return np.array([self.domain.sign(internal(S(x).xreplace(self.named))) for x in values])
 
-    def sign_of_sum(self, terms: Array, factors: Array) -> int:
-        """`factors` have the signs of the terms, and are simpler."""
-        signs = set(self.signs(factors[terms != 0])) - {0}
+    def sign_of_sum(self, terms: Array, sizes: Array) -> int:
+        """`sizes` are positive factors of the terms, which are simpler without them."""
+        own = terms != 0
+        signs = set(self.signs(self.tidied(terms[own] / sizes[own]))) - {0}
         return signs.pop() if len(signs) == 1 else self.signs([self.number(terms.sum())])[0]
 
     def values(self, expr: Expr, linked: bool = False) -> Array:
@@ -121,8 +133,19 @@ class ExactModes:
             source[own], labels[own] = self.tidied(np.array(list(column)) * a[own]), label
         return [Perron(best, source, labels)]
 
+    def solved(self, a: Array, perron: Perron, source: Array) -> Array:
+        """One w with w − W a w/Λ = source: that which is zero at a class of each leading part."""
+        pinned = {list(perron.labels).index(n + 1) for n in range(perron.labels.max())}
+        free, w = [i for i in range(len(a)) if i not in pinned], 0 * source
+        if free:
+            block = sp.Matrix((self.conditional * a / perron.eigenvalue)[free][:, free])
+            w[free] = list((sp.eye(len(free)) - block).inv() * sp.Matrix(source[free]))
+        return self.tidied(w)
+
 
 class FloatModes:
+    is_exact = False
+
     def __init__(self, connectivity: Connectivity) -> None:
         self.named: dict[Expr, Expr] = {}
         self.connectivity, self.degrees, self.shares = (
@@ -135,11 +158,22 @@ class FloatModes:
     def number(self, x: Any) -> Any:
         return float(evaluate(x, 17)) if isinstance(x, Expr) else float(x)
 
+    def formula(self, x: Any) -> Expr:
+        return sp.Rational(x)
+
+    def power(self, values: Array, exponent: Expr) -> Array:
+        where = (values != 0) | (exponent == 0)
+        return np.power(values, float(exponent), out=np.zeros(len(values)), where=where)
+
+    def total(self, terms: Array) -> float:
+        """Zero if the terms cancel to their rounding."""
+        return float(terms.sum()) if abs(terms.sum()) > 1e-10 * np.abs(terms).sum() else 0
+
     def written(self, x: Expr) -> Expr:
         return x
 
-    def law(self, amplitude: Expr, exponent: Expr) -> Law:
-        return Law(amplitude, exponent)
+    def short(self, x: Expr) -> None:
+        return None
 
     def tidied(self, values: Array) -> Array:
         return values
@@ -147,8 +181,8 @@ class FloatModes:
     def signs(self, values: Array) -> Array:
         return np.sign(values)
 
-    def sign_of_sum(self, terms: Array, factors: Array) -> int:
-        return int(np.sign(terms.sum())) * (abs(terms.sum()) > 1e-10 * np.abs(terms).sum())
+    def sign_of_sum(self, terms: Array, sizes: Array) -> int:
+        return int(np.sign(self.total(terms)))
 
     def values(self, expr: Expr, linked: bool = False) -> Array:
         degrees, place = self.connectivity.by_degree
@@ -163,6 +197,9 @@ class FloatModes:
         """Two runs, and the second is nudged by a few roundings, to see how far results move."""
         first, second = perrons(self.connectivity, a, 2)
         return [first, Perron(second.eigenvalue * (1 + 2e-15), second.source, second.labels)]
+
+    def solved(self, a: Array, perron: Perron, source: Array) -> Array:
+        return beside_mode(self.connectivity, a, perron, source)
 
 
 Modes = ExactModes | FloatModes

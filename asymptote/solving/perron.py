@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
+from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, cg, eigsh
 
 from asymptote.numeric.arrays import Array
 from asymptote.numeric.balls import NumericalFailure
@@ -86,3 +86,23 @@ def perrons(connectivity: Connectivity, a: Array, runs: int) -> list[Perron]:
             source[active[own]], labels[active[own]] = scale[own] * tops[run][1], label
         results.append(Perron(max((t[run][0] for _, t in found), default=0.0), source, labels))
     return results
+
+
+def beside_mode(connectivity: Connectivity, a: Array, perron: Perron, source: Array) -> Array:
+    """One w with w − W a w/Λ = source, for a source with no part along the leading modes.
+
+    In the symmetric form, adding the projector on those modes makes the matrix definite.
+    """
+    scale, labels = np.sqrt(a * connectivity.per_end / perron.eigenvalue), perron.labels
+    mode = np.divide(perron.source, scale, out=np.zeros(len(a)), where=labels > 0)
+    mode /= np.sqrt(np.bincount(labels, mode**2 + (labels == 0)))[labels]
+
+    def apply(y: Array) -> Array:
+        along = mode * np.bincount(labels, mode * y)[labels]
+        return y - scale * (connectivity.links @ (scale * y)) + along
+
+    operator = LinearOperator(connectivity.links.shape, apply, dtype=float)
+    y, failed = cg(operator, scale * connectivity.ends * source, rtol=1e-15, maxiter=20_000)
+    if failed:
+        raise NumericalFailure("the largest eigenvalue is too close to the next one")
+    return source + connectivity.around(scale * y)
