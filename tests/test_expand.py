@@ -90,8 +90,10 @@ def test_known_expansions(integral, known):
     [
         ("integral(sin(t)/(t + e), t, 0, oo)", "oscillates"),
         ("integral(1/(t + e), t, 1, oo)", "diverges"),
-        ("integral(1/((t - 1)^2 + e), t, 0, 3)", "vanishes inside"),
-        ("integral(exp(-t)/(1 - e*t)^2, t, 0, oo)", "vanishes inside"),
+        ("integral(1/((t - cos(t))^2 + e), t, 0, 3)", "no closed form"),
+        ("integral(exp(-t)/(1 - e*t)^2, t, 0, oo)", "diverges at t = 1/e"),
+        ("integral(1/(t - 1 - e), t, 0, 3)", "diverges at t = "),
+        ("sum((-1)^n*n/(n + e), n, 1, oo)", "diverges"),
         ("integral(t^(e - 1)*exp(-t), t, 0, oo)", "no scale"),
         ("integral(exp(-t)/(exp(-t) + e), t, 0, oo)", "logarithmic scale"),
     ],

@@ -41,6 +41,12 @@ class FinitePart(Function):
         return (body.free_symbols - {variable}) | low.free_symbols | high.free_symbols
 
 
+class Rest(Function):
+    """Rest(label, L): where a series in 1/L is cut off. It grows no faster than a power of ln L."""
+
+    nargs = 2
+
+
 def is_awkward(exponent: Expr) -> bool:
     """Whether SymPy would work out a number to this power digit by digit, and slowly."""
     return bool(exponent.is_Rational and max(abs(exponent.p), exponent.q) >= 50)

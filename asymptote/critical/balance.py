@@ -6,7 +6,7 @@ The trivial solution is unstable where the leading coefficient is positive.
 
 * At a root of c₀, which is a threshold, the next term that survives there gives the exponent,
   and its sign the kind of transition. A factor L^j in it gives a logarithmic correction.
-* If c₀ is linear in L, its two parts balance each other: an essential singularity.
+* If c₀ holds L, two of its powers balance each other: an essential singularity.
 * If c₀ is positive down to λ = 0, that is a double limit. So Θ = A λ^β is put into the model's own
   integrand and expanded afresh; any dropped term that is not small shows.
 """
@@ -55,10 +55,14 @@ def is_uniform(problem: Problem, onset: Onset) -> bool:
     return True
 
 
+def _is_logarithmic(term: Term) -> bool:
+    return any(n != 0 and normal(c) != 0 for n, c in in_log(term.coefficient).items())
+
+
 def at_threshold(problem: Problem, onset: Onset) -> Onset | Approach:
     """An `Onset` alone is a discontinuous transition."""
     domain, lead, there = problem.domain, problem.lead, {problem.control: onset.threshold}
-    if top_in_log(lead.coefficient)[0]:
+    if _is_logarithmic(lead):
         found = _essential(problem, onset)
         assert not isinstance(found, Absent)
         return found
@@ -93,19 +97,37 @@ def at_threshold(problem: Problem, onset: Onset) -> Onset | Approach:
 def at_zero(problem: Problem) -> Absent | Onset | Approach:
     """As the control tends to zero, where the leading coefficient is positive."""
     lead = problem.lead
-    if top_in_log(lead.coefficient)[0] and lead.exponent == 0:
+    if _is_logarithmic(lead) and lead.exponent == 0:
         return _essential(problem, Onset(S.Zero, 1))
     return _double_limit(problem, lead)
 
 
+def _depth(problem: Problem, onset: Onset) -> tuple[Expr, Expr, Expr]:
+    """q, R and s, such that the leading coefficient vanishes at L = R^(1/q) + s + o(1).
+
+    Its highest power of L is balanced by the first whose coefficient survives at the threshold.
+    """
+    parts = {n: c for n, c in in_log(problem.lead.coefficient).items() if normal(c) != 0}
+    top, *lower = sorted(parts, reverse=True)
+    if top == 1 and set(lower) <= {0}:
+        return S.One, -parts.get(0, S.Zero) / parts[1], S.Zero
+    there = {problem.control: onset.threshold}
+    n = next((n for n in lower if not problem.domain.is_zero(replaced(parts[n], there))), None)
+    if n is None or any(0 < x - other < 1 for x in (top, n) for other in lower):
+        raise Refusal("the logarithms of the leading term balance at no single exponential")
+    q, ratio = S(top - n), -parts[n] / parts[top]
+    shift = parts.get(n - 1, S.Zero) / parts[n]
+    shift -= parts.get(top - 1, S.Zero) / parts[top] if q > 1 else 0
+    if (ratio + shift).has(LOG):
+        raise Refusal("the leading term holds the logarithm of a logarithm")
+    return q, ratio, shift / q
+
+
 def _essential(problem: Problem, onset: Onset) -> Absent | Onset | Approach:
-    lead = problem.lead
-    domain, integrator, parts = problem.domain, problem.integrator, in_log(lead.coefficient)
-    if top_in_log(lead.coefficient)[0] > 1:
-        raise Refusal("the leading term holds a higher power of the logarithm")
-    depth = -parts.get(0, S.Zero) / parts[1]  # ln(1/Θ), up to powers of Θ
+    domain, integrator = problem.domain, problem.integrator
+    steepness, ratio, shift = _depth(problem, onset)
     control = {problem.control: onset.path}
-    expansion = integrator.expansion(depth, control)
+    expansion = integrator.expansion(ratio, control)
     first = expansion.term(0)
     if first is None or domain.sign(first.exponent) >= 0:
         if onset.threshold != 0 or not _persists(problem):
@@ -113,6 +135,11 @@ def _essential(problem: Problem, onset: Onset) -> Absent | Onset | Approach:
         return Absent("unstable")
     if domain.sign(top_in_log(first.coefficient)[1]) < 0:
         return _ordered_throughout(problem) if onset.threshold == 0 else onset
+    depth = ratio ** (1 / steepness) + shift
+    if depth != ratio:
+        expansion = integrator.expansion(depth, control)
+        first = expansion.term(0)
+        assert first is not None
 
     def attempt(n: int) -> tuple[dict[Expr, Expr], Expr, Series]:
         expansion.depth = n
@@ -126,6 +153,8 @@ def _essential(problem: Problem, onset: Onset) -> Absent | Onset | Approach:
     order = Series({growth.power: AMPLITUDE}, exponential={first.exponent: -first.coefficient})
     amplitude = exponential(-by_log.get(0, S.Zero), domain)
     path, equation = control | {problem.order: order}, sp.log(problem.order) + depth
+    if set(in_log(problem.lead.coefficient)) - {0, 1}:
+        equation = problem.lead.coefficient.xreplace({LOG: -sp.log(problem.order)})
     return Approach(
         onset, growth, amplitude, path, equation, is_uniform=True, shown={"depth": expansion}
     )

@@ -6,7 +6,7 @@ from functools import cached_property
 import sympy as sp
 from sympy import Add, Expr, S, Symbol
 
-from asymptote.algebra.placeholders import LOG, Positive, positive, replaced
+from asymptote.algebra.placeholders import LOG, FinitePart, Positive, positive, replaced
 from asymptote.algebra.polynomials import normal, size, symbols_of
 from asymptote.critical.approach import AMPLITUDE, Approach
 from asymptote.critical.problem import Problem
@@ -36,7 +36,8 @@ class Laws:
         self.amplitude = Positive(approach.amplitude)
 
     def _total(self, total: Expr, expander: Expander) -> Series:
-        if self.approach.is_uniform and self.problem.order in symbols_of(total):
+        is_average = self.problem.order in symbols_of(total) and not isinstance(total, FinitePart)
+        if self.approach.is_uniform and is_average:
             return self._composed(total, expander)
         return self.integrator.total(total, expander)
 
@@ -155,6 +156,8 @@ class Laws:
         for rank, (exponent, coefficient) in enumerate(later[: count - 1], 1):
             gap = tidy(exponent - lead.exponent)
             for n, part in sorted(in_log(coefficient).items(), reverse=True):
+                if part.has(LOG):
+                    raise Refusal("its corrections hold the logarithm of a logarithm")
                 if coefficient == 0 or not self.domain.is_zero(part):
                     orders = (S.Zero, -gap, S(n)) if in_logarithm else (gap, S(n - logs))
                     corrections.append(Correction(rank, tidy(part / amplitude), *orders))

@@ -5,10 +5,12 @@ from functools import lru_cache
 import sympy as sp
 from sympy import Expr
 
-from asymptote.functions import elementary, gamma, hypergeometric, special
+from asymptote.functions import elementary, gamma, hypergeometric, incomplete, special
 from asymptote.functions.record import Record
 
-RECORDS = [*elementary.RECORDS, *gamma.RECORDS, *hypergeometric.RECORDS, *special.RECORDS]
+RECORDS = [
+    r for kind in (elementary, gamma, hypergeometric, incomplete, special) for r in kind.RECORDS
+]
 _BY_KIND = {kind: [r for r in RECORDS if r.kind is kind] for kind in {r.kind for r in RECORDS}}
 _BY_KIND[sp.polylog] = _BY_KIND[hypergeometric.Polylog]
 KINKED = tuple(record.kind for record in RECORDS if record.kinks)

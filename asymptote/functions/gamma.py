@@ -8,7 +8,7 @@ from mpmath import mp
 from sympy import Add, Expr, Function, Mul, S, Symbol, oo
 
 from asymptote.algebra.linear import ANY, NEGATIVE, POSITIVE, Signs
-from asymptote.functions.record import Oracle, Record, Unknown, power_series
+from asymptote.functions.record import Oracle, Record, Unknown, positive_if, power_series
 
 _ALL = slice(None)
 
@@ -129,14 +129,22 @@ def _zeta_derivative_sign(oracle: Oracle, n: Expr, s: Expr, a: Expr) -> Signs:
     return NEGATIVE if n % 2 else POSITIVE
 
 
-def _positive_if(oracle: Oracle, *forms: Expr) -> Signs:
-    return POSITIVE if all(oracle.signs(form) == POSITIVE for form in forms) else ANY
+@power_series
+def _zeta_regular_part(n: int, a: Expr, order: Expr) -> Expr:
+    """25.2.4, differentiated so many times."""
+    constant = sp.stieltjes(n + order, a) if n + order else -sp.polygamma(0, a)
+    return (-1) ** (n + order) * constant / factorial(n)
+
+
+def _zeta_near_one(s: Expr, a: Expr = S.One, order: Expr = S.Zero) -> Expr:
+    pole = (-1) ** order * sp.factorial(order) / (s - 1) ** (order + 1)
+    return pole + _zeta_regular_part(s - 1, a, order)
 
 
 def _zeta_sign(oracle: Oracle, s: Expr) -> Signs:
-    if _positive_if(oracle, 1 - s, s + 2) == POSITIVE:
+    if positive_if(oracle, 1 - s, s + 2) == POSITIVE:
         return NEGATIVE
-    return _positive_if(oracle, s - 1)
+    return positive_if(oracle, s - 1)
 
 
 _RIEMANN = Record(
@@ -147,7 +155,7 @@ _RIEMANN = Record(
     latex=r"\zeta(#0)",
     variable=0,
     exact_arguments=_ALL,
-    singular={S.One: Unknown()},
+    singular={S.One: _zeta_near_one, oo: lambda s, a=S.One: a**-s + (a + 1) ** -s},
     saturation=1,
     sign=_zeta_sign,
 )
@@ -163,7 +171,7 @@ RECORDS = [
         exact_arguments=_ALL,
         singular={oo: lambda z: sp.exp((z - S.Half) * sp.log(z) - z + _stirling(1 / z))},
         poles=lambda pole, z: sp.gamma(z + 1 - pole) / Mul(*[z + j for j in range(1 - pole)]),
-        sign=_positive_if,
+        sign=positive_if,
         alternates=lambda z: z,
     ),
     Record(
@@ -185,7 +193,7 @@ RECORDS = [
         variable=0,
         exact_arguments=_ALL,
         identity=lambda n, r: sp.gamma(n + 1) / (sp.gamma(r + 1) * sp.gamma(n - r + 1)),
-        sign=lambda oracle, n, r: _positive_if(oracle, n + 1, r + 1, n - r + 1),
+        sign=lambda oracle, n, r: positive_if(oracle, n + 1, r + 1, n - r + 1),
     ),
     Record(
         "digamma",
@@ -211,7 +219,7 @@ RECORDS = [
         poles=lambda pole, s, a: (
             sp.zeta(s, a + 1 - pole) + Add(*[(a + j) ** -s for j in range(1 - pole)])
         ),
-        sign=lambda oracle, s, a: _positive_if(oracle, s - 1, a),
+        sign=lambda oracle, s, a: positive_if(oracle, s - 1, a),
         in_order=_RIEMANN,
     ),
     Record(
@@ -223,7 +231,16 @@ RECORDS = [
         arity=(3, 3),
         variable=1,
         exact_arguments=_ALL,
-        singular={S.One: Unknown()},
+        singular={S.One: lambda n, s, a: _zeta_near_one(s, a, n)},
         sign=_zeta_derivative_sign,
+    ),
+    Record(
+        "stieltjes",
+        sp.stieltjes,
+        lambda n, a=1: acb.stieltjes(int(n.unique_fmpz()), a).real,
+        lambda n, a=1: mp.stieltjes(int(n), a),
+        arity=(1, 2),
+        exact_arguments=_ALL,
+        singular={S.Zero: Unknown()},
     ),
 ]

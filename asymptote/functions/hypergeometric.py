@@ -1,4 +1,5 @@
-"""The polylogarithm and Gauss's ₂F₁, which have a branch point at 1.
+"""The polylogarithm, Lerch's Φ, Gauss's ₂F₁ and the complete elliptic integrals, which
+have a branch point at 1.
 
 Equation numbers are those of the NIST Digital Library of Mathematical Functions.
 """
@@ -6,13 +7,14 @@ Equation numbers are those of the NIST Digital Library of Mathematical Functions
 from math import comb, factorial
 
 import sympy as sp
-from flint import arb
+from flint import acb, arb
 from mpmath import mp
 from sympy import Add, Expr, Function, S, oo
 
 from asymptote.algebra.linear import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, Signs
+from asymptote.errors import Refusal
 from asymptote.functions.gamma import gamma_ratio
-from asymptote.functions.record import Oracle, Record, Span, power_series
+from asymptote.functions.record import Oracle, Record, Span, positive_if, power_series
 
 _UP_TO_ONE = Span(high=S.One, closed=True)
 
@@ -45,21 +47,42 @@ class Polylog(Function):
 
 
 @power_series
-def _polylog_series(n: int, s: Expr) -> Expr:
-    return S(n) ** -s if n else S.Zero
+def _lerch_series(n: int, s: Expr, a: Expr) -> Expr:
+    return (n + a) ** -s
 
 
 @power_series
-def _polylog_regular_part(n: int, s: Expr) -> Expr:
-    return (sp.harmonic(n) if s - n == 1 else sp.zeta(s - n)) / factorial(n)
+def _lerch_regular_part(n: int, s: Expr, a: Expr) -> Expr:
+    if s - n == 1:
+        return (sp.polygamma(0, s) - sp.polygamma(0, a)) / factorial(n)
+    return (sp.zeta(s - n) if a == 1 else sp.zeta(s - n, a)) / factorial(n)
 
 
-def _polylog_near_one(s: Expr, z: Expr) -> Expr:
-    """25.12.12; at a whole order two of its poles cancel and leave a logarithm."""
+def _near_one(s: Expr, z: Expr, a: Expr = S.One) -> Expr:
+    """z^a Φ(z, s, a), by 25.12.12 with ζ(s, a); at a whole order two poles leave a logarithm."""
     mu = sp.log(z)
     if s.is_Integer and s > 0:
-        return _polylog_regular_part(mu, s) - mu ** (s - 1) * sp.log(-mu) / sp.factorial(s - 1)
-    return _polylog_regular_part(mu, s) + sp.gamma(1 - s) * (-mu) ** (s - 1)
+        return _lerch_regular_part(mu, s, a) - mu ** (s - 1) * sp.log(-mu) / sp.factorial(s - 1)
+    return _lerch_regular_part(mu, s, a) + sp.gamma(1 - s) * (-mu) ** (s - 1)
+
+
+def _lerch_far(z: Expr, s: Expr, a: Expr) -> Expr:
+    """By the residues of π (−z)^t/((t + a)^s sin πt)."""
+    if a.is_Integer and a > 0:
+        return (Polylog(s, z) - Add(*[z**n / S(n) ** s for n in range(1, a)])) / z**a
+    if s == 1:
+        return hyp2f1(1, a, a + 1, z) / a
+    if not (s.is_Integer and s > 0 and a.is_number):
+        raise Refusal("lerchphi is expanded at -oo only for a whole order, or a whole shift")
+    t = sp.Dummy()
+    residue = (sp.pi * (-z) ** -t / sp.sin(sp.pi * t)).diff(t, s - 1) / sp.factorial(s - 1)
+    return (-1) ** (s - 1) * (residue.xreplace({t: a}) + _lerch_series(1 / z, s, 1 - a) / z)
+
+
+def _lerch_ball(z: arb, s: arb, a: arb) -> arb:
+    if s == 1:
+        return z.hypgeom_2f1(1, a, a + 1, bc=True, abc=True) / a
+    return arb.nan() if z > 1 else acb(z).lerch_phi(s, a).real
 
 
 def _sommerfeld(n: int, s: Expr) -> Expr:
@@ -157,7 +180,40 @@ def _hyp2f1_sign(oracle: Oracle, a: Expr, b: Expr, c: Expr, z: Expr) -> Signs:
     return ANY
 
 
+def _elliptic(name: str, kind: type, first: Expr) -> Record:
+    """19.5.1 and 19.5.2, in the parameter m = k²."""
+
+    def by_gauss(m: Expr) -> Expr:
+        return sp.pi / 2 * hyp2f1(first, S.Half, 1, m)
+
+    return Record(
+        name,
+        kind,
+        lambda m: arb.nan() if m > 1 else getattr(acb(m), kind.__name__)().real,
+        getattr(mp, name),
+        name,
+        domain=_UP_TO_ONE,
+        image=Span(S.Zero),
+        singular=dict.fromkeys((S.One, -oo), by_gauss),
+        taylor={S.Zero: by_gauss},
+    )
+
+
 RECORDS = [
+    _elliptic("ellipk", sp.elliptic_k, S.Half),
+    _elliptic("ellipe", sp.elliptic_e, -S.Half),
+    Record(
+        "lerchphi",
+        sp.lerchphi,
+        _lerch_ball,
+        mp.lerchphi,
+        arity=(3, 3),
+        variable=0,
+        domain=_UP_TO_ONE,
+        singular={S.One: lambda z, s, a: _near_one(s, z, a) / z**a, -oo: _lerch_far},
+        taylor={S.Zero: _lerch_series},
+        sign=lambda oracle, z, s, a: positive_if(oracle, z, a),
+    ),
     Record(
         "polylog",
         Polylog,
@@ -167,8 +223,8 @@ RECORDS = [
         arity=(2, 2),
         exact_arguments=slice(1),
         domain=_UP_TO_ONE,
-        singular={S.One: _polylog_near_one, -oo: _polylog_far},
-        taylor={S.Zero: lambda s, z: _polylog_series(z, s)},
+        singular={S.One: _near_one, -oo: _polylog_far},
+        taylor={S.Zero: lambda s, z: z * _lerch_series(z, s, S.One)},
         sign=_polylog_sign,
     ),
     Record(

@@ -7,13 +7,17 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 from flint import arb
 from sympy import Expr, Function, S
 
-from asymptote.algebra.linear import Signs
+from asymptote.algebra.linear import ANY, POSITIVE, Signs
 
 Formula = Callable[..., Expr]  # of the function's arguments
 
 
 class Oracle(Protocol):
     def signs(self, expr: Expr) -> Signs: ...
+
+
+def positive_if(oracle: Oracle, *forms: Expr) -> Signs:
+    return POSITIVE if all(oracle.signs(form) == POSITIVE for form in forms) else ANY
 
 
 class Span(NamedTuple):

@@ -1,4 +1,4 @@
-"""The error functions, Bessel's I and Lambert's W.
+"""The error functions, Bessel's I and K, and Lambert's W.
 
 Equation numbers are those of the NIST Digital Library of Mathematical Functions.
 """
@@ -10,10 +10,11 @@ import sympy as sp
 from flint import arb
 from mpmath import mp
 from sympy import Expr, Mul, S, oo
+from sympy.functions.combinatorial.numbers import stirling
 
 from asymptote.algebra.linear import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, Signs
 from asymptote.errors import InputError
-from asymptote.functions.record import Oracle, Record, Span, Unknown, power_series
+from asymptote.functions.record import Oracle, Record, Span, power_series
 
 _BRANCH_POINT = -sp.exp(-1)
 
@@ -44,6 +45,27 @@ def _bessel_far(order: Expr, z: Expr) -> Expr:
     return sp.exp(z) / sp.sqrt(z) * _hankel(1 / z, order)
 
 
+@power_series
+def _bessel_with_digammas(n: int, order: Expr) -> Expr:
+    both = sp.polygamma(0, n + 1) + sp.polygamma(0, order + n + 1)
+    return both / (factorial(n) * sp.factorial(order + n))
+
+
+def _bessel_k_near(order: Expr, z: Expr) -> Expr:
+    """10.27.4, or 10.31.1 at a whole order."""
+    if not order.is_Integer:
+        return sp.Add(
+            *[
+                sp.gamma(-nu) * sp.gamma(1 + nu) / 2 * (z / 2) ** nu * _bessel_series(z**2 / 4, nu)
+                for nu in (order, -order)
+            ]
+        )
+    n, w = abs(order), z**2 / 4
+    head = sp.Add(*[sp.factorial(n - j - 1) / factorial(j) * (-w) ** j for j in range(n)])
+    tail = _bessel_with_digammas(w, n) - sp.log(w) * _bessel_series(w, n)
+    return (head + (-w) ** n * tail) / (2 * (z / 2) ** n)
+
+
 def _bessel_sign(oracle: Oracle, order: Expr, z: Expr) -> Signs:
     return POSITIVE if oracle.signs(z) == POSITIVE and oracle.signs(order) <= NONNEGATIVE else ANY
 
@@ -71,6 +93,21 @@ def _lambert_branch(n: int) -> Expr:
 @power_series
 def _lambert_near_branch(n: int) -> Expr:
     return _lambert_branch(n)
+
+
+@power_series
+def _lambert_in_logarithm(n: int, second: Expr) -> Expr:
+    """Corless et al., eq. 4.19."""
+    if n == 0:
+        return -second
+    cycles = {m: stirling(n, n - m + 1, kind=1) for m in range(1, n + 1)}
+    return sp.Add(*[(-1) ** (n - m) * c * second**m / factorial(m) for m, c in cycles.items()])
+
+
+def _lambert_far(z: Expr, branch: Expr = S.Zero) -> Expr:
+    side = -1 if branch else 1
+    first = sp.log(side * z)
+    return first + _lambert_in_logarithm(1 / first, sp.log(side * first))
 
 
 def _lambert_on(z: Expr, branch: Expr) -> Expr:
@@ -117,6 +154,22 @@ RECORDS = [
         sign=_bessel_sign,
     ),
     Record(
+        "besselk",
+        sp.besselk,
+        lambda order, z: z.bessel_k(order),
+        mp.besselk,
+        "kv",
+        latex="K_{#0}(#1)",
+        arity=(2, 2),
+        domain=Span(S.Zero),
+        image=Span(S.Zero),
+        singular={
+            S.Zero: _bessel_k_near,
+            oo: lambda order, z: sp.pi * sp.exp(-z) / sp.sqrt(z) * _hankel(-1 / z, order),
+        },
+        saturation=1,
+    ),
+    Record(
         "LambertW",
         sp.LambertW,
         arb.lambertw,
@@ -124,7 +177,10 @@ RECORDS = [
         latex="W_0(#0)",
         domain=Span(_BRANCH_POINT, closed=True),
         image=Span(-S.One, closed=True),
-        singular={_BRANCH_POINT: lambda z: _lambert_near_branch(sp.sqrt(2 * sp.E * z + 2))},
+        singular={
+            _BRANCH_POINT: lambda z: _lambert_near_branch(sp.sqrt(2 * sp.E * z + 2)),
+            oo: _lambert_far,
+        },
         taylor={S.Zero: _lambert_series},
         sign_of=lambda z: z,
         inverse=lambda w: w * sp.exp(w),
@@ -141,7 +197,7 @@ RECORDS = [
         domain=Span(_BRANCH_POINT, S.Zero, closed=True),
         singular={
             _BRANCH_POINT: lambda z, branch: _lambert_near_branch(-sp.sqrt(2 * sp.E * z + 2)),
-            S.Zero: Unknown(),
+            S.Zero: _lambert_far,
         },
         sign=lambda oracle, z, branch: NEGATIVE,
     ),

@@ -8,7 +8,8 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
-from asymptote.algebra.placeholders import LOG, positive
+from asymptote.algebra.placeholders import LOG, Rest, positive
+from asymptote.algebra.polynomials import collect, normal
 from asymptote.display import Steps
 from asymptote.errors import InputError, Refusal
 from asymptote.integrals.integral_steps import Narrator, moving_totals
@@ -19,7 +20,7 @@ from asymptote.parameters.cases import Case, Refused, explore, joined
 from asymptote.parameters.conditions import Conditions
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.tidy import Tidier, published
-from asymptote.series.arithmetic import Term, monomial, top_in_log
+from asymptote.series.arithmetic import Term, in_log, monomial, top_in_log
 from asymptote.series.ends import Exhausted
 from asymptote.series.lazy import LazySeries
 from asymptote.series.steps import Prose, Step, say, step, unproved
@@ -43,6 +44,7 @@ class ExpansionRegime:
     exact: bool = False
     last: Expr = field(default=S.Zero, repr=False)  # the smallest order that is kept
     unproved: tuple[Prose, ...] = ()
+    factor: Expr = field(default=S.One, repr=False)  # an exponential that every term holds
     domain: Domain = field(default_factory=Domain, repr=False, compare=False)
     working: Callable[[], Iterable[Step]] = field(
         default=lambda: iter(()), repr=False, compare=False
@@ -70,7 +72,11 @@ class IntegralSeries:
 
 
 def _steps(
-    integrator: Integrator, expansion: LazySeries, expr: Expr, x: Symbol, kept: list[Term]
+    integrator: Integrator,
+    expr: Expr,
+    x: Symbol,
+    kept: tuple[Expr, ...],
+    remainder: tuple[Expr, ...],
 ) -> Iterator[Step]:
     narrator = Narrator(integrator, {s.name for s in expr.atoms(Symbol)})
     names = {}
@@ -79,8 +85,16 @@ def _steps(
         yield step("definition", say("Let"), names[total], total)
         yield from narrator.expansion(names[total], total, {x: monomial(S.One, S.One)}, x)
     if kept:
-        orders = expansion.orders_after(len(kept) - 1)
-        yield narrator.estimate(say("Hence"), expr.xreplace(names), kept, orders, x)
+        yield replace(
+            step(
+                "estimate" if remainder else "identity",
+                say("Hence"),
+                expr.xreplace(names),
+                *kept,
+                by=(x,),
+            ),
+            remainder=remainder,
+        )
 
 
 def _first_left(expansion: LazySeries, last: Expr) -> Term:
@@ -101,6 +115,19 @@ def _first_left(expansion: LazySeries, last: Expr) -> Term:
             return Term(order, coefficient)
 
 
+def _by_logarithms(term: Term) -> list[Term]:
+    """A series in 1/L has no end, so each of its orders counts as a term."""
+    parts = sorted(in_log(term.coefficient).items(), reverse=True)
+    known = [Term(term.exponent, c * LOG**n) for n, c in parts if normal(c) != 0]
+    return known[: 1 + next(i for i, (_, c) in enumerate(known) if c.has(Rest))]
+
+
+def _largest_logarithm(coefficient: Expr) -> Expr:
+    """L^n (ln L)^m."""
+    n, top = max((n, c) for n, c in in_log(coefficient).items() if normal(c) != 0)
+    return LOG**n * sp.log(LOG) ** max(collect(top, sp.log(LOG), strict=False) or [0])
+
+
 def expanded(
     expr: Expr, small: Symbol, count: int, domain: Domain, if_negative: str = ""
 ) -> ExpansionRegime:
@@ -111,7 +138,11 @@ def expanded(
     found: list[Term] = []
     try:
         while len(found) <= count and (term := expansion.term(len(found))) is not None:
-            found.append(term)
+            if term.coefficient.has(Rest):
+                found += _by_logarithms(term)
+                count = min(count, len(found) - 1)
+            else:
+                found.append(term)
     except Exhausted:
         if not found:
             raise
@@ -119,23 +150,28 @@ def expanded(
         whole = sp.Add(*[c.xreplace({LOG: -sp.log(x)}) * x**e for e, c in found])
         if expr.has(sp.Sum) or not domain.is_zero(expr - whole):
             found.append(_first_left(expansion, found[-1].exponent))
-    if expansion.series.exponential or (not found and expansion.series.beyond):
-        raise Refusal(f"it is smaller, or larger, than every power of {small}")
+    if not found and expansion.series.beyond:
+        raise Refusal(f"it is smaller than every power of {small}")
     if if_negative and (not found or domain.sign(top_in_log(found[0].coefficient)[1]) < 0):
         raise Refusal(if_negative)
-    kept, left = found[:count], found[count:]
+    kept, left = found[:count], found[count : count + 1]
     narrator = Narrator(integrator, ())
+    factor = narrator.exponential(expansion.series, x)
     # An order that was cut off may carry as many logarithms as any that was not.
-    logs = max((top_in_log(c)[0] for _, c in kept), default=0)
-    orders = [Term(e, LOG ** (top_in_log(c)[0] if c != 0 else logs)) for e, c in left]
+    logs = max((n for _, c in kept for n in in_log(c)), default=0)
+    orders = [Term(e, _largest_logarithm(c) if c != 0 else LOG**logs) for e, c in left]
+    left = [Term(e, S.Zero if c.has(Rest) else c) for e, c in left]
+    terms = tuple(factor * term for term in narrator.monomials(kept, x))
+    remainder = tuple(factor * order for order in narrator.monomials(orders, x))
     return ExpansionRegime(
         conditions=(),
-        terms=narrator.monomials(kept, x) or (S.Zero,),
-        remainder=narrator.monomials(orders, x)[0] if left else None,
-        omitted=sp.Add(*narrator.monomials(left, x)),
+        terms=terms or (S.Zero,),
+        remainder=remainder[0] if left else None,
+        omitted=factor * sp.Add(*narrator.monomials(left, x)),
+        factor=factor,
         exact=not left and not expansion.series.beyond,
         last=published(x ** kept[-1].exponent) if kept else S.One,
-        working=lambda: _steps(integrator, expansion, expr, x, kept),
+        working=lambda: _steps(integrator, expr, x, terms, remainder),
     )
 
 

@@ -1,12 +1,14 @@
 """The value of a finite part: a closed form if the tables have one, or a convergent integral."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import sympy as sp
 from sympy import Add, Expr, S, Symbol
 
 from asymptote.algebra.linear import NEGATIVE, POSITIVE, is_linear
-from asymptote.algebra.placeholders import Positive, unwrapped
+from asymptote.algebra.placeholders import Positive, Rest, unwrapped
 from asymptote.algebra.polynomials import (
     factored,
     factors,
@@ -15,23 +17,30 @@ from asymptote.algebra.polynomials import (
     product,
     separate,
     size,
+    summands,
     symbols_of,
 )
 from asymptote.errors import Refusal
 from asymptote.functions import switches
 from asymptote.functions.gamma import zeta_derivative
+from asymptote.integrals.borrowed import borrowed_primitive, is_confirmed
 from asymptote.integrals.by_parts import Chain, integrate_by_parts
-from asymptote.integrals.kernels import pieces
-from asymptote.integrals.mellin import transform
-from asymptote.integrals.primitives import primitive, tail_sum
+from asymptote.integrals.circular import substitutions
+from asymptote.integrals.kernels import on_one_root, pieces
+from asymptote.integrals.mellin import transform, transform_up_to
+from asymptote.integrals.primitives import primitive
 from asymptote.integrals.scales import nonlinear_nodes
-from asymptote.integrals.singularities import binomial_zeros, is_inside
+from asymptote.integrals.singularities import is_inside, known_zeros
+from asymptote.integrals.sums import on_common_arguments, tail_sum
 from asymptote.numeric import evalf as totals
 from asymptote.parameters.assumptions import substitute
+from asymptote.parameters.kinks import without_kinks
 from asymptote.parameters.powers import logarithm, positive_factors, power
 from asymptote.series.arithmetic import Shallow, in_log, monomial
 from asymptote.series.ends import INFINITY, ORIGIN, at_end, deepening, divergent_part, open_ends
 from asymptote.series.expander import Expander
+from asymptote.syntax.functions import unpacked
+from asymptote.syntax.nested import inner_totals
 from asymptote.syntax.text_printer import text
 
 _REGULATOR = Symbol("_eps", positive=True)
@@ -57,19 +66,6 @@ def _is_bulky(value: Expr) -> bool:
     return size(value) > 400 or len(numbers) > 5 or sum(not is_linear(d) for d in divisors) > 2
 
 
-def _on_common_arguments(value: Expr) -> Expr:
-    """ψ(a + n) and ζ(s, a + n) through the least a that occurs, so that a sum can telescope."""
-    tails = [f for f in value.atoms(sp.polygamma, sp.zeta) if len(f.args) == 2]
-    shifted = {}
-    for f in tails:
-        s, a = f.args
-        gaps = [a - g.args[1] for g in tails if type(g) is type(f) and g.args[0] == s]
-        n = max(gap for gap in gaps if gap.is_Integer and gap < 13)
-        head = Add(*[(a - n + j) ** (-s if isinstance(f, sp.zeta) else -1) for j in range(n)])
-        shifted[f] = f.func(s, a - n) + (-head if isinstance(f, sp.zeta) else head)
-    return value.xreplace(shifted)
-
-
 class FiniteParts:
     def __init__(self, expander: Expander) -> None:
         self.expander, self.domain = expander, expander.domain
@@ -90,9 +86,11 @@ class FiniteParts:
                 found = self._everywhere(core, y)
             else:
                 dropped = Add(*[divergent_part(self.expander, core, y, end) for end in ends])
-                found = Evaluation(
-                    S.One, core, self._between(core, y, low, high, bool(discrete)), dropped
-                )
+                if dropped.has(Rest):
+                    raise Refusal("a divergent tail with a logarithm has no finite part")
+                spread = Add(*[term / (constant * free) for term in summands(g)])
+                value = self._between(core, y, low, high, bool(discrete), spread)
+                found = Evaluation(S.One, core, value, dropped)
             if not everywhere and found.divergent == 0 and _is_bulky(found.value):
                 whole = (totals.Sum if discrete else totals.Integral)(core, (y, low, high))
                 found = replace(found, value=whole)
@@ -125,7 +123,9 @@ class FiniteParts:
         far = divergent_part(self.expander, g, y, INFINITY)
         chain = integrate_by_parts(self.expander, g, y) if far == 0 else None
         dropped = S.Zero if chain else far + divergent_part(self.expander, g, y, ORIGIN)
-        value = self._from_table(g, y)
+        value = self._in_other_order(g, y) if inner_totals(g, y) else self._from_table(g, y)
+        if value is None and dropped == 0 and g.has(sp.exp):
+            value = self._by_primitive(g, y, S.Zero, S.Infinity)
         if value is None and chain is not None:
             value = self._as_integral(chain)
         elif value is None:
@@ -134,6 +134,30 @@ class FiniteParts:
             free, core = separate(scaled, {y})
             value = free / scale * self._between(core, y, S.Zero, S.Infinity, False)
         return Evaluation(S.One, g, value, dropped, chain)
+
+    def _in_other_order(self, g: Expr, y: Symbol) -> Expr | None:
+        """A power of y times an inner integral, with y integrated first.
+
+        That fails only where the second integral has a pole too, and so drops a logarithm.
+        """
+        found = []
+        for constant, sigma, logs, kernel in (p for p in pieces(g, y) if p.kernel != 1):
+            if not isinstance(kernel, sp.Integral):
+                return None
+            body, z, low, high = unpacked(kernel)
+            first = self.evaluate(
+                y**sigma * sp.log(y) ** logs * body, y, S.Zero, S.Infinity, S.Zero
+            )
+            inner = unwrapped(first.factor * first.value, z)
+            if inner_totals(inner, z) or y in symbols_of(low) | symbols_of(high):
+                return None
+            ends = open_ends(low, high, False)
+            dropped = Add(*[divergent_part(self.expander, inner, z, end) for end in ends])
+            if any(p.power == -1 for p in pieces(dropped, z)):
+                return None
+            second = self.evaluate(inner, z, low, high, S.Zero)
+            found.append(constant * second.factor * second.value)
+        return Add(*found)
 
     def _rescaled(self, h: Expr, y: Symbol) -> tuple[Expr, Expr]:
         """c and h(y/c), for the c that leaves the fewest symbols mixed up with y."""
@@ -166,14 +190,15 @@ class FiniteParts:
         stretch = power(scale, normal(-chain.power - 1), self.domain)
         return chain.constant - chain.residue * logarithm(scale, self.domain) + stretch * scaled
 
-    def _from_table(self, g: Expr, y: Symbol) -> Expr | None:
+    def _from_table(self, g: Expr, y: Symbol, high: Expr = S.Infinity) -> Expr | None:
+        table = transform if high is S.Infinity else partial(transform_up_to, high)
         terms: dict[int, list[Expr]] = {}
         kernels: dict[tuple[Expr, int, Expr], Expr] = {}
-        for p in pieces(g, y):
+        for p in pieces(on_one_root(g, y), y):
             key = p.power, p.logs, p.kernel
             kernels[key] = kernels.get(key, S.Zero) + p.constant
         for (sigma, logs, kernel), constant in kernels.items():
-            found = transform(kernel, y, sigma + 1 + _REGULATOR, self.domain)
+            found = table(kernel, y, sigma + 1 + _REGULATOR, self.domain)
             if found is None:
                 return None
             terms.setdefault(logs, []).append(constant * found)
@@ -212,19 +237,33 @@ class FiniteParts:
             if exponent.is_negative and symbols_of(base) <= set(self.domain.parameters):
                 self.domain.sign(base)
 
-    def _between(self, g: Expr, y: Symbol, low: Expr, high: Expr, discrete: bool) -> Expr:
+    def _between(
+        self, g: Expr, y: Symbol, low: Expr, high: Expr, discrete: bool, spread: Expr | None = None
+    ) -> Expr:
+        """`spread` is g as it was written, whose terms may be simpler than its factors."""
         kink = self._kink(g, y, low, high, discrete)
         if kink is not None:
             stretches = (low, kink), (kink + 1 if discrete else kink, high)
             return Add(*[self._between(self._smooth(g, y, *s), y, *s, discrete) for s in stretches])
         g = self._smooth(g, y, low, high)
-        closed = self._sum(g, y, low, high) if discrete else self._integral(g, y, low, high)
-        return self._convergent(g, y, low, high, discrete) if closed is None else closed
+        for form in dict.fromkeys([g, self._smooth(spread or g, y, low, high)]):
+            closed = (self._sum if discrete else self._integral)(form, y, low, high)
+            if closed is not None:
+                return closed
+        convergent = self._convergent(g, y, low, high, discrete)
+        is_number = not (discrete or symbols_of(convergent))
+        is_hopeful = high is not S.Infinity or g.is_rational_function(y)
+        if is_number and is_hopeful and (found := borrowed_primitive(g, y)) is not None:
+            with suppress(Refusal):
+                closed = self._value_at(found, y, high, -1) - self._value_at(found, y, low, 1)
+                if is_confirmed(closed, convergent):
+                    return closed
+        return convergent
 
     def _kink(self, g: Expr, y: Symbol, low: Expr, high: Expr, discrete: bool) -> Expr | None:
         """A point strictly inside the range at which a min, a max or an abs switches."""
         for switch in switches(g):
-            for point in binomial_zeros(switch, y, self.domain) or ():
+            for point in known_zeros(switch, y, high, self.domain) or ():
                 if discrete and not (point.is_number or point in self.domain.integers):
                     continue
                 if is_inside(point, low, high, self.domain):
@@ -233,33 +272,55 @@ class FiniteParts:
 
     def _smooth(self, g: Expr, y: Symbol, low: Expr, high: Expr) -> Expr:
         """g with each min, max and abs that does not switch in the range replaced by its value."""
-        if not switches(g):
-            return g
-        inside = self.domain.between(y, low, high)
-
-        def chosen(node: Expr) -> Expr:
-            options = (node.args[0], -node.args[0]) if isinstance(node, sp.Abs) else node.args
-            wrong = 1 if isinstance(node, sp.Min) else -1
-            best = (a for a in options if all(wrong not in inside.signs(a - b) for b in options))
-            return next(best, node)
-
-        return g.replace(lambda e: isinstance(e, sp.Min | sp.Max | sp.Abs), chosen)
+        return without_kinks(g, self.domain.between(y, low, high)) if switches(g) else g
 
     def _integral(self, g: Expr, y: Symbol, low: Expr, high: Expr) -> Expr | None:
-        in_logs = (g * y).xreplace({sp.log(y): _LOGARITHM})
-        if (
-            in_logs.has(_LOGARITHM)
-            and y not in symbols_of(in_logs)
-            and self.domain.signs(low - 1) == POSITIVE
-        ):
-            return self._integral(in_logs.xreplace({_LOGARITHM: y}), y, sp.log(low), sp.log(high))
-        found = [primitive(p, y, low, self.domain) for p in pieces(g, y)]
-        if None in found:
-            return None
-        return self._value_at(Add(*found), y, high) - self._value_at(Add(*found), y, low)
+        if (found := self._by_primitive(g, y, low, high)) is not None or high is S.Infinity:
+            return found
+        g, length = substitute(g, {y: low + y}), high - low
+        for new_g, new_high, new in substitutions(g, y, length):
+            if (found := self._from_table(new_g, y, new_high)) is not None:
+                # The powers of the cut-off that are dropped are those of the old variable.
+                dropped = pieces(divergent_part(self.expander, new_g, y, ORIGIN), y)
+                powers = Add(*[primitive(p, y, S.Zero, S.One, self.domain) for p in dropped])
+                return found - self._value_at(powers.xreplace({y: new}), y, S.Zero, 1)
+        return self._from_table(g, y, length)
 
-    def _value_at(self, f: Expr, y: Symbol, point: Expr) -> Expr:
-        """f at a point; at 0 or ∞, the term of its expansion that is free of y."""
+    def _by_primitive(self, g: Expr, y: Symbol, low: Expr, high: Expr) -> Expr | None:
+        if g.has(sp.log(y)) and (found := self._in_logarithm(g, y, low, high)) is not None:
+            return found
+        parts = [primitive(p, y, low, high, self.domain) for p in pieces(g, y)]
+        if None in parts:
+            return None
+        return self._value_at(Add(*parts), y, high, -1) - self._value_at(Add(*parts), y, low, 1)
+
+    def _in_logarithm(self, g: Expr, y: Symbol, low: Expr, high: Expr) -> Expr | None:
+        """In ℓ = ln y: for a function of ℓ over y, and for a log-normal law."""
+        in_logs = merge_powers(g * y).xreplace({sp.log(y): _LOGARITHM})
+        if y not in symbols_of(in_logs) and self.domain.signs(low - 1) == POSITIVE:
+            ends = sp.log(low), sp.log(high)
+            return self._by_primitive(in_logs.xreplace({_LOGARITHM: y}), y, *ends)
+        terms = pieces(in_logs, y)
+        if any(p.kernel != 1 or not p.constant.has(sp.exp) for p in terms):
+            return None
+        bell = pieces(Add(*[p.constant * sp.exp(p.power * _LOGARITHM) for p in terms]), _LOGARITHM)
+        if any(not p.kernel.has(_LOGARITHM**2) and not p.kernel.has(Add) for p in bell):
+            return None
+        parts = [primitive(p, _LOGARITHM, S.Zero, S.Infinity, self.domain) for p in bell]
+        if None in parts:
+            return None
+        whole = Add(*parts).xreplace({_LOGARITHM: sp.log(y)})
+
+        def at(end: Expr) -> Expr:
+            if end not in (0, S.Infinity):
+                return whole.xreplace({y: end})
+            far = Add(*parts).xreplace({_LOGARITHM: y if end else -y})
+            return self._value_at(far, y, S.Infinity, -1)
+
+        return at(high) - at(low)
+
+    def _value_at(self, f: Expr, y: Symbol, point: Expr, side: int) -> Expr:
+        """f at a point, from one side; at 0 or ∞, the term of its expansion that is free of y."""
         if point != 0 and point is not S.Infinity:
             terms = [
                 p.constant
@@ -268,7 +329,9 @@ class FiniteParts:
                 * p.kernel.xreplace({y: point})
                 for p in pieces(f, y)
             ]
-            return Add(*terms)
+            if not Add(*terms).has(S.NaN, S.ComplexInfinity, sp.AccumBounds):
+                return Add(*terms)
+            return self._value_at(substitute(f, {y: point + side * y}), y, S.Zero, 1)
 
         def attempt(depth: int) -> Expr:
             local, series = at_end(self.expander, f, y, ORIGIN if point == 0 else INFINITY, depth)
@@ -292,7 +355,7 @@ class FiniteParts:
         )
         if not converges or any(value is None for _, value in found):
             return None
-        return _on_common_arguments(Add(*[sp.Mul(side, value) for side, value in found]))
+        return on_common_arguments(Add(*[sp.Mul(side, value) for side, value in found]))
 
     def _convergent(self, g: Expr, y: Symbol, low: Expr, high: Expr, discrete: bool) -> Expr:
         """g without the terms that diverge at an end, plus the finite part of those terms."""

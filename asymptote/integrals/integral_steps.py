@@ -6,18 +6,20 @@ from dataclasses import replace
 import sympy as sp
 from sympy import Add, Expr, Mul, S, Symbol
 
-from asymptote.algebra.placeholders import LOG, FinitePart, positive
+from asymptote.algebra.placeholders import LOG, FinitePart, Rest, positive
 from asymptote.algebra.polynomials import normal, separate
 from asymptote.integrals.by_parts import Chain
 from asymptote.integrals.finite_parts import Evaluation
 from asymptote.integrals.integrator import Integrator
-from asymptote.integrals.ranges import unpacked
-from asymptote.integrals.regions import RegionPart
+from asymptote.integrals.ranges import Working
+from asymptote.integrals.regions import SMALL, RegionPart
 from asymptote.parameters.assumptions import substitute
+from asymptote.parameters.powers import exponential
 from asymptote.parameters.tidy import Tidier, published
 from asymptote.series.arithmetic import Series, Term, in_log
 from asymptote.series.expander import TOTALS, Known
 from asymptote.series.steps import Prose, Step, equals, log_of_inverse, say, step
+from asymptote.syntax.functions import unpacked
 from asymptote.syntax.names import fresh
 
 
@@ -50,19 +52,40 @@ class Narrator:
         return published(x ** self.tidier.tidy(exponent) * log_of_inverse(x) ** logs)
 
     def monomials(self, terms: Iterable[Term], x: Symbol) -> tuple[Expr, ...]:
+        """They stop where a series in 1/L does."""
+        in_x = {published(LOG): published(log_of_inverse(x))}
         return tuple(
-            self.tidy(part) * self.order(x, exponent, n)
+            self.tidy(part).xreplace(in_x) * self.order(x, exponent, n)
             for exponent, coefficient in terms
             for n, c in sorted(in_log(coefficient).items(), reverse=True)
+            if not c.has(Rest)
             for part in (c.as_coeff_Add()[::-1] if c.free_symbols else (c,))
             if not self.domain.is_zero(part)
         )
 
+    def exponential(self, series: Series, x: Symbol) -> Expr:
+        """The factor of a series that is smaller, or larger, than every power."""
+        exponent = Add(
+            *[c.xreplace({LOG: -sp.log(x)}) * x**e for e, c in series.exponential.items()]
+        )
+        return published(self.tidy(exponential(exponent, self.domain))) if exponent else S.One
+
     def estimate(
-        self, says: Prose, left: Expr, terms: Iterable[Term], orders: Iterable[Expr], x: Symbol
+        self,
+        says: Prose,
+        left: Expr,
+        terms: Iterable[Term],
+        orders: Iterable[Expr],
+        x: Symbol,
+        factor: Expr = S.One,
     ) -> Step:
-        remainder = tuple(self.order(x, e) for e in self._lowest(orders))
-        right = self.monomials(terms, x) or (S.Zero,)
+        remainder = tuple(factor * self.order(x, e) for e in self._lowest(orders))
+        terms = list(terms)
+        for i, (e, coefficient) in enumerate(terms):
+            if cut := [n for n, c in in_log(coefficient).items() if c.has(Rest)]:
+                terms, remainder = terms[: i + 1], (factor * self.order(x, e, max(cut)),)
+                break
+        right = tuple(factor * term for term in self.monomials(terms, x)) or (S.Zero,)
         told = step("estimate" if remainder else "identity", says, left, *right, by=(x,))
         return replace(told, remainder=remainder)
 
@@ -79,9 +102,11 @@ class Narrator:
 
     def expansion(self, name: Expr, total: Expr, known: Known, x: Symbol) -> Iterator[Step]:
         """The steps from an integral to its series in x, if it was expanded so."""
-        if (total, frozenset(known)) not in self.integrator.regions:
+        if (working := self.integrator.workings.get((total, frozenset(known)))) is None:
             return
-        series, parts = self.integrator.regions[total, frozenset(known)]
+        series, parts = working.series, working.regions
+        if working.pieces and not any(piece.has(SMALL) for piece in working.pieces):
+            yield from self._pieces(name, working, known, x)
         used, idle = self._used(series), []
         for part in parts:
             shown = [e for e in used if e in part.integrand.terms]
@@ -109,9 +134,17 @@ class Narrator:
                 order,
             )
         if terms:
-            yield self.estimate(
-                says, name, terms, [*(series.terms.keys() - set(used)), *series.remainder], x
-            )
+            orders = [*(series.terms.keys() - set(used)), *series.remainder]
+            yield self.estimate(says, name, terms, orders, x, self.exponential(series, x))
+
+    def _pieces(self, name: Expr, working: Working, known: Known, x: Symbol) -> Iterator[Step]:
+        k, points = unpacked(working.pieces[0])[1], list(map(self.tidy, working.points))
+        places = " and at ".join("{}" for _ in points)
+        sentence = f"The expansion fails at {places}. Measure the variable from there:"
+        says = say(sentence, *[equals(k, point) for point in points])
+        yield step("identity", says, name, *working.pieces)
+        for piece in dict.fromkeys(working.pieces):
+            yield from self.expansion(piece, piece, known, x)
 
     def _region(
         self, name: Expr, total: Expr, part: RegionPart, shown: list[Expr], x: Symbol
@@ -142,10 +175,10 @@ class Narrator:
                     y,
                 )
         exponents = shown or self._lowest(part.integrand.terms)[:1]
-        terms = [Term(e, part.integrand.terms[e]) for e in exponents]
+        terms = [Term(e, self.integrator.resolve(part.integrand.terms[e])) for e in exponents]
         orders = [*(part.integrand.terms.keys() - set(exponents)), *part.integrand.remainder]
         if orders or len(terms) > 1:
-            yield self.estimate(says, body, terms, orders, x)
+            yield self.estimate(says, body, terms, orders, x, self.exponential(part.integrand, x))
 
     def _with_powers_joined(self, body: Expr) -> Expr:
         """Only the plain powers are tidied, so that the rest stays as its author wrote it."""

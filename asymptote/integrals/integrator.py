@@ -5,22 +5,23 @@ from collections.abc import Callable, Set
 import sympy as sp
 from sympy import Expr, S, Symbol
 
-from asymptote.algebra.placeholders import TINY, FinitePart, positive, unwrapped
-from asymptote.algebra.polynomials import merge_powers, symbols_of
+from asymptote.algebra.placeholders import LOG, TINY, FinitePart, Rest, positive, unwrapped
+from asymptote.algebra.polynomials import distribute, merge_powers, normal, symbols_of
 from asymptote.errors import Refusal
 from asymptote.integrals.finite_parts import Evaluation, FiniteParts
-from asymptote.integrals.ranges import expand_total
-from asymptote.integrals.regions import RegionPart
+from asymptote.integrals.ranges import Working, expand_total
 from asymptote.integrals.singularities import pole_forms, vanishing_limits, zeros_inside
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.kinks import smoothed
-from asymptote.series.arithmetic import Series
-from asymptote.series.ends import INFINITY, ORIGIN, diverges, open_ends
+from asymptote.series.arithmetic import Series, monomial, powers_of_log
+from asymptote.series.ends import INFINITY, ORIGIN, deepening, degree, diverges, open_ends
 from asymptote.series.expander import Expander, Known
 from asymptote.series.lazy import LazySeries
+from asymptote.syntax.alternating import in_pairs, is_alternating, without_signs
 from asymptote.syntax.functions import avg, unpacked
 from asymptote.syntax.implicit import Implicit
+from asymptote.syntax.nested import on_fixed_range
 from asymptote.syntax.text_printer import text
 
 
@@ -35,10 +36,12 @@ class Integrator:
         self, domain: Domain, terms: int = 1, moment: Callable[[Expr], Expr] | None = None
     ) -> None:
         self.domain, self.moment = domain, moment
+        self.terms = terms
+        self.slow: dict[Expr, Expr] = {}
         self.deepest = 10 + 3 * terms
         self.finite_parts = FiniteParts(self.expander({}, 1))
         self.evaluations: dict[Expr, Evaluation] = {}
-        self.regions: dict[tuple[Expr, frozenset[Symbol]], tuple[Series, list[RegionPart]]] = {}
+        self.workings: dict[tuple[Expr, frozenset[Symbol]], Working] = {}
 
     def expander(self, known: Known, depth: int) -> Expander:
         return Expander(self.domain, depth, self.resolve, known, self.total)
@@ -54,50 +57,103 @@ class Integrator:
         kept = {e: c for e, c in terms.items() if c != 0}
         return Series(kept, series.remainder, series.exponential, series.beyond)
 
-    def _record(
-        self, expr: Expr, expander: Expander, series: Series, parts: list[RegionPart]
-    ) -> None:
-        self.regions[expr, frozenset(expander.known)] = series, parts
+    def _record(self, expr: Expr, expander: Expander, working: Working) -> None:
+        self.workings[expr, frozenset(expander.known)] = working
 
     def resolve(self, coefficient: Expr) -> Expr:
-        """The coefficient with its finite parts evaluated."""
+        """The coefficient with its finite parts evaluated, and as a sum of powers of L."""
+        if powers_of_log(coefficient) is None:
+            if coefficient not in self.slow:
+                self.slow[coefficient] = self._in_logarithm(coefficient)
+            return self.slow[coefficient]
+        return self._evaluated(coefficient)
+
+    def _evaluated(self, coefficient: Expr) -> Expr:
         if isinstance(coefficient, FinitePart):
             if coefficient not in self.evaluations:
                 body, *rest = coefficient.args
                 self.evaluations[coefficient] = self.finite_parts.evaluate(
-                    self.resolve(body), *rest
+                    self._evaluated(body), *rest
                 )
             found = self.evaluations[coefficient]
             return found.factor * found.value
         if not coefficient.has(FinitePart):
             return coefficient
-        return coefficient.func(*map(self.resolve, coefficient.args))
+        return coefficient.func(*map(self._evaluated, coefficient.args))
+
+    def _in_logarithm(self, coefficient: Expr) -> Expr:
+        """A function of L as its series in 1/L."""
+        if powers_of_log(normal(coefficient)) is not None:
+            return self._evaluated(normal(coefficient))
+        if not coefficient.has(FinitePart) and self.domain.is_zero(coefficient):
+            return S.Zero
+        ell, depth = sp.Dummy(positive=True), self.terms + 2
+        expansion = self.expansion(coefficient.xreplace({LOG: ell}), {ell: monomial(S.One, -S.One)})
+        series = deepening(expansion.at, depth)
+        if series.exponential or not all(e.is_Rational for e in [*series.terms, *series.remainder]):
+            raise Refusal(
+                "a logarithm enters the expansion other than through fixed powers; "
+                "give its exponent a value"
+            )
+        terms = {e: self.resolve(c).xreplace({LOG: sp.log(LOG)}) for e, c in series.terms.items()}
+        cut = [*series.remainder, *([max(terms, default=0) + depth] if series.beyond else [])]
+        rest = Rest(len(self.slow), LOG) / LOG ** min(cut) if cut else S.Zero
+        return sp.Add(*[distribute(c, LOG**-e) for e, c in terms.items()], rest)
 
     def prepared(self, expr: Expr, moving: Set[Symbol]) -> Expr:
         """`expr` with each integral shown to converge, and evaluated if nothing in it moves."""
         return self._prepared(smoothed(expr, self.domain), moving)
 
-    def _prepared(self, expr: Expr, moving: Set[Symbol]) -> Expr:
+    def _prepared(self, expr: Expr, moving: Set[Symbol], outer: Set[Symbol] = frozenset()) -> Expr:
+        """`outer` are the variables of the totals that stand around `expr`."""
         if not expr.has(sp.Integral, sp.Sum) or isinstance(expr, Implicit):
             return expr
+        if isinstance(expr, avg):
+            outer = outer | (symbols_of(expr.args[0]) - symbols_of(expr))
         if not isinstance(expr, sp.Integral | sp.Sum):
-            return expr.func(*[self._prepared(arg, moving) for arg in expr.args])
+            return expr.func(*[self._prepared(arg, moving, outer) for arg in expr.args])
         body, variable, low, high = unpacked(expr)
         discrete, y = isinstance(expr, sp.Sum), positive(variable)
         small = dict.fromkeys(moving, TINY)
-        if low.is_infinite or self.domain.signs(low) == {-1}:
-            for side, near, far in (-1, -high, -low), (1, low, high):
-                start = near if self.domain.signs(near) == {1} else S.Zero
-                if 1 in self.domain.signs(far):
-                    mirrored = substitute(body, {variable: side * y})
-                    self._check(mirrored, small, y, start, far, discrete)
-            return expr
-        body = merge_powers(self._prepared(substitute(body, {variable: y}), moving))
+        if discrete and is_alternating(body, variable):
+            return self._prepared(self._paired(expr, small), moving, outer)
+        if self.domain.signs(substitute(low, small)) == {-1}:
+            return self._prepared(self._folded(expr, small), moving, outer)
+        if (
+            not discrete
+            and outer & symbols_of(expr)
+            and (fixed := on_fixed_range(expr, outer)) != expr
+        ):
+            return self._prepared(fixed, moving, outer)
+        body = merge_powers(self._prepared(substitute(body, {variable: y}), moving, outer | {y}))
         self._check(body, small, y, low, high, discrete)
         ordered = -1 not in self.domain.signs(low) and -1 not in self.domain.signs(high - low)
         if symbols_of(expr).isdisjoint(moving) and ordered:
             return self.resolve(FinitePart(body, y, low, high, S(int(discrete))))
         return expr.func(body, (y, low, high))
+
+    def _folded(self, total: Expr, small: dict[Symbol, Expr]) -> Expr:
+        """A total that starts below zero, over positive values of its variable."""
+        body, variable, low, high = unpacked(total)
+        y, first = positive(variable), S(int(isinstance(total, sp.Sum)))
+        left, right = (substitute(body, {variable: side * y}) for side in (-1, 1))
+        if self.domain.sign(substitute(high, small)) < first:
+            return total.func(left, (y, -high, -low))
+        if left == right and low == -high:
+            return 2 * total.func(right, (y, first, high)) + (
+                body.subs(variable, 0) if first else 0
+            )
+        return total.func(left, (y, first, -low)) + total.func(right, (y, 0, high))
+
+    def _paired(self, total: Expr, small: dict[Symbol, Expr]) -> Expr:
+        """An alternating sum, two terms at a time. That is right if its terms tend to zero."""
+        body, n, _, high = unpacked(total)
+        y = positive(n)
+        size = substitute(without_signs(body, n, 0), {n: y, **small})
+        expander = self.finite_parts.expander
+        if high is S.Infinity and self.domain.sign(degree(expander, size, y, INFINITY)) >= 0:
+            raise Divergence(f"the sum of {text(unwrapped(body))} diverges at large {n}")
+        return in_pairs(total)
 
     def _check(
         self,

@@ -12,6 +12,7 @@ from asymptote.algebra.polynomials import (
     factored,
     factors,
     normal,
+    product,
     summands,
     symbols_of,
 )
@@ -47,6 +48,10 @@ def piece(term: Expr, y: Symbol) -> Piece:
             power += base.exp * exponent
         elif base == sp.log(y) and exponent.is_Integer and exponent > 0:
             logs += int(exponent)
+        elif y not in symbols_of(base) and exponent.is_Add:
+            fixed, moving = exponent.as_independent(y)
+            constant.append(base**fixed)
+            kernel.append(base**moving)
         else:
             kernel.append(factor)
     return Piece(Mul(*constant), normal(power), logs, Mul(*kernel))
@@ -54,6 +59,44 @@ def piece(term: Expr, y: Symbol) -> Piece:
 
 def pieces(g: Expr, y: Symbol) -> list[Piece]:
     return [piece(term, y) for term in summands(g)]
+
+
+def common_unit(values: list[Expr]) -> Expr | None:
+    """The largest quantity of which every value is a small whole multiple."""
+    ratios = [normal(value / values[0]) for value in values]
+    if not all(r.is_Rational for r in ratios):
+        return None
+    unit = sp.gcd_list(ratios) if len(ratios) > 1 else S.One
+    return values[0] * unit if all(abs(r / unit) < 25 for r in ratios) else None
+
+
+def _roots_in(g: Expr, y: Symbol) -> tuple[Expr, Expr, Expr] | None:
+    """(R, ν, Q) such that g = R^ν · Q, where Q holds no root of a sum in y."""
+    constant, parts = factors(g)
+    roots = {b: e for b, e in parts.items() if b.is_Add and b.has(y) and not e.is_Integer}
+    nu = next(iter(roots.values()), S.Zero)
+    if not all(normal(e - nu).is_Integer for e in roots.values()):
+        return None
+    rest = constant * product(parts | {b: normal(e - nu) for b, e in roots.items()})
+    return Add(*summands(Mul(*roots))), nu, rest
+
+
+def with_roots_joined(g: Expr, y: Symbol) -> Expr:
+    """√(1 − y) √(1 + y) as √(1 − y²)."""
+    found = _roots_in(g, y)
+    return g if found is None else found[0] ** found[1] * found[2]
+
+
+def on_one_root(g: Expr, y: Symbol) -> Expr:
+    """g as powers of y times one power of a sum, if it is that; factoring hides the form."""
+    if (found := _roots_in(g, y)) is None or found[1] == 0:
+        return g
+    radicand, nu, rest = found
+    for n in range(13):
+        cleared = factored(rest * radicand**n)
+        if all(p.kernel == 1 for p in pieces(cleared, y)):
+            return Add(*[term * radicand ** (nu - n) for term in summands(cleared)])
+    return g
 
 
 def partial_fractions(

@@ -6,6 +6,8 @@
 
 Partial fractions in a power of y, or in an exponential of one, reduce a kernel to these. A
 logarithm, an arctangent or an error function gets there by one integration by parts.
+
+Over the range from 0 to 1 the table has (1 − y)^ν, whose transform is Γ(s) Γ(ν + 1)/Γ(s + ν + 1).
 """
 
 from math import factorial
@@ -24,7 +26,7 @@ from asymptote.algebra.polynomials import (
     symbols_of,
 )
 from asymptote.functions.hypergeometric import Polylog
-from asymptote.integrals.kernels import Pole, partial_fractions, piece, pieces
+from asymptote.integrals.kernels import Pole, common_unit, partial_fractions, piece, pieces
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.powers import power
 
@@ -39,15 +41,6 @@ _HYPERBOLIC = {
     sp.csch: lambda e: 2 * e / (1 - e**2),
 }
 _BY_PARTS = (sp.log, sp.atan, sp.erf, sp.erfc, sp.asinh)
-
-
-def _common_unit(values: list[Expr]) -> Expr | None:
-    """The largest quantity of which every value is a small whole multiple."""
-    ratios = [normal(value / values[0]) for value in values]
-    if not all(r.is_Rational for r in ratios):
-        return None
-    unit = sp.gcd_list(ratios) if len(ratios) > 1 else S.One
-    return values[0] * unit if all(abs(r / unit) < 25 for r in ratios) else None
 
 
 def _leaves(expr: Expr, y: Symbol) -> set[Expr]:
@@ -130,7 +123,7 @@ def _in_exponentials(kernel: Expr, y: Symbol, domain: Domain) -> tuple[Expr, Exp
             rates[leaf] = factored(-exponent * sp.log(base))
         else:
             return None
-    if (unit := _common_unit(sorted(rates.values(), key=sp.default_sort_key))) is None:
+    if (unit := common_unit(sorted(rates.values(), key=sp.default_sort_key))) is None:
         return None
     rate, r, logs, rest = piece(unit, y)
     domain.require_nonzero(rate)
@@ -143,6 +136,23 @@ def _in_exponentials(kernel: Expr, y: Symbol, domain: Domain) -> tuple[Expr, Exp
     if factored(rational - rational.xreplace({_U: -_U})) == 0:
         return factored(normal(rational).xreplace({_U: sp.sqrt(_U)})), 2 * side * rate, r
     return rational, side * rate, r
+
+
+def transform_up_to(high: Expr, kernel: Expr, y: Symbol, s: Expr, domain: Domain) -> Expr | None:
+    """M(s) over a finite range, for a power of a − b·y^r that vanishes at its end."""
+    if kernel == 1:
+        return power(high, s, domain) / s
+    base, nu = base_and_exponent(kernel)
+    terms = sorted(pieces(base, y), key=lambda p: p.power != 0)
+    if len(terms) != 2 or any(p.kernel != 1 or p.logs for p in terms) or nu.has(y):
+        return None
+    (a, zero, _, _), (_, r, _, _) = terms
+    if (nu.is_Integer and nu < 0) or zero != 0 or any(domain.signs(x) != POSITIVE for x in (a, r)):
+        return None
+    if not domain.is_zero(base.xreplace({y: high})):
+        return None
+    beta = sp.gamma(normal(s / r)) * sp.gamma(nu + 1) / sp.gamma(normal(s / r + nu + 1))
+    return power(a, nu, domain) * power(high, s, domain) * beta / r
 
 
 def transform(kernel: Expr, y: Symbol, s: Expr, domain: Domain) -> Expr | None:
@@ -161,7 +171,7 @@ def transform(kernel: Expr, y: Symbol, s: Expr, domain: Domain) -> Expr | None:
         for leaf in leaves
     ):
         exponents = {leaf: base_and_exponent(leaf)[1] for leaf in leaves}
-        r = _common_unit(list(exponents.values()))
+        r = common_unit(list(exponents.values()))
         if r is None or domain.signs(r) not in ({1}, {-1}):
             return None
         rational = kernel.xreplace({leaf: _U ** normal(e / r) for leaf, e in exponents.items()})

@@ -1,4 +1,6 @@
-"""Closed forms for the moments: primitives of integrands, and sums over the integers."""
+"""Primitives: of powers and logarithms, of rational functions, of y^p e^(−a·y^r), which is an
+incomplete gamma function, and of a polynomial times a Gaussian.
+"""
 
 from math import comb
 
@@ -6,15 +8,10 @@ import sympy as sp
 from sympy import Add, Expr, Mul, S, Symbol
 
 from asymptote.algebra.linear import POSITIVE
-from asymptote.algebra.placeholders import Positive
-from asymptote.algebra.polynomials import base_and_exponent, collect, factored, normal, summands
-from asymptote.functions.hypergeometric import Polylog
-from asymptote.integrals.kernels import Piece, partial_fractions
+from asymptote.algebra.polynomials import base_and_exponent, collect, factored, normal
+from asymptote.integrals.kernels import Piece, partial_fractions, pieces
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.powers import power
-
-_LONGEST_HEAD = 12
-_Z = Symbol("_z")
 
 
 def shifted_powers(p: Piece, y: Symbol, domain: Domain) -> list[tuple[Expr, Expr, Expr]] | None:
@@ -46,10 +43,10 @@ def shifted_powers(p: Piece, y: Symbol, domain: Domain) -> list[tuple[Expr, Expr
     ]
 
 
-def _rate(kernel: Expr, y: Symbol) -> tuple[Expr, Expr] | None:
+def geometric(kernel: Expr, y: Symbol) -> tuple[Expr, Expr] | None:
     """(c, z) if the kernel is c · z^y."""
     scale = ratio = S.One
-    for factor in Mul.make_args(kernel):
+    for factor in Mul.make_args(kernel) if kernel != 1 else ():
         base, exponent = base_and_exponent(factor)
         line = collect(exponent, y)
         if base.has(y) or line is None or max(line) != 1:
@@ -58,8 +55,54 @@ def _rate(kernel: Expr, y: Symbol) -> tuple[Expr, Expr] | None:
     return scale, ratio
 
 
-def primitive(p: Piece, y: Symbol, low: Expr, domain: Domain) -> Expr | None:
-    """A primitive that is real for y > low."""
+def _exponent(kernel: Expr, y: Symbol, domain: Domain) -> dict[Expr, Expr] | None:
+    """The coefficient of each power of y in the logarithm of an exponential kernel."""
+    powers = [base_and_exponent(factor) for factor in Mul.make_args(kernel)]
+    if any(base.has(y) or domain.signs(base) != POSITIVE for base, _ in powers):
+        return None
+    found: dict[Expr, Expr] = {}
+    exponent = Add(*[e * sp.log(base) for base, e in powers])
+    apart = {f: power(f.base, f.exp, domain) for f in exponent.atoms(sp.Pow) if f.base.is_Mul}
+    for p in pieces(exponent.xreplace(apart), y):
+        if p.logs or p.kernel != 1:
+            return None
+        found[p.power] = found.get(p.power, S.Zero) + p.constant
+    return found
+
+
+def _gaussian(n: int, a: Expr, b: Expr, y: Symbol, domain: Domain) -> Expr:
+    """A primitive of yⁿ exp(b·y − a·y²), by parts."""
+    root, bell = power(a, S.Half, domain), sp.exp(b * y - a * y**2)
+    height = sp.sqrt(sp.pi) / (2 * root) * sp.exp(factored(b**2 / (4 * a)))
+    found = [S.Zero, -height * sp.erfc(root * y - b / (2 * root))]
+    for j in range(n):
+        found.append((b * found[-1] + j * found[-2] - y**j * bell) / (2 * a))
+    return found[-1]
+
+
+def _of_exponential(p: Piece, y: Symbol, domain: Domain) -> Expr | None:
+    if (exponent := _exponent(p.kernel, y, domain)) is None:
+        return None
+    scale = sp.exp(exponent.pop(S.Zero, S.Zero))
+    whole = p.power.is_Integer and 0 <= p.power < 13
+    if set(exponent) == {1} and whole:
+        n, slope = int(p.power), factored(exponent[S.One])
+        domain.require_nonzero(slope)
+        steps = [sp.ff(n, i) * (-1) ** i * y ** (n - i) / slope ** (i + 1) for i in range(n + 1)]
+        return p.kernel * Add(*steps)
+    if set(exponent) == {1, 2} and whole and domain.signs(-exponent[S(2)]) == POSITIVE:
+        return scale * _gaussian(int(p.power), -exponent[S(2)], exponent[S.One], y, domain)
+    if len(exponent) != 1:
+        return None
+    ((r, rate),) = exponent.items()
+    if domain.signs(-rate) != POSITIVE or 0 in domain.signs(r):
+        return None
+    s = normal((p.power + 1) / r)
+    return -scale * power(-rate, -s, domain) * sp.uppergamma(s, -rate * y**r) / r
+
+
+def primitive(p: Piece, y: Symbol, low: Expr, high: Expr, domain: Domain) -> Expr | None:
+    """A primitive that is real between the limits."""
     if p.kernel == 1 and p.logs:
         s, j = normal(p.power + 1), p.logs
         if domain.sign(s) == 0:
@@ -69,71 +112,13 @@ def primitive(p: Piece, y: Symbol, low: Expr, domain: Domain) -> Expr | None:
         ]
         return p.constant * y**s * Add(*steps)
     if (terms := shifted_powers(p, y, domain)) is not None:
-        if any(a != 0 and domain.signs(low + a) != POSITIVE for _, a, _ in terms):
-            return None
-        return Add(
-            *[
-                c * ((y + a) ** (n + 1) / (n + 1) if domain.sign(normal(n + 1)) else sp.log(y + a))
-                for c, a, n in terms
-            ]
-        )
-    rate = _rate(p.kernel, y)
-    if rate is None or p.logs or not (p.power.is_Integer and 0 <= p.power < 13):
-        return None
-    n, slope = int(p.power), factored(sp.diff(p.kernel, y) / p.kernel)
-    domain.require_nonzero(slope)
-    steps = [sp.ff(n, i) * (-1) ** i * y ** (n - i) / slope ** (i + 1) for i in range(n + 1)]
-    return p.constant * p.kernel * Add(*steps)
-
-
-def _held(a: Expr) -> Expr:
-    """At a large rational argument SymPy would write out a harmonic number, digit by digit."""
-    return Positive(a) if a.is_Rational and a > 20 else a
-
-
-def _hurwitz(s: Expr, a: Expr) -> Expr:
-    """Σ (n + a)^(−s) over n ≥ 0."""
-    if s.is_Integer and s <= 0:
-        return -sp.bernoulli(1 - s, a) / (1 - s)
-    return sp.zeta(s) if a == 1 else sp.zeta(s, _held(a) if s.is_Integer and s > 0 else a)
-
-
-def _theta(f: Expr, n: int) -> Expr:
-    """(z d/dz)^n f."""
-    for _ in range(n):
-        f = Add(*summands(_Z * f.diff(_Z)))
-    return f
-
-
-def tail_sum(p: Piece, k: Symbol, low: Expr, domain: Domain) -> Expr | None:
-    """Σ from k = low to ∞, continued analytically in a factor k^(−ε) where it diverges."""
-    if (terms := shifted_powers(p, k, domain)) is not None:
-        found = []
+        parts = []
         for c, a, n in terms:
-            if domain.signs(low + a) != POSITIVE:
+            side = 1 if a == 0 or -1 not in domain.signs(low + a) else -1
+            if side < 0 and 1 in domain.signs(high + a):
                 return None
-            if domain.sign(normal(n + 1)) == 0:
-                found.append(-c * sp.polygamma(0, _held(low + a)))
-            else:
-                constant = a ** (n + 1) / (n + 1) if n.is_Integer and n >= 0 else 0
-                found.append(c * (_hurwitz(normal(-n), low + a) + constant))
-        return Add(*found)
-    whole = p.power.is_Integer and 0 <= p.power < 13
-    poisson = [f for f in Mul.make_args(p.kernel) if 1 / f in (sp.factorial(k), sp.gamma(k + 1))]
-    if (
-        p.logs
-        or (rate := _rate(p.kernel / Mul(*poisson), k) if p.kernel != Mul(*poisson) else (1, S.One))
-        is None
-    ):
-        return None
-    scale, z = p.constant * rate[0], rate[1]
-    if whole and not poisson:
-        return scale * _theta(_Z**low / (1 - _Z), int(p.power)).xreplace({_Z: z})
-    if not (low.is_Integer and low <= _LONGEST_HEAD) or (poisson and not whole):
-        return None
-    head = [
-        S(n) ** p.power * z**n / (sp.factorial(n) if poisson else 1)
-        for n in range(not poisson, low)
-    ]
-    full = _theta(sp.exp(_Z), int(p.power)).xreplace({_Z: z}) if poisson else Polylog(-p.power, z)
-    return scale * (full - Add(*head))
+            is_power = domain.sign(normal(n + 1))
+            parts.append(c * ((y + a) ** (n + 1) / (n + 1) if is_power else sp.log(side * (y + a))))
+        return Add(*parts)
+    found = None if p.logs else _of_exponential(p, y, domain)
+    return None if found is None else p.constant * found

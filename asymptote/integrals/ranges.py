@@ -1,23 +1,66 @@
-"""Brings an integral, a sum or an average to the form that the method of regions takes."""
+"""Brings an integral, a sum or an average to the form that the method of regions takes.
 
-from collections.abc import Callable
+The regions lie about the origin of the variable. So where the expansion fails at a finite point,
+as at a peak, a step or a pole that is nearly met, the range is cut there, and each piece measures
+its variable from that point. A stretch between two such points is halved.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cmp_to_key
+from itertools import pairwise
 
 import sympy as sp
 from sympy import Add, Expr, S, Symbol
 
-from asymptote.algebra.placeholders import LOG, FinitePart, positive
+from asymptote.algebra.placeholders import LOG, FinitePart, positive, unwrapped
 from asymptote.algebra.polynomials import factors, product, separate, symbols_of
 from asymptote.errors import Refusal
-from asymptote.integrals.regions import Range, RegionPart, by_regions, check_uniform, grouped
-from asymptote.integrals.singularities import SingularPoint
+from asymptote.integrals.regions import (
+    SMALL,
+    Range,
+    RegionPart,
+    Unbounded,
+    by_regions,
+    check_uniform,
+    grouped,
+    without_logs,
+)
+from asymptote.integrals.singularities import SingularPoint, pole_forms, vanishing_limits
 from asymptote.parameters.assumptions import substitute
-from asymptote.series.arithmetic import Series, in_log, monomial
+from asymptote.series.arithmetic import Series, monomial
+from asymptote.series.ends import ORIGIN
 from asymptote.series.expander import Expander
 from asymptote.syntax.functions import avg, unpacked
 from asymptote.syntax.names import fresh
+from asymptote.syntax.nested import as_kernel, inner_totals
+from asymptote.syntax.text_printer import text
 
 _SHORT = 40
-Recorder = Callable[[Expr, Expander, Series, list[RegionPart]], None]
+_MOST_CUTS = 5  # within one another
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A piece of a range, in which the old variable is `origin` ± the new, up to a `length`."""
+
+    origin: Expr
+    direction: int
+    length: Expr
+    continued: bool = False
+
+
+@dataclass(frozen=True)
+class Working:
+    """How a total was expanded: by its `regions`, or as the sum of its `pieces`."""
+
+    series: Series
+    regions: tuple[RegionPart, ...] = ()
+    pieces: tuple[Expr, ...] = ()
+    points: tuple[Expr, ...] = ()
+
+
+Recorder = Callable[[Expr, Expander, Working], None]
 
 
 def _under_the_sign(
@@ -29,7 +72,7 @@ def _under_the_sign(
         [*series.terms, *series.remainder, *series.exponential, *series.exponential.values()], y, y
     )
     terms = {
-        e: Add(*[LOG**n * wrap(part) for n, part in in_log(g).items()])
+        e: Add(*[logs * wrap(part) for logs, part in without_logs(g).items()])
         for e, g in series.terms.items()
     }
     return Series(terms, series.remainder, series.exponential, series.beyond)
@@ -75,7 +118,89 @@ def _is_reversed(expander: Expander, low: Expr, high: Expr) -> bool:
     return _direction(expander, high - low) < 0
 
 
-def expand_total(expr: Expr, expander: Expander, record: Recorder) -> Series:
+def _stretches(
+    expander: Expander, points: list[Expr], low: Expr, high: Expr, continued: bool
+) -> Iterator[Stretch]:
+    def compare(a: Expr, b: Expr) -> int:
+        return _direction(expander, a - b)
+
+    inside = sorted(set(points) - {low, high}, key=cmp_to_key(compare))
+    for a, b in pairwise([low, *inside, high]):
+        if b not in points:
+            yield Stretch(a, 1, b - a if b.is_finite is not False else b, continued)
+        elif a not in points:
+            yield Stretch(b, -1, b - a)
+        else:
+            yield from (Stretch(end, side, (b - a) / 2, True) for end, side in ((a, 1), (b, -1)))
+
+
+def _in_pieces(
+    expr: Expr,
+    points: list[Expr],
+    expander: Expander,
+    record: Recorder,
+    within: tuple[Stretch, ...],
+) -> Series:
+    """`within` are the stretches, one inside the other, that the integral is the last of."""
+    body, k, low, high = unpacked(expr)
+    ends = {_in_small(_leading(expander, end)): end for end in (low, high)}
+    points = [ends.get(point, point) for point in points]
+    x = next((s for s, v in expander.known.items() if v.terms == {1: 1} and not v.remainder), SMALL)
+    points = [point.xreplace({SMALL: x}) for point in points]
+    local = expander.varied({**expander.known, x: monomial(S.One, S.One)})
+    origin, continued = ([low], within[-1].continued) if within else ([], False)
+    pieces, found = [], []
+    for stretch in _stretches(local, [*points, *origin], low, high, continued):
+        moved = substitute(body, {k: stretch.origin + stretch.direction * positive(k)})
+        pieces.append(sp.Integral(moved, (positive(k), 0, stretch.length)))
+        try:
+            found.append(expand_total(pieces[-1], local, record, (*within, stretch)))
+        except Unbounded as unbounded:
+            if unbounded.end != ORIGIN:
+                raise
+            place = S.Zero
+            for outer in reversed([*within, stretch]):
+                place = outer.origin + outer.direction * place
+            raise Refusal(f"the integral diverges at {k} = {text(unwrapped(place))}") from None
+    series = local.add(found)
+    series = replace(series, beyond=series.beyond or any(part.is_zero for part in found))
+    if pieces != [expr]:  # a range that is symmetric is its own mirror image
+        record(expr, expander, Working(series, pieces=tuple(pieces), points=tuple(points)))
+    return series
+
+
+def _in_small(lead: Series | None) -> Expr | None:
+    return lead and Add(*[c * SMALL**e for e, c in lead.terms.items()])
+
+
+def _check_limits(expander: Expander, span: Range, limits: tuple[Expr, Expr]) -> None:
+    """A limit that moves may tend to a pole that does not."""
+    for limit, lead in zip(limits, (span.low, span.high), strict=True):
+        if lead and S.Zero in lead.terms and expander.moves(limit):
+            end = lead.terms[S.Zero]
+            for form in pole_forms(span.body, expander.domain):
+                if vanishing_limits(form, span.variable, end, end, expander.domain):
+                    raise SingularPoint(f"a limit tends to a zero of {text(form)}", [end])
+
+
+def _check_kernel(inner: Expr, variable: Symbol, expander: Expander) -> None:
+    """A kernel changes its form only where its argument is of order one, as any function does."""
+    _, _, low, high = unpacked(inner)
+    kind = "sum" if isinstance(inner, sp.Sum) else "integral"
+    if kind == "sum" and (free := symbols_of(high - low) & set(expander.domain.parameters)):
+        raise Refusal(
+            f"the length of an inner sum depends on {min(map(str, free))}; give that a value"
+        )
+    if as_kernel(inner, {variable, *expander.known}) is None:
+        raise Refusal(
+            f"an inner {kind} depends on {variable} and the small quantity through more than one "
+            "combination, so its scales mix with those of the outer one; write it in closed form"
+        )
+
+
+def expand_total(
+    expr: Expr, expander: Expander, record: Recorder, within: tuple[Stretch, ...] = ()
+) -> Series:
     if isinstance(expr, FinitePart):
         body, y, *rest = expr.args
         if any(map(expander.moves, rest)):
@@ -86,18 +211,9 @@ def expand_total(expr: Expr, expander: Expander, record: Recorder) -> Series:
         return _under_the_sign(expander, expr.args[0], k, lambda g: _moments(expander, g, k))
     body, variable, low, high = unpacked(expr)
     discrete = isinstance(expr, sp.Sum)
-    if any(
-        variable in symbols_of(t) and expander.moves(t) for t in body.atoms(sp.Integral, sp.Sum)
-    ):
-        lengths = [high - low for t in body.atoms(sp.Sum) for _, low, high in t.limits]
-        if free := {s for n in lengths for s in n.free_symbols} & set(expander.domain.parameters):
-            raise Refusal(
-                f"the length of an inner sum depends on {min(map(str, free))}; give that a value"
-            )
-        raise Refusal(
-            f"an inner integral depends on both {variable} and the small quantity, so its scales "
-            "mix with those of the outer one; write the inner one in closed form"
-        )
+    for inner in inner_totals(body, variable):
+        if expander.moves(inner):
+            _check_kernel(inner, variable, expander)
 
     def integral(f: Expr, a: Expr, b: Expr) -> Series:
         total = sp.Integral(f, (variable, a, b))
@@ -121,20 +237,17 @@ def expand_total(expr: Expr, expander: Expander, record: Recorder) -> Series:
         rest = expand_total(sp.Sum(body, (variable, 1, high)), expander, record)
         return expander.add([expander.of(mapped(S.Zero)), rest])
     k = positive(variable)
-    span = Range(mapped(k), k, _leading(expander, low), _leading(expander, high), discrete)
+    leads = _leading(expander, low), _leading(expander, high)
+    span = Range(mapped(k), k, *leads, discrete, bool(within) and within[-1].continued)
     y = _new_variable(expander, expr)
     try:
+        _check_limits(expander, span, (low, high))
         series, parts = by_regions(expander, span, y)
     except SingularPoint as singular:
-        if discrete or not singular.at_limit:
+        if discrete or not singular.points or len(within) == _MOST_CUTS:
             raise
-        # Measure the variable from each limit, so that the trouble lies at the origin.
-        if high is S.Infinity:
-            return integral(mapped(low + variable), S.Zero, high)
-        half = (high - low) / 2
-        sides = mapped(low + variable), mapped(high - variable)
-        return expander.add([integral(side, S.Zero, half) for side in sides])
-    record(expr, expander, series, parts)
+        return _in_pieces(expr, list(singular.points), expander, record, within)
+    record(expr, expander, Working(series, tuple(parts)))
     slivers = [
         _sliver(expander, span, limit, lead, y).scaled(S(side))
         for limit, lead, side in ((low, span.low, -1), (high, span.high, 1))

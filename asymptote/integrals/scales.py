@@ -17,15 +17,15 @@ from asymptote.errors import Refusal
 from asymptote.functions import record_of
 from asymptote.functions.record import Record
 from asymptote.integrals.singularities import (
-    SingularPoint,
-    inner_zero,
     pole_forms,
+    require_no_zero,
     vanishing_limits,
     zeros_inside,
 )
 from asymptote.series.arithmetic import Series, Shallow, Term, top_in_log
 from asymptote.series.ends import deepening, degree
 from asymptote.series.expander import Expander
+from asymptote.syntax.nested import inputs
 from asymptote.syntax.text_printer import text
 
 
@@ -55,10 +55,16 @@ def _nodes_of_call(record: Record, call: Expr) -> list[Node]:
     return found + [Node(z - point, "base") for point in record.finite_singular_points]
 
 
-def nonlinear_nodes(expr: Expr) -> list[Node]:
+def nonlinear_nodes(expr: Expr, with_kernels: bool = False) -> list[Node]:
+    """`with_kernels`, an integral or a sum counts as a function of what it is given."""
     found: list[Node] = []
-    for node in sp.preorder_traversal(expr):
-        if node.is_Pow:
+    nodes = sp.preorder_traversal(expr)
+    for node in nodes:
+        if with_kernels and isinstance(node, sp.Integral | sp.Sum):
+            nodes.skip()
+            for given in inputs(node):
+                found += [Node(given, "function"), *nonlinear_nodes(given, True)]
+        elif node.is_Pow:
             if not (node.exp.is_Integer and node.exp > 0):
                 found.append(Node(node.base, "base"))
             if not node.exp.is_number:
@@ -129,15 +135,48 @@ def _crossings(expander: Expander, node: Node, y: Symbol, end: int, alone: bool)
     return found
 
 
-def next_crossing(expander: Expander, integrand: Expr, y: Symbol, end: int) -> Crossing | None:
-    """Where the expansion of the integrand first fails as y moves towards one end."""
+def _phases(product: Expr, k: Symbol, expander: Expander) -> list[Expr]:
+    """The logarithm of each factor whose exponent varies."""
+    powers = [f.as_base_exp() for f in sp.Mul.make_args(product) if f.has(k)]
+    return [e * sp.log(b) for b, e in powers if expander.moves(e) or e.has(k)]
+
+
+def _slopes(expander: Expander, expr: Expr, k: Symbol) -> dict[Expr, Node]:
+    """k dφ/dk for each product that holds a large exponent φ. A peak ends where that is 1."""
+    if k not in symbols_of(expr) or isinstance(expr, sp.Integral | sp.Sum):
+        return {}
+    found: dict[Expr, Node] = {}
+    for part in (part for factor in sp.Mul.make_args(expr) for part in factor.args):
+        found |= _slopes(expander, part, k)
+    phases, moving = _phases(expr, k, expander), expander.known.keys() - {k}
+    if any(_is_large(expander, phase) for phase in phases if symbols_of(phase) & moving):
+        slope = sp.Add(*[k * phase.diff(k) for phase in phases])
+        found[expr] = Node(slope.replace(sp.sign, lambda z: abs(z) / z), "function")
+    return found
+
+
+def _is_large(expander: Expander, expr: Expr) -> bool:
+    lead = _leading_and_rest(expander, expr)[0]
+    return lead is not None and expander.domain.below(lead.exponent, S.Zero)
+
+
+def next_crossing(
+    expander: Expander, integrand: Expr, k: Symbol, y: Symbol, end: int
+) -> Crossing | None:
+    """Where the expansion of the integrand in k first fails as y moves towards one end."""
     domain = expander.domain
     varying = [n for n in _counted(expander, integrand) if n.role not in ("base", "kink")]
     fixed = set(domain.parameters)
     alone = len({n.argument for n in varying if not symbols_of(n.argument) <= fixed}) < 2
+    nodes, slopes = _moving_nodes(expander, integrand), _slopes(expander, integrand, k)
+    phases = _phases(integrand, k, expander)
+    if integrand in slopes and all(n.argument in phases for n in varying if n.role != "function"):
+        # The exponents matter only through their sum.
+        nodes = [n for n in nodes if n.argument not in phases or n.role in ("base", "kink")]
+        alone = True
     found = [
         crossing
-        for node in _moving_nodes(expander, integrand)
+        for node in [*nodes, *slopes.values()]
         for crossing in _crossings(expander, node, y, end, alone)
     ]
     if not found:
@@ -160,7 +199,7 @@ def _counted(expander: Expander, integrand: Expr) -> list[Node]:
             return not symbols_of(exponent) <= set(expander.domain.parameters)
         return not (node.role == "base" and node.argument.is_Symbol)
 
-    return [node for node in nonlinear_nodes(integrand) if counts(node)]
+    return [node for node in nonlinear_nodes(integrand, True) if counts(node)]
 
 
 def _moving_nodes(expander: Expander, integrand: Expr) -> list[Node]:
@@ -183,8 +222,6 @@ def check_regular(
         if y not in symbols_of(value) or 0 not in domain.signs(value):
             continue
         worsens = len(series.terms) > 1 or series.remainder or base in divisors
-        for end in vanishing_limits(value, y, low, high, domain) if worsens else ():
-            shown = text(unwrapped(value))
-            raise SingularPoint(f"{shown} vanishes at the limit {text(end)}", at_limit=True)
-        if zeros_inside(value, y, low, high, discrete, domain):
-            raise inner_zero(value)
+        at_limit = worsens and vanishing_limits(value, y, low, high, domain)
+        if at_limit or zeros_inside(value, y, low, high, discrete, domain):
+            require_no_zero(value, y, low, high, domain, at_limits=bool(worsens))

@@ -121,6 +121,7 @@ _INTERNAL: dict[str, Callable[..., arb]] = {
     "dirichlet_eta": lambda s: -arb(-1).polylog(s),
     "UnevaluatedExpr": lambda x: x,
     "Positive": lambda x: x,
+    "Rest": lambda label, _: label.cos(),  # a generic value, for the zero test
 }
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 from itertools import repeat
 from operator import add, mul, truediv
 from typing import Any
@@ -12,17 +12,21 @@ from flint import arb, ctx, fmpq
 from sympy import Expr
 
 from asymptote.algebra.linear import is_linear
-from asymptote.functions import switches
+from asymptote.algebra.polynomials import product
+from asymptote.functions import branch_points, switches
 from asymptote.numeric import balls
 from asymptote.numeric.balls import NotReal, NumericalFailure, Undefined, log2, sign, stabilised
 from asymptote.numeric.depth import hidden_bits
 from asymptote.numeric.features import features, watched
 from asymptote.numeric.implicit import implicit_value
+from asymptote.numeric.interpolation import Interpolant
 from asymptote.numeric.quadrature import Integrand, Quadrature
 from asymptote.numeric.roots import ROUGH, crossings, with_extrema
 from asymptote.numeric.sums import Summation
+from asymptote.syntax.alternating import in_pairs, is_alternating
 from asymptote.syntax.functions import unpacked
 from asymptote.syntax.implicit import Implicit
+from asymptote.syntax.nested import Kernel, U, as_kernel, on_fixed_range
 
 Moving = Mapping[str, arb]
 Columns = dict[Expr, list[arb]]
@@ -55,11 +59,24 @@ def _operation(expr: Expr) -> tuple[Callable[..., arb], tuple[Expr, ...]]:
         return lambda: arb(fmpq(exact.p, exact.q)), ()
     if expr in balls.CONSTANTS:
         return balls.CONSTANTS[expr], ()
+    if isinstance(expr, sp.Min | sp.Max):
+        halves = tuple(half for option in expr.args for half in sp.fraction(option))
+        return partial(_extreme, balls.function_of(expr)[0]), halves
     return balls.function_of(expr)
+
+
+def _extreme(pick: Callable[..., arb], *halves: arb) -> arb:
+    """Of some fractions. min(1, 5/k) is 1 at k = 0, which is met from above."""
+    pairs = zip(halves[::2], halves[1::2], strict=True)
+    return pick(*[sign(a) * arb.pos_inf() if b.is_zero() and sign(a) else a / b for a, b in pairs])
 
 
 def _integer_power(x: arb, n: int) -> arb:
     return reduce(mul, repeat(x, n)) if 0 < n < 5 else x**n
+
+
+def _floor(x: arb) -> int:
+    return int((x.mid() + 2.0**-40).floor().mid().unique_fmpz())
 
 
 @lru_cache(maxsize=4096)
@@ -80,6 +97,23 @@ def _lifted(expr: Expr) -> tuple[Expr, dict[str, Expr]]:
         return expr, {}
     lifted = expr.xreplace(names)
     return lifted, {s.name: x for x, s in names.items() if s in lifted.free_symbols}
+
+
+@lru_cache(maxsize=256)
+def _as_kernel(total: Expr, varying: frozenset[sp.Symbol]) -> tuple[Expr, Kernel] | None:
+    """The total as a factor times a kernel."""
+    if isinstance(total, sp.Sum):
+        return None
+    factor, rest = on_fixed_range(total, varying).as_independent(sp.Integral, as_Add=False)
+    kernel = as_kernel(rest, varying) if isinstance(rest, sp.Integral) else None
+    return kernel and (factor, kernel)
+
+
+@lru_cache(maxsize=16)
+def _table(kernel: Expr, values: frozenset[tuple[sp.Symbol, Expr]]) -> Interpolant:
+    """One table serves every point of the parameters that the kernel cannot tell apart."""
+    evaluator = Evaluator(dict(values))
+    return Interpolant(lambda u, bits: evaluator.ball(kernel, bits, {U.name: u}))
 
 
 class Evaluator:
@@ -187,6 +221,8 @@ class _Frame:
             if expr.name not in self.owner.fixed:
                 raise Undefined(f"{expr.name} has no value")
             return self.scalar(self.owner.fixed[expr.name])
+        if isinstance(expr, sp.Sum) and is_alternating(*unpacked(expr)[:2]):
+            return self._alternating(expr)
         if isinstance(expr, sp.Integral | sp.Sum):
             return _Total(self, expr).value()
         function, arguments = _operation(expr)
@@ -194,6 +230,11 @@ class _Frame:
         if expr.is_Add and not self.moves(expr) and not value.is_exact():
             return self._whole(expr, value)
         return value
+
+    def _alternating(self, total: Expr) -> arb:
+        body, n, *ends = unpacked(total)
+        limits = [e if e.is_infinite else sp.Integer(_floor(self.scalar(e))) for e in ends]
+        return self.scalar(in_pairs(sp.Sum(body, (n, *limits))))
 
     def _whole(self, expr: Expr, value: arb) -> arb:
         """A sum of fixed fractions is made exact if it is whole, which a ball cannot show."""
@@ -237,12 +278,34 @@ class _Frame:
         kept = memo if any(n in self.moving for n in names if n != name) else store
         if expr not in kept:
             if isinstance(expr, sp.Integral | sp.Sum):
-                kept[expr] = [self.at_precision(expr, {name: x}) for x in nodes]
+                kept[expr] = self._inner(expr, name, nodes, store, memo)
             else:
                 function, arguments = _operation(expr)
                 columns = [self._column(arg, name, nodes, store, memo) for arg in arguments]
                 kept[expr] = list(map(function, *columns))
         return kept[expr]
+
+    def _inner(
+        self, total: Expr, name: str, nodes: list[arb], store: Columns, memo: Columns
+    ) -> list[arb]:
+        """An inner total at each node: from a table, if it is a kernel of one variable."""
+        varying = frozenset(s for s in total.free_symbols if s.name in (name, *self.moving))
+        if (form := _as_kernel(total, varying)) is not None:
+            factor, kernel = form
+            bases = (self._column(base, name, nodes, store, memo) for base in kernel.powers)
+            if all(value > 0 for column in bases for value in column):
+                own = [s for s in kernel.function.free_symbols if s.name in self.owner.fixed]
+                table = _table(
+                    kernel.function, frozenset((s, self.owner.fixed[s.name]) for s in own)
+                )
+                # Few bits at first. The quadrature raises the precision where they matter.
+                bits = 96 << max(math.ceil(math.log2(ctx.prec / 384)), 0)
+                factors, arguments = (
+                    self._column(x, name, nodes, store, memo)
+                    for x in (factor, product(kernel.powers))
+                )
+                return [c * table(u, bits) for c, u in zip(factors, arguments, strict=True)]
+        return [self.at_precision(total, {name: x}) for x in nodes]
 
     def at_precision(self, expr: Expr, bound: Moving | None = None) -> arb:
         """A value inside an integrand, whose own integrals must be good to the precision."""
@@ -303,8 +366,22 @@ class _Total:
             if len(known) > 64:
                 known.clear()
             with ctx.workprec(self.precision):
-                known[key] = Quadrature(points)
+                known[key] = Quadrature(points, [self._is_branch_point(points[i]) for i in (0, -1)])
         return known[key].integral(self.f, self.frame.bits, self.reach, self.key, self.frame.trust)
+
+    def _is_branch_point(self, end: arb) -> bool:
+        """Whether a root or a logarithm in the integrand may be singular at an end."""
+        if end.is_zero() or not end.is_finite():
+            return False
+        forms = [
+            f
+            for f in branch_points(self.body)
+            if self.name in names_of(f)
+            and names_of(f) <= names_of(self.body)
+            and not _has_totals(f)
+        ]
+        values = (self.frame._lenient(form, self.name, [end], {})[0] for form in forms)
+        return any(value.contains(0) for value in values)
 
     def _sum(self) -> arb:
         low, high = self.ends
@@ -313,7 +390,7 @@ class _Total:
 
         def whole(x: arb) -> int:
             with ctx.workprec(self.precision + max(0, int(max(log2(x), 0)))):
-                return int((x.mid() + 2.0**-40).floor().mid().unique_fmpz())
+                return _floor(x)
 
         def integral(first: int, last: int | None) -> arb:
             return self._integral([arb(first), arb.pos_inf() if last is None else arb(last)])

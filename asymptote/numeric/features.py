@@ -5,6 +5,7 @@ parts, and a peak can arise only where a part that is smooth does something that
 
 * the argument of a function passes through zero, or comes near it, in a large step;
 * a term of a sum has a sharp maximum, however small it is beside the other terms;
+* the exponent of the whole formula has one;
 * the largest term of a sum gives way to another in a large step;
 * a denominator, or what stands under a root or a logarithm, has a sharp minimum.
 
@@ -17,6 +18,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 from flint import arb, ctx
@@ -37,11 +39,12 @@ class Parts:
     arguments: tuple[Expr, ...] = ()
     sums: tuple[Expr, ...] = ()
     bases: tuple[Expr, ...] = ()
+    peaks: tuple[Expr, ...] = ()
 
     @property
     def all(self) -> list[Expr]:
         terms = [term for total in self.sums for term in total.args]
-        return list(dict.fromkeys([*self.arguments, *self.bases, *terms]))
+        return list(dict.fromkeys([*self.arguments, *self.bases, *self.peaks, *terms]))
 
 
 def _moving(arguments: Sequence[Expr], x: Symbol) -> list[Expr]:
@@ -81,10 +84,23 @@ def _nodes(expr: Expr, x: Symbol) -> Iterator[Expr]:
             yield from _nodes(argument, x)
 
 
+def _exponent(expr: Expr, x: Symbol) -> list[Expr]:
+    """φ, if a product is e^φ times the rest, and φ may have a sharp maximum inside the range."""
+    powers = [f.as_base_exp() for f in _moving(sp.Mul.make_args(expr), x)]
+    steps = [(b, e) for b, e in powers if x in e.free_symbols]
+    steep = [
+        (b, e) for b, e in powers if (b, e) not in steps and e.as_numer_denom()[1].free_symbols
+    ]
+    if not steep and len(steps) < 2 and all(_is_monomial(e, x) for _, e in steps):
+        return []
+    return [sp.Add(*[e * sp.log(abs(b), evaluate=False) for b, e in steps + steep])]
+
+
 @lru_cache(maxsize=1024)
 def watched(expr: Expr, x: Symbol) -> Parts | None:
     """The parts of a formula in x; None if its form leaves no room for a hidden feature."""
     arguments, sums, bases = [], [], []
+    peaks = _exponent(expr, x)
     for node in dict.fromkeys(_nodes(expr, x)):
         record = record_of(node)
         if node.is_Add:
@@ -95,9 +111,10 @@ def watched(expr: Expr, x: Symbol) -> Parts | None:
             bases += [base for base in node.args[:1] if not _is_monomial(base, x)]
         elif node.is_Function and not (record and record.kinks):
             arguments += _moving(node.args, x)
-    if all(_is_monomial(a, x) for a in arguments) and all(_is_monotone(s, x) for s in sums):
+    is_gentle = all(_is_monomial(a, x) for a in arguments) and all(_is_monotone(s, x) for s in sums)
+    if is_gentle and not peaks:
         return None
-    return Parts(tuple(arguments), tuple(sums), tuple(bases))
+    return Parts(tuple(arguments), tuple(sums), tuple(bases), tuple(peaks))
 
 
 def _size(value: arb) -> float:
@@ -105,7 +122,7 @@ def _size(value: arb) -> float:
     return log2(value) if value.is_finite() and value.rel_accuracy_bits() > 3 else math.nan
 
 
-def _sharp_maxima(sizes: list[float]) -> Iterator[int]:
+def _sharp_maxima(sizes: Sequence[Any]) -> Iterator[int]:
     """The cells on either side of each. An end of the grid counts, since it may hold a layer."""
     for i, size in enumerate(sizes):
         around = sizes[max(i - 1, 0) : i + 2]
@@ -119,7 +136,7 @@ def _passages(values: list[arb]) -> Iterator[int]:
     for i, (z, after) in enumerate(zip(values, values[1:], strict=False)):
         if abs(after - z) > _LARGE_STEP:
             least = (
-                not any(other < sizes[j] for other in sizes[max(j - 1, 0) : j + 2])
+                not any(abs(other) < abs(values[j]) for other in values[max(j - 1, 0) : j + 2])
                 for j in (i, i + 1)
                 if 0 < j < len(values) - 1 and not math.isnan(sizes[j])
             )
@@ -144,6 +161,8 @@ def _unresolved(parts: Parts, values: dict[Expr, list[arb]]) -> tuple[set[int], 
     for total in parts.sums:
         terms = [[_size(v) for v in values[term]] for term in total.args]
         others.update(_takeovers(terms), *map(_sharp_maxima, terms))
+    for peak in parts.peaks:
+        others.update(_sharp_maxima([v.mid() for v in values[peak]]))
     for base in parts.bases:
         signs = [sign(v) for v in values[base]]
         for cell in _sharp_maxima([-_size(v) for v in values[base]]):

@@ -2,14 +2,16 @@
 
 In u = ln k a power law is an exponential, and the crossover at the hubs is a step of width one
 wherever it lies. The range is covered by rays k = anchor · e^(scale · u), cut into panels that
-double in length. A panel's order rises, or it is halved, until two rules agree; its precision
-rises until rounding is negligible. The radius of the result includes the difference of the rules.
+double in length. Beside a branch point at an end, k is measured from there. A panel's order rises,
+or it is halved, until two rules agree; its precision rises until rounding is negligible. The radius
+of the result includes the difference of the rules.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import compress
 from operator import mul
 from typing import Any
 
@@ -23,7 +25,8 @@ _Nodes = tuple[list[arb], list[arb], dict[Any, Any]]  # with their weights and t
 
 _ORDERS = (4, 6, 9, 13, 18, 25, 34, 46, 62, 84, 112, 150, 200, 270, 360, 480, 640)
 _MOST_EVALUATIONS = 150_000
-_FARTHEST = 2.0**400  # in ln k, which a tail such as 1/(k ln²k) needs
+# A tail such as 1/(k ln²k) reaches very far in u. Beyond the first, panels double in ln u.
+_REMOTE, _FARTHEST = 2.0**20, 2.0**1000
 _STORED_PANELS = 4000
 
 
@@ -38,6 +41,7 @@ class _Ray:
     anchor: arb
     scale: arb
     length: float
+    origin: arb = 0
 
 
 @dataclass
@@ -78,8 +82,14 @@ def _rays(points: list[arb]) -> list[_Ray]:
 class Quadrature:
     """Integrates between fixed points, remembering its nodes and the meshes that it found."""
 
-    def __init__(self, points: list[arb]) -> None:
-        self.rays = _rays(points)
+    def __init__(self, points: list[arb], singular: Sequence[bool] = (False, False)) -> None:
+        """`singular` says for each end whether it is a branch point."""
+        self.rays, points = [], list(points)
+        for end, inner, side in compress([(0, 1, 1), (-1, -2, -1)], singular):
+            step = side * min(abs(x).mid() for x in (points[end], points[inner] - points[end])) / 2
+            self.rays.append(_Ray(step, arb(-1), math.inf, points[end]))
+            points[end] += step
+        self.rays += _rays(points)
         self.nodes: dict[tuple[Any, ...], _Nodes] = {}
         self.joined: dict[object, _Nodes] = {}
         self.meshes: dict[object, list[_Panel]] = {}
@@ -126,12 +136,15 @@ class Quadrature:
         key = panel.ray, panel.start, panel.end, order, panel.precision
         if key not in self.nodes:
             ray = self.rays[panel.ray]
-            half = (arb(panel.end) - panel.start) / 2 * ray.scale
-            middle = panel.start * ray.scale + half
-            rule = _rule(order, panel.precision)
-            nodes = [ray.anchor * (middle + half * x).exp() for x, _ in rule]
-            weights = [abs(k * half) * w for k, (_, w) in zip(nodes, rule, strict=True)]
-            self.nodes[key] = nodes, weights, {}
+            ends = [arb(end) for end in (panel.start, panel.end)]
+            start, end = (x.log() for x in ends) if panel.start >= _REMOTE else ends
+            half = (end - start) / 2
+            rule = [(start + half + half * x, half * w) for x, w in _rule(order, panel.precision)]
+            if panel.start >= _REMOTE:
+                rule = [(u := v.exp(), u * w) for v, w in rule]
+            nodes = [ray.anchor * (ray.scale * u).exp() for u, _ in rule]
+            weights = [abs(k * ray.scale) * w for k, (_, w) in zip(nodes, rule, strict=True)]
+            self.nodes[key] = [ray.origin + k for k in nodes], weights, {}
         return self.nodes[key]
 
 
@@ -208,6 +221,8 @@ class _Run:
                 level = min(level, panel.level + 3)
         if panel.level >= self.top or (panel.level >= 3 and needed > 2 * _ORDERS[self.top]):
             middle = (panel.start + panel.end) / 2
+            if panel.start >= _REMOTE:
+                middle = math.sqrt(panel.start) * math.sqrt(panel.end)
             if not panel.start < middle < panel.end:
                 raise NumericalFailure("the integrand is singular inside its range")
             halves = replace(panel, end=middle, level=3), replace(panel, start=middle, level=3)
@@ -225,14 +240,15 @@ class _Run:
             end = last.end if last else 0
             if end >= ray.length:
                 continue
-            if last and ray.length == math.inf and end >= self.reach:
+            if last and ray.length == math.inf and (end >= self.reach or ray.origin != 0):
                 if last.size < tolerance or last.size == -math.inf:
                     continue
-                if end > _FARTHEST or (
+                if end >= _FARTHEST or (
                     end > 8 * self.reach + 500 and last.size > self.floor - 1 > 300
                 ):
                     raise NumericalFailure("the integral diverges, or converges too slowly")
-            found += self.panel(index, end, min(max(2 * end, 2), ray.length))
+            step = 2 * max(end / _REMOTE, 1)
+            found += self.panel(index, end, min(max(step * end, 2), ray.length, _FARTHEST))
         return found
 
     def adapt(self, fresh: list[_Panel]) -> list[_Panel]:

@@ -19,6 +19,7 @@ from sympy import Expr
 from asymptote.functions import RECORDS, record_of
 from asymptote.numeric.balls import NumericalFailure, to_mpf
 from asymptote.numeric.evaluator import Evaluator
+from asymptote.syntax.alternating import in_pairs, is_alternating
 from asymptote.syntax.functions import unpacked
 from asymptote.syntax.implicit import Implicit
 
@@ -40,13 +41,20 @@ def _tail(count: mpf, x: mpf, size: mpf | None = None) -> mpf:
         return 1 - mp.fsum(c * (1 - x) ** rest for c, rest in terms if c)
 
 
+def _power(base: mpf, exponent: mpf) -> mpf:
+    if base == 0 and exponent < 0:
+        return mp.inf
+    is_huge = abs(exponent) > 1000 and base > 0
+    return _EXP(exponent * mp.log(base)) if is_huge else mp.power(base, exponent)
+
+
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "UnevaluatedExpr": mpf,
     "binomial_tail": _tail,
     "poisson_tail": _tail,
     "Add": lambda *terms: mp.fsum(terms),
     "Mul": lambda *parts: mp.fprod(parts),
-    "Pow": lambda b, e: _EXP(e * mp.log(b)) if abs(e) > 1000 and b > 0 else mp.power(b, e),
+    "Pow": _power,
 }
 
 
@@ -58,6 +66,8 @@ def _compiled(expr: Expr, digits: int) -> Callable[[Values], Any]:
         return lambda values: constant
     if isinstance(expr, Implicit):  # a number, and no part of the quadrature that is tested
         return lambda values: to_mpf(Evaluator().number(expr, mp.prec, _balls(values)))
+    if isinstance(expr, sp.Sum) and is_alternating(*unpacked(expr)[:2]):
+        return _compiled(in_pairs(expr), digits)
     if isinstance(expr, sp.Integral | sp.Sum):
         names = [s.name for s in expr.free_symbols]
 

@@ -21,6 +21,14 @@ from asymptote.syntax.text_printer import text
 Values = Mapping[Any, Any]  # names or symbols, to numbers or their text
 
 
+def _has_lost(extreme: Expr, option: Expr, values: Mapping[Symbol, Expr]) -> bool:
+    """Whether an argument of a min is +∞, or one of a max −∞, as a power of a symbol vanishes."""
+    top, bottom = sp.fraction(option)
+    base = bottom.as_independent(*values, as_Add=False)[1].as_base_exp()[0]
+    is_infinite = values.get(base) == 0 and not substitute(top, values).is_zero
+    return is_infinite and top.could_extract_minus_sign() == isinstance(extreme, sp.Max)
+
+
 def substitute(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
     """Replace free symbols; one that an integral or an average binds is left alone."""
     if expr in values:
@@ -33,11 +41,13 @@ def substitute(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
         limits = [(x, *(substitute(e, present) for e in ends)) for x, *ends in expr.limits]
         return expr.func(substitute(expr.function, inner), *limits)
     arguments = [substitute(arg, present) for arg in expr.args]
-    if isinstance(expr, sp.Min | sp.Max) and any(
-        a.has(S.ComplexInfinity, S.NaN) for a in arguments
-    ):
-        where = ", ".join(f"{s} = {text(v)}" for s, v in present.items())
-        raise Refusal(f"{text(expr)} is not defined at {where}")
+    if isinstance(expr, sp.Min | sp.Max):
+        # min(1, 5/k) is 1 at k = 0, which is met from above.
+        pairs = zip(expr.args, arguments, strict=True)
+        arguments = [new for old, new in pairs if not _has_lost(expr, old, present)]
+        if not arguments or any(a.has(S.ComplexInfinity, S.NaN) for a in arguments):
+            where = ", ".join(f"{s} = {text(v)}" for s, v in present.items())
+            raise Refusal(f"{text(expr)} is not defined at {where}")
     return checked_power(*arguments) if expr.is_Pow else expr.func(*arguments)
 
 

@@ -47,6 +47,14 @@ class Split(Exception):
         self.form = form
 
 
+class Undecided(Refusal):
+    """The sign of `form` is not known, and no split of the parameters can settle it."""
+
+    def __init__(self, message: str, form: Expr = S.Zero) -> None:
+        super().__init__(message)
+        self.form = form
+
+
 @dataclass(frozen=True, eq=False)
 class Domain:
     """`solved` eliminates one parameter for each equality; `facts` no longer mention those.
@@ -223,7 +231,7 @@ class Domain:
     def _split(self, base: Expr) -> Exception:
         form = self.prover.obstacle(base)
         if not symbols_of(form) <= set(self.parameters) or form.is_number:
-            return Refusal(f"the sign of {text(unwrapped(base))} cannot be decided")
+            return Undecided(f"the sign of {text(unwrapped(base))} cannot be decided", base)
         return Split(form)
 
     def require_nonzero(self, expr: Expr) -> None:

@@ -28,6 +28,18 @@ def smoothed(expr: Expr, domain: Domain) -> Expr:
     return expr
 
 
+def without_kinks(expr: Expr, domain: Domain) -> Expr:
+    """`expr` with each min, max and abs that is proved not to switch replaced by its value."""
+
+    def chosen(node: Expr) -> Expr:
+        options = (node.args[0], -node.args[0]) if isinstance(node, sp.Abs) else node.args
+        wrong = 1 if isinstance(node, sp.Min) else -1
+        best = (a for a in options if all(wrong not in domain.signs(a - b) for b in options))
+        return next(best, node)
+
+    return expr.replace(lambda e: isinstance(e, KINKED), chosen)
+
+
 def settle_squares(radicand: Expr, domain: Domain) -> bool:
     """The root of (a − 1)² is not one formula, so the sign of a − 1 is asked for, if it occurs."""
     squares = [

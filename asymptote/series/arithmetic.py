@@ -2,19 +2,20 @@
 
     e^exponential · (Σ c_e x^e + O(x^r₁) + O(x^r₂) + …)
 
-A coefficient may hold L = ln(1/x), and O(x^r) allows for powers of L. The remainder is a set
+A coefficient may hold L = ln(1/x), and O(x^r) allows for powers of L. One that is no sum of
+powers of L is resolved into a series in 1/L, which ends in a `Rest`. The remainder is a set
 because symbolic exponents need not be ordered; they are ordered only when a leading term is
 asked for, and that is where regimes come from.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sympy import Add, Expr, S
+from sympy import Add, Expr, Mul, S, log
 
-from asymptote.algebra.placeholders import LOG, FinitePart
-from asymptote.algebra.polynomials import collect, distribute, normal, symbols_of
+from asymptote.algebra.placeholders import LOG, FinitePart, Rest
+from asymptote.algebra.polynomials import distribute, normal, summands, symbols_of
 from asymptote.errors import Refusal
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.kinks import settle_squares
@@ -227,16 +228,38 @@ class Arithmetic:
         return groups[-1], Add(*groups[0].values()), small
 
 
-def in_log(coefficient: Expr) -> dict[int, Expr]:
-    """A coefficient as a polynomial in L."""
+def powers_of_log(coefficient: Expr) -> dict[Any, Expr] | None:
+    """The coefficient as a sum of rational powers of L, which ln L and a `Rest` may multiply."""
     if LOG not in symbols_of(coefficient):
         return {0: coefficient}
-    parts = collect(coefficient, LOG)
-    if parts is None:
-        raise Refusal("a logarithm enters the expansion other than through its whole powers")
+    found: dict[Any, list[Expr]] = {}
+    for term in summands(coefficient):
+        degree, rest = S.Zero, []
+        for factor in Mul.make_args(term):
+            base, exponent = factor.as_base_exp()
+            is_slow = isinstance(base, Rest) or base == log(LOG)
+            if base == LOG and exponent.is_Rational:
+                degree += exponent
+            elif LOG not in symbols_of(factor) or (
+                is_slow and exponent.is_Integer and exponent > 0
+            ):
+                rest.append(factor)
+            else:
+                return None
+        found.setdefault(int(degree) if degree.is_Integer else degree, []).append(Mul(*rest))
+    return {degree: Add(*terms) for degree, terms in found.items()}
+
+
+def in_log(coefficient: Expr) -> dict[Any, Expr]:
+    if (parts := powers_of_log(coefficient)) is None:
+        raise Refusal("a logarithm enters the expansion other than through its powers")
     return parts
 
 
-def top_in_log(coefficient: Expr) -> tuple[int, Expr]:
+def top_in_log(coefficient: Expr) -> tuple[Any, Expr]:
     """The highest power of L in a coefficient, and what multiplies it."""
-    return max((n, c) for n, c in in_log(coefficient).items() if n == 0 or normal(c) != 0)
+    parts = in_log(coefficient)
+    top = max((n for n in parts if len(parts) == 1 or normal(parts[n]) != 0), default=0)
+    if LOG in symbols_of(part := parts.get(top, S.Zero)):
+        raise Refusal("the leading term is no power of the logarithm, but holds its logarithm")
+    return top, part

@@ -12,18 +12,23 @@ from math import factorial
 import sympy as sp
 from sympy import Expr, Rational, S
 
-from asymptote.algebra.placeholders import LOG, unwrapped
+from asymptote.algebra.placeholders import LOG, Rest, unwrapped
 from asymptote.algebra.polynomials import distribute, symbols_of
 from asymptote.errors import Refusal
 from asymptote.functions import record_of
 from asymptote.functions.gamma import derivative, without_polygamma
-from asymptote.functions.record import PowerSeries, Record, Unknown
+from asymptote.functions.record import Formula, PowerSeries, Record, Unknown
 from asymptote.parameters.powers import exponential, logarithm
 from asymptote.series.arithmetic import Arithmetic, Series, in_log, monomial, top_in_log
 from asymptote.syntax.functions import call_of
 from asymptote.syntax.text_printer import text
 
 _Z = sp.Symbol("_z")
+_FASTEST = S(-1000)
+
+
+class _Slow(Refusal):
+    """The argument of a power series tends to zero only as a power of 1/L."""
 
 
 class Ring(Arithmetic, ABC):
@@ -36,12 +41,20 @@ class Ring(Arithmetic, ABC):
     def moves(self, expr: Expr) -> bool: ...
 
     @abstractmethod
+    def substituted(self, series: Series) -> Series: ...
+
+    @abstractmethod
     def varied(self, known: Mapping[sp.Symbol, Series] | None = None) -> "Ring": ...
 
 
 def exp(ring: Arithmetic, argument: Series) -> Series:
+    if ring.compare_growth(argument, Series({})) > 0 and _direction(ring, argument) == -1:
+        return Series({}, exponential={_FASTEST: -S.One}, beyond=True)  # only a bound
     growth, constant, small = ring.parts(argument)
     by_log = in_log(constant)
+    if any(0 < n < 1 or (n > 0 and c.has(LOG)) for n, c in by_log.items()):
+        raise Refusal("an exponent holds a logarithm other than through its whole powers")
+    fading = sp.exp(sp.Add(*[c * LOG**n for n, c in by_log.items() if n < 0]))
     shift = -by_log.pop(1, S.Zero)
     faster = [c * LOG**n for n, c in by_log.items() if n > 1]
     if not symbols_of(shift) <= set(ring.domain.parameters):
@@ -51,7 +64,7 @@ def exp(ring: Arithmetic, argument: Series) -> Series:
     if faster:
         growth[S.Zero] = sp.Add(*faster)
     series = ring.compose(lambda n: Rational(1, factorial(n)), small)
-    series = series.scaled(exponential(by_log.get(0, S.Zero), ring.domain), shift)
+    series = series.scaled(fading * exponential(by_log.get(0, S.Zero), ring.domain), shift)
     return Series(series.terms, series.remainder, growth, series.beyond)
 
 
@@ -110,8 +123,16 @@ def _taylor(ring: Arithmetic, function: Expr, point: Expr, small: Series) -> Ser
     return ring.compose(coefficient, small)
 
 
-def _by_formula(ring: Ring, formula: Expr, argument: Series) -> Series:
-    return ring.varied({_Z: argument}).of(formula)
+def _by_formula(ring: Ring, formula: Formula, function: Expr, argument: Series) -> Series:
+    """Where the formula is a series in 1/L, the function itself is the coefficient."""
+    try:
+        return ring.varied({_Z: argument}).of(formula(*function.args))
+    except _Slow:
+        side = _direction(ring, argument)
+        if not side or argument.exponential:
+            raise
+        _, point, small = ring.parts(log(ring, argument.scaled(S(side))))
+        return _taylor(ring, function.xreplace({_Z: side * sp.exp(_Z)}), point, small)
 
 
 def _refusal(expr: Expr, unknown: Unknown, where: str) -> Refusal:
@@ -119,13 +140,13 @@ def _refusal(expr: Expr, unknown: Unknown, where: str) -> Refusal:
 
 
 def _at_infinity(ring: Ring, record: Record, expr: Expr, function: Expr, z: Series) -> Series:
-    direction = _direction(ring, z)
-    formula = record.singular.get(direction * S.Infinity, Unknown()) if direction else Unknown()
-    if not direction and isinstance(record.singular.get(S.Infinity), Unknown):
-        formula = record.singular[S.Infinity]
+    formula = record.singular.get(S.Infinity)
+    if not isinstance(formula, Unknown):
+        direction = ring.domain.sign(top_in_log(ring.factor_out(z)[0].coefficient)[1])
+        formula = record.singular.get(direction * S.Infinity, Unknown())
     if isinstance(formula, Unknown):
         raise _refusal(expr, formula, "is large")
-    return _by_formula(ring, formula(*function.args), z)
+    return _by_formula(ring, formula, function, z)
 
 
 def _is_at(ring: Arithmetic, point: Expr, place: Expr) -> bool:
@@ -169,7 +190,7 @@ def _at_point(ring: Ring, record: Record, expr: Expr, function: Expr, z: Series)
         if isinstance(formula, Unknown):
             raise _refusal(expr, formula, f"is {text(place)}")
         return _by_formula(
-            ring, formula(*function.args), ring.add([monomial(place), small]) if place else small
+            ring, formula, function, ring.add([monomial(place), small]) if place else small
         )
     return _taylor(ring, function, point, small)
 
@@ -178,8 +199,9 @@ def _power_series(ring: Ring, expr: PowerSeries) -> Series:
     z, *parameters = expr.args
     large, constant, small = ring.parts(ring.of(z))
     if large or constant != 0:
-        raise Refusal("a function nears its singular point only as a logarithm, and not as a power")
-    return ring.compose(lambda n: expr.coefficient(n, *parameters), small)
+        raise _Slow("a function nears its singular point only as a logarithm, and not as a power")
+    series = ring.compose(lambda n: expr.coefficient(n, *parameters), small)
+    return ring.substituted(series) if any(map(ring.moves, parameters)) else series
 
 
 def call(ring: Ring, expr: Expr) -> Series:
@@ -187,6 +209,8 @@ def call(ring: Ring, expr: Expr) -> Series:
     kind, record = type(expr), record_of(expr)
     if isinstance(expr, PowerSeries):
         return _power_series(ring, expr)
+    if isinstance(expr, Rest):
+        return Series({}, (S.Zero,))
     if isinstance(expr, sp.Min | sp.Max):
         return reduce(partial(_extreme, ring, kind), map(ring.of, expr.args))
     if (rule := {sp.exp: exp, sp.log: log, sp.Abs: _absolute}.get(kind)) is not None:
@@ -205,6 +229,6 @@ def call(ring: Ring, expr: Expr) -> Series:
     if ring.compare_growth(z, Series({})) > 0:
         return _at_infinity(ring, record, expr, function, z)
     large, point, _ = ring.parts(z)
-    if large or (LOG in symbols_of(point) and top_in_log(point)[0]):
+    if large or (LOG in symbols_of(point) and top_in_log(point)[0] > 0):
         return _at_infinity(ring, record, expr, function, z)
     return _at_point(ring, record, expr, function, z)

@@ -7,9 +7,9 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.algebra.placeholders import LOG, unwrapped
-from asymptote.algebra.polynomials import normal, symbols_of
+from asymptote.algebra.polynomials import normal
 from asymptote.errors import Refusal
-from asymptote.series.arithmetic import Series, Shallow, monomial
+from asymptote.series.arithmetic import Series, Shallow, in_log, monomial, powers_of_log
 from asymptote.series.expander import Expander
 from asymptote.syntax.text_printer import text
 
@@ -67,14 +67,6 @@ def degree(expander: Expander, g: Expr, y: Symbol, end: int) -> Expr:
     return deepening(attempt)
 
 
-def _converges(expander: Expander, coefficient: Expr) -> bool:
-    """Whether ∫ c(ln y) dy/y does, which is ∫ c(L) dL."""
-    if LOG not in symbols_of(coefficient) or coefficient.is_polynomial(LOG):
-        return False
-    ell = sp.Dummy(positive=True)
-    return bool(divergent_part(expander, coefficient.xreplace({LOG: ell}), ell, INFINITY) == 0)
-
-
 def diverges(expander: Expander, g: Expr, y: Symbol, end: int) -> bool:
     """Only the first term is looked at, since counting the others would split the regime."""
     return bool(divergent_part(expander, g, y, end, first_only=True) != 0)
@@ -100,9 +92,14 @@ def divergent_part(
             term = next(terms, None)
             if term is None or domain.sign(term.exponent - end) > 0:
                 break
-            if domain.sign(term.exponent - end) == 0 and _converges(expander, term.coefficient):
+            coefficient = term.coefficient
+            if domain.sign(term.exponent - end) == 0:  # ∫ Lⁿ dL converges below n = −1
+                coefficient = sp.Add(
+                    *[c * LOG**n for n, c in in_log(coefficient).items() if n >= -1]
+                )
+            if coefficient == 0:
                 break
-            found[term.exponent] = term.coefficient
+            found[term.exponent] = coefficient
             if first_only:
                 break
         logarithm = {LOG: end * sp.log(y)}
@@ -120,6 +117,7 @@ def reciprocal_term(expander: Expander, g: Expr, y: Symbol) -> Expr:
             return S.Zero
         if any(expander.domain.at_most(r, S.One) for r in series.remainder):
             raise Shallow
-        return series.terms.get(S.One, S.Zero)
+        found = series.terms.get(S.One, S.Zero)
+        return local.resolve(found) if powers_of_log(found) is None else found
 
     return deepening(attempt, last=45)

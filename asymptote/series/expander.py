@@ -35,6 +35,9 @@ class Expander(composition.Ring):
         known = self.known if known is None else known
         return Expander(self.domain, depth or self.depth, self.resolve, known, self.total)
 
+    def within(self, domain: Domain) -> "Expander":
+        return Expander(domain, self.depth, self.resolve, self.known, self.total)
+
     def moves(self, expr: Expr) -> bool:
         return not symbols_of(expr).isdisjoint(self.known)
 

@@ -56,5 +56,6 @@ def check_call(name: str, arguments: list[Expr]) -> None:
         checked_power(arguments[0], S.Half)
     record = named(name, len(arguments))
     indices = arguments[record.exact_arguments] if record else []
+    indices = arguments if name in ("Gamma", "Beta") else indices
     if any(a.is_Rational and abs(a) > LARGEST_INDEX for a in indices):
         raise InputError(f"{name} takes numbers up to {LARGEST_INDEX}")

@@ -9,6 +9,7 @@ But their implicit forms hold up to powers of Θ:
 At a zero threshold P holds ln δ too. There the variable is the measured ℓ in δ = Θ^(1/β) ℓ^n, which
 is of order L: each quantity is Θ^f · Q(ℓ), and L is linear in ℓ and ln ℓ.
 
+A logarithm that divides the weight makes P and Q series in 1/L, which takes more nodes.
 These are fitted to real solutions, with every coefficient free, and then evaluated at a huge L.
 Two fits on different nodes must agree, which also tests the exponents in the form.
 """
@@ -17,6 +18,8 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
 from flint import arb, arb_mat, ctx
+from sympy import Expr, Pow
+from sympy import log as logarithm
 
 from asymptote.critical.results import Law
 from asymptote.numeric.balls import NumericalFailure, log2, sign
@@ -33,7 +36,12 @@ def _fit(basis: Basis, xs: Sequence[arb], ys: Sequence[arb]) -> Callable[[arb], 
 
 
 def _with_logarithm(x: arb) -> list[arb]:
-    return [arb(1), x * x.log(), x]
+    return [arb(1), x * x.log(), *(x**n for n in range(1, 11))]
+
+
+def _has_slow_logarithm(expr: Expr) -> bool:
+    powers = (p for p in expr.atoms(Pow) if not (p.exp.is_Integer and p.exp > 0))
+    return any(f.free_symbols for power in powers for f in power.base.atoms(logarithm))
 
 
 class Extrapolation:
@@ -56,7 +64,12 @@ class Extrapolation:
         self.fits: dict[str, Callable[[arb], arb]] = {}
         self.noise = self.start = self.reached = 0.0
         with ctx.workprec(self.precision):
-            self._settle()
+            if self.essential:
+                self._settle((3 + bits // 7) * (2 if self.with_logs else 1), 6, _STARTS)
+            elif _has_slow_logarithm(ladder.equation.growth):
+                self._settle(10, 3, _STARTS[1:])
+            else:
+                self._settle(4, 1.4, _STARTS)
 
     def _basis(self, x: arb) -> list[arb]:
         if not self.essential:
@@ -83,14 +96,11 @@ class Extrapolation:
         exponent, own_logs = self.exponents[name][:2] if name else (arb(1), arb(0))
         return (-depth * exponent / beta).exp() * log ** (own_logs - logs * exponent / beta)
 
-    def _settle(self) -> None:
-        count = 3 + self.bits // 7 if self.essential else 4
-        count *= 2 if self.with_logs and self.essential else 1
+    def _settle(self, count: int, spread: float, starts: Sequence[int]) -> None:
         best = float("inf")
-        for start in _STARTS:
-            spread = 6 if self.essential else 1.4
+        for start in starts:
             depths = [start * spread ** (i / (count - 1)) for i in range(count)]
-            bits = self.bits + 30 + (8 * len(depths) if self.essential else 0)
+            bits = self.bits + 30 + (8 * count if self.essential or count > 4 else 0)
             rungs = [self.ladder.rung(d, bits, self.shape.ell(d), 0.1) for d in depths]
             if any(sign(r.distance) <= 0 for r in rungs):
                 raise NumericalFailure("the solutions lie on the other side of the threshold")

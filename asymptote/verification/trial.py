@@ -19,6 +19,7 @@ from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign, to_m
 from asymptote.numeric.reference import reference_value
 from asymptote.series.growth import Growth
 from asymptote.solving.equation import Equation
+from asymptote.syntax.nested import is_nested
 from asymptote.verification.convergence import (
     CORRECTION_DIGITS,
     LN10,
@@ -84,7 +85,8 @@ class Examiner:
             found = tuple(
                 replace(w, quantity=self.local.names[w.quantity]) for w in self._windows()
             )
-            checks.append(self._second_opinion())
+            if not is_nested(self.equation.growth):  # which would take mpmath many minutes
+                checks.append(self._second_opinion())
         return Trial((), self.point, tuple(map(self._named, checks)), found)
 
     def _checks(self) -> Iterable[Check]:
@@ -191,6 +193,14 @@ class Examiner:
                 passed = check.verdict == "pass"
                 yield check if passed else replace(check, verdict="inconclusive", note=TOO_SLOW)
             return
+        groups = [group for group in (leading, corrections) if group]
+        if positive and shape.barrier:
+            # δ falls too slowly to show the threshold, but exp(−1/δ) magnifies any error in it.
+            with suppress(NumericalFailure):
+                checks = list(self._extrapolated(groups))
+                if checks[0].verdict == "pass":
+                    yield from (replace(checks[0], quantity="threshold"), *checks)
+                    return
         ell = (self.digits + 1.5) * LN10 - log2(threshold) * LN2 if positive else 0
         ell = max(shape.ell(12), shape.ell(6) / 0.7, ell, (ell - self.digits * LN10) / 0.7)
         ell = min(
@@ -210,7 +220,7 @@ class Examiner:
             if check.verdict == "fail":
                 return
         if not shape.is_power:
-            yield from self._extrapolated([group for group in (leading, corrections) if group])
+            yield from self._extrapolated(groups)
             return
         yield from self._descend(leading, rungs, ell, most)
         if corrections:

@@ -27,10 +27,6 @@ def power(base: Expr, exponent: Expr) -> Expr:
 def built_in(name: str, arguments: list[Expr]) -> Expr:
     if name == "O":
         return BigO(*arguments)
-    if name == "Beta":
-        check_count("B", len(arguments), 2, 2)
-        a, b, both = (built_in("Gamma", [x]) for x in (*arguments, sp.Add(*arguments)))
-        return a * b / both
     if name.startswith("hyper"):
         p, q = int(name[-2]), int(name[-1])
         check_count(f"{p}F{q}", len(arguments), p + q + 1, p + q + 1)

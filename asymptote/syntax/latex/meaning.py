@@ -181,7 +181,7 @@ class Meaning:
             return calls.built_in(name, [*map(inner, nodes[:2]), *map(self, nodes[2:])])
         arguments = [self(argument) for argument in nodes]
         if index is not None:
-            if name not in ("LambertW", "polylog", "besseli"):
+            if name not in ("LambertW", "polylog", "besseli", "besselk", "expint"):
                 raise InputError(f"{name} takes no subscript")
             arguments.insert(len(arguments) if name == "LambertW" else 0, self(index))
         if head.type == "CALL":

@@ -44,7 +44,14 @@ _CALLS = {
     "W": "LambertW",
     **{mark + name: name for name in ("min", "max") for mark in ("", "\\")},
 }
-_INDEXED = {"Li": "polylog", r"\Li": "polylog", "I": "besseli", "W": "LambertW"}
+_INDEXED = {
+    "Li": "polylog",
+    r"\Li": "polylog",
+    "I": "besseli",
+    "K": "besselk",
+    "E": "expint",
+    "W": "LambertW",
+}
 _SYMBOLS = {"\\" + name for name in (*LETTER_OF_NAME, *VARIANTS)}
 _KNOWN = [*_SYMBOLS, *tex.SYNONYMS, *tex.FONTS, r"\frac", r"\sqrt", r"\langle", r"\rangle"]
 
