@@ -125,7 +125,8 @@ class Integrator:
             and (fixed := on_fixed_range(expr, outer)) != expr
         ):
             return self._prepared(fixed, moving, outer)
-        body = merge_powers(self._prepared(substitute(body, {variable: y}), moving, outer | {y}))
+        body = smoothed(substitute(body, {variable: y}), self.domain)
+        body = merge_powers(self._prepared(body, moving, outer | {y}))
         self._check(body, small, y, low, high, discrete)
         ordered = -1 not in self.domain.signs(low) and -1 not in self.domain.signs(high - low)
         if symbols_of(expr).isdisjoint(moving) and ordered:

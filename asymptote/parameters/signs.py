@@ -44,6 +44,7 @@ from asymptote.algebra.polynomials import (
     symbols_of,
 )
 from asymptote.functions import record_of
+from asymptote.functions.hypergeometric import Polylog
 from asymptote.numeric.balls import decimal
 from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.samples import Samples, sign_at, signs_on_half_line
@@ -268,17 +269,20 @@ class Prover:
         return reduce(_plus, head, self._between(k, low + count, high, NONNEGATIVE).signs(body))
 
     def _by_dirichlet(self, expr: Expr) -> Signs:
-        """A combination of ζ(s − n, a) is a sum over k of k^(−s) times a polynomial."""
-        zetas = sorted(expr.atoms(sp.zeta), key=sp.default_sort_key)
-        parts = [collect(expr, z) for z in zetas]
+        """A combination of ζ(s − n, a), or of Li_(s−n)(z), sums k^(−s) times a polynomial."""
+        zetas = sorted(expr.atoms(sp.zeta) or expr.atoms(Polylog), key=sp.default_sort_key)
         if len(zetas) < 2 or len({z.args[1:] for z in zetas}) > 1:
             return ANY
+        parts = [collect(expr, z) for z in zetas]
         weights = [p.get(1, S.Zero) if p else S.Zero for p in parts]
         orders, start = [z.args[0] for z in zetas], (*zetas[0].args, S.One)[1]
+        needed = [start, *(s - 1 for s in orders)]
+        if isinstance(zetas[0], Polylog):
+            needed, start = [start, 1 - start], S.One
         if (
             normal(expr - Add(*map(Mul, weights, zetas))) != 0
-            or any(w.has(sp.zeta) for w in weights)
-            or any(self.signs(x) != POSITIVE for x in (start, *(s - 1 for s in orders)))
+            or any(w.has(sp.zeta, Polylog) for w in weights)
+            or any(self.signs(x) != POSITIVE for x in needed)
         ):
             return ANY
         k = sp.Dummy(positive=True)
