@@ -35,6 +35,8 @@ def bits_for(digits: float) -> int:
 
 def log2(x: arb) -> float:
     """log₂ |midpoint|, as a float that cannot overflow."""
+    if 1e-300 < (size := abs(float(x))) < 1e300:
+        return math.log2(size)
     if not x.mid().is_finite():
         raise Undefined("the formula has no finite value at this point")
     mantissa, exponent = x.mid().man_exp()
@@ -72,6 +74,15 @@ def power(base: arb, exponent: arb) -> arb:
         if exponent > 0 and base.contains(0):
             return arb(0, 1) * base.abs_upper() ** exponent
     return value
+
+
+def rational_power(p: int, q: int, base: arb) -> arb:
+    """A root is much cheaper than a logarithm and an exponential."""
+    if not base > 0 or not base.is_finite():
+        return power(base, arb(p) / q)
+    while q % 2 == 0:
+        base, q = base.sqrt(), q // 2
+    return base.root(q) ** p
 
 
 def _checked(record: Record) -> Callable[..., arb]:

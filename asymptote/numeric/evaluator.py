@@ -53,6 +53,8 @@ def _operation(expr: Expr) -> tuple[Callable[..., arb], tuple[Expr, ...]]:
         if expr.exp.is_Integer:
             n = int(expr.exp)
             return (lambda x: 1 / x) if n == -1 else lambda x: _integer_power(x, n), (expr.base,)
+        if expr.exp.is_Rational and max(abs(expr.exp.p), expr.exp.q) <= 64:
+            return partial(balls.rational_power, expr.exp.p, expr.exp.q), (expr.base,)
         return balls.power, expr.args
     if expr.is_Rational or expr.is_Float:
         exact = sp.Rational(expr)

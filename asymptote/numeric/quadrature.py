@@ -33,7 +33,8 @@ _STORED_PANELS = 4000
 @lru_cache(maxsize=512)
 def _rule(order: int, precision: int) -> list[tuple[arb, arb]]:
     with ctx.workprec(precision):
-        return [arb.legendre_p_root(order, i, weight=True) for i in range(order)]
+        half = [arb.legendre_p_root(order, i, weight=True) for i in range((order + 1) // 2)]
+        return half + [(-x, weight) for x, weight in reversed(half[: order // 2])]
 
 
 @dataclass(frozen=True)

@@ -75,7 +75,12 @@ def find_root(f: Function, first: Sample, second: Sample, accuracy: int) -> arb:
             bits = accuracy + spare + max(0, int(-log2(slope)))
             # The error after a secant step is about the product of the last two steps.
             if step + min(steps[-1], 0) > -accuracy - 2:
-                found = [(x, f(x, bits, trust))]
+                # Here the error is about step^1.6, and fewer digits of f may resolve it.
+                enough = 10 - 1.8 * step + bits - accuracy - spare
+                fewer = next((n for n in (ROUGH, bits // 4) if enough < n < bits / 2), bits)
+                found = [(x, f(x, fewer, trust))]
+                if fewer < bits and found[0][1].rel_accuracy_bits() < 4:
+                    found = [(x, f(x, bits, trust))]
             else:
                 found, trust = _enclosed(f, x, (low, high), accuracy, bits), False
                 if sign(found[0][1]) * sign(found[1][1]) < 0:

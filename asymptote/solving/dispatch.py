@@ -8,7 +8,6 @@ from sympy import Expr
 from asymptote.errors import InputError
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure
-from asymptote.solving.coupled import solve_coupled
 from asymptote.solving.scalar import solve_scalar
 from asymptote.solving.solutions import Solutions
 
@@ -29,4 +28,8 @@ def _solver(model: Model) -> Callable[[Model, Sequence[Expr], int], Solutions]:
         from asymptote.solving.network_solutions import solve_on_network  # SciPy loads slowly
 
         return solve_on_network
-    return solve_coupled if len(model.self_consistency) > 1 else solve_scalar
+    if len(model.self_consistency) > 1:
+        from asymptote.solving.coupled import solve_coupled
+
+        return solve_coupled
+    return solve_scalar
