@@ -29,8 +29,9 @@ from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.nested import Kernel, U, as_kernel, on_fixed_range
 
 Moving = Mapping[str, arb]
-Columns = dict[Expr, list[arb]]
+Columns = dict[Any, Any]  # the values of each expression at the nodes
 _GUARD = 40
+_MOST_KEPT = 24
 _DEEPEST = {False: 60_000, True: 1500}  # bits of cancellation followed, without and with totals
 
 
@@ -277,7 +278,12 @@ class _Frame:
             return repeat(self.at_precision(expr), len(nodes))
         if expr.is_Symbol:
             return nodes
-        kept = memo if any(n in self.moving for n in names if n != name) else store
+        moving = [self.moving[n] for n in names if n != name and n in self.moving]
+        kept = memo if moving else store
+        if len(moving) == 1 and self.trust and self.bits <= ROUGH and moving[0].is_exact():
+            # A sweep comes back to the same few values of the order parameter.
+            at = moving[0].man_exp()
+            kept = store.setdefault(at, {}) if at in store or len(store) < _MOST_KEPT else memo
         if expr not in kept:
             if isinstance(expr, sp.Integral | sp.Sum):
                 kept[expr] = self._inner(expr, name, nodes, store, memo)
