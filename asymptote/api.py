@@ -273,7 +273,8 @@ def check(
 ) -> "Audit":
     """Judge formulas against a model, or all the stated formulas of a paper.
 
-    Claims are LaTeX or plain text; `labels` pick equations from the `manuscript`.
+    Claims are LaTeX or plain text; `labels` pick equations from the `manuscript`. With neither,
+    all its displayed equations are judged.
     """
     from asymptote.claims.audit import Request, audit, requests_of
     from asymptote.model.paper import find_paper
@@ -293,7 +294,12 @@ def check(
         raise InputError("labels need the manuscript that they are in")
     path = None if manuscript is None else Path(manuscript)
     x = None if small is None else str(small)
-    return audit([Request(load_model(source), claims, path, labels, define, set or {}, assume, x)])
+    request = Request(load_model(source), claims, path, labels, define, set or {}, assume, x)
+    if path is None or claims or labels:
+        return audit([request])
+    from asymptote.claims.manuscript.referee import referee
+
+    return referee(request)
 
 
 @in_turn
@@ -304,21 +310,26 @@ def report(
     set: Values | None = None,
     assume: Conditions = (),
     terms: int = 1,
+    manuscript: str | PathLike[str] | None = None,
     pdf: bool = False,
     force: bool = False,
     executor: Executor | None = None,
     **data: Any,
 ) -> "Report":
-    """Write report.tex and its figures into the folder `output`, for a model or for a paper."""
+    """Write report.tex and its figures into the folder `output`, for a model or for a paper.
+
+    With a `manuscript`, the report ends with the verdict on each of its equations.
+    """
     from asymptote.model.paper import find_paper, paper_of
     from asymptote.output.report.writing import write_report
 
     paper = find_paper(source)
-    if paper is not None and (set or as_texts(assume) or data):
-        raise InputError("a paper's report takes no values or data; name one of its models")
+    if paper is not None and (set or as_texts(assume) or data or manuscript):
+        raise InputError("a paper's report takes no values, data or manuscript; name a model")
+    refereed = check(source, manuscript=manuscript, set=set, assume=assume) if manuscript else None
     paper = paper or paper_of(load(source, set=set, assume=assume, **data))
     folder = Path("reports", paper.name) if output is None else Path(output)
-    return write_report(paper, folder, within("terms", terms, MOST_TERMS), pdf, force)
+    return write_report(paper, folder, within("terms", terms, MOST_TERMS), pdf, force, refereed)
 
 
 def _listed(given: Any) -> list[Any]:

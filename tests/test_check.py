@@ -91,7 +91,7 @@ VERDICTS = [
     ("sis", r"\rho \simeq 2.001000 e^{-1/(m\lambda)}", ["gamma = 3"], {}, "refuted"),
     ("sis", r"\rho \sim e^{-2/(m\lambda)}", ["gamma = 3"], {}, "refuted"),
     ("sis", r"\ln \rho \simeq -\frac{1}{m\lambda}", ["gamma = 3"], {}, "confirmed"),
-    ("sis", r"\rho \sim e^{-1/m\lambda}", ["gamma = 3"], {}, "undecided"),
+    ("sis", r"\rho \sim e^{-1/m\lambda}", ["gamma = 3"], {}, "confirmed"),
     (
         "sis",
         r"\Theta = \frac{1}{\lambda m (e^{1/(\lambda m)} - 1)}",
@@ -109,7 +109,7 @@ VERDICTS = [
     ("sis", r"\lambda_c \propto 1/m", ["gamma > 3"], {}, "confirmed"),
     ("sis", r"\langle k^2 \rangle = \infty", ["gamma <= 3"], {}, "confirmed"),
     ("sis", r"\langle k^2 \rangle = \frac{(\gamma-1) m^2}{\gamma - 3}", [], {}, "refuted"),
-    ("sis", r"\rho \sim \lambda \quad (\lambda \to \infty)", [], {}, "undecided"),
+    ("sis", r"\rho \sim \lambda \quad (\lambda \to \infty)", [], {}, "refuted"),
     (
         "sis",
         r"\rho \sim \lambda^{1/(3-\gamma)} \quad (\lambda \to 0)",
@@ -211,7 +211,7 @@ def test_both_readings_of_an_ambiguous_formula_are_shown(cli):
     run = cli(
         "check", "sis", "--claim", r"\rho \sim e^{-1/m\lambda}", "--assume", "gamma = 3", "--json"
     )
-    assert run.status == 3
+    assert run.status == 0 and "brackets" in run.json["claims"][0]["notes"][0]
     assert [r["verdict"] for r in run.json["claims"][0]["readings"]] == ["confirmed", "refuted"]
 
 
@@ -372,7 +372,7 @@ HOT = 'Theta = "avg(k*tanh(k*Theta/lambda))/avg(k)"'
         (CAPPED, r"\Theta = 0", ["lambda < 1/2"], "undecided"),
         (CAPPED, r"\Theta = 1 - 7/\lambda + O(\lambda^{-2})", [], "undecided"),
         (CAPPED, r"\Theta \simeq 1", ["lambda > 5"], "undecided"),
-        (HOT, r"\Theta \sim 1/\lambda^2", [], "undecided"),
+        (HOT, r"\Theta \sim 1/\lambda^2", [], "refuted"),
     ],
 )
 def test_claims_about_other_controls_than_the_threshold(equation, claim, assume, verdict):

@@ -16,15 +16,20 @@ OWN = {
 ALLOWED = {"true": {"confirmed", "undecided"}, "false": {"refuted", "undecided"}}
 
 
-def refereed():
-    for line in Path(__file__).with_name("refereed_claims.txt").read_text("utf-8").splitlines():
+def refereed(file):
+    for line in Path(__file__).with_name(file).read_text("utf-8").splitlines():
         if line.startswith("["):
             name, _, assumed = line.strip("[]").partition("; ")
         elif line and not line.startswith("#"):
             yield name, assumed, *line.split(maxsplit=1)
 
 
-@pytest.mark.parametrize(("name", "assumed", "verdict", "claim"), list(refereed()))
+AT_SITES = [pytest.param(*row, marks=pytest.mark.slow) for row in refereed("site_claims.txt")]
+
+
+@pytest.mark.parametrize(
+    ("name", "assumed", "verdict", "claim"), [*refereed("refereed_claims.txt"), *AT_SITES]
+)
 def test_the_verdict(name, assumed, verdict, claim):
     assume = assumed.split(", ") if assumed else []
     audit = asymptote.check(OWN[name]() if name in OWN else name, claim, assume=assume)

@@ -112,17 +112,13 @@ rho = lamda :: did you mean 'lambda'
 \rho = 0.0573(2) :: uncertainty
 \rho = 1\,000 :: side by side
 \rho = 5% :: fraction of 1
-\rho = m \pm 1 :: each sign
-\rho = \lim_{m\to 0} m :: limits are not read
-\frac{d\rho}{dt} = 0 :: derivatives
-\partial_t \rho = 0 :: derivatives
 \rho = \int_0^1 m :: no differential
 \rho = \sum_k k :: P(k)
 \rho = 9^{9^{9^9}} :: digits
 \rho = \sqrt{10^{9000}+1} :: digits
 \rho = m \text{ for } p = 3 \\ + 1 :: neither a statement nor a condition
 \rho = \frac{1}{0} :: undefined
-\rho = \Gamma(m, p) :: 1 argument
+\rho = \Gamma(m, p, z) :: argument(s), not 3
 \rho = m \quad p :: neither a statement nor a condition
 \rho = m \text{ in general} :: 'in' is not declared
 \rho = m \text{ for } :: condition is missing
@@ -130,7 +126,6 @@ rho = lamda :: did you mean 'lambda'
 \rho = m - \\ - p :: both sides
 \rho = \left(\begin{array}{c} m \\ p \end{array}\right) :: between two factors
 \rho = \begin{cases} m & p<1 \\ z \end{cases} :: no condition
-\rho < m :: a claim needs
 \rho = :: missing after
 \quad :: empty
 \def\a{\a\a} \a :: without end

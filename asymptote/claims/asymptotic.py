@@ -32,7 +32,28 @@ from asymptote.syntax.functions import avg
 from asymptote.syntax.latex import Rounded
 
 
+def _tends_to(limit: Limit, relation: Relation) -> Finding:
+    """A target that moves itself is an asymptotic form, or else is met in the difference."""
+    left, right = relation.sides
+    if not right.is_infinite and right != 0:
+        finding = in_limit(limit, replace(relation, operator="≃"))
+        if finding.verdict == "refuted" and limit.vanishes(left - right):
+            return Finding("undecided", say("The difference vanishes, but the ratio is not 1."))
+        return finding
+    gap = 1 / left if right.is_infinite else left
+    if not limit.vanishes(gap):
+        finding = left_out(limit, gap, S.Zero, S.One, say("It does not tend to {}.", right))
+        return replace(finding, derived=limit.derived(left))
+    if right.is_infinite and limit.facts.domain.sign(
+        internal(limit.law(left).amplitude)
+    ) != sp.sign(right):
+        return Finding("undecided", say("It diverges with the other sign."))
+    return Finding("confirmed", method="symbolically")
+
+
 def in_limit(limit: Limit, relation: Relation) -> Finding:
+    if relation.operator == "→":
+        return _tends_to(limit, relation)
     if relation.has_remainder:
         return _with_remainder(limit, relation)
     if relation.right.expr == 0:

@@ -16,6 +16,7 @@ from asymptote.parameters.assumptions import substitute
 from asymptote.series.steps import say
 from asymptote.solving.equation import with_degrees
 from asymptote.solving.network_solutions import NetworkStates
+from asymptote.syntax.latex.operators import P, at, diff
 from asymptote.syntax.latex.statements import Branch, Rounded, Side
 
 _DIGITS, _BITS = 30, 110
@@ -104,6 +105,8 @@ def findings_on_network(setting: Setting, branch: Branch) -> list[Finding]:
         try:
             if sign != "=" or branch.limits or branch.otherwise or setting.model.parameters:
                 raise Refusal("on a network, only equalities are judged, with every parameter set")
+            if sp.Tuple(left.expr, right.expr).has(P, at, diff):
+                raise Refusal("on a network, neither P(k) nor a derivative is judged")
             with ctx.workprec(2 * _BITS):
                 found.append(_identity_or_threshold(setting, branch, left, right))
         except Refusal as refusal:

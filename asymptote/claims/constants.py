@@ -8,18 +8,16 @@ from sympy import Expr
 from asymptote.algebra.polynomials import normal
 from asymptote.claims import exact
 from asymptote.claims.asymptotic import in_limit
-from asymptote.claims.diagnosis import same
 from asymptote.claims.limits import Limit
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding, Formula
 from asymptote.claims.stated_limits import unstated_paths
-from asymptote.critical.approach import Onset
 from asymptote.errors import Refusal
-from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Split
 from asymptote.parameters.tidy import published
 from asymptote.series.steps import equals, say
+from asymptote.solving.equation import with_degrees
 from asymptote.syntax.functions import avg
 from asymptote.syntax.latex import Rounded
 from asymptote.syntax.text_printer import text
@@ -55,9 +53,9 @@ def _refuse_loose_readings(facts: RegimeFacts, relation: Relation) -> None:
 
 def _refuse_the_fold(facts: RegimeFacts, claimed: Expr | None) -> None:
     """At a discontinuous transition the fold may be meant, which lies on the stable side."""
-    if isinstance(onset := facts.outcome, Onset) and (
-        claimed is None or -1 in facts.domain.signs(onset.side * (claimed - onset.value))
-    ):
+    if not facts.is_discontinuous or facts.regime().folds:
+        return
+    if claimed is None or -1 in facts.domain.signs(facts.side * (claimed - facts.critical)):
         raise Refusal(
             f"the trivial solution loses stability at {text(facts.threshold)}, but the transition "
             "is discontinuous, and the fold may be meant, which is not derived"
@@ -92,6 +90,8 @@ def threshold_condition(
             identity = exact.constants(facts, relation.left, relation.right, "=")
             if identity.verdict == "confirmed":
                 return identity
+    if facts.has_control_in_degrees:
+        relation = relation.mapped(lambda side: with_degrees(side, facts.model.degrees))
     at_threshold = relation.mapped(facts.setting.at_threshold)
     finding = in_limit(limit, at_threshold) if limit else between_constants(facts, at_threshold)
     if finding.verdict == "undecided":
@@ -101,9 +101,5 @@ def threshold_condition(
         if on_both_sides and (threshold in relation.symbols or facts.threshold == 0):
             raise Refusal("it is no identity, though it holds at the threshold")
         return replace(finding, says=say("It is read as the condition for the threshold."))
-    left, right = (exact.value_of(facts, side) for side in relation.sides)
-    for other in (later.threshold for later in facts.branchings[1:]):
-        if same(facts.domain, *(substitute(side, {control: other}) for side in (left, right))):
-            raise Refusal(f"it holds at {text(facts.tidy(other))}, which is a later threshold")
     says = say("It is no identity, and does not hold for {} either.", equals(control, threshold))
     return replace(finding, says=says, derived=Formula((threshold, facts.threshold), ("=",)))

@@ -1,5 +1,6 @@
 """Claims of equality: between constants, or at every point of the stationary solution."""
 
+from contextlib import suppress
 from functools import partial
 
 import sympy as sp
@@ -10,11 +11,14 @@ from asymptote.algebra.placeholders import unwrapped
 from asymptote.algebra.polynomials import normal
 from asymptote.claims.diagnosis import between_exponents, by_a_factor, same
 from asymptote.claims.probe import Probe, shown
-from asymptote.claims.regime_facts import RegimeFacts
+from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.results import Finding, Formula, Method, Witness
 from asymptote.claims.rounding import within_rounding
+from asymptote.claims.site_probe import probe_of
 from asymptote.errors import Refusal
-from asymptote.numeric.balls import NotReal, NumericalFailure, log2, sign
+from asymptote.numeric.balls import NotReal, NumericalFailure, Singular, log2, sign
+from asymptote.parameters.assumptions import substitute
+from asymptote.parameters.samples import Point
 from asymptote.parameters.tidy import internal
 from asymptote.series.steps import say
 from asymptote.syntax.latex import Side
@@ -47,6 +51,8 @@ def constants(facts: RegimeFacts, left: Side, right: Side, operator: str) -> Fin
     """With no limit, ≃ can only mean =, and ∼ that the ratio is free of the right side."""
     true, claimed = value_of(facts, left.expr), value_of(facts, right.expr)
     if true.is_infinite or claimed.is_infinite:
+        if true == claimed and not (left.expr.is_infinite or right.expr.is_infinite):
+            raise Refusal("both sides are infinite here")
         if true == claimed:
             return Finding("confirmed", method="symbolically")
     elif same(facts.domain, true, claimed):
@@ -75,16 +81,18 @@ def constants(facts: RegimeFacts, left: Side, right: Side, operator: str) -> Fin
             () if right.expr.is_Rational and true.is_number else by_a_factor(facts, claimed, true)
         )
     witness = partial(_constants_differ, facts, left.expr, right.expr, true, claimed)
-    return Finding(
-        "refuted", says, derived=Formula((left.expr, true), ("=",)), seek_witness=witness
-    )
+    derived = Formula((left.expr, true), ("=",))
+    error = None if true == 0 or true.is_infinite or claimed.is_infinite else claimed / true
+    return Finding("refuted", says, derived=derived, seek_witness=witness, error=error)
 
 
 def _constants_differ(
     facts: RegimeFacts, left: Expr, right: Expr, true: Expr, claimed: Expr
 ) -> Witness | None:
     """The threshold and the exponents are measured here, and the averages taken by quadrature."""
-    probe, setting = Probe(facts), facts.setting
+    setting = facts.setting
+    critical = left.has(*setting.critical_names)
+    probe = probe_of(facts) if critical else Probe(facts)
     where = probe.where([left, right], False)
     if true.is_infinite:
         return Witness(where, say("the integrand's tail is not integrable."))
@@ -93,9 +101,9 @@ def _constants_differ(
     bits = 24 + int(max(log2(expected) - log2(gap), 0)) if sign(gap) else 0
     if not 0 < bits < 400:
         return None
-    critical = left.has(*setting.exponents, *filter(None, [setting.threshold]))
+    limits = {x: facts.named(x) for x in setting.critical_values if left.has(x)}
     measured = probe.critical_numbers(bits) if critical else {}
-    value = probe.constant(setting.stationary(left), bits, measured)
+    value = probe.constant(substitute(setting.stationary(left), limits), bits, measured)
     with ctx.workprec(bits + 64):
         if not abs(value - probe.constant(true, bits)) < abs(gap) / 3:
             return None
@@ -108,6 +116,28 @@ def _constants_differ(
     return Witness(where, say("quadrature gives {}", shown(value, digits)) + stated + say("."))
 
 
+def _for_any_order(facts: RegimeFacts, left: Expr, right: Expr) -> bool:
+    """Whether it holds off the solution too, as the value of an integral does."""
+    if (left - right).has(*facts.setting.critical_names):
+        return False
+    with suppress(NumericalFailure):
+        for point in (points := spread_over(facts.domain)):
+            probe = Probe(facts, point)
+            a, b = (probe.constant(probe.formula(side), _BITS + 10) for side in (left, right))
+            if not log2(a - b) < log2(a) - _BITS + 12:
+                return False
+        facts.problem.formula(facts.setting.stationary(left))  # it converges throughout
+        facts.problem.formula(facts.setting.stationary(right))
+        return bool(points)
+    return False
+
+
+def _following(facts: RegimeFacts, point: Point) -> Probe:
+    with suppress(Missing):
+        return probe_of(facts, point)
+    return Probe(facts, point)
+
+
 def on_the_solution(facts: RegimeFacts, left: Expr, right: Expr) -> Finding:
     """An identity that needs the self-consistency equation is tested on solutions of it."""
     setting = facts.setting
@@ -115,20 +145,26 @@ def on_the_solution(facts: RegimeFacts, left: Expr, right: Expr) -> Finding:
     if not difference.has(sp.Integral, sp.Sum) and normal(difference) == 0:
         return Finding("confirmed", method="symbolically")
     facts.resolved(difference)
+    if difference.has(sp.Integral, sp.Sum) and _for_any_order(facts, left, right):
+        return Finding(
+            "confirmed", say("It holds to 17 digits at every point tried."), "numerically"
+        )
     tested = 0
     for point in spread_over(facts.domain):
-        probe = Probe(facts, point)
+        probe = _following(facts, point)
         for log_order, control in probe.solutions(_BITS + 30):
             where = probe.where([left, right]) | {facts.model.control: shown(control, 10)}
-            a = probe.equation.quantity(probe.formula(left), log_order, control, _BITS + 10)
             try:
-                b = probe.equation.quantity(probe.formula(right), log_order, control, _BITS + 10)
-            except NotReal:
-                witness = Witness(
-                    where,
-                    say("quadrature gives {}, and the formula is not a real number.", shown(a)),
+                a, b = (
+                    probe.equation.quantity(probe.formula(side), log_order, control, _BITS + 10)
+                    for side in (left, right)
                 )
-                return Finding("refuted", witness=witness)
+            except (NotReal, Singular):
+                order, value = facts.model.order_parameter, shown(log_order.exp())
+                shows = say(
+                    "quadrature gives {} = {}, where the formula has no value.", order, value
+                )
+                return Finding("refuted", witness=Witness(where, shows))
             with ctx.workprec(2 * _BITS):
                 agreement = max(
                     log2(a), log2(b), -_BITS if not (sign(a) and sign(b)) else -1e9

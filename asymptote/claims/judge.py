@@ -1,6 +1,6 @@
 """A statement, reading by reading, branch by branch and regime by regime."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -9,7 +9,10 @@ from sympy import Expr, S
 from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import RELATIONS
+from asymptote.algebra.polynomials import normal
+from asymptote.claims.identities import ground_of
 from asymptote.claims.interpretation import finding_of
+from asymptote.claims.rates import in_time
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Alternative, Claim, Finding, Formula, Method, worst
@@ -23,13 +26,14 @@ from asymptote.parameters.conditions import Conditions
 from asymptote.parameters.domain import Domain, Split
 from asymptote.series.steps import Prose, say
 from asymptote.syntax.functions import DEGREE, avg
-from asymptote.syntax.latex import Approach, Branch, Rounded, Statement
+from asymptote.syntax.latex import Approach, Branch, Reading, Rounded, Side, Statement
+from asymptote.syntax.latex.operators import diff
 from asymptote.syntax.text_printer import text
 
 Outcome = Finding | None  # None where the branch does not apply
 
 
-def _formula(branch: Branch) -> Formula:
+def formula_of(branch: Branch) -> Formula:
     sides = tuple(
         side.printed.xreplace({d: sp.Float(d.args[0], 50) for d in side.printed.atoms(Rounded)})
         for side in branch.sides
@@ -45,9 +49,7 @@ def _holds(facts: RegimeFacts, condition: Relational) -> bool:
     symbols = (left - right).free_symbols if not right.is_infinite else left.free_symbols
     if control in symbols and symbols <= {control, setting.threshold}:
         gap = (left - right).xreplace({setting.threshold: S.Zero})
-        side = int(sp.sign(gap.diff(control))) * (
-            facts.onset.side if setting.threshold in symbols else 1
-        )
+        side = int(sp.sign(gap.diff(control))) * (facts.side if setting.threshold in symbols else 1)
         if side in RELATIONS[condition.rel_op] and gap.xreplace({control: S.Zero}) == 0:
             return True
     elif symbols <= {*facts.model.parameters, setting.threshold, *setting.exponents}:
@@ -109,7 +111,7 @@ def _agree(first: Case[Outcome], second: Case[Outcome]) -> bool:
     return (a.verdict, a.says, formulas(a)) == (b.verdict, b.says, formulas(b))
 
 
-def _witnessed(findings: list[Finding]) -> list[Finding]:
+def _with_witness(findings: Sequence[Finding]) -> list[Finding]:
     """One refutation must show in the numbers. If none does, they are all undecided."""
     refuted = sorted(
         (f for f in findings if f.verdict == "refuted"),
@@ -129,6 +131,18 @@ def _witnessed(findings: list[Finding]) -> list[Finding]:
     ]
 
 
+def witnessed(claim: Claim, branch: Branch | None = None) -> Claim:
+    """The claim as it is reported, without the means by which it was judged."""
+    findings = _with_witness(claim.findings) if claim.verdict == "refuted" else claim.findings
+    findings = tuple(replace(f, seek_witness=None, domain=None) for f in findings)
+    verdict = worst(f.verdict for f in findings) if claim.verdict == "refuted" else claim.verdict
+    return replace(claim, findings=findings, verdict=verdict)
+
+
+def _undecided(refusal: Refusal) -> Finding:
+    return Finding("undecided", (f"{str(refusal)[:1].upper()}{str(refusal)[1:]}.",))
+
+
 class _Judge:
     def __init__(self, setting: Setting, branch: Branch, siblings: Sequence[Branch]) -> None:
         self.setting, self.branch = setting, branch
@@ -139,7 +153,7 @@ class _Judge:
         self.holds_for: list[tuple[Relational, ...]] = []
 
     def _in(self, relation: Relation, domain: Domain) -> Outcome:
-        facts = RegimeFacts(self.setting, domain)
+        facts = RegimeFacts(self.setting.charted, domain)
         try:
             if not all(_holds(facts, c) for c in self.left_over):
                 return None
@@ -149,7 +163,48 @@ class _Judge:
             return None
         return finding_of(relation, facts)
 
-    def findings(self, relation: Relation) -> list[Finding]:
+    def for_any_degrees(self, relation: Relation, start: Domain) -> Finding | None:
+        """What needs no derivation."""
+        if relation.sides.has(diff):
+            return in_time(self.setting, start, relation)
+        if (
+            relation.operator in RELATIONS
+            or relation.has_remainder
+            or relation.sides.has(S.Infinity)
+            and not relation.sides.has(sp.Integral, sp.Sum)
+        ):
+            return None
+        left, right = relation.sides
+        is_plain = normal(left - right) == 0
+        ground = "algebra" if is_plain else ground_of(self.setting, start, left, right)
+        if ground is None or ground == "solution" and self.left_over:
+            return None
+        is_plain = (
+            is_plain
+            or ground == "stationary"
+            and normal(self.setting.stationary(left - right)) == 0
+        )
+        return Finding(
+            "confirmed",
+            say("It is exact.") if relation.operator == "≃" else (),
+            "symbolically" if is_plain else "numerically",
+            constant=S.One if relation.operator == "~" else None,
+            is_algebra=ground == "algebra",
+        )
+
+    def findings(self, first: Side, operator: str, second: Side) -> list[Finding]:
+        assert self.start is not None
+        try:
+            relation = Relation.between(self.setting, first, operator, second, self.meant.limits)
+            found = self.for_any_degrees(relation, self.start)
+        except Refusal as refusal:
+            found = _undecided(refusal)
+        if found is None:
+            return self._in_each_regime(relation)
+        conditions = Conditions(self.base, [self.start]).of(self.start)
+        return [replace(found, conditions=conditions, domain=self.start)]
+
+    def _in_each_regime(self, relation: Relation) -> list[Finding]:
         assert self.start is not None
         explored = explore(self.start, partial(self._in, relation))
         cases = joined(self.start, explored, _agree)
@@ -157,32 +212,26 @@ class _Judge:
         found = []
         for domain, outcome in ((case.domain, case.outcome) for case in cases):
             if isinstance(outcome, Refusal):
-                outcome = Finding(
-                    "undecided",
-                    say(f"{str(outcome)[:1].upper()}{str(outcome)[1:]}.".replace("{}", "{ }")),
-                )
+                outcome = _undecided(outcome)
             if outcome is not None:
-                found.append(replace(outcome, conditions=conditions.of(domain)))
+                found.append(replace(outcome, conditions=conditions.of(domain), domain=domain))
         if any(is_two_sided(self.setting, limit) for limit in relation.limits):
             found = on_either_side(found)
-        if any(f.verdict == "refuted" for f in found):
+        if any(f.verdict != "confirmed" for f in found):
             right = joined(
                 self.start, cases, lambda a, b: all(_is_confirmed(c.outcome) for c in (a, b))
             )
             self.holds_for += [conditions.of(c.domain) for c in right if _is_confirmed(c.outcome)]
-        return [replace(f, seek_witness=None) for f in _witnessed(found)]
+        return found
 
-    def claim(self, statement: Statement, label: str) -> Claim | None:
+    def claim(self, statement: Statement) -> Claim | None:
         """None if the branch applies nowhere."""
         branch, setting = self.branch, self.setting
         if self.start is None:
             return None
         triples = branch.assertions
         if setting.model.network is None:
-            relations = [
-                Relation.between(setting, *triple, self.meant.limits) for triple in triples
-            ]
-            findings = [finding for relation in relations for finding in self.findings(relation)]
+            findings = [finding for triple in triples for finding in self.findings(*triple)]
         else:
             from asymptote.claims.class_equalities import findings_on_network  # SciPy loads slowly
 
@@ -195,15 +244,16 @@ class _Judge:
         holds_for = tuple(self.holds_for) if len(triples) == 1 else ()
         return Claim(
             setting.model,
-            label,
+            "",
             statement.source,
-            _formula(branch),
+            formula_of(branch),
             verdict,
             method if verdict == "confirmed" else None,
             tuple(findings),
             holds_for,
             (),
             self._notes(),
+            statement.place if statement.line else None,
         )
 
     def _notes(self) -> tuple[Prose, ...]:
@@ -218,35 +268,72 @@ def _is_confirmed(outcome: Outcome | Refusal) -> bool:
     return isinstance(outcome, Finding) and outcome.verdict == "confirmed"
 
 
+def claim_of(
+    setting: Setting, statement: Statement, reading: int = 0, row: int = -1
+) -> Claim | None:
+    """One branch in one reading, with no witness sought yet. None if it applies nowhere."""
+    branches = statement.readings[reading].branches
+    return _Judge(setting, branches[row], branches).claim(statement)
+
+
+def is_identity(setting: Setting, branch: Branch, of_the_model: bool = False) -> bool:
+    """Whether a link holds for any degrees; `of_the_model`, and by more than algebra."""
+    judge = _Judge(setting, branch, ())
+    try:
+        relation = Relation.between(setting, *branch.assertions[0], branch.limits)
+        found = None if judge.start is None else judge.for_any_degrees(relation, judge.start)
+    except Refusal:
+        return False
+    is_right = found is not None and found.verdict == "confirmed"
+    return is_right and not (of_the_model and found is not None and found.is_algebra)
+
+
+def _advice(statement: Statement) -> list[Prose]:
+    choices = [x for x in statement.readings[0].choices if "condition" not in x and "±" not in x]
+    return [(f"{'; '.join(choices)}; brackets would remove the doubt.",)] if choices else []
+
+
+def _of_readings(options: list[tuple[Reading, Claim]]) -> Claim:
+    """A formula is right if one way to read it is. Otherwise they must agree."""
+    claims = [claim for _, claim in options]
+    readings = tuple(Alternative(c.read_as, r.choices, c.verdict) for r, c in options if c.read_as)
+    if len({claim.verdict for claim in claims}) == 1:
+        return replace(claims[0], readings=readings if len(claims) > 1 else ())
+    right = [c for verdict in ("confirmed", "conditional") for c in claims if c.verdict == verdict]
+    note = say("The verdict depends on how the formula is read; brackets will settle it.")
+    if any("±" in choice for reading, _ in options for choice in reading.choices):
+        note = say("The verdict depends on which sign of ± is taken.")
+    claim = right[0] if right else replace(claims[0], verdict="undecided")
+    return replace(claim, readings=readings, notes=(*claim.notes, note))
+
+
+def judged_row(
+    setting: Setting, statement: Statement, row: int, settle: Callable[[Claim, Branch], Claim]
+) -> Claim | None:
+    """`settle` has the last word on each reading. In a manuscript, a right first one is enough."""
+    options: list[tuple[Reading, Claim]] = []
+    for number, reading in enumerate(statement.readings):
+        is_new = all(reading.branches[row] != earlier.branches[row] for earlier, _ in options)
+        if is_new and (claim := claim_of(setting, statement, number, row)) is not None:
+            options.append((reading, claim := settle(claim, reading.branches[row])))
+            if (
+                number == 0
+                and setting.vocabulary.is_open
+                and claim.verdict in ("confirmed", "conditional")
+            ):
+                return replace(claim, notes=(*claim.notes, *_advice(statement)))
+    return _of_readings(options) if options else None
+
+
 def judge(setting: Setting, statement: Statement, label: str) -> list[Claim]:
-    """One claim for each branch. Where readings get different verdicts, it is undecided."""
+    """One claim for each branch."""
     first, *_ = statement.readings
     if any(len(branch.sides) < 2 for branch in first.branches):
         raise InputError(
             f"{statement.place}: '{statement.source}' asserts nothing; it needs =, ≃ or ∼"
         )
-    claims = []
-    for index in range(len(first.branches)):
-        distinct = {r.branches[index]: r for r in reversed(statement.readings)}
-        ordered = [r for r in statement.readings if distinct[r.branches[index]] is r]
-        judged = [
-            (r, _Judge(setting, r.branches[index], r.branches).claim(statement, label))
-            for r in ordered
-        ]
-        options = [(r, claim) for r, claim in judged if claim is not None]
-        if not options:
-            continue
-        claim = options[0][1]
-        if len(options) > 1:
-            readings = tuple(Alternative(c.read_as, r.choices, c.verdict) for r, c in options)
-            claim = replace(claim, readings=readings)
-            if len({reading.verdict for reading in readings}) > 1:
-                note = say(
-                    "The verdict depends on how the formula is read; brackets will settle it."
-                )
-                claim = replace(claim, verdict="undecided", method=None, notes=(*claim.notes, note))
-        claims.append(claim)
-    if not claims:
+    rows = (judged_row(setting, statement, row, witnessed) for row in range(len(first.branches)))
+    if not (claims := [replace(claim, label=label) for claim in rows if claim is not None]):
         raise InputError(
             f"{statement.place}: the conditions of '{statement.source}' contradict what is assumed"
         )

@@ -1,6 +1,7 @@
 """The leading laws of two sides, compared up to a constant (∼) or with it (≃)."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import sympy as sp
@@ -21,7 +22,7 @@ from asymptote.parameters.domain import Split
 from asymptote.parameters.tidy import held_product, internal, size
 from asymptote.series.steps import Prose, say
 from asymptote.syntax.latex import Side
-from asymptote.verification.descent import LN2
+from asymptote.verification.descent import DELTA, LN2
 from asymptote.verification.points import spread_over
 
 
@@ -66,7 +67,14 @@ def ratio(limit: Limit, left: Side, right: Side, operator: str) -> Finding:
         factor = facts.quotient(true.amplitude, claimed.amplitude)
         forms.append(held_product(factor, right.expr))  # the author's own formula, mended
     derived = Formula((left.expr, min(forms, key=size)), ("≃",))
-    return Finding("refuted", says, derived=derived, seek_witness=seek, is_slow=not true.is_power)
+    finding = Finding(
+        "refuted", says, derived=derived, seek_witness=seek, is_slow=not true.is_power
+    )
+    if 0 in (claimed.amplitude, true.amplitude):
+        return finding
+    if same_shape(facts.domain, claimed, true):
+        return replace(finding, error=claimed.amplitude / true.amplitude)
+    return replace(finding, error=claimed.shape(DELTA) / true.shape(DELTA))
 
 
 def _misplaced_control(limit: Limit, right: Expr, true: Law, claimed: Law) -> Prose:

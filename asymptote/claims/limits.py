@@ -10,7 +10,9 @@ from asymptote.claims.diagnosis import same, same_shape
 from asymptote.claims.probe import Probe
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.results import Formula
+from asymptote.claims.site_probe import probe_of
 from asymptote.critical.results import Law
+from asymptote.model.charts import Chart
 from asymptote.parameters.samples import Point
 from asymptote.parameters.tidy import held_product, internal
 
@@ -41,9 +43,11 @@ class Limit:
         """What laws are written in, in the author's names."""
         if self.small is not None:
             return self.small if self.stands_for is None else self.stands_for
-        control, onset = self.facts.model.control, self.facts.onset
-        critical = self.facts.setting.threshold or self.facts.threshold
-        return control if onset.threshold == 0 else onset.side * (control - critical)
+        facts, site = self.facts, self.facts.site
+        if site is not None and (site.threshold is None or site.place.is_infinite):
+            return Chart(place=site.place, side=site.side).distance(site.variable)
+        control, critical = facts.model.control, facts.setting.threshold or facts.threshold
+        return control if facts.critical == 0 else facts.side * (control - critical)
 
     def moves(self, expr: Expr) -> bool:
         """Whether a formula may change on the way."""
@@ -67,7 +71,7 @@ class Limit:
         return Formula((expr, self.written(self.law(expr))), ("≃",))
 
     def probe(self, point: Point | None = None) -> Probe:
-        return Probe(self.facts, point, self.small, self.prepared)
+        return probe_of(self.facts, point, self.small, self.prepared)
 
     def order(self, first: Law, second: Law) -> int:
         """−1, 0 or 1 as the first is smaller than the second, of its order, or larger."""

@@ -11,38 +11,38 @@ import sympy as sp
 from flint import arb
 from sympy import Expr, S
 
+from asymptote.algebra.polynomials import normal
 from asymptote.claims import exact
 from asymptote.claims.asymptotic import holds_in, in_limit
 from asymptote.claims.diagnosis import same, same_shape
-from asymptote.claims.limits import Limit
+from asymptote.claims.leading_order import ratio
+from asymptote.claims.limits import ONE, Limit
 from asymptote.claims.probe import Probe
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding
+from asymptote.claims.sites import Site
 from asymptote.claims.stated_limits import Path, gap_of, to_infinity
 from asymptote.claims.terms import explicit
 from asymptote.claims.witnesses import some_solution
-from asymptote.errors import Refusal
+from asymptote.errors import InputError, Refusal
+from asymptote.model.limits import with_limit
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.tidy import internal
 from asymptote.series.steps import equals, say
-from asymptote.solving.branches import Branches
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.functions import DEGREE, avg
 from asymptote.syntax.latex import Approach, Rounded, unrounded
 from asymptote.syntax.text_printer import text
 
-_FAR = (10**3, 10**5)  # times the threshold
-_CLOSE = 0.05
-
 
 def check_approach(facts: RegimeFacts, approach: Approach) -> None:
-    """On the stationary solution, the only limit that is derived is the threshold."""
+    """Refuses a limit that is not the approach to the threshold."""
     quantity, target = map(facts.setting.written_out, (approach.quantity, approach.target))
-    if quantity == facts.model.control and not target.is_infinite:
-        side = {"+": 1, "-": -1}.get(approach.side, facts.onset.side)
-        fits = side == facts.onset.side and same(
-            facts.domain, facts.constants(target), facts.threshold
-        )
+    if quantity == facts.model.control and target == facts.critical == S.Infinity:
+        fits = True
+    elif quantity == facts.model.control and not target.is_infinite:
+        side = {"+": 1, "-": -1}.get(approach.side, facts.side)
+        fits = side == facts.side and same(facts.domain, facts.constants(target), facts.threshold)
     else:
         fits = Limit(facts).vanishes(facts.setting.written_out(gap_of(approach)))
     if not fits:
@@ -56,7 +56,12 @@ def _with_exact_threshold(facts: RegimeFacts, relation: Relation) -> Relation:
     """In λ − 0.43, a decimal to which the threshold rounds stands for it."""
     control, printed = facts.model.control, sp.Tuple(relation.left.printed, relation.right.printed)
     sums = [s for s in printed.atoms(sp.Add) if s.free_symbols == {control} and s.has(Rounded)]
-    if not sums or not facts.threshold.is_number or facts.threshold == 0:
+    if (
+        not sums
+        or facts.threshold.free_symbols
+        or facts.threshold.is_infinite
+        or facts.threshold == 0
+    ):
         return relation
     named = facts.setting.threshold or facts.threshold
     swaps = {}
@@ -64,7 +69,7 @@ def _with_exact_threshold(facts: RegimeFacts, relation: Relation) -> Relation:
         for decimal in total.atoms(Rounded):
             if total.xreplace({decimal: control}) == 0:
                 value, half = decimal.args
-                if facts.domain.signs(half**2 - (facts.onset.value - value) ** 2) == {1}:
+                if facts.domain.signs(half**2 - (facts.critical - value) ** 2) == {1}:
                     swaps[total] = total.xreplace({decimal: named})
     left, right = (
         side.mapped(lambda e: e.xreplace(swaps)) for side in (relation.left, relation.right)
@@ -73,30 +78,52 @@ def _with_exact_threshold(facts: RegimeFacts, relation: Relation) -> Relation:
     return replace(relation, left=left, right=right)
 
 
-def _holds_far_away(facts: RegimeFacts, relation: Relation) -> bool:
-    """Whether the ratio of the sides settles deep in the ordered phase, at one point.
+def in_another_limit(facts: RegimeFacts, target: Expr, side: str = "") -> RegimeFacts:
+    """The facts as the control tends to a value, by the laws of `--limit`."""
+    control = facts.model.control
+    try:
+        limit = with_limit(facts.model, {control.name: text(target) + side}).limit
+    except InputError:
+        raise Refusal(f"the assumptions do not let {control} tend to {text(target)}") from None
+    assert limit is not None
+    if not (laws := facts.regime(limit=limit).all_laws):
+        raise Refusal(f"as {control} tends to {text(target)}, there is no order")
+    return facts.at(facts.once(limit, lambda: Site("this limit", control, *limit, laws)))
 
-    A formula that vanishes at the threshold is not taken for a mere plateau there.
-    """
-    probe, values = Probe(facts), []
+
+def other_target(facts: RegimeFacts, approach: Approach) -> Expr | None:
+    """Where a stated limit takes the control, if that is not the threshold."""
+    control, gap = facts.model.control, facts.setting.written_out(gap_of(approach))
+    if approach.quantity == control:
+        target = facts.constants(facts.setting.written_out(approach.target))
+    elif gap.free_symbols & facts.setting.on_solution:
+        return None
+    elif not normal(gap * control).has(control) or not normal(gap / control).has(control):
+        target = S.Zero if normal(gap * control).has(control) else S.Infinity
+    else:
+        return None
+    with suppress(Missing):
+        for site in (None, *facts.other_sites):
+            place = facts.at(site).critical
+            is_finite = not (place.is_infinite or target.is_infinite)
+            if place == target or is_finite and same(facts.domain, place, target):
+                return None
+    return target
+
+
+def _holds_far_away(facts: RegimeFacts, relation: Relation) -> bool:
+    """Deep in the ordered phase. A formula that vanishes at the threshold is no mere plateau."""
+    vanishes = Limit(facts).vanishes(relation.right.expr)
+    if vanishes and relation.sides.has(avg):
+        return False
     with suppress(Refusal):
-        for factor in _FAR:
-            control = probe.constant(
-                (facts.threshold + 1) * S(factor) ** facts.onset.side, 60
-            ).mid()
-            for log_order, _ in Branches(probe.equation, control, 128).solutions(60)[-1:]:
-                a, b = (
-                    probe.equation.quantity(probe.formula(side), log_order.mid(), control, 20)
-                    for side in relation.sides
-                )
-                values.append((a, a / b))
-    if len(values) < len(_FAR):
-        return False
-    (near, near_ratio), (far, far_ratio) = values
-    if abs(near / far - 1) < _CLOSE and Limit(facts).vanishes(relation.right.expr):
-        return False
-    expected = near_ratio if relation.operator == "~" else 1
-    return bool(abs(far_ratio / expected - 1) < _CLOSE)
+        far = Limit(in_another_limit(facts, S.Infinity if facts.side > 0 else S.Zero))
+        is_plateau = far.order(far.law(relation.left.expr), ONE) == 0
+        return (
+            not (vanishes and is_plateau)
+            and ratio(far, relation.left, relation.right, relation.operator).verdict == "confirmed"
+        )
+    return False
 
 
 def _other_reading(facts: RegimeFacts, relation: Relation) -> Finding | None:
@@ -105,7 +132,7 @@ def _other_reading(facts: RegimeFacts, relation: Relation) -> Finding | None:
     left, right = relation.sides
     if relation.has_remainder or right == 0:
         return None
-    if order in right.free_symbols:
+    if setting.written_order in right.free_symbols:
         if holds_in(Limit(facts, order), relation):
             says = say("It holds as {} tends to zero at a fixed {}.", order, control)
             if relation.operator == "~":
@@ -113,7 +140,7 @@ def _other_reading(facts: RegimeFacts, relation: Relation) -> Finding | None:
             return Finding("confirmed", says, "symbolically")
 
         def at_threshold(expr: Expr) -> Expr:
-            return substitute(setting.stationary(expr), {control: facts.onset.value})
+            return substitute(setting.stationary(expr), {control: facts.critical})
 
         is_frozen = facts.threshold != 0 and not relation.symbols & {control, setting.distance}
         if is_frozen and holds_in(Limit(facts, order, at_threshold), relation):
@@ -132,8 +159,8 @@ def _other_reading(facts: RegimeFacts, relation: Relation) -> Finding | None:
         return None
     if right.has(*setting.quantities) and Limit(facts).vanishes(right):
         return None
-    if _holds_far_away(facts, relation):
-        says = say("It fails at the threshold, but may hold far from it, which is not derived.")
+    if relation.operator != "→" and _holds_far_away(facts, relation):
+        says = say("It fails at the threshold, but holds far from it; state the limit.")
         return Finding("undecided", says)
     return None
 
@@ -170,7 +197,14 @@ def at_every_control(facts: RegimeFacts, relation: Relation) -> Finding:
         return finding
     if leading.verdict == "confirmed":
         leading = replace(leading, says=say("It holds only to leading order, not exactly."))
-    return replace(finding, says=leading.says, derived=derived)
+    is_approximate = leading.verdict == "confirmed"
+    return replace(
+        finding,
+        says=leading.says,
+        derived=derived,
+        is_approximate=is_approximate,
+        error=leading.error,
+    )
 
 
 def _after_threshold(facts: RegimeFacts, relation: Relation, path: Path) -> Finding:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from copy import copy
 from functools import cached_property
 
 import sympy as sp
@@ -48,14 +49,16 @@ class Probe:
         free = [self.model.control, self.model.order_parameter, *variables]
         others = {s: sp.Rational(3 + i, 7 + 4 * i) for i, s in enumerate(free)}
         others[DEGREE] = sp.Min(self.model.degrees.low + 2, self.model.degrees.high)
-        allowed = next(facts.domain.samples.points(1), {})
+        allowed: Point = next(facts.domain.samples.points(1), {})
         others |= {s: v for s, v in allowed.items() if s not in point}
         self.others, self.point = others, point
         self.equation = Equation(self.model, {**others, **point})
 
     def with_value(self, variable: Symbol, value: Expr) -> "Probe":
         """The probe with another value for k, or for a free variable."""
-        probe = Probe(self.facts, self.point, self.small, self.prepared)
+        probe = copy(self)
+        vars(probe).pop("shape", None)
+        probe.others = dict(self.others)
         probe.others[variable] = value
         probe.equation = Equation(self.model, {**probe.others, **self.point})
         return probe
@@ -77,11 +80,9 @@ class Probe:
 
     def formula(self, expr: Expr) -> Expr:
         """`expr` as the numerical side takes it."""
-        setting, facts = self.setting, self.facts
-        expr = substitute(expr, facts.model.observables)
-        named = {b: facts.exponent(q) for b, q in setting.exponents.items() if expr.has(b)}
+        facts = self.facts
         # Exact values show where the orders of a special function differ by a whole number.
-        expr = substitute(substitute(expr, named), self.point)
+        expr = substitute(facts.named(substitute(expr, facts.model.observables)), self.point)
         return facts.with_threshold(expr, lambda: facts.threshold)
 
     def constant(self, expr: Expr, bits: int, moving: dict[str, arb] | None = None) -> arb:
@@ -94,7 +95,7 @@ class Probe:
             self.equation,
             quantities | {order.name: order},
             self.facts.threshold,
-            self.facts.onset.side,
+            self.facts.side,
         )
 
     @cached_property

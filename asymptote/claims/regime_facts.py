@@ -1,7 +1,9 @@
 """One part of the parameters, with the threshold and the laws that hold throughout it."""
 
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any, TypeVar
 
 import sympy as sp
 from sympy import Expr, S, Symbol
@@ -9,25 +11,31 @@ from sympy import Expr, S, Symbol
 from asymptote.algebra.placeholders import positive
 from asymptote.algebra.polynomials import factors, normal, symbols_of
 from asymptote.claims.setting import Setting
+from asymptote.claims.sites import SMALL, Site, sites_of, without_errors
 from asymptote.critical.absence import explain_absence, look_for_solutions
 from asymptote.critical.approach import Approach, Onset
 from asymptote.critical.laws import Laws
 from asymptote.critical.problem import Problem
-from asymptote.critical.results import Law
+from asymptote.critical.regimes import regime_in
+from asymptote.critical.results import Law, Regime
 from asymptote.critical.transitions import Branching, survey
 from asymptote.errors import Refusal
 from asymptote.integrals.integrator import Divergence, Integrator
 from asymptote.model.charts import Chart
+from asymptote.model.model import Model
 from asymptote.parameters.assumptions import substitute
-from asymptote.parameters.domain import Domain
+from asymptote.parameters.domain import Domain, Split
 from asymptote.parameters.samples import Point
 from asymptote.parameters.tidy import Tidier, internal
 from asymptote.series.arithmetic import monomial, top_in_log
 from asymptote.series.expander import TOTALS
+from asymptote.series.growth import Growth
 from asymptote.series.steps import Prose, say
+from asymptote.solving.equation import with_degrees
 from asymptote.syntax.functions import DEGREE, avg
 from asymptote.verification.points import point_in
 
+T = TypeVar("T")
 _VANISHING = Symbol("_inverse", positive=True)  # one over a moment that diverges
 
 
@@ -38,50 +46,120 @@ class Missing(Exception):
         self.says = says
 
 
-class RegimeFacts:
-    def __init__(self, setting: Setting, domain: Domain) -> None:
-        self.setting, self.domain, self.model = setting, domain, setting.model
-        self.tidy = Tidier(domain)
-        self.integrator = Integrator(domain, 3)
+class _Derived:
+    """What the claims about one part of the parameters have in common."""
 
-    @cached_property
+    def __init__(self, model: Model, domain: Domain) -> None:
+        self.model, self.domain = model, domain
+        self.tidy, self.integrator = Tidier(domain), Integrator(domain, 3)
+        self.outcomes: dict[Hashable, Any] = {}
+
+    def once(self, key: Hashable, derive: Callable[[], T]) -> T:
+        """Also a refusal, or the need to split, is found only once."""
+        if key not in self.outcomes:
+            try:
+                self.outcomes[key] = derive()
+            except (Refusal, Split, Missing) as obstacle:
+                self.outcomes[key] = obstacle
+        if isinstance(self.outcomes[key], Exception):
+            raise self.outcomes[key]
+        return self.outcomes[key]
+
+
+class RegimeFacts:
+    """At the first threshold, or at another `site`."""
+
+    def __init__(self, setting: Setting, domain: Domain, site: Site | None = None) -> None:
+        self.setting, self.model, self._site = setting, setting.model, site
+        derived = setting.memory.setdefault(frozenset(domain.history), _Derived(self.model, domain))
+        self.domain, self.tidy, self.integrator = derived.domain, derived.tidy, derived.integrator
+        self.once = derived.once
+
+    @property
     def problem(self) -> Problem:
-        problem = Problem(self.model, self.domain, 1)
+        return self.once("problem", lambda: self._deep(Problem(self.model, self.domain, 1)))
+
+    def _deep(self, problem: Problem) -> Problem:
         problem.integrator.deepest = self.integrator.deepest
         return problem
 
-    @cached_property
-    def branchings(self) -> list[Branching]:
+    @property
+    def has_control_in_degrees(self) -> bool:
+        degrees = self.model.degrees
+        return degrees is not None and any(f.has(self.model.control) for f in degrees.formulas)
+
+    def _branchings(self) -> list[Branching]:
+        """None but at a plain threshold, where any formula can be expanded to any order."""
         found = survey(self.model, self.domain, 1, lambda branching: branching)
         if found.absent is not None:
             problem = found.pieces[0].problem
             if look_for_solutions(problem) != "falls":
-                raise Refusal("nothing branches from the trivial solution, but there may be a fold")
+                return []
             why = explain_absence(problem, found.chart, found.absent)[0]
             raise Missing(say("There is no transition here. ") + why)
         first = found.found[0]
-        if first.chart != Chart() or first.problem.domain.varied:
-            raise Refusal("claims are not judged at this kind of threshold")
-        first.problem.integrator.deepest = self.integrator.deepest
-        return found.found
+        self._deep(first.problem)
+        return [] if first.chart != Chart() or first.problem.domain.varied else found.found
 
     @property
-    def outcome(self) -> Onset | Approach:
-        return self.branchings[0].outcome
+    def branchings(self) -> list[Branching]:
+        return self.once("branchings", self._branchings)
+
+    def regime(self, **asked: Any) -> Regime:
+        """As `derive` gives it, for the model with some of its fields changed."""
+        model = replace(self.model, **asked)
+        return self.once(("regime", *asked.items()), partial(regime_in, model, self.domain, 1))
 
     @property
-    def onset(self) -> Onset:
-        return self.outcome.onset if isinstance(self.outcome, Approach) else self.outcome
+    def sites(self) -> list[Site]:
+        """The first threshold, if there is one, and every other place of a transition."""
+        return self.once("sites", lambda: sites_of(self.regime(), self.model.control))
 
-    @cached_property
-    def laws(self) -> Laws:
-        if not isinstance(self.outcome, Approach):
-            raise Missing(say("The transition is discontinuous here, so there is no such law."))
-        return Laws(self.branchings[0].problem, self.outcome)
+    @property
+    def other_sites(self) -> list[Site]:
+        is_alone = len(self.branchings) == 1 and isinstance(self.branchings[0].outcome, Approach)
+        return [] if is_alone and self.branchings[0].problem.is_monotone else self.sites[1:]
+
+    @property
+    def site(self) -> Site | None:
+        """None at a plain threshold."""
+        if self._site is not None or self.branchings:
+            return self._site
+        if not self.sites:
+            raise Refusal("nothing branches from the trivial solution, and no fold is found")
+        return self.sites[0]
+
+    def at(self, site: Site | None) -> "RegimeFacts":
+        return RegimeFacts(self.setting, self.domain, site)
+
+    @property
+    def is_discontinuous(self) -> bool:
+        """Whether this is a threshold at which the solution jumps."""
+        return not self.site.laws if self.site else isinstance(self.branchings[0].outcome, Onset)
+
+    @property
+    def side(self) -> int:
+        """Of the threshold, on which there is order."""
+        if self.site is None:
+            return self.branchings[0].side
+        return self.at(None).side if self.site.threshold is None else self.site.side
+
+    @property
+    def critical(self) -> Expr:
+        """The threshold, as the algebra has it."""
+        if self.site is None:
+            return self.branchings[0].onset.value
+        return self.at(None).critical if self.site.threshold is None else self.site.threshold
 
     @cached_property
     def threshold(self) -> Expr:
-        return self.tidy(self.onset.value)
+        return self.critical if self.critical.is_infinite else self.tidy(self.critical)
+
+    @property
+    def laws(self) -> Laws:
+        first = self.branchings[0]
+        assert isinstance(first.outcome, Approach)
+        return self.once("laws", partial(Laws, first.problem, first.outcome))
 
     @cached_property
     def point(self) -> Point:
@@ -96,14 +174,36 @@ class RegimeFacts:
         """`expr` without λ_c and δ. The `value` of the threshold is sought only if it has them."""
         threshold, distance = self.setting.threshold, self.setting.distance
         if distance in expr.free_symbols:
-            expr = substitute(expr, {distance: self.onset.side * (self.model.control - value())})
+            expr = substitute(expr, {distance: self.side * (self.model.control - value())})
         return substitute(expr, {threshold: value()}) if threshold in expr.free_symbols else expr
 
     def law(self, expr: Expr) -> Law:
         """The leading law of a formula on the stationary solution."""
-        laws = self.laws
+        if self.is_discontinuous:
+            raise Missing(say("The transition is discontinuous here, so there is no such law."))
+        if self.site is not None:
+            return self.once((self.site, expr), partial(self._from_laws, self.site, expr))
         expr = self.problem.formula(self.resolved(substitute(expr, self.model.observables)))
-        return laws.of(self.with_threshold(expr, lambda: self.onset.threshold))
+        expr = self.with_threshold(expr, lambda: self.branchings[0].onset.threshold)
+        return self.once(expr, partial(self.laws.of, expr))
+
+    def _from_laws(self, site: Site, expr: Expr) -> Law:
+        if (
+            expr.has(*self.setting.near_threshold - {self.model.control})
+            and self.critical.is_infinite
+        ):
+            raise Refusal("the threshold is infinite here")
+        values = site.values(SMALL)
+        expr = substitute(self.resolved(self.with_threshold(expr, lambda: self.critical)), values)
+        expr = substitute(self.setting.stationary(expr), values)
+        if self.has_control_in_degrees:
+            expr = with_degrees(expr, self.model.degrees)
+        if missing := expr.free_symbols & self.setting.quantities:
+            raise Refusal(f"{min(map(str, missing))} has no law at {site.name}")
+        expr = substitute(expr, {site.variable: site.path(SMALL)})
+        if site.variable != self.model.control:
+            expr = substitute(expr, {self.model.control: self.critical})
+        return without_errors(self.law_in(expr, SMALL))
 
     def law_in(self, expr: Expr, small: Symbol) -> Law:
         """The leading term of a formula in a free variable."""
@@ -123,17 +223,29 @@ class RegimeFacts:
         return Law(self.tidy(amplitude), self.tidy(lead.exponent), S(logs))
 
     def exponent(self, quantity: Symbol) -> Expr:
-        law = self.law(quantity)
+        law = self.site.laws.get(quantity.name) if self.site else None
+        law = law or self.law(quantity)
+        law = law.departure or law
         if law.barrier != 0:
             raise Missing(
                 say("Here {} vanishes faster than every power, so it has no exponent.", quantity)
             )
         return law.exponent
 
+    def limit_of(self, quantity: Symbol) -> Expr:
+        law = self.site.laws.get(quantity.name) if self.site else None
+        law = law or self.law(quantity)
+        return internal(law.amplitude) if law.growth == Growth() else S.Zero
+
+    def named(self, expr: Expr) -> Expr:
+        """`expr` with the values of the exponents, and of names such as ρ_c."""
+        values = {b: self.exponent(q) for b, q in self.setting.exponents.items() if expr.has(b)}
+        limits = self.setting.critical_values.items()
+        return substitute(expr, values | {x: self.limit_of(q) for x, q in limits if expr.has(x)})
+
     def resolved(self, expr: Expr) -> Expr:
-        """`expr` with the exponents and the eliminated parameters put in, and its kinks decided."""
-        exponents = {b: self.exponent(q) for b, q in self.setting.exponents.items() if expr.has(b)}
-        return self._settled(substitute(substitute(expr, exponents), self.domain.solved))
+        """The same, with the eliminated parameters put in, and its kinks decided."""
+        return self._settled(substitute(self.named(expr), self.domain.solved))
 
     def _settled(self, expr: Expr) -> Expr:
         """Generic points can compare two formulas only where both are analytic, so split there."""
@@ -158,7 +270,7 @@ class RegimeFacts:
 
     def constants(self, expr: Expr, moving: Symbol | None = None) -> Expr:
         """`expr` with the threshold put in and its averages done; one that diverges is infinite."""
-        expr = self.resolved(self.with_threshold(expr, lambda: self.onset.value))
+        expr = self.resolved(self.with_threshold(expr, lambda: self.critical))
         degrees = self.problem.model.degrees if expr.has(avg) else None
         if degrees is None:
             return expr

@@ -10,6 +10,9 @@ from asymptote.claims.setting import Setting
 from asymptote.claims.terms import explicit
 from asymptote.parameters.assumptions import substitute
 from asymptote.syntax.latex import Approach, BigO, Grouped, Side
+from asymptote.syntax.latex.operators import at, diff
+
+_MIRRORED = str.maketrans("<>", "><")
 
 
 @dataclass(frozen=True)
@@ -40,13 +43,15 @@ class Relation:
             """The terms of the model's own definitions are not the author's, so they stay shut."""
             own = {name: Grouped(meaning) for name, meaning in setting.meanings.items()}
             expr, printed = map(setting.written_out, (side.expr, side.printed))
-            return Side(expr, printed, substitute(side.grouped, own))
+            grouped = substitute(side.grouped, own)
+            return Side(expr, printed, printed if grouped.has(diff, at) else grouped)
 
         has_dots = BigO() in sp.Tuple(first.expr, second.expr).atoms(BigO)
         is_swapped = weight(second) > weight(first)
         if has_dots and 0 in (first.expr, second.expr):
             is_swapped = first.expr == 0
         if is_swapped:
+            operator = operator.translate(_MIRRORED)
             first, second = second, first
         left, right = written_out(first), written_out(second)
         operator = "=" if operator == ":=" else operator

@@ -13,7 +13,7 @@ from asymptote.claims.witnesses import ratio_witness
 from asymptote.critical.results import Law
 from asymptote.errors import Refusal
 from asymptote.series.steps import Prose, say
-from asymptote.syntax.latex import BigO
+from asymptote.syntax.latex import BigO, LittleO
 from asymptote.syntax.text_printer import text
 
 
@@ -37,6 +37,14 @@ def _refuse_vacuous(limit: Limit, left: Expr, bounds: Sequence[tuple[Expr, Law]]
             )
 
 
+def _below(limit: Limit, left: Expr, difference: Expr, bound: Expr, method: Method) -> Finding:
+    if limit.is_negligible(difference, bound):
+        return Finding("confirmed", method=method)
+    rest = limit.law(difference)
+    says = say("What is left out is of order {}.", rest.shape(limit.variable))
+    return left_out(limit, left, left - difference, bound, says)
+
+
 def remainder(limit: Limit, left: Expr, right: Expr, printed: list[Expr]) -> Finding:
     """`printed` are the terms of both sides, with their decimals marked."""
     a, b, orders = explicit(left), explicit(right), _orders(left) + _orders(right)
@@ -45,6 +53,8 @@ def remainder(limit: Limit, left: Expr, right: Expr, printed: list[Expr]) -> Fin
         _refuse_vacuous(limit, a, bounds)
     difference = without_rounding(limit, a - b, printed)
     method: Method = "symbolically" if difference == a - b else "numerically"
+    if sp.Tuple(left, right).has(LittleO):
+        return _below(limit, a, difference, bounds[0][0], method)
     # With free weights on the orders, no coefficient of the difference needs a zero test.
     allowed = sp.Add(*[Symbol(f"_c{i}", positive=True) * o for i, (o, _) in enumerate(bounds)])
     if limit.order(limit.law(difference + allowed), limit.law(allowed)) <= 0:

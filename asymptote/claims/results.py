@@ -2,29 +2,32 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from pathlib import Path
+from typing import Literal, get_args
 
 from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.display import Displayed
 from asymptote.model.model import Model
+from asymptote.parameters.domain import Domain
 from asymptote.series.steps import Prose
 
-Verdict = Literal["confirmed", "refuted", "undecided"]
+Verdict = Literal["confirmed", "conditional", "definition", "refuted", "undecided", "unread"]
+VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 Method = Literal["symbolically", "numerically"]
 
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:
     found = set(verdicts)
-    return (
-        "refuted" if "refuted" in found else "confirmed" if found == {"confirmed"} else "undecided"
-    )
+    if "refuted" in found:
+        return "refuted"
+    return "undecided" if not found or found & {"undecided", "unread"} else "confirmed"
 
 
 @dataclass(frozen=True)
 class Formula:
-    """Sides joined by "=", "≃", "~" or ":=", with the conditions and limits written beside them."""
+    """Sides joined by the signs of a `Branch`, with the conditions and limits beside them."""
 
     sides: tuple[Expr, ...]
     relations: tuple[str, ...]
@@ -46,7 +49,7 @@ class Finding:
     """The verdict on one relation of a chain, where the conditions hold.
 
     `constant` is the ratio of the sides in a claim with ∼. A refutation has the `derived`
-    formula, and `says` what differs.
+    formula, and `says` what differs. Its `error` is the ratio of the claim to the truth.
     """
 
     verdict: Verdict
@@ -60,6 +63,11 @@ class Finding:
         default=None, repr=False, compare=False
     )
     is_slow: bool = field(default=False, repr=False)  # its witness needs an extrapolation
+    is_approximate: bool = field(default=False, repr=False)  # it would hold with ≃ for its =
+    is_algebra: bool = field(default=False, repr=False)  # it says nothing of the model
+    error: Expr | None = field(default=None, repr=False)
+    only_if: tuple[Relational, ...] = ()  # on the control
+    domain: Domain | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -75,24 +83,41 @@ class Alternative:
 class Claim:
     """One formula, or one row of a cases block. `readings` is empty unless it is ambiguous.
 
-    `holds_for` lists the regimes in which a refuted claim is nevertheless right.
+    `holds_for` lists the regimes in which a refuted or a conditional claim is right. In a
+    manuscript, `place` is the file and the `line` where its row starts, and an error that is only
+    carried on `inherits` it from another place. What is unread has no `read_as`.
     """
 
     model: Model
     label: str
     source: str
-    read_as: Formula
+    read_as: Formula | None
     verdict: Verdict
     method: Method | None
     findings: tuple[Finding, ...]
     holds_for: tuple[tuple[Relational, ...], ...] = ()
     readings: tuple[Alternative, ...] = ()
     notes: tuple[Prose, ...] = ()
+    place: str | None = None
+    inherits: str | None = None
+
+    @property
+    def line(self) -> int | None:
+        return None if self.place is None else int(self.place.rpartition(":")[2])
 
 
 @dataclass(frozen=True)
 class Audit(Displayed):
+    """That of a `manuscript` has all its equations. `notes` say what was left out."""
+
     claims: tuple[Claim, ...]
+    manuscript: Path | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def counts(self) -> dict[Verdict, int]:
+        verdicts = [claim.verdict for claim in self.claims]
+        return {verdict: verdicts.count(verdict) for verdict in VERDICTS}
 
     @property
     def verdict(self) -> Verdict:

@@ -3,16 +3,22 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import sympy as sp
 from sympy import Expr, Symbol
 
+from asymptote.claims.calculus import worked_out
+from asymptote.critical import trivial
+from asymptote.critical.derivation import domains_of
 from asymptote.errors import InputError, Refusal
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import Values, as_texts, declared, substitute
+from asymptote.parameters.domain import Split
 from asymptote.syntax.functions import DEGREE
 from asymptote.syntax.latex import Statement, Vocabulary
 from asymptote.syntax.names import canonical
+from asymptote.syntax.text_printer import text
 
 
 @dataclass(frozen=True)
@@ -21,12 +27,16 @@ class Setting:
 
     λ_c, δ = |λ − λ_c|, β and a small ε are on offer wherever their names are free. `small` makes
     a name a free variable that tends to zero, even if it is the model's order parameter.
+    `memory` keeps what has been derived of the model, for the next claim.
     """
 
     model: Model
     vocabulary: Vocabulary
     meanings: Mapping[Symbol, Expr] = field(default_factory=dict)
     small: Symbol | None = None
+    memory: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
+    unit_of_rate: Symbol | None = None  # the μ that the author has where the model has 1
+    author: "Setting | None" = None  # the setting of which this one is `charted`
 
     @staticmethod
     def around(
@@ -39,24 +49,51 @@ class Setting:
         model = replace(model, assumptions=assumptions).narrow(values, conditions)
         x = Symbol(canonical(small)) if small else None
         names = [*model.names, *model.class_quantities, *([x.name] if x else [])]
-        quantities = [model.order_parameter, *model.observables]
+        quantities = [*model.self_consistency, *model.observables]
         offered = [
             f"{model.control}_c",
             "delta",
             "epsilon",
             "beta",
             *(f"beta_{q}" for q in quantities),
+            *(f"{q}_c" for q in quantities),
         ]
         offered = [name for name in offered if name not in names]
         notation = dict(model.latex_printer().notation)
-        vocabulary = Vocabulary(
-            {n: Symbol(n) for n in names + offered}, notation, {}, frozenset(offered)
-        )
-        per_degree = {n: f for n, f in model.definitions.items() if DEGREE in f.free_symbols}
+        formulas = {**model.definitions, **model.observables}
+        of_class = {n for n, f in formulas.items() if f.free_symbols & {DEGREE, *model.rates}}
+        varying = [n for n, f in formulas.items() if f.has(*quantities, *model.rates)]
+        dependent = {s.name for s in (*quantities, *model.rates, *varying)}
         functions = {
-            n.name: sp.Lambda(DEGREE, f) for n, f in per_degree.items() if "_" not in n.name
+            n.name: sp.Lambda(DEGREE, f)
+            for n, f in model.definitions.items()
+            if DEGREE in f.free_symbols and "_" not in n.name
         }
-        return Setting(model, replace(vocabulary, functions=functions), {}, x)
+        degrees = model.degrees
+        vocabulary = Vocabulary(
+            {n: Symbol(n) for n in names + offered},
+            notation,
+            functions,
+            frozenset(offered),
+            dependent=frozenset(dependent | {f"{model.control}_c"}),
+            per_degree=frozenset(s.name for s in (*of_class, *model.rates)),
+            degrees=(degrees.low, degrees.high) if degrees else (),
+            is_correlated=model.network is not None,
+        )
+        return Setting(model, vocabulary, {}, x)
+
+    def with_model(self, model: Model) -> "Setting":
+        return replace(self, model=model, memory={})
+
+    @cached_property
+    def charted(self) -> "Setting":
+        """Seen from a trivial solution such as u = 1. The order parameter is then named (1 - u)."""
+        if "charted" not in self.memory:
+            self.memory["charted"] = _from_trivial_solution(self.model), {}
+        model, memory = self.memory["charted"]
+        return (
+            self if model is self.model else replace(self, model=model, memory=memory, author=self)
+        )
 
     def defining(self, statement: Statement) -> "Setting":
         """The setting after a statement that defines a name."""
@@ -70,6 +107,11 @@ class Setting:
             {**self.meanings, head: self.written_out(value)} if head.is_Symbol else self.meanings
         )
         return replace(self, vocabulary=self.vocabulary.extended(statement), meanings=meanings)
+
+    @property
+    def written_order(self) -> Symbol:
+        """The order parameter of the model's file."""
+        return (self.author or self).model.order_parameter
 
     def offered(self, name: str) -> Symbol | None:
         return Symbol(name) if name in self.vocabulary.provisional else None
@@ -90,10 +132,17 @@ class Setting:
     @cached_property
     def exponents(self) -> dict[Symbol, Symbol]:
         """Each name of an exponent, with its quantity. β alone is that of the first observable."""
-        model = self.model
-        quantities = [*model.observables, model.order_parameter]
+        model = (self.author or self).model
+        quantities = [*model.observables, *model.self_consistency]
         names = {"beta": quantities[0]} | {f"beta_{q}": q for q in quantities}
         return {Symbol(name): q for name, q in names.items() if self.offered(name)}
+
+    @cached_property
+    def critical_values(self) -> dict[Symbol, Symbol]:
+        """ρ_c is the value of ρ at the transition."""
+        model = (self.author or self).model
+        quantities = [*model.observables, *model.self_consistency]
+        return {Symbol(f"{q}_c"): q for q in quantities if self.offered(f"{q}_c")}
 
     @cached_property
     def free_variables(self) -> set[Symbol]:
@@ -114,7 +163,9 @@ class Setting:
     @cached_property
     def critical_names(self) -> set[Symbol]:
         """The names that have a meaning only where there is a transition."""
-        return set(filter(None, [self.threshold, self.distance, *self.exponents]))
+        return set(
+            filter(None, [self.threshold, self.distance, *self.exponents, *self.critical_values])
+        )
 
     @cached_property
     def near_threshold(self) -> set[Symbol]:
@@ -123,7 +174,7 @@ class Setting:
 
     def written_out(self, expr: Expr) -> Expr:
         """`expr` without defined names, and with the values that are set."""
-        expr = substitute(expr, {**self.meanings, **self.model.definitions})
+        expr = worked_out(self.model, substitute(expr, {**self.meanings, **self.model.definitions}))
         return substitute(expr, self.model.assumptions.values)
 
     def at_threshold(self, expr: Expr) -> Expr:
@@ -136,6 +187,21 @@ class Setting:
     def stationary(self, expr: Expr) -> Expr:
         """`expr` in the order parameter and the control alone."""
         return self.model.stationary(substitute(expr, self.model.observables))
+
+
+def _from_trivial_solution(model: Model) -> Model:
+    try:
+        chart = trivial.charts(model, domains_of(model)[1])[0]
+    except (Refusal, Split):
+        return model
+    if not chart.moves_order or model.network is not None:
+        return model
+    moved, departure = chart.of(model), chart.departure(model.order_parameter)
+    name = Symbol(f"({text(departure)})")
+    moved = moved.substituted({moved.order_parameter: name})
+    notation = {**model.notation, name.name: f"({model.latex_printer()(departure)})"}
+    equation = {name: moved.self_consistency[moved.order_parameter]}
+    return replace(moved, self_consistency=equation, notation=notation)
 
 
 def declared_names(values: Values, conditions: Iterable[object]) -> tuple[Symbol, ...]:

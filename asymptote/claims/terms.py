@@ -15,6 +15,7 @@ from sympy import Expr, S
 from asymptote.algebra.polynomials import normal
 from asymptote.claims.limits import Limit
 from asymptote.claims.rounding import within_rounding
+from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.tidy import internal
 from asymptote.syntax.functions import avg
@@ -97,7 +98,10 @@ def without_rounding(limit: Limit, difference: Expr, printed: list[Expr]) -> Exp
     pending = [term for term in printed if term.has(Rounded)]
 
     def error_of(term: Expr) -> Expr | None:
-        rest, own = limit.law(difference), limit.law(unrounded(term))
+        try:
+            rest, own = limit.law(difference), limit.law(unrounded(term))
+        except Refusal:  # nothing is left at the orders that are known
+            return None
         if rest.amplitude == 0 or limit.order(rest, own) != 0:
             return None
         share = internal(rest.amplitude) / internal(own.amplitude)

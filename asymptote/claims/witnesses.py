@@ -124,7 +124,7 @@ def dependence_witness(
 def some_solution(facts: RegimeFacts) -> Witness | None:
     probe, model = Probe(facts), facts.model
     try:
-        beyond = facts.threshold * (1 + facts.onset.side * S(10) ** -3)
+        beyond = facts.threshold * (1 + facts.side * S(10) ** -3)
     except Missing:
         beyond = S.Zero
     control = probe.constant(S(10) ** -2 if beyond == 0 else beyond, 60).mid()

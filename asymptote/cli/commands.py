@@ -237,7 +237,7 @@ def check(
     ],
     manuscript: Annotated[
         Path | None,
-        typer.Argument(metavar="[PAPER.tex]", help="A manuscript that holds the labels."),
+        typer.Argument(metavar="[PAPER.tex]", help="A manuscript, in LaTeX or Markdown."),
     ] = None,
     claim: Annotated[
         list[str] | None,
@@ -258,13 +258,16 @@ def check(
         str | None,
         typer.Option(metavar="NAME", help="The variable in which a claim expands an integral."),
     ] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Fail on an unread or undecided equation too.")
+    ] = False,
     values: o.Set = None,
     assume: o.Assume = None,
     as_json: o.Json = False,
     jobs: o.Jobs = 0,
     timeout: o.Timeout = o.TIMEOUT,
 ) -> None:
-    """Judge formulas as they stand in a manuscript."""
+    """Referee a manuscript, or judge single formulas."""
     with supervised(timeout, jobs):
         from asymptote.output import json_format
         from asymptote.output.document.audit import audit_document
@@ -285,7 +288,10 @@ def check(
             lambda: json_format.audit_json(found),
             lambda u, w: as_text(audit_document(found), u, w),
         )
-    o.finish(output, {"confirmed": "pass", "refuted": "fail"}.get(found.verdict, "inconclusive"))
+    if found.verdict == "refuted" or strict and found.counts["unread"]:
+        o.finish(output, "fail")
+    is_open = found.verdict == "undecided" and (strict or found.manuscript is None)
+    o.finish(output, "inconclusive" if is_open else "pass")
 
 
 @app.command()
@@ -295,6 +301,10 @@ def report(
         str, typer.Argument(metavar="MODEL|PAPER", help="A model, or the name of a shipped paper.")
     ],
     given: dict[str, Any],
+    manuscript: Annotated[
+        Path | None,
+        typer.Argument(metavar="[PAPER.tex]", help="A manuscript, whose verdicts are typeset too."),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -317,6 +327,7 @@ def report(
             set=o.assignments(values),
             assume=assume or (),
             terms=terms,
+            manuscript=manuscript,
             pdf=pdf,
             force=force,
             **given,

@@ -25,6 +25,10 @@ class Undefined(NumericalFailure):
     """No finite value of the formula is found at this point."""
 
 
+class Singular(NumericalFailure):
+    """An integrand has a pole inside its range."""
+
+
 class NotReal(Undefined):
     """The formula certainly has no real value at this point."""
 

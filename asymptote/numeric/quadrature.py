@@ -17,7 +17,7 @@ from typing import Any
 
 from flint import arb, ctx
 
-from asymptote.numeric.balls import NumericalFailure, log2
+from asymptote.numeric.balls import NumericalFailure, Singular, log2
 
 # Takes the nodes, and a store for values that depend on the nodes alone.
 Integrand = Callable[[list[arb], dict[Any, Any]], list[arb]]
@@ -225,7 +225,7 @@ class _Run:
             if panel.start >= _REMOTE:
                 middle = math.sqrt(panel.start) * math.sqrt(panel.end)
             if not panel.start < middle < panel.end:
-                raise NumericalFailure("the integrand is singular inside its range")
+                raise Singular("the integrand is singular inside its range")
             halves = replace(panel, end=middle, level=3), replace(panel, start=middle, level=3)
             return [self.measure(half) for half in halves]
         rough = panel.value if level == panel.level + 1 else None

@@ -257,21 +257,27 @@ def _claim_json(claim: Claim) -> Json:
             "witness": witness,
         }
 
-    return writer.fields(claim, "label", "source", "verdict", "method") | {
-        "read_as": formula(claim.read_as),
-        "readings": [
-            {"read_as": formula(r.read_as), "choices": list(r.choices), "verdict": r.verdict}
-            for r in claim.readings
-        ],
-        "holds_for": writer.json(claim.holds_for),
-        "notes": writer.sentences(claim.notes),
-        "findings": [finding(f) for f in claim.findings],
-    }
+    return (
+        writer.fields(claim, "label", "source", "line", "place", "verdict", "method")
+        | {"inherits": claim.inherits}
+        | {
+            "read_as": formula(claim.read_as),
+            "readings": [
+                {"read_as": formula(r.read_as), "choices": list(r.choices), "verdict": r.verdict}
+                for r in claim.readings
+            ],
+            "holds_for": writer.json(claim.holds_for),
+            "notes": writer.sentences(claim.notes),
+            "findings": [finding(f) for f in claim.findings],
+        }
+    )
 
 
 def audit_json(audit: Audit) -> Json:
     return {
         "format": FORMAT,
         "verdict": audit.verdict,
+        "counts": audit.counts,
+        "notes": list(audit.notes),
         "claims": [_claim_json(c) for c in audit.claims],
     }

@@ -87,7 +87,7 @@ def call_of(expr: Expr) -> tuple[str, tuple[Expr, ...]]:
     if isinstance(expr, avg):
         return "avg", expr.args[:1]
     if (record := record_of(expr)) is None:
-        return type(expr).__name__.removeprefix("Big"), expr.args
+        return type(expr).__name__.removeprefix("Big").replace("LittleO", "o"), expr.args
     if isinstance(expr, sp.polygamma):
         return (record.name, expr.args[1:]) if expr.args[0] == 0 else ("polygamma", expr.args)
     return record.name, expr.args

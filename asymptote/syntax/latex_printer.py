@@ -142,6 +142,14 @@ class LatexPrinter(Printer):
             where = r",\; ".join(" < ".join(three) for three in ranges)
             head = rf"\operatorname{{{name.replace('_', '-')}}}_{{{where}}}"
             return head + self._arguments(self(arguments[0])), PRODUCT
+        if name == "diff":
+            operand = self.bracketed(arguments[0], ATOM)
+            return rf"\partial_{{{self(arguments[1])}}} {operand}", PRODUCT
+        if name == "at":
+            where = f"{self(arguments[1])} = {self.flat(arguments[2])}"
+            return rf"\left. {self(arguments[0])} \right|_{{{where}}}", PRODUCT
+        if name in ("P", "o"):
+            return name + self._arguments(self.flat(arguments[0])), ATOM
         if name == "O":
             orders = ", ".join(map(self.flat, arguments))
             return r"\mathcal{O}" + self._arguments(orders) if orders else r"\dots", ATOM

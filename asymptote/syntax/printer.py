@@ -114,7 +114,7 @@ class Printer(ABC):
         return sorted((self.rank.get(s.name, len(self.rank)), s.name) for s in expr.free_symbols)
 
     def terms(self, expr: Expr) -> list[Expr]:
-        if orders := [t for t in expr.args if type(t).__name__ == "BigO"]:
+        if orders := [t for t in expr.args if type(t).__name__ in ("BigO", "LittleO")]:
             rest = Add(*[t for t in expr.args if t not in orders])
             return [*(self.terms(rest) if rest.is_Add else [rest] * (rest != 0)), *orders]
         constant, rest = expr.as_coeff_add()
@@ -122,7 +122,8 @@ class Printer(ABC):
         plain = [t for t in terms if t.as_coeff_Mul()[1].is_Symbol]
         scale = plain[0].as_coeff_Mul()[0] if len(plain) > 1 else S.One
         if abs(scale) != 1 and all(abs(t.as_coeff_Mul()[0]) == abs(scale) for t in plain):
-            terms[terms.index(plain[0])] = Mul(scale, Add(*plain) / scale, evaluate=False)
+            inside = [sp.sign(c / scale) * x for c, x in (t.as_coeff_Mul() for t in plain)]
+            terms[terms.index(plain[0])] = Mul(scale, Add(*inside), evaluate=False)
             terms = [t for t in terms if t not in plain]
         if constant > 0 and terms and (is_negative(terms[0]) or constant == 1 or expr.is_number):
             return [constant, *sorted(terms, key=lambda t: -self._term_key(t)[1])]

@@ -9,8 +9,20 @@ from asymptote.claims.results import Audit, Claim, Finding, Formula
 from asymptote.output.document import tree as t
 from asymptote.output.values import value_of
 
-_RELATIONS = {"=": t.EQUALS, "≃": t.NEAR, "~": t.LIKE, ":=": t.Sign(" := ", r" \equiv ")}
 _TO = t.Sign(" -> ", r" \to ")
+_RELATIONS = {
+    "=": t.EQUALS,
+    "≃": t.NEAR,
+    "~": t.LIKE,
+    ":=": t.Sign(" := ", r" \equiv "),
+    "→": _TO,
+    "<": t.Sign(" < ", " < "),
+    ">": t.Sign(" > ", " > "),
+    "<=": t.AT_MOST,
+    ">=": t.AT_LEAST,
+    "!=": t.Sign(" != ", r" \ne "),
+}
+_LONGEST_SOURCE = 160
 _FOR = t.Sign(" for ", r" \quad \text{for } ")
 
 
@@ -48,9 +60,11 @@ def value_of_last(formula: Formula, digits: int) -> str | None:
 
 
 def holds_only(claim: Claim) -> t.Words:
-    """Where a refuted claim is right after all."""
+    """Where a conditional claim is right, or a refuted one after all."""
     ranges = t.joined(map(t.Conditions, claim.holds_for), "; and for ")
-    return ("It holds only for ", ranges, ".") if claim.holds_for else ""
+    if not ranges or claim.verdict not in ("refuted", "conditional"):
+        return ""
+    return "It holds only for " if claim.verdict == "refuted" else "It holds for ", ranges, "."
 
 
 def _finding(claim: Claim, finding: Finding) -> Iterator[t.Block]:
@@ -73,6 +87,7 @@ def _finding(claim: Claim, finding: Finding) -> Iterator[t.Block]:
 
 
 def _claim(claim: Claim) -> t.Document:
+    assert claim.read_as is not None
     said: list[t.Words] = [("read as: ", whole(claim, claim.read_as)), *claim.notes]
     for number, reading in enumerate(claim.readings, 1):
         read_so = whole(replace(claim, read_as=reading.read_as), reading.read_as)
@@ -88,11 +103,62 @@ def _claim(claim: Claim) -> t.Document:
     return t.Document([t.Section(heading, blocks), t.Gap()], claim.model)
 
 
+def grounds(claim: Claim) -> list[Finding]:
+    """The findings that a referee would quote: one witness is enough, and so is one reason."""
+    if claim.verdict == "refuted":
+        refuted = [f for f in claim.findings if f.verdict == "refuted"]
+        shown = [f for f in refuted if f.witness]
+        for finding in refuted:
+            is_marginal = any(c.rel_op == "==" for c in finding.conditions)
+            if not is_marginal and all(finding.derived not in (None, f.derived) for f in shown):
+                shown.append(finding)
+        return shown
+    if claim.verdict in ("confirmed", "conditional"):
+        right = [f for f in claim.findings if f.verdict == "confirmed"]
+        return [f for f in right if f.says and f.says[0] != "It is exact."][:1]
+    return [f for f in claim.findings if f.verdict == claim.verdict and f.says][-1:]
+
+
+def remarks(claim: Claim) -> list[t.Words]:
+    inherited = f"It inherits the error at {claim.inherits}." if claim.inherits else ""
+    return [x for x in (inherited, holds_only(claim), *claim.notes) if x]
+
+
+def shortened(source: str) -> str:
+    return source if len(source) < _LONGEST_SOURCE else source[:_LONGEST_SOURCE] + "..."
+
+
+def _entry(claim: Claim) -> t.Document:
+    """Its first line is one that editors follow."""
+    blocks: list[t.Block] = [t.Paragraph(x) for x in remarks(claim)]
+    if claim.read_as is not None and (
+        claim.verdict == "refuted" or len({r.verdict for r in claim.readings}) > 1
+    ):
+        blocks.insert(0, t.Paragraph(("read as: ", whole(claim, claim.read_as))))
+    for finding in grounds(claim):
+        own = list(_finding(claim, replace(finding, constant=None)))
+        is_local = len(claim.findings) > 1 and claim.verdict in ("refuted", "undecided")
+        blocks += (
+            [t.Section(("for ", t.Conditions(finding.conditions), ":"), own)]
+            if is_local and finding.conditions
+            else own
+        )
+    heading = t.Paragraph(f"{claim.place}: {claim.verdict}: {shortened(claim.source)}", hang=None)
+    return t.Document([heading, t.Section("", blocks)], claim.model)
+
+
+def tally(audit: Audit) -> str:
+    """Of a manuscript, what is refuted or unread is counted even if there is none."""
+    always = ("refuted", "unread") if audit.manuscript else ()
+    return ", ".join(
+        f"{n} {verdict}" for verdict, n in audit.counts.items() if n or verdict in always
+    )
+
+
 def audit_document(audit: Audit) -> t.Document:
-    blocks: list[t.Block] = [_claim(claim) for claim in audit.claims]
-    verdicts = [claim.verdict for claim in audit.claims]
-    if len(verdicts) > 1:
-        kinds = [kind for kind in ("confirmed", "refuted", "undecided") if kind in verdicts]
-        counts = t.joined(f"{verdicts.count(kind)} {kind}" for kind in kinds)
-        blocks.append(t.Paragraph(counts, hang=None))
+    blocks: list[t.Block] = [(_entry if audit.manuscript else _claim)(c) for c in audit.claims]
+    if audit.manuscript:
+        blocks += [t.Gap(), *(t.Paragraph(note, hang=None) for note in audit.notes)]
+    if audit.manuscript or len(audit.claims) > 1:
+        blocks.append(t.Paragraph(tally(audit), hang=None))
     return t.Document(blocks)

@@ -7,7 +7,14 @@ from sympy.core.relational import Relational
 
 from asymptote.claims.results import Claim, Formula
 from asymptote.output.document import tree as t
-from asymptote.output.document.audit import holds_only, relation, scope, value_of_last
+from asymptote.output.document.audit import (
+    grounds,
+    relation,
+    remarks,
+    scope,
+    shortened,
+    value_of_last,
+)
 from asymptote.output.printers.escape import words
 from asymptote.output.printers.mathematics import Typesetter, display, latex_of
 from asymptote.parameters.assumptions import substitute
@@ -25,6 +32,7 @@ class ClaimRow:
     verdict: str
     derived: list[str]
     remarks: str
+    source: str = ""  # of what was not read
 
 
 def _lines(claim: Claim, formula: Formula, where: Formula, limit: float) -> list[str]:
@@ -46,18 +54,24 @@ def _implied(condition: Relational, stated: Formula) -> bool:
 
 
 def claim_row(claim: Claim) -> ClaimRow:
-    read, assumptions = claim.read_as, claim.model.assumptions
+    label = claim.label if claim.place is None else f"line {claim.line}"
+    said = Typesetter(claim.model.latex_printer(), words).words
+    if (read := claim.read_as) is None:
+        source = rf"\texttt{{\footnotesize {words(shortened(claim.source))}}}"
+        why = said(t.joined((finding.says for finding in claim.findings), " "))
+        return ClaimRow(words(label), [], claim.verdict, [], why, source)
+    assumptions = claim.model.assumptions
     given = [c for c in assumptions.added_conditions if not _implied(c, read)]
     given += [sp.Eq(p, v, evaluate=False) for p, v in assumptions.values.items()]
     stated = _lines(claim, read, replace(read, conditions=(*given, *read.conditions)), 20)
-    derived, remarks = [], [*claim.notes, holds_only(claim)]
-    for finding in (f for f in claim.findings if f.verdict != "confirmed"):
+    derived, notes = [], remarks(claim)
+    findings = grounds(claim) if claim.place else claim.findings
+    for finding in (f for f in findings if f.verdict != "confirmed"):
         if finding.derived is not None:
             where = Formula((), (), finding.conditions if len(claim.findings) > 1 else ())
             derived += _lines(claim, finding.derived, where, 17)
             if value := value_of_last(finding.derived, 6):
                 derived.append(f"= {value}")
         if finding.witness is not None or finding.verdict == "undecided":
-            remarks.append(finding.says)
-    said = Typesetter(claim.model.latex_printer(), words).words(t.joined(remarks, " "))
-    return ClaimRow(words(claim.label), stated, claim.verdict, derived, said)
+            notes.append(finding.says)
+    return ClaimRow(words(label), stated, claim.verdict, derived, said(t.joined(notes, " ")))

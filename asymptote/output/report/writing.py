@@ -16,6 +16,7 @@ from asymptote.integrals.expansion import closed_form
 from asymptote.model.model import Model
 from asymptote.model.paper import Paper
 from asymptote.output.document import tree as t
+from asymptote.output.document.audit import tally
 from asymptote.output.document.derivation import distance
 from asymptote.output.document.series import scaling_blocks
 from asymptote.output.document.verification import evidence
@@ -95,7 +96,10 @@ def _sections(label: str, verification: Verification, several: bool) -> dict[str
     return {"label": words(label), "title": words(model.title), **typeset}
 
 
-def write_report(paper: Paper, folder: Path, terms: int, pdf: bool, force: bool) -> Report:
+def write_report(
+    paper: Paper, folder: Path, terms: int, pdf: bool, force: bool, refereed: Audit | None = None
+) -> Report:
+    """`refereed` is the list for a manuscript, which takes the place of the paper's own claims."""
     main = folder / "report.tex"
     compiled = main.with_suffix(".pdf") if pdf else None
     for path in filter(None, [main, compiled]):
@@ -119,7 +123,7 @@ def write_report(paper: Paper, folder: Path, terms: int, pdf: bool, force: bool)
         for label, verification in zip(derivations, verifications, strict=True)
     ]
     made = run_all("Typesetting", jobs + [partial(draw, f.panels) for f in figures], False)
-    audited = audit(requests_of(paper)) if paper.claims else None
+    audited = refereed or (audit(requests_of(paper)) if paper.claims else None)
     show = models[0].latex_printer()
     source = _template().render(
         mark=MARK,
@@ -139,6 +143,7 @@ def write_report(paper: Paper, folder: Path, terms: int, pdf: bool, force: bool)
         classes=classes,
         simulation=account,
         scalings=[_finite_size(label, paper.models[label]) for label in paper.finite_size],
+        tally=words(f" In {refereed.manuscript} there are {tally(refereed)}.") if refereed else "",
         audit=[claim_row(claim) for claim in audited.claims] if audited else [],
     )
     paths = [folder / f"{figure.name}.pdf" for figure in figures]

@@ -8,7 +8,7 @@ from sympy import Expr, Lambda, Symbol
 from asymptote.errors import InputError
 from asymptote.functions.hypergeometric import hyp2f1
 from asymptote.syntax.functions import DEGREE, FUNCTIONS, avg, unpacked
-from asymptote.syntax.latex.statements import BigO
+from asymptote.syntax.latex.statements import BigO, LittleO
 from asymptote.syntax.limits import check_call, check_count, checked_power
 from asymptote.syntax.names import fresh
 
@@ -27,6 +27,9 @@ def power(base: Expr, exponent: Expr) -> Expr:
 def built_in(name: str, arguments: list[Expr]) -> Expr:
     if name == "O":
         return BigO(*arguments)
+    if name == "o":
+        check_count("o", len(arguments), 1, 1)
+        return LittleO(*arguments)
     if name.startswith("hyper"):
         p, q = int(name[-2]), int(name[-1])
         check_count(f"{p}F{q}", len(arguments), p + q + 1, p + q + 1)
@@ -40,8 +43,14 @@ def built_in(name: str, arguments: list[Expr]) -> Expr:
 
 
 def own(name: str, function: Lambda, arguments: list[Expr]) -> Expr:
+    """The name ends in a prime for each derivative."""
     check_count(name, len(arguments), len(function.variables), len(function.variables))
-    return substituted(function.expr, dict(zip(function.variables, arguments, strict=True)))
+    body = function.expr
+    for _ in range(len(name) - len(name.rstrip("'"))):
+        body = body.diff(function.variables[0])
+    if body.has(sp.Derivative):
+        raise InputError("this function has no derivative in closed form")
+    return substituted(body, dict(zip(function.variables, arguments, strict=True)))
 
 
 def substituted(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:

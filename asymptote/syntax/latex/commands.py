@@ -1,5 +1,7 @@
 """The LaTeX that the reader knows, and the one spelling to which each synonym is reduced."""
 
+from asymptote.syntax.names import LETTER_OF_NAME, VARIANTS
+
 
 def _commands(names: str) -> set[str]:
     return {"\\" + name for name in names.split()}
@@ -10,6 +12,7 @@ def _table(synonyms: dict[str, str]) -> dict[str, str]:
 
 
 ROW, GAP, DOTS = "\\\\", r"\quad", r"\dots"
+IMPLIES, GIVEN, DERIVATIVE, BAR = r"\implies", r"\mid", "derivative by", "evaluated at"
 SYNONYMS = _table(
     {
         "-": "− – ‐ ‑",
@@ -17,13 +20,21 @@ SYNONYMS = _table(
         "/": r"\slash ∕ ⁄",
         "≃": r"\simeq \approx \cong \approxeq \thickapprox ≈ ≅",
         "~": r"\sim \propto \thicksim \varpropto \asymp ∼ ∝",
-        ":=": r"\equiv \coloneqq \coloneq \triangleq ≡ ≔ ≜",
+        ":=": r"\equiv \doteq \eqqcolon \coloneqq \coloneq \triangleq ≡ ≔ ≜",
         "<": r"\lt",
         ">": r"\gt",
         "<=": r"\le \leq \leqslant \leqq ≤ ⩽",
         ">=": r"\ge \geq \geqslant \geqq ≥ ⩾",
         "!=": r"\ne \neq ≠",
         r"\to": r"\rightarrow \longrightarrow → ⟶",
+        IMPLIES: r"\Rightarrow \Longrightarrow \Leftrightarrow \Longleftrightarrow \iff "
+        r"\leftrightarrow \longleftrightarrow \therefore \leadsto \rightsquigarrow ⇒ ⟹ ⇔ ⟺ ∴",
+        r"\pm": "±",
+        r"\mp": "∓",
+        r"\gtrsim": r"\gtrapprox ≳",
+        r"\lesssim": r"\lessapprox ≲",
+        r"\prod": "∏",
+        r"\dv": r"\derivative \odv \pdv \partialderivative \pderivative",
         r"\downarrow": r"\searrow ↓",
         r"\uparrow": r"\nearrow ↑",
         r"\ll": "≪",
@@ -60,11 +71,12 @@ SYNONYMS = _table(
         ROW: r"\cr \newline",
     }
 )
+SYMBOLS = {"\\" + name for name in (*LETTER_OF_NAME, *VARIANTS)}
 CLAIMS = ("=", "≃", "~", ":=")
 ORDERS = ("<", "<=", ">", ">=", "!=")
-APPROACHES = (r"\to", r"\downarrow", r"\uparrow", r"\ll", r"\gg")
+APPROACHES = (r"\to", r"\downarrow", r"\uparrow", r"\ll", r"\gg", r"\gtrsim", r"\lesssim")
 RELATIONS = {*CLAIMS, *ORDERS, *APPROACHES, r"\in"}
-OPERATORS = {"+", "-", "*", "/"}
+OPERATORS = {"+", "-", "*", "/", r"\pm", r"\mp"}
 CONDITION_WORDS = {"for", "if", "when", "whenever", "provided", "as", "at", "iff"}
 OTHERWISE = {"otherwise", "else", "elsewhere"}
 WORDS = {*CONDITION_WORDS, *OTHERWISE, "and", "with", "where", "or"}
@@ -86,7 +98,8 @@ SIZES = _commands("left right mleft mright middle mathopen mathclose") | {
 INVISIBLE = {" ", "\\ ", "\\\n", "\\\t"} | _commands(
     ", ; : ! > / thinspace medspace thickspace enspace enskip negthinspace displaystyle textstyle "
     "scriptstyle limits nolimits nonumber notag relax xspace protect allowbreak displaybreak "
-    "strut mathstrut qedhere small footnotesize normalsize large nobreak"
+    "strut mathstrut qedhere small footnotesize normalsize large nobreak Large "
+    "scriptsize centering nolinebreak"
 )
 HIDDEN_ARGUMENT = _commands("label tag phantom hphantom vphantom vspace color noalign")
 PROSE = _commands("intertext shortintertext")
@@ -130,23 +143,16 @@ PREFIX_FUNCTIONS = {
     for prefix in ("a", "ar", "arc")
 }
 
-_DERIVATIVE = "derivatives are not read; state the result of differentiating"
 HINTS = {
-    r"\lim": "limits are not read; state the law itself, with \\simeq",
-    r"\partial": _DERIVATIVE,
-    r"\nabla": _DERIVATIVE,
-    r"\dot": _DERIVATIVE,
-    r"\dv": _DERIVATIVE,
-    r"\pdv": _DERIVATIVE,
-    "'": _DERIVATIVE,
-    r"\pm": "state each sign as a formula of its own",
-    r"\mp": "state each sign as a formula of its own",
+    r"\lim": "a limit is read only at the start of a side",
+    r"\partial": "write a derivative as \\frac{\\partial f}{\\partial x} or \\partial_x f",
+    r"\nabla": "gradients are not read",
+    "'": "a prime is read only on a function that has been defined",
+    IMPLIES: "give one statement at a time",
+    GIVEN: "the only conditional probability that is read is P(k'|k)",
     r"\max": "give its arguments in brackets, as in \\max(a, b)",
     r"\min": "give its arguments in brackets, as in \\min(a, b)",
-    r"\prod": "products over an index are not read",
     r"\over": "put braces around the fraction, as in {a \\over b}",
-    r"\gtrsim": "write > for a range, or \\to for a limit",
-    r"\lesssim": "write < for a range, or \\to for a limit",
     "%": "write the number as a fraction of 1",
     r"\%": "write the number as a fraction of 1",
 }

@@ -17,7 +17,8 @@ _GRAMMAR = """
 sum: SIGN* product (SIGN+ product)*
 product: _item (_item | (TIMES | SLASH) (_item | negated))*
 negated: SIGN+ _factor
-_item: _factor | operator | big | DIFFERENTIAL
+_item: _factor | operator | big | bar | DIFFERENTIAL | DERIVATIVE
+bar: BAR lower
 operator: OPERATOR [lower] [upper]
 big: BIG [lower] [upper]
 _factor: _atom | power | factorial
@@ -33,7 +34,7 @@ root: ROOT _PART sum _CLOSE (_PART sum _CLOSE)? _END
 upper: RAISE sum _CLOSE
 lower: LOWER sum (FROM sum)? _CLOSE
 %declare SIGN TIMES SLASH DIFFERENTIAL OPERATOR BIG BANG NUMBER NAME CONSTANT DOTS CALL OWN_CALL
-%declare OPEN GROUP FENCE FRACTION ROOT RAISE LOWER FROM _COMMA _CLOSE _PART _END
+%declare BAR DERIVATIVE OPEN GROUP FENCE FRACTION ROOT RAISE LOWER FROM _COMMA _CLOSE _PART _END
 """
 _CAUSES = {
     "_CLOSE": "something is missing here; an exponent such as -1 needs braces",

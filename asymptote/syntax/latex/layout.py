@@ -23,6 +23,7 @@ class Clause:
     chain: Row
     conditions: list[Row] = field(default_factory=list)
     otherwise: bool = False
+    start: Lexeme | None = None  # of its row in a cases block
 
 
 @dataclass
@@ -166,7 +167,19 @@ def _conditions(phrase: _Phrase) -> list[Row]:
     return [inner.items for inner in _merged(phrase.items[0].inner) if inner.items]
 
 
+def _asserts(phrase: _Phrase) -> bool:
+    """Whether an inequality or a limit is a statement of its own: it is more than a plain range."""
+    if phrase.is_aside or phrase.follows(tex.CONDITION_WORDS | {"with", "where"}):
+        return False
+    if phrase.has(CLAIMS):
+        return True
+    marks = {x.text for x in walk(phrase.items)}
+    return r"\infty" not in marks and bool(marks & {"'", r"\sum", r"\int", r"\partial", r"\langle"})
+
+
 def _is_condition(phrase: _Phrase, after: _Phrase | None, in_conditions: bool) -> bool:
+    if phrase.is_range and _asserts(phrase):
+        return False
     if phrase.is_range or phrase.follows(tex.CONDITION_WORDS):
         return True
     if phrase.has(set(CLAIMS) - {"="}) or phrase.follows({ROW, "where", "with", ";"}):
@@ -189,7 +202,12 @@ def statements(row: Sequence[Lexeme]) -> list[Draft]:
             continue
         first = phrase.items[0]
         was_in_conditions, in_conditions = in_conditions, False
-        if _is_condition(phrase, after, was_in_conditions):
+        if drafts and first.text in tex.ORDERS and not was_in_conditions:
+            drafts[-1].clauses[-1].chain += phrase.items
+        elif not drafts and phrase.is_range and not phrase.is_aside:
+            drafts.append(Draft([Clause(phrase.items)], []))
+            line = [drafts[-1]]
+        elif _is_condition(phrase, after, was_in_conditions):
             if not drafts:
                 raise fault(first, "a claim needs =, \\simeq or \\sim before any condition")
             in_conditions = True
@@ -198,7 +216,7 @@ def statements(row: Sequence[Lexeme]) -> list[Draft]:
                 earlier.shared += _conditions(phrase)
         elif drafts and first.text in CLAIMS:
             _continue_after_condition(drafts[-1], phrase, after)
-        elif drafts and not phrase.has((*CLAIMS, "cases")):
+        elif drafts and not phrase.has((*RELATIONS, "cases")):
             hint = "write decimals with a point" if first.kind == "number" else "add an operator"
             raise fault(first, f"this is neither a statement nor a condition; {hint}")
         else:
@@ -207,7 +225,7 @@ def statements(row: Sequence[Lexeme]) -> list[Draft]:
             line.append(drafts[-1])
         drafts[-1].extent += phrase.items
     for draft in drafts[:-1]:
-        if not any(x.text in (*CLAIMS, "cases") for x in draft.clauses[0].chain):
+        if not any(x.text in (*RELATIONS, "cases") for x in draft.clauses[0].chain):
             raise fault(draft.extent[0], "this stands apart from the statement; add an operator")
     return [opened for draft in drafts for opened in _with_cases(draft)]
 
@@ -240,7 +258,9 @@ def _with_cases(draft: Draft) -> list[Draft]:
             if not row.conditions and not row.otherwise:
                 raise fault(row.chain[0], "this row has no condition; add one, or 'otherwise'")
             chain = _substituted(clause.chain, blocks[0], row.chain)
-            clauses.append(Clause(chain, row.conditions + clause.conditions, row.otherwise))
+            clauses.append(
+                Clause(chain, row.conditions + clause.conditions, row.otherwise, row.chain[0])
+            )
     return [Draft(clauses, draft.extent, draft.shared)]
 
 

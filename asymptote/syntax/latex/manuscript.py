@@ -1,16 +1,26 @@
-"""The labelled equations of a LaTeX document, each with the macros in force where it stands."""
+"""The equations of a document, each with the macros in force where it stands."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from asymptote.errors import InputError
 from asymptote.syntax.latex import commands as tex
 from asymptote.syntax.latex.macros import DEFINERS, ENDLESS, Macros
+from asymptote.syntax.latex.parts import (
+    HEADINGS,
+    Directive,
+    Display,
+    Heading,
+    Part,
+    as_latex,
+    is_markdown,
+)
 from asymptote.syntax.latex.reader import read_lexemes
 from asymptote.syntax.latex.rows import labelled
-from asymptote.syntax.latex.source import Lexeme, Source, Stream, fault, lex, text_of
+from asymptote.syntax.latex.source import DIRECTIVE, Lexeme, Source, Stream, fault, lex, text_of
 from asymptote.syntax.latex.statements import Statement, Vocabulary
 from asymptote.syntax.plain import suggestion
 
@@ -18,23 +28,16 @@ MOST_FILES = 500
 LONGEST_STRUCTURE = 500_000
 _INPUTS = {r"\input", r"\include", r"\subfile"}
 _STRUCTURE = {r"\begin", r"\end", r"\label", r"\[", r"\]", *_INPUTS}
+_PACKAGES = {r"\usepackage", r"\RequirePackage"}
+_NEW_PARAGRAPH = re.compile(r"\s*?\n[ \t]*\n\s*((?:[^\W\d_]{2,},? ){3})?")
 _END_OF_FILE = "end of file"
 _NOT_CONDITIONALS = {r"\iff", r"\ifthenelse"}
 
 
 @dataclass
-class _Equation:
-    begin: Lexeme
-    environment: str
-    macros: Macros
-    body: list[Lexeme] = field(default_factory=list)
-    closed: bool = False
-
-
-@dataclass
 class _Label:
     at: Lexeme
-    equations: list[_Equation]
+    equations: list[Display]
     whole: bool = False
 
 
@@ -47,8 +50,9 @@ class Manuscript:
         self.path = path
         scanner = _Scanner(path, read)
         scanner.run()
-        self.macros = scanner.macros
+        self.macros, self.parts = scanner.macros, scanner.parts
         self._labels, self._troubles = scanner.labels, scanner.troubles
+        self.missing = scanner.missing
         self.labels = [
             name for name, found in self._labels.items() if any(x.equations for x in found)
         ]
@@ -79,14 +83,21 @@ class _Scanner:
 
     def __init__(self, path: Path, read: Callable[[Path], str]) -> None:
         self.root, self.read = path, read
-        self.stream = Stream(lex(Source(str(path), read(path))))
+        text = read(path)
+        self.stream = Stream(
+            lex(Source(str(path), as_latex(text) if is_markdown(path, text) else text), True)
+        )
+        self.parts: list[Part] = []
+        self.prose: list[str] = []
+        self.in_text: Display | None = None
         self.open_files = [path.resolve()]
         self.macros = Macros()
         self.outer: list[Macros] = []
         self.labels: dict[str, list[_Label]] = {}
         self.troubles: list[InputError] = []
-        self.equation: _Equation | None = None
-        self.family: list[_Equation] | None = None
+        self.missing: list[str] = []  # the files that could not be read
+        self.equation: Display | None = None
+        self.family: list[Display] | None = None
         self.in_preamble = self.inline = False
         self.files = self.work = 0
 
@@ -95,6 +106,8 @@ class _Scanner:
             lexeme = self.stream.pop()
             if lexeme.text in _INPUTS:
                 self.include(lexeme)
+            elif lexeme.text == " ":
+                self.space(lexeme)
             elif len(lexeme.text) == 1 and lexeme.text not in "{}$":
                 self.keep([lexeme])
             else:
@@ -109,11 +122,60 @@ class _Scanner:
     def keep(self, lexemes: list[Lexeme]) -> None:
         if self.equation is not None:
             self.equation.body += lexemes
+            return
+        self.prose += [lexeme.text for lexeme in lexemes]
+        if self.in_text is not None:
+            self.in_text.body += lexemes
+
+    def space(self, lexeme: Lexeme) -> None:
+        """A dollar sign that is left open does not reach past its paragraph."""
+        if not lexeme.macro and (found := _NEW_PARAGRAPH.match(lexeme.source.text, lexeme.start)):
+            self.inline, self.in_text = False, None
+            if found[1] and self.equation is not None and not self.equation.environment:
+                self.equation = None
+        self.keep([lexeme])
+
+    def dollar(self, lexeme: Lexeme) -> None:
+        self.inline = not self.inline
+        if self.in_text is not None and not self.in_preamble:
+            self.parts.append(self.in_text)
+        self.in_text = None
+        self.keep([lexeme])
+        if self.inline and self.equation is None:
+            self.in_text = Display(lexeme, "", self.macros, is_inline=True, closed=True)
+
+    def directive(self, comment: Lexeme) -> None:
+        words = comment.source.text[comment.start : comment.end].partition(":")[2].split(None, 1)
+        verb, argument, *_ = *words, "", ""
+        place = len(self.parts) - (self.equation is not None)
+        self.parts.insert(place, Directive(comment, verb, argument.strip(), self.macros))
+        if verb == "skip":
+            self.prose.clear()
+
+    def packages(self, command: Lexeme) -> None:
+        """Of a package beside the manuscript, the definitions that use nothing of TeX's insides."""
+        self.stream.optional()
+        for name in self.stream.word(command).split(","):
+            if (path := self.root.parent / f"{name.strip()}.sty").is_file():
+                stream = Stream(lex(Source(str(path), self.read(path))))
+                while stream:
+                    with suppress(InputError):
+                        if (lexeme := stream.pop()).text in DEFINERS:
+                            new = self.macros.definition(lexeme, stream)
+                            new = {n: m for n, m in new.items() if "@" not in text_of(m.body)}
+                            self.macros = Macros({**self.macros.table, **new})
 
     def step(self, lexeme: Lexeme) -> None:
         text, stream = lexeme.text, self.stream
         if text == _END_OF_FILE:
             self.open_files.pop()
+        elif text == DIRECTIVE:
+            self.directive(lexeme)
+        elif text in _PACKAGES:
+            self.packages(lexeme)
+        elif text in HEADINGS:
+            self.parts.append(Heading(HEADINGS.index(text), stream.ahead(150).partition("}")[0]))
+            self.prose.clear()
         elif text == r"\endinput":
             while stream and stream.peek() != _END_OF_FILE:
                 stream.pop()
@@ -127,9 +189,8 @@ class _Scanner:
             self.environment(lexeme, stream.word(lexeme))
         elif text == r"\label":
             self.label(lexeme, stream.word(lexeme))
-        elif text == "$" and (self.inline or stream.peek() != "$"):
-            self.inline = not self.inline
-            self.keep([lexeme])
+        elif text in (r"\(", r"\)") or text == "$" and (self.inline or stream.peek() != "$"):
+            self.dollar(lexeme)
         elif text in (r"\[", r"\]", "$"):
             if text == "$":
                 stream.pop()
@@ -201,7 +262,7 @@ class _Scanner:
         elif self.equation is not None:
             if not begins and name == self.equation.environment.rstrip("*"):
                 self.close()
-            elif begins and name in tex.DISPLAYS:
+            elif begins and name in tex.DISPLAYS and self.equation.environment:
                 self.open(command, written)
             else:
                 self.keep(_with_argument(command, written))
@@ -219,7 +280,11 @@ class _Scanner:
                 self.family = [] if begins else None
 
     def open(self, begin: Lexeme, environment: str) -> None:
-        self.equation = _Equation(begin, environment, self.macros)
+        self.equation = Display(begin, environment, self.macros, "".join(self.prose))
+        self.inline, self.in_text = False, None
+        self.prose.clear()
+        if not self.in_preamble:
+            self.parts.append(self.equation)
         if self.family is not None:
             self.family.append(self.equation)
 
@@ -243,10 +308,11 @@ class _Scanner:
             paths = [folder / n for folder in folders for n in (name + ".tex", name)]
             path = next((p for p in paths if p.is_file()), None)
             if path is None:
-                raise fault(command, f"the file '{name}' is missing; the label may be in it")
+                raise fault(command, f"the file '{name}' is missing, and was not read")
             text = self.read(path)
         except (InputError, OSError) as error:
             self.troubles.append(InputError(str(error)))
+            self.missing.append(str(error).partition("\n")[0])
             self.keep([command])
             return
         self.files += 1
@@ -255,7 +321,7 @@ class _Scanner:
         if self.files > MOST_FILES:
             raise fault(command, f"the document includes more than {MOST_FILES} files")
         self.open_files.append(path.resolve())
-        self.stream.push([*lex(Source(str(path), text)), command.becomes(_END_OF_FILE)])
+        self.stream.push([*lex(Source(str(path), text), True), command.becomes(_END_OF_FILE)])
 
     def file_name(self, command: Lexeme) -> str:
         if self.stream.upcoming() == "{":

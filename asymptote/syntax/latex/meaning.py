@@ -1,5 +1,6 @@
 """A parse tree as a SymPy expression."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,25 +10,24 @@ from sympy import Expr, S, Symbol
 from asymptote.errors import InputError
 from asymptote.syntax.functions import BINDERS, CONSTANTS, DEGREE, avg
 from asymptote.syntax.latex import calls
+from asymptote.syntax.latex.averages import at_degree, holds_degree
 from asymptote.syntax.latex.choices import Chooser
 from asymptote.syntax.latex.grammar import Node, kind, lone, place
-from asymptote.syntax.latex.scopes import WEIGHT, Product, at, check_group
+from asymptote.syntax.latex.operators import P
+from asymptote.syntax.latex.scopes import Product, at, check_group
 from asymptote.syntax.latex.statements import BigO, Grouped, Rounded, Vocabulary
+from asymptote.syntax.limits import check_count
 from asymptote.syntax.plain import number, suggestion
 
 
 @dataclass
 class Meaning:
-    """Reads nodes where the names in `bound` are variables of averages, integrals or sums.
-
-    `averaged` is the index of a sum without limits, inside which P(index) marks the weight.
-    """
+    """Reads nodes where the names in `bound` are variables of averages, integrals or sums."""
 
     vocabulary: Vocabulary
     chooser: Chooser
     bound: frozenset[str] = frozenset()
     differentials: frozenset[int] = frozenset()
-    averaged: str | None = None
     keeps_groups: bool = False
 
     def __call__(self, node: Any) -> Expr:
@@ -39,24 +39,35 @@ class Meaning:
                 raise InputError("this is not a real number")
         return value
 
-    def binding(
-        self, name: str, differential: Node | None = None, unlimited: bool = False
-    ) -> "Meaning":
-        return replace(
-            self,
-            bound=self.bound | {name},
-            differentials=self.differentials | {id(differential)},
-            averaged=name if unlimited else None if name == self.averaged else self.averaged,
-        )
+    def binding(self, name: str, differential: Node | None = None) -> "Meaning":
+        differentials = self.differentials | {id(differential)}
+        return replace(self, bound=self.bound | {name}, differentials=differentials)
 
     def knows(self, name: str) -> bool:
-        return name in self.bound or name in self.vocabulary.names
+        is_declared = name in self.bound or name in self.vocabulary.names
+        return is_declared or self._indexed(name) is not None
 
     def variable(self, name: str) -> Symbol:
         declared = self.vocabulary.names.get(name)
-        if isinstance(declared, Symbol) and declared.name == name:
+        if isinstance(declared, Symbol) and (declared.name == name or self._is_other_name(name)):
             return declared
         return Symbol(name.replace("'", "_prime"))
+
+    def _is_other_name(self, name: str) -> bool:
+        return name in self.vocabulary.dependent and name not in self.vocabulary.per_degree
+
+    def _indexed(self, name: str) -> Expr | None:
+        """ρ_l, or p_{k+1}: a quantity of the class k, for a degree that is bound or shifted."""
+        vocabulary, (stem, _, index) = self.vocabulary, name.rpartition("_")
+        found = re.fullmatch(r"([^-+]+)([-+][0-9])?", index)
+        if found is None or found[1] not in (*self.bound, *vocabulary.names.keys() & {"k"}):
+            return None
+        degree = self.variable(found[1]) + int(found[2] or 0)
+        if (value := vocabulary.names.get(f"{stem}_k")) is not None:
+            return (
+                at_degree(value, degree, vocabulary) if holds_degree(value, vocabulary) else value
+            )
+        return P(degree) if stem in ("P", "p") else None
 
     def _number(self, token: Any) -> Expr:
         mantissa, _, exponent = str(token).lower().replace("−", "-").partition("e")
@@ -76,17 +87,17 @@ class Meaning:
             return self.variable(name)
         if name in vocabulary.names:
             return vocabulary.names[name]
-        if self.averaged and name in (f"P_{self.averaged}", f"p_{self.averaged}"):
-            return WEIGHT
-        if name in vocabulary.functions:
-            raise InputError(f"{name} is a function; give its argument in brackets")
+        if (indexed := self._indexed(name)) is not None:
+            return indexed
+        if (function := vocabulary.functions.get(name)) is not None:
+            if not vocabulary.is_open or not all(self.knows(x.name) for x in function.variables):
+                raise InputError(f"{name} is a function; give its argument in brackets")
+            return function.expr
+        if vocabulary.is_open and name != "d":
+            return self.variable(name)
         if name == DEGREE.name:
             raise InputError("the degree k has no meaning here, outside an average")
         hint = suggestion(name, [*vocabulary.names, *vocabulary.functions])
-        if "'" in name or name == "d":
-            hint = "; derivatives are not read"
-        elif name == "o":
-            hint = "; write a remainder as O(…)"
         hint = hint or "; define it, or say in [notation] which name it stands for"
         raise InputError(f"'{name}' is not declared{hint}")
 
@@ -103,7 +114,7 @@ class Meaning:
         sign = 1
         for child in node.children:
             if kind(child) == "SIGN":
-                sign *= -1 if child == "-" else 1
+                sign *= self._sign(child)
                 continue
             if terms and child is node.children[-1] and kind(lone(child)) == "DOTS":
                 terms.append(BigO())
@@ -118,11 +129,19 @@ class Meaning:
             sign = 1
         return sp.Add(*terms)
 
+    def _sign(self, token: Any) -> int:
+        """All the upper signs of ± and ∓ go together, and are one reading."""
+        if token in ("+", "-"):
+            return -1 if token == "-" else 1
+        is_lower = self.chooser.choose("sign", place(token)._replace(start=0), 2)
+        self.chooser.notes.append(f"± read with the {'lower' if is_lower else 'upper'} sign")
+        return -1 if bool(is_lower) == (token == r"\pm") else 1
+
     def _product(self, node: Any) -> Expr:
         return Product(self, node.children).value()
 
     def _negated(self, node: Any) -> Expr:
-        return (-1) ** node.children[:-1].count("-") * self(node.children[-1])
+        return sp.Mul(*map(self._sign, node.children[:-1])) * self(node.children[-1])
 
     def _bracket(self, node: Any) -> Expr:
         if len(node.children) > 2:
@@ -184,12 +203,18 @@ class Meaning:
             if name not in ("LambertW", "polylog", "besseli", "besselk", "expint"):
                 raise InputError(f"{name} takes no subscript")
             arguments.insert(len(arguments) if name == "LambertW" else 0, self(index))
-        if head.type == "CALL":
+        if name in ("P", "P|") and head.type == "CALL":
+            if name == "P|" and self.vocabulary.is_correlated:
+                raise InputError("P(k'|k) is read only on an uncorrelated network")
+            check_count("P", len(arguments), len(name), len(name))
+            value = P(arguments[0]) * (arguments[0] / avg(DEGREE) if name == "P|" else 1)
+        elif head.type == "CALL":
             value = calls.built_in(name, arguments)
-        elif name == "P" and self.averaged and arguments == [self.variable(self.averaged)]:
-            value = WEIGHT
+        elif (function := self.vocabulary.functions[name.rstrip("'")]).variables == (DEGREE,):
+            check_count(name, len(arguments), 1, 1)
+            value = at_degree(calls.own(name, function, [DEGREE]), arguments[0], self.vocabulary)
         else:
-            value = calls.own(name, self.vocabulary.functions[name], arguments)
+            value = calls.own(name, function, arguments)
         if power is None:
             return value
         if self(power) == -1 and name not in ("Gamma", "zeta"):

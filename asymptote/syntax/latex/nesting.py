@@ -20,6 +20,8 @@ _CLOSERS = {*BRACKETS.values(), "}", r"\end"} - {"|"}
 _NULL = r"\right."
 _PAIRS = {
     (":", "="): ":=",
+    ("=", ":"): ":=",
+    ("=", ">"): tex.IMPLIES,
     ("<", "="): "<=",
     (">", "="): ">=",
     ("<", "<"): r"\ll",
@@ -61,7 +63,8 @@ def _respelled(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
 
 def _without_sizes(lexemes: list[Lexeme]) -> list[Lexeme]:
     stream = Stream(lexemes)
-    result = []
+    result: list[Lexeme] = []
+    lefts: list[int | None] = []  # where each open \left. stands
     while stream:
         size = stream.pop()
         if size.text not in tex.SIZES:
@@ -72,6 +75,11 @@ def _without_sizes(lexemes: list[Lexeme]) -> list[Lexeme]:
             text = {"<": r"\langle", ">": r"\rangle"}.get(mark.text, mark.text)
             if text == "|" and (left or right):
                 text = r"\lvert" if left else r"\rvert"
+            if size.text == r"\left":
+                lefts.append(len(result) if text == "." else None)
+            start = lefts.pop() if size.text == r"\right" and lefts else None
+            if start is not None and text == r"\rvert":
+                result[start:] = [size.becomes("("), *result[start:], size.becomes(")")]
             if text != "." or right:
                 kind = "left" if size.text.endswith("left") else ""
                 mark = mark.becomes(_NULL if text == "." else text, kind=kind)
@@ -93,6 +101,9 @@ class _Nester:
         outer = font
         while text := stream.upcoming():
             awaits_operand = not row or row[-1].text in tex.OPERATORS
+            if not awaits_operand and (bar := self.lone_bar(closer)):
+                row.append(stream.pop().becomes(bar))
+                continue
             if text == "|" == closer and not awaits_operand or text in _CLOSERS:
                 interval = closer == "interval" and text in (")", "]")
                 if text != closer and not interval and {text, closer} != {"|", r"\rvert"}:
@@ -118,6 +129,15 @@ class _Nester:
         if opener is not None:
             raise fault(opener, f"'{opener.text}' is not closed; add the missing '{closer}'")
         return _tidied(row)
+
+    def lone_bar(self, closer: str) -> str | None:
+        """A bar that opens nothing: that of f|_{x=0}, or of P(k'|k)."""
+        text, ahead = self.stream.peek(), self.stream.ahead(12).replace(" ", "")
+        if text not in ("|", r"\rvert") or closer in ("|", r"\rvert"):
+            return None
+        if ahead.startswith(text + "_"):
+            return tex.BAR
+        return tex.GIVEN if closer == ")" and re.match(r"\|[^|(]*\)", ahead) else None
 
     def braced_rows(self) -> Lexeme | None:
         """`\\left\\{ rows \\right.` is a cases block."""
@@ -193,7 +213,7 @@ class _Nester:
         if text in ("^", "_"):
             raised = text == "^" and self.plain
             inner = self.exponent(first) if raised else self.argument(first, "")
-            if inner and all(x.text == "'" for x in inner):
+            if text == "^" and inner and all(x.text == "'" for x in inner):
                 return inner
             return [self.node(first, text, inner, "plain" if raised else "")]
         if text == "." and stream.ahead(2) == "..":
@@ -255,22 +275,42 @@ class _Nester:
             return [self.node(first, text, parts)]
         if text in (r"\underset", r"\overset", r"\stackrel"):
             note, base = self.argument(first, font), self.argument(first, font)
-            if len(base) != 1 or base[0].text not in tex.CLAIMS:
+            if len(base) != 1 or base[0].text not in (*tex.RELATIONS, tex.IMPLIES):
                 raise fault(first, f"{text} is read only on a relation; remove it")
             return [self.node(first, base[0].text, note)]
+        if text == r"\xrightarrow":
+            below = self.item(font)[0].inner if stream.upcoming() == "[" else ()
+            return [self.node(first, r"\to", self.argument(first, font) or below)]
+        if text == r"\dv":
+            return [self.derivative(first, font)]
+        if text in (r"\qq", r"\qqtext"):
+            return [first.becomes(GAP), *self.argument(first, "text"), first.becomes(GAP)]
         if text in tex.ACCENTS:
             return [self.node(first, text, self.argument(first, font))]
         if text in tex.FENCING:
             stream.accept("*")
             fenced = self.node(first, tex.FENCING[text], self.argument(first, font))
             return [first.becomes("O", kind="cal"), fenced] if text == r"\order" else [fenced]
-        if text in (r"\dd", r"\diff"):
+        if text in (r"\dd", r"\diff", r"\differential"):
             return [first.becomes("d", kind="rm")]
         if text == r"\qty":
             return []
         if text == r"\forall":
             return [first.becomes("for", kind="text")]
         return [first._replace(kind=font if font in ("bf", "cal") and len(text) > 2 else "")]
+
+    def derivative(self, first: Lexeme, font: str) -> Lexeme:
+        """\\dv[n]{f}{x} of the physics package, as a fraction."""
+        self.stream.accept("*")
+        order = self.item(font) if self.stream.upcoming() == "[" else []
+        power = [first.becomes("^", x.inner) for x in order]
+        parts = [self.argument(first, font)]
+        parts = (
+            [*parts, self.argument(first, font)] if self.stream.upcoming() == "{" else [[], *parts]
+        )
+        d = first.becomes("d")
+        halves = [d, *power, *parts[0]], [d, *parts[1], *power]
+        return self.node(first, r"\frac", [first.becomes("{", half) for half in halves])
 
     def environment(self, begin: Lexeme) -> list[Lexeme]:
         written = self.stream.word(begin)
@@ -311,14 +351,14 @@ def _tidied(row: list[Lexeme]) -> list[Lexeme]:
         before = result[-1] if result else None
         if lexeme.text == "{" and not lexeme.inner:
             continue
-        if lexeme.text == "{" and any(x.text in (*tex.CLAIMS, "cases") for x in lexeme.inner):
+        if lexeme.text == "{" and any(x.text in (*tex.RELATIONS, "cases") for x in lexeme.inner):
             result += lexeme.inner
         elif before and (before.text, lexeme.text) in _PAIRS:
             result[-1] = before._replace(text=_PAIRS[before.text, lexeme.text], end=lexeme.end)
         elif before and before.text in tex.CLAIMS and lexeme.text == "_" and not before.inner:
             result[-1] = before._replace(inner=lexeme.inner, end=lexeme.end)
         elif before and before.text in ("^", "'") and lexeme.text == "_":
-            result.insert(-1, lexeme)
+            result.insert(-2 if [x.text for x in result[-2:]] == ["'", "'"] else -1, lexeme)
         else:
             result.append(lexeme)
     return result

@@ -31,6 +31,8 @@ from asymptote.syntax.latex.tokens import Tokenizer
 from asymptote.syntax.limits import LONGEST_FORMULA
 from asymptote.syntax.plain import number
 
+_FROM = {r"\downarrow": "+", r"\gtrsim": "+", r"\uparrow": "-", r"\lesssim": "-"}
+
 
 def _check_length(formula: Sequence[object], start: Lexeme) -> None:
     if len(formula) > LONGEST_FORMULA:
@@ -60,10 +62,7 @@ def read_lexemes(
     statements = []
     try:
         for draft in layout.statements(nest(lexemes, plain)):
-            found = readings(partial(_Reader(vocabulary).branches, draft))
-            statements.append(
-                Statement(found, excerpt(draft.extent), place or draft.extent[0].place)
-            )
+            statements.append(Reader(vocabulary).statement(draft, place))
             vocabulary = vocabulary.extended(statements[-1])
     except RecursionError:
         raise fault(start, "the formula is nested too deep; define a name for a part") from None
@@ -72,7 +71,7 @@ def read_lexemes(
     return statements
 
 
-def _split(row: Sequence[Lexeme], marks: set[str]) -> tuple[list[Row], Row]:
+def split(row: Sequence[Lexeme], marks: set[str]) -> tuple[list[Row], Row]:
     sides: list[Row] = [[]]
     signs: Row = []
     for lexeme in row:
@@ -88,14 +87,19 @@ def _split(row: Sequence[Lexeme], marks: set[str]) -> tuple[list[Row], Row]:
     return sides, signs
 
 
-def _defines(sign: Lexeme) -> bool:
+def defines(sign: Lexeme) -> bool:
     return sign.text == "=" and text_of(sign.inner).rstrip(".") == "def"
 
 
-class _Reader:
+class Reader:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary, self.tokenizer = vocabulary, Tokenizer(vocabulary)
         self.trees: dict[tuple[Lexeme, ...], Tree] = {}
+
+    def statement(self, draft: Draft, place: str | None = None) -> Statement:
+        found, first = readings(partial(self.branches, draft)), draft.extent[0]
+        line = None if place else first.line
+        return Statement(found, excerpt(draft.extent), place or first.place, line)
 
     def side(self, row: Row, chooser: Chooser, bound: frozenset[str] = frozenset()) -> Side:
         if (key := tuple(row)) not in self.trees:
@@ -119,7 +123,7 @@ class _Reader:
     def head(self, row: Row, sign: Lexeme) -> Expr | None:
         """The new name, or the function with its arguments, that a definition starts with."""
         vocabulary = self.vocabulary
-        if not (sign.text == ":=" or _defines(sign) or (vocabulary.defining and sign.text == "=")):
+        if not (sign.text == ":=" or defines(sign) or (vocabulary.defining and sign.text == "=")):
             return None
         name, *rest = self.tokenizer(row)
         taken = {*vocabulary.names, *vocabulary.functions} - vocabulary.provisional
@@ -143,22 +147,29 @@ class _Reader:
         return tuple(self.branch(clause, shared, chooser) for clause in draft.clauses)
 
     def branch(self, clause: Clause, shared: list[Row], chooser: Chooser) -> Branch:
-        rows, signs = _split(clause.chain, RELATIONS)
+        rows, signs = split(clause.chain, RELATIONS)
         for sign in signs:
-            if sign.text not in CLAIMS:
-                raise fault(sign, "a condition must be set off by a comma, \\quad or 'for'")
+            if sign.text not in (*CLAIMS, *ORDERS, r"\to"):
+                raise fault(sign, "this is read only as a condition, after a comma or 'for'")
+        relations = [":=" if defines(x) else x.text.replace(r"\to", "→") for x in signs]
+        notes = [list(sign.inner) for sign in signs if sign.inner and not defines(sign)]
+        for i, row in enumerate(rows):
+            if [x.text for x in row[:2]] == [r"\lim", "_"] and row[2:]:
+                rows[i] = row[2:]
+                notes.append(list(row[1].inner))
+                for j in {i - 1, i} & set(range(len(signs))):
+                    relations[j] = "→" if relations[j] in ("=", ":=") else relations[j]
         head = self.head(rows[0], signs[0]) if signs else None
         bound = (
             frozenset(a.name for a in head.args if a.is_Symbol) if head is not None else frozenset()
         )
         first = self.side(rows[0], chooser) if head is None else Side(head, head, head)
         sides = (first, *(self.side(row, chooser, bound) for row in rows[1:]))
-        notes = [list(sign.inner) for sign in signs if sign.inner and not _defines(sign)]
         conditions = notes + clause.conditions + shared
-        found = [c for row in conditions for c in self.condition(row, chooser)]
+        found = list(dict.fromkeys(c for row in conditions for c in self.condition(row, chooser)))
         return Branch(
             sides,
-            tuple(":=" if _defines(sign) else sign.text for sign in signs),
+            tuple(relations),
             tuple(c for c in found if not isinstance(c, Approach)),
             clause.otherwise,
             tuple(c for c in found if isinstance(c, Approach)),
@@ -166,7 +177,7 @@ class _Reader:
         )
 
     def condition(self, row: Row, chooser: Chooser) -> list[Relational | Approach]:
-        sides, signs = _split(row, RELATIONS)
+        sides, signs = split(row, RELATIONS)
         if not signs:
             raise fault(row[0], "a condition needs one of <, \\le, =, \\ge, >, \\ne")
         value = partial(self.expression, chooser=chooser)
@@ -181,13 +192,15 @@ class _Reader:
                     raise fault(sign, "nothing is much smaller than 0; write a limit with \\to")
                 found.append(Approach(value(small) / value(large), S.Zero))
             elif sign.text in APPROACHES:
-                side = {r"\downarrow": "+", r"\uparrow": "-"}.get(sign.text, "")
+                side = _FROM.get(sign.text, "")
                 raised = text_of(right[-1].inner)
                 if len(right) > 1 and right[-1].text == "^" and raised in ("+", "-"):
                     side, right = raised, right[:-1]
+                elif len(right) > 1 and right[-1].text in ("+", "-"):
+                    side, right = right[-1].text, right[:-1]
                 found.append(Approach(value(left), value(right), side))
             elif sign.text == r"\in" and [x.text for x in right] == ["interval"]:
-                ends, _ = _split(right[0].inner[:-1], {",", ";"})
+                ends, _ = split(right[0].inner[:-1], {",", ";"})
                 if len(ends) != 2:
                     raise fault(right[0], "an interval needs two ends")
                 below = "<" if right[0].kind == "(" else "<="

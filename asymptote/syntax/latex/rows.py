@@ -6,16 +6,23 @@ A label names the row whose number TeX gives it. In `align` and `eqnarray`, one 
 number goes to the next row that has one. In `gather` it goes to none.
 """
 
+import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from asymptote.syntax.latex import commands as tex
-from asymptote.syntax.latex.source import Lexeme, Stream, fault
+from asymptote.syntax.latex.source import Lexeme, Stream, fault, text_of
 
 _OPENERS = {"(", "[", r"\{"}
 _CLOSERS = {")", "]", r"\}"}
 _JOINTS = tex.OPERATORS | tex.RELATIONS | {":"}
 _SKIPPED = {*tex.INVISIBLE, *tex.SIZES, *tex.TRANSPARENT, *tex.FONTS, *tex.FONT_SWITCHES}
+_ASIDE = r"(?:[ .,]|\\(?:label|tag)\{[^{}]*\})*"
+_WRAPPED = re.compile(
+    _ASIDE + r"\\begin ?\{((?:align|aligned|split|gather|gathered|eqnarray)\*?)\}(?!\[)(.*)"
+    r"\\end ?\{\1\}" + _ASIDE,
+    re.DOTALL,
+)
 
 
 def _rows(body: Sequence[Lexeme]) -> list[list[Lexeme]]:
@@ -56,6 +63,8 @@ def _starts_statement(marks: list[str]) -> bool:
     spelled = "".join(printed).lower()
     if not printed or spelled.startswith(("and", *tex.CONDITION_WORDS - {"as", "at"})):
         return False
+    if printed[0] == tex.IMPLIES:
+        return True
     aligned_at = next((b for a, b in pairwise(marks) if a == "&"), "")
     if printed[0] in _JOINTS and not (marks[0] == "-" and aligned_at in (*tex.CLAIMS, ":")):
         return False
@@ -92,13 +101,30 @@ def labelled(body: Sequence[Lexeme], environment: str, name: str, label: Lexeme)
     if own is None:
         return list(body)
     named = _named_row(rows, own, environment, label)
-    group: list[Lexeme] = []
+    group = next(group for group in _groups(rows) if named in group)
+    return [lexeme for index in group for lexeme in rows[index]]
+
+
+def _groups(rows: list[list[Lexeme]]) -> list[list[int]]:
+    """The rows of each statement, by their numbers."""
+    groups: list[list[int]] = []
     last = ""
-    for index, (marks, _) in enumerate(outlines):
-        if _starts_statement(marks) and last not in _JOINTS:
-            if index > named:
-                break
-            group = []
-        group += rows[index]
+    for index, row in enumerate(rows):
+        marks = _outline(row)[0]
+        if not groups or _starts_statement(marks) and last not in _JOINTS:
+            groups.append([])
+        groups[-1].append(index)
         last = next((mark for mark in reversed(marks) if mark not in ("&", tex.GAP)), last)
-    return group
+    return groups
+
+
+def statement_rows(body: Sequence[Lexeme]) -> list[list[list[Lexeme]]]:
+    """The same for any display, also where its rows stand in one environment such as `aligned`."""
+    text = text_of(body)
+    if (found := _WRAPPED.fullmatch(text)) and text.count(f"{{{found[1]}}}") == 2:
+        ends = list(accumulate(len(lexeme.text) for lexeme in body))
+        body = [
+            x for x, end in zip(body, ends, strict=True) if found.start(2) < end <= found.end(2)
+        ]
+    rows = _rows(body)
+    return [[rows[index] for index in group] for group in _groups(rows)]

@@ -12,22 +12,23 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.errors import InputError
-from asymptote.syntax.functions import DEGREE, FUNCTIONS, avg
-from asymptote.syntax.latex import calls
+from asymptote.syntax.functions import FUNCTIONS
+from asymptote.syntax.latex import averages, calls, operators
 from asymptote.syntax.latex.choices import Chooser
 from asymptote.syntax.latex.commands import TRIGONOMETRIC
 from asymptote.syntax.latex.grammar import Node, kind, lone, place, tokens_of
 from asymptote.syntax.latex.source import ClaimError, fault
+from asymptote.syntax.latex.statements import Vocabulary
 
-_STOPS = ("TIMES", "SLASH", "big", "DIFFERENTIAL")
-WEIGHT = sp.Dummy("P")
+_STOPS = ("TIMES", "SLASH", "big", "DIFFERENTIAL", "DERIVATIVE", "bar")
+_LONGEST_PRODUCT = 12
 
 
 class Scope(Protocol):
     """Reads single nodes, where some names are bound."""
 
     chooser: Chooser
-    averaged: str | None
+    vocabulary: Vocabulary
 
     def __call__(self, node: Node) -> Expr: ...
 
@@ -35,7 +36,7 @@ class Scope(Protocol):
 
     def variable(self, name: str) -> Symbol: ...
 
-    def binding(self, name: str, differential: Node | None, unlimited: bool) -> "Scope": ...
+    def binding(self, name: str, differential: Node | None) -> "Scope": ...
 
 
 @contextmanager
@@ -94,14 +95,38 @@ class Product:
             elif self.kind(i) == "SLASH":
                 i = self.divide(factors, start, i)
                 start = i
+            elif self.kind(i) == "bar":
+                first = -1 if factors[-1].has(operators.diff) else 0
+                factors[first:] = [self.evaluated(sp.Mul(*factors[first:]), self.items[i])]
+                i += 1
             else:
                 factor, i = self.factor(i)
                 factors.append(factor)
         return sp.Mul(*factors)
 
+    def evaluated(self, expr: Expr, bar: Any) -> Expr:
+        _, *sides = bar.children[1].children
+        if len(sides) != 3 or sides[1] != "=" or kind(lone(sides[0])) != "NAME":
+            raise fault(place(bar), "say where this is taken, as in |_{x=0}")
+        variable = self.meaning.binding(name := str(lone(sides[0])), None).variable(name)
+        return operators.at(expr, variable, self.meaning(sides[2]))
+
+    def derivative(self, i: int) -> tuple[Expr, int]:
+        """It acts on a bracket that follows it, and otherwise on the rest of the product."""
+        name = str(self.items[i])
+        inner = Product(self.meaning.binding(name, None), self.items)
+        if self.kind(i + 1) in ("DERIVATIVE", "bracket"):
+            operand, end = inner.factor(i + 1)
+        else:
+            end = next(j for j in range(i, len(self.items) + 1) if self.kind(j) in ("bar", "end"))
+            if end == i + 1:
+                raise InputError("this derivative acts on nothing")
+            operand = Product(inner.meaning, self.items[i + 1 : end]).value()
+        return operators.diff(operand, inner.meaning.variable(name)), end
+
     def divide(self, factors: list[Expr], start: int, slash: int) -> int:
         if self.kind(slash + 1) in ("DIFFERENTIAL", "end"):
-            raise fault(place(self.items[slash]), "derivatives are not read")
+            raise fault(place(self.items[slash]), "write this derivative as a fraction")
         run = [self.factor(slash + 1)]
         while self.kind(run[-1][1]) not in (*_STOPS, "end"):
             run.append(self.factor(run[-1][1]))
@@ -123,13 +148,26 @@ class Product:
                 return self.function(i)
             if self.kind(i) == "big":
                 return self.big(i)
+            if self.kind(i) == "DERIVATIVE":
+                return self.derivative(i)
+            if self.kind(i) == "bar":
+                raise InputError("this bar follows nothing")
         if len(self.items) > 1:
             check_group(item)
         if self.kind(i) == "NUMBER":
             self.check_number(i)
         if self.kind(i) == "NAME" and self.kind(i + 1) == "bracket":
             return self.name_and_bracket(i)
+        if kind(item) == "power" and self.kind(i + 1) == "bracket":
+            self.check_call(item.children[0], self.items[i + 1])
         return self.meaning(item), i + 1
+
+    def check_call(self, name: Any, bracket: Any) -> None:
+        """An unknown name before a bracket may be a function, and is no factor then."""
+        if kind(name) != "NAME" or self.meaning.knows(name):
+            return
+        if all(kind(lone(node)) != "sum" for node in bracket.children[1:]):
+            raise fault(place(name), f"'{name}' is not declared; define it")
 
     def check_number(self, i: int) -> None:
         after = self.items[i + 1] if i + 1 < len(self.items) else None
@@ -147,10 +185,8 @@ class Product:
         """Nobody brackets a lone symbol to multiply by it, so ρ(λ) may be just ρ."""
         name, bracket = self.items[i : i + 2]
         meaning, inside = self.meaning, [lone(node) for node in bracket.children[1:]]
-        is_weight = name in ("P", "p") and inside == [meaning.averaged]
-        if is_weight and (name == "P" or not meaning.knows("p")):
-            return WEIGHT, i + 2
         value = meaning(name)
+        self.check_call(name, bracket)
         if any(kind(node) != "NAME" for node in inside) or place(bracket).text != "(":
             return value, i + 1
         arguments = [meaning(node) for node in inside]
@@ -222,7 +258,7 @@ class Product:
     def variable(self, i: int) -> tuple[str, int | None]:
         """The variable of the integral or sum at item i, and the item with its differential."""
         head, lower, _ = self.items[i].children
-        if head == r"\sum":
+        if head != r"\int":
             index = lone(lower.children[1]) if lower else None
             if index is None or kind(index) != "NAME":
                 raise fault(place(head), "the sum names no index; write \\sum_{k=m}^{\\infty}")
@@ -249,6 +285,8 @@ class Product:
                 self.chooser.notes.append(f"the integrand read as ending {where} d{name}")
             return end
         for j in range((mark or i) + 1, len(self.items)):
+            if self.kind(j) == "bar":
+                return j
             if self.kind(j) != "big" or j == i + 1 and self.kind(i) == "big":
                 continue
             rebinds = self.variable(j)[0] == name
@@ -263,35 +301,33 @@ class Product:
         if end == i + 1:
             raise InputError("the sum has no terms; bracket a summand that starts with a sign")
         differential = None if mark is None else _differential(self.items[mark])
-        is_sum = head == r"\sum"
+        is_sum = head != r"\int"
         named = lower is not None and len(lower.children) > 2
         if named and lone(lower.children[1]) != name:
             raise InputError(f"the lower limit is not that of {name}; write it as a plain value")
         low = lower.children[-1] if named or lower and not is_sum else None
-        unlimited = low is None and upper is None
-        inner = self.meaning.binding(name, differential, unlimited)
-        body = Product(inner, self.items[i + 1 : end]).value()
-        if unlimited and name == DEGREE.name:
-            return _average(body), end
-        if unlimited and body.has(WEIGHT):
-            if any(s.name == "k" or s.name.endswith("_k") for s in body.free_symbols):
-                raise InputError(f"an average over {name} cannot depend on k as well")
-            renamed = {inner.variable(name): inner.variable(DEGREE.name)}
-            return _average(calls.substituted(body, renamed)), end
-        if low is None or upper is None and not is_sum:
-            raise InputError("a limit is missing; give both, as in _{0}^{\\infty}")
-        if upper is None and lower.children[2] == "=":
-            raise InputError("the upper limit is missing; add ^{\\infty}")
-        high = S.Infinity if upper is None else self.meaning(upper.children[1])
-        limits = (inner.variable(name), self.meaning(low), high)
-        return (sp.Sum if is_sum else sp.Integral)(body, limits), end
+        inner = self.meaning.binding(name, differential)
+        body, index = Product(inner, self.items[i + 1 : end]).value(), inner.variable(name)
+        ends = None
+        if low is not None or upper is not None:
+            if low is None or upper is None and not is_sum:
+                raise InputError("a limit is missing; give both, as in _{0}^{\\infty}")
+            if upper is None and lower.children[2] == "=" and not body.has(operators.P):
+                raise InputError("the upper limit is missing; add ^{\\infty}")
+            high = S.Infinity if upper is None else self.meaning(upper.children[1])
+            ends = self.meaning(low), high
+        if head == r"\prod":
+            return _product(body, index, ends), end
+        total = sp.Sum if is_sum else sp.Integral
+        return averages.total(total, body, index, ends, self.meaning.vocabulary), end
 
 
-def _average(body: Expr) -> Expr:
-    """Σ P(k) f(k) over all degrees is ⟨f⟩."""
-    summand = body.xreplace({WEIGHT: S.One})
-    if sp.factor_terms(body / WEIGHT).has(WEIGHT):
-        raise InputError("without limits this is read only as an average; it needs one factor P(k)")
-    means = [f for f in sp.Mul.make_args(summand) if isinstance(f.as_base_exp()[0], avg)]
-    outside = sp.Mul(*[f for f in means if f.as_base_exp()[1].is_number])
-    return outside * avg(summand / outside)
+def _product(factor: Expr, index: Symbol, ends: tuple[Expr, Expr] | None) -> Expr:
+    if ends is None:
+        raise InputError("a limit is missing; give both, as in _{1}^{k}")
+    low, count = ends[0], ends[1] - ends[0] + 1
+    if not factor.has(index):
+        return calls.power(factor, count)
+    if count.is_Integer and 0 <= count <= _LONGEST_PRODUCT:
+        return sp.Mul(*[calls.substituted(factor, {index: low + n}) for n in range(count)])
+    return sp.exp(sp.Sum(sp.log(factor), (index, *ends)))

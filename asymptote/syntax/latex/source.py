@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from asymptote.errors import InputError
 
+DIRECTIVE, UNREAD = "a comment to us", "unread"
 _LEXEME = re.compile(
-    r"(?P<skip>(?<![0-9])%[^\n]*\n?[ \t]*|%[^\n]*\n[ \t]*"
+    r"(?P<directive>%+[ \t]*asymptote[ \t]*:[^\n]*)"
+    r"|(?P<skip>(?<![0-9])%[^\n]*\n?[ \t]*|%[^\n]*\n[ \t]*"
     r"|\\begin\s*\{(?P<env>[vV]erbatim\*?|lstlisting|minted|comment|alltt)\}"
     r".*?(?:\\end\s*\{(?P=env)\}|\Z)"
     r"|\\(?:verb\*?|lstinline)(?P<mark>[^A-Za-z\s{\[])[^\n]*?(?P=mark)"
@@ -67,13 +69,14 @@ def fault(at: Lexeme, cause: str) -> ClaimError:
     )
 
 
-def lex(source: Source) -> list[Lexeme]:
+def lex(source: Source, with_directives: bool = False) -> list[Lexeme]:
     """Comments and verbatim text are left out, but not the per cent sign of a final `5%`."""
-    return [
-        Lexeme(" " if match["space"] else match[0], source, match.start(), match.end())
-        for match in _LEXEME.finditer(source.text)
-        if not match["skip"]
-    ]
+    found = []
+    for match in _LEXEME.finditer(source.text):
+        if not match["skip"] and (with_directives or not match["directive"]):
+            text = DIRECTIVE if match["directive"] else " " if match["space"] else match[0]
+            found.append(Lexeme(text, source, match.start(), match.end()))
+    return found
 
 
 def walk(lexemes: Iterable[Lexeme]) -> Iterator[Lexeme]:

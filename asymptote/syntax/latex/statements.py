@@ -14,7 +14,9 @@ from asymptote.syntax.limits import checked_power
 class Vocabulary:
     """The meaning of each canonical name, its LaTeX where that is unusual, and the functions.
 
-    `:=` defines a name that is new or `provisional`; with `defining`, so does `=`.
+    `:=` defines a name that is new or `provisional`; with `defining`, so does `=`. A `dependent`
+    name may carry arguments that say nothing, as Θ(t) does. `degrees` are the least and the
+    largest, and `cutoffs` other names for the largest. If it `is_open`, any other name is a symbol.
     """
 
     names: Mapping[str, Expr]
@@ -22,6 +24,12 @@ class Vocabulary:
     functions: Mapping[str, Lambda] = field(default_factory=dict)
     provisional: frozenset[str] = frozenset()
     defining: bool = False
+    dependent: frozenset[str] = frozenset()
+    per_degree: frozenset[str] = frozenset()
+    degrees: tuple[Expr, ...] = ()
+    cutoffs: frozenset[str] = frozenset()
+    is_correlated: bool = False
+    is_open: bool = False
 
     def extended(self, statement: "Statement") -> "Vocabulary":
         """With the name that the statement defines, if any. A function brings its variables."""
@@ -74,6 +82,10 @@ class BigO(Function):
     is_number = False
 
 
+class LittleO(BigO):
+    """The inert remainder o(a)."""
+
+
 class Grouped(Function):
     """A sum that is one term of another, as in 1 + 2(x − 1), where SymPy would merge the two."""
 
@@ -110,7 +122,7 @@ class Approach:
 
 @dataclass(frozen=True)
 class Branch:
-    """A chain of sides joined by "=", "≃", "~" or ":=", and where it is said to hold."""
+    """A chain of sides joined by "=", "≃", "~", ":=", "→" or an inequality, and where it holds."""
 
     sides: tuple[Side, ...]
     relations: tuple[str, ...]
@@ -141,6 +153,7 @@ class Statement:
     readings: tuple[Reading, ...]
     source: str
     place: str
+    line: int | None = None
 
     @property
     def first_branch(self) -> Branch:

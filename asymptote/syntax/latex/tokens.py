@@ -1,21 +1,25 @@
 """One side of a statement as tokens of the grammar, resolved against the vocabulary."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lark import Token
 
 from asymptote.syntax.latex import commands as tex
+from asymptote.syntax.latex.arguments import arguments_in, says_nothing
+from asymptote.syntax.latex.derivatives import with_operators
 from asymptote.syntax.latex.layout import unbroken
-from asymptote.syntax.latex.source import Lexeme, fault, text_of, walk
-from asymptote.syntax.latex.spellings import Spellings, key
+from asymptote.syntax.latex.source import UNREAD, Lexeme, fault, text_of, walk
+from asymptote.syntax.latex.spellings import Spellings, is_label, key, undeclared
 from asymptote.syntax.latex.statements import Vocabulary
-from asymptote.syntax.names import LETTER_OF_NAME, VARIANTS
 from asymptote.syntax.plain import suggestion
 
 _MARKS = {
     "+": "SIGN",
     "-": "SIGN",
+    r"\pm": "SIGN",
+    r"\mp": "SIGN",
     "*": "TIMES",
     "/": "SLASH",
     "!": "BANG",
@@ -26,6 +30,8 @@ _MARKS = {
     tex.DOTS: "DOTS",
     r"\int": "BIG",
     r"\sum": "BIG",
+    r"\prod": "BIG",
+    tex.BAR: "BAR",
 }
 _NESTED = {
     **dict.fromkeys(tex.ROUND, "OPEN"),
@@ -41,6 +47,7 @@ _CALLS = {
     r"\psi": "digamma",
     "B": "Beta",
     "O": "O",
+    "o": "o",
     "W": "LambertW",
     **{mark + name: name for name in ("min", "max") for mark in ("", "\\")},
 }
@@ -52,8 +59,7 @@ _INDEXED = {
     "E": "expint",
     "W": "LambertW",
 }
-_SYMBOLS = {"\\" + name for name in (*LETTER_OF_NAME, *VARIANTS)}
-_KNOWN = [*_SYMBOLS, *tex.SYNONYMS, *tex.FONTS, r"\frac", r"\sqrt", r"\langle", r"\rangle"]
+_KNOWN = [*tex.SYMBOLS, *tex.SYNONYMS, *tex.FONTS, r"\frac", r"\sqrt", r"\langle", r"\rangle"]
 
 
 @dataclass(frozen=True)
@@ -92,6 +98,8 @@ class Tokenizer:
 
     def __call__(self, side: Sequence[Lexeme]) -> list[Token]:
         self.tokens, self.open_integrals = [], 0
+        if unread := [x for x in side if x.text == UNREAD and x.inner]:
+            raise fault(unread[0], unread[0].kind)
         self.upright_d = any(x.text == "d" and x.kind in ("rm", "text") for x in walk(side))
         self.row(side)
         return self.tokens
@@ -102,9 +110,59 @@ class Tokenizer:
         self.tokens.append(token)
 
     def row(self, lexemes: Sequence[Lexeme]) -> None:
-        row, i = _ungrouped(lexemes), 0
+        row, i = with_operators(_ungrouped(lexemes)), 0
         while i < len(row):
-            i = self.differential(row, i) or self.declared(row, i) or self.built_in(row, i)
+            steps = self.differential, self.of_the_degrees, self.declared, self.built_in
+            i = next(end for step in steps if (end := step(row, i)))
+
+    def name_at(self, row: list[Lexeme], i: int) -> tuple[str, int] | None:
+        found, other = self.spellings.match(row, i), undeclared(row, i, self.vocabulary.is_open)
+        is_labelled = found and self.vocabulary.is_open and any(map(is_label, row[found[1] :][:1]))
+        return found[:2] if found and not is_labelled else other
+
+    def of_the_degrees(self, row: list[Lexeme], i: int) -> int:
+        """P(k), P(k'|k) and E[k²], unless the model has these names for something else."""
+        first, vocabulary = row[i], self.vocabulary
+        if text_of(row[i + 1 : i + 2]) not in ("(", "[") or first.text in vocabulary.functions:
+            return 0
+        bracket = row[i + 1]
+        is_free = bracket.text == "[" and "E" not in vocabulary.names
+        if first.text == "E" and (is_free or first.kind == "bb"):
+            self.enclosed("FENCE", bracket._replace(text=r"\langle"))
+            return i + 2
+        is_given = any(x.text == tex.GIVEN for x in bracket.inner)
+        is_degree = re.fullmatch(r"k'*([-+][0-9])?|[jlq]|\\ell", text_of(bracket.inner))
+        is_free = first.text == "P" and "P" not in vocabulary.names
+        if first.text not in ("P", "p") or not (is_given or is_degree or is_free):
+            return 0
+        self.emit("CALL", "P|" if is_given else "P", first)
+        inner = [x.becomes(",") if x.text == tex.GIVEN else x for x in bracket.inner]
+        self.enclosed("OPEN", bracket._replace(inner=tuple(inner)))
+        return i + 2
+
+    def name(self, name: str, row: list[Lexeme], i: int, end: int) -> int:
+        """A name with its primes, and without arguments such as the t of Θ(t)."""
+        vocabulary, stem = self.vocabulary, name.rstrip("'")
+        if stem in vocabulary.functions and _bracket_at(row, end):
+            self.emit("OWN_CALL", name, row[i], row[end - 1])
+            place = end + (row[end].text == "^")
+            if [x.text for x in row[place].inner[1:2]] == ["="]:  # f(x = 0)
+                row[place] = row[place]._replace(inner=row[place].inner[2:])
+            return end
+        place = end + (text_of(row[end : end + 1]) == "^")
+        in_class = {name, stem, f"{name}_k", name.rpartition("_")[0] + "_k"}
+        if text_of(row[place : place + 1]) == "(" and in_class & vocabulary.dependent:
+            arguments = [text_of(argument) for argument in arguments_in(row[place])]
+            if f"{name}_k" in vocabulary.per_degree and re.fullmatch("k'*", arguments[0]):
+                name = f"{name}_{arguments[0]}"
+            if name in vocabulary.dependent or name not in vocabulary.names:
+                if says_nothing(row[place]):
+                    del row[place]
+                if i == 0 and row[end - 1].text == "'" and arguments == ["t"] and len(row) == end:
+                    self.emit("DERIVATIVE", "t", row[i])
+                    name = name[:-1]
+        self.emit("NAME", name, row[i], row[end - 1])
+        return end
 
     def enclosed(self, kind: str, lexeme: Lexeme) -> None:
         self.emit(kind, lexeme.text, lexeme)
@@ -128,7 +186,7 @@ class Tokenizer:
                 return 0
         if row[i + 1].text == "{":
             row[i + 1 : i + 2] = row[i + 1].inner
-        found = self.spellings.match(row, i + 1) or self.undeclared(row, i + 1)
+        found = self.name_at(row, i + 1)
         if found is None:
             return 0
         self.open_integrals -= 1
@@ -148,11 +206,11 @@ class Tokenizer:
             special = (first.text, first.kind) in (("e", "rm"), ("e", "text"), ("O", "cal"))
             if special and not exact or first.text == "{" and end == i + 1:
                 return 0
+            if self.vocabulary.is_open and end < len(row) and is_label(row[end]):
+                return 0
         else:
             return 0
-        called = name in self.vocabulary.functions and _bracket_at(row, end)
-        self.emit("OWN_CALL" if called else "NAME", name, first, row[end - 1])
-        return end
+        return self.name(name, row, i, end)
 
     def built_in(self, row: list[Lexeme], i: int) -> int:
         first = row[i]
@@ -168,10 +226,19 @@ class Tokenizer:
             if text == r"\int":
                 self.open_integrals += 1
             self.emit(_MARKS[text], text, first)
+        elif text == tex.DERIVATIVE:
+            found = self.name_at(list(first.inner), 0)
+            if found is None or any(x.text != "(" for x in first.inner[found[1] :]):
+                raise fault(first, "a derivative is read only by a single variable")
+            self.emit("DERIVATIVE", found[0], first)
+        elif text in tex.ROUND and index is not None and "=" in text_of(index.inner):
+            self.enclosed("OPEN", first)
+            self.emit("BAR", "", index)
+        elif text == r"\langle" and (name := self._of_its_own(first)):
+            return self.name(name, row, i, i + 1)
         elif text in _NESTED:
             self.enclosed(_NESTED[text], first)
         elif text in (r"\frac", r"\binom", r"\sqrt"):
-            self._refuse_derivative(first)
             self.emit("ROOT" if text == r"\sqrt" else "FRACTION", text, first)
             for part in first.inner:
                 self.enclosed("_PART", part)
@@ -192,12 +259,18 @@ class Tokenizer:
         elif (letters := self._spelled_out(row, i)) > i:
             self.emit("OPERATOR", text_of(row[i:letters]), first, row[letters - 1])
             return letters
-        elif (found := self.undeclared(row, i)) is not None:
-            self.emit("NAME", found[0], first, row[found[1] - 1])
-            return found[1]
+        elif (found := undeclared(row, i, self.vocabulary.is_open)) is not None:
+            return self.name(found[0], row, i, found[1])
         else:
             raise fault(first, _unknown(first))
         return i + 1
+
+    def _of_its_own(self, mean: Lexeme) -> str | None:
+        """In a manuscript, ⟨s⟩ is no average over the degrees, but a name."""
+        name, end = self.name_at(list(mean.inner), 0) or ("k", 0)
+        if not self.vocabulary.is_open or end < len(mean.inner) or "k" in name:
+            return None
+        return None if name in self.spellings.declared else f"mean_{name}"
 
     @staticmethod
     def _spelled_out(row: list[Lexeme], i: int) -> int:
@@ -207,30 +280,6 @@ class Tokenizer:
             if [x.text for x in run] == list(name) and run[-1].end - run[0].start == len(name):
                 return i + len(name)
         return 0
-
-    @staticmethod
-    def undeclared(row: list[Lexeme], i: int) -> tuple[str, int] | None:
-        """A name that is not in the vocabulary. An integral or a sum may yet bind it."""
-        if i >= len(row):
-            return None
-        text = row[i].text
-        if text in tex.ACCENTS and text not in tex.HINTS:
-            name = f"{text}{{{''.join(key(x, index=True) for x in row[i].inner)}}}"
-        elif text in _SYMBOLS or text.isalpha() and not row[i].inner:
-            name = text.lstrip("\\")
-        else:
-            return None
-        end = i + 1
-        while end < len(row) and row[end].text in ("_", "'"):
-            index = "".join(key(x, index=True) for x in row[end].inner)
-            name += "'" if row[end].text == "'" else "_" + index.replace(",", "_")
-            end += 1
-        return name, end
-
-    def _refuse_derivative(self, fraction: Lexeme) -> None:
-        parts = [[x.text for x in part.inner] for part in fraction.inner]
-        if len(parts) == 2 and all(p[:1] == ["d"] and not {"+", "-"} & set(p) for p in parts):
-            raise fault(fraction, tex.HINTS[r"\partial"])
 
 
 def _unknown(lexeme: Lexeme) -> str:

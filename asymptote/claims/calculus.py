@@ -1,0 +1,83 @@
+"""The author's derivatives, values at a point and P(k), worked out from the model.
+
+A derivative by the order parameter is taken through the stationary state. That of a quantity by a
+parameter c follows the solution: dΘ/dc = F_c/(1 − F_Θ). Derivatives in time are left to `rates`.
+"""
+
+import sympy as sp
+from sympy import Expr, S, Symbol
+
+from asymptote.errors import Refusal
+from asymptote.functions.gamma import derivative
+from asymptote.model.model import Model
+from asymptote.parameters.assumptions import substitute
+from asymptote.solving.equation import with_degrees
+from asymptote.syntax.latex.operators import TIME, P, at, diff
+from asymptote.syntax.text_printer import text
+
+
+def _quantities(model: Model) -> set[Symbol]:
+    return {*model.self_consistency, *model.rates, *model.observables}
+
+
+def _stationary(model: Model, expr: Expr) -> Expr:
+    return model.stationary(substitute(expr, model.observables))
+
+
+def _partial(model: Model, f: Expr, x: Symbol) -> Expr:
+    if model.degrees is not None and any(own.has(x) for own in model.degrees.formulas):
+        f = with_degrees(f, model.degrees)
+    slope = derivative(f, x)
+    if slope.has(sp.Derivative, sp.Subs, sp.Heaviside):
+        raise Refusal(f"the derivative by {x} has no closed form")
+    return slope
+
+
+def _derivative(model: Model, f: Expr, x: Expr) -> Expr:
+    if x == TIME:
+        return diff(f, x)
+    quantities, order = _quantities(model), model.order_parameter
+    if x in model.self_consistency:
+        f = _stationary(model, f)
+    elif f in quantities and x in model.assumptions.free and len(model.self_consistency) == 1:
+        f, side = _stationary(model, f), model.stationary(model.self_consistency[order])
+        rise = _partial(model, side, x) / (1 - _partial(model, side, order))
+        return _partial(model, f, x) + _partial(model, f, order) * rise
+    elif f.free_symbols & quantities and x not in model.rates:
+        raise Refusal(f"it is not said what stays fixed in the derivative by {text(x)}")
+    if not x.is_Symbol or x not in f.free_symbols or x in model.observables:
+        raise Refusal(f"it is not known how {text(f)} depends on {text(x)}")
+    return _partial(model, f, x)
+
+
+def _at(model: Model, f: Expr, x: Expr, value: Expr) -> Expr:
+    if x in model.self_consistency and not f.has(diff):
+        f = _stationary(model, f)
+    elif not x.is_Symbol or f.has(diff) or f.free_symbols & _quantities(model) - {x}:
+        raise Refusal(f"{text(f)} is not known at one value of {text(x)}")
+    if (found := substitute(f, {x: value})).has(S.NaN, S.ComplexInfinity):
+        raise Refusal(f"{text(f)} has no value at {text(x)} = {text(value)}, at most a limit")
+    return found
+
+
+def worked_out(model: Model, expr: Expr) -> Expr:
+    if not expr.has(diff, at):
+        return expr
+    arguments = [worked_out(model, argument) for argument in expr.args]
+    if isinstance(expr, diff):
+        return _derivative(model, *arguments)
+    return _at(model, *arguments) if isinstance(expr, at) else expr.func(*arguments)
+
+
+def with_density(model: Model, expr: Expr) -> Expr:
+    """P(k) as the model's weight, normalised."""
+    degrees = model.degrees
+
+    def density(degree: Expr) -> Expr:
+        if degrees is None or degrees.table or degrees.low == degrees.high:
+            raise Refusal("the model has no formula for P(k)")
+        if degree.is_number and not (degree - degrees.low).is_nonnegative:
+            raise Refusal(f"the degree {degree} may lie below the model's least")
+        return substitute(degrees.weight, {degrees.variable: degree}) / degrees.total(S.One)
+
+    return expr.replace(P, density)

@@ -1,0 +1,113 @@
+"""Claims with <, ≤, > or ≥.
+
+One in the control alone is a condition for a phase: it must turn into an equality at the
+threshold. Any other is confirmed only where its sign is proved.
+"""
+
+from dataclasses import replace
+
+import sympy as sp
+from sympy import Expr, S
+from sympy.core.relational import Relational
+
+from asymptote.algebra.linear import RELATIONS, Signs
+from asymptote.algebra.placeholders import positive
+from asymptote.algebra.polynomials import factored
+from asymptote.claims.constants import threshold_condition
+from asymptote.claims.exact import value_of
+from asymptote.claims.probe import Probe
+from asymptote.claims.regime_facts import RegimeFacts
+from asymptote.claims.relations import Relation
+from asymptote.claims.results import Finding
+from asymptote.errors import Refusal
+from asymptote.numeric.balls import sign
+from asymptote.parameters.tidy import internal
+from asymptote.series.steps import say
+from asymptote.syntax.functions import DEGREE, avg
+
+
+def _for_a_phase(facts: RegimeFacts, relation: Relation, wanted: Signs) -> Finding:
+    control, (left, right) = facts.model.control, relation.sides
+    if control in relation.sides and (left.is_number or right.is_number):
+        if facts.domain.signs(left - right) <= wanted:
+            return Finding("confirmed", say("The model assumes it."), "symbolically")
+        raise Refusal(f"it is a range of {control}, which need not end at the threshold")
+    finding = threshold_condition(facts, replace(relation, operator="="))
+    if finding.verdict == "refuted":
+        says = say("As a condition for a phase, it puts the threshold in the wrong place.")
+        return replace(finding, says=says)
+    if finding.verdict != "confirmed" or facts.threshold == 0:
+        raise Refusal("it turns at no positive threshold here")
+    probe, side = Probe(facts), facts.side
+    beside = facts.threshold * (1 + side * S(10) ** -4)
+    gap = facts.with_threshold(facts.setting.stationary(left - right), lambda: facts.threshold)
+    found = sign(probe.constant(gap, 20, {control.name: probe.constant(beside, 60).mid()}))
+    if not found:
+        raise Refusal("its sides are equal")
+    if found in wanted:
+        return Finding(
+            "confirmed", say("It is the condition for the ordered phase."), "symbolically"
+        )
+    threshold = facts.setting.threshold or facts.threshold
+    phase = Relational(control, threshold, "<" if side > 0 else ">", evaluate=False)
+    says = say("It is the condition for the phase without order.")
+    return Finding("confirmed", says, "symbolically", only_if=(phase,))
+
+
+def _merged(expr: Expr) -> Expr:
+    """c + ⟨f⟩/⟨g⟩ as ⟨c g + f⟩/⟨g⟩, whose sign may show in the summand."""
+    top, bottom = sp.fraction(sp.together(expr))
+    summand = S.Zero
+    for term in sp.Add.make_args(sp.expand_mul(top, deep=False)):
+        outside, mean = term.as_independent(avg, as_Add=False)
+        if mean != 1 and not isinstance(mean, avg) or DEGREE in outside.free_symbols:
+            return expr
+        summand += outside * (mean if mean == 1 else mean.args[0])
+    return avg(summand) / bottom if top.has(avg) else expr
+
+
+def _signs(facts: RegimeFacts, expr: Expr) -> Signs:
+    """For any positive order parameter; below 1, if the equation keeps it there."""
+    model, order = facts.model, facts.model.order_parameter
+    low = model.degrees.low if model.degrees else S.One
+    domain = facts.domain.between(positive(DEGREE), low, S.Infinity)
+
+    def signs(formula: Expr) -> Signs:
+        formula = _merged(facts.resolved(facts.setting.stationary(formula)))
+        formula = formula.xreplace({s: positive(s) for s in (order, DEGREE)})
+        for mean in formula.atoms(avg):
+            found = domain.signs(factored(mean.args[0]))
+            if len(found) == 1:
+                formula = formula.xreplace({mean: min(found) * sp.Dummy(positive=True)})
+        return domain.signs(formula)
+
+    if signs(1 - model.self_consistency[order]) == {1}:
+        domain = domain.between(positive(order), S.Zero, S.One)
+    return signs(expr)
+
+
+def _of_constants(facts: RegimeFacts, relation: Relation, wanted: Signs) -> Finding:
+    left, right = (value_of(facts, side) for side in relation.sides)
+    if left.is_infinite and right.is_infinite:
+        found = 0 if left == right else None
+    elif left.is_infinite or right.is_infinite:
+        found = int(sp.sign(left if left.is_infinite else -right))
+    else:
+        found = facts.domain.sign(internal(left) - internal(right))
+    if found is None or found not in wanted:
+        raise Refusal("it does not hold here; it may be meant as a condition")
+    return Finding("confirmed", method="symbolically")
+
+
+def inequality(facts: RegimeFacts, relation: Relation) -> Finding:
+    setting, wanted = facts.setting, RELATIONS[relation.operator]
+    if relation.limits or relation.has_remainder or relation.has_dots:
+        raise Refusal("an inequality is not judged in a limit")
+    if not relation.symbols & {*setting.on_solution, *setting.free_variables, DEGREE}:
+        varies = facts.model.control in relation.symbols or facts.has_control_in_degrees
+        if varies and relation.operator != "!=":
+            return _for_a_phase(facts, relation, wanted)
+        return _of_constants(facts, relation, wanted)
+    if _signs(facts, relation.left.expr - relation.right.expr) <= wanted:
+        return Finding("confirmed", say("It holds in the ordered phase."), "symbolically")
+    raise Refusal("it is not proved for every solution; it may be meant as a condition")

@@ -1,0 +1,81 @@
+"""Errors that follow from an earlier one.
+
+A later equation inherits an error if it is right in the model as the author has miswritten it, or
+if it is off by the same factor, or the same power.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from sympy import Expr
+
+from asymptote.algebra.polynomials import normal
+from asymptote.claims.manuscript.hearing import Hearing
+from asymptote.claims.results import Claim
+from asymptote.claims.setting import Setting
+from asymptote.errors import AsymptoteError, Refusal
+from asymptote.model.model import Model
+from asymptote.syntax.latex.operators import TIME, diff
+
+_RECENT = 3
+
+
+@dataclass(frozen=True)
+class Slip:
+    """A refuted equation. If it is one of the model's own, `miswritten` has it in that place."""
+
+    place: str
+    display: int
+    errors: tuple[Expr, ...]
+    miswritten: Setting | None
+
+
+def _miswritten(model: Model, left: Expr, right: Expr) -> Model | None:
+    if isinstance(left, diff) and left.args[0] in model.rates:
+        return replace(model, rates={**model.rates, left.args[0]: right})
+    if right.has(diff, TIME):
+        return None
+    if left in model.rates:
+        return replace(model, rates={**model.rates, left: right - left})
+    if left in model.self_consistency:
+        return replace(model, self_consistency={**model.self_consistency, left: right})
+    if left in model.observables and not right.has(*model.observables):
+        return replace(model, observables={**model.observables, left: right})
+    return None
+
+
+def slip_of(hearing: Hearing, claim: Claim) -> Slip:
+    setting, model = hearing.setting, None
+    with suppress(Refusal):
+        left, right = (setting.written_out(side.expr) for side in hearing.branch.sides)
+        if hearing.branch.relations == ("=",):
+            model = _miswritten(setting.model, left, right)
+    errors = tuple(f.error for f in claim.findings if f.error is not None)
+    miswritten = None if model is None else setting.with_model(model)
+    return Slip(
+        claim.inherits or str(claim.place),
+        hearing.prose.displays,
+        errors,
+        miswritten,
+    )
+
+
+def _follows(hearing: Hearing, claim: Claim, slip: Slip) -> bool:
+    errors = [f.error for f in claim.findings if f.error is not None]
+    is_recent = hearing.prose.displays - slip.display <= _RECENT
+    telling = [error for error in slip.errors if is_recent or not normal(error).is_number]
+    if any(normal(a - b) == 0 or normal(a * b - 1) == 0 for a in errors for b in telling):
+        return True
+    if (earlier := slip.miswritten) is None:
+        return False
+    with suppress(AsymptoteError):
+        return hearing.right_under(
+            replace(hearing.setting, model=earlier.model, memory=earlier.memory)
+        )
+    return False
+
+
+def origin_of(hearing: Hearing, claim: Claim, slips: Sequence[Slip]) -> str | None:
+    earlier = [slip for slip in slips if slip.place != claim.place][-_RECENT:]
+    return next((slip.place for slip in earlier if _follows(hearing, claim, slip)), None)

@@ -1,0 +1,149 @@
+"""The author's own names. A new one alone beside = or ≡ is defined by the other side."""
+
+from dataclasses import replace
+
+import sympy as sp
+from sympy import Expr, Symbol
+
+from asymptote.algebra.polynomials import normal
+from asymptote.claims.manuscript.hearing import with_parameters
+from asymptote.claims.manuscript.names import with_names
+from asymptote.claims.setting import Setting
+from asymptote.errors import AsymptoteError
+from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.latex import BigO
+from asymptote.syntax.latex.averages import holds_degree
+from asymptote.syntax.latex.chains import Chain, head_of
+from asymptote.syntax.latex.choices import Chooser
+from asymptote.syntax.latex.operators import P, diff
+from asymptote.syntax.latex.reader import Reader
+
+
+def undeclared(setting: Setting, expr: Expr) -> set[Symbol]:
+    return {s for s in expr.free_symbols if s.name not in setting.vocabulary.names}
+
+
+def is_new(setting: Setting, head: Expr) -> bool:
+    """The variable of a function, and a name that is only on offer, may be given a meaning."""
+    vocabulary = setting.vocabulary
+    if head.name in vocabulary.functions or head.name in ("t", "p_k", "P_k", *vocabulary.cutoffs):
+        return False
+    is_free = Symbol(head.name) in setting.free_variables
+    return is_free or head.name not in vocabulary.names
+
+
+def meaning_of(setting: Setting, head: Expr, written: Expr) -> Expr:
+    """A function of the order parameter depends on it through the stationary state too."""
+    meanings = {s: x for s, x in setting.meanings.items() if s not in head.args}
+    value = replace(setting, meanings=meanings).written_out(written)
+    is_of_order = not set(head.args).isdisjoint(setting.model.self_consistency)
+    return setting.stationary(value) if is_of_order else value
+
+
+def _value(setting: Setting, chain: Chain, side: int, head: Expr) -> Expr | None:
+    """None if the side is no meaning for the head, as in f(Θ) = Θ, or u = G(u)."""
+    chooser, bound = Chooser({}), frozenset(x.name for x in head.args)
+    try:
+        written = Reader(setting.vocabulary).side(chain.sides[side], chooser, bound).expr
+        value = meaning_of(setting, head, written)
+    except AsymptoteError:
+        return None
+    if value.has(BigO, diff, Symbol(head.name)) or value.is_number or written in head.args:
+        return None
+    strange = undeclared(setting, value) - set(head.args)
+    if head.is_Symbol:
+        return None if strange else value
+    is_idle = value.free_symbols.isdisjoint(head.args) and DEGREE not in head.args
+    return None if is_idle and strange or len(strange) > 2 else value
+
+
+def with_definition(setting: Setting, head: Expr, value: Expr) -> Setting:
+    vocabulary, name = setting.vocabulary, head.name
+    names, functions, meanings = (
+        dict(vocabulary.names),
+        dict(vocabulary.functions),
+        dict(setting.meanings),
+    )
+    provisional, dependent = vocabulary.provisional - {name}, vocabulary.dependent
+    variables = [x for x in head.args if x not in setting.model.assumptions.symbols or value.has(x)]
+    if variables:
+        functions[name] = sp.Lambda(tuple(head.args), value)
+        names.pop(name, None)
+        own = {x for x in head.args if x.name not in names or x in meanings}
+        names |= {x.name: x for x in own}
+        meanings = {s: x for s, x in meanings.items() if s not in own}
+        provisional |= {x.name for x in own}
+    elif name.endswith("_k") and holds_degree(value, vocabulary) or value.has(P):
+        names[name], dependent = value, dependent | {name}
+    else:
+        names[name], meanings[Symbol(name)] = Symbol(name), value
+        if value.has(*setting.quantities) or head.args:
+            dependent |= {name}
+    changed = replace(
+        vocabulary, names=names, functions=functions, provisional=provisional, dependent=dependent
+    )
+    return replace(setting, vocabulary=changed, meanings=meanings)
+
+
+def with_ratio(setting: Setting, rate: Symbol, unit: Symbol) -> Setting:
+    """The control is a ratio of two rates, as λ = β/μ is, and the model's time is in 1/μ."""
+    model = with_parameters(setting.model, [unit], sp.Gt(unit, 0))
+    setting = with_names(replace(setting.with_model(model), unit_of_rate=unit), {unit.name: unit})
+    if setting.threshold is not None:
+        setting = with_definition(setting, Symbol(f"{rate}_c"), setting.threshold * unit)
+    return with_definition(setting, rate, model.control * unit)
+
+
+def without(setting: Setting, name: str) -> Setting:
+    vocabulary = setting.vocabulary
+    names, functions = (
+        {n: x for n, x in t.items() if n != name} for t in (vocabulary.names, vocabulary.functions)
+    )
+    meanings = {s: x for s, x in setting.meanings.items() if s.name != name}
+    changed = replace(
+        vocabulary, names=names, functions=functions, provisional=vocabulary.provisional - {name}
+    )
+    return replace(setting, vocabulary=changed, meanings=meanings)
+
+
+def definitions(setting: Setting, chain: Chain) -> tuple[Setting, dict[int, tuple[Expr, Expr]]]:
+    """The setting after a chain, and the head and the value of each link that defines."""
+    found: dict[int, tuple[Expr, Expr]] = {}
+    for side in reversed(range(len(chain.sides))) if not chain.is_case else ():
+        head = head_of(chain.sides[side], Reader(setting.vocabulary))
+        if head is None or not is_new(setting, head):
+            continue
+        for link, other in (side, side + 1), (side - 1, side - 1):
+            if (
+                link in found
+                or not 0 <= link < len(chain.signs)
+                or chain.signs[link].text not in ("=", ":=")
+            ):
+                continue
+            is_variable = Symbol(head.name) in setting.free_variables
+            value = _value(setting, chain, other, head)
+            if (
+                value is None
+                or other < side
+                and (value.is_Symbol or is_variable)
+                and not chain.is_defining(link)
+            ):
+                continue
+            if is_variable and value.free_symbols & setting.free_variables:
+                continue
+            setting, found[link] = with_definition(setting, head, value), (head, value)
+            break
+    return setting, found
+
+
+def normalisation(setting: Setting, right: Expr, density: Expr) -> tuple[Symbol, Expr] | None:
+    """The C of P(k) = C f(k), if the model's `density` has that form."""
+    strange = undeclared(setting, right)
+    if len(strange) != 1:
+        return None
+    (constant,) = strange
+    for power in (1, -1):
+        value = sp.powsimp(density * constant**power / right)
+        if not value.has(constant) and DEGREE not in normal(value).free_symbols:
+            return constant, value**power
+    return None

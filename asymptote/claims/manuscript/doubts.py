@@ -1,0 +1,99 @@
+"""Why an equation that fails for the model may still not be refuted."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import sympy as sp
+from sympy import Expr, S, Symbol
+
+from asymptote.algebra.linear import RELATIONS
+from asymptote.claims.manuscript.hearing import Hearing, variant, with_parameters
+from asymptote.claims.manuscript.prose import POISSON, REGULAR
+from asymptote.claims.results import Claim
+from asymptote.claims.setting import Setting
+from asymptote.model.degrees import Degrees
+from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.latex import Rounded
+from asymptote.syntax.latex.averages import holds_degree
+from asymptote.syntax.latex.operators import P
+
+_MEAN = Symbol("_mean")
+
+
+def _form(weight: Expr) -> tuple[set[type], set[Symbol]]:
+    """The functions of k in it, and the parameters in its powers of k."""
+    kinds = {type(x) for x in weight.atoms(sp.Function, sp.Add) if x.has(DEGREE)} - {avg, P}
+    powers = [p for p in weight.atoms(sp.Pow) if p.base == DEGREE or p.exp.has(DEGREE)]
+    return kinds, {s for power in powers for s in power.exp.free_symbols}
+
+
+def _is_an_example(hearing: Hearing, claim: Claim) -> bool:
+    """A number, for what depends on parameters that have no values."""
+    setting, relation = hearing.setting, hearing.relation
+    left, right = relation.sides
+    if not right.is_number or relation.limits or relation.operator == "~":
+        return False
+    if left in setting.exponents or left == setting.threshold and right == 0:
+        return False
+    derived = [f.derived.sides[-1] for f in claim.findings if f.derived]
+    varies = not derived or any(value.free_symbols or value.has(avg) for value in derived)
+    return varies and (
+        left.is_Symbol or not relation.symbols or relation.right.printed.has(Rounded)
+    )
+
+
+def _other_meaning(hearing: Hearing, claim: Claim) -> str | None:
+    """An equation that is no identity may set something, or be one to solve."""
+    setting, relation = hearing.setting, hearing.relation
+    (left, right), degrees = relation.sides, setting.model.degrees
+    if {left, right} & {*setting.model.parameters, DEGREE}:
+        return "It may be meant to set a parameter."
+    if str(relation.as_written) == "beta" and left not in setting.exponents:
+        return "Its β may be a critical exponent."
+    is_solved = right.is_number or {left, right} & setting.free_variables
+    if relation.symbols & setting.free_variables and relation.is_exact and is_solved:
+        return "It may be an equation to be solved."
+    if isinstance(left, P) and degrees is not None and _form(right) != _form(degrees.weight):
+        return "It may be another distribution."
+    if DEGREE in right.free_symbols and not holds_degree(left, setting.vocabulary):
+        return "Its k may be the degree of a regular network."
+    if relation.operator in RELATIONS and not relation.sides.has(avg, *setting.critical_names):
+        return "It may be a bound, and not the threshold."
+    if _is_an_example(hearing, claim):
+        return "It may be an example, or a condition; give the parameters values to judge it."
+    return None
+
+
+def _other_networks(hearing: Hearing) -> Iterator[tuple[str, Setting]]:
+    """The model on those that the text has spoken of, and with sums for integrals."""
+    setting, model, sides = hearing.setting, hearing.setting.model, hearing.relation.sides
+    degrees = model.degrees
+    if model.network or degrees and (degrees.others or degrees.table):
+        return
+    own = sp.Tuple(*degrees.formulas if degrees else ()).free_symbols - {DEGREE}
+    poisson = Degrees(_MEAN**DEGREE / sp.factorial(DEGREE), S.Zero, integer=True)
+    for words, where, others in [
+        (REGULAR, "if all degrees are equal", Degrees(S.One, _MEAN, _MEAN)),
+        (POISSON, "for Poisson degrees", poisson),
+    ]:
+        if words.search(hearing.prose.whole) and not sides.free_symbols & own:
+            other = with_parameters(replace(model, degrees=others), [_MEAN], sp.Gt(_MEAN, 1))
+            yield where, variant(setting, where, other)
+    if degrees and (sides.has(sp.zeta, sp.Sum) or degrees.integer and sides.free_symbols & own):
+        other = replace(model, degrees=replace(degrees, integer=not degrees.integer))
+        where = "in the continuum approximation" if degrees.integer else "for whole degrees"
+        yield where, variant(setting, where, other)
+        if not sides.has(degrees.low) and degrees.low.is_Symbol and not degrees.integer:
+            yield (
+                f"{where} from 1",
+                variant(setting, "from 1", other.substituted({degrees.low: S.One})),
+            )
+
+
+def doubt_about(hearing: Hearing, claim: Claim) -> str | None:
+    if doubt := hearing.doubt or _other_meaning(hearing, claim):
+        return doubt
+    if subject := hearing.prose.other_subject(hearing.setting.model):
+        return f"The text seems to treat {subject} here; `% asymptote: model` can say which."
+    others = (where for where, other in _other_networks(hearing) if hearing.right_under(other))
+    return next((f"It holds {where}." for where in others), None)

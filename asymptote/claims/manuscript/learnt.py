@@ -1,0 +1,180 @@
+"""The author's notation, as far as the manuscript has been read."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import permutations
+
+import sympy as sp
+from sympy import Expr, Symbol
+from sympy.core.relational import Relational
+
+from asymptote.claims.calculus import with_density
+from asymptote.claims.judge import is_identity
+from asymptote.claims.manuscript import names
+from asymptote.claims.manuscript.definitions import (
+    definitions,
+    normalisation,
+    undeclared,
+    with_definition,
+    with_ratio,
+    without,
+)
+from asymptote.claims.manuscript.prose import Hint, Prose
+from asymptote.claims.setting import Setting
+from asymptote.errors import AsymptoteError
+from asymptote.series.steps import Prose as Sentence
+from asymptote.series.steps import say
+from asymptote.syntax.functions import avg
+from asymptote.syntax.latex import Branch
+from asymptote.syntax.latex.chains import Chain, conditions_in, head_of, names_in
+from asymptote.syntax.latex.operators import P
+from asymptote.syntax.latex.reader import Reader
+
+_VARIABLES = {*"ijlnqsuxyz", "R_0"}  # their values in the text are no constants of the model
+
+
+@dataclass
+class Learnt:
+    """`born` has the section and the chapter of each definition, and `used` the model's names that
+    have occurred. `size` is N as a power of the cut-off."""
+
+    setting: Setting
+    prose: Prose
+    born: dict[str, tuple[int, int]] = field(default_factory=dict)
+    used: set[Expr] = field(default_factory=set)
+    doubted: set[str] = field(default_factory=set)
+    size: Expr | None = None
+
+    @property
+    def reader(self) -> Reader:
+        return Reader(self.setting.vocabulary)
+
+    @property
+    def doubts(self) -> dict[str, str]:
+        """The names of another model, and letters of an earlier chapter that may be in new use."""
+        meanings = self.setting.meanings
+        old = [name for name, (_, chapter) in self.born.items() if chapter != self.prose.chapter]
+        letters = {
+            n
+            for n in old
+            if Symbol(n) in meanings and not meanings[Symbol(n)].has(avg, sp.Integral)
+        }
+        return {name: f"{name} may have another meaning here." for name in letters | self.doubted}
+
+    def spell(self, chain: Chain) -> set[str]:
+        """The chain's names, as written. Any that is sure to be one of the model's is learnt."""
+        written = {n for row in (chain.row, *chain.conditions) for n in names_in(row, self.reader)}
+        self.setting = names.with_names(self.setting, names.sure(self.setting, written))
+        self.used |= {x for name, x in self.setting.vocabulary.names.items() if name in written}
+        return written
+
+    def _readings(self, written: set[str]) -> Iterator[tuple[Setting, list[Sentence]]]:
+        setting, control = self.setting, self.setting.model.control
+        for spelled in names.matches(setting, written, self.used):
+            notes = [say("{} is read as {}.", Symbol(name), x) for name, x in spelled.items()]
+            yield names.with_names(setting, spelled), notes
+        setting = names.with_names(setting, names.like_quantities(setting, written))
+        unknown = names.unknown(setting, written)
+        if len(unknown) == 2 and control.name not in written and "_" not in "".join(unknown):
+            for a, b in permutations(map(Symbol, unknown)):
+                yield with_ratio(setting, a, b), [say("{} is read as {}.", a / b, control)]
+
+    def match(self, chain: Chain, written: set[str]) -> list[Sentence]:
+        """Learns the one way, if any, to read unknown names that gives an equation of the model."""
+        found = []
+        for setting, notes in self._readings(written) if "k" in "".join(written) else ():
+            for link in range(len(chain.signs)):
+                with suppress(AsymptoteError):
+                    branch = chain.link(Reader(setting.vocabulary), link, link + 1).first_branch
+                    if is_identity(setting, branch, of_the_model=True):
+                        found.append((setting, notes))
+                        break
+        if len(found) != 1:
+            return []
+        self.setting, notes = found[0]
+        self.spell(chain)
+        return notes
+
+    def define(self, chain: Chain) -> dict[int, tuple[Expr, Expr]]:
+        self.setting, defined = definitions(self.setting, chain)
+        for head, _ in defined.values():
+            self.born[head.name] = self.prose.sections, self.prose.chapter
+            if self.prose.other_subject(self.setting.model):
+                self.doubted.add(head.name)
+        return defined
+
+    def restated(self, chain: Chain) -> str | None:
+        """The author's name that the chain starts with, as a definition of it would."""
+        head = head_of(chain.sides[0], self.reader)
+        is_own = head is not None and head.name in self.born and chain.signs[0].text in ("=", ":=")
+        return head.name if head is not None and is_own else None
+
+    def forget(self, name: str) -> None:
+        self.setting = without(self.setting, name)
+        self.doubted.add(name)
+        del self.born[name]
+
+    def hint(self, chain: Chain) -> Hint | None:
+        """The chain as conditions, if it only bounds or sets parameters by numbers."""
+        found = conditions_in(chain.row, self.reader) or []
+        own = [c for c in found if isinstance(c, Relational) and any(x.is_number for x in c.args)]
+        with suppress(AsymptoteError):
+            own = [c.func(*map(self.setting.written_out, c.args), evaluate=False) for c in own]
+            parameters = {*self.setting.model.assumptions.symbols} - {self.setting.model.control}
+            is_plain = all(c.free_symbols and c.free_symbols <= parameters for c in own)
+            if own and len(own) == len(found) and is_plain:
+                return None if sp.Tuple(*own).has(avg, sp.Integral, sp.Sum) else tuple(own)
+        return None
+
+    def _set_by(self, branch: Branch) -> str | None:
+        setting, (left, right) = self.setting, (side.expr for side in branch.sides)
+        is_equal = branch.relations == ("=",)
+        is_density = isinstance(left, P) and branch.relations[0] in ("=", "≃")
+        if is_density and (
+            found := normalisation(setting, right, with_density(setting.model, left))
+        ):
+            self.setting = with_definition(setting, *found)
+            return f"it makes {found[0]} the normalisation"
+        ratio = sp.fraction(right if left == setting.model.control else left)
+        if (
+            is_equal
+            and setting.model.control in (left, right)
+            and {*ratio} == undeclared(setting, left - right)
+        ):
+            self.setting = with_ratio(setting, *ratio)
+            return f"it makes 1/{ratio[1]} the unit of time"
+        if (
+            is_equal
+            and right == 1
+            and undeclared(setting, left) == {left}
+            and str(left) not in _VARIABLES
+        ):
+            self.prose.units.add(left.name)
+        base, power = right.as_independent(names.SIZE, as_Add=False)[1].as_base_exp()
+        is_cutoff = str(left) in names.CUTOFFS or left in setting.vocabulary.degrees[1:]
+        if is_cutoff and base == names.SIZE and branch.relations[0] in ("=", "≃", "~"):
+            self.size = names.CUTOFF ** (1 / power)
+            return "it says how the cut-off grows"
+        return None
+
+    def set_by(self, chain: Chain) -> str | None:
+        """What the chain sets, if it is no definition of a name: a range, a constant, a cut-off."""
+        if hint := self.hint(chain):
+            self.prose.hint(hint)
+            return "it is a condition on the parameters"
+        with suppress(AsymptoteError):
+            if len(chain.signs) == 1:
+                return self._set_by(chain.link(self.reader, 0, 1).first_branch)
+        return None
+
+    def from_text(self, chain: Chain) -> None:
+        """Of a formula in the running text, only a definition or a value is taken."""
+        written = self.spell(chain)
+        if self.set_by(chain) or chain.conditions:
+            return
+        head = head_of(chain.sides[0], self.reader)
+        if head is None or str(head) in {*_VARIABLES, "beta"} - {"z", "R_0"}:
+            return
+        if head.name not in names.like_quantities(self.setting, written):
+            self.define(replace(chain, sides=chain.sides[:2], signs=chain.signs[:1]))

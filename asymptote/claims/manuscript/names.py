@@ -1,0 +1,160 @@
+"""The author's own spellings of the model's names.
+
+A mark of the stationary state, as in ρ* or ρ_∞, is sure to change nothing. Any other spelling is a
+guess, until an equation of the model bears it out.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import permutations
+
+import sympy as sp
+from sympy import Expr, S, Symbol
+
+from asymptote.claims.manuscript.prose import Prose
+from asymptote.claims.setting import Setting
+from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.latex.chains import Chain
+from asymptote.syntax.latex.operators import TIME
+from asymptote.syntax.latex.source import Lexeme, walk
+
+Spelled = Mapping[str, Expr]
+CUTOFFS = frozenset({"k_c", "k_max", "k_cut", "k_M", "k_maxi"})
+CUTOFF, SIZE = Symbol("k_c"), Symbol("N")
+ON_OFFER = frozenset({"beta", "delta", "tau", "chi"})
+_INDEX = re.compile(r"(k'+|[jlq]|ell)([-+][0-9])?|k[-+][0-9]")
+_STATIONARY = re.compile(r"[\^_](\*|infty|st|ss|eq|stat)(?![a-z])")
+_OWN_THEORY = re.compile(r"\^(H?MF|DBMF|nc|unc)|_(H?MF|DBMF)")
+_CRITICAL = re.compile(r"(.+?)(\^\*|_\*|_c|_C|_cr|_crit|_th|_thr)")
+_X = Symbol("_z")
+_GENERATING = {"0": avg(_X**DEGREE), "1": avg(DEGREE * _X ** (DEGREE - 1)) / avg(DEGREE)}
+_MOST_UNKNOWN = 3
+
+
+def unknown(setting: Setting, names: Iterable[str]) -> list[str]:
+    """Those that are neither declared, nor an index. ρ_l counts as ρ_k."""
+    vocabulary, found = setting.vocabulary, set()
+    for name in names:
+        stem, mark, index = name.rpartition("_")
+        if mark and _INDEX.fullmatch(index):
+            name = f"{stem}_k"
+        if not _INDEX.fullmatch(name) and name not in (TIME.name, "P_k", "p_k"):
+            found.add(name)
+    return sorted(found - {*vocabulary.names, *vocabulary.functions})
+
+
+def _undecorated(name: str) -> str:
+    return _STATIONARY.sub("", re.sub(r"\\bar\{(\w+)\}", r"\1", name))
+
+
+def _sure(setting: Setting, name: str) -> Expr | None:
+    vocabulary, model = setting.vocabulary, setting.model
+    plain = _OWN_THEORY.sub("", name).replace(f"^{model.name.upper()}", "")
+    if (critical := _CRITICAL.fullmatch(plain)) and vocabulary.names.get(
+        critical[1]
+    ) == model.control:
+        return setting.threshold
+    if (plain := _undecorated(plain)) in vocabulary.dependent:
+        return vocabulary.names.get(plain)
+    if vocabulary.degrees and name == "k_min" and vocabulary.degrees[0].is_Symbol:
+        return vocabulary.degrees[0]
+    if vocabulary.degrees and name in CUTOFFS and vocabulary.degrees[1].is_Symbol:
+        return vocabulary.degrees[1]
+    return None
+
+
+def sure(setting: Setting, names: Iterable[str]) -> Spelled:
+    found = {name: _sure(setting, name) for name in unknown(setting, names)}
+    return {name: value for name, value in found.items() if value is not None}
+
+
+def _guess(setting: Setting, name: str, units: set[str]) -> Expr | None:
+    vocabulary, model = setting.vocabulary, setting.model
+    plain = re.sub(r"\^[^_]*|\\\w+\{|\}", "", _undecorated(name))
+    stem, _, index = plain.partition("_")
+    bare = stem.removeprefix("var")
+    spellings = [plain, *(x + plain[len(stem) :] for x in (bare, bare.title(), bare.lower()))]
+    if index in ("k", *map(str, model.parameters)) and stem == model.order_parameter.name:
+        spellings.append(stem)
+    if found := [x for x in spellings if x in vocabulary.dependent and x in vocabulary.names]:
+        return vocabulary.names[found[0]]
+    if name in ("k_min", "k_0", "k_m", "m") and vocabulary.degrees:
+        return vocabulary.degrees[0]
+    if stem in ("G", "g") and index in _GENERATING and name == plain:
+        return sp.Lambda(_X, _GENERATING[index])
+    if name == "delta" and setting.threshold is not None:
+        return model.control - setting.threshold
+    return S.One if name in units else avg(DEGREE) if name == "z" else None
+
+
+def guessed(setting: Setting, names: Iterable[str], units: set[str]) -> Spelled:
+    found = {name: _guess(setting, name, units) for name in unknown(setting, names)}
+    return {name: value for name, value in found.items() if value is not None}
+
+
+def like_quantities(setting: Setting, names: Iterable[str]) -> dict[str, Expr]:
+    return {n: x for n, x in guessed(setting, names, set()).items() if x in setting.quantities}
+
+
+def matches(setting: Setting, names: Iterable[str], used: set[Symbol]) -> Iterator[Spelled]:
+    """Each way to take the unknown names for like ones, or for those that the text never uses."""
+    model, vocabulary = setting.model, setting.vocabulary
+    alike = like_quantities(setting, names)
+    others = [name for name in unknown(setting, names) if name not in alike]
+    free = sorted({*setting.quantities, model.control} - used - {*alike.values()}, key=str)
+    for chosen in permutations(free, len(others)) if len(others) <= _MOST_UNKNOWN else ():
+        pairs = dict(zip(others, chosen, strict=True))
+        is_like = all(
+            n.endswith("_k") == (x.name in vocabulary.per_degree) for n, x in pairs.items()
+        )
+        if is_like and (alike or pairs):
+            yield alike | pairs
+
+
+def offered(setting: Setting, chain: Chain, names: set[str], prose: Prose) -> Spelled:
+    """β where it stands as a critical exponent; τ or χ where a law is stated of it."""
+    alone = {_lone(side) for side in chain.sides}
+    is_law = chain.signs[0].text in ("~", "≃")
+    is_critical = is_law and setting.threshold in map(setting.vocabulary.names.get, names)
+    is_raised = any(x.text == "^" and _lone(x.inner) == "beta" for x in walk(chain.row) if x.inner)
+    is_stated = "beta" in alone and prose.has_exponents and not chain.is_defining(0)
+    is_stated = is_stated and setting.model.control.name not in names
+    exponents = {"beta", "beta_MF", "beta_HMF", f"beta_{setting.model.name.upper()}"}
+    found = (
+        dict.fromkeys(names & exponents, Symbol("beta"))
+        if is_stated or is_raised and is_critical
+        else {}
+    )
+    if is_critical:
+        found |= {name: Symbol(name) for name in unknown(setting, alone & {"tau", "chi"})}
+    return {name: x for name, x in found.items() if x.name not in setting.model.names}
+
+
+def _lone(side: Sequence[Lexeme]) -> str:
+    """The letter of a side that has no other."""
+    is_lone = all(x.text in ("_", "(") for x in side[1:])
+    return side[0].text.lstrip("\\") if is_lone else TIME.name
+
+
+def with_offered(setting: Setting, spelled: Spelled) -> Setting:
+    own = {str(x): x for x in spelled.values()}
+    vocabulary = replace(setting.vocabulary, provisional=setting.vocabulary.provisional | {*own})
+    meanings = {s: x for s, x in setting.meanings.items() if s.name not in own}
+    return with_names(
+        replace(setting, vocabulary=vocabulary, meanings=meanings), {**spelled, **own}
+    )
+
+
+def with_names(setting: Setting, spelled: Spelled) -> Setting:
+    vocabulary = setting.vocabulary
+    functions = {name: x for name, x in spelled.items() if isinstance(x, sp.Lambda)}
+    names = {name: x for name, x in spelled.items() if name not in functions}
+    vocabulary = replace(
+        vocabulary,
+        names={**vocabulary.names, **names},
+        functions={**vocabulary.functions, **functions},
+        dependent=vocabulary.dependent
+        | {n for n, x in names.items() if str(x) in vocabulary.dependent},
+    )
+    return replace(setting, vocabulary=vocabulary)

@@ -1,0 +1,136 @@
+"""Whole manuscripts. The verdicts beside their equations are model-labelled, from closed forms."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import asymptote
+from asymptote import InputError
+
+FOLDER = Path(__file__).with_name("manuscripts")
+RIGHT = r"\[ \rho_k = \frac{\lambda k\Theta}{1 + \lambda k\Theta} \]"
+WRONG = r"\[ \dot\rho_k = \rho_k + \lambda k\Theta(1 - \rho_k) \]"
+UNREAD = r"\[ \nabla x = 1 \]"
+
+
+@pytest.fixture
+def written(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def write(*lines, name="paper.tex"):
+        Path(name).write_text("\n".join(lines), encoding="utf-8")
+        return name
+
+    return write
+
+
+def verdicts(path, model="sis"):
+    return [(claim.line, claim.verdict) for claim in asymptote.check(model, manuscript=path).claims]
+
+
+@pytest.mark.parametrize(
+    ("name", "model"),
+    [
+        ("exercises.tex", "sis"),
+        pytest.param("letter.tex", "sis", marks=pytest.mark.slow),
+        pytest.param("thesis.tex", "sis", marks=pytest.mark.slow),
+        pytest.param("lectures.md", "percolation-gf", marks=pytest.mark.slow),
+    ],
+)
+def test_every_line_gets_its_verdicts(name, model):
+    lines = (FOLDER / name).read_text(encoding="utf-8").splitlines()
+    expected = [
+        (number, verdict)
+        for number, line in enumerate(lines, 1)
+        for verdict in line.partition("% expect ")[2].removesuffix("-->").split()
+    ]
+    claims = asymptote.check(model, manuscript=FOLDER / name).claims
+    assert [(c.line, c.verdict + "*" * bool(c.inherits)) for c in claims] == expected
+    refuted = [claim for claim in claims if claim.verdict == "refuted"]
+    assert all(any(finding.witness for finding in claim.findings) for claim in refuted)
+
+
+@pytest.mark.parametrize(
+    ("lines", "options", "status"),
+    [
+        ([RIGHT, UNREAD], [], 0),
+        ([RIGHT, UNREAD], ["--strict"], 1),
+        ([RIGHT], ["--strict"], 0),
+        ([UNREAD, WRONG], [], 1),
+    ],
+)
+def test_the_status(written, cli, lines, options, status):
+    assert cli("check", "sis", written(*lines), *options).status == status
+
+
+def test_the_list_and_its_json(written, cli):
+    path = written(UNREAD, "", WRONG, RIGHT)
+    out = cli("check", "sis", path).out.splitlines()
+    heads = [line.split(": ")[:2] for line in out if line.startswith(path)]
+    assert heads == [[f"{path}:1", "unread"], [f"{path}:3", "refuted"], [f"{path}:4", "confirmed"]]
+    assert out[-1] == "1 confirmed, 1 refuted, 1 unread"
+    claims = json.loads(cli("check", "sis", path, "--json").out)["claims"]
+    assert [claim["line"] for claim in claims] == [1, 3, 4]
+    assert "- rho_k" in claims[1]["findings"][0]["derived"]["text"]
+
+
+def test_an_included_file_has_its_own_lines(written):
+    written("", RIGHT, name="part.tex")
+    audit = asymptote.check("sis", manuscript=written(r"\input{part}", r"\input{lost}", WRONG))
+    assert [claim.place for claim in audit.claims] == ["part.tex:2", "paper.tex:3"]
+    assert "'lost' is missing" in audit.notes[0]
+
+
+def test_skip_leaves_out_one_display_or_a_section(written):
+    skip = "% asymptote: skip"
+    assert verdicts(written(skip, WRONG, RIGHT)) == [(3, "confirmed")]
+    lines = skip, r"\section{Aside}", WRONG, "and", WRONG, r"\section{Back}", RIGHT
+    assert verdicts(written(*lines)) == [(7, "confirmed")]
+
+
+def test_a_dollar_sign_left_open_does_not_cost_the_rest(written):
+    lines = r"$$ \rho = ", "", "And now some words.", f"${RIGHT[2:-2].join('$$')}$"
+    assert verdicts(written(*lines, name="notes.md")) == [(1, "unread"), (4, "confirmed")]
+
+
+@pytest.mark.parametrize(
+    ("comment", "message"),
+    [
+        ("asume gamma > 3", "assume"),
+        ("assume gamma < 1", "contradict"),
+        ("model nowhere.toml", "no such file"),
+        ("define 3 = x", "new name"),
+    ],
+)
+def test_a_bad_comment_names_its_line(written, comment, message):
+    with pytest.raises(InputError, match=rf"paper.tex:2:.*{message}"):
+        verdicts(written("", f"% asymptote: {comment}", RIGHT))
+
+
+def test_a_text_without_equations_is_an_error(written):
+    with pytest.raises(InputError, match="no displayed equation"):
+        verdicts(written("Only $x = 1$."))
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        r"\rho_k(0) = 0",
+        r"\rho_k(t+1) = \rho_k(t)",
+        r"\frac{dy}{dx} = 0",
+        r"\sum_{k=5}^\infty P(k) = 1",
+        r"\Theta = 1 - \sum_k P(k)^2",
+    ],
+)
+def test_what_means_something_else_is_not_confirmed(written, formula):
+    lines = "% asymptote: assume m = 1, gamma = 5", f"$${formula}$$"
+    assert verdicts(written(*lines))[0][1] in ("unread", "undecided", "refuted")
+
+
+@pytest.mark.slow
+def test_the_report_typesets_the_list(written, tex):
+    path = written(RIGHT, WRONG, r"\[ 100\% \& \weird_{#} = 1 \]")
+    report = asymptote.report("sis", "out", set={"gamma": 5, "m": 1}, manuscript=path, pdf=True)
+    source = report.tex.read_text(encoding="utf-8")
+    assert report.pdf.exists() and "line 2" in source and "1 refuted, 1 unread" in source
