@@ -57,6 +57,8 @@ class Branches:
                     return
                 yield found
                 values.append(found[1].mid())
+            if depth >= 2 * least and not values:  # the equation does not reach down to zero
+                return
             if depth >= least and len(values) >= 3 and self._has_settled(*values[-3:]):
                 return
             depth = depth + 2 if depth < 13 + min(1.2 * self.span, 60) else depth * 2

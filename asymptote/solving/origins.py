@@ -67,8 +67,8 @@ class Origins:
     def __init__(self, model: Model, controls: Sequence[Expr]) -> None:
         self.model, self.equation = model, Equation(model)
         self.sides = {x: self.equation.formula(f) for x, f in model.self_consistency.items()}
-        chosen = {*controls[:: len(controls) // 3 + 1], *controls[-1:]}
-        balls = sorted(self.equation.evaluator.number(c, 64).mid() for c in chosen)
+        self.chosen = [controls[i] for i in (0, len(controls) // 2, -1) if controls]
+        balls = sorted(self.equation.evaluator.number(c, 64).mid() for c in set(self.chosen))
         self.controls = [*((c * 0.9937).mid() for c in balls[-1:]), *balls]
         self.found = self._found() if controls else []
 

@@ -174,6 +174,10 @@ class _Solver:
         if len(places) == 1 or self.origins.extends_beyond(places[-1]):
             self.views.append(_View(self, places[-1], 1, math.inf))
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Balls cannot be pickled, so another process starts afresh."""
+        return _Solver, (self.model, self.origins.chosen, self.digits)
+
     def point(self, control: Expr) -> tuple[Point, Signs]:
         solutions: list[Solution] = []
         signs = []
