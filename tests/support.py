@@ -49,8 +49,10 @@ def sharing(group):
     return pytest.mark.xdist_group(group)
 
 
+# The gallery has tests of its own.
+CORE_MODELS = [name for name in shipped_models() if paper_of(name) != "gallery"]
 every_model = pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=sharing(paper_of(name))) for name in shipped_models()]
+    "name", [pytest.param(name, marks=sharing(paper_of(name))) for name in CORE_MODELS]
 )
 every_paper = pytest.mark.parametrize(
     "paper", [pytest.param(paper, marks=sharing(paper)) for paper in shipped_papers()]

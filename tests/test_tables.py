@@ -7,10 +7,18 @@ import shlex
 from dataclasses import replace
 
 import pytest
-from support import close, model_text, overfull_lines, paper_of, sharing, value, verified
+from support import (
+    CORE_MODELS,
+    close,
+    model_text,
+    overfull_lines,
+    paper_of,
+    sharing,
+    value,
+    verified,
+)
 
 import asymptote
-from asymptote.model.shipped import shipped_models
 from asymptote.output.printers.escape import words_and_mathematics
 from asymptote.output.tables import writing
 
@@ -42,11 +50,11 @@ def shipped(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "paper", [pytest.param(p, marks=sharing(p)) for p in sorted({*map(paper_of, shipped_models())})]
+    "paper", [pytest.param(p, marks=sharing(p)) for p in sorted({*map(paper_of, CORE_MODELS)})]
 )
 def test_every_fragment_of_every_shipped_model_fits(tex, shipped, tmp_path, paper):
     forms = [{}, {"columns": "threshold,exponent,amplitude"}, {"form": "cases"}, {"form": "macros"}]
-    names = [name for name in shipped_models() if paper_of(name) == paper]
+    names = [name for name in CORE_MODELS if paper_of(name) == paper]
     tables = [asymptote.table(name, **form) for name in names for form in forms]
     tables += [asymptote.table(names[-2:], **form) for form in forms[:3]]
     assert {table.verdict for table in tables} == {"pass"}

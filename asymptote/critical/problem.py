@@ -6,10 +6,11 @@ from functools import cached_property
 from sympy import Add, Expr, S, Symbol
 
 from asymptote.algebra.linear import NEGATIVE
-from asymptote.algebra.placeholders import positive
+from asymptote.algebra.placeholders import LOG, positive
 from asymptote.algebra.polynomials import factored, separate
 from asymptote.critical.class_stability import check_stability
 from asymptote.errors import Refusal
+from asymptote.functions import switches
 from asymptote.integrals.integrator import Divergence, Integrator
 from asymptote.model.degrees import Degrees
 from asymptote.model.model import Model
@@ -116,7 +117,19 @@ class Problem:
             raise Refusal(f"every value of {self.order} solves the self-consistency equation")
         if self.domain.varied is None:
             self.check_exponents([*expansion.series.terms, *expansion.series.remainder])
+            known = {self.control, *self.domain.parameters}
+            if any(self.control in f.free_symbols <= known for f in switches(lead.coefficient)):
+                raise Refusal(f"the equation changes its form as {self.control} varies")
         return lead
+
+    @cached_property
+    def is_at_edge(self) -> bool:
+        """Whether Θ = 0 is a branch point of the equation, so that no solution passes it."""
+        for series in map(self.in_order(self.gain).at, (2, 5)):
+            orders = [*series.terms, *series.remainder]
+            if any(not e.is_Integer or series.terms.get(e, S.Zero).has(LOG) for e in orders):
+                return True
+        return False
 
     @cached_property
     def is_monotone(self) -> bool:

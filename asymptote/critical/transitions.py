@@ -2,6 +2,8 @@
 
 That is at a zero of the leading coefficient of F/Θ − 1, or where the equation changes its form.
 If there is no such place, it may be at an end of the range, as at a zero threshold.
+
+A solution may also end at a branch point of the equation, as a fugacity does at condensation.
 """
 
 from collections.abc import Callable
@@ -89,7 +91,8 @@ class _Surveyor(Generic[T]):
         lead, control = problem.lead, problem.control
         top = top_in_log(lead.coefficient)[1]
         roots = zeros(top, control, stretch.low, stretch.high, problem.integrator)
-        if problem.domain.sign(normal(lead.exponent + 1)) <= 0:
+        is_missing = problem.domain.sign(normal(lead.exponent + 1)) <= 0
+        if is_missing and not (roots and problem.is_at_edge):
             if roots:
                 raise Refusal(
                     f"{problem.order} = 0 is a solution for some values of {control} at most"

@@ -7,6 +7,7 @@ from sympy import Expr, Pow, S
 
 from asymptote.algebra.polynomials import collect, factored, factors, symbols_of
 from asymptote.errors import Refusal
+from asymptote.functions import branch_points
 from asymptote.model.charts import Chart
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import substitute
@@ -27,6 +28,16 @@ def _solves(gap: Expr, model: Model, value: Expr, domain: Domain) -> bool | None
         return None
 
 
+def _ends_at_one(gap: Expr, model: Model) -> bool:
+    """Whether the order parameter is a fugacity, at whose value 1 the equation may branch."""
+    order = model.order_parameter
+    in_average = (p for mean in gap.atoms(avg) for p in mean.atoms(Pow))
+    is_raised = any(
+        p.base == order and not symbols_of(p.exp) <= set(model.parameters) for p in in_average
+    )
+    return is_raised or order - 1 in branch_points(gap)
+
+
 def charts(model: Model, domain: Domain) -> list[Chart]:
     """A chart at each trivial solution, or at 0 if there is none. That at 0 comes first."""
     if len(model.self_consistency) > 1:
@@ -44,6 +55,8 @@ def charts(model: Model, domain: Domain) -> list[Chart]:
         for value in dict.fromkeys(values)
         if domain.signs(value) == {1} and _solves(gap, model, value, domain)
     ]
+    if not others and _ends_at_one(gap, model) and _solves(gap, model, S.Zero, domain) is not True:
+        return [Chart(S.One, -1), Chart()]
     at_zero = _solves(gap, model, S.Zero, domain) if others else True
     if at_zero is None:
         return [*others, Chart()]

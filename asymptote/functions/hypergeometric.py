@@ -146,6 +146,11 @@ def _gauss(n: int, a: Expr, b: Expr, c: Expr) -> Expr:
 _gauss_series = power_series(_gauss)
 
 
+@power_series
+def _gauss_head(n: int, a: Expr, b: Expr, m: Expr) -> Expr:
+    return _gauss(n, a, b, 1 - m) if n < m else S.Zero
+
+
 def _digamma(base: Expr, steps: Expr) -> Expr:
     return sp.polygamma(0, base) + Add(*[1 / (base + j) for j in range(steps)])
 
@@ -167,9 +172,11 @@ def _hyp2f1_near_one(a: Expr, b: Expr, c: Expr, z: Expr) -> Expr:
     if not m.is_Integer:
         branch = gamma_ratio([c, -m], [a, b]) * w**m * _gauss_series(w, c - a, c - b, 1 + m)
         return regular * _gauss_series(w, a, b, 1 - m) + branch
-    head = Add(*[_gauss(n, a, b, 1 - m) * w**n for n in range(m)])
     tail = sp.log(w) * _gauss_series(w, a + m, b + m, m + 1) + _gauss_with_digammas(w, a, b, m)
-    return regular * head - gamma_ratio([c], [a, b]) * (-w) ** m / sp.factorial(m) * tail
+    return (
+        regular * _gauss_head(w, a, b, m)
+        - gamma_ratio([c], [a, b]) * (-w) ** m / sp.factorial(m) * tail
+    )
 
 
 def _hyp2f1_sign(oracle: Oracle, a: Expr, b: Expr, c: Expr, z: Expr) -> Signs:
