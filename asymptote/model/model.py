@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, Integral, S, Sum, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.display import Displayed
@@ -221,7 +221,10 @@ class Model(Displayed):
         """What a new symbol may not be called: a name, or anything that is typeset as one is."""
         shown = (self.notation.get(name) or latex_name(name) for name in self.names)
         spelled = (re.sub(r"[\\{} ]", "", latex).removeprefix("var") for latex in shown)
-        return [*self.names, *spelled, *self.reserved]
+        formulas = (self.self_consistency, self.rates, self.observables)
+        totals = {t for table in formulas for f in table.values() for t in f.atoms(Integral, Sum)}
+        bound = sorted(x.name for total in totals for x in total.variables)
+        return [*self.names, *spelled, *bound, *self.reserved]
 
     def text_printer(self, unicode: bool = False) -> TextPrinter:
         return TextPrinter([f"{self.control}_c", *self.names], unicode)

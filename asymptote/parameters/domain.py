@@ -30,7 +30,6 @@ from asymptote.algebra.linear import (
 from asymptote.algebra.placeholders import Positive, unwrapped
 from asymptote.algebra.polynomials import collect, factored, factors, normal, summands, symbols_of
 from asymptote.errors import InputError, Refusal
-from asymptote.functions import calls
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.samples import Samples
 from asymptote.parameters.signs import Doubts, Fact, Prover
@@ -170,10 +169,6 @@ class Domain:
 
     def _on(self, form: Expr) -> "Domain | None":
         found = self.isolated(form)
-        for record, call in calls(form) if found is None else ():  # as in exp(d) = 4
-            line = collect(form, call) or {}
-            if record.inverse and set(line) == {0, 1} and all(c.is_number for c in line.values()):
-                return self._with(call.args[0] - record.inverse(-line[0] / line[1]), ZERO)
         if found is None or not symbols_of(form) <= set(self.parameters):
             raise Refusal(
                 f"the surface {text(unwrapped(form))} = 0 cannot be solved for a parameter; "

@@ -43,7 +43,7 @@ from asymptote.algebra.polynomials import (
     summands,
     symbols_of,
 )
-from asymptote.functions import record_of
+from asymptote.functions import calls, record_of
 from asymptote.functions.hypergeometric import Polylog
 from asymptote.numeric.balls import decimal
 from asymptote.numeric.evaluator import evaluate
@@ -93,6 +93,22 @@ def _real_factors(expr: Expr) -> list[Expr] | None:
     discriminant = b**2 - 4 * a * c
     sides = (-1, 1) if discriminant >= 0 else ()
     return [a, *(x + (b + side * sp.sqrt(discriminant)) / (2 * a) for side in sides)]
+
+
+def _through_inverse(expr: Expr) -> Expr | None:
+    """A form with the sign of a·f(z) + b, for a function that rises: z − ln 4 for e^z − 4."""
+    for record, call in calls(expr) if len(expr.args) == 2 else ():
+        line = collect(expr, call) or {}
+        if (
+            record.inverse
+            and symbols_of(call)
+            and set(line) == {0, 1}
+            and all(c.is_Rational for c in line.values())
+        ):
+            value = -line[0] / line[1]
+            if record.image.low < value < record.image.high:
+                return sp.sign(line[1]) * (call.args[0] - record.inverse(value))
+    return None
 
 
 class Prover:
@@ -348,6 +364,7 @@ class Prover:
             self._by_monomials,
             self._by_ratio,
             self._by_roots,
+            self._by_inverse,
             self._by_dirichlet,
             self._by_expansion,
         ):
@@ -378,6 +395,10 @@ class Prover:
     def _by_roots(self, expr: Expr) -> Signs:
         lines = _real_factors(expr)
         return ANY if lines is None else reduce(_times, map(self.signs, lines))
+
+    def _by_inverse(self, expr: Expr) -> Signs:
+        form = _through_inverse(expr)
+        return ANY if form is None else self.signs(form)
 
     def _by_ratio(self, expr: Expr) -> Signs:
         if (found := _ratio_of_terms(expr)) is None or self.signs(found[1]) != POSITIVE:
@@ -483,6 +504,8 @@ class Prover:
             )
         if expr.is_Add and (found := _ratio_of_terms(expr)) is not None:
             return self._open_factor(found[0] * (found[1] - 1) * found[2], expr)
+        if expr.is_Add and (form := _through_inverse(expr)) is not None:
+            return self._open_factor(form, expr)
         if expr.is_Add and (lines := _real_factors(expr)) is not None:
             return next((line for line in lines if len(self.signs(line)) > 1), expr)
         if expr.has(Positive) or expr.is_Mul:
