@@ -216,11 +216,12 @@ class _Run:
         gained, wanted = panel.size - panel.error, panel.size - tolerance
         needed = _ORDERS[panel.level] * wanted / max(gained, 1)
         level = panel.level + 1
+        is_low = panel.level < max(3, self.top - 3)  # low orders understate the rate of convergence
         if gained > 10:
             level = next((i for i in range(level, self.top) if _ORDERS[i] >= needed), self.top)
-            if panel.level < 3:  # low orders understate the rate of convergence
+            if is_low:
                 level = min(level, panel.level + 3)
-        if panel.level >= self.top or (panel.level >= 3 and needed > 2 * _ORDERS[self.top]):
+        if panel.level >= self.top or (not is_low and needed > 2 * _ORDERS[self.top]):
             middle = (panel.start + panel.end) / 2
             if panel.start >= _REMOTE:
                 middle = math.sqrt(panel.start) * math.sqrt(panel.end)
