@@ -55,6 +55,7 @@ def load(
     set: Values | None = None,
     assume: Conditions = (),
     limit: str | Values | None = None,
+    dynamics: bool = False,
     degrees: Any = None,
     network: Any = None,
     level: str | None = None,
@@ -70,6 +71,7 @@ def load(
     """The model in a file, or a shipped one, with values set and assumptions added.
 
     With a `limit`, such as "lambda=oo", its laws are those as that parameter tends to that value.
+    With `dynamics`, they include the decay at the threshold and the relaxation time.
     `degrees` (a file, a sequence or a histogram) or a `network` (a file, a NetworkX graph or a
     sparse matrix) at a `level` replaces its degrees. The others settle an ambiguous source.
     """
@@ -91,6 +93,10 @@ def load(
         found = placed(whole, degrees, network, level, **reading)
         dropped = {s.name for s in whole.assumptions.symbols if s not in found.assumptions.symbols}
         set = {n: v for n, v in (set or {}).items() if canonical(str(n)) not in dropped}
+    if dynamics:
+        if limit is not None or not found.rates:
+            raise InputError("--dynamics needs a model with [rates], and no --limit")
+        found = replace(found, dynamics=True)
     if limit is None:
         return found.narrow(set, assume)
     return with_limit(with_control(found, limit).narrow(set, assume), limit)

@@ -108,7 +108,7 @@ def test_regimes_with_no_transition_are_not_confused():
     result = asymptote.derive(plain("r*(1 - x)*x*(1 + c)/(1 + c + c*x)", "r > 0"))
     dead, alive = (regime_at(result, {"r": r}).notes for r in ("1/2", 2))
     assert "is stable at every" in dead[0][2]
-    assert "ordered phase exists" in alive[0][0]
+    assert "is unstable at every" in alive[0][2]
 
 
 @pytest.mark.parametrize(

@@ -105,7 +105,9 @@ def test_an_ordered_phase_below_the_threshold():
     assert regime.side == "below"
     assert close(value(regime.threshold, at), value("8/3"), 25)
     assert close(value(regime.laws["h"].amplitude, at), value("2.17732422*0.375"), 8)
-    assert regime_at(ising, {"gamma": "5/2", "m": 2}).transition == "none"
+    hubs = regime_at(ising, {"gamma": "5/2", "m": 2})
+    assert (hubs.threshold, hubs.side) == (sp.oo, "below")
+    assert value(hubs.laws["h"].exponent, {"gamma": "5/2"}) == 1  # (γ − 2)/(3 − γ), in 1/T
 
 
 @pytest.mark.parametrize(
@@ -234,11 +236,6 @@ def test_the_first_correction_with_symbolic_exponents(gamma, order):
         ({"degrees": 'weight = "(k - 3)*k^(-gamma - 1)"\nmin = "m"'}, "negative", 0),
         ({"assume": ["gamma > 0", "m >= 1"]}, "cannot be normalised", 5),
         ({"observables": 'chi = "avg(k^2*rho_k)"'}, "diverges", 5),
-        (
-            {"rates": SIS_RATE.replace("Theta", "Theta^2"), "assume": ["gamma > 4", "m >= 1"]},
-            "coexist",
-            0,
-        ),
         ({"rates": SIS_RATE.replace("-rho_k", "-sinh(rho_k)")}, "no closed form", 0),
         ({"rates": SIS_RATE.replace("-rho_k", "-avg(rho_k)")}, "couples", 0),
         (

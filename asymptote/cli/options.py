@@ -107,6 +107,10 @@ Limit = Annotated[
         "--limit", metavar="NAME=VALUE", help="The laws as a parameter tends to a value, or to oo."
     ),
 ]
+Dynamics = Annotated[
+    bool | None,
+    typer.Option("--dynamics", help="Also the decay at the threshold, and the relaxation time."),
+]
 _DATA = {
     "degrees": Degrees,
     "network": Network,
@@ -142,8 +146,8 @@ def on_data(command: Callable[..., None], options: dict[str, Any] = _DATA) -> Ca
 
 
 def for_laws(command: Callable[..., None]) -> Callable[..., None]:
-    """The same, and --limit."""
-    return on_data(command, {"limit": Limit, **_DATA})
+    """The same, --limit and --dynamics."""
+    return on_data(command, {"limit": Limit, "dynamics": Dynamics, **_DATA})
 
 
 def on_graph(command: Callable[..., None]) -> Callable[..., None]:

@@ -16,36 +16,34 @@ from dataclasses import replace
 import sympy as sp
 from sympy import Expr, S
 
-from asymptote.algebra.placeholders import LOG, Positive, replaced, unwrapped
+from asymptote.algebra.placeholders import LOG, Positive, replaced
 from asymptote.algebra.polynomials import (
-    factored,
-    factors,
     normal,
-    product,
-    separate,
-    summands,
     symbols_of,
 )
+from asymptote.critical.amplitudes import falling_root
 from asymptote.critical.approach import AMPLITUDE, Absent, Approach, Onset, sign_at
-from asymptote.critical.problem import Problem
-from asymptote.critical.thresholds import zeros
+from asymptote.critical.problem import DEPTH, Problem
 from asymptote.errors import Refusal
 from asymptote.integrals.scales import nonlinear_nodes
-from asymptote.parameters.domain import Domain
-from asymptote.parameters.powers import exponential, power
+from asymptote.parameters.powers import exponential
 from asymptote.series.arithmetic import Series, Term, in_log, monomial, top_in_log
 from asymptote.series.ends import INFINITY, deepening, degree
+from asymptote.series.expander import Known
 from asymptote.series.growth import Growth, inverted
+from asymptote.series.lazy import LazySeries
+from asymptote.series.reversion import Reversion
 from asymptote.syntax.implicit import Implicit
 
 _MOST_VANISHING_TERMS = 6
 _MOST_GUESSES = 3
+_SMALL = sp.Symbol("_x", positive=True)
 
 
 def is_uniform(problem: Problem, onset: Onset) -> bool:
     """Whether the series in Θ holds up to the threshold: no denominator or root vanishes there."""
     control = problem.control
-    for node in nonlinear_nodes(problem.gain):
+    for node in nonlinear_nodes(sp.Add(problem.gain, *problem.others.values())):
         if node.role in ("base", "kink") and control in symbols_of(node.argument):
             lead = problem.in_order(node.argument).term(0)
             if lead and problem.domain.is_zero(
@@ -55,17 +53,29 @@ def is_uniform(problem: Problem, onset: Onset) -> bool:
     return True
 
 
-def _is_logarithmic(term: Term) -> bool:
-    return any(n != 0 and normal(c) != 0 for n, c in in_log(term.coefficient).items())
-
-
 def at_threshold(problem: Problem, onset: Onset) -> Onset | Approach:
     """An `Onset` alone is a discontinuous transition."""
-    domain, lead, there = problem.domain, problem.lead, {problem.control: onset.threshold}
-    if _is_logarithmic(lead):
+    if problem.is_logarithmic:
         found = _essential(problem, onset)
         assert not isinstance(found, Absent)
         return found
+    onset, own, value = _nonlinear_term(problem, onset)
+    if own is None:
+        return onset
+    return _balanced(problem, onset, own, onset.side * onset.slope / -value, onset.path, S.Zero)
+
+
+def decaying(problem: Problem, onset: Onset, inertia: Expr) -> Approach:
+    """At the threshold, in x = 1/t: there inertia · d ln Θ/dt = F/Θ − 1, and d ln Θ/dt ≃ −βx."""
+    onset, own, value = _nonlinear_term(problem, onset)
+    assert own is not None
+    drive = inertia / own.power
+    return _balanced(problem, onset, own, drive / -value, monomial(onset.threshold), drive)
+
+
+def _nonlinear_term(problem: Problem, onset: Onset) -> tuple[Onset, Growth | None, Expr]:
+    """The first term that survives at the threshold; it has no growth if it is positive."""
+    domain, lead, there = problem.domain, problem.lead, {problem.control: onset.threshold}
     series = problem.in_order(problem.gain)
     skipped = False
     for index in range(1, _MOST_VANISHING_TERMS + 1):
@@ -76,30 +86,57 @@ def at_threshold(problem: Problem, onset: Onset) -> Onset | Approach:
             if not (side := sign_at(part, value, problem)):
                 skipped = skipped or not domain.is_zero(part)
                 continue
-            onset = replace(onset, last=index, tricritical=skipped)
-            if side > 0:
-                return onset
             own = Growth(normal(replaced(term.exponent - lead.exponent, there)), S(logs))
-            constant = onset.shortened(onset.side * onset.slope / -value)
-            if value.has(Implicit) and len(domain.signs(constant)) > 1:
-                constant = Positive(constant)
-            amplitude, growth = inverted(own, constant, Growth(S.One), domain)
-            path = {problem.control: onset.path, problem.order: monomial(AMPLITUDE, growth.power)}
-            cancelled = normal(replaced(lead.exponent, there) * growth.power + 1)
-            return Approach(
-                onset, growth, amplitude, path, problem.gain, is_uniform=True, cancelled=cancelled
-            )
+            return replace(onset, last=index, tricritical=skipped), own if side < 0 else None, value
     raise Refusal(
         "no nonlinear term survives at the threshold, so nothing fixes the order parameter"
     )
 
 
+def _balanced(
+    problem: Problem, onset: Onset, own: Growth, constant: Expr, control: Series, drive: Expr
+) -> Approach:
+    """The path on which own(Θ) ≃ constant · x. The equation gains the term drive · x."""
+    constant = onset.shortened(constant)
+    if len(problem.domain.signs(constant)) > 1 and constant.has(Implicit):
+        constant = Positive(constant)
+    amplitude, growth = inverted(own, constant, Growth(S.One), problem.domain)
+    path = {problem.control: control, problem.order: monomial(AMPLITUDE, growth.power)}
+    lowest = replaced(problem.lead.exponent, {problem.control: onset.threshold})
+    equation, cancelled = problem.gain + drive * _SMALL, normal(lowest * growth.power + 1)
+    path[_SMALL] = monomial(S.One, S.One)
+    return Approach(onset, growth, amplitude, path, equation, is_uniform=True, cancelled=cancelled)
+
+
 def at_zero(problem: Problem) -> Absent | Onset | Approach:
     """As the control tends to zero, where the leading coefficient is positive."""
     lead = problem.lead
-    if _is_logarithmic(lead) and lead.exponent == 0:
+    if problem.is_logarithmic and lead.exponent == 0:
         return _essential(problem, Onset(S.Zero, 1))
     return _double_limit(problem, lead)
+
+
+def _nested_depth(problem: Problem, control: Known) -> LazySeries:
+    """The series of L = ln(1/Θ), where the leading coefficient holds its logarithm too."""
+    integrator, (logs, top) = problem.integrator, problem.top
+    first = integrator.expansion(top, control, 1).term(0)
+    assert first is not None
+    path = {**control, DEPTH: monomial(AMPLITUDE, normal(-first.exponent / logs))}
+    equation = integrator.expansion(-problem.lead.coefficient.xreplace({LOG: DEPTH}), path, 1)
+    balance = equation.term(0)
+    found = balance and falling_root(balance.coefficient, AMPLITUDE, integrator)
+    if not found or found[1] != 0:
+        raise Refusal("the logarithms of the leading term are not balanced by a power")
+    reversion, depth = (
+        Reversion(equation, AMPLITUDE, Positive(found[0])),
+        integrator.expansion(DEPTH, path),
+    )
+
+    def make(count: int) -> Series:
+        *kept, last = terms = reversion.terms_of(depth, count + 1)
+        return Series(dict(terms)) if len(terms) <= count else Series(dict(kept), (last.exponent,))
+
+    return LazySeries(integrator, make, 1)
 
 
 def _depth(problem: Problem, onset: Onset) -> tuple[Expr, Expr, Expr]:
@@ -125,8 +162,11 @@ def _depth(problem: Problem, onset: Onset) -> tuple[Expr, Expr, Expr]:
 
 def _essential(problem: Problem, onset: Onset) -> Absent | Onset | Approach:
     domain, integrator = problem.domain, problem.integrator
+    control, coefficient = {problem.control: onset.path}, problem.lead.coefficient
+    equation = coefficient.xreplace({LOG: -sp.log(problem.order)})
+    if any(LOG in symbols_of(log) for log in coefficient.atoms(sp.log)) and onset.threshold == 0:
+        return _with_depth(problem, onset, _nested_depth(problem, control), equation)
     steepness, ratio, shift = _depth(problem, onset)
-    control = {problem.control: onset.path}
     expansion = integrator.expansion(ratio, control)
     first = expansion.term(0)
     if first is None or domain.sign(first.exponent) >= 0:
@@ -136,10 +176,17 @@ def _essential(problem: Problem, onset: Onset) -> Absent | Onset | Approach:
     if domain.sign(top_in_log(first.coefficient)[1]) < 0:
         return _ordered_throughout(problem) if onset.threshold == 0 else onset
     depth = ratio ** (1 / steepness) + shift
-    if depth != ratio:
-        expansion = integrator.expansion(depth, control)
-        first = expansion.term(0)
-        assert first is not None
+    if set(in_log(coefficient)) <= {0, 1}:
+        equation = sp.log(problem.order) + depth
+    expansion = expansion if depth == ratio else integrator.expansion(depth, control)
+    return _with_depth(problem, onset, expansion, equation)
+
+
+def _with_depth(problem: Problem, onset: Onset, expansion: LazySeries, equation: Expr) -> Approach:
+    """Θ is the exponential of a series, of which only the terms that do not vanish matter."""
+    domain, integrator, control = problem.domain, problem.integrator, {problem.control: onset.path}
+    first = expansion.term(0)
+    assert first is not None
 
     def attempt(n: int) -> tuple[dict[Expr, Expr], Expr, Series]:
         expansion.depth = n
@@ -152,9 +199,7 @@ def _essential(problem: Problem, onset: Onset) -> Absent | Onset | Approach:
     growth = Growth(normal(by_log.get(1, S.Zero)), S.Zero, first.coefficient, -first.exponent)
     order = Series({growth.power: AMPLITUDE}, exponential={first.exponent: -first.coefficient})
     amplitude = exponential(-by_log.get(0, S.Zero), domain)
-    path, equation = control | {problem.order: order}, sp.log(problem.order) + depth
-    if set(in_log(problem.lead.coefficient)) - {0, 1}:
-        equation = problem.lead.coefficient.xreplace({LOG: -sp.log(problem.order)})
+    path = control | {problem.order: order}
     return Approach(
         onset, growth, amplitude, path, equation, is_uniform=True, shown={"depth": expansion}
     )
@@ -202,27 +247,34 @@ def _steepest(problem: Problem, order: Expr) -> tuple[Expr | None, int]:
     return best
 
 
+def as_power(problem: Problem, beta: Expr) -> tuple[Approach | None, Term | None]:
+    """The solution Θ ≃ A λ^β if there is one, and the leading term of the equation on that path."""
+    path = problem.small_control | {problem.order: monomial(AMPLITUDE, beta)}
+    equation = problem.integrator.expansion(problem.gain, path, 1)
+    check = equation.term(0)
+    found = check and falling_root(check.coefficient, AMPLITUDE, problem.integrator)
+    if not found:
+        return None, check
+    onset, growth, shown = Onset(S.Zero, 1), Growth(beta, found[1]), {"substituted": equation}
+    return Approach(onset, growth, found[0], path, problem.gain, False, shown=shown), check
+
+
 def _double_limit(problem: Problem, lead: Term) -> Absent | Approach:
     domain, integrator, control = problem.domain, problem.integrator, problem.control
     small = problem.small_control
-    coefficient = integrator.expansion(top_in_log(lead.coefficient)[1], small, 1)
-    first = coefficient.term(0)
-    assert first is not None
+    coefficient = integrator.expansion(problem.top[1], small, 1)
+    if (first := coefficient.term(0)) is None:
+        raise Refusal(f"the leading coefficient vanishes for every small {control}")
     beta, last = _steepest(problem, first.exponent)
     if beta is None:
         return _ordered_throughout(problem)
     for _ in range(_MOST_GUESSES):
-        path = small | {problem.order: monomial(AMPLITUDE, beta)}
-        substituted = integrator.expansion(problem.gain, path, 1)
-        check = substituted.term(0)
+        approach, check = as_power(problem, beta)
+        if approach is not None:
+            shown = {"coefficient": coefficient, **approach.shown}
+            return replace(approach, onset=Onset(S.Zero, 1, last), shown=shown)
         if check is None:
             break
-        if (found := _falling_root(problem, check.coefficient)) is not None:
-            shown = {"coefficient": coefficient, "substituted": substituted}
-            growth, onset = Growth(beta, found[1]), Onset(S.Zero, 1, last)
-            return Approach(
-                onset, growth, found[0], path, problem.gain, is_uniform=False, shown=shown
-            )
         # A dropped term was not small, and the order still grows: the solution lies higher.
         at_rest = problem.at_rest
         at_one = top_in_log(check.coefficient.xreplace({AMPLITUDE: S.One}))[1]
@@ -240,48 +292,3 @@ def _double_limit(problem: Problem, lead: Term) -> Absent | Approach:
         f"as {control} and {problem.order} vanish together, a term that was dropped does not stay "
         "small, and no power law balances the equation; `solve` still works"
     )
-
-
-def _by_shape(equation: Expr, domain: Domain) -> dict[Expr, Expr]:
-    """The coefficient of each product of powers that holds A."""
-    terms: dict[Expr, Expr] = {}
-    moving = [term for term in summands(equation) if AMPLITUDE in symbols_of(term)]
-    fixed = [term for term in summands(equation) if term not in moving]
-    whole = sp.Add(*moving)
-    is_sum = any(b.is_Add and e == 1 and b.has(AMPLITUDE) for b, e in factors(whole)[1].items())
-    for term in [whole, *fixed] if fixed and not (is_sum and whole.has(LOG)) else moving + fixed:
-        constant, parts = factors(term)
-        free, shape = separate(product(parts), {AMPLITUDE})
-        terms[shape] = terms.get(shape, S.Zero) + constant * free
-    terms = {shape: factored(c) for shape, c in terms.items()}
-    return {shape: c for shape, c in terms.items() if not domain.is_zero(c)}
-
-
-def _falling_root(problem: Problem, equation: Expr) -> tuple[Expr, Expr] | None:
-    """The A > 0 at which an expression falls through zero: its amplitude and its power of L."""
-    domain, equation = problem.domain, unwrapped(equation, AMPLITUDE)
-    has_logs = LOG in symbols_of(equation)
-    if has_logs:  # A is a power of L, and its own logarithm is small beside L
-        equation = equation.xreplace({sp.log(AMPLITUDE): S.Zero})
-    terms = {shape: top_in_log(c) for shape, c in _by_shape(equation, domain).items()}
-    if len(terms) < 3 and len({domain.sign(c) for _, c in terms.values()}) < 2:
-        return None
-    if len(terms) == 2:
-        by_sign = sorted(terms.items(), key=lambda item: -domain.sign(item[1][1]))
-        (first, (i, a)), (second, (j, b)) = by_sign
-        parts = factors(first / second)[1]
-        if list(parts) == [AMPLITUDE]:
-            if domain.sign(parts[AMPLITUDE]) > 0:
-                return None
-            inverse = normal(1 / parts[AMPLITUDE])
-            return power(-b / a, inverse, domain), normal((j - i) * inverse)
-        unit = next(iter(parts.values()))
-        plain = product({base: normal(e / unit) for base, e in parts.items()})
-        solvable = plain - power(-b / a, normal(1 / unit), domain)
-    if has_logs:
-        raise Refusal("the terms that balance hold logarithms, and are not two plain powers")
-    solvable = solvable if len(terms) == 2 else equation
-    slope = sp.diff(equation, AMPLITUDE)
-    roots = zeros(solvable, AMPLITUDE, S.Zero, S.Infinity, problem.integrator)
-    falling = (r for r in roots if domain.sign(slope.xreplace({AMPLITUDE: Positive(r)})) < 0)
-    return next(((root, S.Zero) for root in falling), None)

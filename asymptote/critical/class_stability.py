@@ -19,7 +19,7 @@ from asymptote.syntax.functions import DEGREE
 _SAMPLES = 40
 
 
-def _criteria(jacobian: sp.Matrix) -> list[Expr]:
+def criteria(jacobian: sp.Matrix) -> list[Expr]:
     n = jacobian.rows
     if n == 1:
         return [-jacobian[0]]
@@ -33,6 +33,14 @@ def _minors(matrix: sp.Matrix, size: int) -> Expr:
     return sp.Add(*[matrix[own, own].det("berkowitz") for own in subsets])
 
 
+def inside_degrees(model: Model, domain: Domain) -> Domain:
+    if model.degrees is None:
+        return domain.between(DEGREE, S.Zero, S.Infinity)
+    for own in model.degrees.each:
+        domain = domain if own.low == own.high else domain.between(own.variable, own.low, own.high)
+    return domain
+
+
 def check_stability(model: Model, domain: Domain) -> None:
     names, rest = list(model.rates), dict.fromkeys(model.self_consistency, S.Zero)
     slopes = [[rate.diff(name) for name in names] for rate in model.rates.values()]
@@ -41,16 +49,13 @@ def check_stability(model: Model, domain: Domain) -> None:
     jacobian = sp.Matrix([[model.stationary(x).xreplace(rest) for x in row] for row in slopes])
     if jacobian.has(S.NaN, S.ComplexInfinity):
         return
-    inside = domain if model.degrees else domain.between(DEGREE, S.Zero, S.Infinity)
-    for own in model.degrees.each if model.degrees else ():
-        if own.low == own.high:
-            jacobian = jacobian.xreplace({own.variable: own.low})
-        else:
-            inside = inside.between(own.variable, own.low, own.high)
+    inside = inside_degrees(model, domain)
+    each = model.degrees.each if model.degrees else ()
+    jacobian = jacobian.xreplace({own.variable: own.low for own in each if own.low == own.high})
     unstable = Refusal(
         f"the stationary state of {', '.join(map(str, names))} is unstable within its own class"
     )
-    for criterion in map(factored, _criteria(jacobian)):
+    for criterion in map(factored, criteria(jacobian)):
         if symbols_of(criterion) <= set(domain.parameters):
             if domain.sign(criterion) < 0:
                 raise unstable

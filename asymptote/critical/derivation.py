@@ -44,6 +44,7 @@ def _agree(first: Case[Regime], second: Case[Regime]) -> bool:
             list(r.laws),
             list(r.degree_laws),
             list(r.unknown),
+            {name: list(laws) for name, laws in r.responses.items()},
             [(fold.side, list(fold.laws)) for fold in r.folds],
             [outline(other) for other in r.other_thresholds],
             [part for note in r.notes for part in note if isinstance(part, str)],

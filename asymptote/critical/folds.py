@@ -30,6 +30,7 @@ from asymptote.parameters.tidy import Tidier, published
 from asymptote.series.expander import TOTALS
 from asymptote.solving.equation import with_degrees
 from asymptote.syntax.functions import avg
+from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.names import fresh
 
 _SAMPLES = 6  # tried, until one shows a fold
@@ -54,8 +55,13 @@ class Turn:
 
 
 def _in_closed_form(problem: Problem, stretch: Stretch) -> list[Turn] | None:
-    domain, order, control, gain = problem.domain, problem.order, problem.control, problem.gain
-    if any(order in symbols_of(total) for total in gain.atoms(*TOTALS)):
+    domain, order, control, gain = (
+        problem.domain,
+        problem.order,
+        problem.control,
+        problem.reduced(problem.gain),
+    )
+    if any(order in symbols_of(total) for total in gain.atoms(*TOTALS, Implicit)):
         return None
     line = collect(sp.numer(factored(gain)), control)
     if line is None or max(line) != 1:
@@ -93,16 +99,17 @@ class _InNumbers:
         self.problem, self.is_expected = problem, is_expected
         tidy = Tidier(problem.domain)
         ends = [end if end.is_infinite else tidy(end) for end in (stretch.low, stretch.high)]
-        gap = published(problem.side - problem.order)
-        if problem.is_tabled:
+        gap = published(problem.reduced(problem.side) - problem.order)
+        if problem.in_moments:
             gap = with_degrees(gap, problem.model.degrees)
         self.equation = gap, Symbol(problem.order.name), S.Zero, S.Infinity, problem.control, *ends
 
     def _at(self, point: Point) -> tuple[Curve, list[tuple[arb, arb]]]:
         equation = tuple(map(with_sample_degrees, self.equation))
         curve = curve_of(Evaluator(point), equation, 64, {})
+        is_deep = self.is_expected and not equation[0].has(Implicit)  # a root in it is costly
         with ctx.workprec(128):
-            return curve, curve.folds() or (curve.folds(deep=True) if self.is_expected else [])
+            return curve, curve.folds() or (curve.folds(deep=True) if is_deep else [])
 
     def _turn(self, equation: tuple[Expr, ...], point: Point, curve: Curve, u: arb, v: arb) -> Turn:
         """Its laws are derived at a general point, which is then said to be the fold."""
@@ -148,8 +155,6 @@ class _InNumbers:
 
 def folds(problem: Problem, stretch: Stretch, is_expected: bool) -> list[Turn]:
     """With free parameters and no closed form, they are sought only where one `is_expected`."""
-    if problem.is_monotone:
-        return []
     try:
         found = _in_closed_form(problem, stretch)
     except Refusal:
@@ -157,7 +162,9 @@ def folds(problem: Problem, stretch: Stretch, is_expected: bool) -> list[Turn]:
     if found is not None:
         return found
     search = _InNumbers(problem, stretch, is_expected)
-    is_general = problem.gain.has(avg) and not problem.is_tabled
+    is_general = problem.gain.has(avg) and not problem.in_moments
     if not evalf.fold(*search.equation).free_symbols and not is_general:
         return list(search.at_numbers())
+    if is_expected and search.equation[0].has(Implicit):
+        raise Refusal("that of coupled equations needs a value for every parameter")
     return search.at_samples() if is_expected else []

@@ -1,5 +1,6 @@
 """The law of any quantity along the approach to a base point, with its corrections."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -8,9 +9,9 @@ from sympy import Add, Expr, S, Symbol
 
 from asymptote.algebra.placeholders import LOG, FinitePart, Positive, positive, replaced
 from asymptote.algebra.polynomials import normal, size, symbols_of
-from asymptote.critical.approach import AMPLITUDE, Approach
+from asymptote.critical.approach import AMPLITUDE, Approach, Onset
 from asymptote.critical.problem import Problem
-from asymptote.critical.results import Correction, Law
+from asymptote.critical.results import Correction, Law, as_written
 from asymptote.errors import Refusal
 from asymptote.parameters.tidy import Tidier
 from asymptote.series.arithmetic import Series, Term, in_log, monomial
@@ -18,36 +19,74 @@ from asymptote.series.expander import Expander
 from asymptote.series.growth import Growth, leading
 from asymptote.series.lazy import LazySeries
 from asymptote.series.reversion import Reversion
+from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.names import fresh
 
+_LONG = 45  # nodes
 _ELL = Symbol("_ell", positive=True)  # ln(1/δ)
 
 
 class Laws:
     """With `names_amplitude`, a long amplitude is also given through the order parameter's."""
 
-    def __init__(self, problem: Problem, approach: Approach, names_amplitude: bool = True) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        approach: Approach,
+        names_amplitude: bool = True,
+        threshold: tuple[Symbol, Onset] | None = None,
+    ) -> None:
+        """`threshold` is a control that is held at its threshold, while another one moves."""
+        control, self.onset = threshold or (problem.control, approach.onset)
+        self.stand_ins: dict[Symbol, tuple[Expr, Callable[[Series], Series]]] = {}
         self.problem, self.approach, self.names_amplitude = problem, approach, names_amplitude
         self.domain, self.integrator = problem.domain, problem.integrator
         self.tidy = Tidier(problem.domain)
         self.expansions: dict[Expr, LazySeries] = {}
-        self.threshold_name = Symbol(fresh([f"{problem.control}_c"], problem.model.names))
+        self.threshold_name = Symbol(fresh([f"{control}_c"], problem.model.names))
         self.amplitude_name = Symbol(fresh([f"A_{problem.order}"], problem.model.names))
         self.amplitude = Positive(approach.amplitude)
 
     def _total(self, total: Expr, expander: Expander) -> Series:
-        is_average = self.problem.order in symbols_of(total) and not isinstance(total, FinitePart)
+        is_average = not symbols_of(total).isdisjoint(self.problem.unknowns) and not isinstance(
+            total, FinitePart
+        )
         if self.approach.is_uniform and is_average:
             return self._composed(total, expander)
         return self.integrator.total(total, expander)
 
+    def _on_path(self, expr: Expr, depth: int) -> Series:
+        path = self.approach.path
+        expander = Expander(self.domain, depth, self.integrator.resolve, path, self._total)
+        others = self.problem.others.keys() & symbols_of(expr)
+        if others and self.approach.is_uniform:
+            path = {**path, **{y: self._composed(y, expander) for y in others}}
+        elif others:
+            path = self.integrator.completed(path, depth)
+        for symbol in self.stand_ins.keys() & symbols_of(expr):
+            inner, change = self.stand_ins[symbol]
+            path = {**path, symbol: change(self._on_path(inner, depth))}
+        return expander.varied(path).of(expr)
+
     def _in_distance(self, expr: Expr) -> LazySeries:
-        path, resolve = self.approach.path, self.integrator.resolve
-        return LazySeries(
-            self.integrator,
-            lambda d: Expander(self.domain, d, resolve, path, self._total).of(expr),
-            1,
-        )
+        return LazySeries(self.integrator, lambda depth: self._on_path(expr, depth), 1)
+
+    def stand_in(self, expr: Expr, change: Callable[[Series], Series]) -> Symbol:
+        """A symbol whose series is that of `expr`, changed."""
+        symbol = Symbol(f"_stand_in_{len(self.stand_ins)}")
+        self.stand_ins[symbol] = expr, change
+        return symbol
+
+    def slope(self, expr: Expr) -> Symbol:
+        """Θ ∂/∂Θ at a fixed control. On the path that is A ∂/∂A, which a kink does not hinder."""
+
+        def change(series: Series) -> Series:
+            moving = {e: c for e, c in series.terms.items() if AMPLITUDE in symbols_of(c)}
+            resolve = self.integrator.resolve
+            slopes = {e: AMPLITUDE * resolve(c).diff(AMPLITUDE) for e, c in moving.items()}
+            return replace(series, terms=slopes)
+
+        return self.stand_in(expr, change)
 
     def _refined(self, in_distance: LazySeries) -> LazySeries:
         return self._in_logarithm(in_distance) if self.approach.slowing != 0 else in_distance
@@ -118,6 +157,9 @@ class Laws:
             return replace(law, no_departure=str(refusal))
         return replace(law, departure=departure if departure.amplitude != 0 else None)
 
+    def without_departure(self, expr: Expr) -> Law:
+        return self._of(expr)[0]
+
     def _of(self, expr: Expr) -> tuple[Law, Expr]:
         """With as many of the terms asked for as can be derived; and its amplitude, untidied."""
         expansion = self.along(expr)
@@ -145,7 +187,7 @@ class Laws:
     def _law(self, terms: list[Term], series: Series, count: int) -> Law:
         tidy, lead = self.explicit, terms[0]
         amplitude, growth = leading(lead, series)
-        amplitude = self.approach.onset.shortened(amplitude)
+        amplitude = self.onset.shortened(amplitude)
         self.domain.require_nonzero(amplitude)
         logs, in_logarithm = growth.logs, self.approach.slowing != 0
         lesser = Add(*[c * LOG**n for n, c in in_log(lead.coefficient).items() if n < logs])
@@ -170,16 +212,19 @@ class Laws:
     def _opened(self, expr: Expr) -> Expr:
         """`expr` with the amplitude and the threshold written out."""
         expr = replaced(expr, {self.amplitude: self.approach.amplitude})
-        return replaced(expr, {self.approach.onset.threshold: self.approach.onset.value})
+        return replaced(expr, {self.onset.threshold: self.onset.value})
 
     def explicit(self, expr: Expr) -> Expr:
-        return self.tidy(self._opened(expr))
+        """A long threshold is put in only after the rest has been tidied."""
+        if size(self.onset.value) < _LONG or self.onset.value.has(Implicit):
+            return self.tidy(self._opened(expr))
+        return as_written(self.named(expr), {self.threshold_name: self.tidy(self.onset.value)})
 
     def named(self, expr: Expr, with_amplitude: bool = False) -> Expr:
         """`expr` in terms of the name of the threshold, and of the amplitude if asked."""
         names = {self.amplitude: positive(self.amplitude_name)} if with_amplitude else {}
-        if isinstance(self.approach.onset.threshold, Positive):
-            names[self.approach.onset.threshold] = positive(self.threshold_name)
+        if isinstance(self.onset.threshold, Positive):
+            names[self.onset.threshold] = positive(self.threshold_name)
         opened = {} if with_amplitude else {self.amplitude: self.approach.amplitude}
         return self.tidy(replaced(expr, opened), names)
 
@@ -190,3 +235,17 @@ class Laws:
         if self.names_amplitude and amplitude != self.amplitude and size(min(forms, key=size)) > 24:
             forms.append(self.named(amplitude, with_amplitude=True))
         return None if (best := min(forms, key=size)) is whole else best
+
+
+def on_trivial_side(problem: Problem, onset: Onset) -> tuple[Laws, Expr]:
+    """The laws of formulas in the control alone, and the stiffness 1 − ∂F/∂Θ among them."""
+    if problem.lead.exponent != 0 or problem.is_logarithmic:
+        raise Refusal("the equation is not linear near the trivial solution")
+    away = replace(onset, side=-onset.side)
+    path = {problem.control: away.path}
+    laws = Laws(problem, Approach(away, Growth(), S.One, path, AMPLITUDE - 1, False), False)
+
+    def vanishing(series: Series) -> Series:
+        return replace(series, terms={e: c for e, c in series.terms.items() if e != 0})
+
+    return laws, laws.stand_in(-problem.lead.coefficient, vanishing)

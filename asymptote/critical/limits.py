@@ -57,7 +57,7 @@ def _is_stable_nearby(problem: Problem) -> bool:
     """Whether the trivial solution is, for every small enough δ."""
     if problem.domain.sign(normal(problem.lead.exponent + 1)) <= 0:
         return False
-    top = top_in_log(problem.lead.coefficient)[1]
+    top = problem.top[1]
     first = problem.integrator.expansion(top, problem.small_control, 1).term(0)
     return first is None or problem.domain.sign(top_in_log(first.coefficient)[1]) < 0
 

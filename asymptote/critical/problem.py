@@ -1,28 +1,36 @@
 """A model within one domain of its parameters, in the form that is expanded."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from copy import copy
 from functools import cached_property
+from itertools import permutations
+from operator import methodcaller
 
+import sympy as sp
 from sympy import Add, Expr, S, Symbol
 
-from asymptote.algebra.linear import NEGATIVE
-from asymptote.algebra.placeholders import LOG, positive
-from asymptote.algebra.polynomials import factored, separate
+from asymptote.algebra.linear import ANY, NEGATIVE
+from asymptote.algebra.placeholders import LOG, positive, replaced
+from asymptote.algebra.polynomials import factored, normal, separate, symbols_of
 from asymptote.critical.class_stability import check_stability
+from asymptote.critical.mixing import mixed_averages
+from asymptote.critical.slaving import Slaving, blocks, is_explicit
 from asymptote.errors import Refusal
 from asymptote.functions import switches
-from asymptote.integrals.integrator import Divergence, Integrator
+from asymptote.integrals.integrator import Divergence
 from asymptote.model.degrees import Degrees
 from asymptote.model.model import Model
+from asymptote.numeric import evalf
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.samples import sign_at
-from asymptote.series.arithmetic import Term, monomial, top_in_log
+from asymptote.series.arithmetic import Term, in_log, monomial, top_in_log
 from asymptote.series.expander import TOTALS
 from asymptote.series.lazy import LazySeries
 from asymptote.solving.equation import with_degrees
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.functions import avg
 from asymptote.syntax.text_printer import text
 
+DEPTH = Symbol("_depth", positive=True)  # ln(1/Θ)
 _LONGEST_MOMENT = 4  # terms
 
 
@@ -30,17 +38,24 @@ class Meaningless(Refusal):
     """The model is no model here, as where its degrees have no distribution."""
 
 
+def _keeps_moments(model: Model) -> bool:
+    """Several unknowns on a bounded range have no hubs, and laws too long to write out in full."""
+    degrees = model.degrees
+    if degrees is None or degrees.others or len(model.self_consistency) == 1:
+        return False
+    free = set().union(*(f.free_symbols for f in degrees.formulas)) - {degrees.variable}
+    is_bounded = degrees.high is not S.Infinity and degrees.low not in (0, degrees.high)
+    return bool(is_bounded and free) and model.control not in free
+
+
 class Problem:
     def __init__(self, model: Model, domain: Domain, terms: int) -> None:
-        if len(model.self_consistency) > 1:
-            raise Refusal(
-                f"there are several order parameters ({', '.join(map(str, model.self_consistency))}"
-                "), and the method takes one; `solve` still works"
-            )
         self.model, self.domain, self.terms = model.substituted(domain.solved), domain, terms
         self.is_tabled = bool(model.degrees and model.degrees.table)
-        self.integrator = Integrator(domain, terms, self._moment if self.is_tabled else None)
+        self.in_moments = self.is_tabled or _keeps_moments(self.model)
+        self.integrator = Slaving(domain, terms, self._moment if self.is_tabled else None)
         self.control, self.order = model.control, positive(model.order_parameter)
+        self.unknowns = [self.order, *list(model.self_consistency)[1:]]
         self.at_fixed_control = {self.order: monomial(S.One, S.One)}
         self.small_control = {self.control: monomial(S.One, S.One)}
         self.expansions: dict[Expr, LazySeries] = {}
@@ -48,6 +63,8 @@ class Problem:
             for degrees in self.model.degrees.each:
                 self._check(degrees)
         check_stability(self.model, domain)
+        self.others = {y: self.formula(self.model.self_consistency[y]) for y in self.unknowns[1:]}
+        self.integrator.sides = self.others
 
     def _check(self, degrees: Degrees) -> None:
         domain, k = self.domain, degrees.variable
@@ -58,7 +75,7 @@ class Problem:
         if degrees.high is not S.Infinity and domain.sign(degrees.high - degrees.low) < 0:
             raise Meaningless("the least degree is above the largest")
         try:
-            self.integrator.prepared(degrees.total(S.One), {self.order})
+            self.integrator.prepared(degrees.total(S.One), set())
         except Divergence:
             raise Meaningless(f"the weight {text(degrees.weight)} cannot be normalised") from None
         inside = domain.between(k, degrees.low, degrees.high)
@@ -72,15 +89,20 @@ class Problem:
     def formula(self, expr: Expr) -> Expr:
         """A formula of the model in the stationary state, with its constant averages done."""
         expr = self.model.stationary(expr)
-        if not self.is_tabled and self.model.degrees is not None:
-            expr = with_degrees(expr, self.model.degrees)
-        own: dict[Symbol, Expr] = {s: positive(s) for s in (self.model.order_parameter, DEGREE)}
+        if not self.in_moments and self.model.degrees is not None:
+            expr = self._averaged(expr, self.model.degrees)
+        own = {s: positive(s) for s in (self.model.order_parameter, *self.model.degree_symbols)}
         expr = expr.xreplace(own)
         if self.is_tabled:
             expr = expr.replace(
-                lambda e: isinstance(e, avg) and not e.has(self.order), self._moment
+                lambda e: isinstance(e, avg) and not e.has(*self.unknowns), self._moment
             )
-        return self.integrator.prepared(expr, {self.order})
+        return self.integrator.prepared(expr, set(self.unknowns))
+
+    def _averaged(self, expr: Expr, degrees: Degrees) -> Expr:
+        if not degrees.others:
+            return with_degrees(expr, degrees)
+        return mixed_averages(expr, degrees, self.integrator)
 
     def _moment(self, mean: Expr) -> Expr:
         """An average over a table: written out if that is short, and else left as it is."""
@@ -132,18 +154,84 @@ class Problem:
         return False
 
     @cached_property
+    def top(self) -> tuple[Expr, Expr]:
+        """The power of ln(1/Θ) that the leading coefficient grows as, and what multiplies it."""
+        coefficient = self.lead.coefficient
+        if not any(LOG in symbols_of(log) for log in coefficient.atoms(sp.log)):
+            return top_in_log(coefficient)
+        large = {DEPTH: monomial(S.One, -S.One)}
+        first = self.integrator.expansion(coefficient.xreplace({LOG: DEPTH}), large, 1).term(0)
+        if first is None or first.coefficient.has(LOG):
+            raise Refusal("the leading coefficient does not grow as a power of the logarithm")
+        return -first.exponent, first.coefficient
+
+    @property
+    def is_logarithmic(self) -> bool:
+        coefficient = self.lead.coefficient
+        return bool(self.top[0]) or any(
+            n != 0 and normal(c) != 0 for n, c in in_log(coefficient).items()
+        )
+
+    def with_terms(self, terms: int) -> "Problem":
+        """It shares the expansions."""
+        other = copy(self)
+        other.terms = terms
+        return other
+
+    def _sign_of_slope(self, side: Expr, slope: Callable[[Expr], Expr]) -> set[int]:
+        """The signs of a linear operation on a right side, taken under its averages."""
+        model, found = self.model, set[int]()
+        own = {s: positive(s) for s in (*model.self_consistency, *model.degree_symbols)}
+        for term in Add.make_args(model.stationary(side).xreplace(own)):
+            free, moving = separate(term, {own[x] for x in model.self_consistency})
+            moving = moving.args[0] if isinstance(moving, avg) else moving
+            found |= (
+                ANY if moving.has(*TOTALS) else self.domain.signs(free * factored(slope(moving)))
+            )
+        return found
+
+    def _falls(self, unknowns: Iterable[Symbol]) -> bool:
+        """Whether each F/x is proved to fall as these unknowns grow together."""
+        own = [positive(x) for x in unknowns]
+
+        def slope(f: Expr) -> Expr:
+            return Add(*[x * f.diff(x) for x in own]) - f
+
+        sides = self.model.self_consistency
+        return all(1 not in self._sign_of_slope(sides[Symbol(x.name)], slope) for x in own)
+
+    @cached_property
     def is_monotone(self) -> bool:
-        """Whether F/Θ is proved to fall, so that there is at most one other solution."""
-        model, order = self.model, self.order
-        side = model.stationary(model.self_consistency[model.order_parameter]) / order
-        side = side.xreplace({model.order_parameter: order, DEGREE: positive(DEGREE)})
-        for term in Add.make_args(side):
-            free, moving = separate(term, {order})
-            if isinstance(moving * order, avg):
-                moving = (moving * order).args[0] / order
-            if moving.has(*TOTALS) or 1 in self.domain.signs(free * factored(moving.diff(order))):
-                return False
-        return True
+        """Whether there is at most one other solution: F/x falls, and none hinders another."""
+        sides = self.model.self_consistency
+        return self._falls(sides) and not any(
+            -1 in self._sign_of_slope(sides[x], methodcaller("diff", positive(y)))
+            for x, y in permutations(sides, 2)
+        )
+
+    @cached_property
+    def followers(self) -> tuple[dict[Symbol, Expr], dict[Symbol, Expr]] | None:
+        """The other unknowns that are formulas, and at most one that is the root of its equation.
+
+        None if there are more of those, or if one may have several values.
+        """
+        formulas: dict[Symbol, Expr] = {}
+        equations: dict[Symbol, Expr] = {}
+        for block in blocks(self.others):
+            y, side = block[0], replaced(self.others[block[0]], formulas)
+            if is_explicit(block, self.others):
+                formulas[y] = side
+            elif len(block) == 1 and not equations and self._falls(block):
+                equations[y] = side - y
+            else:
+                return None
+        return formulas, equations
+
+    def reduced(self, expr: Expr) -> Expr:
+        """A formula in Θ alone."""
+        formulas, equations = self.followers or ({}, {})
+        roots = {y: evalf.root(f / y, y, S.Zero, S.Infinity) for y, f in equations.items()}
+        return replaced(replaced(expr, formulas), roots)
 
     @cached_property
     def at_rest(self) -> Term | None:

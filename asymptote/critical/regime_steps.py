@@ -55,6 +55,9 @@ def steps_of(
         steps.append(
             step("definition", says, problem.order, chart.departure(model.order_parameter))
         )
+    for y, value in problem.model.observables.items() if chart.in_ratios else ():
+        if y in model.self_consistency:
+            steps.append(step("definition", say("Measure {} by the first unknown.", y), y, value))
     if chart.moves_control:
         says = say("The small quantity is")
         steps.append(step("definition", says, problem.control, chart.distance(model.control)))
@@ -65,11 +68,11 @@ def fold_steps(turn: Turn, fold: Fold) -> tuple[Step, ...]:
     problem = turn.problem
     order, gap = problem.order, Symbol(fresh(["G"], problem.model.taken))
     says = say("For the fold, write the equation as {}, with", equals(gap, 0))
-    steps = [step("definition", says, gap, problem.side - order)]
+    steps = [step("definition", says, gap, problem.reduced(problem.side) - order)]
     says = say("Two solutions meet where its derivative in {} vanishes too, at", order)
     place = {Symbol(f"{order}_f"): turn.state, Symbol(f"{problem.control}_f"): fold.control}
-    for name, value in (turn.numbers or place).items():
-        steps.append(step("definition", says, name, value))
+    for name, value in (fold.numbers or place).items():
+        steps.append(step("definition", says, name, getattr(value, "value", value)))
         says = say("and")
     steps += [step("definition", say("There"), *meaning) for meaning in fold.meanings.items()]
     distance = published(turn.side * (problem.control - list(turn.numbers or place)[1]))
@@ -107,6 +110,8 @@ class _Teller:
         side = problem.side
         says = say("Then the self-consistency equation is {}, with", equals(self.order, self.side))
         yield from self._definition(says, self.side, side)
+        for y, other in problem.others.items():
+            yield from self._definition(say("Beside it,"), y, other)
         if laws is not None and laws.approach.growth == Growth():
             yield from self._finite_limit(side, laws.approach)
         else:
@@ -128,6 +133,15 @@ class _Teller:
         problem, last = self.problem, self.onset.last
         if not problem.in_order(problem.gain).found:
             return
+        for y in problem.others:
+            series, says = (
+                problem.in_order(y),
+                say("Solve the equation of {} at a fixed {}.", y, self.order),
+            )
+            if series.term(0) is not None:
+                yield self.narrator.estimate(
+                    says, y, series.found[:1], series.orders_after(0), self.order
+                )
         yield from self._expansions(side, problem.at_fixed_control, self.order)
         says = say("Divide out the trivial root. On any other solution this vanishes:")
         terms, orders = self.gain.found[: last + 1], self.gain.orders_after(last)
@@ -162,7 +176,7 @@ class _Teller:
         yield step("definition", says, name, value, by=tuple(self.totals.values()))
 
     def _expansions(self, expr: Expr, known: Known, x: Symbol) -> Iterator[Step]:
-        for total in moving_totals(expr, self.order):
+        for total in moving_totals(expr, self.order) if not self.problem.others else ():
             yield from self.narrator.expansion(self.totals[total], total, known, x)
 
     def _discontinuity(self) -> Iterator[Step]:

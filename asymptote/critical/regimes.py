@@ -3,19 +3,23 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import sympy as sp
 from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
+from asymptote.critical import trivial
 from asymptote.critical.absence import explain_absence, look_for_solutions
 from asymptote.critical.approach import Absent, Approach
 from asymptote.critical.fold_laws import FoldLaws
 from asymptote.critical.folds import Turn, folds
 from asymptote.critical.laws import Laws
 from asymptote.critical.limits import in_the_limit
+from asymptote.critical.linearised import shown_matrix
 from asymptote.critical.problem import Problem
 from asymptote.critical.regime_steps import fold_steps, hub_integrals, steps_of
+from asymptote.critical.responses import with_responses
 from asymptote.critical.results import Fold, Law, Regime, Side, Working
 from asymptote.critical.transitions import Branching, Survey, survey
 from asymptote.errors import Refusal
@@ -33,11 +37,14 @@ def _side(sign: int) -> Side:
 
 
 def _laws(
-    problem: Problem, law: Callable[[str, Expr], Law]
+    model: Model, problem: Problem, law: Callable[[str, Expr], Law]
 ) -> tuple[dict[str, Law], dict[str, str]]:
     """Of the order parameter and the observables; and why any is missing or cut short."""
     found, unknown = {problem.order.name: law(problem.order.name, problem.order)}, {}
-    for name, formula in problem.model.observables.items():
+    for name, formula in {
+        **{y: y for y in problem.others if y in model.self_consistency},
+        **problem.model.observables,
+    }.items():
         try:
             found[name.name] = law(name.name, problem.formula(formula))
         except Refusal as refusal:
@@ -67,9 +74,13 @@ def _moment_conditions(problem: Problem, regime: Regime) -> tuple[Relational, ..
     )
 
 
-def _own(laws: dict[str, Law], problem: Problem, chart: Chart) -> dict[str, Law]:
-    """Without the chart's own order parameter."""
-    return {n: law for n, law in laws.items() if not chart.moves_order or n != problem.order.name}
+def _own(laws: dict[str, Law], model: Model) -> dict[str, Law]:
+    """In the model's order, and without the chart's own order parameter."""
+    return {
+        x.name: laws[x.name]
+        for x in (*model.self_consistency, *model.observables)
+        if x.name in laws
+    }
 
 
 def _at_branching(model: Model, branching: Branching) -> Regime:
@@ -82,16 +93,20 @@ def _at_branching(model: Model, branching: Branching) -> Regime:
     if isinstance(outcome, Approach):
         laws = Laws(problem, outcome, names_amplitude=not chart.moves_order)
         of = laws.of
-        found, unknown = _laws(problem, lambda _, formula: of(formula))
+        found, unknown = _laws(model, problem, lambda _, formula: of(formula))
         abbreviations[laws.amplitude_name] = found[problem.order.name].amplitude
         regime = replace(
             regime,
             transition="continuous" if model.limit is None else "limit",
-            laws=_own(found, problem, chart),
+            laws=_own(found, model),
             degree_laws=dict(_degree_laws(laws)),
             unknown=unknown,
             tricritical=outcome.onset.tricritical,
         )
+    if model.limit is None:
+        regime = with_responses(regime, model, branching)
+    if problem.others and model.limit is None and not chart.in_ratios:
+        regime = replace(regime, matrix=shown_matrix(problem, model, chart))
     steps = partial(steps_of, model, branching, laws, found)
     return replace(
         regime,
@@ -101,21 +116,40 @@ def _at_branching(model: Model, branching: Branching) -> Regime:
     )
 
 
-def _at_fold(turn: Turn, chart: Chart) -> tuple[Fold, dict[str, str], Working]:
+def _at_fold(turn: Turn, model: Model) -> tuple[Fold, dict[str, str], Working]:
     laws = FoldLaws(turn)
-    written, unknown = _laws(turn.problem, laws.of)
-    written = _own(written, turn.problem, chart)
-    found = {n: law.replaced(laws.meanings).replaced(turn.numbers) for n, law in written.items()}
+    written, unknown = _laws(model, turn.problem, laws.of)
+    written = _own(written, model)
+    found = {n: law.replaced(laws.meanings).replaced(laws.numbers) for n, law in written.items()}
     control = turn.numbers.get(turn.control) or laws.tidy(turn.control)
-    fold = Fold(control, _side(turn.side), found, written, turn.numbers, laws.meanings)
+    fold = Fold(
+        control, _side(turn.side), found, written, laws.numbers, laws.meanings, laws.named_equations
+    )
     return fold, unknown, Working(partial(fold_steps, turn, fold))
 
 
-def _with_folds(regime: Regime, found: Survey[Regime], is_expected: bool) -> Regime:
+def _for_folds(model: Model, chart: Chart, problem: Problem, is_expected: bool) -> Problem | None:
+    """With a pivot for which each other unknown has one value."""
+    if problem.is_monotone:
+        return None
+    charts = trivial.charts(model, problem.domain) if chart.pivot is not None else []
+    others = (
+        Problem(c.of(model), problem.domain, problem.terms) for c in charts if not c.in_ratios
+    )
+    for option in chain([] if chart.in_ratios else [problem], others):
+        if option.followers is not None:
+            return option
+    if is_expected:
+        raise Refusal("no unknown fixes the others uniquely; `solve` finds the branches")
+    return None
+
+
+def _with_folds(model: Model, regime: Regime, found: Survey[Regime], is_expected: bool) -> Regime:
     for piece in found.pieces:
         try:
-            turns = folds(piece.problem, piece.stretch, is_expected)
-            made = [_at_fold(turn, found.chart) for turn in turns]
+            problem = _for_folds(model, found.chart, piece.problem, is_expected)
+            turns = folds(problem, piece.stretch, is_expected) if problem else []
+            made = [_at_fold(turn, model) for turn in turns]
         except (Refusal, Split) as obstacle:
             if isinstance(obstacle, Split) and obstacle.form.free_symbols <= set(
                 regime.domain.parameters
@@ -139,13 +173,13 @@ def _with_folds(regime: Regime, found: Survey[Regime], is_expected: bool) -> Reg
     return regime
 
 
-def _without_threshold(found: Survey[Regime], domain: Domain) -> Regime:
+def _without_threshold(model: Model, found: Survey[Regime], domain: Domain) -> Regime:
     assert found.absent is not None
-    trivial = "unstable" if found.absent.trivial == "persistent" else found.absent.trivial
-    regime = Regime((), "none", trivial=trivial, chart=found.chart, domain=domain)
+    state = "unstable" if found.absent.trivial == "persistent" else found.absent.trivial
+    regime = Regime((), "none", trivial=state, chart=found.chart, domain=domain)
     seen = {look_for_solutions(piece.problem) for piece in found.pieces}
     if seen != {"falls"}:
-        regime = _with_folds(regime, found, True)
+        regime = _with_folds(model, regime, found, True)
     if regime.folds:
         return replace(regime, transition="discontinuous")
     if "coexist" in seen or regime.notes:
@@ -173,13 +207,19 @@ def regime_in(model: Model, domain: Domain, terms: int, with_folds: bool = True)
     if model.network is not None:
         from asymptote.critical.network_regime import network_regime  # SciPy loads slowly
 
-        return network_regime(model, domain, terms)
+        regime = network_regime(model, domain, terms)
+        if model.field is None and not model.dynamics:
+            return regime
+        why = "on degree classes or nodes, only the laws at zero field and at rest are derived"
+        return replace(regime, unknown={**regime.unknown, "the response": why})
     found = survey(model, domain, terms, finish)
     if not found.found:
-        return _without_threshold(found, domain)
+        return _without_threshold(model, found, domain)
     first, *others = found.found
-    regime = replace(first, other_thresholds=tuple(others), notes=tuple(found.notes), domain=domain)
+    regime = replace(
+        first, other_thresholds=tuple(others), notes=(*first.notes, *found.notes), domain=domain
+    )
     for other in others:
         regime = replace(regime, working=regime.working.followed_by(other.working))
     jumps = any(each.transition == "discontinuous" for each in found.found)
-    return _with_folds(regime, found, jumps) if with_folds or jumps else regime
+    return _with_folds(model, regime, found, jumps) if with_folds or jumps else regime

@@ -9,6 +9,7 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
+from asymptote.algebra.polynomials import factored
 from asymptote.display import Displayed, Steps
 from asymptote.errors import InputError
 from asymptote.model.charts import Chart
@@ -16,7 +17,7 @@ from asymptote.model.model import Model
 from asymptote.parameters.assumptions import Values, exact, holds, substitute
 from asymptote.parameters.cases import Refused
 from asymptote.parameters.domain import Domain
-from asymptote.parameters.tidy import held_product
+from asymptote.parameters.tidy import held_product, internal, published
 from asymptote.series.growth import Growth
 from asymptote.series.steps import Prose, Step, log_of_inverse
 from asymptote.syntax.functions import avg
@@ -25,6 +26,7 @@ from asymptote.work import cached_in_turn, in_turn
 
 Transition = Literal["continuous", "discontinuous", "none", "limit"]
 Side = Literal["above", "below"]
+TIME = "tau"  # the name of a relaxation time
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class Law:
 
     def replaced(self, values: Mapping[Expr, Expr]) -> "Law":
         """With other expressions for some in its coefficients and its exponents."""
-        return _replaced(self, values) if values else self
+        return as_written(self, values) if values else self
 
     @property
     def is_power(self) -> bool:
@@ -107,17 +109,17 @@ class Law:
         ]
 
 
-def _replaced(held: Any, values: Mapping[Expr, Expr]) -> Any:
+def as_written(held: Any, values: Mapping[Expr, Expr]) -> Any:
     """Products are rebuilt as they stand, since SymPy would regroup what was tidied."""
     if isinstance(held, Law | Correction):
-        return replace(held, **{n: _replaced(x, values) for n, x in vars(held).items()})
+        return replace(held, **{n: as_written(x, values) for n, x in vars(held).items()})
     if isinstance(held, tuple):
-        return tuple(_replaced(x, values) for x in held)
+        return tuple(as_written(x, values) for x in held)
     if not isinstance(held, sp.Basic) or not held.has(*values):
         return held
     if held in values:
         return values[held]
-    arguments = _replaced(held.args, values)
+    arguments = as_written(held.args, values)
     if held.is_Mul:
         return held_product(*arguments)
     return held.func(*arguments, evaluate=False) if held.is_Pow else held.func(*arguments)
@@ -137,6 +139,7 @@ class Fold:
     written: Mapping[str, Law] = field(default_factory=dict)
     numbers: Mapping[Symbol, Expr] = field(default_factory=dict)
     meanings: Mapping[Symbol, Expr] = field(default_factory=dict)
+    equations: Mapping[Symbol, Expr] = field(default_factory=dict)  # G, and H if there are two
 
 
 @dataclass(frozen=True)
@@ -212,7 +215,13 @@ class Regime(Displayed):
     spectrum: Spectrum | None = None
     folds: tuple[Fold, ...] = ()
     other_thresholds: tuple["Regime", ...] = ()  # at larger controls, each with its own laws
+    susceptibility: Mapping[str, Mapping[str, Law]] = field(default_factory=dict)  # by side
+    isotherm: Mapping[str, Law] = field(default_factory=dict)  # δ is the field
+    decay: Mapping[str, Law] = field(default_factory=dict)  # δ is 1/t
+    relaxation: Mapping[str, Law] = field(default_factory=dict)  # by side
+    matrix: tuple[tuple[Expr, ...], ...] = ()  # ∂F/∂x of several unknowns, at the trivial solution
     is_fold: bool = False  # it stands for one, in a verification
+    is_numerical: bool = False  # there: its next term is not to be derived
     chart: Chart = field(default_factory=Chart, repr=False)
     trivial: str | None = None  # with no transition: stable, unstable or missing
     unproved: tuple[Prose, ...] = ()
@@ -226,6 +235,24 @@ class Regime(Displayed):
     @property
     def all_laws(self) -> dict[str, Law]:
         return {**self.laws, **self.degree_laws}
+
+    @property
+    def responses(self) -> dict[str, Mapping[str, Law]]:
+        """The laws in a field and in time, each set under the name that it is verified by."""
+        found = {f"{side} susceptibility": laws for side, laws in self.susceptibility.items()}
+        found |= {"isotherm": self.isotherm, "decay": self.decay}
+        found |= {f"{side} relaxation": {TIME: law} for side, law in self.relaxation.items()}
+        return {name: laws for name, laws in found.items() if laws}
+
+    @property
+    def susceptibility_ratio(self) -> dict[str, Expr]:
+        """The disordered amplitude over the ordered one, where both diverge alike."""
+        ordered, other = (self.susceptibility.get(side, {}) for side in ("ordered", "disordered"))
+        return {
+            name: published(factored(internal(other[name].amplitude / law.amplitude)))
+            for name, law in ordered.items()
+            if name in other and law.growth == other[name].growth != Growth()
+        }
 
     @property
     def direction(self) -> int:
@@ -261,6 +288,7 @@ class Regime(Displayed):
         laws = list(self.all_laws.values())
         rows = self.spectrum.classes if self.spectrum else ()
         laws += [law for row in rows for law in row.laws.values()]
+        laws += [law for own in self.responses.values() for law in own.values()]
         laws += [law for fold in self.folds for law in fold.laws.values()]
         return [
             S.Zero if self.threshold is None else self.threshold,

@@ -17,6 +17,7 @@ from asymptote.algebra.polynomials import normal
 from asymptote.critical import trivial
 from asymptote.critical.approach import Absent, Approach, Onset
 from asymptote.critical.balance import at_threshold, at_zero, is_uniform
+from asymptote.critical.linearised import sign_near_start, stability
 from asymptote.critical.problem import Meaningless, Problem
 from asymptote.critical.stretches import Stretch, along, near_zero, whole_range
 from asymptote.critical.thresholds import zeros
@@ -24,10 +25,13 @@ from asymptote.errors import Refusal
 from asymptote.model.charts import Chart
 from asymptote.model.model import Model
 from asymptote.parameters.domain import Domain
-from asymptote.series.arithmetic import top_in_log
 from asymptote.series.steps import Prose, say
 
 T = TypeVar("T")
+_REDUCIBLE = (
+    "The linearised matrix is reducible. These laws are those of the part that grows first; where "
+    "another part sets in on this branch is not derived."
+)
 
 
 @dataclass(frozen=True)
@@ -85,13 +89,23 @@ class _Surveyor(Generic[T]):
     ) -> None:
         self.model, self.chart, self.domain = chart.of(model), chart, domain
         self.terms, self.finish = terms, finish
+        self.is_reducible = False
 
     def piece(self, stretch: Stretch) -> Piece[T]:
         problem = Problem(self.model, stretch.domain, self.terms)
         lead, control = problem.lead, problem.control
-        top = top_in_log(lead.coefficient)[1]
-        roots = zeros(top, control, stretch.low, stretch.high, problem.integrator)
+        top = problem.top[1]
         is_missing = problem.domain.sign(normal(lead.exponent + 1)) <= 0
+        roots = None
+        if self.chart.in_ratios:
+            if is_missing or (problem.domain.sign(lead.exponent) >= 0 and not problem.top[0]):
+                raise Refusal("the hubs do not make the trivial solution unstable")
+        elif problem.others and not is_missing:
+            coupled = stability(problem, top, stretch)
+            roots, self.is_reducible = coupled.thresholds, coupled.is_reducible
+        is_whole = roots is None
+        if roots is None:
+            roots = zeros(top, control, stretch.low, stretch.high, problem.integrator)
         if is_missing and not (roots and problem.is_at_edge):
             if roots:
                 raise Refusal(
@@ -99,7 +113,10 @@ class _Surveyor(Generic[T]):
                 )
             return Piece(stretch, problem, "missing", "missing", [])
         if not roots:
-            state = "unstable" if stretch.sign(top) > 0 else "stable"
+            is_unstable = (
+                stretch.sign(top) > 0 if is_whole else sign_near_start(top, stretch, problem) > 0
+            )
+            state = "unstable" if is_unstable else "stable"
             return Piece(stretch, problem, state, state, [])
         found, sides = [], []
         for root in roots:
@@ -177,6 +194,8 @@ class _Surveyor(Generic[T]):
             return Survey(self.chart, pieces, [], at_end)
         sentence = "Nothing is derived for {} between {} and {}: "
         notes = [(*say(sentence, s.control, s.low, s.high), f"{r}.") for s, r in gaps]
+        if self.is_reducible:
+            notes.append(say(_REDUCIBLE))
         return Survey(self.chart, pieces, found if at_end is None else [at_end], None, notes)
 
 
@@ -192,7 +211,7 @@ def survey(model: Model, domain: Domain, terms: int, finish: Callable[[Branching
         except Refusal as refusal:
             outcomes.append(refusal)
             continue
-        if found.found:
+        if found.found or chart.pivot is not None:
             return found
         outcomes.append(found)
     if isinstance(outcomes[0], Refusal):

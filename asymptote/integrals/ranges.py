@@ -78,13 +78,13 @@ def _under_the_sign(
     return Series(terms, series.remainder, series.exponential, series.beyond)
 
 
-def _moments(expander: Expander, g: Expr, k: Symbol) -> Expr:
+def _moments(expander: Expander, g: Expr, k: Symbol, *bound: Symbol) -> Expr:
     """⟨g⟩ as a combination of moments that hold nothing but k and the parameters."""
     found = []
     for factor, body in grouped(g, k, expander).items():
         constant, parts = factors(body)
         free, core = separate(product(parts), {k})
-        found.append(factor * constant * free * avg(core))
+        found.append(factor * constant * free * avg(core, *bound))
     return Add(*found)
 
 
@@ -208,7 +208,9 @@ def expand_total(
         return _under_the_sign(expander, body, y, lambda g: FinitePart(g, y, *rest))
     if isinstance(expr, avg):
         k = next(iter(symbols_of(expr.args[0]) - symbols_of(expr)), Symbol("k", positive=True))
-        return _under_the_sign(expander, expr.args[0], k, lambda g: _moments(expander, g, k))
+        return _under_the_sign(
+            expander, expr.args[0], k, lambda g: _moments(expander, g, k, *expr.args[1:])
+        )
     body, variable, low, high = unpacked(expr)
     discrete = isinstance(expr, sp.Sum)
     for inner in inner_totals(body, variable):

@@ -24,12 +24,18 @@ def _distance(base: Expr, side: int, value: Expr) -> Expr:
 
 @dataclass(frozen=True)
 class Chart:
-    """`direction` and `side` are +1 above the base and −1 below it, as they are for ∞."""
+    """`direction` and `side` are +1 above the base and −1 below it, as they are for ∞.
+
+    Of several unknowns, the `pivot` is taken for the order parameter. `in_ratios` divides the
+    others by it, so that they follow it even if each would grow by itself.
+    """
 
     origin: Expr = S.Zero
     direction: int = 1
     place: Expr = S.Zero
     side: int = 1
+    pivot: Symbol | None = None
+    in_ratios: bool = False
 
     @property
     def moves_order(self) -> bool:
@@ -50,17 +56,25 @@ class Chart:
 
     def of(self, model: Model) -> Model:
         """Its order parameter is the departure, and the old one is its first observable."""
+        if model.field is not None:
+            return self.of(model.driven).at_zero_field(model.field)
+        if self.pivot is not None:
+            sides = model.self_consistency
+            model = replace(model, self_consistency={self.pivot: sides[self.pivot], **sides})
         if self.moves_order:
             old = model.order_parameter
             new = Symbol(fresh(["x", "y", "z", "w"], model.taken))
             value = _measured(self.origin, self.direction, new)
             model = model.substituted({old: value})
+            others = {y: side for y, side in model.self_consistency.items() if y != old}
             model = replace(
                 model,
-                self_consistency={new: self.departure(model.self_consistency[old])},
+                self_consistency={new: self.departure(model.self_consistency[old]), **others},
                 observables={old: value, **model.observables},
                 written={},
             )
+        if self.in_ratios:
+            model = _in_ratios(model)
         if self.moves_control:
             old, new = model.control, Symbol(fresh(["delta", "epsilon", "tau"], model.taken))
             model = replace(
@@ -70,6 +84,25 @@ class Chart:
                 reserved=model.reserved | {old.name},
             )
         return model
+
+
+def _in_ratios(model: Model) -> Model:
+    order, *others = model.self_consistency
+    ratios = {y: Symbol(fresh([f"r_{y}"], model.taken)) for y in others}
+    values = {y: ratio * order for y, ratio in ratios.items()}
+    model = model.substituted(values)
+    sides = model.self_consistency
+    sides = {order: sides[order], **{r: sides[y] / sides[order] for y, r in ratios.items()}}
+    return replace(model, self_consistency=sides, observables={**values, **model.observables})
+
+
+def held_at(model: Model, value: Expr, parameter: Symbol) -> Model:
+    """With the control held at a value, and a positive parameter as the control in its place."""
+    rest = model.assumptions.restricted({*model.assumptions.symbols} - {parameter})
+    assumptions = _with_control(rest, model.control, parameter)
+    return replace(
+        model.substituted({model.control: value}), control=parameter, assumptions=assumptions
+    )
 
 
 def _with_control(assumptions: Assumptions, old: Symbol, new: Symbol) -> Assumptions:

@@ -203,7 +203,9 @@ def parse_model(source: str, name: str = "model", place: str = "model") -> Model
                     f"{min(map(str, used))} is an observable; move it to [define] to use it here"
                 )
                 raise document.error(cause, table, symbol.name)
-    per_degree = {*reader.degree_tables, *tables["rates"]}
+    per_degree = set(reader.degree_tables)
+    if any(rate.free_symbols & per_degree for rate in tables["rates"].values()):
+        per_degree |= set(tables["rates"])
     for symbol, formula in tables["self_consistency"].items():
         if loose := _outside_averages(formula) & per_degree:
             cause = f"{min(map(str, loose))} depends on the degree, so it must stand inside avg(…)"

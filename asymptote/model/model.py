@@ -72,6 +72,12 @@ class Model(Displayed):
         return tuple(own.variable for own in self.degrees.each) if self.degrees else (DEGREE,)
 
     @property
+    def formulas(self) -> list[Expr]:
+        """Those of the equations and of the degrees."""
+        own = [*self.self_consistency.values(), *self.rates.values()]
+        return [*own, *self.degrees.formulas] if self.degrees else own
+
+    @property
     def order_parameter(self) -> Symbol:
         return next(iter(self.self_consistency))
 

@@ -80,7 +80,10 @@ def _nonlinear(rates: State, order: list[Symbol]) -> State:
 
 
 def _roots(x: Symbol, rate: Expr, order: list[Symbol]) -> list[Expr]:
-    """The stable root of each factor of the rate whose source vanishes with the order parameter."""
+    """The stable root of each factor of the rate whose source vanishes with the order parameter.
+
+    A rate that does not factor has one stable root, whatever its source.
+    """
     roots = []
     disordered = dict.fromkeys([x, *order], S.Zero)
     for factor, exponent in factors(rate)[1].items():
@@ -89,7 +92,8 @@ def _roots(x: Symbol, rate: Expr, order: list[Symbol]) -> list[Expr]:
             continue
         scale = factored(rate / factor).xreplace(disordered)
         c, b, a = (factored(scale * parts.get(n, S.Zero)) for n in range(3))
-        if c != 0 and c.xreplace(disordered) == 0 and not scale.has(S.ComplexInfinity, S.NaN):
+        is_meant = c.xreplace(disordered) == 0 or not factored(rate / factor).has(x, *order)
+        if c != 0 and is_meant and not scale.has(S.ComplexInfinity, S.NaN):
             # At this root the rate has the slope −√(b² − 4ac).
             roots.append(-c / b if a == 0 else 2 * c / (sp.sqrt(b**2 - 4 * a * c) - b))
     return roots

@@ -25,7 +25,7 @@ from asymptote.numeric.roots import ROUGH, crossings, with_extrema
 from asymptote.numeric.sums import Summation
 from asymptote.syntax.alternating import in_pairs, is_alternating
 from asymptote.syntax.functions import unpacked
-from asymptote.syntax.implicit import Implicit
+from asymptote.syntax.implicit import Implicit, Named
 from asymptote.syntax.nested import Kernel, U, as_kernel, on_fixed_range
 
 Moving = Mapping[str, arb]
@@ -94,12 +94,16 @@ def _numbers(expr: Expr) -> frozenset[Expr]:
 @lru_cache(maxsize=4096)
 def _lifted(expr: Expr) -> tuple[Expr, dict[str, Expr]]:
     """`expr` with a name for each implicit number, so that each is solved for once."""
-    own = [x for x in expr.atoms(Implicit) if x.free_symbols <= expr.free_symbols]
+    own = [x for x in expr.atoms(Implicit, Named) if x.free_symbols <= expr.free_symbols]
     names = {x: sp.Symbol(f"_{hash(x)}") for x in own}
     if not names:
         return expr, {}
     lifted = expr.xreplace(names)
-    return lifted, {s.name: x for x, s in names.items() if s in lifted.free_symbols}
+    return lifted, {
+        s.name: x.value if isinstance(x, Named) else x
+        for x, s in names.items()
+        if s in lifted.free_symbols
+    }
 
 
 @lru_cache(maxsize=256)
@@ -136,7 +140,8 @@ class Evaluator:
         if numbers:
             # An integrand cannot take a ball, so there the error is kept far below the radius.
             found = {
-                n: implicit_value(self, x, moving or {}, bits + 24) for n, x in numbers.items()
+                n: implicit_value(self, x, moving or {}, bits + 24, trust)
+                for n, x in numbers.items()
             }
             if _has_totals(expr):
                 found = {name: x.mid() for name, x in found.items()}

@@ -204,19 +204,19 @@ def curve_of(values: Values, equation: tuple[Expr, ...], bits: int, moving: Movi
     return Curve(surface, axis_of(values, a, b, bits, moving), axis_of(values, c, d, bits, moving))
 
 
+def _function(values: Values, number: Implicit, moving: Moving) -> Function:
+    f, x = number.args[:2]
+    return lambda at, bits, trust: values.ball(f, bits, {**moving, x.name: at}, trust)
+
+
 def _places(values: Values, number: Implicit, moving: Moving, bits: int, near: Places) -> Places:
-    f, x, a, b = number.args[:4]
+    a, b = number.args[2:4]
     if len(number.ranges) == 1:
-
-        def function(at: arb, working: int, trust: bool) -> arb:
-            return values.ball(f, working, {**moving, x.name: at}, trust)
-
-        return (zero(function, axis_of(values, a, b, bits, moving), bits, *near),)
+        axis = axis_of(values, a, b, bits, moving)
+        return (zero(_function(values, number, moving), axis, bits, *near),)
     curve = curve_of(values, number.args, bits, moving)
     if not near:
-        if all(
-            end.is_Rational and end != 0 for end in (a, b)
-        ):  # a small box has it near the middle
+        if all(end.is_Rational and end != 0 for end in (a, b)):  # a small box, about the fold
             with suppress(NumericalFailure):
                 return curve.polished(arb(0), arb(0), bits)
         folds = curve.folds() or curve.folds(deep=True)
@@ -226,19 +226,45 @@ def _places(values: Values, number: Implicit, moving: Moving, bits: int, near: P
     return curve.polished(near[0], near[1], bits)
 
 
-def implicit_value(values: Values, number: Implicit, moving: Moving, bits: int) -> arb:
-    """What has been found before is kept, and is refined if more bits are wanted."""
+def _followed(f: Function, u: arb, bits: int) -> Places:
+    """A root that has moved a little, by secants alone; nothing if they do not settle."""
+    with suppress(NumericalFailure), ctx.workprec(bits + 64):
+        before, after = (u, f(u, bits, True).mid()), (u + 2**-12).mid()
+        for _ in range(12):
+            now = after, f(after, bits, True).mid()
+            step = (now[1] * (now[0] - before[0]) / (now[1] - before[1])).mid()
+            if not abs(step) < 30:
+                break
+            after = (after - step).mid()
+            if log2(step) + min(log2(now[0] - before[0]), 0) < -bits:
+                return (after + arb(0, 1) * arb(2) ** -bits,)
+            before = now
+    return ()
+
+
+def implicit_value(values: Values, number: Implicit, moving: Moving, bits: int, trust: bool) -> arb:
+    """What has been found before is kept, and is refined if more bits are wanted.
+
+    A root that moves is followed from where it last was, and with `trust` is not bracketed.
+    """
     names = sorted(s.name for s in number.free_symbols)
     key = (
         number.args,
         *(str(moving[n].mid().man_exp()) if n in moving else values.fixed.get(n) for n in names),
     )
-    places = _FOUND.get(key, ())
-    if not places or log2(places[0].rad()) > 2 - bits:
+    axis = axis_of(values, *number.ranges[number.unknown][1:], bits, moving)
+    places, moves = _FOUND.get(key, ()), len(number.ranges) == 1 and moving.keys() & names
+    if not places and moves and number.args in _FOUND:
+        along = axis.along(_function(values, number, moving))
+        places = _followed(along, _FOUND[number.args][0].mid(), bits + 8)
+        is_known = bool(places) and trust
+    else:
+        is_known = bool(places) and log2(places[0].rad()) <= 2 - bits
+    if not is_known:
         if len(_FOUND) > 512:
             _FOUND.clear()
         places = _FOUND[key] = _places(values, number, moving, bits + 8, places)
+    _FOUND[number.args] = places
     with ctx.workprec(bits + 64):
-        axis = axis_of(values, *number.ranges[number.unknown][1:], bits, moving)
         u = places[number.unknown]
         return axis.at(u.lower()).union(axis.at(u.upper()))

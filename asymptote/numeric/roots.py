@@ -182,12 +182,13 @@ def crossings(f: Function, samples: list[Sample], bits: int) -> list[tuple[arb, 
 def bracket_near(f: Function, guess: arb, width: arb, bits: int) -> tuple[Sample, Sample] | None:
     """Two samples of opposite sign, sought ever farther to both sides of the guess."""
     with ctx.workprec(bits + 80):
+        most = 2 * bits + 64 + int(3 * abs(float(guess)))  # f may be as small as e^guess
         ends: dict[int, Sample] = {}
         sides = [1, -1]
         while sides and width < 30 + abs(guess):
             for side in list(sides):
                 try:
-                    found = sample(f, (guess + side * width).mid(), bits, 2 * bits + 64, True)
+                    found = sample(f, (guess + side * width).mid(), bits, most, True)
                 except NumericalFailure:
                     sides.remove(side)
                     continue

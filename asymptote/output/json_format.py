@@ -8,6 +8,7 @@ from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.claims.results import Audit, Claim, Finding, Formula
+from asymptote.critical.results import Fold
 from asymptote.model.degrees import Degrees
 from asymptote.numeric.balls import decimal
 from asymptote.output.document.audit import value_of_last, whole
@@ -15,6 +16,7 @@ from asymptote.output.document.regime import LAWS
 from asymptote.output.printers.mathematics import latex_of
 from asymptote.output.printers.terminal import text_of
 from asymptote.output.values import value_of
+from asymptote.syntax.implicit import Named
 from asymptote.syntax.latex_printer import LatexPrinter
 from asymptote.syntax.text_printer import TextPrinter
 
@@ -29,7 +31,7 @@ if TYPE_CHECKING:
     from asymptote.verification.series_trial import CheckedSeries
 
 FORMAT = 1
-_FOR_DISPLAY = ("short_amplitude", "cut_short", "written", "numbers", "meanings")
+_FOR_DISPLAY = ("short_amplitude", "cut_short")
 Json = dict[str, Any]
 
 
@@ -50,6 +52,9 @@ class Writer:
             return {name: self.json(own) for name, own in held.items()}
         if isinstance(held, tuple | list):
             return [self.json(own) for own in held]
+        if isinstance(held, Fold):
+            named = {x.name: x.value for x in held.numbers.values() if isinstance(x, Named)}
+            return self.fields(held, "control", "side", "laws") | {"where": self.json(named)}
         if is_dataclass(held):
             names = [f.name for f in fields(held) if getattr(held, f.name) not in (None, ())]
             return self.fields(held, *(name for name in names if name not in _FOR_DISPLAY))
@@ -81,6 +86,7 @@ class Writer:
             "notes": self.sentences(regime.notes),
             "unproved": self.sentences(regime.unproved),
         }
+        found |= self.fields(regime, "susceptibility_ratio")
         found["other_thresholds"] = [self.regime(other, False) for other in regime.other_thresholds]
         if (spectrum := regime.spectrum) is not None:
             found["eigenvalue"] = self.json(spectrum.eigenvalue)

@@ -22,6 +22,8 @@ def value_of(
     expr: Expr, digits: int, degrees: Degrees | None = None, pad: bool = False
 ) -> str | None:
     """The decimal value, to as many of the digits as are certain; None if it has none."""
+    if expr.is_infinite:
+        return "inf" if expr > 0 else "-inf"
     digits = min([digits, *(prec_to_dps(x._prec) for x in expr.atoms(Float))])
     if degrees is not None and not expr.free_symbols:
         expr = with_degrees(expr, degrees)
@@ -43,12 +45,18 @@ class Symbols:
     threshold: Symbol
     distance: Symbol
     order: Symbol
+    field: Symbol = Symbol("h")
+    time: Symbol = Symbol("t")
+    relaxation: Symbol = Symbol("tau")
 
     @classmethod
     def of(cls, model: Model) -> "Symbols":
         threshold = fresh([f"{model.control}_c"], model.names)
         distance = fresh(["delta", "epsilon", "Delta", "tau"], model.taken)
-        return cls(model.control, Symbol(threshold), Symbol(distance), model.order_parameter)
+        time = fresh(["t", "s"], model.taken)
+        relaxation = fresh(["tau", "tau_r", "t_r"], [*model.taken, distance])
+        own = model.order_parameter, model.field or cls.field, Symbol(time), Symbol(relaxation)
+        return cls(model.control, Symbol(threshold), Symbol(distance), *own)
 
     def variable(self, regime: Regime) -> Symbol:
         """The control itself where the threshold is zero, and else δ."""

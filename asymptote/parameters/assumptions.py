@@ -39,7 +39,8 @@ def substitute(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
     if isinstance(expr, sp.Integral | sp.Sum):
         inner = {s: v for s, v in present.items() if s not in expr.variables}
         limits = [(x, *(substitute(e, present) for e in ends)) for x, *ends in expr.limits]
-        return expr.func(substitute(expr.function, inner), *limits)
+        body = substitute(expr.function, inner)
+        return body if body == 0 else expr.func(body, *limits)
     arguments = [substitute(arg, present) for arg in expr.args]
     if isinstance(expr, sp.Min | sp.Max):
         # min(1, 5/k) is 1 at k = 0, which is met from above.

@@ -391,8 +391,8 @@ def published(expr: Expr) -> Expr:
     def convert(node: Expr) -> Expr:
         if node.is_Symbol:
             return Symbol(node.name)
-        if isinstance(node, Implicit):  # it was published when it was made
-            return node
+        if isinstance(node, Implicit) and not any(s.is_positive for s in node.free_symbols):
+            return node  # it was published when it was made
         arguments = [convert(arg) for arg in node.args]
         if isinstance(node, Positive):
             return arguments[0]

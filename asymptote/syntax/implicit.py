@@ -52,3 +52,27 @@ class fold(Implicit):
 
     nargs = 7
     unknown = 1
+
+
+class Named(Symbol):
+    """A number whose formula is too long to repeat. It prints as its name."""
+
+    __slots__ = ("value",)
+
+    def __new__(cls, name: str, value: Expr) -> "Named":
+        named = Symbol.__xnew__(cls, name)
+        named.value = value
+        return named
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str, Expr], dict[str, object]]:
+        return (self.name, self.value), {}
+
+    def _hashable_content(self) -> tuple[object, ...]:
+        return self.name, self.value
+
+    @property
+    def free_symbols(self) -> set[Symbol]:
+        return set()
+
+    def _eval_evalf(self, precision: int) -> Expr:
+        return self.value._eval_evalf(precision)

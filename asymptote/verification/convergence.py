@@ -60,6 +60,9 @@ class Subject:
         """Whether the first term left out is not yet small, even this near the threshold."""
         return self.omitted is not None and self.omitted(ell) - self.last(ell) > -3 * LN10
 
+    def is_short_of(self, digits: int, ell: float) -> bool:
+        return self.omitted is None or self.omitted(ell) > -digits * LN10
+
     def ell_for(self, digits: float, most: float) -> float:
         """How near the threshold the last term kept is tested to so many digits."""
         ell = 6.0
@@ -76,6 +79,15 @@ def error_of(ladder: Ladder, name: str, law: Law, rank: int, rung: Rung) -> arb:
         if not sign(stated):
             return arb(sign(rung.values[name]))
         return (rung.values[name] / stated - 1).mid()
+
+
+def _stays_apart(ladder: Ladder, subject: Subject, rungs: Sequence[Rung]) -> bool:
+    """Whether numbers/law comes no nearer to 1, at a depth below all the model's own numbers."""
+    if subject.rank or -log2(rungs[0].distance) < 60 + 2 * ladder.equation.hidden_bits:
+        return False
+    laws = [ladder.number(subject.law.at(DELTA, 0), 30, rung.distance) for rung in rungs]
+    before, now = (abs(log2(r.values[subject.name] / x)) for r, x in zip(rungs, laws, strict=True))
+    return now > 0.1 and now > 0.9999 * before
 
 
 def judge(
@@ -99,6 +111,7 @@ def judge(
     elif stuck and (
         subject.suspect
         or (abs(now - before) < 1e-3 and now < -2 if excess is None else excess > 4.6)
+        or (excess is None and _stays_apart(ladder, subject, rungs[-2:]))
     ):
         off = error_of(ladder, subject.name, subject.law, subject.rank, rungs[-1])
         verdict, note = "fail", f"numbers/law − 1 stays at {off.str(2, radius=False)}"

@@ -13,6 +13,7 @@ from sympy import Expr, Symbol
 from asymptote.critical.results import Law
 from asymptote.numeric.balls import NumericalFailure, log2, sign
 from asymptote.solving.equation import Equation, with_degrees
+from asymptote.verification.responses import Measure
 
 DELTA = Symbol("_delta")
 LN2 = math.log(2)
@@ -62,7 +63,11 @@ class Shape:
 
 class Ladder:
     def __init__(
-        self, equation: Equation, quantities: Mapping[str, Expr], threshold: Expr, side: int
+        self,
+        equation: Equation,
+        quantities: Mapping[str, Expr | Measure],
+        threshold: Expr,
+        side: int,
     ) -> None:
         self.equation, self.quantities = equation, quantities
         self.threshold, self.side = threshold, side
@@ -89,6 +94,12 @@ class Ladder:
             extra = int(scale - log2(distance)) + 8 if sign(distance) else 2 * extra + bits
         raise NumericalFailure("the control cannot be told from the threshold")
 
+    def value(self, name: str, log_order: arb, control: arb, bits: int) -> arb:
+        quantity = self.quantities[name]
+        if isinstance(quantity, Expr):
+            return self.equation.quantity(quantity, log_order, control, bits)
+        return quantity(log_order, control, bits)
+
     def control(self, depth: float, bits: int, ell: float, spread: float) -> arb:
         return self._solve(depth, bits, ell, spread)[0]
 
@@ -103,7 +114,7 @@ class Ladder:
             depth, bits + int(math.log2(max(depth, 0) / max(ell, 1) + 1)), ell, spread
         )
         values = {
-            name: self.equation.quantity(self.quantities[name], arb(-depth), control, bits)
+            name: self.value(name, arb(-depth), control, bits)
             for name in (self.quantities if names is None else names)
         }
         return Rung(depth, distance, values, bits - 2)

@@ -35,6 +35,12 @@ def _fit(basis: Basis, xs: Sequence[arb], ys: Sequence[arb]) -> Callable[[arb], 
     return lambda x: sum(w * b for w, b in zip(weights, basis(x), strict=False))
 
 
+def _fit_inverse(basis: Basis, xs: Sequence[arb], ys: Sequence[arb]) -> Callable[[arb], arb]:
+    """For a quantity that diverges, as the inverse of a stiffness does."""
+    inverse = _fit(basis, xs, [1 / y for y in ys])
+    return lambda x: 1 / inverse(x)
+
+
 def _with_logarithm(x: arb) -> list[arb]:
     return [arb(1), x * x.log(), *(x**n for n in range(1, 11))]
 
@@ -51,7 +57,7 @@ class Extrapolation:
         self.ladder, self.order = ladder, ladder.equation.order.name
         self.shape = Shape(ladder, forms[self.order])
         self.essential = bool(self.shape.barrier)
-        self.at_zero = not self.essential and ladder.threshold == 0
+        self.at_zero = not self.essential and ladder.threshold == 0 and bool(self.shape.logs)
         self.bits, self.precision = bits, 4 * bits + 300
         self.exponents = {
             name: [ladder.number(f, self.precision) for f in law.formulas[1:5]]
@@ -101,7 +107,9 @@ class Extrapolation:
         for start in starts:
             depths = [start * spread ** (i / (count - 1)) for i in range(count)]
             bits = self.bits + 30 + (8 * count if self.essential or count > 4 else 0)
-            rungs = [self.ladder.rung(d, bits, self.shape.ell(d), 0.1) for d in depths]
+            rungs = [
+                self.ladder.rung(d, bits, self.shape.ell(d), 0.1, self.exponents) for d in depths
+            ]
             if any(sign(r.distance) <= 0 for r in rungs):
                 raise NumericalFailure("the solutions lie on the other side of the threshold")
             xs = [r.distance if self.essential else 1 / self._logarithm(r) for r in rungs]
@@ -116,8 +124,9 @@ class Extrapolation:
                 if self.at_zero and not name:  # L/ℓ takes the place of δ, which defines ℓ
                     ys = [r.depth * x for r, x in zip(rungs, xs, strict=True)]
                     basis = _with_logarithm
-                fits[name] = _fit(basis, xs[1:], ys[1:])
-                other, far = _fit(basis, xs[:-1], ys[:-1]), arb(2) ** -200
+                fit = _fit_inverse if name and self.exponents[name][0] < 0 else _fit
+                fits[name] = fit(basis, xs[1:], ys[1:])
+                other, far = fit(basis, xs[:-1], ys[:-1]), arb(2) ** -200
                 if sign(found[0]):
                     noise = max(noise, log2(other(far) / fits[name](far) - 1))
             if noise < best:

@@ -35,7 +35,9 @@ class Local:
 def branches(regime: Regime) -> list[Regime]:
     """The regime at its first threshold, at each other one, and at each fold."""
     folds = [
-        Regime((), "continuous", fold.side, fold.control, fold.laws, is_fold=True)
+        Regime(
+            (), "continuous", fold.side, fold.control, fold.laws, is_fold=True, is_numerical=True
+        )
         for fold in regime.folds
     ]
     return [regime, *regime.other_thresholds, *folds]
@@ -50,10 +52,12 @@ def _inverse(law: Law) -> Law:
 
 def _chart(model: Model, regime: Regime, point: Mapping[Symbol, Expr]) -> tuple[Chart, Law | None]:
     """The chart, and the law of its order parameter."""
-    chart = Chart(substitute(regime.chart.origin, point), regime.chart.direction)
+    chart = Chart(
+        substitute(regime.chart.origin, point), regime.chart.direction, pivot=regime.chart.pivot
+    )
     if regime.chart.moves_control and regime.threshold is not None:
         chart = replace(chart, place=substitute(regime.threshold, point), side=regime.direction)
-    law = regime.laws.get(model.order_parameter.name)
+    law = regime.laws.get((chart.pivot or model.order_parameter).name)
     if law is None or chart.origin.is_infinite:
         return chart, law and _inverse(law)
     if law.growth != Growth():
@@ -69,8 +73,8 @@ def local(model: Model, regime: Regime, point: Mapping[Symbol, Expr]) -> Local:
     """`model` has its parameters at the point already, and the regime's formulas have not."""
     chart, own = _chart(model, regime, point)
     near = chart.of(model)
-    order, old = near.order_parameter, model.order_parameter.name
-    known = {order: order, **near.observables, **near.degree_quantities}
+    order, old = near.order_parameter, (chart.pivot or model.order_parameter).name
+    known = {**{x: x for x in near.self_consistency}, **near.observables, **near.degree_quantities}
     formulas, laws = {order.name: order}, {order.name: own} if own else {}
     names = {order.name: old}
     for name, law in regime.all_laws.items():

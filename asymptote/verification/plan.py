@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 
 import sympy as sp
-from sympy import Expr
 
 from asymptote.critical.results import Derivation, Regime, Working
 from asymptote.functions import branch_points, switches
@@ -18,6 +17,7 @@ from asymptote.solving.equation import with_degrees
 from asymptote.syntax.functions import avg
 from asymptote.verification.local import branches
 from asymptote.verification.points import Point, Space, distinct, facts_of
+from asymptote.verification.responses import at_threshold
 from asymptote.verification.results import Check, Trial, Verification
 from asymptote.verification.trial import Examiner
 from asymptote.work import run_all
@@ -55,11 +55,6 @@ def _attack(model: Model, regime: Regime, point: Point, digits: int) -> Trial | 
     return trial if trial.verdict == "fail" else None
 
 
-def _formulas(model: Model) -> list[Expr]:
-    found = [*model.self_consistency.values(), *model.rates.values(), *model.observables.values()]
-    return [*found, *model.degrees.formulas] if model.degrees else found
-
-
 def _points(model: Model, regime: Regime) -> tuple[Sequence[Point | None], list[Point]]:
     """The points of the trials, the first of them inside the regime; and the remote ones."""
     own = set(model.parameters)
@@ -70,7 +65,7 @@ def _points(model: Model, regime: Regime) -> tuple[Sequence[Point | None], list[
         return (None,), []
     edges = facts_of(c for c in regime.conditions if c.rel_op != "==" and not c.has(avg))
     near = [space.near_edge(form, inside, i) for i, (form, _) in enumerate(edges, 1)]
-    formulas = _formulas(model)
+    formulas = [*model.formulas, *model.observables.values()]
     raised = [power.exp for f in formulas for power in f.atoms(sp.Pow)]
     raised += [law.exponent for law in regime.laws.values()]
     kinks = [s for f in formulas for s in (*switches(f), *branch_points(f))]
@@ -94,6 +89,14 @@ def _trials(
     return [_trial(model, regime, point, digits, first), *filter(None, failures)]
 
 
+def _at_threshold(
+    kind: str, model: Model, laws: Regime, point: Point | None, digits: int
+) -> list[Trial]:
+    trial = _trial(model, laws, point, digits, False)
+    checks = (replace(check, quantity=f"{kind} of {check.quantity}") for check in trial.checks)
+    return [replace(trial, checks=tuple(checks))]
+
+
 def _jobs(model: Model, regime: Regime, digits: int) -> Iterator[Callable[[], list[Trial]]]:
     usual, remote = _points(model, regime)
     for branch in map(_bare, branches(regime)):
@@ -104,6 +107,8 @@ def _jobs(model: Model, regime: Regime, digits: int) -> Iterator[Callable[[], li
         for i, point in enumerate(usual):
             share = remote[len(usual) - 1 - i :: len(usual)]
             yield partial(_trials, model, branch, point, share, digits, i == 0)
+        for own in at_threshold(model, branch):
+            yield partial(_at_threshold, *own, usual[0], digits)
 
 
 def verify_all(derivations: Sequence[Derivation], digits: int = 10) -> list[Verification]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from flint import arb
+from flint import arb, ctx
 from sympy import Expr, Rational
 
 from asymptote.critical.results import Law
@@ -12,7 +12,7 @@ from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign
 from asymptote.numeric.roots import ROUGH, crossings, sample, with_extrema
 from asymptote.solving.branches import Branches
 from asymptote.solving.equation import Equation
-from asymptote.verification.convergence import error_of
+from asymptote.verification.convergence import TOO_SLOW, error_of
 from asymptote.verification.descent import Ladder, Rung
 from asymptote.verification.results import Check
 
@@ -133,9 +133,33 @@ def limit_checks(ladder: Ladder, laws: Mapping[str, Law], digits: int) -> Iterat
     elif not laws:
         yield Check(_NAME, "pass", note="no solution but the trivial one")
     for name, law in laws.items() if stable else ():
-        found = ladder.equation.quantity(ladder.quantities[name], stable[-1], distance, bits)
+        found = ladder.value(name, stable[-1], distance, bits)
         error = error_of(ladder, name, law, 0, Rung(0, distance, {name: found}, bits))
         agreed = round(min(-log2(error), bits) * math.log10(2), 1)
         yield Check(
             name, "pass" if agreed >= digits else "fail" if agreed < 6 else "inconclusive", agreed
         )
+
+
+def trivial_side_check(ladder: Ladder, name: str, law: Law, depth: float, digits: int) -> Check:
+    """At two distances from the threshold, and a Θ so small that the equation is linear."""
+    bits, errors = bits_for(digits) + 12, []
+    for nearness in (bits // 2, bits + 8):
+        with ctx.workprec(4 * bits):
+            threshold = ladder.number(ladder.threshold, 3 * bits)
+            distance = (threshold.min(arb(1)) * arb(2) ** -nearness).mid()
+            found = ladder.value(
+                name, arb(-depth), (threshold - ladder.side * distance).mid(), bits
+            )
+        errors.append(error_of(ladder, name, law, 0, Rung(depth, distance, {name: found}, bits)))
+    before, now = (min(-log2(error), bits) * math.log10(2) for error in errors)
+    if now >= digits:
+        return Check(name, "pass", round(now, 1))
+    if now > before + 0.3:
+        return Check(name, "inconclusive", round(max(now, 0), 1), TOO_SLOW)
+    return Check(
+        name,
+        "fail",
+        round(max(now, 0), 1),
+        f"numbers/law − 1 stays at {errors[1].str(2, radius=False)}",
+    )

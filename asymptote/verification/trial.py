@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 
 import sympy as sp
 from flint import arb
@@ -33,11 +34,18 @@ from asymptote.verification.convergence import (
 from asymptote.verification.descent import LN2, Ladder, Rung, Shape
 from asymptote.verification.extrapolation import Extrapolation
 from asymptote.verification.local import branches, local
+from asymptote.verification.responses import Responses
 from asymptote.verification.results import Check, Trial, Verdict, Window
-from asymptote.verification.stability import absence_check, limit_checks, side_check
+from asymptote.verification.stability import (
+    absence_check,
+    limit_checks,
+    side_check,
+    trivial_side_check,
+)
 from asymptote.verification.stationary_trial import stationary_check
 from asymptote.verification.windows import windows
 
+_SIDES = "ordered", "disordered"
 DEEPEST = 3000.0  # ln(1/Θ)
 _MOST_EXTRAPOLATED = 30  # digits; more are out of reach, and so inconclusive
 _MOST_BITS = 2400  # lost in λ − λ_c
@@ -57,8 +65,14 @@ class Examiner:
         one_class = {own.variable: sp.Min(own.low + 2, own.high) for own in degrees.each}
         self.equation = Equation(self.model, {**point, **one_class})
         self.side = 1 if near.threshold == 0 else regime.direction
-        self.ladder = Ladder(self.equation, near.formulas, near.threshold, self.side)
-        self.laws = {name: self._without_zeros(law) for name, law in near.laws.items()}
+        responses = Responses(self.equation, {**point, **one_class})
+        ordered, self.disordered = (responses.measures(regime, side) for side in _SIDES)
+        measures = {name: measure for name, (_, measure) in (ordered | self.disordered).items()}
+        self.ladder = Ladder(
+            self.equation, {**near.formulas, **measures}, near.threshold, self.side
+        )
+        laws = {**near.laws, **{name: law for name, (law, _) in ordered.items()}}
+        self.laws = {name: self._without_zeros(law) for name, law in laws.items()}
         self.order = self.model.order_parameter.name
         self.extrapolation: Extrapolation | None = None
 
@@ -75,7 +89,7 @@ class Examiner:
         checks: list[Check] = []
         found: tuple[Window, ...] = ()
         try:
-            for check in self._checks():
+            for check in chain(self._checks(), self._on_trivial_side()):
                 checks.append(check)
         except NumericalFailure as failure:
             checks.append(Check("transition", "inconclusive", note=str(failure)))
@@ -100,6 +114,12 @@ class Examiner:
         # The small solution must lie where the trivial one is stable, and end at the threshold.
         return self._threshold_alone(-1)
 
+    def _on_trivial_side(self) -> Iterator[Check]:
+        for name, (law, _) in self.disordered.items():
+            ell = 3 * (self.digits + 8) * LN10
+            depth = min(self.shape.depth(ell), DEEPEST) if self.order in self.laws else 400
+            yield trivial_side_check(self.ladder, name, law, depth, self.digits)
+
     def _named(self, check: Check) -> Check:
         """As the regime calls the quantity."""
         name = self.local.names.get(check.quantity, check.quantity)
@@ -120,8 +140,9 @@ class Examiner:
             shape = Shape(self.ladder, self.laws[self.order])
             size = log2(self.ladder.number(self.ladder.threshold, 30)) * LN2
             ell = min(max(45 - (size if math.isfinite(size) else 0), shape.ell(45)), shape.ell(300))
-            rung = self.ladder.rung(shape.depth(ell), 20, ell, 0.01)
-            errors = [error_of(self.ladder, n, law, 0, rung) for n, law in self.laws.items()]
+            laws = {name: self.laws[name] for name in self.local.laws}
+            rung = self.ladder.rung(shape.depth(ell), 20, ell, 0.01, laws)
+            errors = [error_of(self.ladder, n, law, 0, rung) for n, law in laws.items()]
         except NumericalFailure:
             return False
         return all(abs(error) < (0.003 if shape.is_power else 0.3) for error in errors)
@@ -130,17 +151,22 @@ class Examiner:
     def afresh(self) -> dict[str, Law]:
         """The laws derived again at this point with one more term, which predicts the error."""
         ranks = [c.rank for law in self.laws.values() for c in law.corrections]
-        if self.regime.is_fold:  # its series is in √δ, and the error is seen to fall
+        if self.regime.is_numerical:  # the error is seen to fall
             return {}
         try:
-            derivation = derive_model(self.whole, max(ranks, default=0) + 2, with_folds=False)
+            model = replace(self.whole, dynamics=False)
+            derivation = derive_model(model, max(ranks, default=0) + 2, with_folds=False)
             options = [
                 b for r in derivation.regimes for b in branches(r) if b.laws and not b.is_fold
             ]
             if len(options) > 1:
                 own = self.local.threshold
                 options.sort(key=lambda b: log2(self.ladder.number(b.threshold - own, 8)))
-            return dict(local(self.whole, options[0], {}).laws) if options else {}
+            if not options:
+                return {}
+            by_field = options[0].susceptibility.get("ordered", {})
+            own = {f"ordered susceptibility of {name}": law for name, law in by_field.items()}
+            return {**local(self.whole, options[0], {}).laws, **own}
         except AsymptoteError:
             return {}
 
@@ -182,6 +208,10 @@ class Examiner:
         threshold = self.ladder.number(self.ladder.threshold, 30)
         positive = bool(sign(threshold))
         most = min(shape.ell(DEEPEST), _MOST_BITS * LN2 if positive else math.inf)
+        slow = [s for s in subjects if shape.is_power and s.law.log_exponent != 0 and not s.rank]
+        if slow := [s for s in slow if s.name != self.order and s.is_short_of(self.digits, most)]:
+            yield from self._extrapolated([slow])
+            subjects = [s for s in subjects if s not in slow]
         if shape.is_power:
             remote = [s for s in subjects if s.is_out_of_reach(most)]
             yield from (Check(s.name, "inconclusive", None, TOO_SLOW, s.rank + 1) for s in remote)
@@ -253,7 +283,8 @@ class Examiner:
             else 0.1
         )
         bits = self._bits(subjects, ell, self.digits) if self.shape.is_power else 20
-        return self.ladder.rung(self.shape.depth(ell), bits, ell, min(max(spread, 1e-11), 0.1))
+        spread, names = min(max(spread, 1e-11), 0.1), dict.fromkeys(s.name for s in subjects)
+        return self.ladder.rung(self.shape.depth(ell), bits, ell, spread, names)
 
     def _extrapolated(self, groups: list[list[Subject]]) -> Iterator[Check]:
         essential, digits = bool(self.shape.barrier), min(self.digits, _MOST_EXTRAPOLATED)
@@ -326,7 +357,7 @@ class Examiner:
 
     def _windows(self) -> tuple[Window, ...]:
         shape, far = self.shape, self.extrapolation
-        laws = {n: x for n, x in self.laws.items() if self.local.names[n] in self.regime.laws}
+        laws = {n: x for n, x in self.laws.items() if self.local.names.get(n) in self.regime.laws}
         subjects = [s for s in self._subjects() if not s.rank and s.name in laws]
         start = shape.depth(max(s.ell_for(2.4, 1e5) for s in subjects))
 

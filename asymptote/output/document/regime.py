@@ -4,13 +4,14 @@ A new kind of law is a field of `Regime`, and an entry in `LAWS` that writes its
 entry puts it in the terminal's text, the notebook, the report and the JSON.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import ROUND_FLOOR, Context, Decimal
 
 from sympy import Expr, Float, S, Symbol
 
-from asymptote.critical.results import Fold, Law, Regime, Spectrum
+from asymptote.algebra.placeholders import positive
+from asymptote.critical.results import TIME, Fold, Law, Regime, Spectrum
 from asymptote.model.degrees import Degrees
 from asymptote.output.document import tree as t
 from asymptote.output.document.common import unproved
@@ -25,7 +26,8 @@ _DIGITS = 12
 _MOST_CLASSES = 20
 _EIGENVALUE = t.Sign("Λ_max", r"\Lambda_{\max}", "Lambda_max")
 _TENDS = t.Sign(" → ", r" \to ", " -> ")
-_SLOPE = t.Sign("∂G/∂", r"\partial G/\partial ", "dG/d")
+_PARTIAL = t.Sign("∂", r"\partial ", "d")
+_SLOPE = t.Sign("dG/d", r"\mathrm{d} G/\mathrm{d} ")
 _NEIGHBOUR_DEGREE = t.Sign("k_nn", r"\bar k_{\mathrm{nn}}")
 
 
@@ -80,7 +82,8 @@ class Shown:
             yield self.law(quantity, replace(law, corrections=()), x)
             limit = Symbol(f"{name}_{'f' if self.at_fold else 'c'}")
             yield t.Paragraph(("Call that ", limit, "."))
-        if is_negative(departure.amplitude):
+        is_named = self.at_fold is not None and bool(self.at_fold.meanings)  # of unknown signs
+        if is_negative(departure.amplitude) and not is_named:
             short = departure.short_amplitude
             departure = replace(
                 departure,
@@ -92,8 +95,8 @@ class Shown:
             sign = " + " if is_negative(limit) else " - "
             yield self.law(t.Math([quantity, sign, unsigned(limit)]), departure, x)
 
-    def laws(self, laws: Mapping[str, Law]) -> list[t.Block]:
-        x = self.variable
+    def laws(self, laws: Mapping[str, Law], small: Expr | None = None) -> list[t.Block]:
+        x = self.variable if small is None else small
         return [block for n, law in laws.items() for block in self._with_departure(n, law, x)]
 
     def _numbers(self, law: Law) -> t.Words:
@@ -128,10 +131,12 @@ def _fold(shown: Shown, fold: Fold) -> Iterator[t.Block]:
     distance = t.Math([symbols.distance, t.EQUALS, order[0], " - ", order[1]])
     yield t.Paragraph(("Fold: two solutions meet at ", place, ", and the order jumps."), hang=0)
     if fold.numbers:
-        gain, x = fold.control.args[:2]
-        at = t.Math([Symbol("G"), t.EQUALS, _SLOPE, x, t.EQUALS, S.Zero])
-        yield t.Paragraph((t.joined(fold.numbers, " and "), " solve ", at, ", where"))
-        yield t.Equation(Symbol("G"), t.EQUALS, gain)
+        at = t.Math(
+            t.between([*fold.equations, t.Math([_SLOPE, fold.control.args[1]]), S.Zero], t.EQUALS)
+        )
+        along = " (the derivative is taken along H = 0)" if len(fold.equations) > 1 else ""
+        yield t.Paragraph((t.joined(fold.numbers, " and "), " solve ", at, along, ", where"))
+        yield from (t.Equation(name, t.EQUALS, f) for name, f in fold.equations.items())
         for name, number in fold.numbers.items():
             if value := value_of(number, _DIGITS, shown.degrees):
                 yield t.Equation(name, t.EQUALS, Float(value, _DIGITS))
@@ -154,15 +159,77 @@ def _folds(shown: Shown) -> list[t.Block]:
     return [block for fold in shown.regime.folds for block in _fold(shown, fold)]
 
 
-LAWS: dict[str, Callable[[Shown], list[t.Block]]] = {
+def _susceptibility(shown: Shown) -> Iterator[t.Block]:
+    sides, field = shown.regime.susceptibility, shown.symbols.field
+    for side, laws in sides.items():
+        yield t.Paragraph(f"Susceptibility, on the {side} side:", hang=0)
+        for name, law in laws.items():
+            marked = shown.marked(Symbol(name), f"{side} susceptibility of {name}")
+            yield shown.law(t.Math([_PARTIAL, marked, "/", _PARTIAL, field]), law, shown.variable)
+    ratios = shown.regime.susceptibility_ratio
+    for name, ratio in list(ratios.items())[: 1 if len(set(ratios.values())) == 1 else None]:
+        of = (" for ", Symbol(name)) if len(set(ratios.values())) > 1 else ""
+        yield t.Paragraph(
+            ("The ratio of the amplitudes", of, ", disordered to ordered, is ", ratio, ".")
+        )
+
+
+def _at_threshold(shown: Shown, kind: str, opening: t.Words, small: Expr) -> Iterator[t.Block]:
+    laws = getattr(shown.regime, kind)
+    if laws:
+        yield t.Paragraph(opening, hang=0)
+    verdicts = {name: shown.verdicts.get(f"{kind} of {name}", "pass") for name in laws}
+    yield from replace(shown, verdicts=verdicts).laws(laws, small)
+
+
+def _isotherm(shown: Shown) -> Iterator[t.Block]:
+    field = shown.symbols.field
+    opening = "Critical isotherm, as ", t.Math([field, _TENDS, S.Zero]), ":"
+    return _at_threshold(shown, "isotherm", opening, field)
+
+
+def _decay(shown: Shown) -> Iterator[t.Block]:
+    time = shown.symbols.time
+    opening = "Decay at the threshold, as ", t.Math([time, _TENDS, S.Infinity]), ":"
+    return _at_threshold(shown, "decay", opening, 1 / positive(time))
+
+
+def _relaxation(shown: Shown) -> Iterator[t.Block]:
+    for side, law in shown.regime.relaxation.items():
+        yield t.Paragraph(f"Relaxation time, on the {side} side:", hang=0)
+        marked = shown.marked(shown.symbols.relaxation, f"{side} relaxation of {TIME}")
+        yield shown.law(marked, law, shown.variable)
+
+
+def _matrix(shown: Shown) -> Iterator[t.Block]:
+    if not (matrix := shown.regime.matrix):
+        return
+    rows = [t.Math(t.between(row, t.Sign(", ", " & "))) for row in matrix]
+    whole = t.Math(
+        [
+            t.Sign("[[", r"\begin{pmatrix}"),
+            *t.between(rows, t.Sign("], [", r" \\ ")),
+            t.Sign("]]", r"\end{pmatrix}"),
+        ]
+    )
+    yield t.Paragraph("Linearised at the trivial solution, the right sides have the matrix", hang=0)
+    yield t.Equation(Symbol("J"), t.EQUALS, whole)
+
+
+LAWS: dict[str, Callable[[Shown], Iterable[t.Block]]] = {
     "laws": lambda shown: shown.laws(shown.regime.laws),
     "degree_laws": lambda shown: shown.laws(shown.regime.degree_laws),
+    "matrix": _matrix,
     "folds": _folds,
+    "susceptibility": _susceptibility,
+    "isotherm": _isotherm,
+    "decay": _decay,
+    "relaxation": _relaxation,
 }
 
 
 def _is_plain(number: Expr) -> bool:
-    return bool(number.is_Integer or number.is_Float)
+    return bool(number.is_Integer or number.is_Float or number.is_infinite)
 
 
 def _rounded_down(bound: Expr) -> Expr:
@@ -243,7 +310,9 @@ def regime_blocks(shown: Shown) -> Iterator[t.Block]:
     for name in list(regime.abbreviations)[1:]:
         if any(shown_amplitude(law).has(name) for law in regime.all_laws.values()):
             here = t.Variant(typeset="Here ")
-            yield t.Paragraph((here, name, " is the amplitude of ", symbols.order, "."))
+            yield t.Paragraph(
+                (here, name, " is the amplitude of ", regime.chart.pivot or symbols.order, ".")
+            )
     for integral, closed in regime.integrals:
         yield t.Paragraph(t.Variant(("Hubs: ", t.Math([integral, t.EQUALS, closed]))))
     if regime.spectrum is not None:
@@ -257,7 +326,10 @@ def regime_blocks(shown: Shown) -> Iterator[t.Block]:
         yield t.Paragraph(note, hang=0)
     for quantity, reason in regime.unknown.items():
         missing = "is cut short" if quantity in regime.laws else "is not derived"
-        yield t.Paragraph((Symbol(quantity), f" {missing}: {reason}"))
+        subject = (
+            quantity[0].upper() + quantity[1:] if quantity.startswith("the ") else Symbol(quantity)
+        )
+        yield t.Paragraph((subject, f" {missing}: {reason}"))
     for other in regime.other_thresholds:
         heading = "At a larger ", symbols.control, t.Variant((": ", _kind(other, symbols)))
         yield t.Section(heading, list(regime_blocks(replace(shown, regime=other))))

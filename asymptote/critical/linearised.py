@@ -1,0 +1,153 @@
+"""The matrix J = ∂F/∂x of several unknowns at the trivial solution, and where it is stable.
+
+If no unknown holds another down, the trivial solution is stable exactly where the leading minors of
+1 − J are positive, and it loses that stability through a real eigenvalue (Perron and Frobenius).
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+import sympy as sp
+from sympy import Expr, S
+
+from asymptote.algebra.placeholders import LOG, Positive, unwrapped
+from asymptote.algebra.polynomials import factored, factors, normal, symbols_of
+from asymptote.critical.problem import Problem
+from asymptote.critical.stretches import Stretch
+from asymptote.critical.thresholds import middle, zeros
+from asymptote.errors import Refusal
+from asymptote.model.charts import Chart
+from asymptote.model.model import Model
+from asymptote.parameters.assumptions import substitute
+from asymptote.parameters.powers import power
+from asymptote.parameters.tidy import Tidier
+from asymptote.series.arithmetic import Series, monomial, top_in_log
+
+
+def _entry(problem: Problem, side: Expr, base: dict[Expr, Expr], row: Expr, column: Expr) -> Expr:
+    """It is infinite where the hubs make the right side rise faster than linearly."""
+    direction = -S.One if base[column] == 1 else S.One
+    path = problem.integrator.expander({}, 1).add(
+        [monomial(base[column]), monomial(direction, S.One)]
+    )
+    alone = substitute(side, {x: value for x, value in base.items() if x != column}) - base[row]
+    if alone.has(S.NaN, S.ComplexInfinity):
+        raise Refusal(f"the equation of {row} has no derivative at the trivial solution")
+    lead = problem.integrator.expansion(alone, {column: path}, 1).term(0)
+    if lead is None or (rise := problem.domain.sign(normal(lead.exponent - 1))) > 0:
+        return S.Zero
+    return S.Infinity if rise < 0 or lead.coefficient.has(LOG) else direction * lead.coefficient
+
+
+def base_point(problem: Problem) -> dict[Expr, Expr]:
+    base = {problem.order: S.Zero}
+    for y in problem.others:
+        lead = problem.in_order(y).term(0)
+        base[y] = lead.coefficient if lead and lead.exponent == 0 else S.Zero
+    return base
+
+
+@lru_cache(maxsize=2)
+def linearised(problem: Problem) -> sp.Matrix:
+    base = base_point(problem)
+    sides = {problem.order: problem.side, **problem.others}
+    return sp.Matrix([[_entry(problem, f, base, x, y) for y in sides] for x, f in sides.items()])
+
+
+def shown_matrix(problem: Problem, model: Model, chart: Chart) -> tuple[tuple[Expr, ...], ...]:
+    """In the model's own order of the unknowns, and its own control."""
+    try:
+        matrix = linearised(problem).xreplace({problem.control: chart.distance(model.control)})
+    except Refusal:
+        return ()
+    order = [
+        problem.unknowns.index(x) if x in problem.others else 0 for x in model.self_consistency
+    ]
+    signs, tidy = [chart.direction, *[1] * len(problem.others)], Tidier(problem.domain)
+    rows = [[matrix[i, j] * signs[i] * signs[j] for j in order] for i in order]
+    return tuple(tuple(x if x.is_infinite else tidy(x) for x in row) for row in rows)
+
+
+def _sign_between(f: Expr, low: Expr, high: Expr, stretch: Stretch, problem: Problem) -> int:
+    """Next to an end of the stretch if there is one, since no threshold enters that sign."""
+    if problem.control not in symbols_of(f) or len(problem.domain.signs(f)) == 1:
+        return problem.domain.sign(f)
+    if low != stretch.low and high != stretch.high:
+        return problem.domain.sign(factored(f.xreplace({problem.control: middle(low, high)})))
+    end, side = (low, S.One) if low == stretch.low else (high, -S.One)
+    path = Series({-S.One: S.One} if end.is_infinite else {S.Zero: end, S.One: side})
+    lead = problem.integrator.expansion(f, {problem.control: path}, 1).term(0)
+    return problem.domain.sign(top_in_log(lead.coefficient)[1]) if lead else 0
+
+
+def sign_near_start(f: Expr, stretch: Stretch, problem: Problem) -> int:
+    return _sign_between(unwrapped(f), stretch.low, stretch.high, stretch, problem)
+
+
+@dataclass(frozen=True)
+class Stability:
+    """The thresholds at which the first unknown grows, if the others can grow by themselves."""
+
+    thresholds: list[Expr] | None
+    is_reducible: bool = False
+
+
+def _check_cooperation(matrix: sp.Matrix, problem: Problem) -> None:
+    n = matrix.rows
+    entries = [matrix[i, j] for i in range(n) for j in range(n) if i != j]
+    finite = [x for x in entries if not x.is_infinite]
+    if any(-1 in problem.domain.signs(x) for x in ([sp.Mul(*finite)] if n == 2 else finite)):
+        problem.domain.doubt("No oscillating mode makes the trivial solution unstable first.")
+
+
+def _of_pair(matrix: sp.Matrix, problem: Problem) -> Expr | None:
+    """1/Λ, if J is the control times a positive matrix of two rows with the eigenvalue Λ."""
+    domain, fixed = problem.domain, (matrix / problem.control).applyfunc(factored)
+    if matrix.rows != 2 or fixed.has(problem.control, S.Infinity):
+        return None
+    a, b, c, d = fixed
+    if domain.signs(b * c) != {1} or -1 in domain.signs(a) | domain.signs(d):
+        return None
+    spread = factored((a - d) ** 2 + 4 * b * c)
+    if not all(exponent % 2 == 0 for exponent in factors(spread)[1].values()):
+        spread = Positive(spread)
+    return 2 / (a + d + power(spread, S.Half, domain))
+
+
+def stability(problem: Problem, top: Expr, stretch: Stretch) -> Stability:
+    """`top` is the leading coefficient of the reduced equation."""
+    matrix, domain, control = linearised(problem), problem.domain, problem.control
+    _check_cooperation(matrix, problem)
+    own = matrix[1:, 1:]
+    for i, y in enumerate(problem.others):
+        if own[i, i].is_infinite:
+            raise Refusal(f"{y} keeps itself up through its hubs")
+    own = own.xreplace({S.Infinity: (huge := sp.Dummy())})
+    minors = [factored((sp.eye(n) - own[:n, :n]).det("berkowitz")) for n in range(1, own.rows + 1)]
+    if any(minor.has(huge) for minor in minors):
+        raise Refusal("the other unknowns keep each other up through their hubs")
+    if all(domain.signs(minor) == {1} for minor in minors):
+        return Stability(None)
+    if matrix.has(S.Infinity) and (problem.lead.exponent != 0 or problem.lead.coefficient.has(LOG)):
+        if sign_near_start(minors[-1], stretch, problem) <= 0:
+            raise Refusal(f"{problem.unknowns[-1]} grows by itself")
+        return Stability([])
+    if (threshold := _of_pair(matrix, problem)) is not None and stretch.low == 0:
+        is_reached = stretch.high is S.Infinity or domain.sign(stretch.high - threshold) > 0
+        return Stability([threshold] if is_reached else [])
+    whole = factored(-unwrapped(top) * minors[-1])
+    roots = zeros(whole, control, stretch.low, stretch.high, problem.integrator)
+    found: list[Expr] = []
+    for low, high in pairwise([stretch.low, *roots, stretch.high]):
+        signs = (_sign_between(f, low, high, stretch, problem) for f in (whole, *minors))
+        if low not in found and all(sign > 0 for sign in signs):
+            found += [end for end in (low, high) if end in roots]
+    if any(domain.is_zero(minors[-1].xreplace({control: root})) for root in found):
+        raise Refusal(
+            "the linearised matrix is reducible, and its leading eigenvalue is not simple, or "
+            "belongs to other unknowns; derive each part as a model of its own"
+        )
+    if not found and sign_near_start(minors[-1], stretch, problem) <= 0:
+        raise Refusal(f"{problem.unknowns[-1]} grows by itself")
+    return Stability(found, domain.is_zero(matrix[0, 0] - 1 - unwrapped(top)))
