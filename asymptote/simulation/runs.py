@@ -150,7 +150,8 @@ class Experiment:
         found[random.choice(nodes, 2, replace=False)] = rules.rest, rules.carriers.argmax()
         return found
 
-    def stationary(self, control: Expr) -> Sums:
+    def stationary(self, control: Expr, haste: int = 1) -> Sums:
+        """`haste` divides the steps that are spent on precision, but not those on settling."""
         rules, nodes = self.rules(control), self.graph.nodes
         states = [self._first_states(rules, run) for run in range(self.runs)]
         _stage(rules, states[0], 0, [0])  # compiles the kernel, before any worker is forked
@@ -164,7 +165,9 @@ class Experiment:
                 [totals.sum(axis=1) / nodes, totals @ rules.carriers, squares]
             )
             settled, spent = _has_settled(blocks, work[:, 2]), steps * self.runs / self.effort
-            if (settled and self._is_precise(totals, spent)) or spent >= max(_MOST, 400 * nodes):
+            if (settled and self._is_precise(totals, spent * haste)) or spent >= max(
+                _MOST, 400 * nodes
+            ):
                 break
             steps *= 2
         return Sums(areas, moments, events, int(work[:, 2].sum()), settled)

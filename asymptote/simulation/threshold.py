@@ -55,7 +55,7 @@ def _candidates(experiment: Experiment) -> Iterator[float]:
 def _fluctuation(experiment: Experiment, control: Expr) -> tuple[Estimate, bool]:
     """The logarithm of the susceptibility or of the variability, and whether it has settled."""
     if lasts := experiment.roles.lasts:
-        sums = experiment.stationary(control)
+        sums = experiment.stationary(control, haste=8)
     else:
         steps = max(2**23, 200 * experiment.graph.nodes)
         sums = experiment.outbreaks(control, {experiment.roles.spreading[0]: 1}, steps)
