@@ -21,7 +21,9 @@ lint: .venv/tools
 	$(BIN)/lint-imports
 
 benchmark: .venv/installed
+	$(BIN)/pip install --quiet --editable '.[benchmark]'
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/simulation.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

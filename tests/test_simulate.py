@@ -71,6 +71,13 @@ def test_stationary_shares_are_those_of_the_master_equation(process, states, car
     assert_agrees(point, law, KITE)
 
 
+def test_states_that_are_left_for_good_or_never_reached_stay_empty():
+    process = {"N -> I by I": "1/2", **SIS, "S -> V": "0", "V -> S": "0"}
+    assert_agrees(
+        point_of(process, KITE, 1), exact.quasi_stationary(KITE, "SI", rules(SIS, 1), "I"), KITE
+    )
+
+
 def test_a_process_with_two_absorbing_states():
     voter, graph = {"A -> B by B": "lambda/k", "B -> A by A": "1/k"}, nx.wheel_graph(5)
     law = exact.quasi_stationary(graph, "AB", rules(voter, 1.3), "B")

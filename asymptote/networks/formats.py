@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from asymptote.errors import InputError
 from asymptote.networks.adjacency import dense_pairs, list_pairs
@@ -72,33 +73,31 @@ def read_network(
     elif kind:
         pairs = market_pairs(table, edges)
     else:
-        layout = layout or ("adjacency" if suffix == ".adjlist" and not as_edges else None)
-        pairs = _table_pairs(table, header, columns, weight, edges, nodes, layout)
+        layout = layout or (
+            "adjacency" if suffix == ".adjlist" and not (as_edges or nodes) else None
+        )
+        pairs = _table_pairs(
+            table, header, layout, edges, columns=columns, weight=weight, nodes=nodes
+        )
     del data, table
     return simple_graph(pairs, path.name, str(path), undirected)
 
 
 def _table_pairs(
-    table: Table,
-    header: bool | None,
-    columns: tuple[int, int] | None,
-    weight: int | None,
-    edges: Edges | None,
-    nodes: int | None,
-    layout: str | None,
+    table: Table, header: bool | None, layout: str | None, edges: Edges | None, **listing: Any
 ) -> Pairs:
+    """`listing` has the options that only an edge list takes."""
+    if layout == "adjacency" and (pairs := list_pairs(table, header, True)):
+        return pairs
     notes: list[str] = []
-    whole, pairs = table, None
-    if layout != "adjacency":
-        table = unframed(table, header, titled_ends, notes)
-    if columns is None and weight is None:
-        if layout != "adjacency":
-            pairs = dense_pairs(table, header, layout == "matrix", edges)
-        if pairs is None and (pairs := list_pairs(whole, header, layout == "adjacency")):
-            notes = []
-        if pairs and nodes:
+    inner, pairs = unframed(table, header, titled_ends, notes), None
+    if listing["columns"] is None and listing["weight"] is None:
+        pairs = dense_pairs(inner, header, layout == "matrix", edges)
+        if pairs is None and (pairs := list_pairs(table, header, False)):
+            notes = []  # what looked like a title was a node with no neighbours
+        if pairs and listing["nodes"]:
             raise InputError(f"{table.path}: --nodes is for edge lists, and this is {pairs.kind}")
-    pairs = pairs or edge_pairs(table, header, columns, weight, edges, nodes)
+    pairs = pairs or edge_pairs(inner, header, edges=edges, **listing)
     return replace(pairs, notes=[*notes, *pairs.notes])
 
 

@@ -166,6 +166,7 @@ def _remember(rules: Rules, chain: Chain, history: History) -> None:
                 history.states[end & mask] = rules.actor[group]
                 end += 1
     history.starts[(count + 1) & mask] = end
+    chain.work[0] += (end - history.starts[count & mask]) // 64  # its cost, in steps
     history.taken[0] += 1
     oldest = max(history.taken[1], count * 3 // 4, count - mask + 1)
     while end - history.starts[oldest & mask] > mask:
@@ -180,6 +181,7 @@ def _recall(rules: Rules, chain: Chain, history: History, random: Generator) -> 
     _clear(rules, chain)
     for at in range(history.starts[chosen & mask], history.starts[(chosen + 1) & mask]):
         _move(rules, chain, history.nodes[at & mask], history.states[at & mask])
+    chain.work[0] += (len(chain.state) - chain.nodes_in[rules.rest]) // 4
 
 
 @_compiled

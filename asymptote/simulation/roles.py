@@ -17,9 +17,13 @@ class Roles:
     rest: str
     spreading: tuple[str, ...]
     carriers: tuple[str, ...]
-    lasts: bool
+    lasting: tuple[str, ...]  # the states of such cycles
     comes_to_rest: bool  # once the carriers are gone
     rest_is_still: bool
+
+    @property
+    def lasts(self) -> bool:
+        return not set(self.lasting).isdisjoint(self.carriers)
 
 
 def _reached(state: str, transitions: Collection[Transition]) -> set[str]:
@@ -36,10 +40,13 @@ def roles_of(process: Iterable[Transition], idle: Collection[Transition] = ()) -
     states, live = states_of(listed), [t for t in listed if t not in idle]
     spontaneous = [t for t in live if t.by is None]
     unaided = {state: {state} | _reached(state, spontaneous) for state in states}
+    reached = {state: _reached(state, live) for state in states}
+    lasting = [s for s in states if reached[s] and all(s in reached[x] for x in reached[s])]
     contagions = [t for t in listed if t.by != t.source and t.by in unaided[t.target]]
 
-    def unrest(state: str) -> tuple[bool, bool, bool]:
+    def unrest(state: str) -> tuple[bool, ...]:
         return (
+            state not in lasting,
             any(t.by == state for t in listed),
             any(t.source == state for t in spontaneous),
             any(t.target == state for t in listed),
@@ -50,14 +57,13 @@ def roles_of(process: Iterable[Transition], idle: Collection[Transition] = ()) -
     leaving = [t for t in sources if t.source == rest]
     spreading = dict.fromkeys(t.target if t.by in (None, rest) else str(t.by) for t in leaving)
     carriers = tuple(state for state in states if unaided[state] & set(spreading))
-    reached = {state: _reached(state, live) for state in states}
     others = [t for t in live if not {t.source, t.target, t.by} & set(carriers)]
     return Roles(
         tuple(states),
         rest,
         tuple(spreading),
         carriers,
-        lasts=any(reached[c] and all(c in reached[s] for s in reached[c]) for c in carriers),
+        tuple(lasting),
         comes_to_rest=not any(state in _reached(state, others) for state in states),
         rest_is_still=not any(rest == (t.by or t.source) for t in live),
     )

@@ -146,8 +146,11 @@ class Experiment:
         if self.start:
             seeds[rules.rest] += nodes - seeds.sum()
             return random.permutation(np.repeat(states, seeds))
-        found = random.choice(states, nodes)
-        found[random.choice(nodes, 2, replace=False)] = rules.rest, rules.carriers.argmax()
+        found = random.choice(states[np.isin(self.roles.states, self.roles.lasting)], nodes)
+        found[random.choice(nodes, 2, replace=False)] = (
+            rules.rest,
+            self.roles.states.index(self.roles.spreading[0]),
+        )
         return found
 
     def stationary(self, control: Expr, haste: int = 1) -> Sums:

@@ -152,6 +152,7 @@ def _chart(axes: Axes, chart: Chart) -> None:
         if handles or not chart.title:
             handles.append(Line2D([], [], color="0.3", label="leading law", **thin))
     if any(line.simulated and line.samples for line in chart.lines):
+        handles.append(Line2D([], [], color="0.3", label="mean field"))
         handles.append(Line2D([], [], color="0.3", label="simulation", marker="o", linestyle=""))
     if handles:
         axes.legend(handles=handles, loc="best", handlelength=1.8)
