@@ -54,7 +54,7 @@ class Turn:
     seen: Point = field(default_factory=dict)
 
 
-def _in_closed_form(problem: Problem, stretch: Stretch) -> list[Turn] | None:
+def _in_closed_form(problem: Problem, stretch: Stretch, top: Expr) -> list[Turn] | None:
     domain, order, control, gain = (
         problem.domain,
         problem.order,
@@ -73,7 +73,8 @@ def _in_closed_form(problem: Problem, stretch: Stretch) -> list[Turn] | None:
     found = []
     for state in (held(factored(x)) for x, multiplicity in states if multiplicity == 1):
         place = factored(replaced(curve, {order: state}))
-        if domain.sign(place - stretch.low) > 0 and domain.sign(stretch.high - place) > 0:
+        margins = top - state, place - stretch.low, stretch.high - place
+        if all(domain.sign(margin) > 0 for margin in margins):
             at = {order: state, control: held(place)}
             rise = domain.sign(replaced(derivative(gain, control), at))
             bend = domain.sign(replaced(derivative(derivative(gain, order), order), at))
@@ -95,14 +96,14 @@ def _shape(curve: Curve, u: arb, v: arb) -> tuple[int, int]:
 
 
 class _InNumbers:
-    def __init__(self, problem: Problem, stretch: Stretch, is_expected: bool) -> None:
+    def __init__(self, problem: Problem, stretch: Stretch, top: Expr, is_expected: bool) -> None:
         self.problem, self.is_expected = problem, is_expected
         tidy = Tidier(problem.domain)
         ends = [end if end.is_infinite else tidy(end) for end in (stretch.low, stretch.high)]
         gap = published(problem.reduced(problem.side) - problem.order)
         if problem.in_moments:
             gap = with_degrees(gap, problem.model.degrees)
-        self.equation = gap, Symbol(problem.order.name), S.Zero, S.Infinity, problem.control, *ends
+        self.equation = gap, Symbol(problem.order.name), S.Zero, top, problem.control, *ends
 
     def _at(self, point: Point) -> tuple[Curve, list[tuple[arb, arb]]]:
         equation = tuple(map(with_sample_degrees, self.equation))
@@ -153,15 +154,18 @@ class _InNumbers:
         return []
 
 
-def folds(problem: Problem, stretch: Stretch, is_expected: bool) -> list[Turn]:
-    """With free parameters and no closed form, they are sought only where one `is_expected`."""
+def folds(problem: Problem, stretch: Stretch, top: Expr, is_expected: bool) -> list[Turn]:
+    """Those at which the order parameter is below `top`.
+
+    With free parameters and no closed form, they are sought only where one `is_expected`.
+    """
     try:
-        found = _in_closed_form(problem, stretch)
+        found = _in_closed_form(problem, stretch, top)
     except Refusal:
         found = None
     if found is not None:
         return found
-    search = _InNumbers(problem, stretch, is_expected)
+    search = _InNumbers(problem, stretch, top, is_expected)
     is_general = problem.gain.has(avg) and not problem.in_moments
     if not evalf.fold(*search.equation).free_symbols and not is_general:
         return list(search.at_numbers())

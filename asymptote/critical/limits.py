@@ -77,7 +77,7 @@ def in_the_limit(
 
     def job(near: Stretch) -> T | Absent:
         own, problem = chart, Problem(chart.of(model), near.domain, terms)
-        found = _at_finite_state(problem, chart.origin if chart.direction < 0 else S.Infinity)
+        found = _at_finite_state(problem, chart.top)
         if isinstance(found, Approach):
             return finish(Branching(problem, chart, found))
         if found > 0 and not chart.moves_order:

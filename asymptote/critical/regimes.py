@@ -148,7 +148,7 @@ def _with_folds(model: Model, regime: Regime, found: Survey[Regime], is_expected
     for piece in found.pieces:
         try:
             problem = _for_folds(model, found.chart, piece.problem, is_expected)
-            turns = folds(problem, piece.stretch, is_expected) if problem else []
+            turns = folds(problem, piece.stretch, found.chart.top, is_expected) if problem else []
             made = [_at_fold(turn, model) for turn in turns]
         except (Refusal, Split) as obstacle:
             if isinstance(obstacle, Split) and obstacle.form.free_symbols <= set(

@@ -45,6 +45,11 @@ class Chart:
     def moves_control(self) -> bool:
         return (self.place, self.side) != (0, 1)
 
+    @property
+    def top(self) -> Expr:
+        """The largest departure that leaves the order parameter positive."""
+        return self.origin if self.direction < 0 else S.Infinity
+
     def departure(self, order: Expr) -> Expr:
         return _distance(self.origin, self.direction, order)
 
