@@ -185,3 +185,19 @@ def test_random_systems_against_elimination(seed):
     result = asymptote.solve(system(*equations), sweep=controls)
     for control, point in zip(controls, result.points, strict=True):
         assert agree(listed(point, "A", "B"), by_elimination(sides, control))
+
+
+def test_a_branch_with_a_corner():
+    capped = system("A = lambda*B", "B = min(1/2, A/(1 + A))")
+    result = asymptote.solve(capped, sweep=["3/2", 2, 3])
+    for point, exact in zip(result.points, ("1/2", 1, "3/2"), strict=True):
+        assert agree(listed(point, "A"), [(exact, True)])
+    assert len(result.unproved) == 1
+
+
+def test_sublattices_in_line_and_opposed():
+    spins = system("A = tanh(lambda*(A - B/2))", "B = tanh(lambda*(B - A/2))")
+    (point,) = asymptote.solve(spins, set={"lambda": 4}).points
+    opposed, in_line = (mp.findroot(lambda m, j=j: mp.tanh(j * m) - m, 1) for j in (6, 2))
+    stable = [solution for solution in listed(point, "A", "B") if solution[-1]]
+    assert agree(stable, [(opposed, -opposed, True), (in_line, in_line, True)], 13)

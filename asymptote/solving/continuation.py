@@ -23,6 +23,7 @@ from asymptote.solving.newton import Vector, column, jacobian, moved, newton
 Equations = Callable[[Vector, int, bool], Vector]
 _MOST_KNOTS = 400
 _SHORTEST = 2.0**-14
+_CORNER = 2.0**-11  # a bend that persists in so short a step is a kink of the equations
 
 
 def without(slopes: arb_mat, held: int) -> arb_mat:
@@ -112,13 +113,14 @@ class Curve:
         guess = moved(a.place, a.tangent, length)
         try:
             place = self.corrected(guess, a.lead, self.bits // 2 + 8, a, most_steps=12, trust=True)
-            if apart(guess, place) > 0.25 * length:
+            if apart(guess, place) > (0.25 if length > _CORNER else 16) * length:
                 return None
             b = self.knot(place, a.lead, sign(a.tangent[a.lead]))
         except NumericalFailure:
             return None
         ratio = a.tangent[a.lead] / b.tangent[a.lead]
-        if apart(moved(guess, b.tangent, ratio), moved(guess, a.tangent)) > 0.6:
+        bend = apart(moved(guess, b.tangent, ratio), moved(guess, a.tangent))
+        if bend > 0.6 and length > _CORNER:
             return None
         if self.heading(a) and not self.heading(b) and abs(a.tangent[-1]) * length > 2.0**-10:
             return None  # it has landed on a fold, which only knots to either side would show

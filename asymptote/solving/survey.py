@@ -86,7 +86,11 @@ class Survey:
     def _held(self, support: Support, guess: Vector, held: int, downhill: bool = False) -> Seed:
         names = [name for name in self.system.sides if name in support]
         sizes = {name: s.exp() for name, s in zip(names, guess, strict=False)}
-        return self._on(self.system.face(sizes, control_at(guess).mid()), guess, held, downhill)
+        face = self.system.face(sizes, control_at(guess).mid())
+        if -1 in face.signs.values():  # an unknown may still keep itself positive
+            positive = Face(self.system, dict.fromkeys(names, 1))
+            self.pending.append(partial(self._on, positive, guess, held, downhill))
+        return self._on(face, guess, held, downhill)
 
     def _on(self, face: Face, guess: Vector, held: int, downhill: bool = False) -> Seed:
         curve = self._curve(face, searching=True)
