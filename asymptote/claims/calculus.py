@@ -37,6 +37,8 @@ def _derivative(model: Model, f: Expr, x: Expr) -> Expr:
     if x == TIME:
         return diff(f, x)
     quantities, order = _quantities(model), model.order_parameter
+    if x == model.field and f in {*model.self_consistency, *model.observables}:
+        return Symbol(f"chi_{f}")
     if x in model.self_consistency:
         f = _stationary(model, f)
     elif f in quantities and x in model.assumptions.free and len(model.self_consistency) == 1:
@@ -51,6 +53,8 @@ def _derivative(model: Model, f: Expr, x: Expr) -> Expr:
 
 
 def _at(model: Model, f: Expr, x: Expr, value: Expr) -> Expr:
+    if x == model.field and value == 0:
+        return substitute(f, {x: value})
     if x in model.self_consistency and not f.has(diff):
         f = _stationary(model, f)
     elif not x.is_Symbol or f.has(diff) or f.free_symbols & _quantities(model) - {x}:

@@ -17,6 +17,7 @@ from asymptote.claims.limits import Limit
 from asymptote.claims.moments import in_the_degree, with_divergent_moment
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation
+from asymptote.claims.responses import of_a_response
 from asymptote.claims.results import Finding, Formula, worst
 from asymptote.claims.setting import Setting
 from asymptote.claims.sites import Site
@@ -64,12 +65,8 @@ def _evident_variable(setting: Setting, relation: Relation) -> Symbol | None:
 
 def _in_variable(facts: RegimeFacts, relation: Relation, x: Symbol) -> Finding:
     """It tends to 0; but that of a generating function, to 1."""
-    bases = {
-        p.base
-        for mean in relation.sides.atoms(avg)
-        for p in mean.atoms(sp.Pow)
-        if p.exp.has(DEGREE)
-    }
+    totals = relation.sides.atoms(*TOTALS)
+    bases = {p.base for t in totals for p in t.atoms(sp.Pow) if p.exp.free_symbols - t.free_symbols}
     if x in bases and not relation.limits and x != facts.setting.small:
         finding = in_limit(Path(x, S.One, -1).limit(facts), relation)
         if finding.verdict == "confirmed" or not holds_in(Path(x, S.Zero).limit(facts), relation):
@@ -207,6 +204,8 @@ def _at_any_site(facts: RegimeFacts, relation: Relation) -> Finding | None:
 
 
 def _in_stated_limit(facts: RegimeFacts, relation: Relation) -> Finding | None:
+    if relation.symbols & facts.setting.of_responses:
+        return of_a_response(facts, relation)
     if len(relation.limits) == 1 and relation.symbols & facts.setting.on_solution:
         (approach,) = relation.limits
         if (target := on_solution.other_target(facts, approach)) is not None:

@@ -1,6 +1,7 @@
 """A statement, reading by reading, branch by branch and regime by regime."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -78,6 +79,27 @@ def _with_threshold_as_limit(setting: Setting, branch: Branch) -> Branch:
     return replace(branch, conditions=conditions, limits=(*branch.limits, approach))
 
 
+def _with_side_as_limit(setting: Setting, branch: Branch) -> Branch:
+    """A susceptibility or a relaxation time has a law on each side of the threshold."""
+    sides = sp.Tuple(*(setting.written_out(side.expr) for side in branch.sides))
+    if not sides.has(*setting.susceptibilities, *filter(None, [setting.offered("tau")])):
+        return branch
+    phases = [c for c in branch.conditions if {*c.args} == setting.near_threshold]
+    limits = [
+        Approach(
+            setting.model.control, setting.threshold, "+" if c.gts == setting.model.control else "-"
+        )
+        for c in phases
+        if c.rel_op not in ("==", "!=")
+    ]
+    conditions = tuple(c for c in branch.conditions if c not in phases)
+    return (
+        replace(branch, conditions=conditions, limits=(*branch.limits, *limits))
+        if limits
+        else branch
+    )
+
+
 def _narrowed(
     setting: Setting, start: Domain, branch: Branch
 ) -> tuple[Domain | None, list[Relational]]:
@@ -148,7 +170,9 @@ class _Judge:
         self.setting, self.branch = setting, branch
         self.rivals = [b for b in siblings if branch.otherwise and not b.otherwise]
         self.base, start = domains_of(setting.model)
-        self.meant = _with_threshold_as_limit(setting, branch)
+        self.meant = branch
+        with suppress(Refusal):  # it is met again with the sides
+            self.meant = _with_threshold_as_limit(setting, _with_side_as_limit(setting, branch))
         self.start, self.left_over = _narrowed(setting, start, self.meant)
         self.holds_for: list[tuple[Relational, ...]] = []
 
@@ -163,10 +187,18 @@ class _Judge:
             return None
         return finding_of(relation, facts)
 
-    def for_any_degrees(self, relation: Relation, start: Domain) -> Finding | None:
-        """What needs no derivation."""
+    def for_any_degrees(self, first: Side, operator: str, second: Side) -> Finding | None:
+        """What needs no derivation. An equation with the field is held against the driven model."""
+        setting, field = self.setting, self.setting.model.field
+        relation = Relation.between(setting, first, operator, second, self.meant.limits)
+        if field in relation.symbols:
+            setting = setting.driven
+            relation = Relation.between(setting, first, operator, second, self.meant.limits)
+        return None if self.start is None else self._identity(setting, relation, self.start)
+
+    def _identity(self, setting: Setting, relation: Relation, start: Domain) -> Finding | None:
         if relation.sides.has(diff):
-            return in_time(self.setting, start, relation)
+            return in_time(setting, start, relation)
         if (
             relation.operator in RELATIONS
             or relation.has_remainder
@@ -176,13 +208,11 @@ class _Judge:
             return None
         left, right = relation.sides
         is_plain = normal(left - right) == 0
-        ground = "algebra" if is_plain else ground_of(self.setting, start, left, right)
+        ground = "algebra" if is_plain else ground_of(setting, start, left, right)
         if ground is None or ground == "solution" and self.left_over:
             return None
         is_plain = (
-            is_plain
-            or ground == "stationary"
-            and normal(self.setting.stationary(left - right)) == 0
+            is_plain or ground == "stationary" and normal(setting.stationary(left - right)) == 0
         )
         return Finding(
             "confirmed",
@@ -196,7 +226,7 @@ class _Judge:
         assert self.start is not None
         try:
             relation = Relation.between(self.setting, first, operator, second, self.meant.limits)
-            found = self.for_any_degrees(relation, self.start)
+            found = self.for_any_degrees(first, operator, second)
         except Refusal as refusal:
             found = _undecided(refusal)
         if found is None:
@@ -278,10 +308,8 @@ def claim_of(
 
 def is_identity(setting: Setting, branch: Branch, of_the_model: bool = False) -> bool:
     """Whether a link holds for any degrees; `of_the_model`, and by more than algebra."""
-    judge = _Judge(setting, branch, ())
     try:
-        relation = Relation.between(setting, *branch.assertions[0], branch.limits)
-        found = None if judge.start is None else judge.for_any_degrees(relation, judge.start)
+        found = _Judge(setting, branch, ()).for_any_degrees(*branch.assertions[0])
     except Refusal:
         return False
     is_right = found is not None and found.verdict == "confirmed"

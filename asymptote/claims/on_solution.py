@@ -20,7 +20,7 @@ from asymptote.claims.limits import ONE, Limit
 from asymptote.claims.probe import Probe
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation
-from asymptote.claims.results import Finding
+from asymptote.claims.results import Finding, Formula
 from asymptote.claims.sites import Site
 from asymptote.claims.stated_limits import Path, gap_of, to_infinity
 from asymptote.claims.terms import explicit
@@ -182,6 +182,20 @@ def near_threshold(facts: RegimeFacts, relation: Relation) -> Finding:
     return finding
 
 
+def _own_equation(facts: RegimeFacts, left: Expr, right: Expr) -> Formula | None:
+    """The model's equation for the left side, if the claim is an attempt at that."""
+    model = (facts.setting.author or facts.setting).model
+    equations = {**model.stationary_state, **model.self_consistency, **model.observables}
+    if left not in equations or not right.has(*model.self_consistency, *model.rates):
+        return None
+    if left not in model.rates and not right.has(avg):
+        return None
+    formula = equations[left]
+    return Formula(
+        (left, formula if right.has(*model.rates) else model.stationary(formula)), ("=",)
+    )
+
+
 def at_every_control(facts: RegimeFacts, relation: Relation) -> Finding:
     left, right = relation.sides
     finding = exact.on_the_solution(facts, left, right)
@@ -189,10 +203,15 @@ def at_every_control(facts: RegimeFacts, relation: Relation) -> Finding:
         return finding
     if right == 0 and left in facts.setting.on_solution:
         raise Refusal(f"{text(equals(left, 0))} holds at the threshold, but not beyond it")
+    own = _own_equation(facts, left, right)
+    if own is not None and not facts.setting.stationary(right).is_polynomial(
+        facts.model.order_parameter
+    ):
+        return replace(finding, derived=own)
     limit = Limit(facts)
     try:
         leading = in_limit(limit, replace(relation, operator="≃"))
-        derived = limit.derived(left)
+        derived = own or limit.derived(left)
     except (Refusal, Missing):
         return finding
     if leading.verdict == "confirmed":

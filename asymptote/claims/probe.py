@@ -82,7 +82,9 @@ class Probe:
         """`expr` as the numerical side takes it."""
         facts = self.facts
         # Exact values show where the orders of a special function differ by a whole number.
-        expr = substitute(facts.named(substitute(expr, facts.model.observables)), self.point)
+        expr = substitute(
+            facts.named(substitute(expr, self.equation.model.observables)), self.point
+        )
         return facts.with_threshold(expr, lambda: facts.threshold)
 
     def constant(self, expr: Expr, bits: int, moving: dict[str, arb] | None = None) -> arb:

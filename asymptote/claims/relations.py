@@ -36,7 +36,12 @@ class Relation:
     ) -> "Relation":
         def weight(side: Side) -> tuple[bool, ...]:
             expr = setting.written_out(side.expr)
-            critical = expr in (setting.threshold, *setting.exponents)
+            critical = expr in (
+                setting.threshold,
+                *setting.exponents,
+                *setting.susceptibilities,
+                setting.offered("tau"),
+            )
             return not expr.has(BigO), expr.has(*setting.quantities), critical, not expr.is_number
 
         def written_out(side: Side) -> Side:

@@ -17,6 +17,7 @@ from asymptote.parameters.assumptions import Values, as_texts, declared, substit
 from asymptote.parameters.domain import Split
 from asymptote.syntax.functions import DEGREE
 from asymptote.syntax.latex import Statement, Vocabulary
+from asymptote.syntax.latex.operators import TIME
 from asymptote.syntax.names import canonical
 from asymptote.syntax.text_printer import text
 
@@ -57,6 +58,8 @@ class Setting:
             "beta",
             *(f"beta_{q}" for q in quantities),
             *(f"{q}_c" for q in quantities),
+            *(["chi", *(f"chi_{q}" for q in quantities)] if model.field else []),
+            *(["tau", TIME.name] if model.rates else []),
         ]
         offered = [name for name in offered if name not in names]
         notation = dict(model.latex_printer().notation)
@@ -84,6 +87,12 @@ class Setting:
 
     def with_model(self, model: Model) -> "Setting":
         return replace(self, model=model, memory={})
+
+    @property
+    def driven(self) -> "Setting":
+        """With the field as a parameter."""
+        model, memory = self.memory.setdefault("driven", (self.model.driven, {}))
+        return replace(self, model=model, memory=memory)
 
     @cached_property
     def charted(self) -> "Setting":
@@ -132,9 +141,12 @@ class Setting:
     @cached_property
     def exponents(self) -> dict[Symbol, Symbol]:
         """Each name of an exponent, with its quantity. β alone is that of the first observable."""
+        return self._indexed("beta")
+
+    def _indexed(self, letter: str) -> dict[Symbol, Symbol]:
         model = (self.author or self).model
         quantities = [*model.observables, *model.self_consistency]
-        names = {"beta": quantities[0]} | {f"beta_{q}": q for q in quantities}
+        names = {letter: quantities[0]} | {f"{letter}_{q}": q for q in quantities}
         return {Symbol(name): q for name, q in names.items() if self.offered(name)}
 
     @cached_property
@@ -145,9 +157,24 @@ class Setting:
         return {Symbol(f"{q}_c"): q for q in quantities if self.offered(f"{q}_c")}
 
     @cached_property
+    def susceptibilities(self) -> dict[Symbol, Symbol]:
+        """Named as the exponents are: χ alone is that of the first observable."""
+        return self._indexed("chi")
+
+    @cached_property
+    def of_responses(self) -> set[Symbol]:
+        """The field, the time, and the names of the responses to them."""
+        offered = [self.model.field, self.offered("tau"), self.offered(TIME.name)]
+        return {*self.susceptibilities, *filter(None, offered)}
+
+    @cached_property
     def free_variables(self) -> set[Symbol]:
         """ε, and the variables of the author's functions."""
-        return {Symbol(name) for name in self.vocabulary.provisional} - self.critical_names
+        return (
+            {Symbol(name) for name in self.vocabulary.provisional}
+            - self.critical_names
+            - self.of_responses
+        )
 
     @cached_property
     def quantities(self) -> set[Symbol]:

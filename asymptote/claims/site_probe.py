@@ -5,15 +5,17 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
 from flint import arb, ctx
-from sympy import Expr, Symbol
+from sympy import Expr, Rational, Symbol
 
 from asymptote.claims.probe import Numbers, Probe
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.sites import Site
 from asymptote.critical.results import Law
-from asymptote.numeric.balls import NumericalFailure, log2
+from asymptote.numeric.balls import NumericalFailure, decimal, log2
+from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.samples import Point
 from asymptote.solving.branches import Branches
+from asymptote.solving.equation import Equation
 from asymptote.verification.descent import DELTA, LN2
 
 
@@ -26,6 +28,9 @@ class SiteProbe(Probe):
     def _solution(self, x: arb, bits: int) -> tuple[arb, arb]:
         """ln Θ and the control, at a distance."""
         name = self.model.order_parameter.name
+        if name not in self.site.laws and self.site.measures:  # beside the trivial solution
+            with ctx.workprec(2 * bits + 64):
+                return 8 * x.log() - 60, self._on_path(self.site.path(DELTA), x, 2 * bits).mid()
         if (law := self.site.laws.get(name)) is None:
             raise NumericalFailure("there is no branch to follow here")
         guess = self._on_path(self.site.value(name, DELTA), x, bits)
@@ -41,10 +46,19 @@ class SiteProbe(Probe):
     def at(self, formulas: Sequence[Expr], ell: float, bits: int) -> Numbers:
         x = arb(10) ** -round(ell / math.log(10))
         log_order, control = self._solution(x, bits + int(ell / LN2))
-        return x, [
-            self.equation.quantity(self.formula(f), log_order.mid(), control, bits)
-            for f in formulas
-        ]
+        formulas = [self.formula(f) for f in formulas]
+        if self.site.model is not None:
+            formulas = [substitute(f, {self.model.control: self.facts.threshold}) for f in formulas]
+        measures = (
+            self.site.measures(self.equation, {**self.others, **self.point})
+            if self.site.measures
+            else {}
+        )
+        for name, measure in measures.items():
+            if any(f.has(Symbol(name)) for f in formulas):
+                value = Rational(decimal(measure(log_order.mid(), control, 30), 12))
+                formulas = [substitute(f, {Symbol(name): value}) for f in formulas]
+        return x, [self.equation.quantity(f, log_order.mid(), control, bits) for f in formulas]
 
     def stages(self) -> Iterator[tuple[float, float]]:
         return iter([(7, 14), (14, 28)])
@@ -90,4 +104,9 @@ def probe_of(
         return Probe(facts, point, small, prepared)
     probe = SiteProbe(facts, point)
     probe.site = site
+    if site.model is not None:
+        probe.equation = Equation(
+            site.model.with_sample_degrees().substituted(probe.point),
+            {**probe.others, **probe.point},
+        )
     return probe

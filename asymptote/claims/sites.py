@@ -6,7 +6,7 @@ putting them in, each with an unknown relative error c: if c decides the result,
 needed.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import sympy as sp
@@ -14,7 +14,11 @@ from sympy import Expr, S, Symbol
 
 from asymptote.critical.results import Law, Regime
 from asymptote.errors import Refusal
+from asymptote.model.model import Model
+from asymptote.parameters.samples import Point
 from asymptote.parameters.tidy import internal
+from asymptote.solving.equation import Equation
+from asymptote.verification.responses import Measure
 
 SMALL = Symbol("_x")
 
@@ -29,6 +33,8 @@ class Site:
     side: int
     laws: Mapping[str, Law]
     threshold: Expr | None = None
+    model: Model | None = None  # whose control the variable is, if not the model's own
+    measures: Callable[[Equation, Point], dict[str, Measure]] | None = None  # of χ and τ
 
     def path(self, x: Expr) -> Expr:
         return -self.side / x if self.place.is_infinite else self.place + self.side * x

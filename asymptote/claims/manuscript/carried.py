@@ -67,7 +67,8 @@ def _follows(hearing: Hearing, claim: Claim, slip: Slip) -> bool:
     telling = [error for error in slip.errors if is_recent or not normal(error).is_number]
     if any(normal(a - b) == 0 or normal(a * b - 1) == 0 for a in errors for b in telling):
         return True
-    if (earlier := slip.miswritten) is None:
+    is_wrong_throughout = all(f.verdict != "confirmed" for f in claim.findings)
+    if (earlier := slip.miswritten) is None or not is_wrong_throughout and hearing.stated:
         return False
     with suppress(AsymptoteError):
         return hearing.right_under(

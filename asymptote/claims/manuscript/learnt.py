@@ -31,7 +31,8 @@ from asymptote.syntax.latex.chains import Chain, conditions_in, head_of, names_i
 from asymptote.syntax.latex.operators import P
 from asymptote.syntax.latex.reader import Reader
 
-_VARIABLES = {*"ijlnqsuxyz", "R_0"}  # their values in the text are no constants of the model
+_VARIABLES = {*"ijlnqsuxy", "beta"}  # what the running text sets them to is no definition
+_UNITS = {"mu", "nu", "delta", "gamma", "J", "k_B"}
 
 
 @dataclass
@@ -97,7 +98,15 @@ class Learnt:
         return notes
 
     def define(self, chain: Chain) -> dict[int, tuple[Expr, Expr]]:
-        self.setting, defined = definitions(self.setting, chain)
+        here = {
+            Symbol(n) for n, (section, _) in self.born.items() if section == self.prose.sections
+        }
+        kept = {name: x for name, x in self.setting.meanings.items() if name in here}
+        setting, defined = definitions(self.setting, chain)
+        kept |= setting.meanings  # a function of φ does not undo the meaning that φ has here
+        provisional = setting.vocabulary.provisional - {name.name for name in kept}
+        vocabulary = replace(setting.vocabulary, provisional=provisional)
+        self.setting = replace(setting, vocabulary=vocabulary, meanings=kept)
         for head, _ in defined.values():
             self.born[head.name] = self.prose.sections, self.prose.chapter
             if self.prose.other_subject(self.setting.model):
@@ -109,6 +118,9 @@ class Learnt:
         head = head_of(chain.sides[0], self.reader)
         is_own = head is not None and head.name in self.born and chain.signs[0].text in ("=", ":=")
         return head.name if head is not None and is_own else None
+
+    def defines_anew(self, chain: Chain, name: str) -> bool:
+        return 0 in definitions(without(self.setting, name), chain)[1]
 
     def forget(self, name: str) -> None:
         self.setting = without(self.setting, name)
@@ -144,12 +156,7 @@ class Learnt:
         ):
             self.setting = with_ratio(setting, *ratio)
             return f"it makes 1/{ratio[1]} the unit of time"
-        if (
-            is_equal
-            and right == 1
-            and undeclared(setting, left) == {left}
-            and str(left) not in _VARIABLES
-        ):
+        if is_equal and right == 1 and str(left) in _UNITS and undeclared(setting, left):
             self.prose.units.add(left.name)
         base, power = right.as_independent(names.SIZE, as_Add=False)[1].as_base_exp()
         is_cutoff = str(left) in names.CUTOFFS or left in setting.vocabulary.degrees[1:]
@@ -174,7 +181,7 @@ class Learnt:
         if self.set_by(chain) or chain.conditions:
             return
         head = head_of(chain.sides[0], self.reader)
-        if head is None or str(head) in {*_VARIABLES, "beta"} - {"z", "R_0"}:
+        if head is None or str(head) in _VARIABLES:
             return
         if head.name not in names.like_quantities(self.setting, written):
             self.define(replace(chain, sides=chain.sides[:2], signs=chain.signs[:1]))

@@ -22,7 +22,7 @@ from asymptote.syntax.latex.source import Lexeme, walk
 Spelled = Mapping[str, Expr]
 CUTOFFS = frozenset({"k_c", "k_max", "k_cut", "k_M", "k_maxi"})
 CUTOFF, SIZE = Symbol("k_c"), Symbol("N")
-ON_OFFER = frozenset({"beta", "delta", "tau", "chi"})
+ON_OFFER = frozenset({"beta", "delta", "tau", "chi", TIME.name})
 _INDEX = re.compile(r"(k'+|[jlq]|ell)([-+][0-9])?|k[-+][0-9]")
 _STATIONARY = re.compile(r"[\^_](\*|infty|st|ss|eq|stat)(?![a-z])")
 _OWN_THEORY = re.compile(r"\^(H?MF|DBMF|nc|unc)|_(H?MF|DBMF)")
@@ -126,8 +126,13 @@ def offered(setting: Setting, chain: Chain, names: set[str], prose: Prose) -> Sp
         if is_stated or is_raised and is_critical
         else {}
     )
+    is_of_time = not any(x.text in ("e", r"\exp") for x in walk(chain.row))
+    if is_law and TIME.name in names and is_of_time and setting.model.rates:
+        found[TIME.name] = TIME
+    responses = {"tau"} if setting.model.rates else set()
+    responses |= {"chi"} if setting.model.field else set()
     if is_critical:
-        found |= {name: Symbol(name) for name in unknown(setting, alone & {"tau", "chi"})}
+        found |= {name: Symbol(name) for name in unknown(setting, alone & responses)}
     return {name: x for name, x in found.items() if x.name not in setting.model.names}
 
 

@@ -92,7 +92,8 @@ class _Referee:
         found = list(
             Links(setting, readable, prose, doubts, learnt.size, self.slips).claims(defined)
         )
-        if restated and found[0].verdict == "undecided" and (is_anew or found[0].notes):
+        is_other = found[0].verdict == "undecided" and (is_anew or found[0].notes)
+        if restated and is_other and learnt.defines_anew(chain, restated):
             return self.anew(chain, restated)
         if _DISTRIBUTION.fullmatch(chain.source(0, 0).replace(" ", "")) and setting.model.degrees:
             is_formula = "^" in chain.source(0, 1)
@@ -144,7 +145,7 @@ class _Referee:
         """The words "where f is" may follow the equation that has f."""
         for entry in self.entries if new else ():
             verdicts = {claim.verdict for claim in entry.claims}
-            is_open = "unread" in verdicts and verdicts <= {"unread", "confirmed"}
+            is_open = verdicts - {"confirmed"} in ({"unread"}, {"undecided"})
             is_recent = is_open and entry.display >= self.prose.displays - _LOOK_BACK
             if is_recent and entry.chain and names_in(entry.chain.row, self.learnt.reader) & new:
                 entry.claims = self.claims(entry.chain)
@@ -157,14 +158,16 @@ class _Referee:
         if isinstance(part, Heading):
             self.prose.begin(part)
             return
-        before = self.learnt.setting.vocabulary
+        before, old = self.learnt.setting.vocabulary, set(self.learnt.born)
         if not part.is_inline:
             self.display(part)
         elif _SETS.search(text_of(part.body)):
             for chain in (c for c in chains_of(part) if isinstance(c, Chain)):
                 self.learnt.from_text(chain)
         after = self.learnt.setting.vocabulary
-        self.look_back({*after.names, *after.functions} - {*before.names, *before.functions})
+        known = {*before.names, *before.functions} - before.provisional
+        new = {*after.names, *after.functions} - after.provisional - known
+        self.look_back(new - old)
 
 
 def referee(request: Request) -> Audit:

@@ -107,12 +107,11 @@ def grounds(claim: Claim) -> list[Finding]:
     """The findings that a referee would quote: one witness is enough, and so is one reason."""
     if claim.verdict == "refuted":
         refuted = [f for f in claim.findings if f.verdict == "refuted"]
+        wide = [f for f in refuted if all(c.rel_op != "==" for c in f.conditions)]
         shown = [f for f in refuted if f.witness]
-        for finding in refuted:
-            is_marginal = any(c.rel_op == "==" for c in finding.conditions)
-            if not is_marginal and all(finding.derived not in (None, f.derived) for f in shown):
-                shown.append(finding)
-        return shown
+        return shown + [
+            f for f in wide[-1:] if all(f.derived not in (None, x.derived) for x in shown)
+        ]
     if claim.verdict in ("confirmed", "conditional"):
         right = [f for f in claim.findings if f.verdict == "confirmed"]
         return [f for f in right if f.says and f.says[0] != "It is exact."][:1]

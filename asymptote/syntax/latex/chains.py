@@ -177,6 +177,17 @@ def _without_lists(row: Row) -> Row:
     return [x for i, x in enumerate(row) if i not in gone]
 
 
+def _with_plain_arguments(row: Row) -> Row:
+    """f(x = 0) as f(0), where a sign follows. Otherwise the bracket is a condition."""
+    found = list(row)
+    for i, (before, bracket, after) in enumerate(zip(row, row[1:], row[2:], strict=False), 1):
+        marks = "".join(map(_mark, bracket.inner))
+        is_call = bracket.text == "(" and _mark(before) == "x" and before.text not in _JOINTS
+        if is_call and re.fullmatch("x+=x+", marks) and after.text in {*_JOINTS, "&"}:
+            found[i] = bracket._replace(inner=bracket.inner[marks.index("=") + 1 :])
+    return found
+
+
 def _has_relation(row: Sequence[Lexeme]) -> bool:
     return any(x.text in (*tex.CLAIMS, *tex.ORDERS) for x in row)
 
@@ -260,7 +271,7 @@ def chains_of(display: Display) -> Iterator[Chain | Unread]:
         except (InputError, RecursionError) as error:
             yield _unread([x for row in rows for x in row], error)
             continue
-        for i, piece in enumerate(_pieces(_without_lists(row))):
+        for i, piece in enumerate(_pieces(_with_plain_arguments(_without_lists(row)))):
             try:
                 yield from [replace(c, is_consequence=i > 0) for c in _chains(piece, words)]
             except InputError as error:

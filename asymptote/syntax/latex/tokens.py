@@ -145,9 +145,6 @@ class Tokenizer:
         vocabulary, stem = self.vocabulary, name.rstrip("'")
         if stem in vocabulary.functions and _bracket_at(row, end):
             self.emit("OWN_CALL", name, row[i], row[end - 1])
-            place = end + (row[end].text == "^")
-            if [x.text for x in row[place].inner[1:2]] == ["="]:  # f(x = 0)
-                row[place] = row[place]._replace(inner=row[place].inner[2:])
             return end
         place = end + (text_of(row[end : end + 1]) == "^")
         in_class = {name, stem, f"{name}_k", name.rpartition("_")[0] + "_k"}
