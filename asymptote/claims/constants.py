@@ -37,7 +37,7 @@ def _refuse_loose_readings(facts: RegimeFacts, relation: Relation) -> None:
     if is_rough and signs(true**2 - (_ROUGHLY * (true - claimed)) ** 2) == {1}:
         raise Refusal(f"it is {text(facts.tidy(true))}, and no precision is stated")
     if facts.model.degrees is None and (true - claimed).has(avg):
-        uniform = published(true - claimed).replace(avg, lambda inner: inner)
+        uniform = published(true - claimed).replace(avg, lambda inner, *_: inner)
         if normal(uniform) == 0:
             raise Refusal("it is not exact, but holds where the degrees are nearly equal")
     for path in unstated_paths(facts, true):

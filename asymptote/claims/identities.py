@@ -65,7 +65,7 @@ class Draw:
     def tabled(self, expr: Expr) -> Expr:
         """With the averages written out. Outside them, k is one of the classes."""
 
-        def mean(summand: Expr) -> Expr:
+        def mean(summand: Expr, *degrees: Symbol) -> Expr:
             terms = [substitute(summand, own) for own in self.classes]
             return sp.Add(*map(sp.Mul, self.shares, terms)) / sp.Add(*self.shares)
 

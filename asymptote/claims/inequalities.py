@@ -60,7 +60,12 @@ def _merged(expr: Expr) -> Expr:
     summand = S.Zero
     for term in sp.Add.make_args(sp.expand_mul(top, deep=False)):
         outside, mean = term.as_independent(avg, as_Add=False)
-        if mean != 1 and not isinstance(mean, avg) or DEGREE in outside.free_symbols:
+        if (
+            mean != 1
+            and not isinstance(mean, avg)
+            or len(mean.args) > 1
+            or DEGREE in outside.free_symbols
+        ):
             return expr
         summand += outside * (mean if mean == 1 else mean.args[0])
     return avg(summand) / bottom if top.has(avg) else expr

@@ -11,6 +11,7 @@ from asymptote.claims.probe import Probe
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.results import Formula
 from asymptote.claims.site_probe import probe_of
+from asymptote.claims.sites import INVERSE_TIME
 from asymptote.critical.results import Law
 from asymptote.model.charts import Chart
 from asymptote.parameters.samples import Point
@@ -55,7 +56,7 @@ class Limit:
         expr = setting.written_out(expr)
         if self.stands_for is not None:
             return not expr.is_number
-        moving = setting.on_solution | {setting.model.control}
+        moving = setting.on_solution | setting.of_responses | {setting.model.control, INVERSE_TIME}
         return bool(expr.free_symbols & (moving if self.small is None else moving | {self.small}))
 
     def written(self, law: Law) -> Expr:

@@ -18,7 +18,7 @@ from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.samples import Point
 from asymptote.solving.branches import Branches
 from asymptote.solving.equation import Equation
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.functions import avg
 from asymptote.verification.descent import DELTA, LN2, Ladder, Shape
 from asymptote.verification.extrapolation import Extrapolation
 
@@ -46,9 +46,9 @@ class Probe:
         self.model = facts.model.with_sample_degrees().substituted(point)
         assert self.model.degrees is not None
         variables = sorted(self.setting.free_variables, key=str)
-        free = [self.model.control, self.model.order_parameter, *variables]
+        free = [self.model.control, *self.model.self_consistency, *variables]
         others = {s: sp.Rational(3 + i, 7 + 4 * i) for i, s in enumerate(free)}
-        others[DEGREE] = sp.Min(self.model.degrees.low + 2, self.model.degrees.high)
+        others |= {own.variable: sp.Min(own.low + 2, own.high) for own in self.model.degrees.each}
         allowed: Point = next(facts.domain.samples.points(1), {})
         others |= {s: v for s, v in allowed.items() if s not in point}
         self.others, self.point = others, point

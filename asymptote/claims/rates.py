@@ -41,7 +41,9 @@ def _rate(model: Model, expr: Expr) -> Expr:
     held, back = expr.xreplace(means), {name: mean for mean, name in means.items()}
     terms = [held.diff(x) * rate for x, rate in model.rates.items()]
     terms += [
-        held.diff(x) * avg(_rate(model, mean.args[0])) for mean, x in means.items() if held.has(x)
+        held.diff(x) * avg(_rate(model, mean.args[0]), *mean.args[1:])
+        for mean, x in means.items()
+        if held.has(x)
     ]
     return sp.Add(*terms).xreplace(back)
 

@@ -16,7 +16,7 @@ from asymptote.claims.limits import Limit
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding
-from asymptote.claims.sites import Site
+from asymptote.claims.sites import INVERSE_TIME, Site
 from asymptote.critical.results import TIME as TAU
 from asymptote.critical.results import Regime
 from asymptote.errors import Refusal
@@ -99,7 +99,7 @@ def of_a_response(facts: RegimeFacts, relation: Relation) -> Finding:
         raise Refusal("no such law is derived here")
     findings = []
     for site in sites:
-        own = relation.mapped(partial(substitute, values={TIME: 1 / site.variable}))
+        own = relation.mapped(partial(substitute, values={TIME: 1 / INVERSE_TIME}))
         finding = _judged(facts.at(site), own)
         if finding.verdict == "confirmed":
             return replace(finding, says=say(f"It is read as a law of {site.name}."))

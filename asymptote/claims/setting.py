@@ -15,7 +15,7 @@ from asymptote.errors import InputError, Refusal
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import Values, as_texts, declared, substitute
 from asymptote.parameters.domain import Split
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.functions import DEGREE, avg
 from asymptote.syntax.latex import Statement, Vocabulary
 from asymptote.syntax.latex.operators import TIME
 from asymptote.syntax.names import canonical
@@ -81,6 +81,7 @@ class Setting:
             dependent=frozenset(dependent | {f"{model.control}_c"}),
             per_degree=frozenset(s.name for s in (*of_class, *model.rates)),
             degrees=(degrees.low, degrees.high) if degrees else (),
+            other_degrees=frozenset(q.name for q in model.degree_symbols if q != DEGREE),
             is_correlated=model.network is not None,
         )
         return Setting(model, vocabulary, {}, x)
@@ -201,6 +202,8 @@ class Setting:
 
     def written_out(self, expr: Expr) -> Expr:
         """`expr` without defined names, and with the values that are set."""
+        if others := [q for q in self.model.degree_symbols if q != DEGREE]:
+            expr = expr.replace(avg, lambda summand, *_: avg(summand, *others))
         expr = worked_out(self.model, substitute(expr, {**self.meanings, **self.model.definitions}))
         return substitute(expr, self.model.assumptions.values)
 

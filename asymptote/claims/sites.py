@@ -20,7 +20,7 @@ from asymptote.parameters.tidy import internal
 from asymptote.solving.equation import Equation
 from asymptote.verification.responses import Measure
 
-SMALL = Symbol("_x")
+SMALL, INVERSE_TIME = Symbol("_x"), Symbol("1/t")
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,6 +39,8 @@ def _over_k(body: Expr, index: Symbol, vocabulary: Vocabulary) -> list[tuple[Exp
     """The terms of the body, each as a factor that stays outside, and the rest with k as index."""
     if index.name == DEGREE.name:
         return [(S.One, body)]
+    if vocabulary.other_degrees:
+        raise InputError("with several degrees, write this average in angle brackets")
     factors = sp.Mul.make_args(body)
     outside = sp.Mul(*[f for f in factors if holds_degree(f, vocabulary) and not f.has(index)])
     if not holds_degree(body / outside, vocabulary):

@@ -28,6 +28,7 @@ class Vocabulary:
     per_degree: frozenset[str] = frozenset()
     degrees: tuple[Expr, ...] = ()
     cutoffs: frozenset[str] = frozenset()
+    other_degrees: frozenset[str] = frozenset()
     is_correlated: bool = False
     is_open: bool = False
 
