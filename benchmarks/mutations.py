@@ -105,13 +105,14 @@ def main(count: int) -> int:
         for left, right in formulas:
             distinct = {fingerprint(x): x for x in mutants(right) if not x.has(sp.zoo, sp.nan)}
             distinct.pop(fingerprint(right), None)
+            distinct.pop("0", None)  # ρ ≃ 0 says that ρ vanishes, which is true
             pool += [(place, f"{left} {show(x)}") for x in distinct.values()]
     chosen, tally = random.Random(1).sample(pool, min(count, len(pool))), Counter[str]()
     for place in TRUE:
         equations = [equation for own, equation in chosen if own == place]
         for verdict, source in verdicts(*place, equations) if equations else ():
             tally[verdict] += 1
-            if verdict not in ("refuted", "undecided"):
+            if verdict != "refuted":
                 print(verdict, *place, source, flush=True)
     print(f"{len(chosen)} mutants in {time.process_time() - start:.0f} s: {dict(tally)}")
     return int(tally["confirmed"] > 0)

@@ -8,7 +8,7 @@ from sympy import Expr, S, Symbol
 
 from asymptote.algebra.linear import RELATIONS
 from asymptote.claims.manuscript.hearing import Hearing, variant, with_parameters
-from asymptote.claims.manuscript.prose import POISSON, REGULAR
+from asymptote.claims.manuscript.prose import P, diffOISSON, REGULAR
 from asymptote.claims.results import Claim
 from asymptote.claims.setting import Setting
 from asymptote.model.degrees import Degrees
@@ -55,6 +55,10 @@ def _other_meaning(hearing: Hearing, claim: Claim) -> str | None:
         return "It may be an equation to be solved."
     if isinstance(left, P) and degrees is not None and _form(right) != _form(degrees.weight):
         return "It may be another distribution."
+    exponents = _form(degrees.weight)[1] if degrees else set()
+    is_general = relation.sides.has(diff, *setting.model.rates, *exponents)
+    if hearing.prose.has_other_degrees and not is_general and not isinstance(left, P):
+        return "The text has given another distribution of degrees."
     if DEGREE in right.free_symbols and not holds_degree(left, setting.vocabulary):
         return "Its k may be the degree of a regular network."
     if relation.operator in RELATIONS and not relation.sides.has(avg, *setting.critical_names):

@@ -99,4 +99,4 @@ class Prose:
                 found = words.search(heading.title)
                 if found and found[0].lower() not in title.lower():
                     return f"“{heading.title.strip()}”"
-        return "another distribution of degrees" if self.has_other_degrees else None
+        return None
