@@ -173,6 +173,11 @@ class RegimeFacts:
     def with_threshold(self, expr: Expr, value: Callable[[], Expr]) -> Expr:
         """`expr` without λ_c and δ. The `value` of the threshold is sought only if it has them."""
         threshold, distance = self.setting.threshold, self.setting.distance
+        is_distance = (
+            distance in expr.free_symbols or {threshold, self.model.control} <= expr.free_symbols
+        )
+        if is_distance and value().is_infinite:
+            raise Refusal("the threshold is infinite here")
         if distance in expr.free_symbols:
             expr = substitute(expr, {distance: self.side * (self.model.control - value())})
         return substitute(expr, {threshold: value()}) if threshold in expr.free_symbols else expr
@@ -188,11 +193,6 @@ class RegimeFacts:
         return self.once(expr, partial(self.laws.of, expr))
 
     def _from_laws(self, site: Site, expr: Expr) -> Law:
-        if (
-            expr.has(*self.setting.near_threshold - {self.model.control})
-            and self.critical.is_infinite
-        ):
-            raise Refusal("the threshold is infinite here")
         values = site.values(SMALL)
         expr = substitute(self.resolved(self.with_threshold(expr, lambda: self.critical)), values)
         expr = substitute(self.setting.stationary(expr), values)

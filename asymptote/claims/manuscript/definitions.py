@@ -17,6 +17,7 @@ from asymptote.syntax.latex.chains import Chain, head_of
 from asymptote.syntax.latex.choices import Chooser
 from asymptote.syntax.latex.operators import P, diff
 from asymptote.syntax.latex.reader import Reader
+from asymptote.syntax.latex.source import text_of
 
 
 def undeclared(setting: Setting, expr: Expr) -> set[Symbol]:
@@ -110,7 +111,9 @@ def definitions(setting: Setting, chain: Chain) -> tuple[Setting, dict[int, tupl
     """The setting after a chain, and the head and the value of each link that defines."""
     found: dict[int, tuple[Expr, Expr]] = {}
     for side in reversed(range(len(chain.sides))) if not chain.is_case else ():
-        head = head_of(chain.sides[side], Reader(setting.vocabulary))
+        row = chain.sides[side]
+        is_squared = len(row) > 1 and row[-1].text == "^" and text_of(row[-1].inner) == "2"
+        head = head_of(row[:-1] if is_squared else row, Reader(setting.vocabulary))
         if head is None or not is_new(setting, head):
             continue
         for link, other in (side, side + 1), (side - 1, side - 1):
@@ -131,6 +134,7 @@ def definitions(setting: Setting, chain: Chain) -> tuple[Setting, dict[int, tupl
                 continue
             if is_variable and value.free_symbols & setting.free_variables:
                 continue
+            value = sp.sqrt(value) if is_squared else value
             setting, found[link] = with_definition(setting, head, value), (head, value)
             break
     return setting, found

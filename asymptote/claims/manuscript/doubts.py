@@ -8,14 +8,14 @@ from sympy import Expr, S, Symbol
 
 from asymptote.algebra.linear import RELATIONS
 from asymptote.claims.manuscript.hearing import Hearing, variant, with_parameters
-from asymptote.claims.manuscript.prose import P, diffOISSON, REGULAR
+from asymptote.claims.manuscript.prose import POISSON, REGULAR
 from asymptote.claims.results import Claim
 from asymptote.claims.setting import Setting
 from asymptote.model.degrees import Degrees
 from asymptote.syntax.functions import DEGREE, avg
 from asymptote.syntax.latex import Rounded
 from asymptote.syntax.latex.averages import holds_degree
-from asymptote.syntax.latex.operators import P
+from asymptote.syntax.latex.operators import P, diff
 
 _MEAN = Symbol("_mean")
 
@@ -48,7 +48,7 @@ def _other_meaning(hearing: Hearing, claim: Claim) -> str | None:
     (left, right), degrees = relation.sides, setting.model.degrees
     if {left, right} & {*setting.model.parameters, DEGREE}:
         return "It may be meant to set a parameter."
-    if str(relation.as_written) == "beta" and left not in setting.exponents:
+    if str(relation.as_written) == "beta" and left not in setting.exponents and not right.is_number:
         return "Its β may be a critical exponent."
     is_solved = right.is_number or {left, right} & setting.free_variables
     if relation.symbols & setting.free_variables and relation.is_exact and is_solved:

@@ -31,7 +31,7 @@ from asymptote.syntax.latex.chains import Chain, conditions_in, head_of, names_i
 from asymptote.syntax.latex.operators import P
 from asymptote.syntax.latex.reader import Reader
 
-_VARIABLES = {*"ijlnqsuxy", "beta"}  # what the running text sets them to is no definition
+_VARIABLES = set("ijlnqsuxy")  # what the running text sets them to is no definition
 _UNITS = {"mu", "nu", "delta", "gamma", "J", "k_B"}
 
 
@@ -67,6 +67,8 @@ class Learnt:
         """The chain's names, as written. Any that is sure to be one of the model's is learnt."""
         written = {n for row in (chain.row, *chain.conditions) for n in names_in(row, self.reader)}
         self.setting = names.with_names(self.setting, names.sure(self.setting, written))
+        for name, value in names.at_threshold(self.setting, written).items():
+            self.setting = with_definition(self.setting, Symbol(name), value)
         self.used |= {x for name, x in self.setting.vocabulary.names.items() if name in written}
         return written
 
@@ -139,6 +141,13 @@ class Learnt:
                 return None if sp.Tuple(*own).has(avg, sp.Integral, sp.Sum) else tuple(own)
         return None
 
+    def is_condition(self, chain: Chain) -> bool:
+        """Whether, after a formula, it says where that holds: γ = 3, or T = T_c."""
+        found = conditions_in(chain.row, self.reader) or []
+        places = self.setting.near_threshold, {self.setting.model.field, sp.S.Zero}
+        is_place = len(found) == 1 and isinstance(found[0], sp.Eq) and {*found[0].args} in places
+        return not chain.is_consequence and (is_place or self.hint(chain) is not None)
+
     def _set_by(self, branch: Branch) -> str | None:
         setting, (left, right) = self.setting, (side.expr for side in branch.sides)
         is_equal = branch.relations == ("=",)
@@ -181,7 +190,8 @@ class Learnt:
         if self.set_by(chain) or chain.conditions:
             return
         head = head_of(chain.sides[0], self.reader)
-        if head is None or str(head) in _VARIABLES:
+        is_exponent = str(head) == "beta" and self.setting.model.control.name not in written
+        if head is None or str(head) in _VARIABLES or is_exponent:
             return
         if head.name not in names.like_quantities(self.setting, written):
             self.define(replace(chain, sides=chain.sides[:2], signs=chain.signs[:1]))

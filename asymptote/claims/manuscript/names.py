@@ -69,6 +69,17 @@ def sure(setting: Setting, names: Iterable[str]) -> Spelled:
     return {name: value for name, value in found.items() if value is not None}
 
 
+def at_threshold(setting: Setting, names: Iterable[str]) -> Spelled:
+    """λ_c, where the author's λ is a function of the model's control."""
+    found, control = {}, setting.model.control
+    for name in unknown(setting, names) if setting.threshold is not None else ():
+        critical = _CRITICAL.fullmatch(_OWN_THEORY.sub("", name))
+        meaning = setting.meanings.get(Symbol(critical[1])) if critical else None
+        if meaning is not None and meaning.has(control) and not meaning.has(*setting.quantities):
+            found[name] = setting.at_threshold(meaning)
+    return found
+
+
 def _guess(setting: Setting, name: str, units: set[str]) -> Expr | None:
     vocabulary, model = setting.vocabulary, setting.model
     plain = re.sub(r"\^[^_]*|\\\w+\{|\}", "", _undecorated(name))

@@ -81,6 +81,8 @@ class _Referee:
         defined = {} if offered else learnt.define(chain)
         setting = names.with_offered(learnt.setting, offered)
         guesses = names.guessed(setting, written, prose.units)
+        if chain.source(0, 0) == r"\delta":  # it is given a value, and may be an exponent
+            guesses = {name: x for name, x in guesses.items() if name != "delta"}
         setting = names.with_names(setting, guesses)
         doubts = learnt.doubts | {name: f"{name} may mean something else." for name in guesses}
         is_anew = restated and (chain.is_defining(0) or learnt.born[restated][0] != prose.sections)
@@ -116,14 +118,15 @@ class _Referee:
         found: list[Chain | Unread] = []
         for part in parts:
             last = found[-1] if found else None
+            is_condition = isinstance(part, Chain) and self.learnt.is_condition(part)
             if (
                 isinstance(part, Chain)
                 and isinstance(last, Chain)
-                and self.learnt.hint(part)
+                and is_condition
                 and not self.learnt.hint(last)
-                and not part.is_consequence
             ):
-                found[-1] = replace(last, conditions=[*last.conditions, part.row])
+                own = [*last.conditions, part.row, *part.conditions]
+                found[-1] = replace(last, conditions=own, shared=[])
             else:
                 found.append(part)
         return found
@@ -145,7 +148,8 @@ class _Referee:
         """The words "where f is" may follow the equation that has f."""
         for entry in self.entries if new else ():
             verdicts = {claim.verdict for claim in entry.claims}
-            is_open = verdicts - {"confirmed"} in ({"unread"}, {"undecided"})
+            is_doubted = verdicts == {"undecided"} and all(claim.notes for claim in entry.claims)
+            is_open = verdicts - {"confirmed"} == {"unread"} or is_doubted
             is_recent = is_open and entry.display >= self.prose.displays - _LOOK_BACK
             if is_recent and entry.chain and names_in(entry.chain.row, self.learnt.reader) & new:
                 entry.claims = self.claims(entry.chain)

@@ -10,6 +10,7 @@ from asymptote.syntax.latex.operators import P, of_degree
 from asymptote.syntax.latex.statements import Vocabulary
 
 _MOST_LEFT_OUT = 3
+_SIZE = Symbol("N")
 
 
 def at_degree(expr: Expr, degree: Expr, vocabulary: Vocabulary) -> Expr:
@@ -89,7 +90,8 @@ def total(
         return kind(body, (index, *vocabulary.degrees))
     low, high = ends or (S.Zero, S.Infinity)
     tops = (S.Infinity, *vocabulary.degrees[1:], *map(Symbol, vocabulary.cutoffs))
-    if len(shifts) == 1 and (shift := next(iter(shifts))).is_Integer and high in tops:
+    reaches_top = high in tops or high + 1 == _SIZE and _SIZE in tops
+    if len(shifts) == 1 and (shift := next(iter(shifts))).is_Integer and reaches_top:
         terms = _over_k(substituted(body, {index: index - shift}), index, vocabulary)
         if all(_leaves_nothing_out(inside, low + shift, vocabulary) for _, inside in terms):
             return sp.Add(*[outside * _average(inside) for outside, inside in terms])

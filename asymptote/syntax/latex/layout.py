@@ -174,7 +174,10 @@ def _asserts(phrase: _Phrase) -> bool:
     if phrase.has(CLAIMS):
         return True
     marks = {x.text for x in walk(phrase.items)}
-    return r"\infty" not in marks and bool(marks & {"'", r"\sum", r"\int", r"\partial", r"\langle"})
+    elaborate = {"'", r"\sum", r"\int", r"\partial", r"\langle", tex.BAR}
+    if phrase.before and phrase.before[-1].text == ROW:
+        elaborate |= {"(", r"\frac"}
+    return r"\infty" not in marks and bool(marks & elaborate)
 
 
 def _is_condition(phrase: _Phrase, after: _Phrase | None, in_conditions: bool) -> bool:

@@ -106,6 +106,8 @@ class Product:
 
     def evaluated(self, expr: Expr, bar: Any) -> Expr:
         _, *sides = bar.children[1].children
+        if len(sides) == 1 and isinstance(expr, operators.diff):
+            return operators.at(expr, expr.args[1], self.meaning(sides[0]))
         if len(sides) != 3 or sides[1] != "=" or kind(lone(sides[0])) != "NAME":
             raise fault(place(bar), "say where this is taken, as in |_{x=0}")
         variable = self.meaning.binding(name := str(lone(sides[0])), None).variable(name)

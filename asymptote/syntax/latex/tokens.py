@@ -265,7 +265,7 @@ class Tokenizer:
     def _of_its_own(self, mean: Lexeme) -> str | None:
         """In a manuscript, ⟨s⟩ is no average over the degrees, but a name."""
         name, end = self.name_at(list(mean.inner), 0) or ("k", 0)
-        if not self.vocabulary.is_open or end < len(mean.inner) or "k" in name:
+        if not self.vocabulary.is_open or end < len(mean.inner) or re.fullmatch(r"(.*_)?k'*", name):
             return None
         return None if name in self.spellings.declared else f"mean_{name}"
 
