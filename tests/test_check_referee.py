@@ -11,6 +11,7 @@ from asymptote.output.json_format import audit_json
 
 OWN = {
     "logistic": lambda: model('x = "r*x/(1 + a*x + x^2)"', ["a > 0"], "", "", control="r"),
+    "excess": lambda: model('Theta = "avg((k - 1)*rho_k)/avg(k)"', [], ""),
     "general": lambda: model(assume=[], degrees="", observables='rho = "avg(rho_k)"'),
 }
 ALLOWED = {"true": {"confirmed", "undecided"}, "false": {"refuted", "undecided"}}

@@ -4,9 +4,11 @@ One in the control alone is a condition for a phase: it must turn into an equali
 threshold. Any other is confirmed only where its sign is proved.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
+from flint import arb
 from sympy import Expr, S
 from sympy.core.relational import Relational
 
@@ -26,6 +28,17 @@ from asymptote.series.steps import say
 from asymptote.syntax.functions import DEGREE, avg
 
 
+def _turns(facts: RegimeFacts, gap: Expr) -> bool:
+    """Whether it is seen to change its sign as the control varies, among the values allowed."""
+    probe, control, seen = Probe(facts), facts.model.control, set()
+    gap = facts.with_threshold(facts.setting.stationary(gap), lambda: facts.threshold)
+    for value in (S(2) ** n for n in range(-24, 25, 2)):
+        if facts.domain.samples.admits({**probe.others, **probe.point, control: value}):
+            with suppress(Refusal):
+                seen.add(sign(probe.constant(gap, 8, {control.name: arb(float(value))})))
+    return seen >= {1, -1}
+
+
 def _for_a_phase(facts: RegimeFacts, relation: Relation, wanted: Signs) -> Finding:
     control, (left, right) = facts.model.control, relation.sides
     if control in relation.sides and (left.is_number or right.is_number):
@@ -34,6 +47,8 @@ def _for_a_phase(facts: RegimeFacts, relation: Relation, wanted: Signs) -> Findi
         raise Refusal(f"it is a range of {control}, which need not end at the threshold")
     finding = threshold_condition(facts, replace(relation, operator="="))
     if finding.verdict == "refuted":
+        if not _turns(facts, left - right):
+            return _by_its_sign(facts, relation, wanted)
         says = say("As a condition for a phase, it puts the threshold in the wrong place.")
         return replace(finding, says=says)
     if finding.verdict != "confirmed" or facts.threshold == 0:
@@ -91,6 +106,17 @@ def _signs(facts: RegimeFacts, expr: Expr) -> Signs:
     return signs(expr)
 
 
+def _by_its_sign(facts: RegimeFacts, relation: Relation, wanted: Signs) -> Finding:
+    if not _signs(facts, relation.left.expr - relation.right.expr) <= wanted:
+        raise Refusal("its sign is not proved; it may be meant as a condition")
+    says = (
+        say("It holds in the ordered phase.")
+        if relation.symbols & facts.setting.on_solution
+        else ()
+    )
+    return Finding("confirmed", says, "symbolically")
+
+
 def _of_constants(facts: RegimeFacts, relation: Relation, wanted: Signs) -> Finding:
     left, right = (value_of(facts, side) for side in relation.sides)
     if left.is_infinite and right.is_infinite:
@@ -113,6 +139,4 @@ def inequality(facts: RegimeFacts, relation: Relation) -> Finding:
         if varies and relation.operator != "!=":
             return _for_a_phase(facts, relation, wanted)
         return _of_constants(facts, relation, wanted)
-    if _signs(facts, relation.left.expr - relation.right.expr) <= wanted:
-        return Finding("confirmed", say("It holds in the ordered phase."), "symbolically")
-    raise Refusal("it is not proved for every solution; it may be meant as a condition")
+    return _by_its_sign(facts, relation, wanted)

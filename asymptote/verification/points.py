@@ -33,7 +33,7 @@ from asymptote.numeric.balls import sign
 from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
-from asymptote.parameters.tidy import internal
+from asymptote.parameters.tidy import internal, published
 from asymptote.solving.equation import with_degrees
 
 Point = dict[Symbol, Expr]
@@ -49,7 +49,8 @@ def facts_of(conditions: Iterable[Relational]) -> tuple[Fact, ...]:
 
 def _holds(fact: Fact, point: Point) -> bool:
     try:
-        return sign(evaluate(with_degrees(fact[0], SAMPLE_DEGREES), 3, point)) in fact[1]
+        form = with_degrees(published(fact[0]), SAMPLE_DEGREES)
+        return sign(evaluate(form, 3, point)) in fact[1]
     except AsymptoteError:
         return False
 

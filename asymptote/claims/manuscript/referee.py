@@ -20,6 +20,7 @@ from asymptote.series.steps import say
 from asymptote.syntax.encodings import read_text
 from asymptote.syntax.latex import Manuscript
 from asymptote.syntax.latex.chains import Chain, Unread, chains_of, names_in
+from asymptote.syntax.latex.operators import diff
 from asymptote.syntax.latex.parts import Directive, Display, Heading, Part
 from asymptote.syntax.latex.reader import Reader
 from asymptote.syntax.latex.source import text_of
@@ -100,6 +101,10 @@ class _Referee:
         if _DISTRIBUTION.fullmatch(chain.source(0, 0).replace(" ", "")) and setting.model.degrees:
             is_formula = "^" in chain.source(0, 1)
             prose.has_other_degrees = is_formula and found[0].verdict in ("undecided", "unread")
+        if any(
+            c.verdict == "undecided" and c.read_as and c.read_as.sides[0].has(diff) for c in found
+        ):
+            prose.whole += " homogeneous"  # as a closed rate equation is, most often
         values = {name: x for name, x in guesses.items() if not isinstance(x, sp.Lambda)}
         notes += [say("{} is read as {}.", Symbol(name), x) for name, x in values.items()]
         return [
