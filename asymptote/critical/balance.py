@@ -148,8 +148,12 @@ def _depth(problem: Problem, onset: Onset) -> tuple[Expr, Expr, Expr]:
     top, *lower = sorted(parts, reverse=True)
     if top == 1 and set(lower) <= {0}:
         return S.One, -parts.get(0, S.Zero) / parts[1], S.Zero
-    there = {problem.control: onset.threshold}
-    n = next((n for n in lower if not problem.domain.is_zero(replaced(parts[n], there))), None)
+
+    def survives(part: Expr) -> bool:
+        first = problem.integrator.expansion(part, {problem.control: onset.path}, 1).term(0)
+        return first is not None and problem.domain.sign(first.exponent) <= 0
+
+    n = next((n for n in lower if survives(parts[n])), None)
     if n is None or any(0 < x - other < 1 for x in (top, n) for other in lower):
         raise Refusal("the logarithms of the leading term balance at no single exponential")
     q, ratio = S(top - n), -parts[n] / parts[top]

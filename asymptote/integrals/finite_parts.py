@@ -284,7 +284,10 @@ class FiniteParts:
                 dropped = pieces(divergent_part(self.expander, new_g, y, ORIGIN), y)
                 powers = Add(*[primitive(p, y, S.Zero, S.One, self.domain) for p in dropped])
                 return found - self._value_at(powers.xreplace({y: new}), y, S.Zero, 1)
-        return self._from_table(g, y, length)
+        found = self._from_table(g, y, length)
+        if found is None and divergent_part(self.expander, g, y, ORIGIN) == 0:
+            return self._from_table(substitute(g, {y: length - y}), y, length)
+        return found
 
     def _by_primitive(self, g: Expr, y: Symbol, low: Expr, high: Expr) -> Expr | None:
         if g.has(sp.log(y)) and (found := self._in_logarithm(g, y, low, high)) is not None:

@@ -78,6 +78,14 @@ def _integer_power(x: arb, n: int) -> arb:
     return reduce(mul, repeat(x, n)) if 0 < n < 5 else x**n
 
 
+def _mirrored(total: Expr) -> Expr:
+    """A sum from −∞, as sums that start at a finite index."""
+    body, n, _, high = unpacked(total)
+    if high is sp.oo:
+        return sp.Sum(body, (n, 0, high)) + sp.Sum(body.subs(n, -n), (n, 1, high))
+    return sp.Sum(body.subs(n, -n), (n, -high, sp.oo))
+
+
 def _floor(x: arb) -> int:
     return int((x.mid() + 2.0**-40).floor().mid().unique_fmpz())
 
@@ -231,6 +239,8 @@ class _Frame:
             return self.scalar(self.owner.fixed[expr.name])
         if isinstance(expr, sp.Sum) and is_alternating(*unpacked(expr)[:2]):
             return self._alternating(expr)
+        if isinstance(expr, sp.Sum) and expr.limits[-1][1] is sp.S.NegativeInfinity:
+            return self.scalar(_mirrored(expr))
         if isinstance(expr, sp.Integral | sp.Sum):
             return _Total(self, expr).value()
         function, arguments = _operation(expr)

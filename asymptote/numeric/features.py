@@ -161,8 +161,6 @@ def _unresolved(parts: Parts, values: dict[Expr, list[arb]]) -> tuple[set[int], 
     for total in parts.sums:
         terms = [[_size(v) for v in values[term]] for term in total.args]
         others.update(_takeovers(terms), *map(_sharp_maxima, terms))
-    for peak in parts.peaks:
-        others.update(_sharp_maxima([v.mid() for v in values[peak]]))
     for base in parts.bases:
         signs = [sign(v) for v in values[base]]
         for cell in _sharp_maxima([-_size(v) for v in values[base]]):
@@ -203,6 +201,9 @@ def features(parts: Parts, columns: Columns, grid: list[arb], reach: float) -> l
         points = sorted(rows)
         values = {name: [rows[x][j] for x in points] for j, name in enumerate(names)}
         passages, others = _unresolved(parts, values)
+        for peak in parts.peaks:  # an exponent may well rise for ever at an open end
+            cells = _sharp_maxima([v.mid() for v in values[peak]])
+            others.update(i for i in cells if abs(log2(points[i])) < 4 * reach)
         fresh = []
         for i in sorted((passages | others) & set(range(len(points) - 1))):
             low, high = points[i : i + 2]

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
 from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpz_poly
 
@@ -22,19 +23,17 @@ _MOST_HALVINGS = 3
 _FAR, _LAST = 8.0, 48.0  # |t| at which the panel for the rest starts, and at its last node
 
 
-@dataclass(frozen=True)
-class _Panel:
+class _Panel(NamedTuple):
     """|t| between two values, on one side of zero."""
 
     side: int
     near: float
     far: float
 
-    def _ends(self) -> tuple[arb, arb]:
+    def ends(self) -> tuple[arb, arb]:
         """Half their sum and half their difference, in the variable of the polynomial."""
         near, far = (
-            self._variable(arb(self.near)),
-            self._variable(arb(min(self.far, _LAST) if self.is_rest else self.far)),
+            self._variable(arb(t)) for t in (self.near, _LAST if self.is_rest else self.far)
         )
         return (far + near) / 2, (far - near) / 2
 
@@ -45,13 +44,12 @@ class _Panel:
     def _variable(self, size: arb) -> arb:
         return (-size / 2).exp() if self.is_rest else size
 
-    def place(self, t: arb) -> arb:
+    def place(self, t: arb, middle: arb, half: arb) -> arb:
         """Where t lies in [−1, 1]."""
-        middle, half = self._ends()
         return (self._variable(self.side * t) - middle) / half
 
     def at(self, place: arb) -> arb:
-        middle, half = self._ends()
+        middle, half = self.ends()
         value = middle + half * place
         return self.side * (-2 * value.log() if self.is_rest else value)
 
@@ -77,6 +75,7 @@ class _Fit:
     sign: int
     power: fmpq
     polynomial: arb_poly
+    ends: tuple[arb, arb]
 
 
 @lru_cache(maxsize=32)
@@ -104,7 +103,7 @@ class Interpolant:
         t = u.log()
         for panel in _panels(t):
             if (fit := self._fit(panel, bits)) is not None:
-                return fit.sign * (fit.power * t + fit.polynomial(panel.place(t))).exp()
+                return fit.sign * (fit.power * t + fit.polynomial(panel.place(t, *fit.ends))).exp()
         return self.function(u, bits)
 
     def _fit(self, panel: _Panel, bits: int) -> _Fit | None:
@@ -145,9 +144,8 @@ class Interpolant:
                 terms = (
                     arb_poly(fmpz_poly.chebyshev_t(j)) * w.mid() for j, w in enumerate(weights)
                 )
-                return _Fit(
-                    bits, sign(found[0]), power, sum(terms, arb_poly([arb(0, 8) / 2**bits]))
-                )
+                polynomial = sum(terms, arb_poly([arb(0, 8) / 2**bits]))
+                return _Fit(bits, sign(found[0]), power, polynomial, panel.ends())
             if degree >= 24 and gained * _DEGREES[-1] / degree < 0.8 * bits:
                 return None
         return None

@@ -79,6 +79,8 @@ def _where(atom: Expr, value: Expr, x: Symbol, domain: Domain, top: Expr) -> lis
             fixed = x not in symbols_of(atom.base)
             return roots(atom.exp - sp.log(value) / sp.log(atom.base)) if fixed else None
         return roots(atom.base - power(value, 1 / atom.exp, domain))
+    if isinstance(atom, sp.Abs):
+        return [] if domain.sign(value) < 0 else roots(atom.args[0] - value, atom.args[0] + value)
     if (record := record_of(atom)) is None or not (record.inverse or record.angles):
         return None
     low, high, _ = record.image

@@ -195,7 +195,9 @@ class Prover:
 
     def _signs(self, expr: Expr) -> Signs:
         if is_linear(expr):
-            return self.bounds(expr).signs
+            is_fixed = {s for s in symbols_of(expr) if s.is_positive} == {TINY}  # no variable
+            rest = self.signs(expr.xreplace({TINY: S.Zero})) if is_fixed else ANY
+            return rest if rest in (POSITIVE, NEGATIVE) else self.bounds(expr).signs
         if infinite := {S.Infinity, S.NegativeInfinity}.intersection(Add.make_args(expr)):
             return POSITIVE if S.Infinity in infinite else NEGATIVE
         if expr.is_Mul:

@@ -12,7 +12,7 @@ from math import factorial
 import sympy as sp
 from sympy import Expr, Rational, S
 
-from asymptote.algebra.placeholders import LOG, Rest, unwrapped
+from asymptote.algebra.placeholders import LOG, TINY, Rest, unwrapped
 from asymptote.algebra.polynomials import distribute, symbols_of
 from asymptote.errors import Refusal
 from asymptote.functions import record_of
@@ -57,7 +57,7 @@ def exp(ring: Arithmetic, argument: Series) -> Series:
     fading = sp.exp(sp.Add(*[c * LOG**n for n, c in by_log.items() if n < 0]))
     shift = -by_log.pop(1, S.Zero)
     faster = [c * LOG**n for n, c in by_log.items() if n > 1]
-    if not symbols_of(shift) <= set(ring.domain.parameters):
+    if not symbols_of(shift) <= {*ring.domain.parameters, TINY}:
         if not (growth or faster):
             raise Refusal(f"the exponent {text(unwrapped(shift))} is not fixed by the parameters")
         faster, shift = [*faster, -shift * LOG], S.Zero

@@ -96,14 +96,16 @@ def _as_powers(given: Expr, varying: Set[Symbol]) -> tuple[Expr, Expr, Factors]:
 
 def as_kernel(total: Expr, varying: Set[Symbol]) -> Kernel | None:
     """None if the symbols enter in more than one combination."""
-    written, shapes = {}, set()
+    written, shape = {}, None
     for given in inputs(total):
         if varying.isdisjoint(symbols_of(given)):
             continue
         shift, scale, powers = _as_powers(given, varying)
-        unit = powers[min(powers, key=sp.default_sort_key)] if powers else S.One
-        shapes.add(frozenset((base, normal(e / unit)) for base, e in powers.items()))
-        written[given] = shift + scale * U**unit
-    if len(shapes) != 1:
+        shape = shape or powers
+        units = {normal(powers[base] / e) for base, e in shape.items() if base in powers}
+        if len(units) != 1 or powers.keys() != shape.keys():
+            return None
+        written[given] = shift + scale * U ** units.pop()
+    if shape is None:
         return None
-    return Kernel(with_inputs(total, lambda given: written.get(given, given)), dict(shapes.pop()))
+    return Kernel(with_inputs(total, lambda given: written.get(given, given)), shape)
