@@ -69,6 +69,11 @@ def test_known_expansions(total, known):
     assert close(value(regime.series, {"e": "1/7"}), value(known, {"e": "1/7"}), 25)
 
 
+@pytest.mark.parametrize("body", ["1/(t + 1/log(1/e))", "1/((t - 1/2)^2 + 1/log(1/e))"])
+def test_a_scale_that_is_a_power_of_the_logarithm_is_refused(body):
+    assert not asymptote.expand(f"integral({body}, t, 0, 1)", "e").regimes
+
+
 def test_a_sum_with_a_logarithm():
     (regime,) = asymptote.expand("sum(log(n)*exp(-e*n), n, 1, oo)", "e", terms=2).regimes
     known = f"({L} - EulerGamma)/e + log(2*pi)/2"

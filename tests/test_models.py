@@ -244,11 +244,10 @@ def test_the_first_correction_with_symbolic_exponents(gamma, order):
             0,
         ),
         (
-            {"equation": 'Theta = "avg(k*integral(rho_k/(1 + s*k*Theta), s, 0, 1))/avg(k)"'},
+            {"equation": 'Theta = "avg(k*integral(rho_k/(1 + s*k + s^2*Theta), s, 0, 1))/avg(k)"'},
             "inner integral",
             0,
         ),
-        ({"equation": 'Theta = "max(0, 1 - 1/lambda)"'}, "some values of lambda", 0),
     ],
 )
 def test_outside_the_method(cli, tmp_path, parts, hypothesis, kept):

@@ -5,17 +5,18 @@ from collections.abc import Callable, Set
 import sympy as sp
 from sympy import Expr, S, Symbol
 
-from asymptote.algebra.placeholders import LOG, TINY, FinitePart, Rest, positive, unwrapped
-from asymptote.algebra.polynomials import distribute, merge_powers, normal, symbols_of
+from asymptote.algebra.placeholders import TINY, FinitePart, positive, unwrapped
+from asymptote.algebra.polynomials import merge_powers, symbols_of
 from asymptote.errors import Refusal
 from asymptote.integrals.finite_parts import Evaluation, FiniteParts
+from asymptote.integrals.logarithms import Logarithms
 from asymptote.integrals.ranges import Working, expand_total
 from asymptote.integrals.singularities import pole_forms, vanishing_limits, zeros_inside
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.kinks import smoothed
-from asymptote.series.arithmetic import Series, monomial, powers_of_log
-from asymptote.series.ends import INFINITY, ORIGIN, deepening, degree, diverges, open_ends
+from asymptote.series.arithmetic import Series, powers_of_log
+from asymptote.series.ends import INFINITY, ORIGIN, degree, diverges, open_ends
 from asymptote.series.expander import Expander, Known
 from asymptote.series.lazy import LazySeries
 from asymptote.syntax.alternating import in_pairs, is_alternating, without_signs
@@ -36,8 +37,7 @@ class Integrator:
         self, domain: Domain, terms: int = 1, moment: Callable[[Expr], Expr] | None = None
     ) -> None:
         self.domain, self.moment = domain, moment
-        self.terms = terms
-        self.slow: dict[Expr, Expr] = {}
+        self.logarithms = Logarithms(self.expander({}, terms + 2), self._evaluated)
         self.deepest = 10 + 3 * terms
         self.finite_parts = FiniteParts(self.expander({}, 1))
         self.evaluations: dict[Expr, Evaluation] = {}
@@ -63,9 +63,7 @@ class Integrator:
     def resolve(self, coefficient: Expr) -> Expr:
         """The coefficient with its finite parts evaluated, and as a sum of powers of L."""
         if powers_of_log(coefficient) is None:
-            if coefficient not in self.slow:
-                self.slow[coefficient] = self._in_logarithm(coefficient)
-            return self.slow[coefficient]
+            return self.logarithms.resolved(coefficient)
         return self._evaluated(coefficient)
 
     def _evaluated(self, coefficient: Expr) -> Expr:
@@ -80,25 +78,6 @@ class Integrator:
         if not coefficient.has(FinitePart):
             return coefficient
         return coefficient.func(*map(self._evaluated, coefficient.args))
-
-    def _in_logarithm(self, coefficient: Expr) -> Expr:
-        """A function of L as its series in 1/L."""
-        if powers_of_log(normal(coefficient)) is not None:
-            return self._evaluated(normal(coefficient))
-        if not coefficient.has(FinitePart) and self.domain.is_zero(coefficient):
-            return S.Zero
-        ell, depth = sp.Dummy(positive=True), self.terms + 2
-        expansion = self.expansion(coefficient.xreplace({LOG: ell}), {ell: monomial(S.One, -S.One)})
-        series = deepening(expansion.at, depth)
-        if series.exponential or not all(e.is_Rational for e in [*series.terms, *series.remainder]):
-            raise Refusal(
-                "a logarithm enters the expansion other than through fixed powers; "
-                "give its exponent a value"
-            )
-        terms = {e: self.resolve(c).xreplace({LOG: sp.log(LOG)}) for e, c in series.terms.items()}
-        cut = [*series.remainder, *([max(terms, default=0) + depth] if series.beyond else [])]
-        rest = Rest(len(self.slow), LOG) / LOG ** min(cut) if cut else S.Zero
-        return sp.Add(*[distribute(c, LOG**-e) for e, c in terms.items()], rest)
 
     def prepared(self, expr: Expr, moving: Set[Symbol]) -> Expr:
         """`expr` with each integral shown to converge, and evaluated if nothing in it moves."""
