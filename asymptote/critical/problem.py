@@ -89,6 +89,14 @@ class Problem:
     def formula(self, expr: Expr) -> Expr:
         """A formula of the model in the stationary state, with its constant averages done."""
         expr = self.model.stationary(expr)
+        for total in (t for mean in expr.atoms(avg) for t in mean.atoms(sp.Sum)):
+            free = {s for _, a, b in total.limits for s in symbols_of(b - a)} & {
+                *self.domain.parameters
+            }
+            if free and total.has(*self.model.self_consistency):
+                raise Refusal(
+                    f"the length of an inner sum depends on {min(map(str, free))}; give that a value"
+                )
         if not self.in_moments and self.model.degrees is not None:
             expr = self._averaged(expr, self.model.degrees)
         own = {s: positive(s) for s in (self.model.order_parameter, *self.model.degree_symbols)}

@@ -187,10 +187,6 @@ def _check_kernel(inner: Expr, variable: Symbol, expander: Expander) -> None:
     """A kernel changes its form only where its argument is of order one, as any function does."""
     _, _, low, high = unpacked(inner)
     kind = "sum" if isinstance(inner, sp.Sum) else "integral"
-    if kind == "sum" and (free := symbols_of(high - low) & set(expander.domain.parameters)):
-        raise Refusal(
-            f"the length of an inner sum depends on {min(map(str, free))}; give that a value"
-        )
     if as_kernel(inner, {variable, *expander.known}) is None:
         raise Refusal(
             f"an inner {kind} depends on {variable} and the small quantity through more than one "

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Generic, TypeVar
 
-from sympy import Expr, S
+from sympy import Expr, Pow, S
 from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import NONZERO, Signs, is_linear
@@ -95,7 +95,7 @@ def explore(start: Domain, derive: Callable[[Domain], T]) -> list[Case[T]]:
                 f"the sign of {text(unwrapped(form))} cannot be decided; no point was found here"
             )
             refuse(_unsolved(domain, form, frozenset(unseen)), Refusal(cause))
-        elif unseen and size(form) > _LONGEST_CONDITION and not form.has(avg):
+        elif unseen and not form.has(avg) and (size(form) > _LONGEST_CONDITION or _has_root(form)):
             grant(domain, form, next(s for s, part in sides.items() if part is others[0]))
             return
         elif unseen and not form.has(avg):  # its sign stays a condition of the result
@@ -111,6 +111,10 @@ def explore(start: Domain, derive: Callable[[Domain], T]) -> list[Case[T]]:
 
     visit(start)
     return cases
+
+
+def _has_root(form: Expr) -> bool:
+    return any(p.base.is_Add and not p.exp.is_Integer for p in form.atoms(Pow))
 
 
 def _varies_with_degrees(form: Expr, domain: Domain) -> bool:

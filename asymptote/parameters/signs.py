@@ -111,6 +111,13 @@ def _through_inverse(expr: Expr) -> Expr | None:
     return None
 
 
+def _is_hopeless(total: Expr) -> bool:
+    """A long sum in a root, or in powers whose exponent is among its coefficients too."""
+    exponents = {s for p in total.atoms(sp.Pow) if p.base.is_Symbol for s in symbols_of(p.exp)}
+    plain = {s for term in total.args for s in Mul.make_args(term)}
+    return len(total.args) > 8 and (total.has(Implicit) or bool(exponents & plain))
+
+
 class Prover:
     """An average is over degrees from `least_degree` up, and some are above it."""
 
@@ -326,6 +333,8 @@ class Prover:
             return found
         if self.effort is not None:
             return found & self._polynomial(expr) if self._spend(expr) else found
+        if _is_hopeless(expr):
+            return self._stated(expr)
         if self._changes_sign(expr):
             return ANY
         for attempt in (expr, unwrapped(expr)) if expr.has(Positive) else (expr,):

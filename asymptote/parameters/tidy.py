@@ -50,6 +50,7 @@ class Tidier:
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
         self.done: dict[Expr, Expr] = {}
+        self.sums: dict[Expr, Expr] = {}
         self.meanings: dict[Expr, Expr] = {}
         forms = [form.as_coeff_Add()[1] for form, _ in domain.history if is_linear(form)]
         self.combinations = list(dict.fromkeys(f for f in forms if f.is_Add))
@@ -210,7 +211,8 @@ class Tidier:
                 unit = Mul(*[b**e for b, e in pairs if b.is_Symbol and self._is_scale(b, base)])
                 options.append((Add(*[merge_powers(t / unit) for t in base.args]), unit))
             if len(set(options)) > 1:
-                base, unit = min(options, key=lambda option: size(self._polynomial(option[0])))
+                written = self._polynomial if len(base.args) < 7 else S
+                base, unit = min(dict.fromkeys(options), key=lambda x: size(written(x[0])))
                 for b, e in factors(unit)[1].items():
                     found[b] = normal(found.get(b, S.Zero) + e * exponent)
             found[base] = normal(found.get(base, S.Zero) + exponent)
@@ -307,8 +309,11 @@ class Tidier:
         return base.func(*[a if is_linear(a) else self.tidy(a) for a in base.args])
 
     def _polynomial(self, expr: Expr) -> Expr:
-        if is_linear(expr):
-            return expr
+        if expr not in self.sums:
+            self.sums[expr] = expr if is_linear(expr) else self._shortest(expr)
+        return self.sums[expr]
+
+    def _shortest(self, expr: Expr) -> Expr:
         for combination in self.combinations:
             lead = min(combination.free_symbols, key=str)
             value = lead + (_COMBINATION - combination) / slope(combination, lead)
