@@ -95,7 +95,7 @@ class Problem:
             }
             if free and total.has(*self.model.self_consistency):
                 raise Refusal(
-                    f"the length of an inner sum depends on {min(map(str, free))}; give that a value"
+                    f"the length of an inner sum depends on {min(map(str, free))}; give it a value"
                 )
         if not self.in_moments and self.model.degrees is not None:
             expr = self._averaged(expr, self.model.degrees)

@@ -313,7 +313,7 @@ class _Frame:
     ) -> list[arb]:
         """An inner total at each node: from a table, if it is a kernel of one variable."""
         varying = frozenset(s for s in total.free_symbols if s.name in (name, *self.moving))
-        if (form := _as_kernel(total, varying)) is not None:
+        if not self.roughly and (form := _as_kernel(total, varying)) is not None:
             factor, kernel = form
             bases = (self._column(base, name, nodes, store, memo) for base in kernel.powers)
             if all(value > 0 for column in bases for value in column):
