@@ -153,17 +153,20 @@ CONTROLLED = [
 class Draft:
     """The side of h = …, and the degrees as (weight, least, largest, whether whole).
 
-    `hidden` is the number of digits by which its coefficients differ in size.
+    `hidden` is the number of digits by which its coefficients differ in size. `small` names
+    what vanishes at the threshold, and `second` is the side of a second unknown, z.
     """
 
     side: str
     degrees: tuple | None = None
     observable: str = "h/(1 + h)"
     hidden: int = 0
+    small: str = "h"
+    second: str = ""
 
     @property
     def parameters(self):
-        words = re.findall(r"\w+", f"{self.side} {self.degrees} {self.observable}")
+        words = re.findall(r"\w+", f"{self.side} {self.second} {self.degrees} {self.observable}")
         return [name for name in PARAMETERS if name in words]
 
     @property
@@ -174,6 +177,8 @@ class Draft:
             lines += ["[degrees]", f'weight = "{weight}"', f'min = "{least}"', f'max = "{largest}"']
             lines += [f"integer = {str(whole).lower()}"]
         lines += ["[self_consistency]", f'h = "{self.side}"']
+        if self.second:
+            lines.append(f'z = "{self.second}"')
         return "\n".join([*lines, "[observables]", f'y = "{self.observable}"'])
 
     @property
@@ -283,6 +288,42 @@ def control_elsewhere(dice):
     return Draft(f"avg({side})" if degrees else side, degrees)
 
 
+def generating_functions(dice):
+    """The trivial solution is h = 1."""
+    kept = dice.choice(["r/(1 + r)", "1 - exp(-r)", "r^2/(2 + r^2)"])
+    if dice.random() < 0.4:
+        degrees = dice.choice([*FEW_DEGREES[:3], (f"k^(-{dice.choice(GAMMAS)})", 2, "oo", True)])
+        side = f"1 - ({kept})*(1 - avg(k*h^(k - 1))/avg(k))"
+        return Draft(side, degrees, "1 - avg(h^k)", small="y")
+    a = f"(1 + {_free_or_fixed(dice, 'a', 0.3)})"
+    shapes = [f"exp({a}*(h - 1))", f"1/(1 + {a}*(1 - h))", f"(1 + {a}*(1 - h))^(-2)", "h^3"]
+    return Draft(f"1 - ({kept})*(1 - {dice.choice(shapes)})", observable="1 - h", small="y")
+
+
+def implicit_thresholds(dice):
+    gain = dice.choice(["r + log(1 + r)", "r*exp(r)/2", "r + atan(r)", "3*r*exp(-r/2)", "r^3 + r"])
+    f = dice.choice(SMOOTH).format(x="h")
+    return Draft(f"({gain})*({f})*{dice.choice([1, 2, 3])}")
+
+
+def folds(dice):
+    f, other = (dice.choice(SMOOTH[:16]).format(x="h") for _ in range(2))
+    n, a = dice.choice([2, 3, "3/2"]), dice.choice([2, 3, 5])
+    shapes = [f"r*({f})^({n})", f"r*({f})*({other})", f"r*({f})*(1 + {a}*({other}))"]
+    return Draft(dice.choice(shapes))
+
+
+def coupled(dice):
+    f, g = (dice.choice(PLAIN_RESPONSES[1:3] + ["tanh({x})"]) for _ in range(2))
+    degrees = dice.choice([None, None, dice.choice(FEW_DEGREES), _power_law(dice)])
+    own, cross, back = (dice.choice(ROUND[:5]) for _ in range(3))
+    k = "k*" if degrees else ""
+    drives = [f"{cross}*z", f"{own}*h + {cross}*z", f"{own}*h + {cross}*z^2"]
+    side = f.format(x=f"(r*{k}({dice.choice(drives)}))")
+    second = g.format(x=dice.choice([f"({back}*h)", f"(r*{back}*h)", f"(r*(h + {back}*z))"]))
+    return Draft(f"avg(k*({side}))/avg(k)" if degrees else side, degrees, "h + z", second=second)
+
+
 FAMILIES = [
     fixed_numbers,
     free_exponents,
@@ -292,6 +333,10 @@ FAMILIES = [
     special_functions,
     unequal_sizes,
     control_elsewhere,
+    generating_functions,
+    implicit_thresholds,
+    folds,
+    coupled,
 ]
 
 

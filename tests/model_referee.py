@@ -62,6 +62,7 @@ class Specimen:
 
     def __init__(self, draft, regime, point):
         self.model, self.regime, self.point = draft.model, regime, point
+        self.small = draft.small
         sizes = sum(abs(math.log10(abs(x))) for x in point.values() if x)
         depth = 12 + round(2 * sizes) + draft.hidden
         self.depths = [depth, 2 * depth, 4 * depth]
@@ -73,15 +74,21 @@ class Specimen:
 
     def solutions(self, control):
         found = asymptote.solve(self.model, set=self.point | {"r": control}, digits=6)
-        return found.points[0].solutions
+        if found.points[0].failure:
+            raise Unsettled(found.points[0].failure)
+        return [s for s in found.points[0].solutions if s[self.small] > 0]
 
     def least_beside_threshold(self, distance):
         """The least solution at a signed distance, which is relative unless the threshold is 0."""
         digits = 15 + distance.q.bit_length() // 3
-        threshold = self.number(self.regime.threshold, digits)
-        threshold = sp.Integer(threshold.man) * sp.Integer(2) ** threshold.exp
-        delta = distance * (threshold or 1)
-        return abs(delta), next(reversed(self.solutions(threshold + delta)), None)
+        if self.regime.threshold is sp.oo:
+            delta, control = distance, -1 / distance
+        else:
+            threshold = self.number(self.regime.threshold, digits)
+            threshold = sp.Integer(threshold.man) * sp.Integer(2) ** threshold.exp
+            delta = distance * (threshold or 1)
+            control = threshold + delta
+        return abs(delta), min(self.solutions(control), key=lambda s: s[self.small], default=None)
 
     def distance(self, law, depth):
         """A distance at which the order parameter has fallen by about so many digits."""
@@ -89,7 +96,8 @@ class Specimen:
             steepness = max(self.number(law.exponent) / 3, 1)
             return sp.Rational(1, 10 ** math.ceil(depth / steepness))
         delta = (self.number(law.barrier) / (5 * depth)) ** (1 / self.number(law.barrier_exponent))
-        return sp.Rational(float(delta / (self.number(self.regime.threshold) or 1)))
+        scale = 1 if self.regime.threshold is sp.oo else self.number(self.regime.threshold) or 1
+        return sp.Rational(float(delta / scale))
 
     def error(self, law, delta, found):
         if found == 0:
@@ -101,7 +109,7 @@ class Specimen:
         laws = {n: law for n, law in self.regime.laws.items() if law.amplitude != 0}
         errors = {name: [] for name in laws}
         for depth in self.depths:
-            distance = self.regime.direction * self.distance(laws["h"], depth)
+            distance = self.regime.direction * self.distance(laws[self.small], depth)
             delta, least = self.least_beside_threshold(distance)
             for name, law in laws.items():
                 is_there = least is not None and least.stable
@@ -116,14 +124,29 @@ class Specimen:
     def discontinuous(self):
         """An unstable branch meets the trivial solution, from the side where that is stable."""
         before = None
+        if self.regime.threshold is None:
+            return
         for depth in self.depths:
             distance = sp.Rational(-self.regime.direction, 10**depth)
             _, least = self.least_beside_threshold(distance)
-            now = None if least is None or least.stable else least["h"]
+            now = None if least is None or least.stable else least[self.small]
             if before and now and now < before * 0.9:
                 return
             before = now
         raise Wrong("no unstable branch ends at the threshold")
+
+    def folds(self):
+        """Two solutions appear on the side that is stated, and the stable one follows its law."""
+        delta = sp.Rational(1, 10**8)
+        for fold in self.regime.folds:
+            place, law = self.number(fold.control, 25), fold.laws[self.small]
+            place, side = sp.Rational(mp.nstr(place, 22)), 1 if fold.side == "above" else -1
+            full, bare = (self.solutions(place * (1 + s * delta)) for s in (side, -side))
+            if len(full) != len(bare) + 2:
+                raise Wrong(f"{len(bare)} solutions become {len(full)} at the fold")
+            limit, step = self.number(law.amplitude), self.number(law.departure.at(place * delta))
+            if not any(abs((s[self.small] - limit) / step - 1) < 0.1 for s in full if s.stable):
+                raise Wrong("no stable solution follows the law at the fold")
 
     def none(self):
         expected = {"stable": 0, "unstable": 1}.get(self.regime.trivial)
@@ -135,6 +158,8 @@ class Specimen:
         """By the method that is named after the kind of transition."""
         try:
             getattr(self, self.regime.transition)()
+            if self.depths[0] == 12:  # six digits show a fold only among numbers of order one
+                self.folds()
         except AsymptoteError as failure:
             raise Unsettled(f"{failure}, at {self.point}") from None
         except (Wrong, Unsettled) as finding:

@@ -24,6 +24,11 @@ from asymptote.parameters.powers import power
 from asymptote.parameters.tidy import Tidier
 from asymptote.series.arithmetic import Series, monomial, top_in_log
 
+_NOT_SIMPLE = (
+    "the linearised matrix is reducible, and its leading eigenvalue is not simple, or belongs to "
+    "other unknowns; derive each part as a model of its own"
+)
+
 
 def _entry(problem: Problem, side: Expr, base: dict[Expr, Expr], row: Expr, column: Expr) -> Expr:
     """It is infinite where the hubs make the right side rise faster than linearly."""
@@ -137,6 +142,10 @@ def stability(problem: Problem, top: Expr, stretch: Stretch) -> Stability:
         is_reached = stretch.high is S.Infinity or domain.sign(stretch.high - threshold) > 0
         return Stability([threshold] if is_reached else [])
     whole = factored(-unwrapped(top) * minors[-1])
+    if any(
+        e.is_Integer and e > 1 and control in symbols_of(b) for b, e in factors(whole)[1].items()
+    ):
+        raise Refusal(_NOT_SIMPLE)
     roots = zeros(whole, control, stretch.low, stretch.high, problem.integrator)
     found: list[Expr] = []
     for low, high in pairwise([stretch.low, *roots, stretch.high]):
@@ -144,10 +153,7 @@ def stability(problem: Problem, top: Expr, stretch: Stretch) -> Stability:
         if low not in found and all(sign > 0 for sign in signs):
             found += [end for end in (low, high) if end in roots]
     if any(domain.is_zero(minors[-1].xreplace({control: root})) for root in found):
-        raise Refusal(
-            "the linearised matrix is reducible, and its leading eigenvalue is not simple, or "
-            "belongs to other unknowns; derive each part as a model of its own"
-        )
+        raise Refusal(_NOT_SIMPLE)
     if not found and sign_near_start(minors[-1], stretch, problem) <= 0:
         raise Refusal(f"{problem.unknowns[-1]} grows by itself")
     return Stability(found, domain.is_zero(matrix[0, 0] - 1 - unwrapped(top)))
