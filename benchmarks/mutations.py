@@ -112,7 +112,7 @@ def main(count: int) -> int:
         equations = [equation for own, equation in chosen if own == place]
         for verdict, source in verdicts(*place, equations) if equations else ():
             tally[verdict] += 1
-            if verdict != "refuted":
+            if verdict not in ("refuted", "undecided"):
                 print(verdict, *place, source, flush=True)
     print(f"{len(chosen)} mutants in {time.process_time() - start:.0f} s: {dict(tally)}")
     return int(tally["confirmed"] > 0)

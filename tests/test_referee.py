@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
+from support import model
 
 import asymptote
 from asymptote import InputError
@@ -25,8 +26,10 @@ def written(tmp_path, monkeypatch):
     return write
 
 
-def verdicts(path, model="sis"):
-    return [(claim.line, claim.verdict) for claim in asymptote.check(model, manuscript=path).claims]
+def verdicts(path, source="sis"):
+    return [
+        (claim.line, claim.verdict) for claim in asymptote.check(source, manuscript=path).claims
+    ]
 
 
 @pytest.mark.parametrize(
@@ -126,6 +129,29 @@ def test_a_text_without_equations_is_an_error(written):
 def test_what_means_something_else_is_not_confirmed(written, formula):
     lines = "% asymptote: assume m = 1, gamma = 5", f"$${formula}$$"
     assert verdicts(written(*lines))[0][1] in ("unread", "undecided", "refuted")
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        r"\Theta^{C_{II}} = 1 - e^{-\lambda}",
+        r"\rho^{m} = \lambda\Theta",
+        r"\lambda_c = 1/k",
+        r"\gamma = 2 + 1/m",
+    ],
+)
+def test_what_may_mean_something_else_is_not_refuted(written, formula):
+    lines = "% asymptote: assume gamma > 4", f"$${formula}$$"
+    assert verdicts(written(*lines))[0][1] in ("unread", "undecided", "definition")
+
+
+def test_the_closed_equations_of_poisson_degrees(written):
+    poisson = 'weight = "c^k/factorial(k)"\nmin = 0\ninteger = true'
+    equation = 'u = "1 - lambda + lambda*avg(k*u^(k - 1))/avg(k)"'
+    lines = r"$$u = 1 - \lambda + \lambda e^{c(u-1)}$$", r"$$u = 1 - \epsilon$$"
+    path = written(*lines, r"$$\epsilon = \lambda (1 - e^{-c\epsilon})$$")
+    found = verdicts(path, model(equation, ["c > 0"], poisson, ""))
+    assert found == [(1, "confirmed"), (2, "definition"), (3, "confirmed")]
 
 
 @pytest.mark.slow

@@ -16,11 +16,13 @@ from asymptote.claims.results import Finding, Formula, Method, Witness
 from asymptote.claims.rounding import within_rounding
 from asymptote.claims.site_probe import probe_of
 from asymptote.errors import Refusal
+from asymptote.functions import KINKED
 from asymptote.numeric.balls import NotReal, NumericalFailure, Singular, log2, sign
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.samples import Point
 from asymptote.parameters.tidy import internal
 from asymptote.series.steps import say
+from asymptote.syntax.functions import avg
 from asymptote.syntax.latex import Side
 from asymptote.verification.points import spread_over
 
@@ -120,6 +122,8 @@ def _for_any_order(facts: RegimeFacts, left: Expr, right: Expr) -> bool:
     """Whether it holds off the solution too, as the value of an integral does."""
     if (left - right).has(*facts.setting.critical_names):
         return False
+    if facts.model.degrees is None or (left - right).has(*KINKED):
+        return False
     with suppress(NumericalFailure):
         for point in (points := spread_over(facts.domain)):
             probe = Probe(facts, point)
@@ -138,6 +142,11 @@ def _following(facts: RegimeFacts, point: Point) -> Probe:
     return Probe(facts, point)
 
 
+def _has_roots(expr: Expr) -> bool:
+    """A root of a sum may change its branch on the way."""
+    return any(p.base.is_Add and p.exp.is_Rational and p.exp.q > 1 for p in expr.atoms(sp.Pow))
+
+
 def on_the_solution(facts: RegimeFacts, left: Expr, right: Expr) -> Finding:
     """An identity that needs the self-consistency equation is tested on solutions of it."""
     setting = facts.setting
@@ -145,14 +154,18 @@ def on_the_solution(facts: RegimeFacts, left: Expr, right: Expr) -> Finding:
     if not difference.has(sp.Integral, sp.Sum) and normal(difference) == 0:
         return Finding("confirmed", method="symbolically")
     facts.resolved(difference)
-    if difference.has(sp.Integral, sp.Sum) and _for_any_order(facts, left, right):
+    if difference.has(avg, sp.Integral, sp.Sum) and _for_any_order(facts, left, right):
         return Finding(
             "confirmed", say("It holds to 17 digits at every point tried."), "numerically"
         )
-    tested = 0
+    equations = setting.stationary(sp.Tuple(difference, *facts.model.self_consistency.values()))
+    tested, is_smooth = (
+        0,
+        equations.has(avg) and not equations.has(*KINKED) and not _has_roots(difference),
+    )
     for point in spread_over(facts.domain):
         probe = _following(facts, point)
-        for log_order, control in probe.solutions(_BITS + 30):
+        for log_order, control in probe.solutions(_BITS + 30, is_smooth):
             where = probe.where([left, right]) | {facts.model.control: shown(control, 10)}
             try:
                 a, b = (

@@ -13,6 +13,7 @@ The model's equations are imposed one after another:
 
 import random
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
@@ -27,12 +28,12 @@ from asymptote.numeric.balls import log2
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
-from asymptote.syntax.functions import avg
+from asymptote.syntax.functions import DEGREE, avg
 from asymptote.syntax.latex.operators import P, of_degree
 
 Ground = Literal["algebra", "definitions", "stationary", "solution"]
 _BITS = 160
-_CLASSES = 4
+_CLASSES, _LIGHT_TAIL = 4, 100
 _DRAWS, _ENOUGH = 6, 3
 _SHARE = Symbol("_share")
 
@@ -62,19 +63,19 @@ class Draw:
     def states(self) -> list[Symbol]:
         return [own[x] for own in self.classes for x in self.model.rates]
 
+    def mean(self, summand: Expr, *others: Symbol) -> Expr:
+        terms = [substitute(summand, own) for own in self.classes]
+        return sp.Add(*map(sp.Mul, self.shares, terms)) / sp.Add(*self.shares)
+
     def tabled(self, expr: Expr) -> Expr:
         """With the averages written out. Outside them, k is one of the classes."""
-
-        def mean(summand: Expr, *degrees: Symbol) -> Expr:
-            terms = [substitute(summand, own) for own in self.classes]
-            return sp.Add(*map(sp.Mul, self.shares, terms)) / sp.Add(*self.shares)
 
         for total in expr.atoms(sp.Integral, sp.Sum):
             if sp.Tuple(*total.limits).has(S.Infinity) or total.has(*self.model.rates):
                 raise Refusal("an endless sum or integral is not taken on a small network")
         expr = substitute(expr, self.domain.solved)
         expr = expr.replace(lambda e: isinstance(e, (*KINKED, P, of_degree)), _smooth)
-        return substitute(expr.replace(avg, mean), self.classes[1])
+        return substitute(expr.replace(avg, self.mean), self.classes[1])
 
     def value(self, tabled: Expr, moving: Mapping[str, arb] | None = None) -> arb:
         for symbol in sorted(tabled.free_symbols - set(self.values), key=str):
@@ -120,13 +121,23 @@ class Draw:
         return self.value(self.tabled(expr), self.solution if ground == "solution" else None)
 
 
-def draws(setting: Setting, domain: Domain) -> Iterator[Draw]:
+class PoissonDraw(Draw):
+    """On the model's own degrees, if their tail is so light that a hundred of them are all."""
+
+    def mean(self, summand: Expr, *others: Symbol) -> Expr:
+        degrees = self.model.degrees
+        assert degrees is not None
+        few = replace(degrees, high=degrees.low + _LIGHT_TAIL).substituted(self.domain.solved)
+        return few.average(summand)
+
+
+def draws(setting: Setting, domain: Domain, kind: type[Draw] = Draw) -> Iterator[Draw]:
     """The first have moderate parameters. They are kept, with their solutions."""
-    key = "draws", frozenset(domain.history)
+    key = kind, frozenset(domain.history)
     if key not in setting.memory:
         points = list(domain.samples.points(_DRAWS)) or [{}]
-        points = (points * _DRAWS)[:_DRAWS]
-        setting.memory[key] = [Draw(setting, domain, x, seed) for seed, x in enumerate(points)]
+        points = (points * _DRAWS)[: _DRAWS if kind is Draw else _ENOUGH]
+        setting.memory[key] = [kind(setting, domain, x, seed) for seed, x in enumerate(points)]
     return iter(setting.memory[key])
 
 
@@ -135,9 +146,16 @@ def agree(a: arb, b: arb) -> bool:
     return bool(log2(a - b) < scale - 100)
 
 
-def holds_on(ground: Ground, setting: Setting, domain: Domain, left: Expr, right: Expr) -> bool:
+def holds_on(
+    ground: Ground,
+    setting: Setting,
+    domain: Domain,
+    left: Expr,
+    right: Expr,
+    kind: type[Draw] = Draw,
+) -> bool:
     agreed = 0
-    for draw in draws(setting, domain):
+    for draw in draws(setting, domain, kind):
         try:
             with ctx.workprec(2 * _BITS):
                 if not agree(draw.on(ground, left), draw.on(ground, right)):
@@ -153,4 +171,12 @@ def ground_of(setting: Setting, domain: Domain, left: Expr, right: Expr) -> Grou
     grounds: list[Ground] = ["algebra"]
     if sp.Tuple(left, right).free_symbols & setting.quantities:
         grounds += ["definitions", "stationary", "solution"]
-    return next((g for g in grounds if holds_on(g, setting, domain, left, right)), None)
+    found = next((g for g in grounds if holds_on(g, setting, domain, left, right)), None)
+    degrees = setting.model.degrees
+    is_light = degrees and degrees.integer and degrees.high.is_infinite and not degrees.others
+    if found is None and is_light and degrees and sp.denom(degrees.weight) == sp.factorial(DEGREE):
+        own = grounds[2:] if not sp.Tuple(left, right).has(*KINKED, P) else []
+        return next(
+            (g for g in own if holds_on(g, setting, domain, left, right, PoissonDraw)), None
+        )
+    return found

@@ -11,7 +11,7 @@ import sympy as sp
 from flint import arb
 from sympy import Expr, S
 
-from asymptote.algebra.polynomials import normal
+from asymptote.algebra.polynomials import factored, normal
 from asymptote.claims import exact
 from asymptote.claims.asymptotic import holds_in, in_limit
 from asymptote.claims.diagnosis import same, same_shape
@@ -183,11 +183,17 @@ def near_threshold(facts: RegimeFacts, relation: Relation) -> Finding:
 
 
 def _own_equation(facts: RegimeFacts, left: Expr, right: Expr) -> Formula | None:
-    """The model's equation for the left side, if the claim is an attempt at that."""
+    """The model's equation for the left side, or its simplest form, if that is attempted."""
     model = (facts.setting.author or facts.setting).model
     equations = {**model.stationary_state, **model.self_consistency, **model.observables}
-    if left not in equations or not right.has(*model.self_consistency, *model.rates):
+    if not right.has(*model.self_consistency, *model.rates):
         return None
+    if left not in equations:
+        is_algebra = left.has(*model.self_consistency, *model.rates) and not left.has(
+            avg, *model.observables
+        )
+        simplest = factored(model.stationary(left)) if is_algebra else left
+        return Formula((left, simplest), ("=",)) if simplest != left else None
     if left not in model.rates and not right.has(avg):
         return None
     formula = equations[left]

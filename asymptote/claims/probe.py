@@ -146,8 +146,11 @@ class Probe:
         at = {**self.others, **self.point, self.model.control: sp.Rational(float(control))}
         return self.facts.domain.samples.admits(at)
 
-    def solutions(self, bits: int) -> Iterator[tuple[arb, arb]]:
-        """ln Θ and the control of stationary solutions, from near the threshold to far from it."""
+    def solutions(self, bits: int, is_smooth: bool) -> Iterator[tuple[arb, arb]]:
+        """ln Θ and the control of stationary solutions, from near the threshold to far from it.
+
+        If a claim `is_smooth` along the branch, the costly search at far controls adds nothing.
+        """
         try:
             shape, ladder = self.shape, self.ladder([])
         except Missing:
@@ -160,6 +163,8 @@ class Probe:
                 control = ladder.control(depth, bits, shape.ell(depth), 0.3)
                 if self._allows(control):
                     yield arb(-depth), control
+            if is_smooth and not self.setting.narrows_control:
+                return
             controls = [float(f"{float(control) * n**ladder.side:.2g}") for n in (2, 12)]
             place = 0
         for control in filter(self._allows, map(arb, controls)):

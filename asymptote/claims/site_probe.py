@@ -66,7 +66,7 @@ class SiteProbe(Probe):
     def far_out(self, formulas: Sequence[Expr], laws: Sequence[Law], bits: int) -> list[Numbers]:
         return []
 
-    def solutions(self, bits: int) -> Iterator[tuple[arb, arb]]:
+    def solutions(self, bits: int, is_smooth: bool) -> Iterator[tuple[arb, arb]]:
         for distance in (0.01, 0.06):
             control = self._on_path(self.site.path(DELTA), arb(distance), 30).mid()
             with suppress(NumericalFailure):

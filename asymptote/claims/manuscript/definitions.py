@@ -19,6 +19,8 @@ from asymptote.syntax.latex.operators import P, diff
 from asymptote.syntax.latex.reader import Reader
 from asymptote.syntax.latex.source import text_of
 
+_DEPARTURES = {"epsilon", "varepsilon", "delta", "eta", "Delta"}
+
 
 def undeclared(setting: Setting, expr: Expr) -> set[Symbol]:
     return {s for s in expr.free_symbols if s.name not in setting.vocabulary.names}
@@ -138,6 +140,17 @@ def definitions(setting: Setting, chain: Chain) -> tuple[Setting, dict[int, tupl
             setting, found[link] = with_definition(setting, head, value), (head, value)
             break
     return setting, found
+
+
+def departure(setting: Setting, left: Expr, right: Expr) -> tuple[Symbol, Expr] | None:
+    """The ε of u = 1 − ε, or of λ = λ_c (1 + ε)."""
+    new = [s for s in right.free_symbols if s.name in _DEPARTURES and is_new(setting, s)]
+    if left not in {*setting.quantities, setting.model.control} or len(new) != 1:
+        return None
+    slope, base = right.diff(new[0]), right.xreplace({new[0]: sp.S.Zero})
+    if base not in (1, setting.threshold) or slope not in (1, -1, base, -base):
+        return None
+    return new[0], (left - base) / slope
 
 
 def normalisation(setting: Setting, right: Expr, density: Expr) -> tuple[Symbol, Expr] | None:

@@ -50,6 +50,10 @@ def _other_meaning(hearing: Hearing, claim: Claim) -> str | None:
         return "It may be meant to set a parameter."
     if str(relation.as_written) == "beta" and left not in setting.exponents and not right.is_number:
         return "Its β may be a critical exponent."
+    raised = [power.base for power in relation.sides.atoms(sp.Pow) if power.exp.is_Symbol]
+    lone = left.base if left.is_Pow and not left.exp.is_number else None
+    if lone in {*setting.quantities, setting.threshold} - {None} or setting.threshold in raised:
+        return "Its superscript may be a label."
     is_solved = right.is_number or {left, right} & setting.free_variables
     if relation.symbols & setting.free_variables and relation.is_exact and is_solved:
         return "It may be an equation to be solved."

@@ -14,6 +14,7 @@ from asymptote.claims.judge import is_identity
 from asymptote.claims.manuscript import names
 from asymptote.claims.manuscript.definitions import (
     definitions,
+    departure,
     normalisation,
     undeclared,
     with_definition,
@@ -167,6 +168,10 @@ class Learnt:
             return f"it makes 1/{ratio[1]} the unit of time"
         if is_equal and right == 1 and str(left) in _UNITS and undeclared(setting, left):
             self.prose.units.add(left.name)
+        if is_equal and (found := departure(setting, left, right)):
+            self.setting = with_definition(setting, *found)
+            self.born[found[0].name] = self.prose.sections, self.prose.chapter
+            return f"it defines {found[0]}"
         base, power = right.as_independent(names.SIZE, as_Add=False)[1].as_base_exp()
         is_cutoff = str(left) in names.CUTOFFS or left in setting.vocabulary.degrees[1:]
         if is_cutoff and base == names.SIZE and branch.relations[0] in ("=", "≃", "~"):

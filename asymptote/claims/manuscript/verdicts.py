@@ -91,7 +91,9 @@ def _over_regimes(hearing: Hearing, claim: Claim) -> Claim | None:
     is_whole = len(right) + len(others) == len(claim.findings)
     where = claim.holds_for if is_whole else [f.conditions for f in right]
     holds_for = tuple(conditions + right[0].only_if for conditions in where)
-    return _as(replace(claim, holds_for=holds_for), "conditional")
+    is_open = any(f.verdict == "undecided" and hearing.counts(f, claim) for f in others)
+    note = say("In some other regimes it is undecided.") if is_open else ()
+    return _as(replace(claim, holds_for=holds_for), "conditional", *note)
 
 
 def _hints(hearing: Hearing) -> Iterator[Hint]:

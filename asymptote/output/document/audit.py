@@ -108,7 +108,7 @@ def grounds(claim: Claim) -> list[Finding]:
     if claim.verdict == "refuted":
         refuted = [f for f in claim.findings if f.verdict == "refuted"]
         wide = [f for f in refuted if all(c.rel_op != "==" for c in f.conditions)]
-        shown = [f for f in refuted if f.witness]
+        shown = [f for f in refuted if f.witness][-1:]
         return shown + [
             f for f in wide[-1:] if all(f.derived not in (None, x.derived) for x in shown)
         ]

@@ -12,7 +12,7 @@ from asymptote.syntax.names import latex_name
 
 _FONTS = ("rm", "bf", "cal", "bb", "frak")
 _LONGEST_SPELLING = 12
-_LABEL = re.compile(r"\*|infty|st|ss|eq|nc|unc|stat|[A-Z]{2,}|\(\{\w+\}")
+_LABEL = re.compile(r"\*|infty|st|ss|eq|nc|unc|stat|[A-Z]{2,}|[A-Z]_\{[A-Z0-9]+\}|\(\{\w+\}")
 
 
 def key(lexeme: Lexeme, exact: bool = False, index: bool = False) -> str:
