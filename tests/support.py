@@ -50,7 +50,11 @@ def sharing(group):
 
 
 # The gallery has tests of its own.
-CORE_MODELS = [name for name in shipped_models() if paper_of(name) != "gallery"]
+# Those whose every regime is derived and verified in the tests. test_limits.py has the others.
+CORE_MODELS = [
+    *(name for name in shipped_models() if paper_of(name) in shipped_papers()),
+    *("ising", "percolation"),
+]
 every_model = pytest.mark.parametrize(
     "name", [pytest.param(name, marks=sharing(paper_of(name))) for name in CORE_MODELS]
 )

@@ -56,19 +56,19 @@ def test_a_table_says_what_is_not_proved(derivation, monkeypatch, form):
 def test_a_new_kind_of_law_is_one_entry(derivation, monkeypatch):
     @dataclass(frozen=True)
     class InField(Regime):
-        isotherm: object = None
+        on_a_line: object = None
 
     (regime,) = derivation.regimes
     law = replace(regime.laws["rho"], amplitude=sp.S(7), short_amplitude=None)
     own = {name: getattr(regime, name) for name in Regime.__dataclass_fields__}
-    result = replace(derivation, regimes=(InField(**own, isotherm={"rho": law}),))
+    result = replace(derivation, regimes=(InField(**own, on_a_line={"rho": law}),))
     rho, h = sp.symbols("rho h")
-    monkeypatch.setitem(LAWS, "isotherm", lambda s: [s.law(rho, s.regime.isotherm["rho"], h)])
+    monkeypatch.setitem(LAWS, "on_a_line", lambda s: [s.law(rho, s.regime.on_a_line["rho"], h)])
     page = derivation_document(result)
     assert "  ρ ≃ 7 * h" in as_text(page)
     assert r"\rho \simeq 7\,h" in as_markdown(page) and r"\rho \simeq 7\,h" in as_latex(page)
     found = json_format.derivation_json(result)["regimes"][0]
-    assert found["isotherm"]["rho"]["amplitude"]["text"] == "7"
+    assert found["on_a_line"]["rho"]["amplitude"]["text"] == "7"
 
 
 def test_each_branch_of_a_plot_is_derived_once(monkeypatch):

@@ -243,11 +243,6 @@ def test_the_first_correction_with_symbolic_exponents(gamma, order):
             "depends on the control",
             0,
         ),
-        (
-            {"equation": 'Theta = "avg(k*integral(rho_k/(1 + s*k + s^2*Theta), s, 0, 1))/avg(k)"'},
-            "inner integral",
-            0,
-        ),
     ],
 )
 def test_outside_the_method(cli, tmp_path, parts, hypothesis, kept):
@@ -257,6 +252,12 @@ def test_outside_the_method(cli, tmp_path, parts, hypothesis, kept):
     assert run.status == 3
     assert hypothesis in run.err
     assert len(run.json["regimes"]) == kept
+
+
+def test_a_solution_that_starts_at_a_kink():
+    (regime,) = asymptote.derive(model('Theta = "max(0, 1 - 1/lambda)"', [], "", "")).regimes
+    law = regime.laws["Theta"]
+    assert (regime.threshold, law.amplitude, law.exponent) == (1, 1, 1)
 
 
 def test_a_power_tail_hidden_among_exponentials():

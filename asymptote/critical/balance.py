@@ -113,7 +113,11 @@ def at_zero(problem: Problem) -> Absent | Onset | Approach:
     lead = problem.lead
     if problem.is_logarithmic and lead.exponent == 0:
         return _essential(problem, Onset(S.Zero, 1))
-    return _double_limit(problem, lead)
+    try:
+        return _double_limit(problem, lead)
+    except Refusal:
+        problem.check_exponents(problem.in_order(problem.gain).series.terms)
+        raise
 
 
 def _nested_depth(problem: Problem, control: Known) -> LazySeries:

@@ -145,7 +145,8 @@ class Examiner:
             errors = [error_of(self.ladder, n, law, 0, rung) for n, law in laws.items()]
         except NumericalFailure:
             return False
-        return all(abs(error) < (0.003 if shape.is_power else 0.3) for error in errors)
+        tolerance = 0.003 if shape.is_power else 0.3
+        return sign(rung.distance) > 0 and all(abs(error) < tolerance for error in errors)
 
     @cached_property
     def afresh(self) -> dict[str, Law]:
