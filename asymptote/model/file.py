@@ -21,6 +21,9 @@ from asymptote.syntax.notation import check_mathematics
 from asymptote.syntax.plain import bound_in, names_in, parse_conditions, parse_formula, suggestion
 
 _FORMULA_TABLES = ("define", "rates", "self_consistency", "observables")
+_EXPONENTS = [
+    f"{x}_exponent" for x in ("order", "susceptibility", "isotherm", "decay", "relaxation")
+]
 _KEYS = (
     "format",
     "title",
@@ -167,8 +170,9 @@ class _ModelReader:
         for key, value in self.document.table("notation").items():
             name, written = canonical(key), self.document.text(value, "notation", key)
             with self.document.at("notation", key):
-                if name.removesuffix("_c") not in [*self.meanings, *self.degree_names]:
-                    raise InputError(f"no such name{suggestion(name, list(self.meanings))}")
+                if name.removesuffix("_c") not in [*self.meanings, *self.degree_names, *_EXPONENTS]:
+                    hint = suggestion(name, [*self.meanings, *_EXPONENTS])
+                    raise InputError(f"no such name{hint}")
                 found[name] = check_mathematics(written)
         return found
 

@@ -86,5 +86,7 @@ class Verification(Displayed):
         own = (name, "threshold", "fold", "transition", "stationary state")
         trials = (trial for trial in self.trials if trial.conditions == regime.conditions)
         checks = [check for trial in trials for check in trial.checks if check.quantity in own]
+        if " of " in name and all(check.quantity != name for check in checks):
+            return "inconclusive"  # a law in a field or in time, which the numbers did not reach
         has_own = [c for c in checks if c.quantity != own[0]]
         return overall(c.verdict for c in (has_own if has_own and not quantity else checks))

@@ -7,7 +7,8 @@ from sympy import Symbol
 from asymptote.critical.results import Derivation, Regime
 from asymptote.output.document import tree as t
 from asymptote.output.document.common import refusals, step_equations, titled
-from asymptote.output.document.regime import Shown, regime_blocks, regime_heading
+from asymptote.output.document.regime import TENDS, Shown, regime_blocks, regime_heading
+from asymptote.output.places import Departure, difference, places_of, shared
 from asymptote.output.values import Symbols, kind_of
 
 DASH = t.Variant(typeset="–")
@@ -17,29 +18,46 @@ def quantities_with_laws(regimes: Sequence[Regime]) -> list[str]:
     return list(dict.fromkeys(name for regime in regimes for name in regime.laws))
 
 
+def _departure(shown: Shown, name: str) -> Departure | None:
+    law = shown.regime.laws.get(name)
+    return Departure.of(law.replaced(shown.names)).named(f"{name}_c") if law else None
+
+
+def _column(regimes: Sequence[Shown], name: str) -> list[t.Words]:
+    """The heading and the entries. An entry names its own left side if the heading cannot."""
+    found = [_departure(shown, name) for shown in regimes]
+    origin = shared([(own.limit, own.sign) for own in found if own])
+    column: list[t.Words] = [t.Math([difference(Symbol(name), *origin), t.LIKE])]
+    for shown, own in zip(regimes, found, strict=True):
+        if own is None:
+            column.append(DASH)
+            continue
+        parts = [shown.marked(own.law.shape(shown.variable), name)]
+        if (own.limit, own.sign) != origin:
+            parts = [difference(Symbol(name), own.limit, own.sign), t.LIKE, *parts]
+        column.append(t.Math(parts, True))
+    return column
+
+
 def summary(regimes: Sequence[Shown], caption: t.Words = "") -> t.Table:
-    names = quantities_with_laws([shown.regime for shown in regimes])
-    heading = ["regime", regimes[0].symbols.threshold]
-    heading += [t.Math([Symbol(name), t.LIKE]) for name in names]
+    symbols, names = regimes[0].symbols, quantities_with_laws([x.regime for x in regimes])
+    is_limit = any(shown.regime.transition == "limit" for shown in regimes)
+    columns = [_column(regimes, name) for name in names] or [["transition", *[""] * len(regimes)]]
+    heading: list[t.Words] = ["regime", symbols.threshold, *(own[0] for own in columns)]
+    if is_limit:
+        heading[1] = t.Math([symbols.control, TENDS])
     rows = []
-    for shown in regimes:
+    for i, shown in enumerate(regimes, 1):
         regime = shown.regime
-        row = [
-            t.Conditions(regime.conditions),
-            DASH
-            if regime.threshold is None
-            else shown.names.get(regime.threshold, regime.threshold),
-        ]
-        for name in names:
-            law = regime.laws.get(name)
-            law = law and (law.departure or law).replaced(shown.names)
-            row.append(
-                t.Math([shown.marked(law.shape(shown.variable), name)], True) if law else DASH
-            )
+        threshold = shown.names.get(regime.threshold, regime.threshold)
+        row = [t.Conditions(regime.conditions), DASH if threshold is None else threshold]
+        row += [own[i] for own in columns]
         if not regime.laws:
-            row[min(2, len(row) - 1)] = kind_of(regime)
-        rows.append(row)
-    return t.Table(heading, rows, caption, summary=True)
+            row[2] = kind_of(regime)
+        rows.append([*row, ", ".join(p.tag for p in places_of(regime) if p.tag != "threshold")])
+    if not any(row[-1] for row in rows):
+        return t.Table(heading, [row[:-1] for row in rows], caption, summary=True)
+    return t.Table([*heading, "also"], rows, caption, summary=True)
 
 
 def distance(symbols: Symbols) -> t.Math:

@@ -11,21 +11,20 @@ from decimal import ROUND_FLOOR, Context, Decimal
 from sympy import Expr, Float, S, Symbol
 
 from asymptote.algebra.placeholders import positive
-from asymptote.critical.results import TIME, Fold, Law, Regime, Spectrum
+from asymptote.critical.results import TIME, Fold, Law, Regime, Spectrum, as_written
 from asymptote.model.degrees import Degrees
 from asymptote.output.document import tree as t
 from asymptote.output.document.common import unproved
+from asymptote.output.places import Departure, difference
 from asymptote.output.values import MARKS, Symbols, kind_of, names_of, shown_amplitude, value_of
-from asymptote.parameters.tidy import held_product
 from asymptote.series.growth import Growth
 from asymptote.syntax.functions import DEGREE
 from asymptote.syntax.implicit import Implicit
-from asymptote.syntax.printer import is_negative, unsigned
 
 _DIGITS = 12
 _MOST_CLASSES = 20
 _EIGENVALUE = t.Sign("Λ_max", r"\Lambda_{\max}", "Lambda_max")
-_TENDS = t.Sign(" → ", r" \to ", " -> ")
+TENDS = t.Sign(" → ", r" \to ", " -> ")
 _PARTIAL = t.Sign("∂", r"\partial ", "d")
 _SLOPE = t.Sign("dG/d", r"\mathrm{d} G/\mathrm{d} ")
 _NEIGHBOUR_DEGREE = t.Sign("k_nn", r"\bar k_{\mathrm{nn}}")
@@ -71,29 +70,17 @@ class Shown:
 
     def _with_departure(self, name: str, law: Law, x: Symbol) -> Iterator[t.Block]:
         """1 − u where u tends to 1 from below; and else S → S_c, and then S − S_c."""
-        quantity, departure = self.marked(Symbol(name), name), law.departure
-        if departure is None:
-            yield self.law(quantity, law, x)
-            if law.no_departure:
-                yield t.Paragraph(("Its departure is not derived: ", law.no_departure))
-            return
-        limit = law.replaced(self.names).amplitude
-        if not (limit.is_Rational or limit.is_Symbol):
-            yield self.law(quantity, replace(law, corrections=()), x)
-            limit = Symbol(f"{name}_{'f' if self.at_fold else 'c'}")
-            yield t.Paragraph(("Call that ", limit, "."))
+        quantity = self.marked(Symbol(name), name)
         is_named = self.at_fold is not None and bool(self.at_fold.meanings)  # of unknown signs
-        if is_negative(departure.amplitude) and not is_named:
-            short = departure.short_amplitude
-            departure = replace(
-                departure,
-                amplitude=unsigned(departure.amplitude),
-                short_amplitude=short and held_product(S.NegativeOne, short),
-            )
-            yield self.law(t.Math([limit, " - ", quantity]), departure, x)
-        else:
-            sign = " + " if is_negative(limit) else " - "
-            yield self.law(t.Math([quantity, sign, unsigned(limit)]), departure, x)
+        own = Departure.of(law, signed=is_named)
+        own = replace(own, limit=as_written(own.limit, self.names))
+        if not own.is_plain:
+            yield self.law(quantity, replace(law, corrections=()), x)
+            own = own.named(f"{name}_{'f' if self.at_fold else 'c'}")
+            yield t.Paragraph(("Call that ", own.limit, "."))
+        yield self.law(difference(quantity, own.limit, own.sign), own.law, x)
+        if law.no_departure:
+            yield t.Paragraph(("Its departure is not derived: ", law.no_departure))
 
     def laws(self, laws: Mapping[str, Law], small: Expr | None = None) -> list[t.Block]:
         x = self.variable if small is None else small
@@ -187,13 +174,13 @@ def _at_threshold(shown: Shown, kind: str, opening: t.Words, small: Expr) -> Ite
 
 def _isotherm(shown: Shown) -> Iterator[t.Block]:
     field = shown.symbols.field
-    opening = "Critical isotherm, as ", t.Math([field, _TENDS, S.Zero]), ":"
+    opening = "Critical isotherm, as ", t.Math([field, TENDS, S.Zero]), ":"
     return _at_threshold(shown, "isotherm", opening, field)
 
 
 def _decay(shown: Shown) -> Iterator[t.Block]:
     time = shown.symbols.time
-    opening = "Decay at the threshold, as ", t.Math([time, _TENDS, S.Infinity]), ":"
+    opening = "Decay at the threshold, as ", t.Math([time, TENDS, S.Infinity]), ":"
     return _at_threshold(shown, "decay", opening, 1 / positive(time))
 
 
@@ -292,7 +279,7 @@ def _base_point(shown: Shown) -> Iterator[t.Block]:
         yield t.Paragraph(t.Variant(typeset=there_is))
         return
     if regime.transition == "limit":
-        yield t.Paragraph(("As ", t.Math([symbols.control, _TENDS, threshold]), ":"))
+        yield t.Paragraph(("As ", t.Math([symbols.control, TENDS, threshold]), ":"))
     else:
         ending = ":" if regime.laws else ". The trivial solution loses stability at"
         lead = t.Variant(typeset=("The transition is ", _kind(regime, symbols), ending))

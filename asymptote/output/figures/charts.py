@@ -14,7 +14,7 @@ from asymptote.errors import InputError, Refusal
 from asymptote.model.model import Model
 from asymptote.output.figures.curves import Curves
 from asymptote.output.figures.panels import Chart, Line, Sample, Span
-from asymptote.output.tables.content import quantities_of
+from asymptote.output.tables.columns import quantities_of
 from asymptote.output.values import Symbols
 from asymptote.parameters.assumptions import exact
 from asymptote.work import run_all

@@ -12,7 +12,7 @@ from asymptote.model.links import Classes
 from asymptote.model.sweeps import sweep_values
 from asymptote.output.figures.charts import Request, charts, with_values
 from asymptote.output.figures.panels import Chart, Sample
-from asymptote.output.tables.content import quantities_of
+from asymptote.output.tables.columns import quantities_of
 from asymptote.parameters.assumptions import exact
 from asymptote.simulation.request import Setup, simulation_of
 from asymptote.simulation.results import Estimate, Simulation

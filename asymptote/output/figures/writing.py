@@ -18,7 +18,7 @@ from asymptote.output.figures.drawing import FORMATS, draw
 from asymptote.output.figures.panels import Chart, Diagram
 from asymptote.output.files import check_replaceable, write_files
 from asymptote.output.printers.terminal import text_of
-from asymptote.output.tables.content import checked_quantity
+from asymptote.output.tables.columns import checked_quantity
 from asymptote.output.tables.spreadsheet import Readable, as_csv
 from asymptote.parameters.assumptions import exact
 from asymptote.syntax.functions import avg

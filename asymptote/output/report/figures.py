@@ -17,7 +17,7 @@ from asymptote.output.figures.panels import Chart, Diagram
 from asymptote.output.figures.plane import Plane
 from asymptote.output.printers import mathematics
 from asymptote.output.printers.escape import words_and_mathematics
-from asymptote.output.tables.content import quantities_of
+from asymptote.output.tables.columns import quantities_of
 from asymptote.parameters.assumptions import exact
 from asymptote.simulation.results import Simulation
 from asymptote.verification.points import point_in

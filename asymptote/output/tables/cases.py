@@ -3,7 +3,8 @@
 from asymptote.output.printers import line_breaks
 from asymptote.output.printers.escape import words
 from asymptote.output.tables.cells import Cells
-from asymptote.output.tables.content import Column, Content, Row
+from asymptote.output.tables.columns import Column
+from asymptote.output.tables.content import Content, Row
 from asymptote.output.tables.fitting import COLUMN, defined, fitted
 from asymptote.output.tables.naming import with_combination, with_constants
 

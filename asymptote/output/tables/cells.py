@@ -2,15 +2,20 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from sympy import Expr, Float, Symbol
 
 from asymptote.model.links import Measured
-from asymptote.output.document.tree import Conditions
+from asymptote.model.model import Model
+from asymptote.output.document import tree as t
+from asymptote.output.places import difference
 from asymptote.output.printers import line_breaks, mathematics
-from asymptote.output.tables.content import Cell, Column, Content, Row
+from asymptote.output.tables.columns import Column, letter
+from asymptote.output.tables.content import DASH, Cell, Content, Row
 from asymptote.output.values import MARKS, Symbols
 from asymptote.syntax.functions import avg
+from asymptote.syntax.implicit import Implicit, Named
 from asymptote.syntax.latex_printer import LatexPrinter, scientific
 
 MEANINGS = {"inconclusive": "Not confirmed numerically.", "fail": "Failed its numerical check."}
@@ -29,18 +34,44 @@ class Cells:
         printers = [model.latex_printer() for model in reversed(content.models)]
         names = [n for model in content.models for n in (f"{model.control}_c", *model.names)]
         notation = {name: latex for p in printers for name, latex in p.notation.items()}
+        self.has_tags = len({row.tag for row in content.rows}) > 1
         self.print = LatexPrinter(list(dict.fromkeys(names)), notation)
+
+    def subject(self, column: Column) -> str:
+        """What the column's law is of: ρ, 1 − u, or ∂M/∂H."""
+        symbols = Symbols.of(self.content.models[column.model or 0])
+        if column.family == "relaxation":
+            return self.print(symbols.relaxation)
+        if column.family == "susceptibility":
+            return (
+                rf"\partial {self.print.name(column.quantity)}/\partial {self.print(symbols.field)}"
+            )
+        left = difference(Symbol(column.quantity), column.limit, column.sign)
+        return mathematics.latex_of(left, self.print)
 
     def symbol(self, column: Column) -> str:
         """What the column's cells are equal to."""
         model = self.content.models[column.model or 0]
-        name = self.print.name(column.quantity) if column.quantity else ""
-        return {
-            "threshold": self.print(Symbols.of(model).threshold),
-            "transition": r"\text{transition}",
-            "exponent": rf"\beta_{{{name}}}",
-            "amplitude": f"A_{{{name}}}",
-        }.get(column.kind, name)
+        symbols = Symbols.of(model)
+        if column.kind == "transition":
+            return r"\text{transition}"
+        if column.kind == "threshold":
+            places = (row.places[column.model or 0] for row in self.content.rows)
+            names = dict.fromkeys(place.name(symbols) for place in places if place)
+            return ", ".join(map(self.print, names or [symbols.threshold]))
+        name = self.print.name(column.quantity)
+        if column.kind == "exponent":
+            peers = {c.quantity for c in self.content.columns if c.family == column.family}
+            return letter(column, model, name, self.print(symbols.field), len(peers) > 1)
+        if column.kind == "limit":
+            return f"{{{name}}}^*"
+        side = {"ordered": "'"}.get(column.response.partition(" ")[0], "")
+        if column.kind == "amplitude":
+            of = {"susceptibility": r"\chi", "isotherm": self.print(symbols.field), "decay": "t"}
+            return f"A_{{{','.join(filter(None, [of.get(column.family), name]))}}}{side}"
+        if small := {"isotherm": symbols.field, "decay": symbols.time}.get(column.response):
+            return f"{self.subject(column)}({self.print(small)})"
+        return rf"({self.subject(column)})'" if side else self.subject(column)
 
     def heading(self, column: Column) -> str:
         if column.kind == "transition":
@@ -49,18 +80,21 @@ class Cells:
         return rf"${symbol} \simeq$" if column.kind == "law" else f"${symbol}$"
 
     def first_heading(self) -> str:
-        return "Regime" if self.content.swept is None else f"${self.print(self.content.swept)}$"
+        if self.content.swept is not None:
+            return f"${self.print(self.content.swept)}$"
+        return "Regime" if any(row.conditions for row in self.content.rows) else "Point"
 
     def conditions(self, row: Row) -> list[str]:
-        return mathematics.conditions(self.print, row.conditions)
+        tag = [rf"\text{{{row.tag}}}"] if row.tag and self.has_tags else []
+        return [*mathematics.conditions(self.print, row.conditions), *tag]
 
     def _is_decimal(self, cell: Cell) -> bool:
-        """An average over measured degrees says nothing without its value."""
+        """A root, or an average over measured degrees, says nothing without its value."""
         if cell.factor is None or cell.number is None:
             return False
         if self.content.swept is None and cell.factor.is_Integer:
             return False
-        return self.content.decimals or cell.factor.has(avg, Float)
+        return self.content.decimals or cell.factor.has(avg, Float, Implicit, Named)
 
     def _factor(self, cell: Cell, column: Column, flat: bool) -> str:
         """An exponent has a slash, as it would in its place, unless that makes it long."""
@@ -68,16 +102,34 @@ class Cells:
         return self.print.flat(cell.factor) if flat or short else self.print(cell.factor)
 
     def formula(self, cell: Cell, column: Column, flat: bool = False) -> str:
+        """A law starts with its limit, unless the heading has that."""
+        shown = self._departure(cell, column, flat) + (r"\ (\log)" if cell.whole else "")
+        if cell.limit == 0 or column.kind != "law":
+            return shown
+        limit, is_minus = self.print.flat(cell.limit), shown.startswith("-")
+        return f"{limit} {'-' if is_minus != (cell.sign < 0) else '+'} {shown.lstrip('- ')}"
+
+    def _departure(self, cell: Cell, column: Column, flat: bool) -> str:
         shape = self.print.flat(cell.shape)
         if cell.factor is None:
-            return rf"{self.print.name(column.quantity)} \sim {shape}"
+            return rf"{self._own_subject(cell, column)} \sim {shape}"
         is_decimal = self._is_decimal(cell)
         factor = scientific(cell.number or "") if is_decimal else self._factor(cell, column, flat)
         if cell.shape == 1:
             return factor
         if not is_decimal and (cell.factor.is_Add or (flat and "/" in factor)):
             factor = self.print.brackets(factor)
+        if cell.factor != 1 and shape.startswith("1/"):
+            return (
+                factor + shape[1:] if flat or is_decimal else rf"{factor}\,{self.print(cell.shape)}"
+            )
         return shape if cell.factor == 1 else rf"{factor}\,{shape}"
+
+    def _own_subject(self, cell: Cell, column: Column) -> str:
+        if cell.limit == 0:
+            return self.subject(column)
+        limit = cell.limit if cell.limit.is_Atom else Symbol(f"{column.quantity}_c")
+        return self.subject(replace(column, limit=limit, sign=cell.sign))
 
     def alone(self, cell: Cell, column: Column, longest: float = math.inf) -> str:
         """The cell as the right side of an equation; with slashes, unless that is too long."""
@@ -116,44 +168,94 @@ class Cells:
         used = {cell.verdict for row in rows for cell in row.cells if self.mark(cell)}
         said = [f"${{}}^{MARKS[v]}${meaning}" for v, meaning in MEANINGS.items() if v in used]
         setter = mathematics.Typesetter(self.print, self.text)
+        if any(column.response.startswith("ordered") for column in self.content.columns):
+            said.append("A prime marks the ordered side.")
+        if any(cell.word == DASH for row in rows for cell in row.cells):
+            said.append("A dash stands where the law does not apply.")
         for row in rows:
-            where = (" for ", Conditions(row.conditions)) if row.conditions else ""
+            where = (" for ", t.Conditions(row.conditions)) if row.conditions else ""
+            logs = dict.fromkeys(
+                rf"${self._own_subject(cell, column)} \sim {self.print.flat(cell.whole)}$"
+                for cell, column in zip(row.cells, self.content.columns, strict=True)
+                if cell.whole
+            )
+            if logs:
+                opening = setter.words(("With the logarithms", where))
+                said.append(f"{opening}, {mathematics.listed([*logs])}.")
+            for note in row.notes:
+                is_general = all(note in other.notes for other in rows if other.tag == row.tag)
+                case = ("For ", t.Conditions(row.conditions), ", ")
+                said.append(setter.sentence(t.capitalised(note) if is_general else (case, note)))
             said += [setter.sentence(("Not proved", where, ": ", x)) for x in row.unproved]
         return list(dict.fromkeys(said))
 
+    def _law(self, column: Column) -> str:
+        """What an exponent or an amplitude is of."""
+        symbols = Symbols.of(self.content.models[column.model or 0])
+        amplitude, power = (self.symbol(replace(column, kind=k)) for k in ("amplitude", "exponent"))
+        small = {"isotherm": symbols.field, "decay": symbols.time}.get(column.family)
+        power = {"order": "", "isotherm": "1/"}.get(column.family, "-") + power
+        whole = any(
+            c.kind == "amplitude" and c.family == column.family for c in self.content.columns
+        )
+        head = rf"\simeq {amplitude}\," if whole else r"\sim "
+        return f"${self.subject(column)} {head}{self.print(small or symbols.distance)}^{{{power}}}$"
+
+    def _distance(self, model: Model, meanings: Sequence[Expr]) -> str:
+        """Each meaning that δ has, and where, if it has several."""
+        symbols, found = Symbols.of(model), {}
+        for x in meanings:
+            shown = self.print.flat(x)
+            if -x in meanings:
+                shown = rf"\lvert {self.print.flat(x * x.coeff(model.control))} \rvert"
+            if x.has(symbols.threshold):
+                found[shown] = ""
+            elif x.is_Add and model.limit is None:
+                found[shown] = " at a fold"
+            else:
+                found[shown] = rf" where ${self.print(symbols.threshold)} = \infty$"
+        ordered = sorted(found.items(), key=lambda pair: pair[1])
+        parts = [f"{shown}${where if len(found) > 1 else ''}" for shown, where in ordered]
+        return f"${self.print(symbols.distance)} = " + " or $".join(parts)
+
     def _distances(self, rows: Sequence[Row]) -> list[str]:
-        """The law that the exponents and amplitudes are of, and the definition of δ."""
-        laws = []
-        distances: dict[str, dict[str, None]] = {}
+        """The laws that the exponents and amplitudes are of, and the definition of δ."""
+        laws, meanings = [], dict[tuple[Symbol, Symbol], tuple[Model, list[Expr]]]()
         for j, column in enumerate(self.content.columns):
             model = self.content.models[column.model or 0]
             delta, own = Symbols.of(model).distance, [row.cells[j] for row in rows]
+            if column.kind == "limit":
+                at = "at the transition" if model.limit is None else "in the limit"
+                laws.append(f"${self.symbol(column)}$ is the value {at}")
             if column.kind in ("exponent", "amplitude"):
-                parts = [
-                    Column(k, column.quantity, column.model) for k in ("amplitude", "exponent")
-                ]
-                amplitude, exponent = map(self.symbol, parts)
-                whole = any(c.kind == "amplitude" for c in self.content.columns)
-                head = rf"\simeq {amplitude}\," if whole else r"\sim "
-                name = self.print.name(column.quantity)
-                laws.append(f"{name} {head}{self.print(delta)}^{{{exponent}}}")
+                if not column.response.startswith("ordered"):
+                    laws.append(self._law(column))
+                if any(cell.limit != 0 for cell in own):
+                    laws[-1] += (
+                        f" (the change of ${self.subject(column)}$, where its limit is not 0)"
+                    )
             elif not any(cell.shape.has(delta) for cell in own):
                 continue
-            ends = [self.print(model.control), self.print(Symbols.of(model).threshold)]
-            gaps = {"above": " - ".join(ends), "below": " - ".join(ends[::-1])}
-            sides = {cell.side for cell in own if cell.side}
-            gap = gaps[min(sides)] if len(sides) == 1 else rf"\lvert {gaps['above']} \rvert"
-            distances.setdefault(self.print(delta), {})[gap] = None
-        meanings = [f"{name} = " + "$ or $".join(gaps) for name, gaps in distances.items()]
-        return [*dict.fromkeys(laws), *meanings]
+            key = delta, model.control
+            meanings.setdefault(key, (model, []))[1].extend(c.distance for c in own if c.has_law)
+        if any(column.response.startswith("ordered") for column in self.content.columns):
+            for _, gaps in meanings.values():
+                gaps += [-x for x in gaps if x.is_Add]
+        said = [self._distance(model, own) for model, own in meanings.values() if own]
+        return list(dict.fromkeys([*laws, *said]))
 
     def explanation(self, rows: Sequence[Row], runs_on: bool, opening: str = "Here") -> str:
         """A sentence on the symbols, which `runs_on` into displayed definitions or ends."""
         named = [f"{self.print(n)} = {self.print.flat(x)}" for n, x in self.combination.items()]
-        parts = [f"${x}$" for x in self._distances(rows) + named]
+        parts = self._distances(rows) + [f"${x}$" for x in named]
         if runs_on:
             return f"{opening} {', '.join([*parts, 'and']) if parts else ''}"
         return f"{opening} {mathematics.listed(parts)}." if parts else ""
+
+    def definitions(self, rows: Sequence[Row]) -> list[str]:
+        """Each on one line, for the forms that do not break them."""
+        own = {name: x for row in rows for name, x in row.definitions.items()}
+        return [f"${self.print(name)} = {self.print(x)}$." for name, x in own.items()]
 
     def caption(self) -> str:
         models = self.content.models
@@ -165,6 +267,10 @@ class Cells:
         )
         solved = self.content.columns[0].kind == "value"
         subject = "Stationary state" if solved else "Critical behaviour"
+        if not solved and (limit := models[0].limit) is not None:
+            subject = (
+                rf"The limit ${self.print(models[0].control)} \to {self.print.flat(limit[0])}$"
+            )
         network, degrees = models[0].network, models[0].degrees
         if isinstance(network, Measured):
             subject += f" on the {network.level} of a network"

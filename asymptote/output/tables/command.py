@@ -19,6 +19,8 @@ def command_line(verb: str, sources: Sequence[Any], options: Mapping[str, Any]) 
             words += ["--no-header"] if name == "header" else []
         elif isinstance(value, list):
             words += [word for x in value for word in (f"--{name}", str(x))]
+        elif isinstance(value, Mapping):
+            words += [word for n, x in value.items() for word in (f"--{name}", f"{n}={x}")]
         elif isinstance(value, tuple):
             words += [f"--{name}", ",".join(map(str, value))]
         elif value is not None and value != "":

@@ -6,7 +6,8 @@ from itertools import groupby, pairwise
 from asymptote.output.printers import line_breaks, mathematics
 from asymptote.output.printers.escape import words, words_and_mathematics
 from asymptote.output.tables.cells import Cells
-from asymptote.output.tables.content import Cell, Column, Content, Row
+from asymptote.output.tables.columns import Column
+from asymptote.output.tables.content import DASH, Cell, Content, Row
 from asymptote.output.tables.fitting import COLUMN, PAGE, defined, fitted
 from asymptote.output.tables.naming import Definitions, with_combination, with_constants
 
@@ -33,7 +34,7 @@ class _Float:
         self.cells = Cells(self.content, words, combination)
         self.numeric = content.swept is not None
         self.span = 2 if self.numeric else 1
-        self.has_regimes = self.numeric or any(row.conditions for row in content.rows)
+        self.has_regimes = self.numeric or any(map(self.cells.conditions, content.rows))
 
     def _centred(self, text: str, count: int = 1) -> str:
         span = count * self.span
@@ -50,7 +51,9 @@ class _Float:
     def _cells(self, row: Row) -> Iterator[str]:
         """A word that neighbouring cells of one model share stands once."""
         pairs = zip(row.cells, self.content.columns, strict=True)
-        for _, group in groupby(pairs, lambda p: (p[0], p[1].model) if p[0].word else p):
+        for _, group in groupby(
+            pairs, lambda p: (p[0], p[1].model) if p[0].word not in ("", DASH) else p
+        ):
             run = list(group)
             yield self._cell(*run[0], len(run))
 

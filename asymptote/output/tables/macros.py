@@ -36,13 +36,14 @@ def as_macros(content: Content) -> str:
             for stem in (_camel(model.name) or "Model" for model in owners):
                 if where := r",\ ".join(cells.conditions(row)) or scientific(row.at):
                     define(f"{stem}{'At' if row.at else 'Regime'}{suffix}", where)
-                name = stem + _camel(column.quantity) + _camel(column.kind)
+                name = stem + _camel(f"{column.quantity} {column.response} {column.kind}")
                 if cell.factor is None and not cell.word:  # this law has no exponent
                     continue
                 define(name + suffix, cells.alone(cell, column, longest=12))
                 if cell.is_number and column.kind != "value":
                     define(f"{name}Value{suffix}", scientific(cell.number or "") + cells.mark(cell))
     rows = content.rows
-    lines = [f"% {x}" for x in [cells.explanation(rows, False), *cells.caveats(rows)] if x]
+    said = [cells.explanation(rows, False), *cells.caveats(rows), *cells.definitions(rows)]
+    lines = [f"% {x}" for x in said if x]
     lines += [rf"\newcommand{{\{name}}}{{\ensuremath{{{x}}}}}" for name, x in found.items()]
     return "\n".join(lines)

@@ -1,17 +1,23 @@
 """Short names for what is long or repeated in a table, each defined once under it."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
 import sympy as sp
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import is_linear
-from asymptote.output.tables.content import Cell, Column, Content, Row
+from asymptote.critical.results import as_written
+from asymptote.output.document import tree as t
+from asymptote.output.places import Place
+from asymptote.output.tables.columns import Column
+from asymptote.output.tables.content import Cell, Content, Row
+from asymptote.output.values import Symbols, names_of
 from asymptote.parameters.tidy import held_product, size
+from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.names import fresh
 
 Definitions = dict[Symbol, Expr]
@@ -39,6 +45,70 @@ def _rewritten(expr: Expr, swap: dict[Expr, Expr]) -> Expr:
     if arguments == list(expr.args) or isinstance(expr, sp.Integral | sp.Sum):
         return expr
     return expr.func(*arguments, evaluate=False)
+
+
+def with_roots(content: Content) -> Content:
+    """Names the thresholds and folds that have no closed form, their equations, and long limits."""
+    taken = [name for model in content.models for name in model.taken]
+    given: dict[Expr, Symbol] = {}
+
+    def name_of(stem: str, formula: Expr, definitions: Definitions) -> Symbol:
+        if formula not in given:
+            given[formula] = Symbol(fresh([stem, *(f"{stem}_{n}" for n in range(2, 99))], taken))
+            taken.append(given[formula].name)
+        definitions[given[formula]] = formula
+        return given[formula]
+
+    def named(row: Row) -> Row:
+        cells, notes, definitions = [], [], Definitions()
+        for cell, column in zip(row.cells, content.columns, strict=True):
+            place = row.places[column.model or 0] if row.places else None
+            if place is None:
+                cells.append(cell)
+                continue
+            symbols = Symbols.of(content.models[column.model or 0])
+            names, equations = _numbers(place, symbols)
+            short = _in_names(cell, names)
+            if short != cell:
+                sides = [name_of(*pair, definitions) for pair in equations.items()]
+                notes.append(_solves(names, sides, place, symbols.control))
+                if column.kind == "threshold" and isinstance(number := cell.factor, Implicit):
+                    unknown = number.args[1] if place.fold else symbols.control
+                    short = replace(short, factor=number.func(sides[0], unknown, *number.args[2:]))
+            if column.kind == "law" and not short.limit.is_Atom:
+                limit = name_of(f"{column.quantity}_{place.index}", short.limit, definitions)
+                short = replace(short, limit=limit)
+            cells.append(short)
+        return replace(row, cells=tuple(cells), notes=tuple(notes), definitions=definitions)
+
+    return replace(content, rows=tuple(map(named, content.rows)))
+
+
+def _numbers(place: Place, symbols: Symbols) -> tuple[dict[Expr, Symbol], dict[str, Expr]]:
+    """The name of each number that has no closed form, and the equations that they solve."""
+    if place.fold is not None:
+        names = {number: name for name, number in place.fold.numbers.items()}
+        return names, {name.name: f for name, f in place.fold.equations.items()}
+    names = names_of(place.regime, symbols)
+    sides = (number.args[0].xreplace({number.args[1]: symbols.control}) for number in names)
+    return names, dict(zip("G", sides, strict=False))
+
+
+def _in_names(cell: Cell, names: Mapping[Expr, Symbol]) -> Cell:
+    """A factor that has a value is shown as that."""
+    parts = ["shape", "limit", "whole", *(["factor"] if cell.number is None else [])]
+    return replace(cell, **{part: as_written(getattr(cell, part), names) for part in parts})
+
+
+def _solves(
+    names: Mapping[Expr, Symbol], sides: Sequence[Symbol], place: Place, control: Symbol
+) -> t.Words:
+    zero = t.Math(t.between([*sides, S.Zero], t.EQUALS))
+    if place.fold is not None:
+        return "two solutions of ", zero, " meet at ", t.joined(names.values())
+    ((number, name),) = names.items()
+    between = t.Math([number.args[2], " < ", control, " < ", number.args[3]])
+    return name, " is the root of ", zero, " with ", between
 
 
 def with_combination(content: Content) -> tuple[Content, Definitions]:
@@ -78,6 +148,8 @@ def with_constants(
 ) -> tuple[list[Row], Definitions]:
     """Some of the rows, with a name in place of each long factor. Its index is the row's number."""
     taken = [name for model in content.models for name in model.taken]
+    known = {name: x for n in rows for name, x in content.rows[n].definitions.items()}
+    taken += [name.name for row in content.rows for name in row.definitions]
     stems = {name.split("_")[0] for name in taken}
     letters = (x * n for n in count(1) for x in "ABCDFGHJKLMPQRUVWXYZ" if x * n not in stems)
     names: dict[Expr, Symbol] = {}
@@ -93,4 +165,4 @@ def with_constants(
                     names[factor] = Symbol(f"{stem}_{n + 1}" if len(content.rows) > 1 else stem)
                 cells[j] = replace(cells[j], factor=names[factor])
     named = [replace(content.rows[n], cells=tuple(cells)) for n, cells in found.items()]
-    return named, {name: factor for factor, name in names.items()}
+    return named, {name: factor for factor, name in names.items()} | known

@@ -14,9 +14,11 @@ from asymptote.output.printers.escape import in_ascii
 from asymptote.output.tables import content as contents
 from asymptote.output.tables import plain
 from asymptote.output.tables.cases import as_cases
+from asymptote.output.tables.columns import columns_of
 from asymptote.output.tables.content import Content
 from asymptote.output.tables.floats import as_floats
 from asymptote.output.tables.macros import as_macros
+from asymptote.output.tables.naming import with_roots
 from asymptote.solving.dispatch import solved
 from asymptote.verification.plan import verify_all
 from asymptote.verification.results import Verdict, Verification
@@ -58,6 +60,11 @@ def _verified(models: Sequence[Model]) -> list[Verification]:
     return verify_all([derive_model(model) for model in models])
 
 
+def _default(models: Sequence[Model], kinds: Sequence[str]) -> list[str]:
+    """A limit has no threshold."""
+    return [kind for kind in kinds if kind != "threshold" or models[0].limit is None]
+
+
 def _swept(models: Sequence[Model], sweep: str, wanted: Sequence[str], digits: int) -> Content:
     name, points = parse_sweep(sweep)
     if all(model.control == name for model in models):
@@ -72,11 +79,15 @@ def _swept(models: Sequence[Model], sweep: str, wanted: Sequence[str], digits: i
             )
             raise InputError(f"the sweep '{sweep}': {model.name} {cause}")
     at_points = [[model.narrow({name: x}) for model in models] for x in points]
-    columns = contents.columns_of(models, wanted or ["threshold", "exponent", "amplitude"])
+    wanted = wanted or _default(models, ["threshold", "exponent", "amplitude"])
+    columns = columns_of(models, wanted)
     if all(model.network is None for model in models):
         checked = [_verified(models)] * len(points)
     else:
         checked = [_verified(own) for own in at_points]
+    regimes = [r for own in checked for v in own for r in v.derivation.regimes]
+    if any(regime.folds or regime.other_thresholds for regime in regimes):
+        columns = columns_of(models, ["transition", *wanted])
     return contents.of_sweep(name, list(zip(points, checked, strict=True)), columns, digits)
 
 
@@ -95,20 +106,26 @@ def make_table(
         raise InputError(f"the label '{label}' may hold only letters, digits and : . _ / -")
     taken = frozenset(name for model in models for name in model.taken)
     models = [replace(model, reserved=taken) for model in models] if len(models) > 1 else models
+    if any(entry.strip().startswith(("exponents", "isotherm")) for entry in wanted):
+        # δ is then the letter of an exponent, and cannot be the distance as well.
+        models = [replace(m, reserved=m.reserved | {"delta"}) if m.field else m for m in models]
     if sweep is not None and form == "cases":
         raise InputError("a cases equation has a branch for each regime, so it takes no sweep")
     if sweep is not None:
         content = _swept(models, sweep, wanted, digits or _DIGITS)
     else:
         default = {"cases": ["law"], "macros": ["threshold", "exponent", "amplitude", "law"]}
-        columns = contents.columns_of(models, wanted or default.get(form, ["threshold", "law"]))
+        usual = _default(models, default.get(form, ["threshold", "law"]))
+        columns = columns_of(models, wanted or usual)
         decimals = digits is not None and form != "macros"
         verifications = _verified(models)
         content = contents.of_regimes(verifications, columns, digits or _DIGITS, decimals)
+    plain_text = plain.comma_separated(content) if form == "csv" else ""
+    content = with_roots(content)
     markdown = plain.markdown(content, caption)
     origin = f"Regenerate with: {command}" if command else "Written by a call of asymptote.table."
     if form == "csv":
-        text = plain.comma_separated(content)
+        text = plain_text
     elif form == "markdown":
         text = f"<!-- {MARK}. {origin.replace('-->', '--&gt;')} -->\n\n{markdown}"
     else:
