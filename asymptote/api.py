@@ -417,6 +417,8 @@ def plot(
 ) -> "Plot":
     """Draw a "branch", its "approach" to the threshold, its effective "exponent", or "phases".
 
+    The other kinds are "susceptibility" and "isotherm" for a model with a field, and "decay" and
+    "relaxation" with `dynamics`.
     A `lattice`, a `size`, or `simulate` with a `network` lays simulated points over a branch.
     """
     from asymptote.output.figures.writing import make_plot

@@ -30,8 +30,8 @@ def table(
         str,
         _option(
             "LIST",
-            "Such as threshold,exponent:Theta,amplitude,law:rho,transition. In a sweep of the "
-            "control, the quantities.",
+            "Such as threshold,exponent:Theta,amplitude,law:rho,transition,limit,isotherm; or "
+            "exponents, for all of them. In a sweep of the control, the quantities.",
         ),
     ] = "",
     form: Annotated[
@@ -83,11 +83,17 @@ def plot(
     output: Annotated[Path, _option("FILE", "A .pdf, .svg or .png file.", "--output", "-o")] = Path(
         "plot.pdf"
     ),
-    kind: Annotated[str, _option("branch|approach|exponent|phases", "What to draw.")] = "branch",
+    kind: Annotated[
+        str,
+        _option(
+            "KIND",
+            "branch, approach, exponent, phases, susceptibility, isotherm, decay or relaxation.",
+        ),
+    ] = "branch",
     quantity: Annotated[str, _option("NAME", "The first observable by default.")] = "",
     span: Annotated[
         str | None,
-        _option("LOW:HIGH", "Of the control, or of the distance from the threshold.", "--range"),
+        _option("LOW:HIGH", "Of the horizontal axis.", "--range"),
     ] = None,
     vary: Annotated[
         str | None, _option("NAME=A,B,C", "A curve for each value of a parameter.")

@@ -75,6 +75,8 @@ def derive_model(model: Model, terms: int = 1, with_folds: bool = True) -> Deriv
                 conditions=conditions.of(domain) + outcome.conditions,
                 eliminated={p: tidy(value) for p, value in domain.solved.items()},
                 domain=domain,
+                model=model,
+                other_thresholds=tuple(replace(x, model=model) for x in outcome.other_thresholds),
                 unproved=unproved(case.parts, names),
                 working=replace(outcome.working, holds_where=where),
             )

@@ -59,10 +59,15 @@ def _coefficient(problem: Problem, expr: Expr, power: int) -> Expr:
     return S.Zero
 
 
+def drive_at_rest(push: Perturbation) -> Expr:
+    """∂F/∂h at the trivial solution."""
+    return _coefficient(push.problem, push.drive, 0)
+
+
 def disordered_susceptibility(push: Perturbation, onset: Onset) -> LawOf:
     problem = push.problem
     laws, stiffness = on_trivial_side(problem, onset)
-    response = _coefficient(problem, push.drive, 0) / stiffness
+    response = drive_at_rest(push) / stiffness
 
     def law(formula: Expr) -> Law:
         bare = problem.formula(substitute(formula, {problem.model.field: S.Zero}))

@@ -19,6 +19,7 @@ from asymptote.critical.limits import in_the_limit
 from asymptote.critical.linearised import shown_matrix
 from asymptote.critical.problem import Problem
 from asymptote.critical.regime_steps import fold_steps, hub_integrals, steps_of
+from asymptote.critical.response_steps import response_steps
 from asymptote.critical.responses import with_responses
 from asymptote.critical.results import Fold, Law, Regime, Side, Working
 from asymptote.critical.transitions import Branching, Survey, survey
@@ -107,12 +108,16 @@ def _at_branching(model: Model, branching: Branching) -> Regime:
         regime = with_responses(regime, model, branching)
     if problem.others and model.limit is None and not chart.in_ratios:
         regime = replace(regime, matrix=shown_matrix(problem, model, chart))
-    steps = partial(steps_of, model, branching, laws, found)
+    working = Working(
+        partial(steps_of, model, branching, laws, found), partial(hub_integrals, problem, outcome)
+    )
+    if regime.responses:
+        working = working.followed_by(Working(partial(response_steps, model, branching, regime)))
     return replace(
         regime,
         conditions=_moment_conditions(problem, regime) if model.degrees is None else (),
         abbreviations=abbreviations,
-        working=Working(steps, partial(hub_integrals, problem, outcome)),
+        working=working,
     )
 
 

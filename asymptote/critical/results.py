@@ -227,6 +227,7 @@ class Regime(Displayed):
     unproved: tuple[Prose, ...] = ()
     domain: Domain = field(default_factory=Domain, repr=False, compare=False)
     working: Working = field(default_factory=Working, repr=False, compare=False)
+    model: Model | None = field(default=None, repr=False, compare=False)  # to show it alone
 
     @cached_in_turn
     def steps(self) -> tuple[Step, ...]:

@@ -1,7 +1,7 @@
 """A SymPy expression on NumPy arrays, by walking its tree, with an eye on cancellation."""
 
 from collections.abc import Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -24,12 +24,17 @@ _INTERNAL = {
 }
 
 
+@lru_cache(maxsize=512)
+def _constant(expr: Expr) -> Array:
+    return np.float64(float(Evaluator().number(expr, 60)))
+
+
 def _walk(expr: Expr, values: Mapping[str, Array]) -> tuple[Array, Array]:
     """The value, and about how many roundings its error amounts to."""
     if expr.is_Symbol:
         return values[expr.name], 1.0
     if not names_of(expr):
-        return np.float64(float(Evaluator().number(expr, 60))), 1.0
+        return _constant(expr), 1.0
     record = record_of(expr)
     name = record.array if record else _INTERNAL.get(type(expr).__name__)
     if not name:
@@ -46,6 +51,12 @@ def _walk(expr: Expr, values: Mapping[str, Array]) -> tuple[Array, Array]:
     function = getattr(np, name)
     value = reduce(function, parts) if len(parts) > 1 else function(*parts)
     return value, losses[0] / np.minimum(np.abs(value), 1) if name == "log" else sum(losses)
+
+
+def in_floats(expr: Expr, values: Mapping[str, Array]) -> Array:
+    """As it stands, whatever cancels; not a number if NumPy lacks one of its functions."""
+    with np.errstate(all="ignore"):
+        return _walk(expr, values)[0]
 
 
 def on_arrays(expr: Expr, values: Mapping[str, Array], size: int) -> tuple[Array, float]:

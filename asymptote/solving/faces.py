@@ -33,10 +33,16 @@ def _exp(s: arb) -> arb:
 class System:
     """The equations of a model, for the departures from its trivial solution."""
 
-    def __init__(self, model: Model, controls: Sequence[Expr]) -> None:
+    def __init__(
+        self, model: Model, controls: Sequence[Expr], origin: tuple[Expr, int] | None = None
+    ) -> None:
+        """One unknown may be given its `origin` and a direction; that must be a solution."""
         self.origins = Origins(model, controls)
         place = next(iter(self.origins.found), dict.fromkeys(model.self_consistency, S.Zero))
-        self.equation, self.listed = self.origins.seen_from(place, -1)
+        if origin is not None:
+            place = {model.order_parameter: origin[0]}
+            place = place if place in self.origins.found else {model.order_parameter: S.Zero}
+        self.equation, self.listed = self.origins.seen_from(place, origin[1] if origin else -1)
         sides = self.equation.model.self_consistency
         self.sides = {x.name: self.equation.formula(f) for x, f in sides.items()}
         self.is_costly = any(side.has(Integral, Sum) for side in self.sides.values())

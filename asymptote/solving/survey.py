@@ -68,9 +68,9 @@ def _bounded(place: Vector, span: float) -> Vector:
 
 
 class Survey:
-    def __init__(self, system: System, logs: Sequence[float]) -> None:
+    def __init__(self, system: System, logs: Sequence[float], margin: float = _MARGIN) -> None:
         """`logs` are those of the controls that are asked for, in rising order."""
-        self.system, self.logs = system, logs
+        self.system, self.logs, self.margin = system, logs, margin
         self.span = system.equation.span + max(map(abs, logs))
         self.bits = 48 + 16 * int(min(system.equation.span, 60) / 5)
         self.branches: list[Branch] = []
@@ -160,7 +160,7 @@ class Survey:
         curve = self._curve(face)
         start = curve.knot(curve.corrected(place, held, self.bits), held)
         for knot in (start, start.reversed):
-            knots, end = curve.follow(knot, self.logs[0] - _MARGIN, self.logs[-1] + _MARGIN)
+            knots, end = curve.follow(knot, self.logs[0] - self.margin, self.logs[-1] + self.margin)
             self.branches.append(Branch(face, curve, knots, end))
             with suppress(Refusal):
                 self.pending += self._offspring(self.branches[-1])

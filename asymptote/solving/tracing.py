@@ -1,69 +1,124 @@
-"""Follows the branch that leaves the trivial solution, to eight digits, for drawing.
+"""The branches of a survey at points that are evenly spread, to eight digits, for drawing."""
 
-Each step fixes whichever of ln Θ and the control is changing faster and solves for the other,
-so the branch is followed round folds and over peaks.
-"""
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import pairwise
 
-from dataclasses import dataclass, replace
-
-from flint import arb
+from flint import ctx
 
 from asymptote.numeric.balls import NumericalFailure
-from asymptote.numeric.roots import derivative, sample
-from asymptote.solving.equation import Equation
+from asymptote.solving.continuation import Arc, control_at
+from asymptote.solving.faces import System
+from asymptote.solving.followers import midpoints, with_errors
+from asymptote.solving.newton import Vector
+from asymptote.solving.survey import Branch, Survey
 
-BITS = 30
-_STEPS_ACROSS = 22
-_MOST_STEPS = 160
+_BITS = 40
+_STEPS_ACROSS, _STEPS_UP, _STEPS_AT_FOLD = 24, 16, 8
+_MARGIN = 0.4  # in the logarithm of the control
 
 
 @dataclass(frozen=True)
 class Knot:
-    log_order: float
     control: float
+    value: float
     stable: bool
 
 
-def _next(equation: Equation, a: Knot, b: Knot, stride: float, care: float) -> tuple[float, float]:
-    du, dc = b.log_order - a.log_order, b.control - a.control
-    climb = 1.2 if b.log_order < -4.5 else 0.6 if b.log_order < -3 else 0.25
-    share = care * min(climb / abs(du) if du else 2, stride / abs(dc) if dc else 2, 2)
-    u, control = b.log_order + share * du, max(b.control + share * dc, b.control / 4)
-    if abs(du) / climb > abs(dc) / stride:
-        width = arb(max(abs(control / b.control - 1) / 4, 1e-5))
-        return u, float(equation.control_at(arb(u), arb(control), width, BITS))
-    width = arb(max(abs(share * du) / 4, 1e-4))
-    return float(equation.order_at(arb(control), arb(u), width, BITS)), control
+def _linear(place: Vector) -> list[float]:
+    return [math.exp(min(float(s), 700)) for s in place]
 
 
-def _is_stable(equation: Equation, knot: Knot) -> bool:
-    slope = derivative(lambda u, bits, trust: equation.residual(u, arb(knot.control), bits, trust))
-    return bool(sample(slope, arb(knot.log_order), BITS, 4 * BITS)[1] < 0)
+def _is_repeated(branch: Branch, earlier: Sequence[Branch], low: float, high: float) -> bool:
+    """A seed beyond the range leads back onto a branch that was followed already."""
+    inside = [k.place for k in branch.knots[1:] if low < _linear(k.place)[-1] < high]
+    others = (b for b in earlier if b.face.signs == branch.face.signs)
+    return bool(inside) and any(b.curve.passes(b.knots, inside[len(inside) // 4]) for b in others)
 
 
-def trace(equation: Equation, first: Knot, second: Knot, low: float, high: float) -> list[Knot]:
-    """The branch through two nearby knots, onwards until the control leaves a range."""
-    knots, stride, care = [first, second], (high - low) / _STEPS_ACROSS, 1.0
-    stable = second.stable
-    while len(knots) < _MOST_STEPS and care > 0.02:
-        a, b = knots[-2:]
-        rising = b.control > a.control
-        if (b.control >= high and rising and stable) or (
-            b.control <= max(low, high / 400) and not rising
-        ):
-            break
-        try:
-            u, control = _next(equation, a, b, stride, care)
-        except NumericalFailure:
-            care /= 3
-            continue
-        turned = (control > b.control) != rising and abs(b.control - a.control) > 1e-5 * b.control
-        too_far = abs(control - b.control) > 2.5 * stride or abs(u - b.log_order) > 3
-        if too_far or (turned and care > 0.3):
-            care /= 2
-            continue
-        if turned:  # the fold lies on one side of b or on the other
-            knots[-1] = replace(b, stable=_is_stable(equation, b))
-        knots.append(Knot(u, control, stable := stable != turned))
-        care = min(2 * care, 1.0)
-    return knots
+class _Tracer:
+    def __init__(
+        self, system: System, quantity: str, branches: Sequence[Branch], span: Sequence[float]
+    ) -> None:
+        self.system, self.quantity, (self.low, self.high) = system, quantity, span
+        seen = [_linear(k.place) for branch in branches for k in branch.knots]
+        inside = [x for x in seen if self.low <= x[-1] <= self.high] or seen
+        self.rise = max((max(x[:-1]) for x in inside), default=1) / _STEPS_UP or 1
+        self.stride = (self.high - self.low) / _STEPS_ACROSS
+
+    def _steps(self, first: Vector, second: Vector) -> float:
+        *rises, run = (abs(a - b) for a, b in zip(_linear(first), _linear(second), strict=True))
+        return max(max(rises) / self.rise, run / self.stride)
+
+    def _places(self, branch: Branch) -> Iterator[Vector]:
+        """Its knots, and places between those that would be far apart on the page."""
+        yield branch.knots[0].place
+        for a, b in pairwise(branch.knots):
+            ends = [_linear(knot.place)[-1] for knot in (a, b)]
+            count = min(math.ceil(self._steps(a.place, b.place)), 2 * _STEPS_ACROSS)
+            if branch.curve.changes(a, b)[0]:
+                count = max(count, _STEPS_AT_FOLD)
+            elif max(ends) < self.low or min(ends) > self.high:
+                count = 1
+            arc, (start, end) = (
+                Arc(branch.curve, a, [a.place, b.place]),
+                (a.place[a.lead], b.place[a.lead]),
+            )
+            for i in range(1, count):
+                with suppress(NumericalFailure):
+                    yield arc.at((start + (end - start) * i / count).mid(), _BITS, True)
+            yield b.place
+
+    def _knot(self, branch: Branch, place: Vector) -> Knot:
+        system, control = self.system, control_at(place).mid()
+        state = midpoints(branch.face.state(place[:-1], control))
+        values = {
+            name: float(
+                with_errors(
+                    system.equation.evaluator, system.listed[name], _BITS, state, False, True
+                )
+            )
+            for name in [self.quantity, *(x.name for x in system.unsigned)]
+        }
+        if any(values[x.name] < 0 for x in system.unsigned):
+            raise NumericalFailure("an order parameter is negative")
+        stable = branch.face.is_stable(place[:-1], control, 2 * _BITS)
+        return Knot(float(control), values[self.quantity], stable)
+
+    def pieces(self, onwards: Branch, backwards: Branch | None) -> list[list[Knot]]:
+        """The two halves of a branch from its smaller end, as far as they are in the range."""
+        places = [*self._places(backwards)][:0:-1] if backwards else []
+        places += self._places(onwards)
+        if sum(_linear(places[0])[:-1]) > sum(_linear(places[-1])[:-1]):
+            places.reverse()
+        controls, pieces, last = [_linear(place)[-1] for place in places], [list[Knot]()], None
+        for i, place in enumerate(places):
+            around = controls[max(i - 1, 0) : i + 2]
+            if max(around) < self.low or min(around) > self.high:
+                pieces.append([])
+            elif last is None or i == len(places) - 1 or self._steps(last, place) > 0.05:
+                with suppress(NumericalFailure):
+                    pieces[-1].append(self._knot(onwards, place))
+                    last = place
+        return [piece for piece in pieces if len(piece) > 1]
+
+
+def traced(
+    system: System, quantity: str, span: Sequence[float], landmarks: Sequence[float]
+) -> list[list[Knot]]:
+    """A quantity on each branch in a span of the control. The search covers the `landmarks` too."""
+    low, high = max(span[0], span[1] / 400), span[1]
+    logs = sorted(math.log(x) for x in (low, (low + high) / 2, high, *landmarks))
+    with ctx.workprec(200):
+        found = Survey(system, logs, _MARGIN).run(system.supports())
+        tracer, pieces = _Tracer(system, quantity, found, span), []
+        kept: list[Branch] = []
+        while found:
+            halves = [b for b in found if b.curve is found[0].curve]
+            found = found[len(halves) :]
+            if not any(_is_repeated(half, kept, low, high) for half in halves):
+                kept += halves
+                pieces += tracer.pieces(halves[0], halves[1] if len(halves) > 1 else None)
+        return pieces

@@ -11,6 +11,7 @@ from decimal import ROUND_FLOOR, Context, Decimal
 from sympy import Expr, Float, S, Symbol
 
 from asymptote.algebra.placeholders import positive
+from asymptote.algebra.polynomials import size
 from asymptote.critical.results import TIME, Fold, Law, Regime, Spectrum, as_written
 from asymptote.model.degrees import Degrees
 from asymptote.output.document import tree as t
@@ -20,9 +21,11 @@ from asymptote.output.values import MARKS, Symbols, kind_of, names_of, shown_amp
 from asymptote.series.growth import Growth
 from asymptote.syntax.functions import DEGREE
 from asymptote.syntax.implicit import Implicit
+from asymptote.syntax.names import fresh
 
 _DIGITS = 12
 _MOST_CLASSES = 20
+_WIDEST_ROW = 60  # nodes; a longer entry of a matrix is written under it
 _EIGENVALUE = t.Sign("Λ_max", r"\Lambda_{\max}", "Lambda_max")
 TENDS = t.Sign(" → ", r" \to ", " -> ")
 _PARTIAL = t.Sign("∂", r"\partial ", "d")
@@ -194,16 +197,30 @@ def _relaxation(shown: Shown) -> Iterator[t.Block]:
 def _matrix(shown: Shown) -> Iterator[t.Block]:
     if not (matrix := shown.regime.matrix):
         return
-    rows = [t.Math(t.between(row, t.Sign(", ", " & "))) for row in matrix]
-    whole = t.Math(
-        [
-            t.Sign("[[", r"\begin{pmatrix}"),
-            *t.between(rows, t.Sign("], [", r" \\ ")),
-            t.Sign("]]", r"\end{pmatrix}"),
-        ]
+    name, long = (
+        Symbol(
+            fresh(
+                ["J", "L"],
+                {s.name for x in shown.regime.formulas for s in x.free_symbols}
+                | {*shown.regime.all_laws},
+            )
+        ),
+        dict[Expr, Symbol](),
     )
-    yield t.Paragraph("Linearised at the trivial solution, the right sides have the matrix", hang=0)
-    yield t.Equation(Symbol("J"), t.EQUALS, whole)
+    for i, row in enumerate(matrix, 1):
+        for j, entry in enumerate(row, 1):
+            if size(entry) * len(row) > _WIDEST_ROW:
+                long.setdefault(entry, Symbol(f"{name}_{i}_{j}"))
+    rows = [
+        t.Math(t.between([long.get(x, x) for x in row], t.Sign(", ", " & ")), flat=True)
+        for row in matrix
+    ]
+    ends = t.Sign("[[", r"\begin{pmatrix}"), t.Sign("]]", r"\end{pmatrix}")
+    whole = t.Math([ends[0], *t.between(rows, t.Sign("], [", r" \\ ")), ends[1]], flat=True)
+    opening = "Linearised at the trivial solution, the right sides have the matrix"
+    yield t.Paragraph(t.Variant(opening), hang=0)
+    yield t.Equation(name, t.EQUALS, whole, t.Variant(typeset=opening))
+    yield from (t.Equation(short, t.EQUALS, entry) for entry, short in long.items())
 
 
 LAWS: dict[str, Callable[[Shown], Iterable[t.Block]]] = {
@@ -334,9 +351,7 @@ def regime_heading(regime: Regime, symbols: Symbols, number: int | None = None) 
 
 
 def regime_document(regime: Regime) -> t.Document:
-    """A regime on its own knows no model, so its symbols are read from its formulas."""
-    threshold = next(iter(regime.abbreviations), Symbol("threshold"))
-    control = Symbol(threshold.name.rpartition("_c")[0] or "control")
-    symbols = Symbols(control, threshold, Symbol("delta"), Symbol(next(iter(regime.laws), "x")))
-    blocks = list(regime_blocks(Shown(regime, symbols)))
-    return t.Document([t.Section(regime_heading(regime, symbols), blocks)])
+    model = regime.model
+    assert model is not None
+    blocks = list(regime_blocks(Shown(regime, Symbols.of(model), model.degrees)))
+    return t.Document([t.Section(regime_heading(regime, Symbols.of(model)), blocks)], model)

@@ -10,6 +10,7 @@ from asymptote.numeric.balls import decimal
 from asymptote.output.document import tree as t
 from asymptote.output.document.common import refusals, titled
 from asymptote.output.document.derivation import DASH, quantities_with_laws
+from asymptote.output.places import places_of
 from asymptote.output.values import Symbols, value_of
 from asymptote.verification.results import Check, Trial, Verification
 
@@ -84,10 +85,23 @@ def _listed(values: Sequence[Expr]) -> t.Words:
 
 
 def _digits(trial: Trial, quantity: str) -> t.Words:
-    check = {c.quantity: c for c in trial.checks if c.terms == 1}.get(quantity)
+    own = (quantity, "fold") if quantity == "threshold" else (quantity,)
+    return _shown(next((c for c in trial.checks[::-1] if c.quantity in own and c.terms == 1), None))
+
+
+def _shown(check: Check | None) -> t.Words:
     if check is None or check.digits is None:
         return DASH
-    return f"{check.digits:.1f}", _STAR if check.note == "extrapolated" else ""
+    return f"{check.digits:.1f}", _STAR if check.note.endswith("extrapolated") else ""
+
+
+def _response(check: Check) -> t.Words:
+    kind, _, name = check.quantity.partition(" of ")
+    if kind.endswith("relaxation"):
+        return f"{kind} time"
+    return f"{kind} of ", Symbol(
+        name
+    ) if " " not in name and name != "transition" else f"the {name}"
 
 
 def _depth(trial: Trial) -> t.Words:
@@ -106,14 +120,21 @@ def evidence(verification: Verification, of_model: str) -> Iterator[t.Table]:
     """The digits of the leading laws, and their windows. `of_model` names it in the captions."""
     model, regimes = verification.derivation.model, verification.derivation.regimes
     symbols, parameters = Symbols.of(model), _listed(model.parameters)
-    quantities = quantities_with_laws(regimes)
+    places = [place.regime for regime in regimes for place in places_of(regime)]
+    quantities = quantities_with_laws(places)
     names = [*quantities, *dict.fromkeys(n for regime in regimes for n in regime.degree_laws)]
-    digits, windows = [], []
+    digits, windows, responses = [], [], []
     for number, trials in enumerate(_by_regime(verification.trials), 1):
         for trial in trials:
             label, point = t.Label(number), _listed(list(trial.point.values()))
-            own = [_digits(trial, name) for name in ["threshold", *names]]
-            digits.append([label, point, _depth(trial), *own, trial.verdict])
+            own = [c for c in trial.checks if " of " in c.quantity and c.terms == 1]
+            responses += [[label, point, _response(c), _shown(c), c.verdict] for c in own]
+            if all(" of " in check.quantity for check in trial.checks):
+                continue
+            if any(check.note.startswith("at the fold") for check in trial.checks):
+                point = t.joined([point, "fold"])
+            found = [_digits(trial, name) for name in ["threshold", *names]]
+            digits.append([label, point, _depth(trial), *found, trial.verdict])
             if trial.windows:
                 windows.append([label, point, *(x for q in quantities for x in _reaches(trial, q))])
     checked = [symbols.threshold, *map(Symbol, names)]
@@ -123,6 +144,12 @@ def evidence(verification: Verification, of_model: str) -> Iterator[t.Table]:
         f"Digits to which the threshold and the leading laws{of_model} agree with the numbers, "
         "by regime. A star marks an extrapolation.",
         align="lll" + "r" * len(checked) + "l",
+    )
+    yield t.Table(
+        ["", parameters, "Law", "Digits", "Verdict"],
+        responses,
+        f"Digits to which the laws{of_model} in a field and in time agree with the numbers.",
+        align="lllrl",
     )
     hold = f" below which the leading laws{of_model} hold within 1% and within 10%."
     levels = [(Symbol(q), f", {percent}%") for q in quantities for percent in (1, 10)]

@@ -1,9 +1,9 @@
-"""Charts of a quantity against the control, or against the distance from the threshold."""
+"""Charts of a quantity against the control, or against the small variable of a law."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from sympy import Expr, Symbol
@@ -12,15 +12,25 @@ from asymptote.critical.derivation import derive_model, domains_of
 from asymptote.critical.results import Derivation, Working
 from asymptote.errors import InputError, Refusal
 from asymptote.model.model import Model
-from asymptote.output.figures.curves import Curves
-from asymptote.output.figures.panels import Chart, Line, Sample, Span
+from asymptote.output.figures.approaches import Approach, approaches
+from asymptote.output.figures.curves import Curves, number
+from asymptote.output.figures.panels import Chart, Kind, Line, Sample, Span
+from asymptote.output.places import Departure, difference, places_of
+from asymptote.output.printers.mathematics import latex_of
 from asymptote.output.tables.columns import quantities_of
 from asymptote.output.values import Symbols
 from asymptote.parameters.assumptions import exact
 from asymptote.work import run_all
 
-Kind = Literal["branch", "approach", "exponent"]
-Traced = tuple[list[Sample], Span, bool]  # with the range of x, and whether the threshold is zero
+
+@dataclass(frozen=True)
+class Trace:
+    """A line of a chart, with the labels and the range that it asks of the axes."""
+
+    line: Line
+    span: Span
+    x_label: str
+    y_label: str
 
 
 @dataclass(frozen=True)
@@ -65,45 +75,96 @@ def curves_of(derivation: Derivation, quantity: str) -> Any:
 def _natural_controls(model: Model, curves: Any) -> Span:
     """A probability, say, stops at 1."""
     low, high = curves.natural_controls()
-    most = domains_of(model)[1].bounds(model.control).high
-    return low, high if most is None else min(high, float(most))
+    bounds = domains_of(model)[1].bounds(model.control)
+    low = low if bounds.low is None else max(low, float(bounds.low))
+    high = high if bounds.high is None else min(high, float(bounds.high))
+    return low, high if high > low else low + 1
 
 
-def _samples(source: Model | Derivation, request: Request) -> Traced:
-    derivation = derive_model(source) if isinstance(source, Model) else source
-    model = derivation.model
-    quantity = request.quantity or quantities_of(model)[0]
-    curves = curves_of(derivation, quantity)
-    regime = next(iter(derivation.regimes), None)
-    if request.kind == "branch":
-        span = request.span or _natural_controls(model, curves)
-        return curves.branch(*span), span, False
-    if regime is None or regime.law_of(quantity)[0] is None:
-        reason = derivation.refused[0].reason if regime is None else f"{quantity} has no law there"
-        raise Refusal(f"there is no approach to a threshold to draw: {reason}")
-    span = request.span or curves.natural_distances()
-    distances = [float(f"{d:.4g}") for d in np.geomspace(span[0], span[1], 11)]
-    if request.kind == "approach":
-        return curves.approach(distances), span, regime.threshold == 0
+def _slopes(approach: Approach, distances: Sequence[float]) -> list[Sample]:
     step = 1.0005
-    pairs = [curves.approach([d / step, d * step]) for d in distances]
+    pairs = [approach.samples([d / step, d * step]) for d in distances]
 
     def slope(near: float | None, far: float | None) -> float | None:
-        return np.log(far / near) / (2 * np.log(step)) if near and far else None
+        return np.log(far / near) / (2 * np.log(step)) if near and far and far / near > 0 else None
 
-    slopes = [
+    return [
         Sample(a.x * step, found, slope(a.law, b.law))
         for a, b in (pair for pair in pairs if len(pair) == 2)
         if (found := slope(a.value, b.value)) is not None
     ]
-    return slopes, span, regime.threshold == 0
 
 
-def _attempt(source: Model | Derivation, request: Request) -> Traced | None:
+def _labels(model: Model, approach: Approach, quantity: str, kind: Kind, sign: int) -> list[str]:
+    show, symbols, place = model.latex_printer(), Symbols.of(model), approach.place
+    x = show.flat(place.distance(symbols))
+    if symbols.is_usual(place.regime):
+        x = f"|{show(symbols.control)} - {show(place.name(symbols))}|"
+    if symbols.variable(place.regime) == symbols.control:
+        x = show(symbols.control)
+    limit = Departure.of(approach.law).named(f"{quantity}_{place.index}").limit
+    y = latex_of(difference(Symbol(quantity), limit, sign), show)
+    if kind == "susceptibility":
+        y = rf"\partial {y}/\partial {show(symbols.field)}"
+    y = show(symbols.relaxation) if kind == "relaxation" else y
+    if kind == "exponent":
+        x_log, y_log = f"({x})" if "/" in x else x, y if limit == 0 else f"({y})"
+        y = rf"\mathrm{{d}}\,\ln\,{y_log} \,/\, \mathrm{{d}}\,\ln\,{x_log}"
+    elif sign < 0 and limit == 0:
+        y = f"-{y}"
+    return [{"isotherm": show(symbols.field), "decay": show(symbols.time)}.get(kind, x), y]
+
+
+def _approaches(derivation: Derivation, quantity: str, kind: Kind) -> list[Approach]:
+    model, regime = derivation.model, next(iter(derivation.regimes), None)
+    if regime is None:
+        raise Refusal(f"there is no law to draw: {derivation.refused[0].reason}")
+    if model.network is None:
+        found = list(approaches(model, regime, quantity, kind))
+    elif kind in ("approach", "exponent") and (law := regime.law_of(quantity)[0]):
+        own = curves_of(derivation, quantity)
+        found = [Approach(places_of(regime)[0], "", law, own.natural_distances(), own.approach)]
+    else:
+        found = []
+    if found:
+        return found
+    if kind in ("approach", "exponent"):
+        raise Refusal(f"there is no approach to a threshold to draw: {quantity} has no law there")
+    reasons = [why for key, why in regime.unknown.items() if kind in key or key == "the response"]
+    usual = "it needs a continuous transition at a threshold inside the range of the control"
+    raise Refusal(f"there is no {kind} to draw: {next(iter(reasons), usual)}")
+
+
+def _traces(source: Model | Derivation, request: Request) -> list[Trace]:
+    derivation = derive_model(source) if isinstance(source, Model) else source
+    model, kind = derivation.model, request.kind
+    quantity, show = request.quantity or quantities_of(model)[0], model.latex_printer()
+    if kind == "branch":
+        curves = curves_of(derivation, quantity)
+        span = request.span or _natural_controls(model, curves)
+        line = Line("", curves.branch(*span), folds=curves.folds())
+        return [Trace(line, span, show(model.control), show.name(quantity))]
+    found, traces = _approaches(derivation, quantity, kind), []
+    several = len({approach.place.tag for approach in found}) > 1
+    for approach in found:
+        span = request.span or approach.span
+        xs = [float(f"{x:.4g}") for x in np.geomspace(*span, 11)]
+        samples = _slopes(approach, xs) if kind == "exponent" else approach.samples(xs)
+        law = Departure.of(approach.law, signed=True).law
+        sign = -1 if number(law.amplitude, model) < 0 else 1
+        if kind != "exponent" and model.network is None:  # the axes are logarithmic
+            samples = [Sample(s.x, sign * s.value, s.law and sign * s.law) for s in samples]
+        label = ", ".join(filter(None, [approach.place.tag if several else "", approach.side]))
+        labels = _labels(model, approach, quantity, kind, sign)
+        traces.append(Trace(Line(label, samples), span, *labels))
+    return traces
+
+
+def _attempt(source: Model | Derivation, request: Request) -> list[Trace]:
     try:
-        return _samples(source, request)
+        return _traces(source, request)
     except Refusal:
-        return None
+        return []
 
 
 def _work(request: Request) -> Iterator[tuple[Model | Derivation, Request]]:
@@ -124,26 +185,26 @@ def _covering(spans: Sequence[Span]) -> Span:
     return min(low for low, _ in spans), max(high for _, high in spans)
 
 
-def _chart(request: Request, results: Sequence[Traced | None]) -> Chart | None:
-    labels, models = zip(*request.lines, strict=True)
-    drawn = [(label, *x) for label, x in zip(labels, results, strict=True) if x and x[0]]
+def _chart(request: Request, results: Sequence[list[Trace]]) -> Chart | None:
+    lines, drawn = [], []
+    for (label, _), traces in zip(request.lines, results, strict=True):
+        for trace in (trace for trace in traces if trace.line.samples):
+            lines.append(replace(trace.line, label=label, detail=trace.line.label))
+            drawn.append(trace)
     if not drawn:
         return None
-    show, symbols = models[0].latex_printer(), Symbols.of(models[0])
-    names = (m.latex_printer().name(request.quantity or quantities_of(m)[0]) for m in models)
-    x, y = show(symbols.control), r",\ ".join(dict.fromkeys(names))
-    if request.kind != "branch" and not all(is_zero for *_, is_zero in drawn):
-        x = f"|{x} - {show(symbols.threshold)}|"
-    if request.kind == "exponent":
-        y = rf"\mathrm{{d}}\,\ln\,{y} \,/\, \mathrm{{d}}\,\ln\,{x}"
-    lines = [Line(label, samples) for label, samples, _, _ in drawn]
-    span = _covering([own for _, _, own, _ in drawn])
+    xs, ys = dict.fromkeys(x.x_label for x in drawn), dict.fromkeys(x.y_label for x in drawn)
+    control = request.lines[0][1].latex_printer()(request.lines[0][1].control)
+    if any(x.startswith(f"|{control} - ") for x in xs):
+        xs.pop(control, None)  # that is the distance from a zero threshold
+    x, y = (r",\ ".join(labels) for labels in (xs, ys))
+    span = _covering([trace.span for trace in drawn])
     return Chart(request.kind, f"${x}$", f"${y}$", lines, request.title, span, request.laws)
 
 
 def charts(requests: Sequence[Request], leniently: bool = False) -> list[Chart | None]:
     """The panels; `leniently` gives None, not an error, for one that cannot be computed."""
-    job = _attempt if leniently else _samples
+    job = _attempt if leniently else _traces
     jobs = [partial(job, *line) for request in requests for line in _work(request)]
     results = iter(run_all("Solving for the figures", jobs))
     return [_chart(request, [next(results) for _ in request.lines]) for request in requests]

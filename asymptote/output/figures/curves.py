@@ -1,20 +1,62 @@
-"""The numbers behind the figures."""
+"""A quantity against the control, on every branch, with the law of each threshold and fold."""
 
 import math
-from collections.abc import Iterable
-from itertools import pairwise
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
 
-from flint import arb
-from sympy import S
+from sympy import Expr, Rational, S
 
-from asymptote.critical.results import Regime
+from asymptote.critical.results import Law, Regime
+from asymptote.errors import Refusal
 from asymptote.model.model import Model
-from asymptote.numeric.balls import NumericalFailure, sign
-from asymptote.output.figures.panels import Sample
-from asymptote.solving.branches import Branches
-from asymptote.solving.equation import Equation
-from asymptote.solving.tracing import BITS, Knot, trace
-from asymptote.verification.descent import DELTA, Ladder, Shape
+from asymptote.numeric.evaluator import evaluate
+from asymptote.output.figures.panels import Sample, Span
+from asymptote.output.places import Departure, Place, places_of
+from asymptote.solving.equation import with_degrees
+from asymptote.solving.faces import System
+from asymptote.solving.tracing import traced
+
+
+def number(formula: Expr, model: Model) -> float:
+    if formula.is_infinite:
+        return float(formula)
+    return float(evaluate(with_degrees(formula, model.with_sample_degrees().degrees), 16))
+
+
+class LeadingLaw:
+    """In floating point: `limit` + amplitude · shape(δ), where the second part is the `change`."""
+
+    def __init__(self, law: Law, model: Model) -> None:
+        own = Departure.of(law, signed=True)
+        self.limit = number(own.limit, model)
+        self.amplitude, self.exponent, self.logs, self.barrier, self.speed = (
+            number(formula, model) for formula in own.law.formulas[:5]
+        )
+
+    def change(self, distance: float) -> float | None:
+        if distance <= 0 or (self.logs and distance > 0.5):
+            return None
+        ell = -math.log(distance)
+        size = -self.exponent * ell - self.barrier * math.exp(min(self.speed * ell, 600))
+        return self.amplitude * math.exp(min(size, 600)) * (ell**self.logs if self.logs else 1)
+
+    @property
+    def vanishes(self) -> bool:
+        return (self.barrier or self.exponent or -self.logs) > 0
+
+    def reach(self, change: float) -> float:
+        """The distance at which the law has changed by so much, if it is without a logarithm."""
+        if self.barrier:
+            return (self.barrier / max(math.log(abs(self.amplitude) / change), 1)) ** (
+                1 / self.speed
+            )
+        return (
+            (change / abs(self.amplitude)) ** (1 / self.exponent)
+            if self.vanishes and self.exponent
+            else 0.25
+        )
 
 
 class Curves:
@@ -22,114 +64,89 @@ class Curves:
 
     def __init__(self, model: Model, regime: Regime | None, quantity: str) -> None:
         self.model, self.regime, self.quantity = model.with_sample_degrees(), regime, quantity
-        formulas = {
-            self.model.order_parameter: self.model.order_parameter,
-            **self.model.observables,
-        }
-        self.formula = next(f for name, f in formulas.items() if name.name == quantity)
-        self.equation = Equation(self.model, model.assumptions.values)
-        self.side = regime.direction if regime else 1
-        self.law = regime.laws.get(quantity) if regime else None
-        threshold = regime.threshold if regime else None
-        self.ladder = Ladder(
-            self.equation, {quantity: self.formula}, threshold or S.Zero, self.side
+        places = places_of(regime) if regime else []
+        self.places = [place for place in places if place.regime.threshold is not None]
+        self.controls = [number(place.regime.threshold, model) for place in self.places]
+        self.landmarks = [x for x in self.controls if 0 < x < math.inf]
+        self.laws = [self._law(place, quantity) for place in self.places]
+
+    def _law(self, place: Place, quantity: str) -> LeadingLaw | None:
+        law = place.regime.laws.get(quantity)
+        return LeadingLaw(law, self.model) if law else None
+
+    def _distance(self, i: int, control: float) -> float:
+        if self.controls[i] == math.inf:
+            return 1 / control
+        return self.places[i].regime.direction * (control - self.controls[i])
+
+    def _with_laws(self, samples: list[Sample], span: Span) -> list[Sample]:
+        """A law goes with the stable run that comes nearest to its place. The nearer one counts."""
+        runs = [list(run) for _, run in groupby(samples, lambda s: (s.piece, s.stable))]
+        stable = [run for run in runs if run[0].stable]
+        height = max((abs(s.value) for s in samples), default=0) or 1
+        laws: dict[Sample, list[tuple[float, int, float]]] = defaultdict(list)
+        for i, law in enumerate(self.laws):
+            if law is None or not stable:
+                continue
+            x = min(self.controls[i], span[1])
+            gaps = [
+                min(abs(s.x - x) / span[1] + abs(s.value - law.limit) / height for s in run)
+                for run in stable
+            ]
+            for sample in stable[gaps.index(min(gaps))]:
+                if (change := law.change(distance := self._distance(i, sample.x))) is not None:
+                    laws[sample].append((distance, i, law.limit + change))
+        nearest = {sample: min(own) for sample, own in laws.items()}
+        return [
+            replace(s, law=nearest[s][2], place=nearest[s][1]) if s in nearest else s
+            for s in samples
+        ]
+
+    def _system(self, span: Span) -> System:
+        """One unknown is measured from the trivial solution that the laws start from."""
+        controls = [Rational(max(span[0], span[1] / 400)), Rational(span[1])]
+        chart = self.regime.chart if self.regime else None
+        origin = (chart.origin, chart.direction) if chart else (S.Zero, 1)
+        return System(
+            self.model, controls, origin if len(self.model.self_consistency) == 1 else None
         )
-        self.threshold = None if threshold is None else float(self.ladder.number(threshold, 50))
-        order = regime.laws.get(model.order_parameter.name) if regime else None
-        self.shape = Shape(self.ladder, order) if order else None
 
-    def _law(self, distance: arb) -> float | None:
-        if (
-            self.law is None
-            or not sign(distance) > 0
-            or (self.law.log_exponent != 0 and distance > 0.5)
-        ):
-            return None
-        return float(self.ladder.number(self.law.at(DELTA, 0), 40, distance))
-
-    def _knot(self, depth: float) -> Knot:
-        ell = self.shape.ell(depth) if self.shape else depth
-        return Knot(
-            -depth, float(self.ladder.control(depth, BITS, ell, 0.3)), self.shape is not None
-        )
-
-    def _solutions(self, control: float) -> list[Knot]:
-        found = Branches(self.equation, arb(control), 128).solutions(BITS)
-        return [Knot(float(u), control, stable) for u, stable in reversed(found)]
-
-    def _scanned(self, low: float, high: float, traced: list[Knot]) -> list[list[Knot]]:
-        """The branches that do not leave the trivial solution, the largest first."""
-
-        def is_traced(knot: Knot) -> bool:
-            return any(
-                a.stable == knot.stable
-                and min(a.control, b.control) <= knot.control <= max(a.control, b.control)
-                and abs(knot.log_order - a.log_order) < abs(b.log_order - a.log_order) + 0.05
-                for pair in pairwise(traced)
-                for a, b in (pair, pair[::-1])
-            )
-
-        pieces: list[list[Knot]] = []
-        before: dict[tuple[int, bool], list[Knot]] = {}
-        for step in [0.02 if low <= 0 else 0, *range(1, 25)]:
-            control = low + (high - low) * step / 24
-            found = [k for k in self._solutions(control) if not is_traced(k)]
-            now = {}
-            for rank, knot in enumerate(k for k in found if k.log_order > -6 or not traced):
-                now[rank, knot.stable] = piece = before.get((rank, knot.stable), [])
-                if not piece:
-                    pieces.append(piece)
-                piece.append(knot)
-            before = now
-        return pieces
+    def _joined(self, piece: list[Sample], span: Span) -> list[Sample]:
+        """A branch that ends beside a threshold is taken all the way."""
+        for i, (place, law) in enumerate(zip(self.places, self.laws, strict=True)):
+            if law is None or not law.vanishes or place.fold:
+                continue
+            x, height = self.controls[i], max(abs(s.value - law.limit) for s in piece)
+            for end, near in enumerate((piece[0], piece[-1])):
+                if abs(near.x - x) < span[1] / 200 and abs(near.value - law.limit) < height / 8:
+                    exact = replace(near, x=x, value=law.limit, law=law.limit, place=i)
+                    piece = [*piece, exact] if end else [exact, *piece]
+        return piece
 
     def branch(self, low: float, high: float) -> list[Sample]:
-        """The quantity against the control."""
-        samples, knots = [], []
-        if self.threshold is not None:
-            knots = trace(self.equation, self._knot(7.2), self._knot(6), low, high)
-            if self.law is None or self.law.exponent != 0 or self.law.barrier != 0:
-                samples.append(Sample(self.threshold, 0, 0 if self.law else None, knots[0].stable))
-        pieces = [knots]
-        if not knots or not knots[-1].stable:
-            pieces += self._scanned(low, high, knots)
-        for i, piece in enumerate(pieces):
-            for knot in piece:
-                at = arb(knot.log_order), arb(knot.control)
-                value = float(self.equation.quantity(self.formula, *at, BITS))
-                distance = arb(self.side * (knot.control - (self.threshold or 0)))
-                law = None if i else self._law(distance)
-                samples.append(Sample(knot.control, value, law, knot.stable, i))
-        return samples
+        pieces = traced(self._system((low, high)), self.quantity, (low, high), self.landmarks)
+        samples = []
+        for n, piece in enumerate(pieces):
+            own = [Sample(k.control, k.value, None, k.stable, n) for k in piece]
+            samples += self._joined(own, (low, high))
+        for x in self.landmarks if self.model.limit is None else ():
+            if low < x < high and all(abs(s.x - x) > (high - low) / 50 for s in samples):
+                raise Refusal(f"the branch at {self.model.control} = {x:.6g} could not be followed")
+        return self._with_laws(samples, (low, high))
 
-    def approach(self, distances: Iterable[float]) -> list[Sample]:
-        """The quantity against the distance from the threshold."""
-        assert self.shape is not None
-        found = []
-        for distance in distances:
-            control = self.ladder.number(
-                self.ladder.threshold + self.side * DELTA, 200, arb(distance)
-            )
-            guess = arb(-max(self.shape.depth(-math.log(distance)), 1))
-            try:
-                u = self.equation.order_at(control, guess, arb(0.1), 40) if control > 0 else None
-            except NumericalFailure:
-                u = None
-            if u is not None:
-                value = float(self.equation.quantity(self.formula, u, control, 38))
-                found.append(Sample(distance, value, self._law(arb(distance))))
-        return found
+    def folds(self) -> Sequence[Sample]:
+        found = zip(self.places, self.controls, self.laws, strict=True)
+        return [Sample(x, law.limit) for place, x, law in found if place.fold and law]
 
-    def natural_distances(self) -> tuple[float, float]:
-        """A range of δ over which the law takes hold and the numbers stay in a plot's reach."""
-        assert self.shape is not None
-        far = math.exp(-self.shape.ell(2.5))
-        far = min(far, self.threshold / 2) if self.threshold else min(far, 1)
-        return max(
-            far * 1e-4, math.exp(-self.shape.ell(30 + self.shape.depth(-math.log(far))))
-        ), far
-
-    def natural_controls(self) -> tuple[float, float]:
-        if self.threshold:
-            return 0, self.threshold * (3 if self.side > 0 else 1.5)
-        return 0, (1 if self.shape is None else 4 * self._knot(3).control)
+    def natural_controls(self) -> Span:
+        if self.landmarks:
+            last = max(self.landmarks)
+            place = self.places[self.controls.index(last)]
+            is_open = place.regime.direction > 0 and not any(p.fold for p in self.places)
+            return 0, last * (3 if is_open else 1.35 if place.fold else 1.5)
+        if not self.places:
+            return 0, 1
+        pivot = self.places[0].regime.chart.pivot or self.model.order_parameter
+        law = self._law(self.places[0], pivot.name)
+        reach = law.reach(math.exp(-3)) if law else 0.25
+        return 0, 4 * reach if self.controls[0] == 0 else 0.4 / reach

@@ -4,15 +4,18 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.critical.derivation import domains_of
 from asymptote.critical.results import Derivation, Regime
+from asymptote.errors import Refusal
 from asymptote.model.model import Model
 from asymptote.output.figures.panels import Diagram, Phase
 from asymptote.output.figures.plane import Plane
-from asymptote.output.values import Symbols, kind_of, value_of
+from asymptote.output.places import Departure, difference
+from asymptote.output.printers.mathematics import latex_of
+from asymptote.output.values import Symbols, kind_of, names_of, value_of
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.tidy import internal
 from asymptote.syntax.functions import avg
@@ -23,9 +26,11 @@ def _key(model: Model, regime: Regime, quantity: str) -> str:
     law, show = regime.laws.get(quantity), model.latex_printer()
     if law is None:
         return kind_of(regime)
-    if not law.is_power:
+    own = Departure.of(law.replaced(names_of(regime, Symbols.of(model)))).named(f"{quantity}_c")
+    law, left = own.law, latex_of(difference(Symbol(quantity), own.limit, own.sign), show)
+    if not law.is_power or own.limit != 0:
         shape = show.flat(law.shape(Symbols.of(model).variable(regime)))
-        return rf"${show.name(quantity)} \sim {shape}$"
+        return rf"${left} \sim {shape}$"
     name = r"\beta" if "beta" not in model.names else rf"\beta_{{{show.name(quantity)}}}"
     return f"${name} = {show.flat(law.exponent)}$"
 
@@ -38,7 +43,7 @@ def _label(derivations: Mapping[str, Derivation], regime: Regime, quantity: str,
         for other in derivation.regimes
         if other.conditions == regime.conditions
     }
-    ending = [zero] if regime.threshold == 0 else []
+    ending = [zero] if regime.threshold == 0 and regime.transition != "limit" else []
     if len(distinct := set(keys.values())) == 1:
         return ", ".join([*distinct, *ending])
     return "\n".join([*(f"{key} ({name})" for name, key in keys.items()), *ending])
@@ -61,7 +66,11 @@ def diagram(
             for c in (*model.conditions, *regime.conditions)
             if c.free_symbols <= {plane.x, plane.y, *fixed} and not c.has(avg)
         ]
-        if model.control in (plane.x, plane.y) and regime.threshold is not None:
+        if model.control in (plane.x, plane.y) and regime.other_thresholds:
+            raise Refusal("with several thresholds, the control cannot be an axis")
+        if model.control in (plane.x, plane.y) and regime.threshold is None and regime.folds:
+            raise Refusal("with a fold and no threshold, the control cannot be an axis")
+        if model.control in (plane.x, plane.y) and regime.threshold not in (None, S.Infinity):
             gap = regime.direction * (model.control - regime.threshold)
             below = plane.extent([*here, signed(gap, "<")])
             if below and below[1] is None:
@@ -69,11 +78,12 @@ def diagram(
             here.append(signed(gap, ">"))
         if (extent := plane.extent(here)) is not None:
             label = _label(derivations, regime, quantity, f"${show(symbols.threshold)} = 0$")
-            shaded, hatched = regime.threshold == 0, regime.transition == "discontinuous"
-            thick = quantity in regime.laws and not regime.laws[quantity].is_power
+            shaded = regime.threshold == 0 and model.limit is None
+            hatched = regime.transition == "discontinuous"
+            thick = quantity in regime.laws and not Departure.of(regime.laws[quantity]).law.is_power
             phases.append(Phase(label, *extent, shaded, hatched, thick))
     if disordered:
-        label = f"${show(symbols.order)} = 0$ is stable"
+        label = f"${show(symbols.order)} = {show(first.regimes[0].chart.origin)}$ is stable"
         phases.append(Phase(label, np.maximum.reduce(disordered), None))
     return Diagram(plane, f"${show(plane.x)}$", f"${show(plane.y)}$", phases)
 
@@ -83,7 +93,8 @@ def _highest_threshold(derivation: Derivation) -> float:
     found = (
         value_of(substitute(regime.threshold, point), 3, derivation.model.degrees)
         for regime in derivation.regimes
-        if regime.threshold is not None and (point := point_in(regime.domain)) is not None
+        if regime.threshold not in (None, S.Infinity)
+        and (point := point_in(regime.domain)) is not None
     )
     return float(f"{1.5 * max([0, *(float(x) for x in found if x)]) or 1:.2g}")
 

@@ -133,11 +133,15 @@ def _chart(axes: Axes, chart: Chart) -> None:
                 [s.x for s in line.samples], [s.value for s in line.samples], **style, zorder=3
             )
         style["markevery"] = None
-        if line.label:
-            handles.append(Line2D([], [], label=_safe(line.label), **style))
+        for fold in line.folds:
+            axes.plot(fold.x, fold.value, "o", color=style["color"], mfc=style["color"], zorder=5)
+        if line.legend:
+            handles.append(Line2D([], [], label=_safe(line.legend), **style))
     if chart.kind == "branch" and chart.x_range:
         samples = [*simulated, *(s for line in chart.lines for s in line.samples)]
-        shown = [s.value for s in samples if s.x <= chart.x_range[1] * 1.001]
+        shown = [
+            s.value for s in samples if chart.x_range[0] * 0.999 <= s.x <= chart.x_range[1] * 1.001
+        ]
         low, high = min([0, *shown]), max([0, *shown])
         axes.set(xlim=chart.x_range, ylim=(low * 1.08, high * 1.08 or 1))
     elif chart.kind == "curves":
@@ -145,12 +149,18 @@ def _chart(axes: Axes, chart: Chart) -> None:
     elif chart.kind != "branch":
         axes.set(xscale="log", yscale="linear" if chart.kind == "exponent" else "log")
     thin: dict[str, Any] = {"linestyle": ":" if chart.kind == "branch" else "-", "linewidth": 0.8}
-    laws = [sorted((s.x, s.law) for s in x.samples if s.law is not None) for x in chart.lines]
-    if chart.laws and any(laws):
-        for i, pairs in enumerate(laws):
+    laws = [
+        (i, sorted((s.x, s.law) for s in line.samples if s.law is not None and s.place == place))
+        for i, line in enumerate(chart.lines)
+        for place in {s.place for s in line.samples if s.law is not None}
+    ]
+    if chart.laws and laws:
+        for i, pairs in laws:
             axes.plot(*zip(*pairs, strict=True), color=_COLOURS[i % 6], **thin)
         if handles or not chart.title:
             handles.append(Line2D([], [], color="0.3", label="leading law", **thin))
+    if any(line.folds for line in chart.lines) and not chart.title:
+        handles.append(Line2D([], [], color="0.3", mfc="0.3", label="fold", marker="o", ls=""))
     if any(line.simulated and line.samples for line in chart.lines):
         handles.append(Line2D([], [], color="0.3", label="mean field"))
         handles.append(Line2D([], [], color="0.3", label="simulation", marker="o", linestyle=""))

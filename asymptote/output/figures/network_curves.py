@@ -46,5 +46,8 @@ class NetworkCurves:
             found.insert(0, Sample(self.threshold, 0, 0 if self.law else None))
         return found
 
+    def folds(self) -> list[Sample]:
+        return []
+
     def approach(self, distances: list[float]) -> list[Sample]:
         return [Sample(d, s.value, s.law) for d in distances for s in self._at(d)]

@@ -7,6 +7,9 @@ from typing import Literal
 from asymptote.output.figures.plane import Field, Plane
 
 Span = tuple[float, float]
+Kind = Literal[
+    "branch", "approach", "exponent", "susceptibility", "isotherm", "decay", "relaxation"
+]
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,7 @@ class Sample:
     stable: bool = True
     piece: int = 0  # samples of one piece are joined by a line
     error: float = 0
+    place: int = 0  # the threshold or the fold whose law it has
 
 
 @dataclass(frozen=True)
@@ -26,13 +30,19 @@ class Line:
     label: str
     samples: Sequence[Sample]
     simulated: Sequence[Sample] = ()
+    folds: Sequence[Sample] = ()
+    detail: str = ""  # which of a model's lines it is
+
+    @property
+    def legend(self) -> str:
+        return ", ".join(filter(None, [self.label, self.detail]))
 
 
 @dataclass(frozen=True)
 class Chart:
-    """A `branch` is drawn on linear axes, an `approach` on logarithmic ones."""
+    """A `branch` is drawn on linear axes, and the approach to a law on logarithmic ones."""
 
-    kind: Literal["branch", "approach", "exponent", "curves"]
+    kind: Kind | Literal["curves"]
     x_label: str
     y_label: str
     lines: Sequence[Line]

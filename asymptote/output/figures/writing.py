@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 from sympy import Symbol
 
@@ -15,11 +15,12 @@ from asymptote.output.document.tree import assigned, joined
 from asymptote.output.figures.charts import Request, assignment, charts, span_of, with_values
 from asymptote.output.figures.diagrams import diagram, natural_plane
 from asymptote.output.figures.drawing import FORMATS, draw
-from asymptote.output.figures.panels import Chart, Diagram
+from asymptote.output.figures.panels import Chart, Diagram, Kind
 from asymptote.output.files import check_replaceable, write_files
 from asymptote.output.printers.terminal import text_of
-from asymptote.output.tables.columns import checked_quantity
+from asymptote.output.tables.columns import RESPONSES, checked_quantity, lack
 from asymptote.output.tables.spreadsheet import Readable, as_csv
+from asymptote.output.values import Symbols
 from asymptote.parameters.assumptions import exact
 from asymptote.syntax.functions import avg
 from asymptote.syntax.names import canonical
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from asymptote.output.figures.simulated import Overlay
     from asymptote.simulation.results import Simulation
 
-KINDS = ("branch", "approach", "exponent", "phases")
+KINDS = (*get_args(Kind), "phases")
 Rows = list[list[object]]
 
 
@@ -73,17 +74,20 @@ def _chart(
     chart, simulations = overlay.chart(request) if overlay else (charts([request])[0], [])
     xs = [s.x for line in chart.lines for s in line.samples] if chart else []
     if chart is None or (span and (max(xs) < span[0] or min(xs) > span[1])):
+        if kind == "decay":
+            raise Refusal("the rates could not be integrated to three digits in this range")
         raise Refusal("no solution but the trivial one was found in this range")
-    x = str(models[0].control) if kind == "branch" else "distance"
-    rows: Rows = [
-        ["line", x, "exponent" if kind == "exponent" else quantity or "value", "law", "stable"]
-    ]
+    symbols = Symbols.of(models[0])
+    x = {"branch": symbols.control, "isotherm": symbols.field, "decay": symbols.time}
+    y = kind if kind in ("exponent", "susceptibility", "relaxation") else quantity or "value"
+    rows: Rows = [["line", str(x.get(kind, "distance")), y, "law", "stable"]]
     for line in chart.lines:
-        for s in line.samples:
-            law = None if s.law is None else float(f"{s.law:.6g}")
-            rows.append(
-                [names[line.label], float(f"{s.x:.10g}"), float(f"{s.value:.6g}"), law, s.stable]
-            )
+        for detail, samples in ((line.detail, line.samples), ("fold", line.folds)):
+            name = ", ".join(filter(None, [names[line.label], detail]))
+            for s in samples:
+                law = None if s.law is None else float(f"{s.law:.6g}")
+                stable = None if samples is line.folds else s.stable
+                rows.append([name, float(f"{s.x:.10g}"), float(f"{s.value:.6g}"), law, stable])
     if overlay:
         rows = [[*rows[0], "error"], *([*row, None] for row in rows[1:])]
         for line in chart.lines:
@@ -97,6 +101,10 @@ def _chart(
 
 def _phases(models: Sequence[Model], quantity: str, axes: Sequence[str]) -> Plot:
     derivations = {model.name.replace("$", r"\$"): derive_model(model) for model in models}
+    if models[0].limit is not None and (axes or len(models[0].parameters) < 2):
+        named = {canonical(axis.partition("=")[0].strip()) for axis in axes}
+        if not axes or models[0].control.name in named:
+            raise InputError("with --limit, the axes must be two other free parameters")
     first, parts = next(iter(derivations.values())), [axis.partition("=") for axis in axes]
     chosen = [Symbol(canonical(name.strip())) for name, _, _ in parts]
     free = [*first.model.parameters, first.model.control]
@@ -124,6 +132,7 @@ def _phases(models: Sequence[Model], quantity: str, axes: Sequence[str]) -> Plot
     rows: Rows = [["regime", "transition", "threshold", "exponent"]]
     for regime in first.regimes:
         law = regime.laws.get(quantity)
+        law = law and (law.departure or law)
         formulas = [regime.threshold, law.exponent if law and law.is_power else None]
         shown = ["" if x is None else Readable(show(x)) for x in formulas]
         rows.append(
@@ -159,8 +168,8 @@ def make_plot(
     for path in filter(None, paths):
         check_replaceable(path, force)
     for model in models:
-        if len(model.self_consistency) > 1:
-            raise Refusal(f"{model.name} has several order parameters; `solve` gives its solutions")
+        if kind in RESPONSES and (reason := lack(model, kind)):
+            raise InputError(reason)
     own = [checked_quantity(model, quantity, list(model.class_quantities)) for model in models]
     quantity = own[0] if len(set(own)) == 1 or kind == "phases" else ""
     found = (

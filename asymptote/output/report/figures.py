@@ -13,19 +13,25 @@ from asymptote.model.model import Model
 from asymptote.model.paper import Paper
 from asymptote.output.figures.charts import Request, assignment, charts, span_of
 from asymptote.output.figures.diagrams import diagram, natural_plane
-from asymptote.output.figures.panels import Chart, Diagram
+from asymptote.output.figures.panels import Chart, Diagram, Kind
 from asymptote.output.figures.plane import Plane
 from asymptote.output.printers import mathematics
 from asymptote.output.printers.escape import words_and_mathematics
-from asymptote.output.tables.columns import quantities_of
+from asymptote.output.tables.columns import RESPONSES, lack, quantities_of
 from asymptote.parameters.assumptions import exact
 from asymptote.simulation.results import Simulation
 from asymptote.verification.points import point_in
 
-_CAPTIONS = {
+_CAPTIONS: dict[Kind, str] = {
     "branch": "The stationary {} from the full equations, dashed where it is unstable. "
     "The leading law is dotted.",
     "approach": "The approach of {} to the threshold, from the full equations (symbols) "
+    "and from the leading law (lines).",
+    "susceptibility": "The derivative of {} in the field, from the full equations (symbols) "
+    "and from the leading law (lines).",
+    "isotherm": "The critical isotherm of {}, from the full equations (symbols) "
+    "and from the leading law (lines).",
+    "decay": "The decay of {} at the threshold, from the rates integrated in time (symbols) "
     "and from the leading law (lines).",
 }
 _KEYS = {
@@ -131,13 +137,12 @@ def _regime_requests(derivation: Derivation, quantity: str) -> list[Request]:
             )
             title = assignment(model, point) or ", ".join(where)
             found.append(Request("branch", quantity, [("", model.narrow(point))], title=title))
-    return found + [replace(request, kind="approach") for request in found]
+    kinds = [kind for kind in _CAPTIONS if kind not in RESPONSES or not lack(model, kind)]
+    return [replace(request, kind=kind) for kind in kinds for request in found]
 
 
 def model_figures(derivation: Derivation) -> Iterator[Figure]:
     model, regimes = derivation.model, derivation.regimes
-    if len(model.self_consistency) > 1:
-        return
     quantity = next(
         (q for q in quantities_of(model) if all(q not in r.unknown for r in regimes)),
         model.order_parameter.name,
@@ -146,6 +151,9 @@ def model_figures(derivation: Derivation) -> Iterator[Figure]:
     drawn = charts(_regime_requests(derivation, quantity), leniently=True)
     for kind, caption in _CAPTIONS.items():
         if panels := [chart for chart in drawn if chart and chart.kind == kind]:
+            if any(line.folds for chart in panels for line in chart.lines):
+                caption += " A dot marks a fold."
+            caption = caption if model.limit is None else caption.replace("threshold", "limit")
             yield Figure(kind, caption.format(name), panels)
     if model.degrees is None or model.network is not None:
         return

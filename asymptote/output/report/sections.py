@@ -13,6 +13,7 @@ from asymptote.output.document.common import refusals, step_equations
 from asymptote.output.document.derivation import summary
 from asymptote.output.document.model import statement
 from asymptote.output.document.regime import Shown, regime_blocks, regime_heading
+from asymptote.output.places import places_of
 from asymptote.output.printers.escape import words
 from asymptote.output.printers.latex import as_latex
 from asymptote.output.printers.mathematics import listed, numeral
@@ -46,7 +47,12 @@ def results(verification: Verification, of_model: str) -> Iterator[t.Block]:
     derivation, model = verification.derivation, verification.derivation.model
     shown = []
     for regime in derivation.regimes:
-        verdicts = {name: verification.verdict_on(regime, name) for name in regime.all_laws}
+        own = [place.regime for place in places_of(regime)]
+        names = {name for each in own for name in each.all_laws}
+        names |= {
+            f"{kind} of {x}" for each in own for kind, laws in each.responses.items() for x in laws
+        }
+        verdicts = {name: verification.verdict_on(regime, name) for name in names}
         shown.append(Shown(regime, Symbols.of(model), model.degrees, verdicts))
     if len(shown) > 1:
         yield summary(shown, f"The regimes{of_model}.")

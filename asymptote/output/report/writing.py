@@ -22,6 +22,7 @@ from asymptote.output.document.series import scaling_blocks
 from asymptote.output.document.verification import evidence
 from asymptote.output.figures.drawing import draw
 from asymptote.output.files import MARK, check_replaceable, write_files
+from asymptote.output.places import places_of
 from asymptote.output.printers.escape import in_ascii, words, words_and_mathematics
 from asymptote.output.printers.latex import as_latex, captioned
 from asymptote.output.printers.mathematics import latex_of
@@ -133,6 +134,14 @@ def write_report(
         summary=words_and_mathematics(paper.summary),
         not_covered=words_and_mathematics(paper.not_covered),
         distance=latex_of(distance(Symbols.of(models[0])), show),
+        is_limit=models[0].limit is not None,
+        has_other_distances=any(
+            place.fold or not Symbols.of(d.model).is_usual(place.regime)
+            for d in derivations.values()
+            for regime in d.regimes
+            for place in places_of(regime)
+        ),
+        has_responses=any(r.responses for d in derivations.values() for r in d.regimes),
         order=show(models[0].order_parameter),
         several=several,
         models=made[: len(models)],
