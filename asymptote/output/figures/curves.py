@@ -136,7 +136,7 @@ class Curves:
 
     def folds(self) -> Sequence[Sample]:
         found = zip(self.places, self.controls, self.laws, strict=True)
-        return [Sample(x, law.limit) for place, x, law in found if place.fold and law]
+        return [Sample(x, law.limit, stable=False) for place, x, law in found if place.fold and law]
 
     def natural_controls(self) -> Span:
         if self.landmarks:

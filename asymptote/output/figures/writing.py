@@ -86,8 +86,7 @@ def _chart(
             name = ", ".join(filter(None, [names[line.label], detail]))
             for s in samples:
                 law = None if s.law is None else float(f"{s.law:.6g}")
-                stable = None if samples is line.folds else s.stable
-                rows.append([name, float(f"{s.x:.10g}"), float(f"{s.value:.6g}"), law, stable])
+                rows.append([name, float(f"{s.x:.10g}"), float(f"{s.value:.6g}"), law, s.stable])
     if overlay:
         rows = [[*rows[0], "error"], *([*row, None] for row in rows[1:])]
         for line in chart.lines:
