@@ -70,14 +70,13 @@ def comma_separated(content: Content) -> str:
         name = column.quantity if column.limit == 0 else text_of(name, show)
         return " ".join(filter(None, [content.owner(column), name, column.response, kind]))
 
-    lines = [[str(content.swept or "regime"), "place", *map(title, content.columns)]]
-    lines[0] += ["verdict", "unproved"]
+    lines = [[str(content.swept or "regime"), *map(title, content.columns)]]
+    lines[0] += ["verdict", "place", "unproved"]
     for row in content.rows:
         where = Readable(row.at or ", ".join(show.conditions(row.conditions)))
-        lines.append([where, row.tag, *map(shown, row.cells, content.columns)])
-        lines[-1] += [
-            overall(c.verdict for c in row.cells),
-            text_of(joined(row.unproved, " "), show),
-        ]
-    unused = [j for j in (1, len(lines[0]) - 1) if not any(line[j] for line in lines[1:])]
+        verdict = overall(cell.verdict for cell in row.cells)
+        doubts = text_of(joined(row.unproved, " "), show)
+        lines.append([where, *map(shown, row.cells, content.columns), verdict, row.tag, doubts])
+    last = len(lines[0]) - 1
+    unused = [j for j in (last - 1, last) if not any(line[j] for line in lines[1:])]
     return as_csv([[x for j, x in enumerate(line) if j not in unused] for line in lines])
