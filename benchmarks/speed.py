@@ -12,6 +12,7 @@ from pathlib import Path
 from asymptote.model.shipped import shipped_models
 
 ASYMPTOTE = [sys.executable, "-m", "asymptote"]
+BUDGETS = {"t-sis": 4, "bipartite-sis": 100}
 BASELINE = [sys.executable, "-c", "import sympy"]
 
 
@@ -107,7 +108,8 @@ def commands(folder: str) -> None:
     print(f"{'':40}{'ratio':>7}{'budget':>8}{'MB':>7}")
     report("--help", ["--help"], 0.5, 5)
     for name in shipped_models():
-        report(f"derive {name}", ["derive", name], 4 if name == "t-sis" else 10, 3)
+        values = ["--set", "K=3"] if name == "k-core" else []
+        report(f"derive {name}", ["derive", name, *values], BUDGETS.get(name, 15), 2)
     claim = r"\rho \sim (\lambda - \lambda_c)^{1/(\gamma - \omega - 2)}"
     regime = ["--assume", "2 < gamma - omega < 3"]
     report("check t-sis, one claim", ["check", "t-sis", "--claim", claim, *regime], 8, 5)

@@ -77,6 +77,18 @@ def general_threshold(model: Model) -> Expr:
     return found[0]
 
 
+def _inverted(found: ExpansionRegime, small: Symbol) -> ExpansionRegime:
+    first = found.series
+    growth = found.terms[0].as_independent(small, as_Add=False)[1]
+    return replace(
+        found,
+        terms=(1 / sp.factor_terms(first),),
+        remainder=None if found.remainder is None else found.remainder / growth**2,
+        omitted=-found.omitted / first**2,
+        last=1 / found.last,
+    )
+
+
 def _approach(formula: Expr, small: Symbol, count: int, domain: Domain) -> ExpansionRegime:
     """The limit, if it is not zero, and `count` terms more.
 
@@ -87,18 +99,12 @@ def _approach(formula: Expr, small: Symbol, count: int, domain: Domain) -> Expan
         found = expanded(formula, small, count, domain, negative)
     except Refusal as refusal:
         try:
-            found = expanded(1 / formula, small, 1, domain, negative)
+            return _inverted(expanded(1 / formula, small, 1, domain, negative), small)
         except Refusal:
             raise refusal from None
-        first = found.series
-        growth = found.terms[0].as_independent(small, as_Add=False)[1]
-        return replace(
-            found,
-            terms=(1 / sp.factor_terms(first),),
-            remainder=None if found.remainder is None else found.remainder / growth**2,
-            omitted=-found.omitted / first**2,
-            last=1 / found.last,
-        )
+    divisors = [p.base for p in found.terms[0].atoms(sp.Pow) if p.exp.is_negative]
+    if any(isinstance(base, sp.log) and base.has(small) for base in divisors):
+        return _inverted(expanded(1 / formula, small, 1, domain, negative), small)
     return found if found.terms[0].has(small) else expanded(formula, small, count + 1, domain)
 
 
