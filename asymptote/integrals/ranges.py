@@ -22,11 +22,9 @@ from asymptote.integrals.regions import (
     RegionPart,
     Unbounded,
     by_regions,
-    check_uniform,
-    grouped,
-    without_logs,
 )
 from asymptote.integrals.singularities import SingularPoint, pole_forms, vanishing_limits
+from asymptote.integrals.termwise import check_uniform, grouped, without_logs
 from asymptote.parameters.assumptions import substitute
 from asymptote.series.arithmetic import Series, monomial
 from asymptote.series.ends import ORIGIN

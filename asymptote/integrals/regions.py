@@ -11,7 +11,7 @@ A region in which the integrand is exp(φ(y)/x^a) times powers is negligible bes
 if the expansion fails at one, `SingularPoint` is raised, and the range is cut there.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,7 +21,7 @@ import sympy as sp
 from sympy import Add, Expr, S, Symbol
 
 from asymptote.algebra.placeholders import LOG, FinitePart, Rest, unwrapped
-from asymptote.algebra.polynomials import distribute, normal, separate, summands, symbols_of
+from asymptote.algebra.polynomials import distribute, normal, symbols_of
 from asymptote.errors import Refusal
 from asymptote.functions import KINKED, switches
 from asymptote.integrals.scales import check_regular, next_crossing
@@ -31,6 +31,7 @@ from asymptote.integrals.singularities import (
     sign_between,
     vanishing_limits,
 )
+from asymptote.integrals.termwise import check_uniform, integrated
 from asymptote.parameters.domain import Undecided
 from asymptote.parameters.kinks import without_kinks
 from asymptote.parameters.powers import power
@@ -96,44 +97,6 @@ class RegionPart:
 def _limit(series: Series) -> tuple[Expr, Expr]:
     ((exponent, coefficient),) = series.terms.items()
     return normal(-exponent), coefficient
-
-
-def check_uniform(parts: Iterable[Expr], y: Symbol, variable: Symbol) -> None:
-    """An order that depends on the variable cannot be taken out from under the sign."""
-    if any(y in symbols_of(part) for part in parts):
-        raise Refusal(
-            f"{variable} stands in the exponent of the small quantity, so the terms of the "
-            "expansion have no fixed order; a generating function of u is expanded in x = 1 - u"
-        )
-
-
-def grouped(g: Expr, y: Symbol, expander: Expander) -> dict[Expr, Expr]:
-    """g as Σ factor · body, where a body holds y and the parameters, and a factor the rest."""
-    fixed = {y, *expander.domain.parameters}
-    groups: dict[Expr, list[Expr]] = {}
-    for term in summands(g):
-        free, _ = separate(term, {y})
-        factor = separate(free, symbols_of(free) - fixed)[1]
-        groups.setdefault(factor, []).append(term / factor)
-    return {factor: Add(*terms) for factor, terms in groups.items()}
-
-
-def without_logs(g: Expr) -> dict[Expr, Expr]:
-    """g as Σ Lⁿ · body. An L that cannot be taken out stays in, until the term is resolved."""
-    return {LOG**n: body for n, body in (powers_of_log(g) or {0: g}).items()}
-
-
-def _integrated(
-    expander: Expander, g: Expr, y: Symbol, low: Expr, high: Expr, discrete: bool
-) -> Expr:
-    bodies = without_logs(g)
-    if discrete or (low, high) != (0, S.Infinity):
-        bodies = {
-            logs * factor: body
-            for logs, part in bodies.items()
-            for factor, body in grouped(part, y, expander).items()
-        }
-    return Add(*[f * FinitePart(b, y, low, high, S(int(discrete))) for f, b in bodies.items()])
 
 
 def _end_terms(
@@ -314,7 +277,7 @@ class _Regions:
                 scale, Series({}), Series({}, beyond=not is_outweighed), not integrand.is_zero
             )
         terms = {
-            e: _integrated(local, g, scale.y, low, high, discrete)
+            e: integrated(local, g, scale.y, low, high, discrete)
             for e, g in integrand.terms.items()
         }
         remainder = list(integrand.remainder)
