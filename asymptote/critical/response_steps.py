@@ -15,7 +15,7 @@ from asymptote.critical.transitions import Branching
 from asymptote.errors import Refusal
 from asymptote.model.model import Model
 from asymptote.parameters.domain import Split
-from asymptote.parameters.tidy import Tidier, published
+from asymptote.parameters.tidy import Tidier, held_product, published
 from asymptote.series.steps import Prose, Step, say, step
 from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.names import fresh
@@ -41,7 +41,15 @@ class _Teller:
             law = law.replaced(self.names)
             if law.departure is not None:
                 left, law = left - law.amplitude, law.departure
-            yield step("asymptotic", says, left, law.amplitude * law.shape(small))
+            right = held_product(law.amplitude, published(law.shape(small)))
+            yield Step(
+                "asymptotic",
+                says,
+                published(left),
+                (right,),
+                (),
+                tuple(sorted(published(small).free_symbols, key=str)),
+            )
             says = say("and")
 
     def beside(self, side: str) -> Iterator[Step]:

@@ -123,6 +123,7 @@ def evidence(verification: Verification, of_model: str) -> Iterator[t.Table]:
     places = [place.regime for regime in regimes for place in places_of(regime)]
     quantities = quantities_with_laws(places)
     names = [*quantities, *dict.fromkeys(n for regime in regimes for n in regime.degree_laws)]
+    located = ["threshold"] if model.limit is None else []
     digits, windows, responses = [], [], []
     for number, trials in enumerate(_by_regime(verification.trials), 1):
         for trial in trials:
@@ -133,11 +134,11 @@ def evidence(verification: Verification, of_model: str) -> Iterator[t.Table]:
                 continue
             if any(check.note.startswith("at the fold") for check in trial.checks):
                 point = t.joined([point, "fold"])
-            found = [_digits(trial, name) for name in ["threshold", *names]]
+            found = [_digits(trial, name) for name in [*located, *names]]
             digits.append([label, point, _depth(trial), *found, trial.verdict])
             if trial.windows:
                 windows.append([label, point, *(x for q in quantities for x in _reaches(trial, q))])
-    checked = [symbols.threshold, *map(Symbol, names)]
+    checked = [*(symbols.threshold for _ in located), *map(Symbol, names)]
     yield t.Table(
         ["", parameters, ("Least ", symbols.order), *checked, "Verdict"],
         digits,

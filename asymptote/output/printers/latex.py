@@ -84,6 +84,8 @@ def _lines(blocks: Iterable[t.Block], setter: Typesetter) -> Iterator[str]:
     for block in [*blocks, t.Gap()]:
         if run and (not isinstance(block, t.Equation) or block.lead or run[-1].tail):
             yield from _equations(run, setter)
+            if isinstance(block, t.Paragraph) and block.hang == 0 and setter.words(block.words):
+                yield r"\par\smallskip\noindent"  # it opens a new matter
             run = []
         match block:
             case t.Equation():

@@ -153,7 +153,10 @@ def model_figures(derivation: Derivation) -> Iterator[Figure]:
         if panels := [chart for chart in drawn if chart and chart.kind == kind]:
             if any(line.folds for chart in panels for line in chart.lines):
                 caption += " A dot marks a fold."
-            caption = caption if model.limit is None else caption.replace("threshold", "limit")
+            if model.limit is not None:
+                caption = caption.replace("threshold", "limit")
+            elif kind == "approach" and any(regime.folds for regime in regimes):
+                caption = caption.replace("threshold", "threshold or the fold")
             yield Figure(kind, caption.format(name), panels)
     if model.degrees is None or model.network is not None:
         return

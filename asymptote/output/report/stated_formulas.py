@@ -20,12 +20,13 @@ from asymptote.output.printers.mathematics import Typesetter, display, latex_of
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import RELATIONS, Domain
 
+_STATED, _DERIVED = 17.0, 16.0  # ems, the widths of the two columns
 _FOR = t.Sign("for ", r"\text{for } ")
 
 
 @dataclass(frozen=True)
 class ClaimRow:
-    """`stated` and `derived` are lines of mathematics, which are shrunk if they must be."""
+    """`stated` and `derived` are lines of mathematics, broken to fit their columns."""
 
     label: str
     stated: list[str]
@@ -63,13 +64,13 @@ def claim_row(claim: Claim) -> ClaimRow:
     assumptions = claim.model.assumptions
     given = [c for c in assumptions.added_conditions if not _implied(c, read)]
     given += [sp.Eq(p, v, evaluate=False) for p, v in assumptions.values.items()]
-    stated = _lines(claim, read, replace(read, conditions=(*given, *read.conditions)), 20)
+    stated = _lines(claim, read, replace(read, conditions=(*given, *read.conditions)), _STATED)
     derived, notes = [], remarks(claim)
     findings = grounds(claim) if claim.place else claim.findings
     for finding in (f for f in findings if f.verdict != "confirmed"):
         if finding.derived is not None:
             where = Formula((), (), finding.conditions if len(claim.findings) > 1 else ())
-            derived += _lines(claim, finding.derived, where, 17)
+            derived += _lines(claim, finding.derived, where, _DERIVED)
             if value := value_of_last(finding.derived, 6):
                 derived.append(f"= {value}")
         if finding.witness is not None or finding.verdict == "undecided":
