@@ -4,7 +4,8 @@ import json
 from functools import cache
 
 import pytest
-from support import ROOT, close, flags, value
+import sympy as sp
+from support import ROOT, SIS_RATE, close, flags, model, value
 
 import asymptote
 
@@ -63,3 +64,31 @@ def verdict(model, values, chosen):
 @pytest.mark.parametrize("case", CASES, ids=label)
 def test_each_is_verified(case):
     assert verdict(case["model"], (*case["set"].items(),), (*options(case).items(),)) == "pass"
+
+
+def test_a_cut_off_as_the_control():
+    """⟨k²⟩/⟨k⟩ = √K for the weight k^(−5/2) from 1."""
+    degrees = 'weight = "k^(-5/2)"\nmin = 1\nmax = "K"'
+    sis = model(assume=[], degrees=degrees, rates=SIS_RATE.replace("lambda", "1/10"), control="K")
+    result = asymptote.verify(sis)
+    assert (result.derivation.regimes[0].threshold, result.verdict) == (100, "pass")
+
+
+def test_a_recovery_rate_whose_threshold_is_infinite():
+    """With λ = 1/μ and γ = 3, Θ ≃ e^(−μ) μ, and 1 − ∂F/∂Θ ≃ 1/μ cancels the classes' rate μ."""
+    sis = model(rates='rho_k = "-mu*rho_k + k*(1 - rho_k)*Theta"', control="mu")
+    result = asymptote.verify(sis, set={"gamma": 3, "m": 1}, dynamics=True)
+    (regime,) = result.derivation.regimes
+    law, time = regime.laws["Theta"], regime.relaxation["ordered"]
+    assert (regime.threshold, law.amplitude, law.exponent, law.barrier) == (sp.oo, 1, -1, 1)
+    assert (time.amplitude, time.exponent, result.verdict) == (1, 0, "pass")
+
+
+def test_a_window_has_two_thresholds():
+    """The gain c(3 − c) is 1 at (3 ± √5)/2."""
+    window = model('x = "c*(3 - c)*x/(1 + x)"', ["c < 3"], "", "", control="c")
+    (regime,) = asymptote.derive(window).regimes
+    (other,) = regime.other_thresholds
+    assert (regime.side, other.side) == ("above", "below")
+    assert close(value(other.threshold), value("(3 + sqrt(5))/2"), 25)
+    assert close(value(other.laws["x"].amplitude), value("sqrt(5)"), 25)

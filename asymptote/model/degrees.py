@@ -50,6 +50,11 @@ class Degrees:
     def is_whole(self) -> bool:
         return all(k.is_Integer for k, _ in self.table) if self.table else self.integer
 
+    def beyond_least(self, steps: int, control: Symbol) -> Expr:
+        """A degree to test a class at, whatever the control is."""
+        low, high = (S.One if self.low.has(control) else self.low), self.high
+        return low + steps if high.has(control) else sp.Min(low + steps, high)
+
     def total(self, summand: Expr) -> Expr:
         """Σ or ∫ of weight · summand over the first degree, not normalised."""
         if self.table:

@@ -23,10 +23,10 @@ def overall(verdicts: Iterable[Verdict]) -> Verdict:
 class Check:
     """One formula held against the numbers at one point of the parameters.
 
-    `quantity` is a name of the model, or "threshold", "fold", "transition", "stationary state" or
-    "quadrature", or a response such as "isotherm of M". `terms` is how many terms of the law were used, `digits` how far they agree with
-    the numbers, and `depth` the least order parameter that was solved for. The error falls as
-    δ^rate.
+    `quantity` is a name of the model, a response such as "isotherm of M", or "threshold", "fold",
+    "transition", "stationary state" or "quadrature". `terms` is how many terms of the law were
+    used, `digits` how far they agree with the numbers, and `depth` the least order parameter that
+    was solved for. The error falls as δ^rate.
     """
 
     quantity: str

@@ -5,7 +5,6 @@ The derivation and the numbers both start from that state, so nothing else would
 
 from itertools import product
 
-import sympy as sp
 from flint import arb, arb_mat, ctx
 from sympy import Expr
 
@@ -23,7 +22,7 @@ def _degrees(equation: Equation) -> list[Expr]:
     assert degrees is not None
     if degrees.table:
         return [degrees.table[0][0], degrees.table[-1][0]]
-    return list(dict.fromkeys(sp.Min(degrees.low + n, degrees.high) for n in (1, 10**6)))
+    return list(dict.fromkeys(degrees.beyond_least(n, equation.control) for n in (1, 10**6)))
 
 
 def _fault(equation: Equation, state: dict[str, arb]) -> str:

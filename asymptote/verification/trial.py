@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 
-import sympy as sp
 from flint import arb
 from mpmath.libmp import NoConvergence
 from sympy import Expr, Symbol
@@ -62,7 +61,7 @@ class Examiner:
         self.local = near = local(self.whole, regime, point)
         self.model, degrees = near.model, near.model.degrees
         assert degrees is not None
-        one_class = {own.variable: sp.Min(own.low + 2, own.high) for own in degrees.each}
+        one_class = {own.variable: own.beyond_least(2, self.model.control) for own in degrees.each}
         self.equation = Equation(self.model, {**point, **one_class})
         self.side = 1 if near.threshold == 0 else regime.direction
         responses = Responses(self.equation, {**point, **one_class})
