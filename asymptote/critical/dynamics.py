@@ -136,16 +136,14 @@ class SlowMode:
     def ordered_time(self, approach: Approach) -> Law:
         laws = Laws(self.problem.with_terms(1), approach, names_amplitude=False)
         inertia = self.critical_inertia if self.onset.threshold != 0 else self.inertia
-        return _diverging(
-            laws.without_departure(inertia / -laws.slope(self.problem.gain)), self.problem
-        )
+        return _time(laws, inertia, -laws.slope(self.problem.gain))
 
     def disordered_time(self) -> Law:
         laws, stiffness = on_trivial_side(self.problem.with_terms(1), self.onset)
-        return _diverging(laws.without_departure(self.critical_inertia / stiffness), self.problem)
+        return _time(laws, self.critical_inertia, stiffness)
 
 
-def _diverging(law: Law, problem: Problem) -> Law:
-    if law.barrier != 0 or problem.domain.sign(law.exponent) >= 0:
+def _time(laws: Laws, inertia: Expr, stiffness: Expr) -> Law:
+    if laws.domain.sign(laws.without_departure(stiffness).exponent) <= 0:
         raise Refusal("it stays of the order of the classes' own times, so no mode is slow")
-    return law
+    return laws.without_departure(inertia / stiffness)

@@ -109,7 +109,21 @@ def zeros_of_factor(
             values = _polynomial_roots(parts, domain, atom != x and -1 in domain.signs(atom))
             places = [_where(atom, value, x, domain, top) for value in values]
             return None if None in places else [p for own in places for p in own or ()]
-    return None if 0 in domain.signs(base) else []
+    return _in_a_root(base, x, domain) if 0 in domain.signs(base) else []
+
+
+def _in_a_root(base: Expr, x: Symbol, domain: Domain) -> list[Expr] | None:
+    """A sum of fractional powers of x may factor as a polynomial in one root of x."""
+    powers = [atom.as_base_exp() for atom in _atoms(base, x)]
+    if symbols_of(base) != {x} or not all(b == x and e.is_Rational for b, e in powers):
+        return None
+    if not 1 < (n := math.lcm(*(e.q for _, e in powers))) <= 4:
+        return None
+    t = Symbol("_root", positive=True)
+    found = closed_zeros(base.xreplace({x: t**n}), t, domain)
+    if found is None or any(times != 1 for _, times in found):
+        return None
+    return [sp.expand(place**n) for place, _ in found]
 
 
 def factors_in(expr: Expr, x: Symbol) -> list[tuple[Expr, Expr]]:
