@@ -92,3 +92,10 @@ def test_a_window_has_two_thresholds():
     assert (regime.side, other.side) == ("above", "below")
     assert close(value(other.threshold), value("(3 + sqrt(5))/2"), 25)
     assert close(value(other.laws["x"].amplitude), value("sqrt(5)"), 25)
+
+
+def test_square_roots_are_multiplied_out():
+    """K_c is the fourth power of the golden ratio."""
+    (regime,) = asymptote.derive("targeted-attack", set={"gamma": "5/2", "m": 1}).regimes
+    assert sp.expand(regime.threshold - ((1 + sp.sqrt(5)) / 2) ** 4) == 0
+    assert regime.laws["S"].amplitude.count(sp.sqrt(5)) == 1

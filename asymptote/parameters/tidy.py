@@ -29,6 +29,7 @@ from asymptote.algebra.polynomials import (
     summands,
     symbols_of,
 )
+from asymptote.algebra.surds import with_surds_joined
 from asymptote.functions.gamma import without_polygamma
 from asymptote.functions.hypergeometric import Polylog
 from asymptote.numeric import evalf as totals
@@ -60,9 +61,8 @@ class Tidier:
         expr = S(expr).xreplace(names or {})
         self.meanings |= {name: value for value, name in (names or {}).items()}
         # The wrappers let roots be taken apart; without them more cancels.
-        return published(
-            self.tidy(self._opened(self._spread(expr)) if expr.has(Positive) else expr)
-        )
+        opened = self._opened(self._spread(expr)) if expr.has(Positive) else expr
+        return with_surds_joined(published(self.tidy(opened)))
 
     def _opened(self, expr: Expr) -> Expr:
         """`expr` without the wrappers that stand in sums or under whole powers."""
