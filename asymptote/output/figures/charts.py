@@ -194,8 +194,8 @@ def _chart(request: Request, results: Sequence[list[Trace]]) -> Chart | None:
     if not drawn:
         return None
     xs, ys = dict.fromkeys(x.x_label for x in drawn), dict.fromkeys(x.y_label for x in drawn)
-    control = request.lines[0][1].latex_printer()(request.lines[0][1].control)
-    if any(x.startswith(f"|{control} - ") for x in xs):
+    show, symbols = request.lines[0][1].latex_printer(), Symbols.of(request.lines[0][1])
+    if f"|{(control := show(symbols.control))} - {show(symbols.threshold)}|" in xs:
         xs.pop(control, None)  # that is the distance from a zero threshold
     x, y = (r",\ ".join(labels) for labels in (xs, ys))
     span = _covering([trace.span for trace in drawn])

@@ -110,6 +110,11 @@ def _branch(axes: Axes, samples: Sequence[Sample], style: dict[str, Any]) -> Non
         start += count
 
 
+def _minor_label(x: float, low: float, high: float) -> str:
+    """On a short logarithmic axis, at 2 and 5 only, lest the labels run together."""
+    return f"{x:g}" if high < 30 * low and f"{x:.0e}"[0] in "25" else ""
+
+
 def _chart(axes: Axes, chart: Chart) -> None:
     """Where there are simulated points, only they have markers."""
     handles, simulated = [], [s for line in chart.lines for s in line.simulated]
@@ -148,6 +153,7 @@ def _chart(axes: Axes, chart: Chart) -> None:
         axes.set(xscale=chart.scales[0], yscale=chart.scales[1])
     elif chart.kind != "branch":
         axes.set(xscale="log", yscale="linear" if chart.kind == "exponent" else "log")
+        axes.xaxis.set_minor_formatter(lambda x, _: _minor_label(x, *axes.get_xlim()))
     thin: dict[str, Any] = {"linestyle": ":" if chart.kind == "branch" else "-", "linewidth": 0.8}
     laws = [
         (i, sorted((s.x, s.law) for s in line.samples if s.law is not None and s.place == place))

@@ -123,8 +123,8 @@ def _amplitude(model: Model, regime: Regime, law: Law, with_threshold: bool) -> 
 
 def _missing(regime: Regime, column: Column) -> Cell:
     """A response that does not exist, as on the far side of a zero threshold, has a dash."""
-    causes = column.response, "the response", "the disordered side"
-    if column.response and not any(cause in key for key in regime.unknown for cause in causes):
+    causes = f"the {column.response}", "the response", "the disordered side"
+    if column.response and not any(key.startswith(causes) for key in regime.unknown):
         return Cell(word=DASH)
     return Cell(word="not derived", verdict="inconclusive")
 
