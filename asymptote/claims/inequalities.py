@@ -48,6 +48,8 @@ def _for_a_phase(facts: RegimeFacts, relation: Relation, wanted: Signs) -> Findi
     finding = threshold_condition(facts, replace(relation, operator="="))
     if finding.verdict == "refuted":
         if not _turns(facts, left - right):
+            if not any(mean.has(control) for mean in relation.sides.atoms(avg)):
+                raise Refusal(f"it does not turn at any {control}, so it marks no threshold")
             return _by_its_sign(facts, relation, wanted)
         says = say("As a condition for a phase, it puts the threshold in the wrong place.")
         return replace(finding, says=says)
