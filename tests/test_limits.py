@@ -99,3 +99,10 @@ def test_square_roots_are_multiplied_out():
     (regime,) = asymptote.derive("targeted-attack", set={"gamma": "5/2", "m": 1}).regimes
     assert sp.expand(regime.threshold - ((1 + sp.sqrt(5)) / 2) ** 4) == 0
     assert regime.laws["S"].amplitude.count(sp.sqrt(5)) == 1
+
+
+def test_a_fold_close_to_the_trivial_solution():
+    """1/c = 1 + ε√x − x/3 + O(x^(3/2) ε, x²) turns at √x = 3ε/2."""
+    near = model('x = "c*(3 - 3*exp(-2*x/3) + 2*x^(3/2)/10^5)/2"', [], "", "", control="c")
+    (fold,) = asymptote.derive(near).regimes[0].folds
+    assert close(float((1 - fold.control).evalf(20)), 0.75e-10, 6)

@@ -160,7 +160,7 @@ class Curve:
         u, v = u.mid(), v.mid()
         for _ in range(14 + int(math.log2(bits))):
             aim = int(min(2 * known + 16, bits + 8))
-            working = 3 * aim // 2 + 24 + int(3 * max(-float(u) - 3, 0))
+            working = 3 * aim // 2 + 24 + int(2 * max(-log2(self.states.at(u)) - 4, 0))
             with ctx.workprec(2 * working):
                 h = arb(2) ** -(aim // 2 + 2)
                 here, east, west, north, corner = (

@@ -119,13 +119,10 @@ def _is_hopeless(total: Expr) -> bool:
 
 
 class Prover:
-    """An average is over degrees from `least_degree` up, and some are above it."""
+    """An average is over degrees that are not negative, and some of them are positive."""
 
-    def __init__(
-        self, facts: Sequence[Fact], samples: Samples, doubts: Doubts, least_degree: int = 0
-    ) -> None:
+    def __init__(self, facts: Sequence[Fact], samples: Samples, doubts: Doubts) -> None:
         self.facts, self.samples, self.doubts = facts, samples, doubts
-        self.least_degree = least_degree
         self.system = [row for fact in facts for row in rows(*fact)]
         self.special = [(f, s) for f, s in facts if s == NONZERO or not is_linear(f)]
         self.known: dict[Expr, Signs] = {}
@@ -260,14 +257,14 @@ class Prover:
     def assuming(self, facts: list[Fact]) -> "Prover":
         facts = [*self.facts, *facts]
         samples = Samples(self.samples.symbols, facts, self.samples.integers)
-        return Prover(facts, samples, self.doubts, self.least_degree)
+        return Prover(facts, samples, self.doubts)
 
     def _total(self, expr: Expr) -> Signs:
         """The sign of a summand that keeps one sign inside its range."""
         if isinstance(expr, avg):
             body = expr.args[0]
             degrees = symbols_of(body) - symbols_of(expr)
-            return self.assuming([(k - self.least_degree, POSITIVE) for k in degrees]).signs(body)
+            return self.assuming([(k, POSITIVE) for k in degrees]).signs(body)
         if len(expr.limits) > 1:
             return ANY
         body, ((x, low, high),) = expr.function, expr.limits
