@@ -217,9 +217,8 @@ def _matrix(shown: Shown) -> Iterator[t.Block]:
     ]
     ends = t.Sign("[[", r"\begin{pmatrix}"), t.Sign("]]", r"\end{pmatrix}")
     whole = t.Math([ends[0], *t.between(rows, t.Sign("], [", r" \\ ")), ends[1]], flat=True)
-    opening = "Linearised at the trivial solution, the right sides have the matrix"
-    yield t.Paragraph(t.Variant(opening), hang=0)
-    yield t.Equation(name, t.EQUALS, whole, t.Variant(typeset=opening))
+    yield t.Paragraph("Linearised at the trivial solution, the right sides have the matrix", hang=0)
+    yield t.Equation(name, t.EQUALS, whole)
     yield from (t.Equation(short, t.EQUALS, entry) for entry, short in long.items())
 
 

@@ -123,6 +123,7 @@ def evidence(verification: Verification, of_model: str) -> Iterator[t.Table]:
     places = [place.regime for regime in regimes for place in places_of(regime)]
     quantities = quantities_with_laws(places)
     names = [*quantities, *dict.fromkeys(n for regime in regimes for n in regime.degree_laws)]
+    departs = any(x.is_fold or x.chart.moves_order or x.transition == "limit" for x in places)
     located = ["threshold"] if model.limit is None else []
     digits, windows, responses = [], [], []
     for number, trials in enumerate(_by_regime(verification.trials), 1):
@@ -140,7 +141,7 @@ def evidence(verification: Verification, of_model: str) -> Iterator[t.Table]:
                 windows.append([label, point, *(x for q in quantities for x in _reaches(trial, q))])
     checked = [*(symbols.threshold for _ in located), *map(Symbol, names)]
     yield t.Table(
-        ["", parameters, ("Least ", symbols.order), *checked, "Verdict"],
+        ["", parameters, ("Least ", "departure" if departs else symbols.order), *checked, "Verdict"],
         digits,
         f"Digits to which the threshold and the leading laws{of_model} agree with the numbers, "
         "by regime. A star marks an extrapolation.",

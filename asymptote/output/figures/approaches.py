@@ -125,7 +125,7 @@ def _decay(model: Model, place: Place, quantity: str) -> Approach:
         return [Sample(x, y, law.change(1 / x)) for x, y in zip(times, values, strict=False)]
 
     last = min(max(1 / law.reach(1e-8), 1e2), 1e4)
-    return Approach(place, "", regime.decay[quantity], (last * 1e-4, last), samples)
+    return Approach(place, "", regime.decay[quantity], (1, last), samples)
 
 
 def approaches(model: Model, regime: Regime, quantity: str, kind: str) -> Iterator[Approach]:

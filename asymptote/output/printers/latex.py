@@ -2,7 +2,7 @@ r"""A document as LaTeX for a report, whose preamble defines \fit, \fittable and
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from asymptote.output.document import tree as t
 from asymptote.output.printers import escape
@@ -12,6 +12,7 @@ from asymptote.syntax.latex_printer import LatexPrinter
 
 LINE = 41.0  # ems, with room for an equation's number
 _LONG_CONDITION, _LONG_THRESHOLD = 14.0, 15.4
+_LEADS_ON = " of", " where", " matrix"  # a paragraph that ends so runs on into its display
 _ROWS, _TALL_ROWS = 40, 18  # to a page
 
 
@@ -81,7 +82,7 @@ def _equations(run: Sequence[t.Equation], setter: Typesetter) -> Iterator[str]:
 
 def _lines(blocks: Iterable[t.Block], setter: Typesetter) -> Iterator[str]:
     run: list[t.Equation] = []
-    for block in [*blocks, t.Gap()]:
+    for block, after in pairwise([*blocks, t.Gap(), t.Gap()]):
         if run and (not isinstance(block, t.Equation) or block.lead or run[-1].tail):
             yield from _equations(run, setter)
             if isinstance(block, t.Paragraph) and block.hang == 0 and setter.words(block.words):
@@ -91,7 +92,9 @@ def _lines(blocks: Iterable[t.Block], setter: Typesetter) -> Iterator[str]:
             case t.Equation():
                 run.append(block)
             case t.Paragraph(words):
-                yield setter.sentence(words)
+                text = setter.words(words)
+                runs_on = isinstance(after, t.Equation) and text.endswith(_LEADS_ON)
+                yield text if runs_on else setter.sentence(words)
             case t.Table():
                 yield from _tables(block, setter)
             case t.Section(heading, own):
