@@ -36,12 +36,11 @@ class System:
     def __init__(
         self, model: Model, controls: Sequence[Expr], origin: tuple[Expr, int] | None = None
     ) -> None:
-        """One unknown may be given its `origin` and a direction; that must be a solution."""
+        """One unknown may be given its `origin` and a direction, such as the end of its range."""
         self.origins = Origins(model, controls)
         place = next(iter(self.origins.found), dict.fromkeys(model.self_consistency, S.Zero))
         if origin is not None:
             place = {model.order_parameter: origin[0]}
-            place = place if place in self.origins.found else {model.order_parameter: S.Zero}
         self.equation, self.listed = self.origins.seen_from(place, origin[1] if origin else -1)
         sides = self.equation.model.self_consistency
         self.sides = {x.name: self.equation.formula(f) for x, f in sides.items()}

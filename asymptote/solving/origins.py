@@ -5,6 +5,7 @@ x = ±ΔF with ΔF = F(u) − F(u₀). The difference is taken inside sums, prod
 that 1 − ⟨k u^(k−1)⟩/⟨k⟩ keeps its digits at x = 1e-100 with no more precision than at x = 1/2.
 """
 
+import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -151,8 +152,9 @@ class Origins:
             difference = _difference(expr, zero)
             return expr - base if difference.has(S.NaN) else difference
 
+        gap = less if place in self.found else operator.sub  # an origin that is given may not solve
         sides = {
-            new[x]: ways[x] * less(substitute(f, moved), place[x]) for x, f in self.sides.items()
+            new[x]: ways[x] * gap(substitute(f, moved), place[x]) for x, f in self.sides.items()
         }
         listed = {name: substitute(f, moved) for name, f in listed.items()}
         listed = {n: less(f, S.Zero) if _value_at(f, zero) == 0 else f for n, f in listed.items()}

@@ -143,6 +143,10 @@ class Survey:
             held = i % count if i % 4 == 2 else count
             yield partial(self._held, support, [*place, chosen[i % len(chosen)]], held)
 
+    def try_near(self, guess: Vector) -> None:
+        """A further seed for the next run, which keeps the first unknown of the guess."""
+        self.pending.append(partial(self._held, frozenset(self.system.sides), guess, 0))
+
     def _is_known(self, face: Face, place: Vector) -> bool:
         for branch in (b for b in self.branches if b.face.signs == face.signs):
             last = branch.knots[-1]

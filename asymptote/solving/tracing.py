@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
-from flint import ctx
+from flint import arb, ctx
 
 from asymptote.numeric.balls import NumericalFailure
 from asymptote.solving.continuation import Arc, control_at
@@ -106,13 +106,23 @@ class _Tracer:
 
 
 def traced(
-    system: System, quantity: str, span: Sequence[float], landmarks: Sequence[float]
+    system: System,
+    quantity: str,
+    span: Sequence[float],
+    landmarks: Sequence[float],
+    guesses: Sequence[Sequence[float]],
 ) -> list[list[Knot]]:
-    """A quantity on each branch in a span of the control. The search covers the `landmarks` too."""
+    """A quantity on each branch in a span of the control.
+
+    The search covers the `landmarks` too, and starts from the `guesses`: unknowns, then a control.
+    """
     low, high = max(span[0], span[1] / 400), span[1]
     logs = sorted(math.log(x) for x in (low, (low + high) / 2, high, *landmarks))
     with ctx.workprec(200):
-        found = Survey(system, logs, _MARGIN).run(system.supports())
+        survey = Survey(system, logs, _MARGIN)
+        for guess in guesses:
+            survey.try_near([arb(math.log(x)) for x in guess])
+        found = survey.run(system.supports())
         tracer, pieces = _Tracer(system, quantity, found, span), []
         kept: list[Branch] = []
         while found:

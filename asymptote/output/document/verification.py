@@ -141,7 +141,13 @@ def evidence(verification: Verification, of_model: str) -> Iterator[t.Table]:
                 windows.append([label, point, *(x for q in quantities for x in _reaches(trial, q))])
     checked = [*(symbols.threshold for _ in located), *map(Symbol, names)]
     yield t.Table(
-        ["", parameters, ("Least ", "departure" if departs else symbols.order), *checked, "Verdict"],
+        [
+            "",
+            parameters,
+            ("Least ", "departure" if departs else symbols.order),
+            *checked,
+            "Verdict",
+        ],
         digits,
         f"Digits to which the threshold and the leading laws{of_model} agree with the numbers, "
         "by regime. A star marks an extrapolation.",

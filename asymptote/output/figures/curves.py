@@ -18,6 +18,8 @@ from asymptote.solving.equation import with_degrees
 from asymptote.solving.faces import System
 from asymptote.solving.tracing import traced
 
+_NEAR = 0.02
+
 
 def number(formula: Expr, model: Model) -> float:
     if formula.is_infinite:
@@ -103,13 +105,28 @@ class Curves:
         ]
 
     def _system(self, span: Span) -> System:
-        """One unknown is measured from the trivial solution that the laws start from."""
+        """One unknown is measured from the value that the laws start from."""
         controls = [Rational(max(span[0], span[1] / 400)), Rational(span[1])]
         chart = self.regime.chart if self.regime else None
-        origin = (chart.origin, chart.direction) if chart else (S.Zero, 1)
+        origin = (
+            (chart.origin, chart.direction)
+            if chart and not chart.origin.is_infinite
+            else (S.Zero, 1)
+        )
         return System(
             self.model, controls, origin if len(self.model.self_consistency) == 1 else None
         )
+
+    def _guesses(self) -> list[tuple[float, float]]:
+        """Points of the order parameter's law beside a limit other than 0, which may be an edge."""
+        found = []
+        for place, control in zip(self.places, self.controls, strict=True):
+            law = self._law(place, self.model.order_parameter.name)
+            is_single = len(self.model.self_consistency) == 1
+            if is_single and law and law.limit and not place.fold and control < math.inf:
+                step = place.regime.direction * law.reach(_NEAR)
+                found += [(_NEAR, control + share * step) for share in (1, 0.7, 1.4)]
+        return [guess for guess in found if guess[1] > 0]
 
     def _joined(self, piece: list[Sample], span: Span) -> list[Sample]:
         """A branch that ends beside a threshold is taken all the way."""
@@ -124,7 +141,9 @@ class Curves:
         return piece
 
     def branch(self, low: float, high: float) -> list[Sample]:
-        pieces = traced(self._system((low, high)), self.quantity, (low, high), self.landmarks)
+        pieces = traced(
+            self._system((low, high)), self.quantity, (low, high), self.landmarks, self._guesses()
+        )
         samples = []
         for n, piece in enumerate(pieces):
             own = [Sample(k.control, k.value, None, k.stable, n) for k in piece]
