@@ -104,5 +104,5 @@ def test_square_roots_are_multiplied_out():
 def test_a_fold_close_to_the_trivial_solution():
     """1/c = 1 + ε√x − x/3 + O(x^(3/2) ε, x²) turns at √x = 3ε/2."""
     near = model('x = "c*(3 - 3*exp(-2*x/3) + 2*x^(3/2)/10^5)/2"', [], "", "", control="c")
-    (fold,) = asymptote.derive(near).regimes[0].folds
+    fold = asymptote.derive(near).regimes[0].folds[0]
     assert close(float((1 - fold.control).evalf(20)), 0.75e-10, 6)

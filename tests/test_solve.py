@@ -237,3 +237,10 @@ def test_one_failing_point_does_not_end_a_sweep(cli, tmp_path):
     assert run.status == 3 and "at lambda = 2: every value" in run.err
     assert failed["solutions"] == [] and "every value" in failed["failure"]
     assert float(first["solutions"][0]["Theta"]) == float(last["solutions"][0]["Theta"]) == 3
+
+
+def test_a_huge_factor_beside_a_tiny_one():
+    """e^(z²) erfc(z) ≃ 1/(z√π), so h ≃ √π (r − 1)."""
+    side = 'h = "r*h/(1 + exp(1/h^2)*erfc(1/h))"'
+    found = asymptote.solve(model(side, [], "", "", control="r"), set={"r": "1 + 1/10^12"})
+    assert close(found.points[0].solutions[0]["h"], value("sqrt(pi)/10^12"), 10)

@@ -110,7 +110,11 @@ class _InNumbers:
         curve = curve_of(Evaluator(point), equation, 64, {})
         is_deep = self.is_expected and not equation[0].has(Implicit)  # a root in it is costly
         with ctx.workprec(128):
-            return curve, curve.folds() or (curve.folds(deep=True) if is_deep else [])
+            places = curve.folds()
+            # A branch that starts unstable must turn before any stable part of it ends.
+            if is_deep and (not places or _shape(curve, *places[0])[1] < 0):
+                places = curve.folds(deep=True)
+        return curve, places
 
     def _turn(self, equation: tuple[Expr, ...], point: Point, curve: Curve, u: arb, v: arb) -> Turn:
         """Its laws are derived at a general point, which is then said to be the fold."""

@@ -24,6 +24,11 @@ def _erfc_series(n: int) -> Expr:
     return sp.factorial2(2 * n - 1) / ((-2) ** n * sp.sqrt(sp.pi))
 
 
+def _erfc_ball(z: arb) -> arb:
+    """Far out, Arb's bound for an inexact argument is larger than the value."""
+    return z.lower().erfc().union(z.upper().erfc()) if z > 100 else z.erfc()
+
+
 def _erfc_far(z: Expr) -> Expr:
     """7.12.1."""
     return sp.exp(-(z**2)) / z * _erfc_series(z**-2)
@@ -131,7 +136,7 @@ RECORDS = [
     Record(
         "erfc",
         sp.erfc,
-        arb.erfc,
+        _erfc_ball,
         mp.erfc,
         "erfc",
         image=Span(S.Zero, S(2)),

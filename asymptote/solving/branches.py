@@ -13,7 +13,7 @@ from contextlib import suppress
 from flint import arb, ctx
 from sympy import Expr
 
-from asymptote.numeric.balls import NumericalFailure, Undefined, log2, sign
+from asymptote.numeric.balls import NotReal, NumericalFailure, Undefined, log2, sign
 from asymptote.numeric.roots import ROUGH, Sample, crossings, sample, turning_point, with_extrema
 from asymptote.solving.equation import Equation
 
@@ -34,6 +34,7 @@ class Branches:
         self.lowest = 0  # the sign of F/Θ − 1 as Θ vanishes, once the solutions are found
         self.resolution = resolution + equation.hidden_bits
         self.edge: arb | None = None
+        self.is_unreal = False  # why the last sample that failed had no value
         self.span = equation.span + abs(log2(control)) * math.log(2)
 
     def residual(self, u: arb, bits: int, trust: bool) -> arb:
@@ -42,11 +43,13 @@ class Branches:
     def _sample(self, u: float | arb) -> Sample | None:
         try:
             return sample(self.residual, arb(u), ROUGH, self.resolution, True)
-        except Undefined:
+        except Undefined as failure:
+            self.is_unreal = isinstance(failure, NotReal)
             return None
 
     def _downwards(self) -> Iterator[Sample]:
-        yield from filter(None, (self._sample((self.top or 0) - u) for u in _DOWN))
+        upper = list(filter(None, (self._sample((self.top or 0) - u) for u in _DOWN)))
+        yield from upper
         values: list[arb] = []
         least = 4 * (13 + min(1.2 * self.span, 60))
         depth = 13.0
@@ -58,6 +61,8 @@ class Branches:
                 yield found
                 values.append(found[1].mid())
             if depth >= 2 * least and not values:  # the equation does not reach down to zero
+                if upper and not self.is_unreal:
+                    raise NumericalFailure(f"the equation is lost at small {self.equation.order}")
                 return
             if depth >= least and len(values) >= 3 and self._has_settled(*values[-3:]):
                 return
