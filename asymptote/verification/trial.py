@@ -372,15 +372,17 @@ class Examiner:
 
     def _second_opinion(self) -> Check:
         """Plain mpmath quadrature of the integrand as written, against the fast path."""
-        try:
+        control = self._some_control()  # any will do, where the branch does not reach so high
+        with suppress(NumericalFailure):
             control = self.ladder.control(7, 48, self.shape.ell(7), 0.3)
+        try:
             control = control.max(arb(2) ** -20).mid()  # below, 1 − λΘ would cancel too much
             state = self.equation.state(arb(-7), control, 64)
             values = {name: to_mpf(value) for name, value in state.items()}
             fast = to_mpf(self.equation.residual(arb(-7), control, 56))
             digits = 13 if self.local.names[self.order] == self.order else 17  # F − origin cancels
             plain = reference_value(self.equation.growth, values, digits, 23 + digits)
-            residual = abs(plain - fast) / abs(1 + fast)
+            residual = abs(plain - fast) / max(abs(1 + fast), 1)
         except (NumericalFailure, ArithmeticError, ValueError, NoConvergence) as failure:
             return Check("quadrature", "inconclusive", note=f"mpmath.quad fails: {failure}")
         agreed = round(min(-math.log10(max(float(residual), 1e-300)), 13.0), 1) + 0.0
