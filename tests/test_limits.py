@@ -106,3 +106,12 @@ def test_a_fold_close_to_the_trivial_solution():
     near = model('x = "c*(3 - 3*exp(-2*x/3) + 2*x^(3/2)/10^5)/2"', [], "", "", control="c")
     fold = asymptote.derive(near).regimes[0].folds[0]
     assert close(float((1 - fold.control).evalf(20)), 0.75e-10, 6)
+
+
+@pytest.mark.parametrize(
+    ("name", "values"), [("gap-equation", {"g": "1/2"}), ("interdependent", {"a": 4, "b": 4})]
+)
+def test_a_root_and_a_fold_read_back(cli, name, values):
+    (regime,) = cli("derive", name, *flags(values), "--json").json["regimes"]
+    place = regime["threshold"] or regime["folds"][0]["control"]
+    assert close(value(place["text"]), value(place["value"]), 25)

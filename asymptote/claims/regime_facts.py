@@ -190,7 +190,7 @@ class RegimeFacts:
             return self.once((self.site, expr), partial(self._from_laws, self.site, expr))
         expr = self.problem.formula(self.resolved(substitute(expr, self.model.observables)))
         expr = self.with_threshold(expr, lambda: self.branchings[0].onset.threshold)
-        return self.once(expr, partial(self.laws.of, expr))
+        return self.once(expr, partial(self.laws.without_departure, expr))
 
     def _from_laws(self, site: Site, expr: Expr) -> Law:
         values = site.values(SMALL)
@@ -225,6 +225,8 @@ class RegimeFacts:
     def exponent(self, quantity: Symbol) -> Expr:
         law = self.site.laws.get(quantity.name) if self.site else None
         law = law or self.law(quantity)
+        if self.site is None and law.growth == Growth() and law.amplitude != 0:
+            law = self.law(quantity - internal(law.amplitude))
         law = law.departure or law
         if law.barrier != 0:
             raise Missing(
