@@ -14,6 +14,14 @@ os.environ.setdefault("SYMPY_CACHE_SIZE", "30000")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already fill every core
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a long computation, such as a paper's report, are slow."""
+    for item in items:
+        if item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.slow)
+
+
 @dataclass
 class Run:
     status: int

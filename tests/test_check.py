@@ -328,6 +328,7 @@ def filled(template, dice=None):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "claim", "condition"), RIGHT)
 def test_no_mutation_of_a_right_claim_is_confirmed(name, claim, condition):
     template, dice = f"{claim}|{condition}", random.Random(claim)

@@ -96,13 +96,13 @@ def test_the_peak_of_the_mitigated_model():
     assert close(peak.solutions[0]["Theta"], sp.S(1) / 4, 19)
 
 
-def test_coupled_order_parameters_are_solved_but_not_derived():
+def test_coupled_order_parameters_are_solved():
     pair = model('A = "lambda*B/(1 + lambda*B)"\nB = "2*lambda*A/(1 + 2*lambda*A)"', [], "", "")
     found = only(asymptote.solve(pair, set={"lambda": 1}, digits=20))
     assert close(found["A"], sp.S(1) / 4, 19)
     assert close(found["B"], sp.S(1) / 3, 19)
     assert asymptote.solve(pair, set={"lambda": "1/2"}).points[0].solutions == ()
-    assert "several order parameters" in asymptote.derive(pair).refused[0].reason
+    assert asymptote.derive(pair).regimes[0].threshold == 1 / sp.sqrt(2)
 
 
 def test_an_observable_that_cancels_keeps_its_digits():

@@ -45,7 +45,7 @@ def on_the_solution(name, at, threshold):
     return {"lambda": control, **solution.values}
 
 
-@pytest.mark.parametrize("name", ["s-sis", "t-sis"])
+@pytest.mark.parametrize("name", [pytest.param("t-sis", marks=pytest.mark.slow), "s-sis"])
 @pytest.mark.parametrize("gamma", GAMMAS)
 def test_every_step_holds(name, gamma):
     at = {"gamma": gamma, "omega": "1/2", "m": "2"}
