@@ -115,3 +115,12 @@ def test_a_root_and_a_fold_read_back(cli, name, values):
     (regime,) = cli("derive", name, *flags(values), "--json").json["regimes"]
     place = regime["threshold"] or regime["folds"][0]["control"]
     assert close(value(place["text"]), value(place["value"]), 25)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "assume"),
+    [("group-contagion", []), ("targeted-attack", []), ("ising-field", ["gamma < 3"])],
+)
+def test_every_regime_is_verified(name, assume):
+    assert asymptote.verify(name, assume=assume).verdict == "pass"

@@ -63,7 +63,7 @@ def _is_monotone(expr: Expr, x: Symbol) -> bool:
     if _is_monomial(expr, x):
         return True
     inner = _moving(expr.args, x)
-    if len(inner) != 1:
+    if len(inner) != 1 or isinstance(expr, sp.Integral | sp.Sum):
         return False
     if expr.is_Add or expr.is_Mul:
         return _is_monotone(inner[0], x)

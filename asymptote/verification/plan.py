@@ -8,6 +8,7 @@ from functools import partial
 import sympy as sp
 
 from asymptote.critical.results import Derivation, Regime, Working
+from asymptote.errors import InputError
 from asymptote.functions import branch_points, switches
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure
@@ -48,9 +49,12 @@ def _at_fold(model: Model, fold: Regime, points: Sequence[Point], digits: int) -
 
 def _attack(model: Model, regime: Regime, point: Point, digits: int) -> Trial | None:
     """A failure far out in the regime. A full trial is held only if a glance raises a doubt."""
-    with suppress(NumericalFailure):
-        if model.network is None and Examiner(model, regime, point, digits).looks_right():
-            return None
+    try:
+        with suppress(NumericalFailure):
+            if model.network is None and Examiner(model, regime, point, digits).looks_right():
+                return None
+    except InputError:  # its numbers are beyond the limits on size
+        return None
     trial = _trial(model, regime, point, min(digits, 4), False)
     return trial if trial.verdict == "fail" else None
 

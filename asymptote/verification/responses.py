@@ -17,13 +17,14 @@ from sympy import Expr, Rational, S, Symbol
 from asymptote.critical.results import TIME, Law, Regime
 from asymptote.model.charts import held_at
 from asymptote.model.model import Model
-from asymptote.numeric.balls import NumericalFailure, log2
+from asymptote.numeric.balls import NumericalFailure, log2, sign
 from asymptote.parameters.assumptions import substitute
 from asymptote.series.growth import Growth
 from asymptote.solving.equation import Equation
 
 Measure = Callable[[arb, arb, int], arb]  # at ln Θ and a control, to so many bits
 _RATE = Symbol("_omega")
+_MOST_BITS = 8000
 
 
 def _exact(ball: arb) -> Expr:
@@ -73,18 +74,18 @@ class Responses:
     def _stiffness(self, u: arb, control: arb, bits: int) -> tuple[arb, int]:
         """∂F/∂Θ − 1, and the working precision that it takes."""
         working = 2 * bits + 24
-        for _ in range(4):
+        while working < _MOST_BITS:
             slope = _slope(self.equation, u, control, bits, working)
             if log2(slope) > 2 * bits + 8 - working:
                 return slope, working
-            working = max(2 * bits + 32 - int(max(log2(slope), -4000)), working + bits)
+            working = working * 3 // 2 + 32
         raise NumericalFailure("the stiffness cannot be told from zero")
 
     def _in_field(self, u: arb, control: arb, bits: int) -> tuple[Equation, arb, arb, int]:
         key = str(u.mid().man_exp()), str(control.mid().man_exp()), bits
         if key not in self.found:
             slope, working = self._stiffness(u, control, bits)
-            working += int(max(-log2(slope), 0) + max(-log2(control), 0))
+            working += int(max(-log2(slope), 0) + 2 * max(-log2(control), 0))
             with ctx.workprec(working + 64):
                 size = log2(u.exp() * slope * control.min(arb(1)))
                 field = arb(2) ** (int(size) - bits - 4)
@@ -94,6 +95,8 @@ class Responses:
                 rise = driven.residual(u, control, working) - self.equation.residual(
                     u, control, working
                 )
+                if not sign(rise):
+                    raise NumericalFailure("the field is not seen to move the solution")
                 self.found[key] = driven, field, (u - rise / slope).mid(), working
         return self.found[key]
 
