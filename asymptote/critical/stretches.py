@@ -10,10 +10,9 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TypeVar
 
-import sympy as sp
 from sympy import Expr, S, Symbol
 
-from asymptote.algebra.linear import NONZERO
+from asymptote.algebra.linear import NONZERO, POSITIVE
 from asymptote.algebra.placeholders import Positive, replaced, unwrapped
 from asymptote.algebra.polynomials import collect, factored, symbols_of
 from asymptote.critical.thresholds import middle, zeros
@@ -49,22 +48,11 @@ class Stretch:
         return replace(self, low=low, high=high, domain=self.domain.between(self.control, *ends))
 
 
-def _natural_bounds(model: Model) -> Iterator[tuple[Expr, frozenset[int]]]:
-    """A control that is a limit of an integral keeps the limits in order."""
-    formulas = [*model.self_consistency.values(), *model.rates.values()]
-    limits = [x[1:] for f in formulas for t in f.atoms(sp.Integral, sp.Sum) for x in t.limits]
-    if model.degrees is not None:
-        limits += [(own.low, own.high) for own in model.degrees.each]
-    for low, high in limits:
-        if symbols_of(high - low) <= {model.control, *model.parameters}:
-            yield high - low, frozenset({1})
-
-
 def whole_range(model: Model, domain: Domain) -> Stretch:
     """What the assumptions leave of the control."""
     control = model.control
     lows, highs = list[Expr](), list[Expr]()
-    natural = _natural_bounds(model.substituted(domain.solved))
+    natural = [(width, POSITIVE) for width in model.substituted(domain.solved).widths]
     for form, signs in (*domain.facts, *natural):
         if control not in symbols_of(form) or signs >= NONZERO or form.has(S.Infinity):
             continue

@@ -78,6 +78,14 @@ class Model(Displayed):
         return [*own, *self.degrees.formulas] if self.degrees else own
 
     @property
+    def widths(self) -> list[Expr]:
+        """Of the ranges that move with the control. They must stay positive."""
+        limits = [x[1:] for f in self.formulas for t in f.atoms(Integral, Sum) for x in t.limits]
+        limits += [(own.low, own.high) for own in self.degrees.each] if self.degrees else []
+        known = {self.control, *self.parameters}
+        return [b - a for a, b in limits if self.control in (b - a).free_symbols <= known]
+
+    @property
     def order_parameter(self) -> Symbol:
         return next(iter(self.self_consistency))
 

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from flint import arb, ctx
-from sympy import Expr, Rational
+from sympy import Expr, Rational, S
 
 from asymptote.critical.results import Law
 from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign
 from asymptote.numeric.roots import ROUGH, crossings, sample, with_extrema
+from asymptote.parameters.assumptions import holds, substitute
 from asymptote.solving.branches import Branches
 from asymptote.solving.equation import Equation
 from asymptote.verification.convergence import TOO_SLOW, error_of
@@ -43,7 +44,13 @@ def _controls(equation: Equation) -> list[Expr]:
     }
     values = {Rational(3) ** n for n in range(-14, 15)}
     values |= {n * (1 + Rational(s, 4**j)) for n in bounds for j in range(1, 6) for s in (1, -1)}
-    return [c for c in sorted(values) if model.allows({model.control: c})]
+    widths = [width for width in model.widths if not width.has(S.Infinity)]
+    return [
+        c
+        for c in sorted(values)
+        if model.allows({model.control: c})
+        and all(holds(substitute(width, {model.control: c}), ">") for width in widths)
+    ]
 
 
 def _changes(equation: Equation, controls: Sequence[arb], depth: int) -> tuple[list[arb], int]:
