@@ -18,6 +18,7 @@ NEAR = [f"{edge} {side} 1e-{n}" for edge in (2, 3) for side in "+-" for n in (6,
 @pytest.mark.parametrize(
     ("b", "m"), [*((b, 3) for b in NEAR), ("1.01", 1), ("40", 1), ("2.5", 1000)]
 )
+@pytest.mark.slow
 def test_the_amplitude_has_its_digits_and_never_fails(cli, b, m):
     at = flags({"gamma": f"1 + {b}", "omega": 1, "m": m})
     (regime,) = cli("derive", "s-sis", *at, "--json").json["regimes"]

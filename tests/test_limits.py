@@ -74,6 +74,7 @@ def test_a_cut_off_as_the_control():
     assert (result.derivation.regimes[0].threshold, result.verdict) == (100, "pass")
 
 
+@pytest.mark.slow
 def test_a_recovery_rate_whose_threshold_is_infinite():
     """With λ = 1/μ and γ = 3, Θ ≃ e^(−μ) μ, and 1 − ∂F/∂Θ ≃ 1/μ cancels the classes' rate μ."""
     sis = model(rates='rho_k = "-mu*rho_k + k*(1 - rho_k)*Theta"', control="mu")

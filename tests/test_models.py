@@ -163,6 +163,7 @@ def test_the_kind_of_transition_is_derived():
         ("11/4", 5, 3),
     ],
 )
+@pytest.mark.slow
 def test_dropped_terms_at_a_zero_threshold(gamma, a, exponent):
     at = {"gamma": gamma, "m": 1, "a": a}
     for regime in (

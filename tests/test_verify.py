@@ -73,6 +73,7 @@ def test_a_spurious_logarithm_and_a_wrong_barrier_fail():
 
 
 @pytest.mark.parametrize("kind", POINTS)
+@pytest.mark.slow
 def test_each_added_term_improves_the_error(kind):
     result = asymptote.verify(at(kind, 3))
     checks = [check for check in result.checks if check.quantity == "rho"]

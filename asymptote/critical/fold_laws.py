@@ -24,7 +24,7 @@ from asymptote.critical.results import Correction, Law
 from asymptote.errors import Refusal
 from asymptote.functions.gamma import derivative
 from asymptote.numeric.balls import NumericalFailure
-from asymptote.numeric.evaluator import evaluate
+from asymptote.numeric.evaluator import Evaluator
 from asymptote.parameters.powers import power
 from asymptote.parameters.samples import with_sample_degrees
 from asymptote.parameters.tidy import Tidier, published
@@ -151,7 +151,7 @@ class FoldLaws:
         beside = seen | {s: seen[s] * (1 + S(10) ** -5) for s in self.turn.numbers}
         value = with_sample_degrees(coefficient.xreplace(self.meanings).xreplace(self.followers))
         try:
-            here, there = (evaluate(value, 4, point) for point in (seen, beside))
+            here, there = (Evaluator(at).ball(value, 32, trust=True) for at in (seen, beside))
         except NumericalFailure:
             return False
         return bool(abs(there - here) < abs(here) / 10)

@@ -76,7 +76,7 @@ def shown_matrix(problem: Problem, model: Model, chart: Chart) -> tuple[tuple[Ex
 
 def _sign_between(f: Expr, low: Expr, high: Expr, stretch: Stretch, problem: Problem) -> int:
     """Next to an end of the stretch if there is one, since no threshold enters that sign."""
-    if problem.control not in symbols_of(f) or len(problem.domain.signs(f)) == 1:
+    if problem.control not in symbols_of(f):
         return problem.domain.sign(f)
     if low != stretch.low and high != stretch.high:
         return problem.domain.sign(factored(f.xreplace({problem.control: middle(low, high)})))

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Generic, TypeVar
 
-from sympy import Expr, S
+from sympy import Add, Expr, Pow, S
 
 from asymptote.algebra.polynomials import normal
 from asymptote.critical import trivial
@@ -78,6 +78,12 @@ class Survey(Generic[T]):
     notes: list[Prose] = field(default_factory=list)
 
 
+def _has_exponent(coefficient: Expr, control: Expr) -> bool:
+    """Whether a sum holds a free power of the control, which makes a proof of its sign long."""
+    powers = (p for total in coefficient.atoms(Add) for p in total.atoms(Pow))
+    return any(p.base == control and p.exp.free_symbols for p in powers)
+
+
 class _Surveyor(Generic[T]):
     def __init__(
         self,
@@ -113,10 +119,9 @@ class _Surveyor(Generic[T]):
                 )
             return Piece(stretch, problem, "missing", "missing", [])
         if not roots:
-            is_unstable = (
-                stretch.sign(top) > 0 if is_whole else sign_near_start(top, stretch, problem) > 0
-            )
-            state = "unstable" if is_unstable else "stable"
+            near = not is_whole or _has_exponent(top, control)
+            sign = (near and sign_near_start(top, stretch, problem)) or stretch.sign(top)
+            state = "unstable" if sign > 0 else "stable"
             return Piece(stretch, problem, state, state, [])
         found, sides = [], []
         for root in roots:

@@ -115,7 +115,7 @@ def _is_hopeless(total: Expr) -> bool:
     """A long sum in a root, or in powers whose exponent is among its coefficients too."""
     exponents = {s for p in total.atoms(sp.Pow) if p.base.is_Symbol for s in symbols_of(p.exp)}
     plain = {s for term in total.args for s in Mul.make_args(term)}
-    return len(total.args) > 8 and (total.has(Implicit) or bool(exponents & plain))
+    return len(total.args) > (4 if total.has(Implicit) else 8 if exponents & plain else math.inf)
 
 
 class Prover:
