@@ -42,9 +42,19 @@ class SlowMode:
 
     def _at_rest(self, formula: Expr) -> Expr:
         value = substitute(self.model.stationary(formula), self.base)
-        if value.has(S.NaN, S.ComplexInfinity, sp.Heaviside, sp.Derivative):
+        if value.has(sp.Heaviside, sp.Derivative):
             raise Refusal("the rates have no derivative at the trivial solution")
-        return value
+        return self._limit(formula) if value.has(S.NaN, S.ComplexInfinity) else value
+
+    def _limit(self, formula: Expr) -> Expr:
+        """At a removable singularity, as that of coth x − 1/x."""
+        problem = self.problem
+        lead = problem.in_order(problem.formula(formula)).term(0)
+        if lead is None or (order := problem.domain.sign(lead.exponent)) > 0:
+            return S.Zero
+        if order < 0 or lead.coefficient.has(LOG):
+            raise Refusal("the rates have no derivative at the trivial solution")
+        return lead.coefficient.xreplace({positive(k): k for k in self.model.degree_symbols})
 
     def _check_classes(self, matrix: sp.Matrix) -> None:
         """The sum of a class's own relaxation times must stay bounded over the degrees."""
