@@ -15,7 +15,7 @@ from functools import cached_property
 import sympy as sp
 from sympy import Expr, S
 
-from asymptote.algebra.placeholders import Positive, positive, replaced
+from asymptote.algebra.placeholders import LOG, Positive, positive, replaced
 from asymptote.algebra.polynomials import factored
 from asymptote.critical.approach import Approach, Onset
 from asymptote.critical.balance import decaying
