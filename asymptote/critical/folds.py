@@ -54,6 +54,17 @@ class Turn:
     seen: Point = field(default_factory=dict)
 
 
+def _has_averages(problem: Problem) -> bool:
+    totals = (total for f in (problem.gain, *problem.others.values()) for total in f.atoms(*TOTALS))
+    return any(not symbols_of(total).isdisjoint(problem.unknowns) for total in totals)
+
+
+def is_within_reach(problem: Problem) -> bool:
+    """Whether a fold could be found in closed form, or at one point of the parameters."""
+    free = {*problem.domain.parameters} - {*problem.domain.solved, problem.domain.varied}
+    return not _has_averages(problem) or not problem.gain.has(*free)
+
+
 def _in_closed_form(problem: Problem, stretch: Stretch, top: Expr) -> list[Turn] | None:
     domain, order, control, gain = (
         problem.domain,
@@ -61,7 +72,7 @@ def _in_closed_form(problem: Problem, stretch: Stretch, top: Expr) -> list[Turn]
         problem.control,
         problem.reduced(problem.gain),
     )
-    if any(order in symbols_of(total) for total in gain.atoms(*TOTALS, Implicit)):
+    if _has_averages(problem) or gain.has(Implicit):
         return None
     line = collect(sp.numer(factored(gain)), control)
     if line is None or max(line) != 1:

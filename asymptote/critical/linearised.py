@@ -71,7 +71,7 @@ def shown_matrix(problem: Problem, model: Model, chart: Chart) -> tuple[tuple[Ex
     ]
     signs, tidy = [chart.direction, *[1] * len(problem.others)], Tidier(problem.domain)
     rows = [[matrix[i, j] * signs[i] * signs[j] for j in order] for i in order]
-    return tuple(tuple(x if x.is_infinite else tidy(x) for x in row) for row in rows)
+    return tuple(tuple(x if x.is_Number else tidy(x) for x in row) for row in rows)
 
 
 def _sign_between(f: Expr, low: Expr, high: Expr, stretch: Stretch, problem: Problem) -> int:
@@ -101,7 +101,7 @@ class Stability:
 def _check_cooperation(matrix: sp.Matrix, problem: Problem) -> None:
     n = matrix.rows
     entries = [matrix[i, j] for i in range(n) for j in range(n) if i != j]
-    finite = [x for x in entries if not x.is_infinite]
+    finite = [x for x in entries if x is not S.Infinity]
     if any(-1 in problem.domain.signs(x) for x in ([sp.Mul(*finite)] if n == 2 else finite)):
         problem.domain.doubt("No oscillating mode makes the trivial solution unstable first.")
 
@@ -126,7 +126,7 @@ def stability(problem: Problem, top: Expr, stretch: Stretch) -> Stability:
     _check_cooperation(matrix, problem)
     own = matrix[1:, 1:]
     for i, y in enumerate(problem.others):
-        if own[i, i].is_infinite:
+        if own[i, i] is S.Infinity:
             raise Refusal(f"{y} keeps itself up through its hubs")
     own = own.xreplace({S.Infinity: (huge := sp.Dummy())})
     minors = [factored((sp.eye(n) - own[:n, :n]).det("berkowitz")) for n in range(1, own.rows + 1)]

@@ -13,7 +13,7 @@ from asymptote.critical import trivial
 from asymptote.critical.absence import explain_absence, look_for_solutions
 from asymptote.critical.approach import Absent, Approach
 from asymptote.critical.fold_laws import FoldLaws
-from asymptote.critical.folds import Turn, folds
+from asymptote.critical.folds import Turn, folds, is_within_reach
 from asymptote.critical.laws import Laws
 from asymptote.critical.limits import in_the_limit
 from asymptote.critical.linearised import shown_matrix
@@ -135,7 +135,7 @@ def _at_fold(turn: Turn, model: Model) -> tuple[Fold, dict[str, str], Working]:
 
 def _for_folds(model: Model, chart: Chart, problem: Problem, is_expected: bool) -> Problem | None:
     """With a pivot for which each other unknown has one value."""
-    if problem.is_monotone:
+    if not (is_expected or is_within_reach(problem)) or problem.is_monotone:
         return None
     charts = trivial.charts(model, problem.domain) if chart.pivot is not None else []
     others = (

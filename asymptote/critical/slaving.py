@@ -101,11 +101,21 @@ class Slaving(Integrator):
         return self.put_in(series, amplitudes, expander.depth)
 
     def put_in(self, series: Series, amplitudes: Known, depth: int) -> Series:
-        terms = {}
+        """Each amplitude is cut where the remainder of the series would hide it."""
+        parts, ring = [replace(series, terms={})], self.expander({}, depth)
         for exponent, c in series.terms.items():
             waiting = [part for part in c.atoms(FinitePart) if symbols_of(part) & amplitudes.keys()]
-            terms[exponent] = c.xreplace({part: self.resolve(part) for part in waiting})
-        return self.expander(amplitudes, depth).substituted(replace(series, terms=terms))
+            c = c.xreplace({part: self.resolve(part) for part in waiting})
+            reach = tuple(normal(r - exponent) for r in series.remainder)
+            hidden = Series({}, tuple(r for r in reach if self.domain.below(S.Zero, r)))
+            cut = {b: ring.add([own, hidden]) for b, own in amplitudes.items()}
+            parts.append(
+                replace(
+                    self.expander(cut, depth).of(c).scaled(S.One, exponent),
+                    exponential=series.exponential,
+                )
+            )
+        return ring.add(parts)
 
 
 def _is_hidden(series: Series, expander: Expander) -> bool:

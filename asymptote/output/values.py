@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from mpmath.libmp import prec_to_dps
-from sympy import Expr, Float, Symbol
+from sympy import Expr, Float, S, Symbol
 
 from asymptote.critical.results import Law, Regime
 from asymptote.model.degrees import Degrees
@@ -22,7 +22,7 @@ def value_of(
     expr: Expr, digits: int, degrees: Degrees | None = None, pad: bool = False
 ) -> str | None:
     """The decimal value, to as many of the digits as are certain; None if it has none."""
-    if expr.is_infinite:
+    if expr.is_Number and expr.is_infinite:
         return "inf" if expr > 0 else "-inf"
     digits = min([digits, *(prec_to_dps(x._prec) for x in expr.atoms(Float))])
     if degrees is not None and not expr.free_symbols:
@@ -66,7 +66,7 @@ class Symbols:
         """Whether the laws are in the control itself, or in its distance from a threshold."""
         if regime.threshold is None or self.variable(regime) == self.control:
             return True
-        return regime.transition != "limit" and not regime.threshold.is_infinite
+        return regime.transition != "limit" and regime.threshold is not S.Infinity
 
     def meaning(self, regime: Regime) -> Expr:
         """Of δ, where it is not usual."""

@@ -235,7 +235,7 @@ LAWS: dict[str, Callable[[Shown], Iterable[t.Block]]] = {
 
 
 def _is_plain(number: Expr) -> bool:
-    return bool(number.is_Integer or number.is_Float or number.is_infinite)
+    return bool(number.is_Integer or number.is_Float or number is S.Infinity)
 
 
 def _rounded_down(bound: Expr) -> Expr:
