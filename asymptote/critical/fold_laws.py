@@ -11,6 +11,7 @@ derivative of G gains the term −G_y H_Θ/H_y.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from math import factorial
 
 import sympy as sp
@@ -145,13 +146,18 @@ class FoldLaws:
             steps.append(-self._series("G", gap, steps, 2, n)[-1] / (bend * steps[0]))
         return steps
 
-    def _is_regular(self, coefficient: Expr) -> bool:
-        """One that vanishes, or is infinite, at the fold alone changes greatly beside it."""
+    @cached_property
+    def _evaluators(self) -> list[Evaluator]:
+        """At the fold, and just beside it. The laws share most of their integrals."""
         seen = self.turn.seen
         beside = seen | {s: seen[s] * (1 + S(10) ** -5) for s in self.turn.numbers}
+        return [Evaluator(seen), Evaluator(beside)]
+
+    def _is_regular(self, coefficient: Expr) -> bool:
+        """One that vanishes, or is infinite, at the fold alone changes greatly beside it."""
         value = with_sample_degrees(coefficient.xreplace(self.meanings).xreplace(self.followers))
         try:
-            here, there = (Evaluator(at).ball(value, 32, trust=True) for at in (seen, beside))
+            here, there = (evaluator.ball(value, 32, trust=True) for evaluator in self._evaluators)
         except NumericalFailure:
             return False
         return bool(abs(there - here) < abs(here) / 10)
