@@ -21,6 +21,7 @@ def pages_with(language):
 
 
 @pages_with("console")
+@pytest.mark.slow
 def test_commands(page, cli, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     named = r"`([\w.-]+)`[^`]*:\n\n```(?:toml|text|latex)\n(.*?)```"

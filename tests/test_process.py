@@ -145,6 +145,7 @@ def test_a_failed_write_leaves_the_files_as_they_were(tmp_path, monkeypatch, tro
         "solve sis --set gamma=3 --set m=1 --sweep lambda=1/2:1:10 --digits 20",
     ],
 )
+@pytest.mark.slow
 def test_the_output_depends_on_neither_the_cores_nor_the_run(command):
     first, second = (
         subprocess.check_output(

@@ -41,6 +41,7 @@ def verdicts(path, source="sis"):
         pytest.param("lectures.md", "percolation-gf", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_every_line_gets_its_verdicts(name, model):
     lines = (FOLDER / name).read_text(encoding="utf-8").splitlines()
     expected = [
