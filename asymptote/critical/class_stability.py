@@ -33,6 +33,10 @@ def _minors(matrix: sp.Matrix, size: int) -> Expr:
     return sp.Add(*[matrix[own, own].det("berkowitz") for own in subsets])
 
 
+def rate_matrix(model: Model) -> sp.Matrix:
+    return sp.Matrix([[rate.diff(x) for x in model.rates] for rate in model.rates.values()])
+
+
 def inside_degrees(model: Model, domain: Domain) -> Domain:
     if model.degrees is None:
         return domain.between(DEGREE, S.Zero, S.Infinity)
@@ -43,7 +47,7 @@ def inside_degrees(model: Model, domain: Domain) -> Domain:
 
 def check_stability(model: Model, domain: Domain) -> None:
     names, rest = list(model.rates), dict.fromkeys(model.self_consistency, S.Zero)
-    slopes = [[rate.diff(name) for name in names] for rate in model.rates.values()]
+    slopes = rate_matrix(model).tolist()
     if not names or (len(names) == 1 and slopes[0][0].has(*names)):
         return  # of a quadratic, the stable root was taken
     jacobian = sp.Matrix([[model.stationary(x).xreplace(rest) for x in row] for row in slopes])

@@ -19,10 +19,10 @@ from asymptote.algebra.placeholders import LOG, Positive, positive, replaced
 from asymptote.algebra.polynomials import factored
 from asymptote.critical.approach import Approach, Onset
 from asymptote.critical.balance import decaying
-from asymptote.critical.class_stability import criteria, inside_degrees
+from asymptote.critical.class_stability import criteria, inside_degrees, rate_matrix
 from asymptote.critical.laws import Laws, on_trivial_side
 from asymptote.critical.linearised import base_point
-from asymptote.critical.perturbation import Perturbation, rate_matrix
+from asymptote.critical.perturbation import Perturbation
 from asymptote.critical.problem import Problem
 from asymptote.critical.results import Law
 from asymptote.errors import Refusal

@@ -12,17 +12,13 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.algebra.polynomials import factored
+from asymptote.critical.class_stability import rate_matrix
 from asymptote.critical.problem import Problem
 from asymptote.errors import Refusal
-from asymptote.model.model import Model
 from asymptote.parameters.assumptions import substitute
 
 _EPSILON = Symbol("_epsilon")
 NOT_SMOOTH = sp.Derivative, sp.Heaviside, sp.DiracDelta, sp.sign, sp.Subs
-
-
-def rate_matrix(model: Model) -> sp.Matrix:
-    return sp.Matrix([[rate.diff(x) for x in model.rates] for rate in model.rates.values()])
 
 
 class Perturbation:
