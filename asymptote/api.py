@@ -16,13 +16,13 @@ from sympy import Expr, Symbol
 from asymptote.display import Displayed
 from asymptote.errors import InputError
 from asymptote.model.library import load_model, shared_out
-from asymptote.model.limits import with_control, with_limit
+from asymptote.model.limit_option import with_control, with_limit
 from asymptote.model.model import Model
 from asymptote.model.sweeps import sweep_values
 from asymptote.parameters.assumptions import Values, as_texts, declared, exact
-from asymptote.syntax.functions import avg
-from asymptote.syntax.limits import MOST_DIGITS, MOST_TERMS, within
+from asymptote.syntax.language import avg
 from asymptote.syntax.names import canonical
+from asymptote.syntax.size_limits import MOST_DIGITS, MOST_TERMS, within
 from asymptote.work import in_turn
 
 if TYPE_CHECKING:

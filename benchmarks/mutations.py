@@ -17,7 +17,7 @@ from pathlib import Path
 import sympy as sp
 
 import asymptote
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.syntax.latex_printer import LatexPrinter
 from asymptote.syntax.plain import parse_formula
 

@@ -22,7 +22,7 @@ from asymptote.errors import AsymptoteError
 from asymptote.numeric.balls import to_mpf
 from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.assumptions import substitute
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 
 KINDS = ["verified", "refused", "inconclusive", "out of time", "crashed", "wrong"]
 DIGITS = 4

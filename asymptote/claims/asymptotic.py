@@ -28,7 +28,7 @@ from asymptote.claims.terms import (
 from asymptote.errors import Refusal
 from asymptote.parameters.tidy import internal
 from asymptote.series.steps import Prose, say
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.syntax.latex import Rounded
 
 

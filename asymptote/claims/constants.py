@@ -18,7 +18,7 @@ from asymptote.parameters.domain import Split
 from asymptote.parameters.tidy import published
 from asymptote.series.steps import equals, say
 from asymptote.solving.equation import with_degrees
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.syntax.latex import Rounded
 from asymptote.syntax.text_printer import text
 

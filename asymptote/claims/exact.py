@@ -22,7 +22,7 @@ from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.samples import Point
 from asymptote.parameters.tidy import internal
 from asymptote.series.steps import say
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.syntax.latex import Side
 from asymptote.verification.points import spread_over
 

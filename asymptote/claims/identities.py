@@ -28,7 +28,7 @@ from asymptote.numeric.balls import log2
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.operators import P, of_degree
 
 Ground = Literal["algebra", "definitions", "stationary", "solution"]

@@ -25,7 +25,7 @@ from asymptote.errors import Refusal
 from asymptote.numeric.balls import sign
 from asymptote.parameters.tidy import internal
 from asymptote.series.steps import say
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 
 
 def _turns(facts: RegimeFacts, gap: Expr) -> bool:

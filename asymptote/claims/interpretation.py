@@ -25,7 +25,7 @@ from asymptote.claims.stated_limits import Path, gap_of, is_for_hubs, on_either_
 from asymptote.errors import Refusal
 from asymptote.series.expander import TOTALS
 from asymptote.series.steps import say
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex import Approach, BigO
 
 

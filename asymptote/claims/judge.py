@@ -26,7 +26,7 @@ from asymptote.parameters.cases import Case, explore, joined
 from asymptote.parameters.conditions import Conditions
 from asymptote.parameters.domain import Domain, Split
 from asymptote.series.steps import Prose, say
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex import Approach, Branch, Reading, Rounded, Side, Statement
 from asymptote.syntax.latex.operators import diff
 from asymptote.syntax.text_printer import text

@@ -16,7 +16,7 @@ from asymptote.claims.stated_limits import to_infinity
 from asymptote.errors import Refusal
 from asymptote.integrals.integrator import Divergence
 from asymptote.series.steps import say
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 
 
 def in_the_degree(facts: RegimeFacts, relation: Relation) -> Finding:

@@ -26,11 +26,11 @@ from asymptote.claims.stated_limits import Path, gap_of, to_infinity
 from asymptote.claims.terms import explicit
 from asymptote.claims.witnesses import some_solution
 from asymptote.errors import InputError, Refusal
-from asymptote.model.limits import with_limit
+from asymptote.model.limit_option import with_limit
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.tidy import internal
 from asymptote.series.steps import equals, say
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex import Approach, Rounded, unrounded
 from asymptote.syntax.text_printer import text
 

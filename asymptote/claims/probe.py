@@ -18,7 +18,7 @@ from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.samples import Point
 from asymptote.solving.branches import Branches
 from asymptote.solving.equation import Equation
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.verification.descent import DELTA, LN2, Ladder, Shape
 from asymptote.verification.extrapolation import Extrapolation
 

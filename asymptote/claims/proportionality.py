@@ -20,7 +20,7 @@ from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.tidy import internal
 from asymptote.series.steps import say
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.language import DEGREE
 
 _HUBS = (sp.S(10) ** 10, sp.S(10) ** 30)
 

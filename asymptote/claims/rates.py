@@ -22,7 +22,7 @@ from asymptote.numeric.balls import log2
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
 from asymptote.series.steps import say
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.syntax.latex.operators import TIME, diff
 
 _STEP = 12  # bits by which the state is scaled

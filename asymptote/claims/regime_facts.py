@@ -32,7 +32,7 @@ from asymptote.series.expander import TOTALS
 from asymptote.series.growth import Growth
 from asymptote.series.steps import Prose, say
 from asymptote.solving.equation import with_degrees
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.verification.points import point_in
 
 T = TypeVar("T")

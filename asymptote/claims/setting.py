@@ -15,7 +15,7 @@ from asymptote.errors import InputError, Refusal
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import Values, as_texts, declared, substitute
 from asymptote.parameters.domain import Split
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex import Statement, Vocabulary
 from asymptote.syntax.latex.operators import TIME
 from asymptote.syntax.names import canonical

@@ -23,7 +23,7 @@ from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Split
 from asymptote.parameters.tidy import internal
 from asymptote.series.steps import say
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex import Approach
 from asymptote.syntax.text_printer import text
 

@@ -18,7 +18,7 @@ from asymptote.claims.rounding import within_rounding
 from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.tidy import internal
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.syntax.latex import BigO, Grouped, Rounded, ungrouped, unrounded
 
 _MOST_DROPPED = 8

@@ -30,7 +30,7 @@ def _course(equation: Equation, control: arb) -> str:
     state = {equation.control.name: control}
     found = []
     with suppress(NumericalFailure):
-        grid += equation.evaluator.features(equation.growth, equation.order, grid, state)
+        grid += equation.evaluator.features(equation.residual_formula, equation.order, grid, state)
         for x in sorted(grid):
             found.append(equation.residual(x.log().mid(), control, 16, True))
     if any(a < 0 < b for a, b in pairwise(found)):

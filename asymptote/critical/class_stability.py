@@ -14,7 +14,7 @@ from asymptote.errors import Refusal
 from asymptote.model.model import Model
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.samples import sign_at
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.language import DEGREE
 
 _SAMPLES = 40
 

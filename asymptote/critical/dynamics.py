@@ -30,7 +30,7 @@ from asymptote.parameters.assumptions import substitute
 from asymptote.series.arithmetic import top_in_log
 from asymptote.series.ends import degree, open_ends
 from asymptote.solving.equation import with_degrees
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 
 
 class SlowMode:

@@ -29,8 +29,8 @@ from asymptote.parameters.samples import Point, with_sample_degrees
 from asymptote.parameters.tidy import Tidier, published
 from asymptote.series.expander import TOTALS
 from asymptote.solving.equation import with_degrees
-from asymptote.syntax.functions import avg
 from asymptote.syntax.implicit import Implicit
+from asymptote.syntax.language import avg
 from asymptote.syntax.names import fresh
 
 _SAMPLES = 6  # tried, until one shows a fold

@@ -27,8 +27,8 @@ from asymptote.numeric.roots import Function, Sample, crossings, with_extrema
 from asymptote.parameters.samples import Point, with_sample_degrees
 from asymptote.parameters.tidy import Tidier, internal
 from asymptote.series.arithmetic import Series, monomial, top_in_log
-from asymptote.syntax.functions import avg
 from asymptote.syntax.implicit import Implicit
+from asymptote.syntax.language import avg
 from asymptote.syntax.names import fresh
 from asymptote.syntax.text_printer import text
 

@@ -15,7 +15,7 @@ from asymptote.integrals.integrator import Integrator
 from asymptote.model.degrees import Degrees
 from asymptote.series.ends import INFINITY, degree
 from asymptote.solving.equation import with_degrees
-from asymptote.syntax.functions import unpacked
+from asymptote.syntax.language import unpacked
 
 
 def _is_heavy(degrees: Degrees, integrator: Integrator) -> bool:

@@ -20,7 +20,7 @@ from asymptote.parameters.domain import Domain
 from asymptote.parameters.tidy import Tidier, internal
 from asymptote.solving.connectivity import Connectivity
 from asymptote.solving.perron import Perron, beside_mode, perrons
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.language import DEGREE
 
 _ROOT = sp.Symbol("Lambda_max", positive=True)
 

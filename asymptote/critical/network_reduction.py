@@ -36,7 +36,7 @@ from asymptote.parameters.tidy import internal, published
 from asymptote.series.arithmetic import Term, monomial
 from asymptote.series.lazy import LazySeries
 from asymptote.solving.perron import Perron
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 
 Powers = dict[Expr, Any]  # the coefficient of each power of ε: a number, or one for each node
 _MOST_VANISHING = 4  # orders

@@ -35,7 +35,7 @@ from asymptote.parameters.domain import Domain
 from asymptote.series.arithmetic import Term
 from asymptote.series.steps import say
 from asymptote.solving.connectivity import connectivity_of, exact_classes
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 
 _MOST_EXACT = 8
 _LOST = "the two largest eigenvalues are too close for floating point to give its amplitude"

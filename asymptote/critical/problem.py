@@ -27,7 +27,7 @@ from asymptote.series.arithmetic import Term, in_log, monomial, top_in_log
 from asymptote.series.expander import TOTALS
 from asymptote.series.lazy import LazySeries
 from asymptote.solving.equation import with_degrees
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.syntax.text_printer import text
 
 DEPTH = Symbol("_depth", positive=True)  # ln(1/Θ)

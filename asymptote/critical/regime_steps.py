@@ -23,7 +23,7 @@ from asymptote.series.arithmetic import Term, in_log, top_in_log
 from asymptote.series.expander import Known
 from asymptote.series.growth import Growth
 from asymptote.series.steps import Prose, Step, equals, log_of_inverse, say, step
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.language import DEGREE
 from asymptote.syntax.names import fresh
 
 

@@ -29,7 +29,7 @@ from asymptote.model.model import Model
 from asymptote.parameters.domain import Domain, Split
 from asymptote.parameters.tidy import Tidier, published
 from asymptote.series.steps import equals, say
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.syntax.names import fresh
 
 

@@ -20,7 +20,7 @@ from asymptote.parameters.domain import Domain
 from asymptote.parameters.tidy import held_product, internal, published
 from asymptote.series.growth import Growth
 from asymptote.series.steps import Prose, Step, log_of_inverse
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.syntax.names import canonical, of_class
 from asymptote.work import cached_in_turn, in_turn
 

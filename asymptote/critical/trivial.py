@@ -16,7 +16,7 @@ from asymptote.model.charts import Chart
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 
 
 def _solves(gap: Expr, model: Model, values: Mapping[Symbol, Expr], domain: Domain) -> bool | None:

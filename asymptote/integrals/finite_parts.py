@@ -27,8 +27,8 @@ from asymptote.numeric import evalf as totals
 from asymptote.parameters.powers import logarithm, positive_factors, power
 from asymptote.series.ends import INFINITY, ORIGIN, divergent_part, open_ends
 from asymptote.series.expander import Expander
-from asymptote.syntax.functions import unpacked
-from asymptote.syntax.nested import inner_totals
+from asymptote.syntax.inner_integrals import inner_totals
+from asymptote.syntax.language import unpacked
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from asymptote.parameters.tidy import Tidier, published
 from asymptote.series.arithmetic import Series, Term, in_log
 from asymptote.series.expander import TOTALS, Known
 from asymptote.series.steps import Prose, Step, equals, log_of_inverse, say, step
-from asymptote.syntax.functions import unpacked
+from asymptote.syntax.language import unpacked
 from asymptote.syntax.names import fresh
 
 

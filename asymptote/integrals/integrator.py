@@ -20,9 +20,9 @@ from asymptote.series.ends import INFINITY, ORIGIN, degree, diverges, open_ends
 from asymptote.series.expander import Expander, Known
 from asymptote.series.lazy import LazySeries
 from asymptote.syntax.alternating import in_pairs, is_alternating, without_signs
-from asymptote.syntax.functions import avg, unpacked
 from asymptote.syntax.implicit import Implicit
-from asymptote.syntax.nested import on_fixed_range
+from asymptote.syntax.inner_integrals import on_fixed_range
+from asymptote.syntax.language import avg, unpacked
 from asymptote.syntax.text_printer import text
 
 

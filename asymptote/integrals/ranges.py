@@ -29,9 +29,9 @@ from asymptote.parameters.assumptions import substitute
 from asymptote.series.arithmetic import Series, monomial
 from asymptote.series.ends import ORIGIN
 from asymptote.series.expander import Expander
-from asymptote.syntax.functions import avg, unpacked
+from asymptote.syntax.inner_integrals import as_kernel, inner_totals
+from asymptote.syntax.language import avg, unpacked
 from asymptote.syntax.names import fresh
-from asymptote.syntax.nested import as_kernel, inner_totals
 from asymptote.syntax.text_printer import text
 
 _SHORT = 40

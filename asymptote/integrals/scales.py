@@ -25,7 +25,7 @@ from asymptote.integrals.singularities import (
 from asymptote.series.arithmetic import Series, Shallow, Term, top_in_log
 from asymptote.series.ends import deepening, degree
 from asymptote.series.expander import Expander
-from asymptote.syntax.nested import inputs
+from asymptote.syntax.inner_integrals import inputs
 from asymptote.syntax.text_printer import text
 
 

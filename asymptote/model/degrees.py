@@ -9,7 +9,7 @@ from sympy import Add, Expr, Mul, S, Symbol
 
 from asymptote.errors import InputError
 from asymptote.parameters.assumptions import substitute
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.language import DEGREE
 from asymptote.syntax.text_printer import text
 
 Table = tuple[tuple[Expr, Expr], ...]

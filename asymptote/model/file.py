@@ -9,13 +9,13 @@ from sympy import Expr, Symbol
 
 from asymptote.errors import InputError
 from asymptote.model.degrees import Degrees
-from asymptote.model.document import Document
 from asymptote.model.links import Network
 from asymptote.model.links_file import read_affinity, read_classes
 from asymptote.model.model import Model
 from asymptote.model.process import read_process
+from asymptote.model.toml_file import TomlFile
 from asymptote.parameters.assumptions import Assumptions
-from asymptote.syntax.functions import CONSTANTS, DEGREE, avg
+from asymptote.syntax.language import CONSTANTS, DEGREE, avg
 from asymptote.syntax.names import canonical
 from asymptote.syntax.notation import check_mathematics
 from asymptote.syntax.plain import bound_in, names_in, parse_conditions, parse_formula, suggestion
@@ -41,7 +41,7 @@ _JSON_KEYS = ("solutions", "stable")  # they stand beside the names of a model
 
 
 class _ModelReader:
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: TomlFile) -> None:
         self.document = document
         self.roles: dict[str, str] = {}
         self.meanings: dict[str, Expr] = {}
@@ -179,7 +179,7 @@ class _ModelReader:
 
 def parse_model(source: str, name: str = "model", place: str = "model") -> Model:
     """Read the text of a model file. `place` starts the error messages."""
-    document = Document(source, place)
+    document = TomlFile(source, place)
     document.allow(document.data, _KEYS)
     if "control" not in document.data:
         raise document.error('`control` is missing; name it at the top, as in control = "lambda"')

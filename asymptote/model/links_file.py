@@ -9,13 +9,13 @@ import sympy as sp
 from sympy import Expr
 
 from asymptote.model.degrees import Degrees
-from asymptote.model.document import Document
 from asymptote.model.links import NEIGHBOUR, Affinity, Classes
-from asymptote.syntax.functions import DEGREE
+from asymptote.model.toml_file import TomlFile
+from asymptote.syntax.language import DEGREE
 from asymptote.syntax.plain import parse_formula
 
 
-def read_classes(document: Document, parameters: Mapping[str, Expr]) -> Classes:
+def read_classes(document: TomlFile, parameters: Mapping[str, Expr]) -> Classes:
     entries = document.table("classes")
     document.allow(entries, ("names", "degree", "share", "conditional"), "classes")
     for key in ("degree", "conditional"):
@@ -52,7 +52,7 @@ def read_classes(document: Document, parameters: Mapping[str, Expr]) -> Classes:
         return Classes.checked(names, degrees, shares, rows)
 
 
-def read_affinity(document: Document, parameters: Mapping[str, Expr], degrees: Degrees) -> Affinity:
+def read_affinity(document: TomlFile, parameters: Mapping[str, Expr], degrees: Degrees) -> Affinity:
     written = document.text(document.table("degrees")["affinity"], "degrees", "affinity")
     if NEIGHBOUR.name in parameters:
         cause = f"here {NEIGHBOUR} is the neighbour's degree, so no parameter can have that name"

@@ -17,7 +17,7 @@ from asymptote.model.process import Process
 from asymptote.model.short_sums import written_out
 from asymptote.model.stationary import stationary_state
 from asymptote.parameters.assumptions import Assumptions, Values, substitute
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.language import DEGREE
 from asymptote.syntax.latex_printer import LatexPrinter
 from asymptote.syntax.names import latex_name, of_class
 from asymptote.syntax.text_printer import TextPrinter

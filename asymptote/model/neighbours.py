@@ -9,7 +9,7 @@ from sympy import Expr, S
 
 from asymptote.errors import Refusal
 from asymptote.model.model import Model
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 
 
 def local(model: Model, formula: Expr) -> Expr:

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from asymptote.errors import InputError
-from asymptote.model.document import Document
 from asymptote.model.library import is_file, load_model
 from asymptote.model.model import Model
 from asymptote.model.shipped import shipped_papers
+from asymptote.model.toml_file import TomlFile
 from asymptote.syntax.encodings import read_text
 
 _KEYS = ("format", "title", "citation", "summary", "not_covered", "models", "claims")
@@ -47,7 +47,7 @@ class Paper:
     simulation: Mapping[str, Any] = field(default_factory=dict)
 
 
-def _stated(document: Document, entry: Any, number: int, models: list[str]) -> Stated:
+def _stated(document: TomlFile, entry: Any, number: int, models: list[str]) -> Stated:
     if not isinstance(entry, dict) or not isinstance(entry.get("set", {}), dict):
         raise document.error(
             f"claim {number} must be a [[claims]] table, and its `set` a table too", "", "claims"
@@ -84,7 +84,7 @@ def find_paper(source: object) -> Paper | None:
         return None
     own = is_file(Path(source)) and Path(source).is_file()
     path = Path(source) if own else shipped_papers().get(str(source))
-    document = path and Document(read_text(path), str(path))
+    document = path and TomlFile(read_text(path), str(path))
     if not path or not document or "models" not in document.data or "control" in document.data:
         return None
     data = document.data

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from sympy import Expr, Symbol
 
 from asymptote.errors import InputError
-from asymptote.model.document import Document
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.model.toml_file import TomlFile
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.plain import parse_formula
 
 DEGREE_BY = Symbol("k_by")
@@ -33,7 +33,7 @@ Process = Mapping[Transition, Expr]
 
 
 def read_process(
-    document: Document, meanings: Mapping[str, Expr], parameters: Iterable[Symbol]
+    document: TomlFile, meanings: Mapping[str, Expr], parameters: Iterable[Symbol]
 ) -> Process:
     """An abbreviation C that depends on the degree is C_by at the neighbour."""
     own = {**meanings, DEGREE.name: DEGREE}

@@ -17,8 +17,8 @@ from asymptote.functions.gamma import binomial
 from asymptote.model.degrees import Degrees
 from asymptote.numeric.balls import binomial_tail, poisson_tail
 from asymptote.parameters.assumptions import substitute
-from asymptote.syntax.functions import DEGREE, avg, unpacked
-from asymptote.syntax.limits import LARGEST_INDEX
+from asymptote.syntax.language import DEGREE, avg, unpacked
+from asymptote.syntax.size_limits import LARGEST_INDEX
 
 Least = Mapping[Symbol, Expr]  # the variables that are whole numbers, each with its least value
 _LONGEST = 64  # terms

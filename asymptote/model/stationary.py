@@ -7,7 +7,7 @@ from sympy import Expr, S, Symbol
 
 from asymptote.algebra.polynomials import collect, factored, factors, normal
 from asymptote.errors import Refusal
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 
 State = dict[Symbol, Expr]
 

@@ -7,8 +7,8 @@ from sympy import Expr, Rational, Symbol
 
 from asymptote.errors import InputError
 from asymptote.parameters.assumptions import exact
-from asymptote.syntax.limits import LONGEST_SWEEP, within
 from asymptote.syntax.names import canonical
+from asymptote.syntax.size_limits import LONGEST_SWEEP, within
 
 
 def parse_sweep(written: str) -> tuple[Symbol, list[Expr]]:

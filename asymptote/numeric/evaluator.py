@@ -24,9 +24,9 @@ from asymptote.numeric.quadrature import Integrand, Quadrature
 from asymptote.numeric.roots import ROUGH, crossings, with_extrema
 from asymptote.numeric.sums import Summation
 from asymptote.syntax.alternating import in_pairs, is_alternating
-from asymptote.syntax.functions import unpacked
 from asymptote.syntax.implicit import Implicit, Named
-from asymptote.syntax.nested import Kernel, U, as_kernel, on_fixed_range
+from asymptote.syntax.inner_integrals import Kernel, U, as_kernel, on_fixed_range
+from asymptote.syntax.language import unpacked
 
 Moving = Mapping[str, arb]
 Columns = dict[Any, Any]  # the values of each expression at the nodes

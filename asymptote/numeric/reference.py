@@ -20,8 +20,8 @@ from asymptote.functions import RECORDS, record_of
 from asymptote.numeric.balls import NumericalFailure, to_mpf
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.syntax.alternating import in_pairs, is_alternating
-from asymptote.syntax.functions import unpacked
 from asymptote.syntax.implicit import Implicit
+from asymptote.syntax.language import unpacked
 
 Values = Mapping[str, Any]
 _EXP = next(record.plain for record in RECORDS if record.kind is sp.exp)

@@ -11,8 +11,8 @@ from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, decimal, sign
 from asymptote.numeric.evaluator import evaluate
 from asymptote.solving.equation import with_degrees
-from asymptote.syntax.functions import avg
 from asymptote.syntax.implicit import Implicit
+from asymptote.syntax.language import avg
 from asymptote.syntax.names import fresh
 
 MARKS = {"pass": "", "inconclusive": r"\dagger", "fail": r"\ddagger"}  # by verdict

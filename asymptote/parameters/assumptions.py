@@ -13,9 +13,9 @@ from asymptote.algebra.linear import RELATIONS, consequences, feasible, is_linea
 from asymptote.errors import InputError, Refusal
 from asymptote.numeric.balls import Undefined, sign
 from asymptote.numeric.evaluator import evaluate
-from asymptote.syntax.limits import checked_power
 from asymptote.syntax.names import canonical
 from asymptote.syntax.plain import names_in, parse_conditions, parse_formula, suggestion
+from asymptote.syntax.size_limits import checked_power
 from asymptote.syntax.text_printer import text
 
 Values = Mapping[Any, Any]  # names or symbols, to numbers or their text

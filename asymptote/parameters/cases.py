@@ -15,7 +15,7 @@ from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain, Split
 from asymptote.parameters.samples import averaged, sign_at
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.syntax.text_printer import text
 
 T = TypeVar("T")

@@ -28,7 +28,7 @@ from asymptote.functions import KINKED
 from asymptote.numeric.balls import NumericalFailure, sign
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.numeric.roots import ROUGH, sample, with_extrema
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 
 Point = dict[Symbol, Expr]
 _TRIALS = 400

@@ -48,8 +48,8 @@ from asymptote.functions.hypergeometric import Polylog
 from asymptote.numeric.balls import decimal
 from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.samples import Samples, sign_at, signs_on_half_line
-from asymptote.syntax.functions import avg
 from asymptote.syntax.implicit import Implicit
+from asymptote.syntax.language import avg
 
 Fact = tuple[Expr, Signs]
 Doubts = dict[tuple[str | Expr, ...], None]  # each a sentence, and a formula for each {} in it

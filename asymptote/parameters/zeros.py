@@ -24,7 +24,7 @@ from asymptote.errors import Refusal
 from asymptote.functions import KINKED, branch_points, calls, switches
 from asymptote.parameters.samples import Point, sign_at, with_sample_degrees
 from asymptote.parameters.signs import Prover
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.syntax.text_printer import text
 
 _FEW, _MANY = 2, 40  # points

@@ -20,7 +20,7 @@ from asymptote.functions.gamma import derivative, without_polygamma
 from asymptote.functions.record import Formula, PowerSeries, Record, Unknown
 from asymptote.parameters.powers import exponential, logarithm
 from asymptote.series.arithmetic import Arithmetic, Series, in_log, monomial, top_in_log
-from asymptote.syntax.functions import call_of
+from asymptote.syntax.language import call_of
 from asymptote.syntax.text_printer import text
 
 _Z = sp.Symbol("_z")

@@ -10,7 +10,7 @@ from asymptote.algebra.polynomials import symbols_of
 from asymptote.parameters.domain import Domain
 from asymptote.series import composition
 from asymptote.series.arithmetic import Series, monomial
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 
 TOTALS = (sp.Integral, sp.Sum, avg, FinitePart)
 Known = Mapping[Symbol, Series]

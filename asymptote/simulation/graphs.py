@@ -11,8 +11,8 @@ from asymptote.errors import InputError
 from asymptote.model.degrees import Degrees
 from asymptote.networks.graph import Graph, Pairs, simple_graph
 from asymptote.numeric.arrays import on_arrays
-from asymptote.syntax.functions import DEGREE
-from asymptote.syntax.limits import within
+from asymptote.syntax.language import DEGREE
+from asymptote.syntax.size_limits import within
 
 Array = Any
 MOST_NODES = 20_000_000

@@ -11,7 +11,7 @@ from asymptote.numeric.arrays import on_arrays
 from asymptote.numeric.balls import Undefined
 from asymptote.simulation.graphs import Substrate
 from asymptote.simulation.roles import Roles
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.language import DEGREE
 
 Array = Any
 

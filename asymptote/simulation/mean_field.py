@@ -19,7 +19,7 @@ from asymptote.model.model import Model
 from asymptote.model.process import DEGREE_BY, states_of
 from asymptote.numeric.arrays import on_arrays
 from asymptote.parameters.assumptions import substitute
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.names import of_class
 
 Array = Any

@@ -19,7 +19,7 @@ from asymptote.simulation import mean_field
 from asymptote.simulation.graphs import Substrate, configuration_network, lattice
 from asymptote.simulation.results import Estimate, Point, Simulation, Threshold, resampled
 from asymptote.simulation.roles import Roles, roles_of
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.language import DEGREE
 
 if TYPE_CHECKING:
     from asymptote.simulation.runs import Experiment

@@ -13,7 +13,7 @@ from asymptote.model.degrees import Degrees
 from asymptote.model.links import NEIGHBOUR, Affinity, Classes, Measured, Network
 from asymptote.numeric.arrays import Array, on_arrays
 from asymptote.numeric.balls import NumericalFailure
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.language import DEGREE
 
 MOST_EXACT = 64  # classes or nodes that are also kept as exact numbers
 MOST_CLASSES = 3000

@@ -15,7 +15,7 @@ from asymptote.numeric.balls import NumericalFailure, Undefined, log2, sign
 from asymptote.numeric.evaluator import Evaluator, names_of
 from asymptote.numeric.roots import bracket_near, find_root
 from asymptote.solving.followers import Followers, State, with_errors
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 
 
 def with_degrees(expr: Expr, degrees: Degrees | None) -> Expr:
@@ -54,7 +54,7 @@ class Equation:
         self.evaluator = Evaluator(values)
         self._formulas: dict[Expr, Expr] = {}
         self.order, self.control = model.order_parameter, model.control
-        self.growth = self.formula(model.self_consistency[self.order]) / self.order - 1
+        self.residual_formula = self.formula(model.self_consistency[self.order]) / self.order - 1
         others = {x.name: f for x, f in model.self_consistency.items() if x != self.order}
         self.followers = Followers({x: self.formula(f) for x, f in others.items()}, self.evaluator)
 
@@ -67,7 +67,7 @@ class Equation:
     @cached_property
     def hidden_bits(self) -> int:
         """How deep a cancellation among the equation's own numbers is followed."""
-        formulas = [self.growth, *self.followers.sides.values()]
+        formulas = [self.residual_formula, *self.followers.sides.values()]
         moving = {*self.model.self_consistency, self.control}
         constants = {part for formula in formulas for part in constant_parts(formula, moving)}
         deepest = max(map(self.evaluator.hidden_bits, constants), default=0)
@@ -78,7 +78,7 @@ class Equation:
     def span(self) -> float:
         """How far from 1 the model's own numbers lie, in their logarithm. So may its solutions."""
         numbers = [*self.evaluator.fixed.values()]
-        numbers += Tuple(self.growth, *self.followers.sides.values()).atoms(Rational)
+        numbers += Tuple(self.residual_formula, *self.followers.sides.values()).atoms(Rational)
         usable = [n for n in numbers if n.is_Rational and 0 < abs(n.p) < 10**300 > n.q]
         return max((abs(math.log(abs(n.p) / n.q)) for n in usable), default=0)
 
@@ -95,7 +95,9 @@ class Equation:
     @cached_property
     def breaks(self) -> list[Expr]:
         """Outside the averages, what vanishes at a pole, a branch point or a kink."""
-        outer = self.growth.replace(lambda e: isinstance(e, Integral | Sum), lambda _: Dummy())
+        outer = self.residual_formula.replace(
+            lambda e: isinstance(e, Integral | Sum), lambda _: Dummy()
+        )
         poles = [power.base for power in outer.atoms(Pow) if power.exp.is_negative]
         forms = {*poles, *branch_points(outer), *switches(outer)} - {self.order}
         own = [f for f in forms if self.order in f.free_symbols and not f.has(Dummy)]
@@ -119,7 +121,7 @@ class Equation:
         fixed = self._fixed(log_order, control, bits)
         for working in _precisions(bits, log_order):
             state = self.followers.state(fixed, working, trust)
-            value = with_errors(self.evaluator, self.growth, working, state, trust)
+            value = with_errors(self.evaluator, self.residual_formula, working, state, trust)
             if value.is_finite() and log2(value.rad()) < max(log2(value), 0) - bits + 8:
                 return value
         if not value.is_finite():

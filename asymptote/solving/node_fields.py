@@ -22,7 +22,7 @@ from asymptote.numeric.evaluator import Evaluator
 from asymptote.solving.connectivity import Connectivity
 from asymptote.solving.perron import perrons
 from asymptote.solving.relaxation import NEWTON, Move, relaxed
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 
 _FLOOR = 1e-60  # stands for Θ = 0, where a formula may be 0/0
 _FAINT = 1e-11

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.errors import Refusal
-from asymptote.syntax.functions import unpacked
+from asymptote.syntax.language import unpacked
 
 
 def _signed_powers(body: Expr, n: Symbol) -> list[Expr]:

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.functions import named
-from asymptote.syntax.functions import call_of
+from asymptote.syntax.language import call_of
 from asymptote.syntax.names import latex_name
 from asymptote.syntax.printer import ATOM, POWER, PRODUCT, Piece, Printer
 

@@ -12,15 +12,15 @@ from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.errors import InputError
-from asymptote.syntax.functions import BINDERS, BOUND, CONSTANTS, DEGREE, FUNCTIONS
-from asymptote.syntax.limits import (
+from asymptote.syntax.language import BINDERS, BOUND, CONSTANTS, DEGREE, FUNCTIONS
+from asymptote.syntax.names import canonical
+from asymptote.syntax.size_limits import (
     LONGEST_FORMULA,
     check_call,
     check_count,
     check_nesting,
     checked_power,
 )
-from asymptote.syntax.names import canonical
 
 _GRAMMAR = r"""
 chain: sum (RELATION sum)*

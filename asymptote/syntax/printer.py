@@ -14,7 +14,7 @@ from flint import fmpz
 from sympy import Add, Expr, Mul, S, Symbol
 from sympy.core.relational import Relational
 
-from asymptote.syntax.functions import call_of
+from asymptote.syntax.language import call_of
 
 SUM, PRODUCT, POWER, ATOM = range(4)
 Piece = tuple[str, int]  # printed text, and how tightly it binds

@@ -10,7 +10,7 @@ from asymptote.errors import Refusal
 from asymptote.parameters.cases import Refused
 from asymptote.parameters.conditions import Conditions
 from asymptote.parameters.domain import Domain
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 
 Common = tuple[tuple[Relational, ...], list[Regime | None]]
 

@@ -72,7 +72,7 @@ class Extrapolation:
         with ctx.workprec(self.precision):
             if self.essential:
                 self._settle((3 + bits // 7) * (2 if self.with_logs else 1), 6, _STARTS)
-            elif _has_slow_logarithm(ladder.equation.growth):
+            elif _has_slow_logarithm(ladder.equation.residual_formula):
                 self._settle(10, 3, _STARTS[1:])
             else:
                 self._settle(4, 1.4, _STARTS)

@@ -15,7 +15,7 @@ from asymptote.numeric.balls import NumericalFailure
 from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.domain import Domain
 from asymptote.solving.equation import with_degrees
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.verification.local import branches
 from asymptote.verification.points import Point, Space, distinct, facts_of
 from asymptote.verification.responses import at_threshold

@@ -61,7 +61,9 @@ def _changes(equation: Equation, controls: Sequence[arb], depth: int) -> tuple[l
 
     state = equation.state(arb(-depth), controls[0], 64)
     del state[equation.control.name]
-    narrow = equation.evaluator.features(equation.growth, equation.control, list(controls), state)
+    narrow = equation.evaluator.features(
+        equation.residual_formula, equation.control, list(controls), state
+    )
     samples = []
     for control in sorted([*controls, *narrow]):
         try:

@@ -19,7 +19,7 @@ from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign, to_m
 from asymptote.numeric.reference import reference_value
 from asymptote.series.growth import Growth
 from asymptote.solving.equation import Equation
-from asymptote.syntax.nested import is_nested
+from asymptote.syntax.inner_integrals import is_nested
 from asymptote.verification.convergence import (
     CORRECTION_DIGITS,
     LN10,
@@ -98,7 +98,9 @@ class Examiner:
             found = tuple(
                 replace(w, quantity=self.local.names[w.quantity]) for w in self._windows()
             )
-            if not is_nested(self.equation.growth):  # which would take mpmath many minutes
+            if not is_nested(
+                self.equation.residual_formula
+            ):  # which would take mpmath many minutes
                 checks.append(self._second_opinion())
         return Trial((), self.point, tuple(map(self._named, checks)), found)
 
@@ -381,7 +383,7 @@ class Examiner:
             values = {name: to_mpf(value) for name, value in state.items()}
             fast = to_mpf(self.equation.residual(arb(-7), control, 56))
             digits = 13 if self.local.names[self.order] == self.order else 17  # F − origin cancels
-            plain = reference_value(self.equation.growth, values, digits, 23 + digits)
+            plain = reference_value(self.equation.residual_formula, values, digits, 23 + digits)
             residual = abs(plain - fast) / max(abs(1 + fast), 1)
         except (NumericalFailure, ArithmeticError, ValueError, NoConvergence) as failure:
             return Check("quadrature", "inconclusive", note=f"mpmath.quad fails: {failure}")

@@ -8,7 +8,7 @@ from support import SIS_RATE, close, derived, model, model_text, regime_at, valu
 
 import asymptote
 from asymptote.numeric.evaluator import evaluate
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.text_printer import text
 
 ISING = {"rates": "", "control": "T"}

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy import Rational, Symbol
 
 from asymptote.functions.hypergeometric import Polylog
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.syntax.latex import Vocabulary, read_claim
 from asymptote.syntax.latex_printer import LatexPrinter
 from asymptote.syntax.text_printer import text

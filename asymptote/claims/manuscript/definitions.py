@@ -10,7 +10,7 @@ from asymptote.claims.manuscript.hearing import with_parameters
 from asymptote.claims.manuscript.names import with_names
 from asymptote.claims.setting import Setting
 from asymptote.errors import AsymptoteError
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.language import DEGREE
 from asymptote.syntax.latex import BigO
 from asymptote.syntax.latex.averages import holds_degree
 from asymptote.syntax.latex.chains import Chain, head_of

@@ -12,7 +12,7 @@ from asymptote.claims.manuscript.prose import POISSON, REGULAR
 from asymptote.claims.results import Claim
 from asymptote.claims.setting import Setting
 from asymptote.model.degrees import Degrees
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex import Rounded
 from asymptote.syntax.latex.averages import holds_degree
 from asymptote.syntax.latex.operators import P, diff

@@ -19,7 +19,7 @@ from asymptote.critical.derivation import domains_of
 from asymptote.model.model import Model
 from asymptote.parameters.cases import Case, explore
 from asymptote.parameters.domain import Domain
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.syntax.latex import Branch, Reading, Statement
 from asymptote.syntax.latex.operators import diff
 

@@ -19,7 +19,7 @@ from asymptote.claims.manuscript.verdicts import settled
 from asymptote.claims.results import Claim, Finding, Formula, Verdict
 from asymptote.claims.setting import Setting
 from asymptote.errors import InputError, Refusal
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex import Branch
 from asymptote.syntax.latex.chains import Chain, cause, names_in
 from asymptote.syntax.latex.choices import Chooser

@@ -12,7 +12,7 @@ from asymptote.claims.manuscript.hearing import variant, with_parameters
 from asymptote.claims.manuscript.names import CUTOFF, CUTOFFS, SIZE
 from asymptote.claims.setting import Setting
 from asymptote.parameters.assumptions import substitute
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.language import DEGREE
 from asymptote.syntax.latex import Approach, Branch, Statement
 from asymptote.syntax.latex.operators import TIME, diff
 

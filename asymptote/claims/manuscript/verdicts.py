@@ -22,7 +22,7 @@ from asymptote.critical.derivation import domains_of
 from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
 from asymptote.series.steps import equals, say
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.operators import diff
 
 

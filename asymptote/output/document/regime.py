@@ -19,8 +19,8 @@ from asymptote.output.document.common import unproved
 from asymptote.output.places import Departure, difference
 from asymptote.output.values import MARKS, Symbols, kind_of, names_of, shown_amplitude, value_of
 from asymptote.series.growth import Growth
-from asymptote.syntax.functions import DEGREE
 from asymptote.syntax.implicit import Implicit
+from asymptote.syntax.language import DEGREE
 from asymptote.syntax.names import fresh
 
 _DIGITS = 12

@@ -7,7 +7,7 @@ from sympy import Symbol, oo
 from asymptote.output.document import tree as t
 from asymptote.output.document.common import refusals, step_equations, titled, unproved
 from asymptote.output.values import Symbols
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.language import DEGREE
 from asymptote.syntax.latex_printer import LatexPrinter
 from asymptote.verification.scaling import Scaling
 from asymptote.verification.series_trial import CheckedSeries

@@ -106,7 +106,7 @@ class _Near:
 
 def _decay(model: Model, place: Place, quantity: str) -> Approach:
     """From the state of the classes in which each order parameter is half a unit from its limit."""
-    from asymptote.solving.course import course  # SciPy loads slowly
+    from asymptote.solving.time_course import course  # SciPy loads slowly
 
     regime = place.regime
     law = LeadingLaw(regime.decay[quantity], model)

@@ -22,7 +22,7 @@ from asymptote.output.tables.columns import RESPONSES, checked_quantity, lack
 from asymptote.output.tables.spreadsheet import Readable, as_csv
 from asymptote.output.values import Symbols
 from asymptote.parameters.assumptions import exact
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 from asymptote.syntax.names import canonical
 from asymptote.syntax.text_printer import text
 from asymptote.work import in_turn

@@ -14,8 +14,8 @@ from asymptote.output.printers import line_breaks, mathematics
 from asymptote.output.tables.columns import Column, letter
 from asymptote.output.tables.content import DASH, Cell, Content, Row
 from asymptote.output.values import MARKS, Symbols
-from asymptote.syntax.functions import avg
 from asymptote.syntax.implicit import Implicit, Named
+from asymptote.syntax.language import avg
 from asymptote.syntax.latex_printer import LatexPrinter, scientific
 
 MEANINGS = {"inconclusive": "Not confirmed numerically.", "fail": "Failed its numerical check."}

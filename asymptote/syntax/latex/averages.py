@@ -4,7 +4,7 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.errors import InputError
-from asymptote.syntax.functions import DEGREE, avg
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.calls import substituted
 from asymptote.syntax.latex.operators import P, of_degree
 from asymptote.syntax.latex.statements import Vocabulary

@@ -7,10 +7,10 @@ from sympy import Expr, Lambda, Symbol
 
 from asymptote.errors import InputError
 from asymptote.functions.hypergeometric import hyp2f1
-from asymptote.syntax.functions import DEGREE, FUNCTIONS, avg, unpacked
+from asymptote.syntax.language import DEGREE, FUNCTIONS, avg, unpacked
 from asymptote.syntax.latex.statements import BigO, LittleO
-from asymptote.syntax.limits import check_call, check_count, checked_power
 from asymptote.syntax.names import fresh
+from asymptote.syntax.size_limits import check_call, check_count, checked_power
 
 _LARGEST_RADICAND_BITS = 1000
 

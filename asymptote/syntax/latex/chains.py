@@ -24,7 +24,7 @@ from asymptote.syntax.latex.reader import Reader, defines, split
 from asymptote.syntax.latex.rows import statement_rows
 from asymptote.syntax.latex.source import UNREAD, Lexeme, excerpt, fault, text_of, walk
 from asymptote.syntax.latex.statements import Approach, Statement
-from asymptote.syntax.limits import LONGEST_FORMULA
+from asymptote.syntax.size_limits import LONGEST_FORMULA
 
 _JOINTS = tex.OPERATORS | tex.RELATIONS
 _APART = {*tex.SEPARATORS, ":", tex.IMPLIES} - {"&"}

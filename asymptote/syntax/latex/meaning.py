@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.errors import InputError
-from asymptote.syntax.functions import BINDERS, CONSTANTS, DEGREE, avg
+from asymptote.syntax.language import BINDERS, CONSTANTS, DEGREE, avg
 from asymptote.syntax.latex import calls
 from asymptote.syntax.latex.averages import at_degree, holds_degree
 from asymptote.syntax.latex.choices import Chooser
@@ -16,8 +16,8 @@ from asymptote.syntax.latex.grammar import Node, kind, lone, place
 from asymptote.syntax.latex.operators import P
 from asymptote.syntax.latex.scopes import Product, at, check_group
 from asymptote.syntax.latex.statements import BigO, Grouped, Rounded, Vocabulary
-from asymptote.syntax.limits import check_count
 from asymptote.syntax.plain import number, suggestion
+from asymptote.syntax.size_limits import check_count
 
 
 @dataclass

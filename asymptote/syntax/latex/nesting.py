@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from asymptote.syntax.latex import commands as tex
 from asymptote.syntax.latex.commands import BRACKETS, DOTS, GAP, ROW, SYNONYMS
 from asymptote.syntax.latex.source import Lexeme, Stream, fault
-from asymptote.syntax.limits import DEEPEST_NESTING
 from asymptote.syntax.names import NAME_OF_LETTER
+from asymptote.syntax.size_limits import DEEPEST_NESTING
 
 _NUMBER = re.compile(r"([0-9]+\.[0-9]+|\.[0-9]+|[0-9]+)([eE][-+]?[0-9]+)?")
 _LENGTH = re.compile(r"\*?\s*\[\s*-?[0-9.]*\s*(pt|mm|cm|em|ex|in|\\[a-z]+)\s*\]|\*")

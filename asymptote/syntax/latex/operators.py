@@ -2,7 +2,7 @@
 
 from sympy import Expr, Function, Symbol
 
-from asymptote.syntax.functions import DEGREE
+from asymptote.syntax.language import DEGREE
 
 TIME = Symbol("t")
 

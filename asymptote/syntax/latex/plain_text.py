@@ -2,7 +2,7 @@
 
 import re
 
-from asymptote.syntax.functions import CONSTANTS, FUNCTIONS
+from asymptote.syntax.language import CONSTANTS, FUNCTIONS
 from asymptote.syntax.latex.commands import DOTS, PREFIX_FUNCTIONS, ROW, WORDS
 from asymptote.syntax.latex.source import Lexeme, Source
 from asymptote.syntax.latex.statements import Vocabulary

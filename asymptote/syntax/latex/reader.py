@@ -28,8 +28,8 @@ from asymptote.syntax.latex.statements import (
     unrounded,
 )
 from asymptote.syntax.latex.tokens import Tokenizer
-from asymptote.syntax.limits import LONGEST_FORMULA
 from asymptote.syntax.plain import number
+from asymptote.syntax.size_limits import LONGEST_FORMULA
 
 _FROM = {r"\downarrow": "+", r"\gtrsim": "+", r"\uparrow": "-", r"\lesssim": "-"}
 

@@ -12,7 +12,7 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.errors import InputError
-from asymptote.syntax.functions import FUNCTIONS
+from asymptote.syntax.language import FUNCTIONS
 from asymptote.syntax.latex import averages, calls, operators
 from asymptote.syntax.latex.choices import Chooser
 from asymptote.syntax.latex.commands import TRIGONOMETRIC

@@ -7,7 +7,7 @@ from sympy import Dummy, Expr, Function, Lambda, Mul, S
 from sympy.core.relational import Relational
 
 from asymptote.errors import InputError
-from asymptote.syntax.limits import checked_power
+from asymptote.syntax.size_limits import checked_power
 
 
 @dataclass(frozen=True)

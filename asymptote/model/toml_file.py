@@ -15,7 +15,7 @@ _UNQUOTED_KEY = re.compile(r"^([ \t]*)(\w*[^\x00-\x7f\W]\w*)(?=[ \t]*=)", re.MUL
 _ODD_SPACES = re.compile("[\u00a0\u2009\u202f]")
 
 
-class Document:
+class TomlFile:
     def __init__(self, source: str, place: str) -> None:
         self.place = place
         source = _UNQUOTED_KEY.sub(r'\1"\2"', _ODD_SPACES.sub(" ", source))

@@ -17,7 +17,7 @@ from asymptote.model.degrees import Degrees
 from asymptote.model.model import Model
 from asymptote.numeric.arrays import Array, in_floats, on_arrays
 from asymptote.numeric.balls import NumericalFailure
-from asymptote.syntax.functions import avg
+from asymptote.syntax.language import avg
 
 _MOST_STATES = 1200
 _AGREEMENT = 1e-3

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.algebra.polynomials import Factors, factors, normal, product, symbols_of
-from asymptote.syntax.functions import unpacked
+from asymptote.syntax.language import unpacked
 
 U = Symbol("_u", positive=True)
 
