@@ -10,21 +10,11 @@ from typing import TYPE_CHECKING, Any
 from asymptote.errors import AsymptoteError, InputError, Refusal
 
 if TYPE_CHECKING:
-    from asymptote.api import (
-        Model,
-        avg,
-        check,
-        derive,
-        expand,
-        load,
-        plot,
-        report,
-        scaling,
-        simulate,
-        solve,
-        table,
-        verify,
-    )
+    from asymptote.api.computing import check, derive, expand, scaling, simulate, solve, verify
+    from asymptote.api.loading import load
+    from asymptote.api.writing import plot, report, table
+    from asymptote.model.model import Model
+    from asymptote.syntax.language import avg
 
 __all__ = [
     "AsymptoteError",

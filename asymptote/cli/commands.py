@@ -1,6 +1,9 @@
 """The commands. Each imports what it needs when it runs, so that --help is instant."""
 
+import json
 import os
+from collections.abc import Callable
+from inspect import Signature, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,7 +11,8 @@ import typer
 
 import asymptote
 from asymptote.cli import options as o
-from asymptote.cli import simulating, writing
+from asymptote.cli.options import Option, repeatable, switch
+from asymptote.cli.outcome import Outcome, finish, formatted
 from asymptote.cli.supervision import supervised
 from asymptote.errors import InputError
 
@@ -25,13 +29,14 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+Steps = Annotated[bool, typer.Option("--steps", help="Show the derivation, step by step.")]
 
 
 def _version(asked: bool) -> None:
     if asked:
         from importlib.metadata import version
 
-        o.finish(f"asymptote {version('asymptote')}")
+        finish(Outcome(f"asymptote {version('asymptote')}"))
 
 
 @app.callback()
@@ -40,6 +45,28 @@ def _root(
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None: ...
+
+
+def command(*options: Option) -> Callable[[Callable[..., Outcome]], None]:
+    """Adds a command that runs under a time limit. Those of its `options` that have a value come
+    to it as `given`, to be passed on to the API."""
+    options = (*options, o.TIMEOUT)
+
+    def add(work: Callable[..., Outcome]) -> None:
+        def run(**arguments: Any) -> None:
+            typed = [(option, arguments.pop(option.name)) for option in options]
+            given = {option.name: option.read(x) for option, x in typed if x is not None}
+            with supervised(given.pop("timeout"), given.pop("jobs", 1)):
+                outcome = work(**arguments, **given)
+            finish(outcome)
+
+        parameters = [p for p in signature(work).parameters.values() if p.name != "given"]
+        parameters += [option.parameter for option in options]
+        vars(run)["__signature__"] = Signature(parameters)
+        run.__annotations__ = {p.name: p.annotation for p in parameters}
+        app.command(work.__name__, help=work.__doc__)(run)
+
+    return add
 
 
 def _gaps(derivation: "Derivation") -> list[str]:
@@ -58,178 +85,95 @@ def _gaps(derivation: "Derivation") -> list[str]:
     return gaps
 
 
-@app.command()
-@o.for_laws
-def derive(
-    model: o.Model,
-    given: dict[str, Any],
-    values: o.Set = None,
-    assume: o.Assume = None,
-    terms: o.Terms = 1,
-    steps: o.Steps = False,
-    as_json: o.Json = False,
-    timeout: o.Timeout = o.TIMEOUT,
-) -> None:
+@command(o.SET, o.ASSUME, o.TERMS, *o.LAWS)
+def derive(model: o.Model, steps: Steps = False, as_json: o.Json = False, **given: Any) -> Outcome:
     """Regimes, thresholds, exponents and amplitudes."""
-    with supervised(timeout):
-        from asymptote.output import json_format
-        from asymptote.output.document.derivation import derivation_document
-        from asymptote.output.printers.terminal import as_text
+    from asymptote.output.document.derivation import derivation_document
+    from asymptote.output.json_format import derivation_json
 
-        found = asymptote.derive(
-            model, set=o.assignments(values), assume=assume or (), terms=terms, **given
-        )
-        output = o.formatted(
-            as_json,
-            lambda: json_format.derivation_json(found, steps),
-            lambda u, w: as_text(derivation_document(found, steps), u, w),
-        )
-    o.finish(output, problems=_gaps(found))
+    found = asymptote.derive(model, **given)
+    output = formatted(as_json, derivation_json, derivation_document, found, steps)
+    return Outcome(output, problems=_gaps(found))
 
 
-@app.command()
-@o.for_laws
-def verify(
-    model: o.Model,
-    given: dict[str, Any],
-    values: o.Set = None,
-    assume: o.Assume = None,
-    terms: o.Terms = 1,
-    digits: Annotated[
-        int, typer.Option(metavar="N", help="Digits to which each law must agree.")
-    ] = 10,
-    as_json: o.Json = False,
-    jobs: o.Jobs = 0,
-    timeout: o.Timeout = o.TIMEOUT,
-) -> None:
+@command(
+    o.SET,
+    o.ASSUME,
+    o.TERMS,
+    Option("digits", int, "N", "Digits to which each law must agree.", 10),
+    *o.LAWS,
+    o.JOBS,
+)
+def verify(model: o.Model, as_json: o.Json = False, **given: Any) -> Outcome:
     """Hold the derived laws against quadrature."""
-    with supervised(timeout, jobs):
-        from asymptote.output import json_format
-        from asymptote.output.document.verification import verification_document
-        from asymptote.output.printers.terminal import as_text
+    from asymptote.output.document.verification import verification_document
+    from asymptote.output.json_format import verification_json
 
-        found = asymptote.verify(
-            model,
-            set=o.assignments(values),
-            assume=assume or (),
-            terms=terms,
-            digits=digits,
-            **given,
-        )
-        output = o.formatted(
-            as_json,
-            lambda: json_format.verification_json(found),
-            lambda u, w: as_text(verification_document(found), u, w),
-        )
-    o.finish(output, found.verdict, _gaps(found.derivation))
+    found = asymptote.verify(model, **given)
+    output = formatted(as_json, verification_json, verification_document, found)
+    return Outcome(output, found.verdict, _gaps(found.derivation))
 
 
-@app.command()
-@o.on_data
-def solve(
-    model: o.Model,
-    given: dict[str, Any],
-    values: o.Set = None,
-    assume: o.Assume = None,
-    sweep: o.Sweep = None,
-    digits: Annotated[int, typer.Option(metavar="N", help="Significant digits.")] = 15,
-    as_json: o.Json = False,
-    jobs: o.Jobs = 0,
-    timeout: o.Timeout = o.TIMEOUT,
-) -> None:
+@command(
+    o.SET, o.ASSUME, o.SWEEP, Option("digits", int, "N", "Significant digits.", 15), *o.DATA, o.JOBS
+)
+def solve(model: o.Model, as_json: o.Json = False, **given: Any) -> Outcome:
     """Stationary solutions, with their stability, thresholds, folds and peaks."""
-    with supervised(timeout, jobs):
-        from asymptote.output import json_format
-        from asymptote.output.document.solutions import solutions_document
-        from asymptote.output.printers.terminal import as_text
+    from asymptote.output.document.solutions import solutions_document
+    from asymptote.output.json_format import solutions_json
 
-        found = asymptote.solve(
-            model,
-            set=o.assignments(values),
-            assume=assume or (),
-            sweep=sweep,
-            digits=digits,
-            **given,
-        )
-        output = o.formatted(
-            as_json,
-            lambda: json_format.solutions_json(found),
-            lambda u, w: as_text(solutions_document(found), u, w),
-        )
+    found = asymptote.solve(model, **given)
+    output = formatted(as_json, solutions_json, solutions_document, found)
     gaps = [f"{name} has no value: {why}" for name, why in found.unknown.items()]
-    o.finish(output, problems=[*found.failures, *gaps])
+    return Outcome(output, problems=[*found.failures, *gaps])
 
 
-@app.command()
+@command(o.SET, o.ASSUME, o.TERMS._replace(default=2))
 def expand(
     integral: Annotated[
         str,
         typer.Argument(metavar="INTEGRAL", help="Such as 'integral(1/(x^a*(1 + x)), x, eps, oo)'."),
     ],
     small: Annotated[str, typer.Option(metavar="NAME", help="The quantity that tends to zero.")],
-    values: o.Set = None,
-    assume: o.Assume = None,
-    terms: o.Terms = 2,
-    steps: o.Steps = False,
+    steps: Steps = False,
     as_json: o.Json = False,
-    timeout: o.Timeout = o.TIMEOUT,
-) -> None:
+    **given: Any,
+) -> Outcome:
     """Expand one integral, with no model around it."""
-    with supervised(timeout):
-        from asymptote.output import json_format
-        from asymptote.output.document.series import series_document
-        from asymptote.output.printers.terminal import as_text
+    from asymptote.output.document.series import series_document
+    from asymptote.output.json_format import series_json
 
-        found = asymptote.expand(
-            integral, small, set=o.assignments(values), assume=assume or (), terms=terms
-        )
-        output = o.formatted(
-            as_json,
-            lambda: json_format.series_json(found, steps),
-            lambda u, w: as_text(series_document(found, steps), u, w),
-        )
-    o.finish(output, found.verdict, [f"not expanded: {part.reason}" for part in found.refused])
+    found = asymptote.expand(integral, small, **given)
+    output = formatted(as_json, series_json, series_document, found, steps)
+    return Outcome(output, found.verdict, [f"not expanded: {x.reason}" for x in found.refused])
 
 
-@app.command()
-def scaling(
-    model: o.Model,
-    size: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="The parameter that grows; the cut-off by default."),
-    ] = None,
-    cutoff: Annotated[
-        str | None, typer.Option(metavar="FORMULA", help="The largest degree, such as 'sqrt(N)'.")
-    ] = None,
-    values: o.Set = None,
-    assume: o.Assume = None,
-    terms: o.Terms = 1,
-    as_json: o.Json = False,
-    timeout: o.Timeout = o.TIMEOUT,
-) -> None:
+@command(
+    Option("size", str, "NAME", "The parameter that grows; the cut-off by default."),
+    Option("cutoff", str, "FORMULA", "The largest degree, such as 'sqrt(N)'."),
+    o.SET,
+    o.ASSUME,
+    o.TERMS,
+)
+def scaling(model: o.Model, as_json: o.Json = False, **given: Any) -> Outcome:
     """How the threshold tends to its limit as the network grows."""
-    with supervised(timeout):
-        from asymptote.output import json_format
-        from asymptote.output.document.series import scaling_document
-        from asymptote.output.printers.terminal import as_text
+    from asymptote.output.document.series import scaling_document
+    from asymptote.output.json_format import scaling_json
 
-        found = asymptote.scaling(
-            model,
-            size=size,
-            cutoff=cutoff,
-            set=o.assignments(values),
-            assume=assume or (),
-            terms=terms,
-        )
-        output = o.formatted(
-            as_json,
-            lambda: json_format.scaling_json(found),
-            lambda u, w: as_text(scaling_document(found), u, w),
-        )
-    o.finish(output, found.verdict, [f"not expanded: {part.reason}" for part in found.refused])
+    found = asymptote.scaling(model, **given)
+    output = formatted(as_json, scaling_json, scaling_document, found)
+    return Outcome(output, found.verdict, [f"not expanded: {x.reason}" for x in found.refused])
 
 
-@app.command()
+@command(
+    repeatable("claims", "FORMULA", "In LaTeX or plain text.", "--claim"),
+    repeatable("labels", "NAME", "An equation of the manuscript.", "--label"),
+    repeatable("define", "FORMULA|LABEL", "A symbol of your own, as in 'eta = (gamma - 1)/p'."),
+    Option("small", str, "NAME", "The variable in which a claim expands an integral."),
+    o.SET,
+    o.ASSUME,
+    o.JOBS,
+)
 def check(
     source: Annotated[
         str,
@@ -239,112 +183,133 @@ def check(
         Path | None,
         typer.Argument(metavar="[PAPER.tex]", help="A manuscript, in LaTeX or Markdown."),
     ] = None,
-    claim: Annotated[
-        list[str] | None,
-        typer.Option(metavar="FORMULA", help="In LaTeX or plain text. May be repeated."),
-    ] = None,
-    label: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="An equation of the manuscript. May be repeated."),
-    ] = None,
-    define: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="FORMULA|LABEL",
-            help="A symbol of your own, as in 'eta = (gamma - 1)/p'. May be repeated.",
-        ),
-    ] = None,
-    small: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="The variable in which a claim expands an integral."),
-    ] = None,
     strict: Annotated[
         bool, typer.Option("--strict", help="Fail on an unread or undecided equation too.")
     ] = False,
-    values: o.Set = None,
-    assume: o.Assume = None,
     as_json: o.Json = False,
-    jobs: o.Jobs = 0,
-    timeout: o.Timeout = o.TIMEOUT,
-) -> None:
+    **given: Any,
+) -> Outcome:
     """Referee a manuscript, or judge single formulas."""
-    with supervised(timeout, jobs):
-        from asymptote.output import json_format
-        from asymptote.output.document.audit import audit_document
-        from asymptote.output.printers.terminal import as_text
+    from asymptote.output.document.audit import audit_document
+    from asymptote.output.json_format import audit_json
 
-        found = asymptote.check(
-            source,
-            claim or (),
-            manuscript=manuscript,
-            labels=label or (),
-            define=define or (),
-            small=small,
-            set=o.assignments(values),
-            assume=assume or (),
-        )
-        output = o.formatted(
-            as_json,
-            lambda: json_format.audit_json(found),
-            lambda u, w: as_text(audit_document(found), u, w),
-        )
+    found = asymptote.check(source, manuscript=manuscript, **given)
+    output = formatted(as_json, audit_json, audit_document, found)
     if found.verdict == "refuted" or strict and found.counts["unread"]:
-        o.finish(output, "fail")
+        return Outcome(output, "fail")
     is_open = found.verdict == "undecided" and (strict or found.manuscript is None)
-    o.finish(output, "inconclusive" if is_open else "pass")
+    return Outcome(output, "inconclusive" if is_open else "pass")
 
 
-@app.command()
-@o.for_laws
+def _output(metavar: str, help: str, default: Path | None = None) -> Option:
+    return Option("output", Path, metavar, help, default, "--output -o")
+
+
+@command(
+    _output("DIR", "Where to write; reports/NAME by default."),
+    switch("pdf", "Compile it too."),
+    o.SET,
+    o.ASSUME,
+    o.TERMS,
+    o.FORCE,
+    *o.LAWS,
+    o.JOBS,
+)
 def report(
     source: Annotated[
         str, typer.Argument(metavar="MODEL|PAPER", help="A model, or the name of a shipped paper.")
     ],
-    given: dict[str, Any],
     manuscript: Annotated[
         Path | None,
         typer.Argument(metavar="[PAPER.tex]", help="A manuscript, whose verdicts are typeset too."),
     ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="DIR", help="Where to write; reports/NAME by default."
-        ),
-    ] = None,
-    pdf: Annotated[bool, typer.Option("--pdf", help="Compile it too.")] = False,
-    values: o.Set = None,
-    assume: o.Assume = None,
-    terms: o.Terms = 1,
-    force: o.Force = False,
-    jobs: o.Jobs = 0,
-    timeout: o.Timeout = o.TIMEOUT,
-) -> None:
+    **given: Any,
+) -> Outcome:
     """Write a LaTeX report, with its figures."""
-    with supervised(timeout, jobs):
-        found = asymptote.report(
-            source,
-            output,
-            set=o.assignments(values),
-            assume=assume or (),
-            terms=terms,
-            manuscript=manuscript,
-            pdf=pdf,
-            force=force,
-            **given,
-        )
+    found = asymptote.report(source, manuscript=manuscript, **given)
     problems = [gap for v in found.verifications for gap in _gaps(v.derivation)]
     if found.verdict != "pass":
         problems.append(
             f"the verdict of the numerical checks is '{found.verdict}'; the report marks where"
         )
-    o.finish(
-        "\n".join(str(path) for path in (found.tex, found.pdf) if path), found.verdict, problems
+    written = "\n".join(str(path) for path in (found.tex, found.pdf) if path)
+    return Outcome(written, found.verdict, problems)
+
+
+@command(*o.SIMULATING, switch("threshold", "Estimate the threshold."), o.SET, *o.GRAPH, o.JOBS)
+def simulate(model: o.Model, as_json: o.Json = False, **given: Any) -> Outcome:
+    """Run the model's [process] on a network or a lattice."""
+    from asymptote.output.document.simulation import simulation_document
+    from asymptote.output.json_format import simulation_json
+
+    found = asymptote.simulate(model, **given)
+    output = formatted(as_json, simulation_json, simulation_document, found)
+    remarks = [found.mismatch] if as_json and found.mismatch else []
+    return Outcome(output, problems=found.doubts, remarks=remarks)
+
+
+@command(
+    _output("FILE", "Where to write; else it is printed."),
+    Option(
+        "columns",
+        str,
+        "LIST",
+        "Such as threshold,exponent:Theta,amplitude,law:rho,transition,limit,isotherm; or "
+        "exponents, for all of them. In a sweep of the control, the quantities.",
+    ),
+    Option(
+        "form", str, "latex|cases|macros|markdown|csv", "By default, as the file's name suggests."
+    ),
+    Option("caption", str, "TEXT", "Printed as typed, but for $mathematics$."),
+    Option("label", str, "NAME", "For \\ref."),
+    Option("names", str, "LIST", "What to call the models; else as their files."),
+    o.SWEEP._replace(help="A numerical table along a parameter."),
+    Option("digits", int, "N", "Give values to this many digits; 6 in a sweep."),
+    o.SET,
+    o.ASSUME,
+    o.FORCE,
+    *o.LAWS,
+    o.JOBS,
+)
+def table(models: o.Models, **given: Any) -> Outcome:
+    """A table, a cases equation or macros to \\input."""
+    found = asymptote.table(models, **given)
+    problems = []
+    if found.verdict != "pass":
+        problems.append("some entries are missing or not confirmed; the table marks them")
+    return Outcome(str(given.get("output") or found.text.rstrip("\n")), found.verdict, problems)
+
+
+@command(
+    _output("FILE", "A .pdf, .svg or .png file.", Path("plot.pdf")),
+    Option(
+        "kind",
+        str,
+        "KIND",
+        "branch, approach, exponent, phases, susceptibility, isotherm, decay or relaxation.",
+        "branch",
+    ),
+    Option("quantity", str, "NAME", "The first observable by default."),
+    Option("range", str, "LOW:HIGH", "Of the horizontal axis."),
+    Option("vary", str, "NAME=A,B,C", "A curve for each value of a parameter."),
+    Option("axes", list[str], "NAME[=LOW:HIGH]", "Twice, for a phase diagram.", flags="--axis"),
+    Option("csv", Path, "FILE", "Write the data too."),
+    switch("simulate", "Add points that are simulated on the --network."),
+    *o.SIMULATING,
+    o.SET,
+    o.ASSUME,
+    o.FORCE,
+    *o.LAWS,
+    o.JOBS,
+)
+def plot(models: o.Models, **given: Any) -> Outcome:
+    """A figure sized for a journal's column."""
+    runs = asymptote.plot(models, **given).simulations
+    return Outcome(
+        "\n".join(str(given[name]) for name in ("output", "csv") if name in given),
+        problems=[doubt for run in runs for doubt in run.doubts],
+        remarks=sorted({run.mismatch for run in runs if run.mismatch}),
     )
-
-
-app.command()(simulating.simulate)
-app.command()(writing.table)
-app.command()(writing.plot)
 
 
 @app.command("list")
@@ -353,13 +318,14 @@ def list_shipped(as_json: o.Json = False) -> None:
     from asymptote.model.shipped import titles
 
     found = titles()
+    if as_json:
+        finish(Outcome(json.dumps({"format": 1, **found}, indent=2)))
     width = max(len(name) for group in found.values() for name in group)
     sections = []
     for heading, group in found.items():
         lines = [f"  {name:{width}}  {title}" for name, title in group.items()]
         sections.append("\n".join([heading.capitalize(), *lines]))
-    listing = "\n\n".join(sections)
-    o.finish(o.formatted(as_json, lambda: {"format": 1, **found}, lambda u, w: listing))
+    finish(Outcome("\n\n".join(sections)))
 
 
 @app.command()
@@ -375,4 +341,4 @@ def new(
     if os.path.lexists(file) and not force:
         raise InputError(f"{file} exists; --force replaces it")
     write_files({file: files("asymptote.cli").joinpath("model.toml").read_bytes()}, True)
-    o.finish(f"Wrote {file}. Next: asymptote derive {file}")
+    finish(Outcome(f"Wrote {file}. Next: asymptote derive {file}"))

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterable
 
 from asymptote.cli.forking import die_with, may_fork, signals_held
-from asymptote.cli.options import INTERNAL_ERROR, UNDECIDED
+from asymptote.cli.outcome import INTERNAL_ERROR, UNDECIDED
 
 GRACE = 2.0  # seconds that the work has to wind up by itself
 CLEAR_LINE = b"\r\x1b[K"

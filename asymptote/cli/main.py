@@ -7,8 +7,8 @@ import traceback
 from contextlib import suppress
 
 from asymptote.cli import guard
-from asymptote.cli import options as o
 from asymptote.cli.commands import app
+from asymptote.cli.outcome import BAD_INPUT, DONE, INTERNAL_ERROR, UNDECIDED, complain
 from asymptote.errors import InputError, Refusal
 
 
@@ -17,27 +17,27 @@ def main(arguments: list[str]) -> int:
     try:
         app(arguments, prog_name="asymptote")
     except SystemExit as ending:
-        return ending.code if isinstance(ending.code, int) else o.DONE
+        return ending.code if isinstance(ending.code, int) else DONE
     except KeyboardInterrupt:
         return 130
     except InputError as error:
-        o.complain(error)
-        return o.BAD_INPUT
+        complain(error)
+        return BAD_INPUT
     except Refusal as refusal:
-        o.complain(refusal)
+        complain(refusal)
     except (RecursionError, MemoryError):
-        o.complain("the formulas grew too large to handle")
+        complain("the formulas grew too large to handle")
     except OSError as error:
-        o.complain(error.strerror or error)
-        return o.BAD_INPUT
+        complain(error.strerror or error)
+        return BAD_INPUT
     except Exception as error:
         if os.environ.get("ASYMPTOTE_DEBUG"):
             raise
-        o.complain(
+        complain(
             f"internal error, so there is no result ({error!r}); ASYMPTOTE_DEBUG=1 shows where"
         )
-        return o.INTERNAL_ERROR
-    return o.UNDECIDED
+        return INTERNAL_ERROR
+    return UNDECIDED
 
 
 def run() -> None:
@@ -54,7 +54,7 @@ def run() -> None:
         status = main(sys.argv[1:])
     except Exception:  # Python's own status, 1, would say that a claim was refuted
         traceback.print_exc()
-        status = o.INTERNAL_ERROR
+        status = INTERNAL_ERROR
     with suppress(OSError):
         sys.stdout.flush()
     os._exit(status)  # tearing SymPy down object by object takes a tenth of a second

@@ -1,0 +1,51 @@
+"""What a command prints, and the status that it ends with."""
+
+import json
+import shutil
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple, NoReturn
+
+import typer
+
+DONE, FAILED, BAD_INPUT, UNDECIDED, INTERNAL_ERROR = range(5)
+
+
+class Outcome(NamedTuple):
+    """`problems` and `remarks` go to the standard error; only a problem changes the status."""
+
+    output: str
+    verdict: str = "pass"
+    problems: Sequence[str] = ()
+    remarks: Sequence[str] = ()
+
+
+def formatted(
+    as_json: bool, to_json: Callable[..., Any], to_document: Callable[..., Any], *result: Any
+) -> str:
+    """JSON, or text in Greek letters if the output can carry them, wrapped on a terminal."""
+    from asymptote.output.printers.terminal import as_text
+
+    if as_json:
+        return json.dumps(to_json(*result), indent=2)
+    unicode = (sys.stdout.encoding or "").lower().startswith("utf")
+    width = max(shutil.get_terminal_size().columns, 40) if sys.stdout.isatty() else None
+    return as_text(to_document(*result), unicode, width)
+
+
+def complain(message: object) -> None:
+    print(f"asymptote: {message}", file=sys.stderr)
+
+
+def finish(outcome: Outcome) -> NoReturn:
+    """Print the outcome, and exit with the status that it deserves."""
+    for remark in outcome.remarks:
+        complain(remark)
+    with suppress(BrokenPipeError):  # the reader has seen enough
+        print(outcome.output, flush=True)
+    for problem in outcome.problems:
+        complain(problem)
+    if outcome.verdict == "fail":
+        raise typer.Exit(FAILED)
+    raise typer.Exit(UNDECIDED if outcome.problems or outcome.verdict != "pass" else DONE)
