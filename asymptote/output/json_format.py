@@ -1,10 +1,10 @@
 """Results as the JSON of docs/reference.md."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from typing import TYPE_CHECKING, Any
 
-from sympy import Expr, Symbol
+from sympy import Add, Expr, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.claims.results import Audit, Claim, Finding, Formula
@@ -13,6 +13,7 @@ from asymptote.model.degrees import Degrees
 from asymptote.numeric.balls import decimal
 from asymptote.output.document.audit import value_of_last, whole
 from asymptote.output.document.regime import LAWS
+from asymptote.output.document.tree import Sum
 from asymptote.output.printers.mathematics import latex_of
 from asymptote.output.printers.terminal import text_of
 from asymptote.output.values import value_of
@@ -59,6 +60,13 @@ class Writer:
             names = [f.name for f in fields(held) if getattr(held, f.name) not in (None, ())]
             return self.fields(held, *(name for name in names if name not in _FOR_DISPLAY))
         return held
+
+    def series(self, terms: Sequence[Expr], x: Symbol) -> Json:
+        """A formula whose terms stay in their order."""
+        ordered = Sum(terms, variables=[x])
+        value = value_of(Add(*terms), 30, self.degrees)
+        text, latex = text_of(ordered, self.text), latex_of(ordered, self.latex)
+        return {"text": text, "latex": latex, "value": value}
 
     def fields(self, record: Any, *names: str) -> Json:
         return {name: self.json(getattr(record, name)) for name in names}
@@ -212,9 +220,11 @@ def simulation_json(found: "Simulation") -> Json:
     }
 
 
-def _expansions(found: "CheckedSeries | Scaling", writer: Writer, steps: bool) -> Json:
+def _expansions(found: "CheckedSeries | Scaling", x: Symbol, writer: Writer, steps: bool) -> Json:
     regimes = [
-        writer.part(regime, "series", "terms", "remainder", "exact")
+        writer.part(regime)
+        | {"series": writer.series(regime.terms, x)}
+        | writer.fields(regime, "terms", "remainder", "exact")
         | {"unproved": writer.sentences(regime.unproved)}
         | ({"steps": [writer.step(s) for s in regime.steps]} if steps else {})
         for regime in found.regimes
@@ -229,13 +239,15 @@ def _expansions(found: "CheckedSeries | Scaling", writer: Writer, steps: bool) -
 
 def series_json(found: "CheckedSeries", steps: bool = False) -> Json:
     writer = Writer(TextPrinter(), LatexPrinter())
-    return {"format": FORMAT, "small": found.small.name} | _expansions(found, writer, steps)
+    return {"format": FORMAT, "small": found.small.name} | _expansions(
+        found, found.small, writer, steps
+    )
 
 
 def scaling_json(found: "Scaling") -> Json:
     writer = Writer(found.model.text_printer(), found.model.latex_printer())
     heading = {"format": FORMAT, "size": found.size.name} | writer.fields(found, "threshold")
-    return heading | _expansions(found, writer, False)
+    return heading | _expansions(found, found.size, writer, False)
 
 
 def _claim_json(claim: Claim) -> Json:

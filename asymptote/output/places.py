@@ -6,8 +6,9 @@ A place is a threshold, a fold or a limit. Each has laws of its own, in its own 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, Mul, S, Symbol
 
+from asymptote.algebra.linear import is_linear
 from asymptote.critical.results import Fold, Law, Regime
 from asymptote.output.document import tree as t
 from asymptote.output.values import Symbols
@@ -56,6 +57,17 @@ def places_of(regime: Regime) -> list[Place]:
     return found[1:] if regime.threshold is None and regime.folds else found
 
 
+def _negated(short: Expr, full: Expr) -> Expr:
+    """K_c − 1 for −(1 − K_c): a bracket with a name in it may have been turned to hide a minus."""
+    parts = Mul.make_args(short)
+    for part in () if is_negative(short) else parts:
+        base, exponent = part.as_base_exp()
+        has_name = base.free_symbols - full.free_symbols
+        if base.is_Add and exponent.is_odd and is_linear(base) and has_name:
+            return held_product(*((-base) ** exponent if x is part else x for x in parts))
+    return held_product(S.NegativeOne, short)
+
+
 @dataclass(frozen=True)
 class Departure:
     """sign · (quantity − limit) follows the `law`."""
@@ -72,7 +84,7 @@ class Departure:
             return cls(S.Zero, 1, law)
         if signed or not is_negative(own.amplitude):
             return cls(law.amplitude, 1, own)
-        short = own.short_amplitude and held_product(S.NegativeOne, own.short_amplitude)
+        short = own.short_amplitude and _negated(own.short_amplitude, own.amplitude)
         own = replace(own, amplitude=unsigned(own.amplitude), short_amplitude=short)
         return cls(law.amplitude, -1, own)
 

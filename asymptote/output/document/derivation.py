@@ -7,6 +7,7 @@ from sympy import Symbol
 from asymptote.critical.results import Derivation, Regime
 from asymptote.output.document import tree as t
 from asymptote.output.document.common import refusals, step_equations, titled
+from asymptote.output.document.naming import naming_for
 from asymptote.output.document.regime import TENDS, Shown, regime_blocks, regime_heading
 from asymptote.output.places import Departure, difference, places_of, shared
 from asymptote.output.values import Symbols, kind_of
@@ -84,7 +85,8 @@ def derivation_document(derivation: Derivation, steps: bool = False) -> t.Docume
     model, regimes = derivation.model, derivation.regimes
     symbols, several = Symbols.of(model), len(regimes) > 1
     shown = [Shown(regime, symbols, model.degrees) for regime in regimes]
-    blocks: list[t.Block] = [summary(shown), t.Gap()] if several else []
+    blocks: list[t.Block] = []
+    naming = naming_for(model, regimes, steps)
     if any(
         regime.laws and regime.threshold != 0 and symbols.is_usual(regime) for regime in regimes
     ):
@@ -94,5 +96,7 @@ def derivation_document(derivation: Derivation, steps: bool = False) -> t.Docume
         if steps and regime.steps:
             own += _steps(regime)
         heading = regime_heading(regime, symbols, number if several else None)
-        blocks += [t.Gap(), t.Section(heading, own)]
+        blocks += [t.Gap(), t.Section(heading, naming(own, t.Label(number)))]
+    if several:
+        blocks = [*naming.ahead(summary(shown)), t.Gap(), *blocks]
     return titled(model, [*blocks, *refusals(derivation.refused)])

@@ -16,6 +16,7 @@ from asymptote.critical.results import TIME, Fold, Law, Regime, Spectrum, as_wri
 from asymptote.model.degrees import Degrees
 from asymptote.output.document import tree as t
 from asymptote.output.document.common import unproved
+from asymptote.output.document.naming import naming_for
 from asymptote.output.places import Departure, difference
 from asymptote.output.values import MARKS, Symbols, kind_of, names_of, shown_amplitude, value_of
 from asymptote.series.growth import Growth
@@ -352,5 +353,6 @@ def regime_heading(regime: Regime, symbols: Symbols, number: int | None = None) 
 def regime_document(regime: Regime) -> t.Document:
     model = regime.model
     assert model is not None
-    blocks = list(regime_blocks(Shown(regime, Symbols.of(model), model.degrees)))
+    shown = Shown(regime, Symbols.of(model), model.degrees)
+    blocks = naming_for(model, [regime])(regime_blocks(shown))
     return t.Document([t.Section(regime_heading(regime, Symbols.of(model)), blocks)], model)

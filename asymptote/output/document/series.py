@@ -6,6 +6,7 @@ from sympy import Symbol, oo
 
 from asymptote.output.document import tree as t
 from asymptote.output.document.common import refusals, step_equations, titled, unproved
+from asymptote.output.document.naming import Naming
 from asymptote.output.values import Symbols
 from asymptote.syntax.language import DEGREE
 from asymptote.syntax.latex_printer import LatexPrinter
@@ -14,8 +15,11 @@ from asymptote.verification.series_trial import CheckedSeries
 
 
 def _expansions(
-    found: CheckedSeries | Scaling, left: t.Part, x: Symbol, steps: bool = False
+    found: CheckedSeries | Scaling, left: t.Part, x: Symbol, taken: list[str], steps: bool
 ) -> Iterator[t.Block]:
+    formulas = [term for regime in found.regimes for term in regime.terms]
+    formulas += [step.left for regime in found.regimes if steps for step in regime.steps]
+    names = {x.name, *(s.name for formula in formulas for s in formula.atoms(Symbol))}
     for regime, trial in zip(found.regimes, found.trials, strict=True):
         if regime.remainder is not None:
             remainder, tail = [regime.remainder], ""
@@ -32,7 +36,7 @@ def _expansions(
         if steps:
             blocks += [t.Gap(), *step_equations(regime.steps)]
         yield t.Gap()
-        yield t.Section(t.Conditions(regime.conditions), blocks)
+        yield t.Section(t.Conditions(regime.conditions), Naming([*names, *taken])(blocks))
     yield from refusals(found.refused)
 
 
@@ -40,7 +44,8 @@ def series_document(found: CheckedSeries, steps: bool = False) -> t.Document:
     limit = t.Math([found.small, t.Sign(" → ", r" \to ", " -> "), "0"])
     opening = t.Paragraph((found.integral, ", as ", limit))
     left = t.Sign("", LatexPrinter()(found.integral))  # a terminal does not repeat it
-    return t.Document([opening, *_expansions(found, left, found.small, steps)])
+    taken = [s.name for s in found.integral.atoms(Symbol)]
+    return t.Document([opening, *_expansions(found, left, found.small, taken, steps)])
 
 
 def scaling_blocks(found: Scaling, lead: t.Words = "") -> Iterator[t.Block]:
@@ -49,7 +54,7 @@ def scaling_blocks(found: Scaling, lead: t.Words = "") -> Iterator[t.Block]:
     cutoff = "" if high is oo else (", with ", t.Math([DEGREE, t.AT_MOST, high]))
     tail = cutoff, ". For large ", found.size, ":"
     yield t.Equation(threshold, t.EQUALS, found.threshold, lead, tail)
-    yield from _expansions(found, threshold, found.size)
+    yield from _expansions(found, threshold, found.size, list(found.model.taken), False)
 
 
 def scaling_document(found: Scaling) -> t.Document:

@@ -83,7 +83,8 @@ def _equations(run: Sequence[t.Equation], setter: Typesetter) -> Iterator[str]:
 def _lines(blocks: Iterable[t.Block], setter: Typesetter) -> Iterator[str]:
     run: list[t.Equation] = []
     for block, after in pairwise([*blocks, t.Gap(), t.Gap()]):
-        if run and (not isinstance(block, t.Equation) or block.lead or run[-1].tail):
+        goes_on = isinstance(block, t.Equation) and not setter.words(block.lead)
+        if run and (not goes_on or run[-1].tail):
             yield from _equations(run, setter)
             if isinstance(block, t.Paragraph) and block.hang == 0 and setter.words(block.words):
                 yield r"\par\smallskip\noindent"  # it opens a new matter

@@ -12,6 +12,7 @@ from asymptote.output.document import tree as t
 from asymptote.output.document.common import refusals, step_equations
 from asymptote.output.document.derivation import summary
 from asymptote.output.document.model import statement
+from asymptote.output.document.naming import Naming
 from asymptote.output.document.regime import Shown, regime_blocks, regime_heading
 from asymptote.output.places import places_of
 from asymptote.output.printers.escape import words
@@ -43,7 +44,7 @@ def _headings(derivation: Derivation) -> Iterator[tuple[int, Regime, t.Words]]:
         yield number, regime, regime_heading(regime, symbols, number if several else None)
 
 
-def results(verification: Verification, of_model: str) -> Iterator[t.Block]:
+def results(verification: Verification, of_model: str, naming: Naming) -> Iterator[t.Block]:
     derivation, model = verification.derivation, verification.derivation.model
     shown = []
     for regime in derivation.regimes:
@@ -54,17 +55,18 @@ def results(verification: Verification, of_model: str) -> Iterator[t.Block]:
         }
         verdicts = {name: verification.verdict_on(regime, name) for name in names}
         shown.append(Shown(regime, Symbols.of(model), model.degrees, verdicts))
-    if len(shown) > 1:
-        yield summary(shown, f"The regimes{of_model}.")
-    if verification.verdict != "pass":
-        yield t.Paragraph(_MARKED)
-    told: dict[str, int] = {}
+    told, parts = dict[str, int](), []
     for number, regime, heading in _headings(derivation):
         blocks = list(regime_blocks(shown[number - 1]))
         first = told.setdefault(as_latex(t.Document(blocks, model)), number)
         if regime.laws and first < number:
             blocks = [t.Paragraph(f"The results are those of {numeral(first)}.")]
-        yield t.Section(heading, blocks)
+        parts.append(t.Section(heading, naming(blocks, t.Label(number))))
+    if len(shown) > 1:
+        yield from naming.ahead(summary(shown, f"The regimes{of_model}."))
+    if verification.verdict != "pass":
+        yield t.Paragraph(_MARKED)
+    yield from parts
     yield from refusals(derivation.refused)
 
 

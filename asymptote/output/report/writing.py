@@ -18,6 +18,7 @@ from asymptote.model.paper import Paper
 from asymptote.output.document import tree as t
 from asymptote.output.document.audit import tally
 from asymptote.output.document.derivation import distance
+from asymptote.output.document.naming import naming_for
 from asymptote.output.document.series import scaling_blocks
 from asymptote.output.document.verification import evidence
 from asymptote.output.figures.drawing import draw
@@ -87,9 +88,10 @@ def _finite_size(label: str, model: Model) -> str:
 
 def _sections(label: str, verification: Verification, several: bool) -> dict[str, str]:
     model, of_model = verification.derivation.model, f" of {label}" if several else ""
+    naming = naming_for(model, verification.derivation.regimes, with_steps=True)
     parts = {
         "statement": sections.stated(model),
-        "results": sections.results(verification, of_model),
+        "results": sections.results(verification, of_model, naming),
         "evidence": evidence(verification, of_model),
         "steps": sections.steps(verification.derivation),
     }

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from sympy import Expr, Float, Symbol
+from sympy import Expr, Symbol
 
 from asymptote.model.links import Measured
 from asymptote.model.model import Model
@@ -14,8 +14,6 @@ from asymptote.output.printers import line_breaks, mathematics
 from asymptote.output.tables.columns import Column, letter
 from asymptote.output.tables.content import DASH, Cell, Content, Row
 from asymptote.output.values import MARKS, Symbols
-from asymptote.syntax.implicit import Implicit, Named
-from asymptote.syntax.language import avg
 from asymptote.syntax.latex_printer import LatexPrinter, scientific
 
 MEANINGS = {"inconclusive": "Not confirmed numerically.", "fail": "Failed its numerical check."}
@@ -88,14 +86,6 @@ class Cells:
         tag = [rf"\text{{{row.tag}}}"] if row.tag and self.has_tags else []
         return [*mathematics.conditions(self.print, row.conditions), *tag]
 
-    def _is_decimal(self, cell: Cell) -> bool:
-        """A root, or an average over measured degrees, says nothing without its value."""
-        if cell.factor is None or cell.number is None:
-            return False
-        if self.content.swept is None and cell.factor.is_Integer:
-            return False
-        return self.content.decimals or cell.factor.has(avg, Float, Implicit, Named)
-
     def _factor(self, cell: Cell, column: Column, flat: bool) -> str:
         """An exponent has a slash, as it would in its place, unless that makes it long."""
         short = column.kind == "exponent" and line_breaks.width(self.print.flat(cell.factor)) < 8
@@ -113,7 +103,7 @@ class Cells:
         shape = self.print.flat(cell.shape)
         if cell.factor is None:
             return rf"{self._own_subject(cell, column)} \sim {shape}"
-        is_decimal = self._is_decimal(cell)
+        is_decimal = self.content.is_decimal(cell)
         factor = scientific(cell.number or "") if is_decimal else self._factor(cell, column, flat)
         if cell.shape == 1:
             return factor
@@ -154,7 +144,7 @@ class Cells:
         def test(cell: Cell, column: Column) -> bool:
             limit = amplitudes if column.kind in ("amplitude", "law") else others
             width = line_breaks.width(self._factor(cell, column, flat))
-            return not self._is_decimal(cell) and width > limit
+            return not self.content.is_decimal(cell) and width > limit
 
         return test
 

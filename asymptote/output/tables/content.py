@@ -27,6 +27,7 @@ from asymptote.parameters.tidy import held_product, internal, published, size
 from asymptote.series.growth import Growth
 from asymptote.series.steps import Prose
 from asymptote.solving.solutions import Solutions
+from asymptote.syntax.functions import avg
 from asymptote.syntax.implicit import Implicit, Named
 from asymptote.verification.common_regimes import common_regimes
 from asymptote.verification.results import Verdict, Verification, overall
@@ -89,6 +90,14 @@ class Content:
         """The name of the column's model, where there is more than one that it could be."""
         several = len(self.models) > 1 and column.model is not None
         return self.models[column.model or 0].name if several else ""
+
+    def is_decimal(self, cell: Cell) -> bool:
+        """A root, or an average over measured degrees, says nothing without its value."""
+        if cell.factor is None or cell.number is None:
+            return False
+        if self.swept is None and cell.factor.is_Integer:
+            return False
+        return self.decimals or cell.factor.has(avg, sp.Float, Implicit, Named)
 
     @property
     def verdict(self) -> Verdict:

@@ -11,6 +11,7 @@ from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import is_linear
 from asymptote.critical.results import as_written
+from asymptote.output.abbreviations import Abbreviations, Definitions
 from asymptote.output.document import tree as t
 from asymptote.output.places import Place
 from asymptote.output.tables.columns import Column
@@ -19,8 +20,6 @@ from asymptote.output.values import Symbols, names_of
 from asymptote.parameters.tidy import held_product, size
 from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.names import fresh
-
-Definitions = dict[Symbol, Expr]
 
 
 def _without_minus(expr: Expr) -> Expr:
@@ -80,6 +79,27 @@ def with_roots(content: Content) -> Content:
                 short = replace(short, limit=limit)
             cells.append(short)
         return replace(row, cells=tuple(cells), notes=tuple(notes), definitions=definitions)
+
+    return replace(content, rows=tuple(map(named, content.rows)))
+
+
+def with_abbreviations(content: Content) -> Content:
+    """Names the integrals, sums and long brackets that the entries repeat."""
+
+    def written(cell: Cell) -> bool:
+        return cell.factor is not None and not content.is_decimal(cell)
+
+    defined = {name: x for row in content.rows for name, x in row.definitions.items()}
+    taken = [*(name for model in content.models for name in model.taken), *map(str, defined)]
+    factors = dict.fromkeys(c.factor for row in content.rows for c in row.cells if written(c))
+    names = Abbreviations(taken)
+    short = names.learn([*factors, *defined.values()])
+
+    def named(row: Row) -> Row:
+        cells = tuple(replace(c, factor=short[c.factor]) if written(c) else c for c in row.cells)
+        own = {name: short[x] for name, x in row.definitions.items()}
+        used = [*own.values(), *(short[c.factor] for c in row.cells if written(c))]
+        return replace(row, cells=cells, definitions=own | names.meanings(used))
 
     return replace(content, rows=tuple(map(named, content.rows)))
 

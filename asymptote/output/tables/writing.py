@@ -18,7 +18,7 @@ from asymptote.output.tables.columns import columns_of
 from asymptote.output.tables.content import Content
 from asymptote.output.tables.floats import as_floats
 from asymptote.output.tables.macros import as_macros
-from asymptote.output.tables.naming import with_roots
+from asymptote.output.tables.naming import with_abbreviations, with_roots
 from asymptote.solving.dispatch import solved
 from asymptote.verification.plan import verify_all
 from asymptote.verification.results import Verdict, Verification
@@ -122,6 +122,8 @@ def make_table(
         content = contents.of_regimes(verifications, columns, digits or _DIGITS, decimals)
     plain_text = plain.comma_separated(content) if form == "csv" else ""
     content = with_roots(content)
+    if form != "macros":  # a macro stands alone in the running text
+        content = with_abbreviations(content)
     markdown = plain.markdown(content, caption)
     origin = f"Regenerate with: {command}" if command else "Written by a call of asymptote.table."
     if form == "csv":
