@@ -27,8 +27,8 @@ from asymptote.parameters.tidy import held_product, internal, published, size
 from asymptote.series.growth import Growth
 from asymptote.series.steps import Prose
 from asymptote.solving.solutions import Solutions
-from asymptote.syntax.functions import avg
 from asymptote.syntax.implicit import Implicit, Named
+from asymptote.syntax.language import avg
 from asymptote.verification.common_regimes import common_regimes
 from asymptote.verification.results import Verdict, Verification, overall
 
