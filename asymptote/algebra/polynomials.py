@@ -142,6 +142,14 @@ class _Field:
             _check_length(top)
         return top, bottom
 
+    def lowest_terms(self, expr: Expr) -> tuple[Any, Any]:
+        """The fraction cancelled, with 1 as the leading coefficient of its denominator."""
+        top, bottom = self.fraction(expr)
+        common = top.gcd(bottom)
+        top, bottom = top / common, bottom / common
+        scale = bottom.leading_coefficient()
+        return top / scale, bottom / scale
+
     def monomial(self, degrees: tuple[int, ...]) -> Factors:
         parts: Factors = {}
         for (base, unit), degree in zip(self.atoms, degrees, strict=False):
@@ -164,14 +172,9 @@ def _in_proper_parts(exponent: Expr) -> Expr:
     if not any(p.base.is_Add and p.exp.is_negative for p in exponent.atoms(Pow)):
         return Add(*summands(exponent))
     field = _Field(exponent)
-    top, bottom = field.fraction(exponent)
-    common = top.gcd(bottom)
-    top, bottom = top / common, bottom / common
-    scale = bottom.leading_coefficient()
-    whole, rest = divmod(top / scale, bottom / scale)
-    return field.expression(whole) + distribute(
-        field.expression(rest), 1 / field.expression(bottom / scale)
-    )
+    top, bottom = field.lowest_terms(exponent)
+    whole, rest, below = map(field.expression, (*divmod(top, bottom), bottom))
+    return whole + distribute(rest, 1 / below)
 
 
 @lru_cache(maxsize=8192)
@@ -233,11 +236,7 @@ def normal(expr: Expr) -> Expr:
     if expr.is_Rational or is_linear(expr):
         return expr
     field = _Field(expr)
-    top, bottom = field.fraction(expr)
-    common = top.gcd(bottom)
-    top, bottom = top / common, bottom / common
-    scale = bottom.leading_coefficient()
-    top, bottom = field.expression(top / scale), field.expression(bottom / scale)
+    top, bottom = map(field.expression, field.lowest_terms(expr))
     return top / bottom if bottom.is_Add else distribute(top, 1 / bottom)
 
 

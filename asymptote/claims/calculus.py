@@ -78,7 +78,7 @@ def with_density(model: Model, expr: Expr) -> Expr:
     degrees = model.degrees
 
     def density(degree: Expr) -> Expr:
-        if degrees is None or degrees.table or degrees.low == degrees.high:
+        if degrees is None or degrees.rows:
             raise Refusal("the model has no formula for P(k)")
         if degree.is_number and not (degree - degrees.low).is_nonnegative:
             raise Refusal(f"the degree {degree} may lie below the model's least")

@@ -9,12 +9,13 @@ from operator import methodcaller
 import sympy as sp
 from sympy import Add, Expr, S, Symbol
 
+from asymptote.algebra.blocks import blocks
 from asymptote.algebra.linear import ANY, NEGATIVE
 from asymptote.algebra.placeholders import LOG, positive, replaced
 from asymptote.algebra.polynomials import factored, normal, separate, symbols_of
 from asymptote.critical.class_stability import check_stability
 from asymptote.critical.mixing import mixed_averages
-from asymptote.critical.slaving import Slaving, blocks, is_explicit
+from asymptote.critical.slaving import Slaving, is_explicit
 from asymptote.errors import Refusal
 from asymptote.functions import switches
 from asymptote.integrals.integrator import Divergence

@@ -16,11 +16,13 @@ from itertools import product
 import sympy as sp
 from sympy import Expr, S, Symbol
 
+from asymptote.algebra.blocks import blocks
 from asymptote.algebra.placeholders import LOG, FinitePart, Positive
 from asymptote.algebra.polynomials import factored, normal, symbols_of
 from asymptote.critical.amplitudes import falling_root
 from asymptote.errors import Refusal
 from asymptote.integrals.integrator import Integrator
+from asymptote.model.charts import ORIGINS
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
 from asymptote.series.arithmetic import Series, Shallow, Term, monomial, top_in_log
@@ -28,25 +30,10 @@ from asymptote.series.expander import Expander, Known
 from asymptote.series.lazy import LazySeries
 
 Sides = Mapping[Symbol, Expr]
-_ORIGINS = S.Zero, S.One, S.Half
 
 
 def amplitude_of(unknown: Symbol) -> Symbol:
     return Symbol(f"_B_{unknown.name}", positive=True)
-
-
-def blocks(sides: Sides) -> list[list[Symbol]]:
-    """The unknowns that must be solved for together, each group after those that it needs."""
-
-    def needs(y: Symbol) -> list[Symbol]:
-        found = [y]
-        for member in found:
-            found += [z for z in sides if z not in found and z in symbols_of(sides[member])]
-        return found
-
-    ordered = sorted(sides, key=lambda y: len(needs(y)))
-    groups = (tuple(z for z in sides if z in needs(y) and y in needs(z)) for y in ordered)
-    return [list(group) for group in dict.fromkeys(groups)]
 
 
 def is_explicit(block: list[Symbol], sides: Sides) -> bool:
@@ -178,7 +165,7 @@ class _Block:
     def start(self) -> tuple[Sides, dict[Symbol, Term]]:
         """The origins that the unknowns tend to, or else zero, and the powers they leave by."""
         options = []
-        for values in product(_ORIGINS, repeat=len(self.block)):
+        for values in product(ORIGINS, repeat=len(self.block)):
             origins = dict(zip(self.block, values, strict=True))
             try:
                 terms = self._sources(origins)

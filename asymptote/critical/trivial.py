@@ -12,7 +12,7 @@ from sympy import Expr, Pow, S, Symbol
 from asymptote.algebra.polynomials import collect, factored, factors, symbols_of
 from asymptote.errors import Refusal
 from asymptote.functions import branch_points
-from asymptote.model.charts import Chart
+from asymptote.model.charts import ORIGINS, Chart
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
@@ -45,7 +45,7 @@ def _ends_at_one(gap: Expr, model: Model) -> bool:
 def _of_several(model: Model, domain: Domain) -> list[Chart]:
     """Each unknown in turn is the pivot, at the first point that solves its own equation."""
     gaps = {x: model.stationary(side) - x for x, side in model.self_consistency.items()}
-    points = [dict.fromkeys(gaps, value) for value in (S.Zero, S.One, S.Half)]
+    points = [dict.fromkeys(gaps, value) for value in ORIGINS]
     points += [dict(zip(gaps, v, strict=True)) for v in product((S.Zero, S.One), repeat=len(gaps))]
     solved = (p for p in points[:16] if all(_solves(g, model, p, domain) for g in gaps.values()))
     point = next(solved, points[0])
@@ -60,7 +60,7 @@ def charts(model: Model, domain: Domain) -> list[Chart]:
         return _of_several(model, domain)
     order = model.order_parameter
     gap = model.stationary(model.self_consistency[order]) - order
-    values = [S.One, S.Half]
+    values = [value for value in ORIGINS if value != 0]
     for base in factors(gap)[1] if not gap.has(avg) else ():
         line = collect(base, order)
         if line and set(line) == {0, 1} and model.control not in symbols_of(base):

@@ -13,6 +13,10 @@ from asymptote.model.model import Model
 from asymptote.parameters.assumptions import Assumptions
 from asymptote.syntax.names import fresh
 
+# Where a trivial solution is sought: that of a density, of a generating function, and of the share
+# of one of two opinions.
+ORIGINS = S.Zero, S.One, S.Half
+
 
 def _measured(base: Expr, side: int, small: Expr) -> Expr:
     return -side / small if base.is_infinite else base + side * small

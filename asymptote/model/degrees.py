@@ -47,6 +47,11 @@ class Degrees:
         return [f for own in self.each for f in (own.weight, own.low, own.high)]
 
     @property
+    def rows(self) -> Table:
+        """The table, or the one degree of a regular network. Otherwise there are none."""
+        return self.table or (((self.low, S.One),) if self.low == self.high else ())
+
+    @property
     def is_whole(self) -> bool:
         return all(k.is_Integer for k, _ in self.table) if self.table else self.integer
 

@@ -225,7 +225,8 @@ def parse_model(source: str, name: str = "model", place: str = "model") -> Model
     elif degrees is not None and "affinity" in document.table("degrees"):
         network = read_affinity(document, parameters, degrees)
     used = [f for table in ("rates", "self_consistency") for f in tables[table].values()]
-    used += degrees.formulas if degrees else []
+    if degrees:
+        used += degrees.formulas
     for key, symbol in ("control", control), ("field", field):
         if symbol is not None and not any(f.has(symbol) for f in used):
             raise document.error(f"{symbol} appears in no equation", "", key)

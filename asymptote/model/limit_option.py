@@ -8,6 +8,7 @@ import sympy as sp
 from sympy import Expr, S
 
 from asymptote.errors import InputError
+from asymptote.model.charts import Chart
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import exact, substitute
 from asymptote.syntax.names import canonical
@@ -58,7 +59,9 @@ def with_limit(model: Model, limit: str | Mapping[Any, Any]) -> Model:
         value = substitute(exact(written, others), model.assumptions.values)
     except InputError as error:
         raise InputError(f"--limit: {error}") from None
-    for side in [-1 if value > 0 else 1] if value.is_infinite else sides:
-        if _is_allowed(model, -side / _NEAR if value.is_infinite else value + side * _NEAR):
+    if value.is_infinite:
+        sides = [-1 if value > 0 else 1]
+    for side in sides:
+        if _is_allowed(model, Chart(place=value, side=side).control(_NEAR)):
             return replace(model, limit=(value, side))
     raise InputError(f"--limit: the assumptions do not let {model.control} tend to {text(value)}")

@@ -81,7 +81,8 @@ class Model(Displayed):
     def widths(self) -> list[Expr]:
         """Of the ranges that move with the control. They must stay positive."""
         limits = [x[1:] for f in self.formulas for t in f.atoms(Integral, Sum) for x in t.limits]
-        limits += [(own.low, own.high) for own in self.degrees.each] if self.degrees else []
+        if self.degrees:
+            limits += [(own.low, own.high) for own in self.degrees.each]
         known = {self.control, *self.parameters}
         return [b - a for a, b in limits if self.control in (b - a).free_symbols <= known]
 
@@ -127,11 +128,12 @@ class Model(Displayed):
     @property
     def class_quantities(self) -> dict[str, tuple[Expr, int]]:
         """The state of each named class, such as `rho_A`: its formula, and the class's index."""
-        names = self.network.names if isinstance(self.network, Classes) else ()
+        if not isinstance(self.network, Classes):
+            return {}
         return {
             of_class(quantity.name, name): (formula, index)
-            for quantity, formula in (self.degree_quantities.items() if names else ())
-            for index, name in enumerate(names)
+            for quantity, formula in self.degree_quantities.items()
+            for index, name in enumerate(self.network.names)
         }
 
     @in_turn

@@ -11,6 +11,8 @@ from asymptote.errors import Refusal
 from asymptote.model.model import Model
 from asymptote.syntax.language import DEGREE, avg
 
+_NESTED = "on a network, an average of the state cannot stand inside another"
+
 
 def local(model: Model, formula: Expr) -> Expr:
     """A formula in the stationary state, with the averages that are constant written out."""
@@ -20,7 +22,7 @@ def local(model: Model, formula: Expr) -> Expr:
         lambda e: isinstance(e, avg) and not e.has(order), lambda e: degrees.average(e.args[0])
     )
     if any(mean.args[0].has(avg) for mean in formula.atoms(avg)):
-        raise Refusal("on a network, an average of the state cannot stand inside another")
+        raise Refusal(_NESTED)
     return formula
 
 
@@ -44,5 +46,5 @@ def response(model: Model) -> Expr:
         )
     passed = rest + sum((c * mean.args[0] / DEGREE for mean, c in factors.items()), S.Zero)
     if (passed := local(model, passed)).has(avg):
-        raise Refusal("on a network, an average of the state cannot stand inside another")
+        raise Refusal(_NESTED)
     return passed

@@ -89,9 +89,10 @@ def find_paper(source: object) -> Paper | None:
         return None
     data = document.data
     shipped = not own or read_text(path) in map(read_text, shipped_papers().values())
-    for key in (key for key in _SHIPPED_ONLY if key in data and not shipped):
-        raise document.error("only the shipped papers may have this key; remove it", "", key)
-    document.allow(data, _KEYS + _SHIPPED_ONLY * shipped)
+    for key in _SHIPPED_ONLY:
+        if key in data and not shipped:
+            raise document.error("only the shipped papers may have this key; remove it", "", key)
+    document.allow(data, _KEYS + _SHIPPED_ONLY if shipped else _KEYS)
     models = {}
     for label, name in document.table("models").items():
         beside = path.parent / document.text(name, "models", label)

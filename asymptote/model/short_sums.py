@@ -40,12 +40,10 @@ def written_out(expr: Expr, degrees: Degrees | None, tails: bool = False) -> Exp
             return expr.func(within(body, inner), (n, low, high))
         body = summand(body, n, inner | {n: low})
         found = _closed(body, n, low, high, least, True) if tails else None
-        if found is None:
-            found = (
-                _terms(body, n, low, high)
-                if high.is_Integer
-                else _closed(body, n, low, high, least, False)
-            )
+        if found is None and high.is_Integer:
+            found = _terms(body, n, low, high)
+        elif found is None:
+            found = _closed(body, n, low, high, least, False)
         return sp.Sum(body, (n, low, high)) if found is None else found
 
     def summand(body: Expr, n: Symbol, least: Least) -> Expr:

@@ -1,10 +1,12 @@
 """The stationary state of the rate equations, on the branch that vanishes with the order."""
 
 from collections.abc import Mapping
+from itertools import product
 
 import sympy as sp
 from sympy import Expr, S, Symbol
 
+from asymptote.algebra.blocks import blocks
 from asymptote.algebra.polynomials import collect, factored, factors, normal
 from asymptote.errors import Refusal
 from asymptote.syntax.language import avg
@@ -23,19 +25,11 @@ def stationary_state(rates: Mapping[Symbol, Expr], equations: Mapping[Symbol, Ex
     state: State = {}
     pending = dict(rates)
     while pending:
-        block = min((_closure(name, pending) for name in pending), key=len)
+        block = blocks(pending)[0]  # anew each time, since a state of zero uncouples others
         found = _solve_block({name: pending.pop(name) for name in block}, list(equations))
         state |= found
         pending = {name: rate.xreplace(found) for name, rate in pending.items()}
     return {name: state[name] for name in rates}
-
-
-def _closure(name: Symbol, rates: Mapping[Symbol, Expr]) -> list[Symbol]:
-    """The variables that must be solved for together with `name`."""
-    block = [name]
-    for member in block:
-        block += [other for other in rates if other not in block and rates[member].has(other)]
-    return block
 
 
 def _solve_block(rates: State, order: list[Symbol]) -> State:
@@ -60,15 +54,14 @@ def _solve_block(rates: State, order: list[Symbol]) -> State:
 
 def _nonlinear(rates: State, order: list[Symbol]) -> State:
     """Eliminate the variables that enter linearly; a quadratic may be left."""
-    for name, rate in rates.items():
-        for x in rates if len(rates) > 1 else ():
-            slope = rate.diff(x)
-            if slope != 0 and not slope.has(*rates):
-                value = -rate.xreplace({x: S.Zero}) / slope
-                others = [r.xreplace({x: value}) for n, r in rates.items() if n != name]
-                rest = dict(zip([y for y in rates if y != x], others, strict=True))
-                state = _solve_block(rest, order)
-                return state | {x: value.xreplace(state)}
+    for (name, rate), x in product(rates.items(), rates):
+        slope = rate.diff(x)
+        if len(rates) > 1 and slope != 0 and not slope.has(*rates):
+            value = -rate.xreplace({x: S.Zero}) / slope
+            others = [r.xreplace({x: value}) for n, r in rates.items() if n != name]
+            rest = dict(zip([y for y in rates if y != x], others, strict=True))
+            state = _solve_block(rest, order)
+            return state | {x: value.xreplace(state)}
     names = ", ".join(map(str, rates))
     roots = _roots(*next(iter(rates.items())), order) if len(rates) == 1 else []
     if len(roots) != 1:

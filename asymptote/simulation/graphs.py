@@ -3,18 +3,16 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from asymptote.errors import InputError
 from asymptote.model.degrees import Degrees
 from asymptote.networks.graph import Graph, Pairs, simple_graph
-from asymptote.numeric.arrays import on_arrays
+from asymptote.numeric.arrays import Array, on_arrays
 from asymptote.syntax.language import DEGREE
 from asymptote.syntax.size_limits import within
 
-Array = Any
 MOST_NODES = 20_000_000
 _MOST_LINKS = 200_000_000
 _SQUARE = [(0, 0, (1, 0)), (0, 0, (0, 1))]
@@ -82,8 +80,8 @@ def _distribution(degrees: Degrees, nodes: int) -> tuple[Array, Array, list[str]
         names = ", ".join(sorted(map(str, unset)))
         raise InputError(f"a network is drawn from degrees with values; set {names}")
     notes = []
-    if degrees.table or degrees.low == degrees.high:
-        ks, weights = np.array(degrees.table or [(degrees.low, 1)], dtype=float).T
+    if degrees.rows:
+        ks, weights = np.array(degrees.rows, dtype=float).T
     else:
         high = math.isqrt(nodes) if degrees.high.is_infinite else int(min(degrees.high, nodes))
         ks = np.arange(math.ceil(degrees.low), high + 1, dtype=float)

@@ -7,17 +7,27 @@ Nodes whose rates of attempts lie within a factor of two form a group. A step pi
 a member, and accepts it with a probability above 1/2, however large the hubs are.
 """
 
-from typing import Any
 
 import numba
 import numpy as np
 
+from asymptote.numeric.arrays import Array
 from asymptote.simulation.layout import Chain, History, Rules
 
-Array = Any
 Generator = np.random.Generator
 # Nothing here allocates, and counting references to the arrays would double the cost of a step.
 _compiled = numba.njit(cache=True, error_model="numpy", forceinline=True, _nrt=False)
+
+
+@_compiled
+def _enter(rules: Rules, chain: Chain, node: int, state: int) -> None:
+    group = rules.group[node, state]
+    if group >= 0:
+        chain.place[node] = rules.offset[group] + chain.size[group]
+        chain.members[chain.place[node]] = node
+        chain.size[group] += 1
+    chain.state[node] = state
+    chain.nodes_in[state] += 1
 
 
 @_compiled
@@ -29,14 +39,8 @@ def _move(rules: Rules, chain: Chain, node: int, new: int) -> None:
         last = chain.members[rules.offset[group] + chain.size[group]]
         chain.members[chain.place[node]] = last
         chain.place[last] = chain.place[node]
-    group = rules.group[node, new]
-    if group >= 0:
-        chain.place[node] = rules.offset[group] + chain.size[group]
-        chain.members[chain.place[node]] = node
-        chain.size[group] += 1
-    chain.state[node] = new
     chain.nodes_in[old] -= 1
-    chain.nodes_in[new] += 1
+    _enter(rules, chain, node, new)
     chain.area[kind, old] += now
     chain.area[kind, new] -= now
 
@@ -256,10 +260,4 @@ def outbreaks(
 def assign(rules: Rules, chain: Chain, states: Array) -> None:
     """Fill the groups of an empty chain."""
     for node in range(len(states)):
-        chain.state[node] = states[node]
-        chain.nodes_in[states[node]] += 1
-        group = rules.group[node, states[node]]
-        if group >= 0:
-            chain.place[node] = rules.offset[group] + chain.size[group]
-            chain.members[chain.place[node]] = node
-            chain.size[group] += 1
+        _enter(rules, chain, node, states[node])

@@ -1,19 +1,17 @@
 """A process on a graph, at one value of the control, as the arrays that the kernel reads."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from sympy import Expr
 
 from asymptote.errors import InputError
 from asymptote.model.process import DEGREE_BY, Transition
-from asymptote.numeric.arrays import on_arrays
+from asymptote.numeric.arrays import Array, on_arrays
 from asymptote.numeric.balls import Undefined
 from asymptote.simulation.graphs import Substrate
 from asymptote.simulation.roles import Roles
 from asymptote.syntax.language import DEGREE
-
-Array = Any
 
 
 class Rules(NamedTuple):
@@ -75,8 +73,8 @@ class History(NamedTuple):
     @staticmethod
     def empty(nodes: int) -> "History":
         size = 1 << max(nodes.bit_length(), 20)
-        rings = (np.zeros(size, kind) for kind in (np.int32, np.int16, np.int64))
-        return History(next(rings), next(rings), next(rings), np.zeros(2, np.int64), np.zeros(1))
+        listed, states, starts = (np.zeros(size, kind) for kind in (np.int32, np.int16, np.int64))
+        return History(listed, states, starts, np.zeros(2, np.int64), np.zeros(1))
 
 
 def _rates(transition: Transition, rate: Expr, values: dict[str, Array]) -> Array:

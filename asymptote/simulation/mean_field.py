@@ -8,7 +8,6 @@ flows are compared with `[rates]` at random shares, so a mismatch is certain and
 from collections.abc import Mapping
 from contextlib import suppress
 from itertools import islice, permutations
-from typing import Any
 
 import numpy as np
 from sympy import Expr, Symbol
@@ -17,12 +16,11 @@ from asymptote.errors import AsymptoteError
 from asymptote.model.links import Classes
 from asymptote.model.model import Model
 from asymptote.model.process import DEGREE_BY, states_of
-from asymptote.numeric.arrays import on_arrays
+from asymptote.numeric.arrays import Array, on_arrays
 from asymptote.parameters.assumptions import substitute
 from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.names import of_class
 
-Array = Any
 Reading = Mapping[Symbol, str]  # the state whose share a variable is
 _DEGREES = np.array([2.0, 3, 7, 19, 110, 1300, 17000])
 _MOST_READINGS = 720

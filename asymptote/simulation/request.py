@@ -14,6 +14,7 @@ from asymptote.errors import InputError, Refusal
 from asymptote.model.links import Measured
 from asymptote.model.model import Model
 from asymptote.model.process import DEGREE_BY
+from asymptote.numeric.arrays import Array
 from asymptote.parameters.assumptions import exact
 from asymptote.simulation import mean_field
 from asymptote.simulation.graphs import Substrate, configuration_network, lattice
@@ -24,7 +25,6 @@ from asymptote.syntax.language import DEGREE
 if TYPE_CHECKING:
     from asymptote.simulation.runs import Experiment
 
-Array = Any
 NO_NUMBA = "simulating needs Numba; install it with: pip install 'asymptote[simulate]'"
 
 

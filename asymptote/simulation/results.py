@@ -3,15 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from sympy import Expr
 
 from asymptote.display import Displayed
 from asymptote.model.model import Model
-
-Array = Any
+from asymptote.numeric.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ import numpy as np
 from sympy import Expr
 
 from asymptote.model.model import Model
+from asymptote.numeric.arrays import Array
 from asymptote.parameters.assumptions import substitute
 from asymptote.simulation import kernel
 from asymptote.simulation.graphs import Substrate
@@ -25,7 +26,6 @@ from asymptote.simulation.roles import Roles
 from asymptote.syntax.text_printer import text
 from asymptote.work import run_all
 
-Array = Any
 _BLOCKS = 8
 _PRECISION = 0.002  # relative, on the number of carriers
 _ENOUGH = 2**25  # steps of a stage, in all runs, after which precision is no longer sought
@@ -168,9 +168,8 @@ class Experiment:
                 [totals.sum(axis=1) / nodes, totals @ rules.carriers, squares]
             )
             settled, spent = _has_settled(blocks, work[:, 2]), steps * self.runs / self.effort
-            if (settled and self._is_precise(totals, spent * haste)) or spent >= max(
-                _MOST, 400 * nodes
-            ):
+            is_exhausted = spent >= max(_MOST, 400 * nodes)
+            if is_exhausted or (settled and self._is_precise(totals, spent * haste)):
                 break
             steps *= 2
         return Sums(areas, moments, events, int(work[:, 2].sum()), settled)

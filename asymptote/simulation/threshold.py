@@ -13,17 +13,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 from sympy import Expr, Rational
 
 from asymptote.errors import InputError, Refusal
+from asymptote.numeric.arrays import Array
 from asymptote.simulation.graphs import lattice
 from asymptote.simulation.results import Estimate, resampled
 from asymptote.simulation.runs import Experiment
 
-Array = Any
 _WIDEST = 16  # the search covers controls from 2^−16 to 2^16
 _FINEST = 2**10  # points of its grid for each factor of two
 _LONGEST = 2048  # time of spreading, in attempts of a carrier

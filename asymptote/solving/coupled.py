@@ -14,8 +14,16 @@ from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, bits_for, decimal, sign, to_float
 from asymptote.solving.continuation import control_at
 from asymptote.solving.faces import MOST_FACES, Face, System
-from asymptote.solving.followers import with_errors
-from asymptote.solving.landmarks import Crossing, Doubt, End, Finder, Reader, Request, Turn, widened
+from asymptote.solving.landmarks import (
+    BranchReader,
+    Crossing,
+    Doubt,
+    End,
+    Finder,
+    Request,
+    Turn,
+    widened,
+)
 from asymptote.solving.newton import Vector, size
 from asymptote.solving.solutions import Point, Solution, Solutions, Threshold
 from asymptote.solving.survey import Survey
@@ -27,7 +35,7 @@ _INCOMPLETE = (
 
 
 class _Found(NamedTuple):
-    reader: Reader | None
+    reader: BranchReader | None
     face: Face
     place: Vector
     solution: Solution
@@ -56,15 +64,15 @@ class _Solver:
 
     def _values(self, face: Face, find: Finder) -> tuple[Vector, dict[str, arb]]:
         """What has no sign at the highest precision shrinks with the errors, and so is zero."""
-        system, evaluator = self.system, self.system.equation.evaluator
+        system = self.system
         for times in (1, 2, 5) if system.is_costly else (1, 2, 5, 15, 50):
             bits = self.bits * times + 16
             place, values = find(bits), {}
             with ctx.workprec(bits + 80):
                 state = face.state(place[:-1], control_at(place))
-            for name, formula in system.listed.items():
+            for name in system.listed:
                 try:
-                    values[name] = with_errors(evaluator, formula, bits, state, False, True)
+                    values[name] = system.value(name, state, bits)
                 except NumericalFailure as failure:
                     self.unknown[name] = str(failure)
             rough = [x for x in values.values() if x.rel_accuracy_bits() < self.bits - 4]
@@ -79,7 +87,7 @@ class _Solver:
             return None
         return Solution({name: to_float(x, self.digits) for name, x in values.items()}, stable)
 
-    def cross(self, face: Face, crossing: Crossing, reader: Reader | None = None) -> None:
+    def cross(self, face: Face, crossing: Crossing, reader: BranchReader | None = None) -> None:
         request, found = crossing.request, self.found[crossing.request.control]
         try:
             place, values = self._values(face, crossing.find)
@@ -102,7 +110,7 @@ class _Solver:
     def _is_stable(self, face: Face, place: Vector) -> bool:
         return face.is_stable(place[:-1], control_at(place).mid(), self.bits)
 
-    def _turn(self, face: Face, turn: Turn, reader: Reader) -> None:
+    def _turn(self, face: Face, turn: Turn, reader: BranchReader) -> None:
         if turn.is_peak and self.system.equation.order.name not in face.signs:
             return
         place, values = self._values(face, turn.find)
@@ -120,7 +128,7 @@ class _Solver:
             threshold = Threshold(control, side, end.vanishing)
             self.thresholds[decimal(control, self.digits), end.vanishing] = threshold
 
-    def read(self, reader: Reader) -> None:
+    def read(self, reader: BranchReader) -> None:
         face = reader.branch.face
         for landmark in reader.landmarks():
             try:
@@ -150,12 +158,14 @@ def solve_coupled(model: Model, controls: Sequence[Expr], digits: int) -> Soluti
     supports = system.supports()
     if len(supports) > MOST_FACES:
         solver.unproved.append(f"Only {MOST_FACES} ways for some of them to be zero are tried.")
-    with ctx.workprec(4 * max((request.resolution for request in requests), default=64)):
-        logs = [float(request.log) for request in requests]
-        for branch in Survey(system, logs).run(supports) if requests else ():
-            solver.read(Reader(branch, requests, solver.bits + 16))
-        for request in requests if system.at_one else ():
-            solver.add_trivial(request)
+    if not requests:
+        return Solutions(model, digits, (), unproved=tuple(solver.unproved))
+    with ctx.workprec(4 * max(request.resolution for request in requests)):
+        for branch in Survey(system, [float(request.log) for request in requests]).run(supports):
+            solver.read(BranchReader(branch, requests, solver.bits + 16))
+        if system.at_one:
+            for request in requests:
+                solver.add_trivial(request)
     return Solutions(
         model,
         digits,

@@ -53,6 +53,10 @@ class System:
     def side(self, name: str, state: State, bits: int, trust: bool = True) -> arb:
         return with_errors(self.equation.evaluator, self.sides[name], bits, state, trust, True)
 
+    def value(self, name: str, state: State, bits: int) -> arb:
+        """Of one of the quantities that are `listed`."""
+        return with_errors(self.equation.evaluator, self.listed[name], bits, state, False, True)
+
     def may_be_negative(self, name: str) -> bool:
         return name != self.equation.order.name and name not in self.at_one
 

@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from flint import arb, ctx
 from sympy import Expr
 
+from asymptote.algebra.blocks import blocks
 from asymptote.numeric.balls import NumericalFailure, Undefined, log2, sign
 from asymptote.numeric.evaluator import Evaluator, names_of
 from asymptote.solving.newton import Root, Vector, newton
@@ -58,21 +59,6 @@ def with_errors(
         return value + arb(0, 2) * abs(other.mid() - value.mid())
 
 
-def _blocks(sides: Mapping[str, Expr]) -> list[list[str]]:
-    pending, found = dict(sides), []
-
-    def needs(name: str) -> list[str]:
-        block = [name]
-        for member in block:
-            block += [n for n in pending if n not in block and n in names_of(pending[member])]
-        return block
-
-    while pending:
-        found.append(min(map(needs, pending), key=len))
-        pending = {name: side for name, side in pending.items() if name not in found[-1]}
-    return found
-
-
 @dataclass(frozen=True)
 class _Coordinates:
     """y = unit · e^s, or unit · s, for the unknowns of a block that are not zero."""
@@ -94,7 +80,7 @@ class _Coordinates:
 class Followers:
     def __init__(self, sides: Mapping[str, Expr], evaluator: Evaluator) -> None:
         self.sides, self.evaluator = sides, evaluator
-        self.blocks = _blocks(sides)
+        self.blocks = blocks(sides, names_of)
         self._fixed: State = {}
         self._roots: dict[str, tuple[_Coordinates, Root]] = {}
         self._state: State = {}

@@ -67,7 +67,7 @@ def widened(place: Vector, bits: int) -> Vector:
     return [s + arb(0, 1) * arb(2) ** -bits for s in place]
 
 
-class Reader:
+class BranchReader:
     def __init__(self, branch: Branch, requests: Sequence[Request], bits: int) -> None:
         """The requests are in rising order."""
         self.branch, self.curve, self.requests, self.bits = branch, branch.curve, requests, bits
@@ -184,10 +184,8 @@ class Reader:
 
     def _lost(self, last: Knot) -> Iterator[Landmark]:
         """Where the equations end, a request may lie just beyond the last knot."""
-        ahead, near = (
-            self._beyond(last.place[-1], sign(last.tangent[-1])),
-            self._near(last.place, 8),
-        )
+        ahead = self._beyond(last.place[-1], sign(last.tangent[-1]))
+        near = self._near(last.place, 8)
         yield from (Crossing(r, self._at_control(last.place, r)) for r in ahead if r in near)
         if any(request not in near for request in ahead):
             yield Doubt(last.place, "a branch could not be followed further")
@@ -195,10 +193,10 @@ class Reader:
     def landmarks(self) -> Iterator[Landmark]:
         knots, last = self.branch.knots, self.branch.knots[-1]
         parts = [(a, self._segment(a, b)) for a, b in pairwise(knots)]
-        if self.branch.end in ("tail", "lost"):
-            parts.append(
-                (last, self._tail(last) if self.branch.end == "tail" else self._lost(last))
-            )
+        if self.branch.end == "tail":
+            parts.append((last, self._tail(last)))
+        elif self.branch.end == "lost":
+            parts.append((last, self._lost(last)))
         for knot, part in parts:
             try:
                 yield from part

@@ -15,7 +15,7 @@ from asymptote.numeric.balls import NumericalFailure, log2
 
 Vector = list[arb]
 # f(s, trust): with `trust`, quadrature need not be confirmed.
-System = Callable[[Vector, bool], Vector]
+Residuals = Callable[[Vector, bool], Vector]
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def column(vector: Sequence[arb]) -> arb_mat:
     return arb_mat([[entry.mid()] for entry in vector])
 
 
-def jacobian(f: System, place: Vector, at: Vector, bits: int) -> arb_mat:
+def jacobian(f: Residuals, place: Vector, at: Vector, bits: int) -> arb_mat:
     """Good to about half the bits of `at`, which is f at the place."""
     step = -(arb(2) ** int(min(max(size([x.rad() for x in at]), -bits) / 2, -8)))
     ahead = [f([*place[:j], (s + step).mid(), *place[j + 1 :]], True) for j, s in enumerate(place)]
@@ -66,7 +66,7 @@ def _share(place: Vector, step: Vector) -> arb:
     return min(limit.mid() for limit in limits)
 
 
-def _admitted(f: System, place: Vector, step: Vector, trust: bool) -> tuple[Vector, Vector]:
+def _admitted(f: Residuals, place: Vector, step: Vector, trust: bool) -> tuple[Vector, Vector]:
     """The end of the step, or of as much of it as f is defined on, and f there."""
     nearly = 1 - arb(2) ** int(min(size(step) / 2, -2))  # for a root at the end of the range
     for share in (1, nearly, 1 / 4, 1 / 32):
@@ -79,7 +79,7 @@ def _admitted(f: System, place: Vector, step: Vector, trust: bool) -> tuple[Vect
 
 
 def newton(
-    f: System,
+    f: Residuals,
     place: Vector,
     bits: int,
     slopes: arb_mat | None = None,

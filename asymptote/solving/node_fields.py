@@ -1,8 +1,10 @@
 """The nonlinear equations Θ = W g(k, Θ) on a network, from the model's own response.
 
-The relaxed Newton method runs in floating point, on a symmetric sparse system. On a small network
-the residual is then taken in ball arithmetic, and the same steps refine the solution to any
-precision.
+A solution of G(Θ) = 0 is reached by following dΘ/dt = G in backward Euler steps,
+(1/h − ∂G/∂Θ) d = G. While the pace h is short, the steps keep to the path, and so end at the
+solution that the start relaxes to. The pace then grows without bound, and the steps become
+Newton's. They run in floating point, on a symmetric sparse system. On a small network the residual
+is then taken in ball arithmetic, and the same steps refine the solution to any precision.
 """
 
 from collections.abc import Callable, Sequence
@@ -21,13 +23,14 @@ from asymptote.numeric.balls import NumericalFailure, Undefined, log2
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.solving.connectivity import Connectivity
 from asymptote.solving.perron import perrons
-from asymptote.solving.relaxation import NEWTON, Move, relaxed
 from asymptote.syntax.language import DEGREE, avg
 
 _FLOOR = 1e-60  # stands for Θ = 0, where a formula may be 0/0
 _FAINT = 1e-11
 _DIRECT = 300
 _MOST_RETREATS = 100
+_MOST_STEPS = 300
+_NEWTON = 1e18  # a pace whose inverse is lost in rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,10 +119,10 @@ class Fields:
         """Over the ends of links."""
         return float(self.connectivity.ends @ theta / self.connectivity.ends.sum())
 
-    def newton(self, theta: Array, control: Expr, pace: float = NEWTON) -> Field | None:
+    def newton(self, theta: Array, control: Expr, pace: float = _NEWTON) -> Field | None:
         """The solution near a guess; at a short `pace`, the one that the guess relaxes to."""
-        path = _Path(self, control, theta, prunes=pace < NEWTON)
-        if (found := relaxed(path, theta, pace)) is None:
+        path = _Path(self, control, theta, prunes=pace < _NEWTON)
+        if (found := path.relaxed(theta, pace)) is None:
             return None
         theta, error = found
         echo = self.solver(path.slopes)(theta)
@@ -223,8 +226,6 @@ class Fields:
 class _Path:
     """One relaxation. If it `prunes`, the parts of the network that are dying out are dropped."""
 
-    speedup = 3.0
-
     def __init__(self, fields: Fields, control: Expr, start: Array, prunes: bool) -> None:
         self.fields, self.control, self.prunes = fields, control, prunes
         self.alive, self.last, self.ceiling = fields.linked, start, np.inf
@@ -248,27 +249,25 @@ class _Path:
                 theta = (theta + self.last) / 2
         raise NumericalFailure("the solution leaves the range of the model's formulas")
 
-    def linearised(self, state: Array) -> Callable[[float], Move[Array]]:
-        fields = self.fields
-        theta, passed = self._within_range(state)
-        self.last = theta
-
-        def step(pace: float) -> Move[Array]:
-            change = fields.solver(self.slopes, 1 / pace)(
-                fields.connectivity.around(passed) - theta
-            )
-            moved = np.clip(theta + change, theta / 10, self.ceiling)
-            if self.prunes and moved.max() > 1e-4:
-                self.alive = self.alive & ~fields.dying(moved, self.control, self.alive)
-                moved = moved * self.alive
-            if not np.isfinite(moved).all() or moved.max() > 1e100:
+    def relaxed(self, theta: Array, pace: float) -> tuple[Array, float] | None:
+        """The solution and its error; None if it is the trivial one."""
+        fields, before = self.fields, np.inf
+        for _ in range(_MOST_STEPS):
+            theta, passed = self._within_range(theta)
+            self.last = theta
+            residual = fields.connectivity.around(passed) - theta
+            change = fields.solver(self.slopes, 1 / pace)(residual)
+            theta = np.clip(theta + change, theta / 10, self.ceiling)
+            if self.prunes and theta.max() > 1e-4:
+                self.alive = self.alive & ~fields.dying(theta, self.control, self.alive)
+                theta = theta * self.alive
+            if not np.isfinite(theta).all() or theta.max() > 1e100:
                 raise NumericalFailure("the equations on the network do not settle")
-            if moved.max() < _FAINT:
-                return Move(None, 0)
-            return Move(moved, fields.mean(np.abs(change)) / fields.mean(moved))
-
-        return step
-
-    def is_settled(self, error: float, before: float, pace: float) -> bool:
-        """Newton's steps have reached the rounding error, or have stopped shrinking near it."""
-        return pace > 1e14 and (error < 1e-14 or 1e-5 > error > before / 1.25)
+            if theta.max() < _FAINT:
+                return None
+            error = fields.mean(np.abs(change)) / fields.mean(theta)
+            # Newton's steps have reached the rounding error, or have stopped shrinking near it.
+            if pace > 1e14 and (error < 1e-14 or 1e-5 > error > before / 1.25):
+                return theta, error
+            before, pace = error, min(pace * (1000 if error < 1e-3 else 3), _NEWTON)
+        raise NumericalFailure("the equations do not settle on a stationary solution")

@@ -17,6 +17,7 @@ from sympy import Add, Expr, Mul, S, Symbol
 
 from asymptote.errors import Refusal
 from asymptote.functions import switches
+from asymptote.model.charts import ORIGINS
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, sign
 from asymptote.parameters.assumptions import substitute
@@ -94,7 +95,8 @@ class Origins:
         """One unknown may have several origins. Several unknowns have one, which is 0 if it can."""
         unknowns = list(self.sides)
         if len(unknowns) == 1:
-            return list(filter(self._solves, [{unknowns[0]: S.Half}, {unknowns[0]: S.One}]))
+            places = [{unknowns[0]: value} for value in sorted(ORIGINS) if value != 0]
+            return list(filter(self._solves, places))
         counts = range(len(unknowns), 0, -1) if len(unknowns) <= _MIXED else [len(unknowns)]
         for ones in [(), *(own for n in counts for own in combinations(unknowns, n))]:
             if self._solves(place := {x: S.One if x in ones else S.Zero for x in unknowns}):

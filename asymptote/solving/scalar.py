@@ -124,8 +124,9 @@ class _View:
                 turn = fold(self.equation, self.ball(control), low, high, self.bits)
                 searched.append(turn[0] if turn else (low + high) / 2)
                 found += self.turning_point(turn, False)
-        for turn in self._stepped_over(points) if not found else ():
-            found += self.turning_point(turn, False)
+        if not found:
+            for turn in self._stepped_over(points):
+                found += self.turning_point(turn, False)
         return found
 
     def _stepped_over(self, points: Sequence[Point]) -> Iterator[tuple[arb, arb]]:

@@ -118,7 +118,9 @@ class Survey:
         for (a, b), (before, after) in zip(pairwise(knots), pairwise(invaded), strict=True):
             if branch.curve.changes(a, b) == (False, True):
                 yield partial(self._across, branch, b)
-            for invader in face.absent if before != after else ():
+            if before == after:
+                continue
+            for invader in face.absent:
                 support = self.system.closure([*face.signs, invader])
                 names = [name for name in self.system.sides if name in support]
                 known = dict(zip(face.signs, b.place, strict=False))

@@ -25,8 +25,8 @@ _AGREEMENT = 1e-3
 
 def _grid(degrees: Degrees, fineness: int) -> tuple[Array, Array]:
     """The degrees, and their shares."""
-    if degrees.table or degrees.low == degrees.high:
-        ks, shares = np.array(degrees.table or [(degrees.low, 1)], dtype=float).T
+    if degrees.rows:
+        ks, shares = np.array(degrees.rows, dtype=float).T
         return ks, shares / shares.sum()
     low, high = float(degrees.low), float(degrees.high)
     nodes, weights = [], []
@@ -41,9 +41,8 @@ def _grid(degrees: Degrees, fineness: int) -> tuple[Array, Array]:
     width = min(math.log(high), max(start, 0) + 26 + fineness) - start
     points, sizes = np.polynomial.legendre.leggauss(fineness)
     edges = np.linspace(0, 1, math.ceil(width / 2.4) + 3 if width else 0)
-    for a, b in pairwise(
-        start + width * edges ** (1.7 if low else 1)
-    ):  # narrow where the weight is
+    edges = start + width * edges ** (1.7 if low else 1)  # narrow where the weight is
+    for a, b in pairwise(edges):
         nodes.append(np.exp(a + (b - a) * (points + 1) / 2))
         weights.append(nodes[-1] * sizes * (b - a) / 2)
     ks = np.concatenate(nodes)

@@ -11,7 +11,7 @@ from flint import arb, ctx
 from asymptote.numeric.balls import NumericalFailure
 from asymptote.solving.continuation import Arc, control_at
 from asymptote.solving.faces import System
-from asymptote.solving.followers import midpoints, with_errors
+from asymptote.solving.followers import midpoints
 from asymptote.solving.newton import Vector
 from asymptote.solving.survey import Branch, Survey
 
@@ -21,7 +21,9 @@ _MARGIN = 0.4  # in the logarithm of the control
 
 
 @dataclass(frozen=True)
-class Knot:
+class Dot:
+    """A point of a drawn branch."""
+
     control: float
     value: float
     stable: bool
@@ -62,45 +64,37 @@ class _Tracer:
                 count = max(count, _STEPS_AT_FOLD)
             elif max(ends) < self.low or min(ends) > self.high:
                 count = 1
-            arc, (start, end) = (
-                Arc(branch.curve, a, [a.place, b.place]),
-                (a.place[a.lead], b.place[a.lead]),
-            )
+            arc = Arc(branch.curve, a, [a.place, b.place])
+            start, end = a.place[a.lead], b.place[a.lead]
             for i in range(1, count):
                 with suppress(NumericalFailure):
                     yield arc.at((start + (end - start) * i / count).mid(), _BITS, True)
             yield b.place
 
-    def _knot(self, branch: Branch, place: Vector) -> Knot:
+    def _dot(self, branch: Branch, place: Vector) -> Dot:
         system, control = self.system, control_at(place).mid()
         state = midpoints(branch.face.state(place[:-1], control))
-        values = {
-            name: float(
-                with_errors(
-                    system.equation.evaluator, system.listed[name], _BITS, state, False, True
-                )
-            )
-            for name in [self.quantity, *(x.name for x in system.unsigned)]
-        }
+        names = [self.quantity, *(x.name for x in system.unsigned)]
+        values = {name: float(system.value(name, state, _BITS)) for name in names}
         if any(values[x.name] < 0 for x in system.unsigned):
             raise NumericalFailure("an order parameter is negative")
         stable = branch.face.is_stable(place[:-1], control, 2 * _BITS)
-        return Knot(float(control), values[self.quantity], stable)
+        return Dot(float(control), values[self.quantity], stable)
 
-    def pieces(self, onwards: Branch, backwards: Branch | None) -> list[list[Knot]]:
+    def pieces(self, onwards: Branch, backwards: Branch | None) -> list[list[Dot]]:
         """The two halves of a branch from its smaller end, as far as they are in the range."""
         places = [*self._places(backwards)][:0:-1] if backwards else []
         places += self._places(onwards)
         if sum(_linear(places[0])[:-1]) > sum(_linear(places[-1])[:-1]):
             places.reverse()
-        controls, pieces, last = [_linear(place)[-1] for place in places], [list[Knot]()], None
+        controls, pieces, last = [_linear(place)[-1] for place in places], [list[Dot]()], None
         for i, place in enumerate(places):
             around = controls[max(i - 1, 0) : i + 2]
             if max(around) < self.low or min(around) > self.high:
                 pieces.append([])
             elif last is None or i == len(places) - 1 or self._steps(last, place) > 0.05:
                 with suppress(NumericalFailure):
-                    pieces[-1].append(self._knot(onwards, place))
+                    pieces[-1].append(self._dot(onwards, place))
                     last = place
         return [piece for piece in pieces if len(piece) > 1]
 
@@ -111,7 +105,7 @@ def traced(
     span: Sequence[float],
     landmarks: Sequence[float],
     guesses: Sequence[Sequence[float]],
-) -> list[list[Knot]]:
+) -> list[list[Dot]]:
     """A quantity on each branch in a span of the control.
 
     The search covers the `landmarks` too, and starts from the `guesses`: unknowns, then a control.
