@@ -39,6 +39,7 @@ def report(
     assume: Conditions = (),
     terms: int = 1,
     manuscript: str | PathLike[str] | None = None,
+    steps: bool = False,
     pdf: bool = False,
     force: bool = False,
     executor: Executor | None = None,
@@ -46,7 +47,8 @@ def report(
 ) -> "Report":
     """Write report.tex and its figures into the folder `output`, for a model or for a paper.
 
-    With a `manuscript`, the report ends with the verdict on each of its equations.
+    With a `manuscript`, the report ends with the verdict on each of its equations. With
+    `steps`, its appendix has every step of every regime, and not only why each term wins.
     """
     from asymptote.model.paper import find_paper, paper_of
     from asymptote.output.report.writing import write_report
@@ -57,7 +59,8 @@ def report(
     refereed = check(source, manuscript=manuscript, set=set, assume=assume) if manuscript else None
     paper = paper or paper_of(load(source, set=set, assume=assume, **data))
     folder = Path("reports", paper.name) if output is None else Path(output)
-    return write_report(paper, folder, within("terms", terms, MOST_TERMS), pdf, force, refereed)
+    terms = within("terms", terms, MOST_TERMS)
+    return write_report(paper, folder, terms, pdf, force, steps, refereed)
 
 
 def _listed(given: Any) -> list[Any]:

@@ -223,10 +223,13 @@ def report(
         Path | None,
         typer.Argument(metavar="[PAPER.tex]", help="A manuscript, whose verdicts are typeset too."),
     ] = None,
+    steps: Annotated[
+        bool, typer.Option("--steps", help="Put every step of every regime in the appendix.")
+    ] = False,
     **given: Any,
 ) -> Outcome:
     """Write a LaTeX report, with its figures."""
-    found = asymptote.report(source, manuscript=manuscript, **given)
+    found = asymptote.report(source, manuscript=manuscript, steps=steps, **given)
     problems = [gap for v in found.verifications for gap in _gaps(v.derivation)]
     if found.verdict != "pass":
         problems.append(

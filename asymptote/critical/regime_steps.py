@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 from sympy import Expr, S, Symbol
@@ -16,13 +17,14 @@ from asymptote.critical.results import Fold, Law
 from asymptote.critical.transitions import Branching
 from asymptote.errors import Refusal
 from asymptote.integrals.integral_steps import Narrator, moving_totals
+from asymptote.integrals.rivalry import Rivalry
 from asymptote.model.model import Model
 from asymptote.parameters.domain import Split
 from asymptote.parameters.tidy import published
 from asymptote.series.arithmetic import Term, in_log, top_in_log
 from asymptote.series.expander import Known
 from asymptote.series.growth import Growth
-from asymptote.series.steps import Prose, Step, equals, log_of_inverse, say, step
+from asymptote.series.steps import Prose, Step, equals, in_role, log_of_inverse, say, step
 from asymptote.syntax.language import DEGREE
 from asymptote.syntax.names import fresh
 
@@ -61,7 +63,8 @@ def steps_of(
     if chart.moves_control:
         says = say("The small quantity is")
         steps.append(step("definition", says, problem.control, chart.distance(model.control)))
-    return tuple(dict.fromkeys([*steps, *_Teller(problem, branching.onset, found).steps(laws)]))
+    told = _Teller(problem, branching.onset, found).steps(laws)
+    return tuple(dict.fromkeys([*in_role("setting", steps), *told]))
 
 
 def fold_steps(turn: Turn, fold: Fold) -> tuple[Step, ...]:
@@ -103,15 +106,17 @@ class _Teller:
             onset.side * (self.control - self.critical) if onset.threshold != 0 else self.control
         )
 
-    def steps(self, laws: Laws | None) -> Iterator[Step]:
-        problem, model = self.problem, self.problem.model
-        for name, value in model.stationary_state.items():
+    def _setting(self) -> Iterator[Step]:
+        for name, value in self.problem.model.stationary_state.items():
             yield step("definition", say("Set the rate of {} to zero.", name), name, value)
-        side = problem.side
         says = say("Then the self-consistency equation is {}, with", equals(self.order, self.side))
-        yield from self._definition(says, self.side, side)
-        for y, other in problem.others.items():
+        yield from self._definition(says, self.side, self.problem.side)
+        for y, other in self.problem.others.items():
             yield from self._definition(say("Beside it,"), y, other)
+
+    def steps(self, laws: Laws | None) -> Iterator[Step]:
+        yield from in_role("setting", self._setting())
+        side = self.problem.side
         if laws is not None and laws.approach.growth == Growth():
             yield from self._finite_limit(side, laws.approach)
         else:
@@ -143,9 +148,7 @@ class _Teller:
                     says, y, series.found[:1], series.orders_after(0), self.order
                 )
         yield from self._expansions(side, problem.at_fixed_control, self.order)
-        says = say("Divide out the trivial root. On any other solution this vanishes:")
-        terms, orders = self.gain.found[: last + 1], self.gain.orders_after(last)
-        yield self.narrator.estimate(says, self.side / self.order - 1, terms, orders, self.order)
+        yield self._equation(side, last)
         if self.onset.threshold != 0:
             value = self.narrator.tidier(self.onset.value)
             yield step(
@@ -159,6 +162,25 @@ class _Teller:
             yield from self._essential(laws.approach)
         else:
             yield from self._near_threshold(laws.approach)
+
+    def _rivalry(self, formula: Expr, known: Known, x: Symbol, shift: int = 0) -> Rivalry | None:
+        """Only where the formula is a sum of averages, so that their orders are its own."""
+        totals = moving_totals(formula, self.order)
+        names = [self.totals[total] for total in totals]
+        written = formula.xreplace(self.totals)
+        moving = {*names, self.order, x}
+        if self.problem.others or any(written.diff(name).has(*moving) for name in names):
+            return None
+        return Rivalry.of(self.narrator, totals, known, x, shift)
+
+    def _equation(self, side: Expr, last: int) -> Step:
+        terms, orders = self.gain.found[: last + 1], self.gain.orders_after(last)
+        rivalry = self._rivalry(side, self.problem.at_fixed_control, self.order, -1)
+        says = say("Divide out the trivial root. On any other solution this vanishes:")
+        if rivalry and (clause := rivalry.verdict(terms[-1])):
+            says = ("Here ", *clause, ". So on the ordered solution this vanishes:")
+        told = self.narrator.estimate(says, self.side / self.order - 1, terms, orders, self.order)
+        return replace(told, role="equation", sources=rivalry.sources(terms) if rivalry else ())
 
     def _laws(self, laws: Laws) -> Iterator[Step]:
         problem, model = self.problem, self.problem.model
@@ -216,10 +238,11 @@ class _Teller:
     def _essential(self, approach: Approach) -> Iterator[Step]:
         if self.onset.threshold == 0:
             series, x = approach.shown["depth"].series, positive(self.control)
-            large = [e for e in series.terms if not self.problem.domain.below(S.Zero, e)]
+            below = self.problem.domain.below
+            large = [e for e in series.terms if not below(S.Zero, e)]
             terms = [
                 Term(e, self.problem.integrator.resolve(series.terms[e]))
-                for e in sorted(large, key=lambda e: e == 0)
+                for e in sorted(large, key=lambda e: sum(below(other, e) for other in large))
             ]
             says = say(
                 "The coefficient of the logarithm is positive, so the threshold is zero. Solve for "
@@ -247,11 +270,10 @@ class _Teller:
             yield step("asymptotic", says, self.distance, *right, by=(order,))
             return
         a, b = narrator.symbol("a", "u"), narrator.symbol("b", "v")
-        line = a * log_of_inverse(order) + b
-        opening = say("There the next term is proportional to {}, where", line)
-        yield step("definition", opening, a, narrator.tidy(parts[1]))
+        line = a * order**gap * log_of_inverse(order), b * order**gap
+        yield step("asymptotic", says, self.distance, *line, by=(order,))
+        yield step("definition", say("where"), a, narrator.tidy(parts[1]))
         yield step("definition", say("and"), b, narrator.tidy(parts[0]))
-        yield step("asymptotic", says, self.distance, order**gap * line)
         distance = sp.UnevaluatedExpr(self.distance)
         inverse = sp.LambertW(-gap * distance * sp.exp(-gap * b / a) / a, -1, evaluate=False)
         says = say(
@@ -281,13 +303,29 @@ class _Teller:
         return step("asymptotic", says, left, amplitude * shape, by=(self.control, self.order))
 
     def _observable(self, laws: Laws, name: Symbol, formula: Expr) -> Iterator[Step]:
-        yield from self._definition(say("The observable {} is", name), name, formula)
+        says = say("The observable {} is", name)
+        yield from in_role("setting", self._definition(says, name, formula))
+        known: Known = self.problem.at_fixed_control
+        x = self.order
+        clause: Prose = ()
         if not laws.approach.is_uniform:
-            yield from self._expansions(formula, laws.approach.path, positive(self.control))
+            known, x = laws.approach.path, positive(self.control)
+            yield from in_role("work", self._expansions(formula, known, x))
+            clause = self._winner(formula, known, x)
         else:
             # The law may not have needed the terms to be told apart at a fixed control.
             with suppress(Split, Refusal):
                 for total in moving_totals(formula, self.order):
                     self.problem.in_order(total).term(0)
-                yield from self._expansions(formula, self.problem.at_fixed_control, self.order)
-        yield self._law(laws, name.name, say("On the solution,"))
+                yield from self._expansions(formula, known, x)
+                clause = self._winner(formula, known, x)
+        says = (*say("In {}, ", name), *clause, ". So") if clause else say("On the solution,")
+        yield self._law(laws, name.name, says)
+
+    def _winner(self, formula: Expr, known: Known, x: Symbol) -> Prose:
+        """Why the leading term of a formula leads, if it is a multiple of one average."""
+        rivalry, totals = self._rivalry(formula, known, x), moving_totals(formula, self.order)
+        if rivalry is None or len(totals) > 1 or formula.xreplace({totals[0]: S.Zero}) != 0:
+            return ()
+        lead = self.narrator.leading(totals[0], known)
+        return rivalry.verdict(lead) if lead and lead.exponent != 0 else ()

@@ -18,7 +18,7 @@ from asymptote.parameters.powers import exponential
 from asymptote.parameters.tidy import Tidier, published
 from asymptote.series.arithmetic import Series, Term, in_log
 from asymptote.series.expander import TOTALS, Known
-from asymptote.series.steps import Prose, Step, equals, log_of_inverse, say, step
+from asymptote.series.steps import Prose, Step, equals, in_role, log_of_inverse, say, step
 from asymptote.syntax.language import unpacked
 from asymptote.syntax.names import fresh
 
@@ -79,7 +79,7 @@ class Narrator:
         x: Symbol,
         factor: Expr = S.One,
     ) -> Step:
-        remainder = tuple(factor * self.order(x, e) for e in self._lowest(orders))
+        remainder = tuple(factor * self.order(x, e) for e in self.lowest(orders))
         terms = list(terms)
         for i, (e, coefficient) in enumerate(terms):
             if cut := [n for n, c in in_log(coefficient).items() if c.has(Rest)]:
@@ -89,7 +89,7 @@ class Narrator:
         told = step("estimate" if remainder else "identity", says, left, *right, by=(x,))
         return replace(told, remainder=remainder)
 
-    def _lowest(self, orders: Iterable[Expr]) -> list[Expr]:
+    def lowest(self, orders: Iterable[Expr]) -> list[Expr]:
         return list(self.domain.minimal(sorted(orders, key=sp.default_sort_key)))
 
     def _used(self, series: Series) -> list[Expr]:
@@ -99,6 +99,16 @@ class Narrator:
         rest = [*(series.terms.keys() - set(used)), *series.remainder]
         used = [e for e in used if not any(self.domain.at_most(r, e) for r in rest)]
         return sorted(used, key=lambda e: sum(self.domain.below(other, e) for other in used))
+
+    def leading(self, total: Expr, known: Known) -> Term | None:
+        """The first term of a total that was expanded, if that is known and is not zero."""
+        series = self.integrator.workings[total, frozenset(known)].series
+        for e in self._used(series)[:1]:
+            coefficient = self.integrator.resolve(series.terms[e])
+            is_first = all(self.domain.at_most(e, other) for other in series.terms)
+            if is_first and not self.domain.is_zero(coefficient):
+                return Term(e, coefficient)
+        return None
 
     def expansion(self, name: Expr, total: Expr, known: Known, x: Symbol) -> Iterator[Step]:
         """The steps from an integral to its series in x, if it was expanded so."""
@@ -113,11 +123,12 @@ class Narrator:
             if not shown and part is not parts[0]:
                 idle += [*part.integrand.terms, *part.integrand.remainder]
                 continue
-            yield from self._region(name, total, part, shown, x)
+            yield from in_role("region", self._region(name, total, part, shown, x))
             atoms = {atom for e in shown for atom in part.integral.terms[e].atoms(FinitePart)}
             for atom in sorted(atoms, key=sp.default_sort_key):
                 if atom in self.integrator.evaluations:
-                    yield from self._finite_part(atom, self.integrator.evaluations[atom])
+                    found = self.integrator.evaluations[atom]
+                    yield from in_role("work", self._finite_part(atom, found))
         terms = [Term(e, self.integrator.resolve(series.terms[e])) for e in used]
         says = say("Collect the terms.")
         if any(term.coefficient.has(LOG) for term in terms):
@@ -127,7 +138,7 @@ class Narrator:
                 x,
             )
         if idle:
-            order = self.order(x, self._lowest(idle)[0])
+            order = self.order(x, self.lowest(idle)[0])
             says += say(
                 " Large values of {} add terms of order {}, which are not needed.",
                 unpacked(total)[1],
@@ -135,14 +146,15 @@ class Narrator:
             )
         if terms:
             orders = [*(series.terms.keys() - set(used)), *series.remainder]
-            yield self.estimate(says, name, terms, orders, x, self.exponential(series, x))
+            whole = self.estimate(says, name, terms, orders, x, self.exponential(series, x))
+            yield replace(whole, role="work")
 
     def _pieces(self, name: Expr, working: Working, known: Known, x: Symbol) -> Iterator[Step]:
         k, points = unpacked(working.pieces[0])[1], list(map(self.tidy, working.points))
         places = " and at ".join("{}" for _ in points)
         sentence = f"The expansion fails at {places}. Measure the variable from there:"
         says = say(sentence, *[equals(k, point) for point in points])
-        yield step("identity", says, name, *working.pieces)
+        yield replace(step("identity", says, name, *working.pieces), role="region")
         for piece in dict.fromkeys(working.pieces):
             yield from self.expansion(piece, piece, known, x)
 
@@ -174,7 +186,7 @@ class Narrator:
                     equals(y, new),
                     y,
                 )
-        exponents = shown or self._lowest(part.integrand.terms)[:1]
+        exponents = shown or self.lowest(part.integrand.terms)[:1]
         terms = [Term(e, self.integrator.resolve(part.integrand.terms[e])) for e in exponents]
         orders = [*(part.integrand.terms.keys() - set(exponents)), *part.integrand.remainder]
         if orders or len(terms) > 1:

@@ -1,7 +1,7 @@
 """A derivation as data: each step is an identity or an estimate that can be checked by numbers."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import sympy as sp
@@ -14,6 +14,7 @@ from asymptote.parameters.tidy import published
 Prose = tuple[str | Expr, ...]  # words, with formulas among them
 _LONGEST_DOUBT = 70
 Kind = Literal["definition", "identity", "finite part", "estimate", "asymptotic"]
+Role = Literal["setting", "region", "work", "equation", "result"]
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,10 @@ class Step:
     estimate: up to O(remainder), which allows for logarithms, as the variable tends to zero.
     asymptotic: the ratio tends to 1 on the stationary solution, as the threshold is approached.
 
-    `variables` are what the right side is a series or a law in.
+    `variables` are what the right side is a series or a law in. The `role` lets a short account
+    choose: the `setting` defines the model's integrals, a `region` expands an integrand, `work`
+    integrates that, and the `equation` is the series that is balanced. Its `sources` say of each
+    order whether the bulk or the hubs give it.
     """
 
     kind: Kind
@@ -35,10 +39,16 @@ class Step:
     right: tuple[Expr, ...]
     remainder: tuple[Expr, ...] = ()
     variables: tuple[Symbol, ...] = ()
+    role: Role = "result"
+    sources: tuple[tuple[Expr, str], ...] = ()
 
     @property
     def value(self) -> Expr:
         return sp.Add(*self.right)
+
+
+def in_role(role: Role, steps: Iterable[Step]) -> Iterator[Step]:
+    return (replace(own, role=role) for own in steps)
 
 
 def say(sentence: str, *formulas: Expr) -> Prose:

@@ -30,7 +30,7 @@ def unproved(sentences: Iterable[Prose]) -> list[t.Paragraph]:
 
 def step_equations(steps: Sequence[Step]) -> Iterator[t.Equation]:
     for number, step in enumerate(steps, 1):
-        runs_on = number < len(steps) and steps[number].says[0] == "and"
+        runs_on = number < len(steps) and steps[number].says[0] in ("and", "where")
         yield t.Equation(
             t.Math([_FINITE_PART, step.left]) if step.kind == "finite part" else step.left,
             t.NEAR if step.kind == "asymptotic" else t.EQUALS,

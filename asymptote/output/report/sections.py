@@ -1,15 +1,15 @@
 """The sections of a report on one model. What an earlier regime has is not said again."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
-from sympy import Expr, Gt, expand, factor, radsimp
+from sympy import Gt, expand, factor, radsimp
 
 from asymptote.critical.results import Derivation, Regime
 from asymptote.model.links import Classes
 from asymptote.model.model import Model
 from asymptote.output.document import tree as t
-from asymptote.output.document.common import refusals, step_equations
+from asymptote.output.document.common import refusals
 from asymptote.output.document.derivation import summary
 from asymptote.output.document.model import statement
 from asymptote.output.document.naming import Naming
@@ -17,9 +17,8 @@ from asymptote.output.document.regime import Shown, regime_blocks, regime_headin
 from asymptote.output.places import places_of
 from asymptote.output.printers.escape import words
 from asymptote.output.printers.latex import as_latex
-from asymptote.output.printers.mathematics import listed, numeral
+from asymptote.output.printers.mathematics import numeral
 from asymptote.output.values import Symbols, value_of
-from asymptote.series.steps import Step
 from asymptote.syntax.names import of_class
 from asymptote.verification.results import Verification
 
@@ -38,7 +37,7 @@ def stated(model: Model) -> Iterator[t.Block]:
     yield from statement(model, [c for c in model.conditions if c != granted])
 
 
-def _headings(derivation: Derivation) -> Iterator[tuple[int, Regime, t.Words]]:
+def headings(derivation: Derivation) -> Iterator[tuple[int, Regime, t.Words]]:
     symbols, several = Symbols.of(derivation.model), len(derivation.regimes) > 1
     for number, regime in enumerate(derivation.regimes, 1):
         yield number, regime, regime_heading(regime, symbols, number if several else None)
@@ -56,7 +55,7 @@ def results(verification: Verification, of_model: str, naming: Naming) -> Iterat
         verdicts = {name: verification.verdict_on(regime, name) for name in names}
         shown.append(Shown(regime, Symbols.of(model), model.degrees, verdicts))
     told, parts = dict[str, int](), []
-    for number, regime, heading in _headings(derivation):
+    for number, regime, heading in headings(derivation):
         blocks = list(regime_blocks(shown[number - 1]))
         first = told.setdefault(as_latex(t.Document(blocks, model)), number)
         if regime.laws and first < number:
@@ -68,46 +67,6 @@ def results(verification: Verification, of_model: str, naming: Naming) -> Iterat
         yield t.Paragraph(_MARKED)
     yield from parts
     yield from refusals(derivation.refused)
-
-
-def _senses(steps: Sequence[Step]) -> dict[Step, tuple[Step, ...]]:
-    """Each step, with the definitions that its names rest on."""
-    meanings: dict[Expr, tuple[Step, ...]] = {}
-    senses = {}
-    for step in steps:
-        used = [step.value] if step.kind == "definition" else [step.left, step.value]
-        senses[step] = (
-            step,
-            *(d for name, own in meanings.items() if any(e.has(name) for e in used) for d in own),
-        )
-        if step.kind == "definition":
-            meanings[step.left] = senses[step]
-    return senses
-
-
-def steps(derivation: Derivation) -> Iterator[t.Block]:
-    """Each regime's steps, without those that an earlier regime has in the same sense."""
-    threshold = Symbols.of(derivation.model).threshold
-    told: dict[tuple[Step, ...], int] = {}
-    for number, regime, heading in _headings(derivation):
-        first = [other.steps for other in derivation.regimes].index(regime.steps) + 1
-        if regime.steps and first < number:
-            yield t.Section(heading, [t.Paragraph(f"The steps are those of {numeral(first)}.")])
-            continue
-        senses = _senses(regime.steps)
-        known = [s for s in regime.steps if senses[s] in told and s.kind != "asymptotic"]
-        known = [s for s in known if s.left != threshold] if len(known) > 1 else []
-        said: list[t.Words] = []
-        if part := t.Conditions(regime.working.holds_where):
-            said.append(
-                ("The steps are for ", part, "; the rest of the regime ends in the same laws.")
-            )
-        if known:
-            sources = listed([numeral(n) for n in sorted({told[senses[s]] for s in known})])
-            said.append(f"Steps that are the same as in {sources} are not repeated.")
-        if new := [step for step in regime.steps if step not in known]:
-            told = {senses[step]: number for step in new} | told
-            yield t.Section(heading, [*map(t.Paragraph, said), *step_equations(new)])
 
 
 def class_comparison(derivations: Mapping[str, Derivation]) -> list[list[str]]:

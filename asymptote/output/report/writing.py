@@ -28,6 +28,7 @@ from asymptote.output.printers.escape import in_ascii, words, words_and_mathemat
 from asymptote.output.printers.latex import as_latex, captioned
 from asymptote.output.printers.mathematics import latex_of
 from asymptote.output.report import sections
+from asymptote.output.report.appendix import appendix
 from asymptote.output.report.figures import model_figures, paper_figures
 from asymptote.output.report.stated_formulas import claim_row
 from asymptote.output.report.tex import compile_pdf
@@ -86,23 +87,32 @@ def _finite_size(label: str, model: Model) -> str:
     return as_latex(t.Document(list(blocks), scaling.model))
 
 
-def _sections(label: str, verification: Verification, several: bool) -> dict[str, str]:
+def _sections(label: str, verification: Verification, several: bool, steps: bool) -> dict[str, str]:
     model, of_model = verification.derivation.model, f" of {label}" if several else ""
     naming = naming_for(model, verification.derivation.regimes, with_steps=True)
     parts = {
         "statement": sections.stated(model),
         "results": sections.results(verification, of_model, naming),
         "evidence": evidence(verification, of_model),
-        "steps": sections.steps(verification.derivation),
+        "steps": appendix(verification.derivation, naming, steps),
     }
     typeset = {name: as_latex(t.Document(list(blocks), model)) for name, blocks in parts.items()}
     return {"label": words(label), "title": words(model.title), **typeset}
 
 
 def write_report(
-    paper: Paper, folder: Path, terms: int, pdf: bool, force: bool, refereed: Audit | None = None
+    paper: Paper,
+    folder: Path,
+    terms: int,
+    pdf: bool,
+    force: bool,
+    steps: bool,
+    refereed: Audit | None = None,
 ) -> Report:
-    """`refereed` is the list for a manuscript, which takes the place of the paper's own claims."""
+    """`refereed` is the list for a manuscript, which takes the place of the paper's own claims.
+
+    With `steps`, the appendix has every step of every regime.
+    """
     main = folder / "report.tex"
     compiled = main.with_suffix(".pdf") if pdf else None
     for path in filter(None, [main, compiled]):
@@ -122,7 +132,7 @@ def write_report(
     else:
         figures = list(model_figures(verifications[0].derivation))
     jobs: list[Callable[[], Any]] = [
-        partial(_sections, label, verification, several)
+        partial(_sections, label, verification, several, steps)
         for label, verification in zip(derivations, verifications, strict=True)
     ]
     made = run_all("Typesetting", jobs + [partial(draw, f.panels) for f in figures], False)
