@@ -29,7 +29,7 @@ from asymptote.errors import Refusal
 from asymptote.parameters.tidy import internal
 from asymptote.series.steps import Prose, say
 from asymptote.syntax.language import avg
-from asymptote.syntax.latex import Rounded
+from asymptote.syntax.latex.statements import Rounded
 
 
 def _tends_to(limit: Limit, relation: Relation) -> Finding:

@@ -16,8 +16,9 @@ from asymptote.errors import InputError
 from asymptote.model.model import Model
 from asymptote.model.paper import Paper
 from asymptote.parameters.assumptions import Values
-from asymptote.syntax.encodings import read_text
-from asymptote.syntax.latex import Manuscript, Statement, Vocabulary, read_claim
+from asymptote.syntax.latex.manuscript import Manuscript
+from asymptote.syntax.latex.reader import read_claim
+from asymptote.syntax.latex.statements import Statement, Vocabulary
 from asymptote.syntax.plain import suggestion
 from asymptote.work import run_all
 
@@ -73,7 +74,7 @@ def _jobs_for(
 def _plan(request: Request) -> list[Job]:
     """Everything is read before anything is judged, so that a typing error shows at once."""
     setting = Setting.around(request.model, request.values, request.assume, request.small)
-    manuscript = request.manuscript and Manuscript(request.manuscript, read_text)
+    manuscript = request.manuscript and Manuscript(request.manuscript)
     mentioned: set[Symbol] = set()
 
     def read(written: str, vocabulary: Vocabulary, is_label: bool, place: str) -> list[Statement]:

@@ -19,7 +19,7 @@ from asymptote.parameters.tidy import published
 from asymptote.series.steps import equals, say
 from asymptote.solving.equation import with_degrees
 from asymptote.syntax.language import avg
-from asymptote.syntax.latex import Rounded
+from asymptote.syntax.latex.statements import Rounded
 from asymptote.syntax.text_printer import text
 
 _ROUGHLY = 10  # an ≈ between numbers without decimals is not refuted by one part in so many

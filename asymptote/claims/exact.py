@@ -23,7 +23,7 @@ from asymptote.parameters.samples import Point
 from asymptote.parameters.tidy import internal
 from asymptote.series.steps import say
 from asymptote.syntax.language import avg
-from asymptote.syntax.latex import Side
+from asymptote.syntax.latex.statements import Side
 from asymptote.verification.points import spread_over
 
 _BITS = 70  # to which an identity must hold on the solution

@@ -26,10 +26,10 @@ from asymptote.errors import Refusal
 from asymptote.series.expander import TOTALS
 from asymptote.series.steps import say
 from asymptote.syntax.language import DEGREE, avg
-from asymptote.syntax.latex import Approach, BigO
+from asymptote.syntax.latex.statements import BigO, StatedLimit
 
 
-def _is_of_the_solution(setting: Setting, relation: Relation, approach: Approach) -> bool:
+def _is_of_the_solution(setting: Setting, relation: Relation, approach: StatedLimit) -> bool:
     """Whether a stated limit moves the solution, and not a variable or a parameter."""
     gap, control = setting.written_out(gap_of(approach)), setting.model.control
     if is_for_hubs(gap):

@@ -27,8 +27,8 @@ from asymptote.parameters.conditions import Conditions
 from asymptote.parameters.domain import Domain, Split
 from asymptote.series.steps import Prose, say
 from asymptote.syntax.language import DEGREE, avg
-from asymptote.syntax.latex import Approach, Branch, Reading, Rounded, Side, Statement
 from asymptote.syntax.latex.operators import diff
+from asymptote.syntax.latex.statements import Branch, Reading, Rounded, Side, StatedLimit, Statement
 from asymptote.syntax.text_printer import text
 
 Outcome = Finding | None  # None where the branch does not apply
@@ -74,7 +74,7 @@ def _with_threshold_as_limit(setting: Setting, branch: Branch) -> Branch:
     sides = [setting.written_out(side.expr) for side in branch.sides]
     if not at or sum(side.has(*setting.on_solution, setting.model.control) for side in sides) > 1:
         return branch
-    approach = Approach(*at[0].args)
+    approach = StatedLimit(*at[0].args)
     conditions = tuple(c for c in branch.conditions if c not in at)
     return replace(branch, conditions=conditions, limits=(*branch.limits, approach))
 
@@ -86,7 +86,7 @@ def _with_side_as_limit(setting: Setting, branch: Branch) -> Branch:
         return branch
     phases = [c for c in branch.conditions if {*c.args} == setting.near_threshold]
     limits = [
-        Approach(
+        StatedLimit(
             setting.model.control, setting.threshold, "+" if c.gts == setting.model.control else "-"
         )
         for c in phases

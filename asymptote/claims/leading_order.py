@@ -21,7 +21,7 @@ from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Split
 from asymptote.parameters.tidy import held_product, internal, size
 from asymptote.series.steps import Prose, say
-from asymptote.syntax.latex import Side
+from asymptote.syntax.latex.statements import Side
 from asymptote.verification.descent import DELTA, LN2
 from asymptote.verification.points import spread_over
 

@@ -31,11 +31,11 @@ from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.tidy import internal
 from asymptote.series.steps import equals, say
 from asymptote.syntax.language import DEGREE, avg
-from asymptote.syntax.latex import Approach, Rounded, unrounded
+from asymptote.syntax.latex.statements import Rounded, StatedLimit, unrounded
 from asymptote.syntax.text_printer import text
 
 
-def check_approach(facts: RegimeFacts, approach: Approach) -> None:
+def check_approach(facts: RegimeFacts, approach: StatedLimit) -> None:
     """Refuses a limit that is not the approach to the threshold."""
     quantity, target = map(facts.setting.written_out, (approach.quantity, approach.target))
     if quantity == facts.model.control and target == facts.critical == S.Infinity:
@@ -91,7 +91,7 @@ def in_another_limit(facts: RegimeFacts, target: Expr, side: str = "") -> Regime
     return facts.at(facts.once(limit, lambda: Site("this limit", control, *limit, laws)))
 
 
-def other_target(facts: RegimeFacts, approach: Approach) -> Expr | None:
+def other_target(facts: RegimeFacts, approach: StatedLimit) -> Expr | None:
     """Where a stated limit takes the control, if that is not the threshold."""
     control, gap = facts.model.control, facts.setting.written_out(gap_of(approach))
     if approach.quantity == control:

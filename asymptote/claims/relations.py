@@ -9,8 +9,8 @@ from sympy import Expr, Symbol
 from asymptote.claims.setting import Setting
 from asymptote.claims.terms import explicit
 from asymptote.parameters.assumptions import substitute
-from asymptote.syntax.latex import Approach, BigO, Grouped, Side
 from asymptote.syntax.latex.operators import at, diff
+from asymptote.syntax.latex.statements import BigO, Grouped, Side, StatedLimit
 
 _MIRRORED = str.maketrans("<>", "><")
 
@@ -25,14 +25,14 @@ class Relation:
     left: Side
     operator: str
     right: Side
-    limits: tuple[Approach, ...]
+    limits: tuple[StatedLimit, ...]
     as_written: Expr  # the left side, in the author's names
     is_swapped: bool
     has_dots: bool
 
     @staticmethod
     def between(
-        setting: Setting, first: Side, operator: str, second: Side, limits: tuple[Approach, ...]
+        setting: Setting, first: Side, operator: str, second: Side, limits: tuple[StatedLimit, ...]
     ) -> "Relation":
         def weight(side: Side) -> tuple[bool, ...]:
             expr = setting.written_out(side.expr)

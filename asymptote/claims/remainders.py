@@ -13,7 +13,7 @@ from asymptote.claims.witnesses import ratio_witness
 from asymptote.critical.results import Law
 from asymptote.errors import Refusal
 from asymptote.series.steps import Prose, say
-from asymptote.syntax.latex import BigO, LittleO
+from asymptote.syntax.latex.statements import BigO, LittleO
 from asymptote.syntax.text_printer import text
 
 

@@ -7,7 +7,7 @@ from sympy import Expr, S
 
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.tidy import internal
-from asymptote.syntax.latex import Rounded, unrounded
+from asymptote.syntax.latex.statements import Rounded, unrounded
 
 _MOST_DECIMALS = 4
 

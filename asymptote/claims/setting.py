@@ -16,8 +16,8 @@ from asymptote.model.model import Model
 from asymptote.parameters.assumptions import Values, as_texts, declared, substitute
 from asymptote.parameters.domain import Split
 from asymptote.syntax.language import DEGREE, avg
-from asymptote.syntax.latex import Statement, Vocabulary
 from asymptote.syntax.latex.operators import TIME
+from asymptote.syntax.latex.statements import Statement, Vocabulary
 from asymptote.syntax.names import canonical
 from asymptote.syntax.text_printer import text
 

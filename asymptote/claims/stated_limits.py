@@ -24,7 +24,7 @@ from asymptote.parameters.domain import Split
 from asymptote.parameters.tidy import internal
 from asymptote.series.steps import say
 from asymptote.syntax.language import DEGREE, avg
-from asymptote.syntax.latex import Approach
+from asymptote.syntax.latex.statements import StatedLimit
 from asymptote.syntax.text_printer import text
 
 _SMALL = Symbol("_x")
@@ -71,7 +71,7 @@ def to_infinity(variable: Symbol) -> Path:
     return Path(variable, S.Infinity)
 
 
-def gap_of(approach: Approach) -> Expr:
+def gap_of(approach: StatedLimit) -> Expr:
     """What tends to zero."""
     if approach.target.is_infinite:
         return sp.sign(approach.target) / approach.quantity
@@ -96,7 +96,7 @@ def _candidates(facts: RegimeFacts, gap: Expr, variable: Symbol) -> Iterator[Pat
                 yield Path(variable, root, -1)
 
 
-def paths_of(facts: RegimeFacts, approach: Approach) -> list[Path]:
+def paths_of(facts: RegimeFacts, approach: StatedLimit) -> list[Path]:
     """The paths that stay in the regime. Parameters move only if no variable can."""
     setting, domain = facts.setting, facts.domain
     gap = setting.written_out(gap_of(approach))
@@ -143,7 +143,7 @@ def unstated_paths(facts: RegimeFacts, value: Expr) -> Iterator[Path]:
                     yield path
 
 
-def is_two_sided(setting: Setting, approach: Approach) -> bool:
+def is_two_sided(setting: Setting, approach: StatedLimit) -> bool:
     """Whether the parameters may reach a limit from regimes on both sides of it."""
     gap = setting.written_out(gap_of(approach))
     of_parameters = gap.free_symbols <= set(setting.model.parameters)

@@ -19,7 +19,7 @@ from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.tidy import internal
 from asymptote.syntax.language import avg
-from asymptote.syntax.latex import BigO, Grouped, Rounded, ungrouped, unrounded
+from asymptote.syntax.latex.statements import BigO, Grouped, Rounded, ungrouped, unrounded
 
 _MOST_DROPPED = 8
 _LONGEST_SUM = 12

@@ -82,7 +82,7 @@ def read_degrees(
         counts[0] = counts.get(0, Fraction(0)) + isolated
     elif nodes is not None:
         raise InputError(f"{path}: --nodes goes with counts, and these are shares")
-    return tallied(counts, kind, path.name, str(path), notes)
+    return tallied(counts, kind, str(path), notes)
 
 
 def _role(title: str) -> str | None:
@@ -152,9 +152,8 @@ def _counts(
     roles = [_role(title) for title in titles or ()]
     one_row = len(rows) == 1 and len(roles) < 2 and layout != "histogram"
     if one_row and (width != 2 or layout == "list"):
-        return _listed(
-            table, _plain(table, [(line, f) for f in fields], decimal)
-        ), "a row of degrees"
+        cells = _plain(table, [(line, field) for field in fields], decimal)
+        return _listed(table, cells), "a row of degrees"
     for row in rows:
         if len(row.fields) != width:
             found = counted(len(row.fields), "field")

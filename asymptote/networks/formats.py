@@ -64,23 +64,19 @@ def read_network(
         )
     if layout and (as_edges or nodes):
         raise InputError(f"{path}: --ends, --weight and --nodes are for edge lists, not a --layout")
-    if table is None:
-        pairs = (
-            pajek_pairs(path, data, edges)
-            if kind == "Pajek"
-            else markup_pairs(str(kind), path, data, edges)
-        )
+    if suffix == ".adjlist" and not (as_edges or nodes):
+        layout = layout or "adjacency"
+    if kind == "Pajek":
+        pairs = pajek_pairs(path, data, edges)
+    elif table is None:
+        pairs = markup_pairs(str(kind), path, data, edges)
     elif kind:
         pairs = market_pairs(table, edges)
     else:
-        layout = layout or (
-            "adjacency" if suffix == ".adjlist" and not (as_edges or nodes) else None
-        )
-        pairs = _table_pairs(
-            table, header, layout, edges, columns=columns, weight=weight, nodes=nodes
-        )
+        listing = {"columns": columns, "weight": weight, "nodes": nodes}
+        pairs = _table_pairs(table, header, layout, edges, **listing)
     del data, table
-    return simple_graph(pairs, path.name, str(path), undirected)
+    return simple_graph(pairs, str(path), undirected)
 
 
 def _table_pairs(

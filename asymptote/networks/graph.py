@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from asymptote.errors import InputError
-from asymptote.networks.table import counted
+from asymptote.networks.table import counted, told
 
 MOST_NODES = 500_000_000
 
@@ -16,7 +16,6 @@ MOST_NODES = 500_000_000
 class Graph:
     """The adjacency matrix is symmetric, with entries 1.0 and nothing on the diagonal."""
 
-    name: str
     adjacency: csr_array
     notes: tuple[str, ...]
 
@@ -33,7 +32,7 @@ class Pairs:
     notes: Sequence[str] = ()
 
 
-def simple_graph(pairs: Pairs, name: str, place: str, undirected: bool) -> Graph:
+def simple_graph(pairs: Pairs, place: str, undirected: bool) -> Graph:
     size = pairs.nodes
     if size > MOST_NODES:
         raise InputError(f"{place}: there are more than {MOST_NODES} nodes")
@@ -59,13 +58,11 @@ def simple_graph(pairs: Pairs, name: str, place: str, undirected: bool) -> Graph
 
     notes = [f"Read {pairs.kind} with {counted(size, 'node')} and {counted(edges, 'edge')}."]
     notes += pairs.notes
-    for count, noun, sentence in (
+    notes += told(
         (one_way if pairs.directed else 0, "one-way edge", "Took {} as undirected."),
         (arcs - edges, "edge", "Merged the two directions of {}."),
         (listed - arcs, "repeated edge", "Dropped {}."),
         (loops, "self-loop", "Dropped {}."),
         (size - int(np.count_nonzero(degrees)), "isolated node", "Kept {}."),
-    ):
-        if count:
-            notes.append(sentence.format(counted(count, noun)))
-    return Graph(name, adjacency, tuple(notes))
+    )
+    return Graph(adjacency, tuple(notes))

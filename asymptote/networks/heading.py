@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from asymptote.networks import titles as titled
-from asymptote.networks.declarations import (
-    is_konect,
-)
+from asymptote.networks.declarations import is_konect
 from asymptote.networks.lookalikes import OVERRIDE
 from asymptote.networks.numerals import NUMBER, counts_up
 from asymptote.networks.table import Row, Table

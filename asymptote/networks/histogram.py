@@ -18,7 +18,6 @@ LARGEST_DEGREE = 10**12
 class Histogram:
     """The counts are pairs of a degree and its positive count or share, by rising degree."""
 
-    name: str
     counts: tuple[tuple[int, Fraction], ...]
     notes: tuple[str, ...]
 
@@ -53,13 +52,13 @@ def histogram_of(source: Any, layout: str | None = None) -> Histogram:
         for key, value in source.items():
             degree = degree_of(str(key), name)
             counts[degree] = counts.get(degree, 0) + count_of(str(value), name)
-        return tallied(counts, "a histogram", name, name)
+        return tallied(counts, "a histogram", name)
     if isinstance(source, str | bytes) or not isinstance(source, Iterable):
         raise InputError(f"{name}: give a list of degrees or a mapping of degrees to counts")
     for text, count in Counter(map(str, source)).items():
         degree = degree_of(text, name)
         counts[degree] = counts.get(degree, Fraction(0)) + count
-    return tallied(counts, "a list of degrees", name, name)
+    return tallied(counts, "a list of degrees", name)
 
 
 def degree_of(field: str, place: str) -> int:
@@ -81,7 +80,7 @@ def count_of(field: str, place: str) -> Fraction:
 
 
 def tallied(
-    counts: Mapping[int, Fraction], kind: str, name: str, place: str, notes: Sequence[str] = ()
+    counts: Mapping[int, Fraction], kind: str, place: str, notes: Sequence[str] = ()
 ) -> Histogram:
     kept = tuple(sorted((degree, count) for degree, count in counts.items() if count))
     if not kept:
@@ -96,4 +95,4 @@ def tallied(
     else:
         size = f"shares that add up to {float(total):.10g}"
     read = f"Read {kind} with {size} and degrees from {kept[0][0]} to {kept[-1][0]}."
-    return Histogram(name, kept, (read, *notes))
+    return Histogram(kept, (read, *notes))

@@ -53,7 +53,8 @@ def market_pairs(table: Table, edges: Edges | None) -> Pairs:
     values = entries[2] if width == 3 else np.ones(count, dtype=np.int8)
     notes = ["Ignored the columns after the third."] if len(first.fields) > 3 else []
     directed = bool(words) and "symmetric" not in words
-    notes += [] if words else ["There is no banner, so took the entries as undirected."]
+    if not words:
+        notes.append("There is no banner, so took the entries as undirected.")
     pairs = Pairs("a Matrix Market file", size, rows, columns, directed, notes)
     return by_weight(pairs, values, edges, lambda i: table.place(table.line_of(first, i)))
 

@@ -47,15 +47,10 @@ def by_name(table: Table, heading: Heading, notes: list[str]) -> tuple[Numbered,
         if len(fields) < needed and heading.titles and table.delimiter == "\t":
             fields += [""] * (needed - len(fields))
         if len(fields) < needed:
-            raise table.error(
-                line,
-                f"the row has {counted(len(fields), 'field')} and an edge needs {needed}"
-                + (
-                    " (for an adjacency list, give --layout adjacency)"
-                    if width > 2 and not ragged
-                    else ""
-                ),
-            )
+            cause = f"the row has {counted(len(fields), 'field')} and an edge needs {needed}"
+            if width > 2 and not ragged:
+                cause += " (for an adjacency list, give --layout adjacency)"
+            raise table.error(line, cause)
         if len(fields) != width and not ragged:
             raise table.error(
                 line,

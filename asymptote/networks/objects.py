@@ -30,7 +30,7 @@ def graph_of(source: object, undirected: bool = False, edges: Edges | None = Non
             f"{_NAME}: give a NetworkX graph, a SciPy sparse matrix or a square NumPy array, "
             f"not a {type(source).__name__}"
         )
-    return simple_graph(pairs, _NAME, _NAME, undirected)
+    return simple_graph(pairs, _NAME, undirected)
 
 
 def networkx_pairs(graph: Any, kind: str, place: str, edges: Edges | None) -> Pairs:

@@ -51,10 +51,8 @@ def pajek_pairs(path: Path, data: bytes, edges: Edges | None) -> Pairs:
             if len(fields) != size:
                 raise InputError(f"{path}, line {line}: a row of the matrix needs {size} entries")
             columns = [i for i, x in enumerate(fields) if not re.fullmatch(r"0\.?0*", x)]
-            ends, weights = (
-                [(str(matrix_rows), str(i + 1)) for i in columns],
-                [fields[i] for i in columns],
-            )
+            ends = [(str(matrix_rows), str(i + 1)) for i in columns]
+            weights = [fields[i] for i in columns]
         elif not section.endswith("list"):
             ends = ends[:1] or [(fields[0], "")]
             weights = [x for x in fields[2:3] if NUMBER.fullmatch(x)] or ["1"]

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Collection, Iterator
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -223,3 +223,8 @@ def _delimiter(lines: list[str]) -> str | None:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" + ("" if count == 1 else "s")
+
+
+def told(*counts: tuple[Any, str, str]) -> list[str]:
+    """A note for each count that is not zero, from its noun and a sentence with a gap for both."""
+    return [sentence.format(counted(count, noun)) for count, noun, sentence in counts if count]

@@ -16,7 +16,7 @@ from asymptote.errors import InputError
 from asymptote.networks.columns import Column, magnitudes
 from asymptote.networks.graph import Pairs
 from asymptote.networks.numerals import magnitude
-from asymptote.networks.table import Row, Table, counted
+from asymptote.networks.table import Row, Table, told
 from asymptote.networks.titles import marked_pairs, names_a_description, names_a_weight, word
 
 Edges = Literal["all", "nonzero", "positive"]
@@ -44,15 +44,13 @@ def by_weight(
             "such pairs are edges, or --edges positive if they are not"
         )
     kept = weights > 0 if edges == "positive" else weights != 0
-    notes = list(pairs.notes)
-    for chosen, noun, sentence in (
-        (weights == 0, "explicit zero", "Dropped {}; --edges all makes them edges."),
-        (negative & ~kept, "negative weight", "Dropped {}."),
-        (negative & kept, "negative value", "Took {} for edges too."),
-        (kept & (weights != 1), "weight", "Ignored {} other than 1."),
-    ):
-        if count := int(np.count_nonzero(chosen)):
-            notes.append(sentence.format(counted(count, noun)))
+    count = np.count_nonzero
+    notes = [*pairs.notes] + told(
+        (count(weights == 0), "explicit zero", "Dropped {}; --edges all makes them edges."),
+        (count(negative & ~kept), "negative weight", "Dropped {}."),
+        (count(negative & kept), "negative value", "Took {} for edges too."),
+        (count(kept & (weights != 1)), "weight", "Ignored {} other than 1."),
+    )
     if kept.all():
         return replace(pairs, notes=notes)
     return replace(pairs, tails=pairs.tails[kept], heads=pairs.heads[kept], notes=notes)

@@ -49,9 +49,9 @@ class Substrate(Graph):
 
 
 def _built(name: str, nodes: int, tails: Array, heads: Array) -> Substrate:
-    graph = simple_graph(Pairs(name, nodes, tails, heads), name, name, True)
+    graph = simple_graph(Pairs(name, nodes, tails, heads), name, True)
     opening = graph.notes[0].replace("Read", "Built", 1)
-    return Substrate(name, graph.adjacency, (opening, *graph.notes[1:]))
+    return Substrate(graph.adjacency, (opening, *graph.notes[1:]))
 
 
 def lattice(name: str, side: int | None = None, nodes: int = 10_000) -> Substrate:

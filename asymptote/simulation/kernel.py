@@ -7,7 +7,6 @@ Nodes whose rates of attempts lie within a factor of two form a group. A step pi
 a member, and accepts it with a probability above 1/2, however large the hubs are.
 """
 
-
 import numba
 import numpy as np
 

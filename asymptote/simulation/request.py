@@ -58,7 +58,7 @@ class Setup:
         if isinstance(model.network, Measured):
             if self.lattice is not None or self.size is not None:
                 raise InputError("a --network has its own nodes, and takes no --lattice or --size")
-            return Substrate(model.name, model.network.links, ())
+            return Substrate(model.network.links, ())
         if self.lattice is not None:
             return lattice(self.lattice, self.size)
         if self.size is None:

@@ -15,10 +15,11 @@ from asymptote.errors import InputError
 from asymptote.syntax.language import BINDERS, BOUND, CONSTANTS, DEGREE, FUNCTIONS
 from asymptote.syntax.names import canonical
 from asymptote.syntax.size_limits import (
-    LONGEST_FORMULA,
     check_call,
     check_count,
+    check_length,
     check_nesting,
+    check_real,
     checked_power,
 )
 
@@ -86,8 +87,7 @@ def _explain(error: UnexpectedToken, text: str) -> FormulaError:
 
 
 def _tree(text: str) -> Tree:
-    if len(text) > LONGEST_FORMULA:
-        raise InputError(f"the formula is longer than {LONGEST_FORMULA} characters")
+    check_length(text)
     try:
         tree = _parser().parse(text)
     except UnexpectedCharacters as error:
@@ -112,10 +112,7 @@ def number(text: str) -> sp.Rational:
     mantissa, _, exponent = text.lower().replace("−", "-").partition("e")
     if len(mantissa) > 4000 or len(exponent) > 9:
         raise InputError("the number has too many digits")
-    value = Fraction(mantissa)
-    return sp.Rational(value.numerator, value.denominator) * checked_power(
-        S(10), S(int(exponent or 0))
-    )
+    return S(Fraction(mantissa)) * checked_power(S(10), S(int(exponent or 0)))
 
 
 class _Reader:
@@ -128,16 +125,11 @@ class _Reader:
     def read(self, node: Tree | Token, bound: frozenset[str] = frozenset()) -> Expr:
         first = node if isinstance(node, Token) else next(node.scan_values(lambda _: True))
         try:
-            value = self._read(node, bound)
+            return check_real(self._read(node, bound))
         except FormulaError:
             raise
         except (InputError, ValueError, TypeError) as error:
             raise self.fail(str(error), first) from None
-        if value.has(S.ComplexInfinity, S.NaN, sp.AccumBounds):
-            raise self.fail("this is undefined, as a division by zero is", first)
-        if value.has(S.ImaginaryUnit):
-            raise self.fail("this is not a real number", first)
-        return value
 
     def _read(self, node: Tree | Token, bound: frozenset[str]) -> Expr:
         if isinstance(node, Token):
@@ -182,10 +174,7 @@ class _Reader:
             hint = hint or suggestion(name, list(FUNCTIONS))
             raise self.fail(f"'{name}' is not a function{hint}", token)
         build, fewest, most = FUNCTIONS[name]
-        try:
-            check_count(name, len(arguments), fewest, most)
-        except InputError as error:
-            raise self.fail(str(error), token) from None
+        check_count(name, len(arguments), fewest, most)
         inner = bound | {DEGREE.name} if name == "avg" else bound
         places = BOUND.get(name, ())
         for variable in (arguments[i] for i in places):

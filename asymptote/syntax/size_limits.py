@@ -1,7 +1,9 @@
 """Bounds on what a formula may ask for, so that `9^9^9` is refused and not computed."""
 
+from collections.abc import Sized
+
 from lark import Tree
-from sympy import Expr, Mul, S
+from sympy import AccumBounds, Expr, Mul, S
 
 from asymptote.errors import InputError
 from asymptote.functions import named
@@ -19,6 +21,19 @@ def within(name: str, count: int, most: int) -> int:
     if not 1 <= count <= most or count != int(count):
         raise InputError(f"{name} must be a whole number from 1 to {most}, not {count}")
     return int(count)
+
+
+def check_length(formula: Sized) -> None:
+    if len(formula) > LONGEST_FORMULA:
+        raise InputError(f"the formula is longer than {LONGEST_FORMULA} characters")
+
+
+def check_real(value: Expr) -> Expr:
+    if value.has(S.ComplexInfinity, S.NaN, AccumBounds):
+        raise InputError("this is undefined, as a division by zero is")
+    if value.has(S.ImaginaryUnit):
+        raise InputError("this is not a real number")
+    return value
 
 
 def check_nesting(tree: Tree) -> None:

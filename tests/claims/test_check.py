@@ -9,7 +9,8 @@ from support import close, every_model, model, reported, sharing, value, verifie
 
 import asymptote
 from asymptote.numeric.evaluator import evaluate
-from asymptote.syntax.latex import Vocabulary, read_claim
+from asymptote.syntax.latex.reader import read_claim
+from asymptote.syntax.latex.statements import Vocabulary
 from asymptote.syntax.text_printer import text
 from asymptote.verification.points import point_in
 

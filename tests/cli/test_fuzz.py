@@ -13,8 +13,9 @@ import asymptote
 from asymptote.model.paper import find_paper
 from asymptote.model.shipped import shipped_models
 from asymptote.networks import read_degrees, read_network
-from asymptote.syntax.encodings import read_text
-from asymptote.syntax.latex import Manuscript, Vocabulary, read_claim
+from asymptote.syntax.latex.manuscript import Manuscript
+from asymptote.syntax.latex.reader import read_claim
+from asymptote.syntax.latex.statements import Vocabulary
 from asymptote.syntax.plain import parse_conditions, parse_formula
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 150))
@@ -85,7 +86,7 @@ def texts(paths):
 
 
 def labelled(path):
-    return [Manuscript(path, read_text).statements(x, VOCABULARY) for x in ("eq:a", "eq:b")]
+    return [Manuscript(path).statements(x, VOCABULARY) for x in ("eq:a", "eq:b")]
 
 
 READERS = {

@@ -6,7 +6,8 @@ from sympy import Rational, Symbol
 
 from asymptote.errors import InputError
 from asymptote.functions.hypergeometric import hyp2f1
-from asymptote.syntax.latex import Approach, BigO, Rounded, Vocabulary, read_claim, unrounded
+from asymptote.syntax.latex.reader import read_claim
+from asymptote.syntax.latex.statements import BigO, Rounded, StatedLimit, Vocabulary, unrounded
 from asymptote.syntax.plain import parse_conditions
 from asymptote.syntax.plain import parse_formula as formula
 
@@ -223,7 +224,7 @@ def test_conditions(text, expected):
 def test_annotated_relations():
     (branch,) = branches(r"\rho \stackrel{\rm def}{=} m \underset{p\to0}{\sim} z \simeq_{z>1} 1")
     assert branch.relations == (":=", "~", "≃")
-    assert branch.limits == (Approach(Symbol("p"), sp.S.Zero),)
+    assert branch.limits == (StatedLimit(Symbol("p"), sp.S.Zero),)
     assert list(branch.conditions) == parse_conditions("z > 1")
 
 
@@ -231,8 +232,8 @@ def test_limits_and_dots_are_kept():
     (branch,) = branches(r"\rho = m + \dots \quad (\lambda \to \lambda_c^+, \epsilon \ll 1)")
     assert branch.sides[1].expr == Symbol("m") + BigO()
     assert branch.limits == (
-        Approach(Symbol("lambda"), Symbol("lambda_c"), "+"),
-        Approach(Symbol("epsilon"), sp.S.Zero),
+        StatedLimit(Symbol("lambda"), Symbol("lambda_c"), "+"),
+        StatedLimit(Symbol("epsilon"), sp.S.Zero),
     )
 
 

@@ -8,7 +8,8 @@ from sympy import Rational, Symbol
 
 from asymptote.functions.hypergeometric import Polylog
 from asymptote.syntax.language import avg
-from asymptote.syntax.latex import Vocabulary, read_claim
+from asymptote.syntax.latex.reader import read_claim
+from asymptote.syntax.latex.statements import Vocabulary
 from asymptote.syntax.latex_printer import LatexPrinter
 from asymptote.syntax.text_printer import text
 

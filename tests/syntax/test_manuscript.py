@@ -4,8 +4,9 @@ import pytest
 from sympy import Symbol
 
 from asymptote.errors import InputError
-from asymptote.syntax.encodings import read_text
-from asymptote.syntax.latex import Manuscript, Vocabulary, read_claim
+from asymptote.syntax.latex.manuscript import Manuscript
+from asymptote.syntax.latex.reader import read_claim
+from asymptote.syntax.latex.statements import Vocabulary
 from asymptote.syntax.plain import parse_formula as formula
 
 WORDS = Vocabulary({name: Symbol(name) for name in ("lambda", "lambda_c", "rho", "m", "p")})
@@ -52,7 +53,7 @@ def paper(tmp_path):
     (tmp_path / "parts").mkdir()
     (tmp_path / "parts/macros.tex").write_text(MACROS)
     (tmp_path / "paper.tex").write_text(PAPER)
-    return Manuscript(tmp_path / "paper.tex", read_text)
+    return Manuscript(tmp_path / "paper.tex")
 
 
 def sides(statements):
@@ -123,12 +124,12 @@ def test_faults(paper, label, message):
 def test_broken_documents(tmp_path, text, message):
     (tmp_path / "paper.tex").write_text(text)
     with pytest.raises(InputError, match=message):
-        Manuscript(tmp_path / "paper.tex", read_text).statements("a", WORDS)
+        Manuscript(tmp_path / "paper.tex").statements("a", WORDS)
 
 
 def labelled_sides(folder, environment, body):
     (folder / "paper.tex").write_text(rf"\begin{{{environment}}} {body} \end{{{environment}}}")
-    return sides(Manuscript(folder / "paper.tex", read_text).statements("a", WORDS))
+    return sides(Manuscript(folder / "paper.tex").statements("a", WORDS))
 
 
 # The row is the one whose number pdflatex writes to the .aux file.

@@ -13,9 +13,9 @@ from asymptote.claims.results import Claim
 from asymptote.claims.setting import Setting
 from asymptote.model.degrees import Degrees
 from asymptote.syntax.language import DEGREE, avg
-from asymptote.syntax.latex import Rounded
 from asymptote.syntax.latex.averages import holds_degree
 from asymptote.syntax.latex.operators import P, diff
+from asymptote.syntax.latex.statements import Rounded
 
 _MEAN = Symbol("_mean")
 

@@ -20,8 +20,8 @@ from asymptote.model.model import Model
 from asymptote.parameters.cases import Case, explore
 from asymptote.parameters.domain import Domain
 from asymptote.syntax.language import avg
-from asymptote.syntax.latex import Branch, Reading, Statement
 from asymptote.syntax.latex.operators import diff
+from asymptote.syntax.latex.statements import Branch, Reading, Statement
 
 
 def regimes_of(setting: Setting) -> list[Case[int | None]]:

@@ -27,10 +27,10 @@ from asymptote.errors import AsymptoteError
 from asymptote.series.steps import Prose as Sentence
 from asymptote.series.steps import say
 from asymptote.syntax.language import avg
-from asymptote.syntax.latex import Branch
 from asymptote.syntax.latex.chains import Chain, conditions_in, head_of, names_in
 from asymptote.syntax.latex.operators import P
 from asymptote.syntax.latex.reader import Reader
+from asymptote.syntax.latex.statements import Branch
 
 _VARIABLES = set("ijlnqsuxy")  # what the running text sets them to is no definition
 _UNITS = {"mu", "nu", "delta", "gamma", "J", "k_B"}

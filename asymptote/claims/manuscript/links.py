@@ -20,12 +20,12 @@ from asymptote.claims.results import Claim, Finding, Formula, Verdict
 from asymptote.claims.setting import Setting
 from asymptote.errors import InputError, Refusal
 from asymptote.syntax.language import DEGREE, avg
-from asymptote.syntax.latex import Branch
 from asymptote.syntax.latex.chains import Chain, cause, names_in
 from asymptote.syntax.latex.choices import Chooser
 from asymptote.syntax.latex.operators import TIME, diff
 from asymptote.syntax.latex.reader import Reader
 from asymptote.syntax.latex.source import Lexeme, walk
+from asymptote.syntax.latex.statements import Branch
 
 _GRAVEST: list[Verdict] = ["refuted", "undecided", "conditional", "confirmed", "definition"]
 

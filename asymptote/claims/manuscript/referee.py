@@ -17,9 +17,8 @@ from asymptote.claims.manuscript.steering import Steering
 from asymptote.claims.results import Audit, Claim
 from asymptote.errors import InputError
 from asymptote.series.steps import say
-from asymptote.syntax.encodings import read_text
-from asymptote.syntax.latex import Manuscript
 from asymptote.syntax.latex.chains import Chain, Unread, chains_of, names_in
+from asymptote.syntax.latex.manuscript import Manuscript
 from asymptote.syntax.latex.operators import diff
 from asymptote.syntax.latex.parts import Directive, Display, Heading, Part
 from asymptote.syntax.latex.reader import Reader
@@ -181,7 +180,7 @@ class _Referee:
 
 def referee(request: Request) -> Audit:
     assert request.manuscript is not None
-    manuscript = Manuscript(request.manuscript, read_text)
+    manuscript = Manuscript(request.manuscript)
     parts, skipped = manuscript.parts, _skipped(manuscript.parts)
     displays = {i for i, x in enumerate(parts) if isinstance(x, Display) and not x.is_inline}
     if not displays:

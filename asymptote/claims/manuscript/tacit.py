@@ -13,8 +13,8 @@ from asymptote.claims.manuscript.names import CUTOFF, CUTOFFS, SIZE
 from asymptote.claims.setting import Setting
 from asymptote.parameters.assumptions import substitute
 from asymptote.syntax.language import DEGREE
-from asymptote.syntax.latex import Approach, Branch, Statement
 from asymptote.syntax.latex.operators import TIME, diff
+from asymptote.syntax.latex.statements import Branch, StatedLimit, Statement
 
 ENDLESS = {TIME, SIZE, *map(Symbol, CUTOFFS)}
 
@@ -56,7 +56,7 @@ def _with_own_conditions(meant: Meant) -> Meant:
     def matters(expr: Expr) -> bool:
         return undeclared(setting, expr) <= present and not _is_range_of_k(setting, expr)
 
-    def is_kept(limit: Approach) -> bool:
+    def is_kept(limit: StatedLimit) -> bool:
         return undeclared(setting, sp.Tuple(limit.quantity, limit.target)) <= present
 
     def change(branch: Branch) -> Branch:
@@ -79,7 +79,9 @@ def _at_large(meant: Meant, cutoff: Symbol, loose: tuple[str, ...]) -> Meant:
             return branch
         limits = [x for x in branch.limits if not x.quantity.has(*ENDLESS, cutoff)]
         relations = ("≃",) if branch.relations == ("=",) else branch.relations
-        return replace(branch, relations=relations, limits=(*limits, Approach(cutoff, S.Infinity)))
+        return replace(
+            branch, relations=relations, limits=(*limits, StatedLimit(cutoff, S.Infinity))
+        )
 
     return meant.changed(change)
 

@@ -12,17 +12,6 @@ from asymptote.syntax.latex.statements import BigO, LittleO
 from asymptote.syntax.names import fresh
 from asymptote.syntax.size_limits import check_call, check_count, checked_power
 
-_LARGEST_RADICAND_BITS = 1000
-
-
-def power(base: Expr, exponent: Expr) -> Expr:
-    """SymPy tries to factorise a number under a root."""
-    coefficient = base.as_coeff_Mul(rational=True)[0]
-    size = max(abs(coefficient.p), coefficient.q).bit_length()
-    if exponent.is_Rational and not exponent.is_Integer and size > _LARGEST_RADICAND_BITS:
-        raise InputError("the number under this root has more than 300 digits")
-    return checked_power(base, exponent)
-
 
 def built_in(name: str, arguments: list[Expr]) -> Expr:
     if name == "O":
@@ -39,7 +28,7 @@ def built_in(name: str, arguments: list[Expr]) -> Expr:
     build, fewest, most = FUNCTIONS[name]
     check_count(name, len(arguments), fewest, most)
     check_call(name, arguments)
-    return power(arguments[0], sp.S.Half) if name == "sqrt" else build(*arguments)
+    return build(*arguments)
 
 
 def own(name: str, function: Lambda, arguments: list[Expr]) -> Expr:
@@ -68,4 +57,4 @@ def substituted(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
         ends = [substituted(end, values) for end in ends]
         return expr.func(substituted(body, {**values, x: y}), (y, *ends))
     arguments = [substituted(argument, values) for argument in expr.args]
-    return power(*arguments) if expr.is_Pow else expr.func(*arguments)
+    return checked_power(*arguments) if expr.is_Pow else expr.func(*arguments)

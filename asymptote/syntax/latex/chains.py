@@ -7,7 +7,7 @@ stand apart from the formula are taken out.
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from sympy import Expr, Function, Symbol
 from sympy.core.relational import Relational
@@ -16,17 +16,17 @@ from asymptote.errors import InputError
 from asymptote.syntax.latex import commands as tex
 from asymptote.syntax.latex import layout
 from asymptote.syntax.latex.choices import Chooser
-from asymptote.syntax.latex.layout import Clause, Draft, Row
+from asymptote.syntax.latex.joining import is_word
+from asymptote.syntax.latex.layout import Clause, Draft
 from asymptote.syntax.latex.meaning import Meaning
-from asymptote.syntax.latex.nesting import is_word, nest
+from asymptote.syntax.latex.nesting import nest
 from asymptote.syntax.latex.parts import Display
 from asymptote.syntax.latex.reader import Reader, defines, split
 from asymptote.syntax.latex.rows import statement_rows
-from asymptote.syntax.latex.source import UNREAD, Lexeme, excerpt, fault, text_of, walk
-from asymptote.syntax.latex.statements import Approach, Statement
-from asymptote.syntax.size_limits import LONGEST_FORMULA
+from asymptote.syntax.latex.source import UNREAD, Lexeme, Row, excerpt, fault, text_of, walk
+from asymptote.syntax.latex.statements import StatedLimit, Statement
+from asymptote.syntax.size_limits import check_length
 
-_JOINTS = tex.OPERATORS | tex.RELATIONS
 _APART = {*tex.SEPARATORS, ":", tex.IMPLIES} - {"&"}
 _HEAD = re.compile(r"(NAME|OWN_CALL|CALL)( OPEN NAME( _COMMA NAME)* _CLOSE)?")
 
@@ -78,9 +78,8 @@ class Chain:
 
     @property
     def row(self) -> Row:
-        return self.sides[0] + [
-            x for i, s in enumerate(self.signs) for x in (s, *self.sides[i + 1])
-        ]
+        pairs = zip(self.signs, self.sides[1:], strict=True)
+        return self.sides[0] + [x for sign, side in pairs for x in (sign, *side)]
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,7 @@ class Unread:
     why: str
 
 
-def conditions_in(row: Row, reader: Reader) -> list[Relational | Approach] | None:
+def conditions_in(row: Row, reader: Reader) -> list[Relational | StatedLimit] | None:
     try:
         return reader.condition(row, Chooser({}))
     except InputError:
@@ -145,7 +144,7 @@ def _without_words(row: Row) -> tuple[Row, str]:
         after = next(following, tex.ROW)
         words = [x.text for x in walk(run) if x.text.isalpha()]
         is_sentence = len(words) > 1 or bool({before, after} & _APART) and len("".join(words)) > 1
-        is_operand = before in _JOINTS or after in {*_JOINTS, "^", "_"}
+        is_operand = before in tex.JOINTS or after in {*tex.JOINTS, "^", "_"}
         if not _is_prose(run[0]) or is_operand or not (is_sentence or is_word(run[0])):
             kept += run
             continue
@@ -182,8 +181,8 @@ def _with_plain_arguments(row: Row) -> Row:
     found = list(row)
     for i, (before, bracket, after) in enumerate(zip(row, row[1:], row[2:], strict=False), 1):
         marks = "".join(map(_mark, bracket.inner))
-        is_call = bracket.text == "(" and _mark(before) == "x" and before.text not in _JOINTS
-        if is_call and re.fullmatch("x+=x+", marks) and after.text in {*_JOINTS, "&"}:
+        is_call = bracket.text == "(" and _mark(before) == "x" and before.text not in tex.JOINTS
+        if is_call and re.fullmatch("x+=x+", marks) and after.text in {*tex.JOINTS, "&"}:
             found[i] = bracket._replace(inner=bracket.inner[marks.index("=") + 1 :])
     return found
 
@@ -209,7 +208,7 @@ def _is_therefore(row: Row, i: int) -> bool:
 
 def _pieces(row: Row) -> Iterator[Row]:
     cuts = [-1, *(i for i in range(len(row)) if _is_therefore(row, i)), len(row)]
-    for start, end in zip(cuts, cuts[1:], strict=False):
+    for start, end in pairwise(cuts):
         if any(x.text not in _APART | {"&"} for x in row[start + 1 : end]):
             yield row[start + 1 : end]
 
@@ -259,8 +258,7 @@ def chains_of(display: Display) -> Iterator[Chain | Unread]:
     try:
         if not display.closed:
             raise InputError("this equation is never ended")
-        if len(body := display.macros.expand(display.body)) > LONGEST_FORMULA:
-            raise InputError(f"the formula is longer than {LONGEST_FORMULA} characters")
+        check_length(body := display.macros.expand(display.body))
         groups = statement_rows(body)
     except (InputError, RecursionError) as error:
         yield _unread(display.body[:200] or [display.begin], error)

@@ -34,7 +34,7 @@ class Chooser:
         tokens = [token for node in nodes for token in tokens_of(node)]
         printer = TextPrinter(list(dict.fromkeys(map(str, tokens))))
         shown = printer(unrounded(meaning))
-        self.notes.append(f"{excerpt([t.value.at for t in tokens])} read as {shown}")
+        self.notes.append(f"{excerpt([t.value for t in tokens])} read as {shown}")
 
 
 def readings(read: Callable[[Chooser], tuple[Branch, ...]]) -> tuple[Reading, ...]:

@@ -77,6 +77,7 @@ ORDERS = ("<", "<=", ">", ">=", "!=")
 APPROACHES = (r"\to", r"\downarrow", r"\uparrow", r"\ll", r"\gg", r"\gtrsim", r"\lesssim")
 RELATIONS = {*CLAIMS, *ORDERS, *APPROACHES, r"\in"}
 OPERATORS = {"+", "-", "*", "/", r"\pm", r"\mp"}
+JOINTS = OPERATORS | RELATIONS
 CONDITION_WORDS = {"for", "if", "when", "whenever", "provided", "as", "at", "iff"}
 OTHERWISE = {"otherwise", "else", "elsewhere"}
 WORDS = {*CONDITION_WORDS, *OTHERWISE, "and", "with", "where", "or"}
@@ -91,6 +92,7 @@ BRACKETS = {
     r"\lfloor": r"\rfloor",
     "|": "|",
 }
+NO_BRACKET = r"\right."
 ROUND = ("(", "[", r"\{")
 SIZES = _commands("left right mleft mright middle mathopen mathclose") | {
     f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")

@@ -8,9 +8,8 @@ The operator holds its variable as its `inner` part, and a second derivative is 
 from collections.abc import Sequence
 
 from asymptote.syntax.latex.commands import DERIVATIVE, OPERATORS, ROUND
-from asymptote.syntax.latex.source import Lexeme, text_of
+from asymptote.syntax.latex.source import Lexeme, Row, text_of
 
-Row = list[Lexeme]
 _MARKS = ("d", r"\partial")
 _DOTS = {r"\dot": 1, r"\ddot": 2}
 

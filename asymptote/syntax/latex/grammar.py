@@ -66,8 +66,8 @@ def parse(tokens: list[Token]) -> Tree:
         return _parser().parse(tokens)
     except UnexpectedToken as error:
         if error.token.type == "$END":
-            raise fault(tokens[-1].value.at, "the formula ends too early, after this") from None
-        at = error.token.value.at
+            raise fault(tokens[-1].value, "the formula ends too early, after this") from None
+        at = error.token.value
         cause = f"unexpected '{excerpt([at])[:30]}'; an operand or a bracket is missing"
         raise fault(at, _CAUSES.get(error.token.type, cause)) from None
 
@@ -83,7 +83,7 @@ def tokens_of(node: Node) -> list[Token]:
 def place(node: Node) -> Lexeme:
     while isinstance(node, Tree):
         node = node.children[0]
-    return node.value.at
+    return node.value
 
 
 def lone(node: Node) -> Node:

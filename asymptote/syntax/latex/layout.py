@@ -6,12 +6,10 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from asymptote.syntax.latex import commands as tex
-from asymptote.syntax.latex.commands import CLAIMS, GAP, OPERATORS, RELATIONS, ROW
-from asymptote.syntax.latex.nesting import is_word
-from asymptote.syntax.latex.source import Lexeme, fault, text_of, walk
+from asymptote.syntax.latex.commands import CLAIMS, GAP, JOINTS, OPERATORS, RELATIONS, ROW
+from asymptote.syntax.latex.joining import is_word
+from asymptote.syntax.latex.source import Lexeme, Row, fault, text_of, walk
 
-Row = list[Lexeme]
-_JOINTS = OPERATORS | RELATIONS
 _EQUATION_NUMBER = re.compile(r"[A-Z]?[0-9.]*[0-9][a-f]?")
 _SPACING = {"&", GAP, ROW}
 
@@ -85,7 +83,7 @@ def _phrases(row: Sequence[Lexeme]) -> list[_Phrase]:
 
 def _joined(left: Row, right: Row, across_rows: bool) -> Row:
     """Some authors repeat the sign at which they break a line."""
-    if across_rows and left and right and left[-1].text in _JOINTS:
+    if across_rows and left and right and left[-1].text in JOINTS:
         if left[-1].text == "-" and right[0].text in ("+", "-"):
             raise fault(right[0], "a sign stands on both sides of the line break; keep one")
         if left[-1].text == right[0].text or left[-1].text == "=" and right[0].text in CLAIMS:
@@ -101,7 +99,7 @@ def unbroken(row: Sequence[Lexeme]) -> Row:
         if lexeme.text in _SPACING:
             broken = lexeme if lexeme.text == ROW else broken
             continue
-        if broken and result and not {result[-1].text, lexeme.text} & _JOINTS:
+        if broken and result and not {result[-1].text, lexeme.text} & JOINTS:
             raise fault(broken, "the line breaks between two factors; add \\times")
         result[-1:] = _joined(result[-1:], [lexeme], broken is not None)
         broken = None
@@ -113,7 +111,7 @@ def _continues(last: _Phrase, phrase: _Phrase, after: _Phrase | None, in_cases: 
         return False
     first = phrase.items[0].text
     spaced = all(x.text in _SPACING for x in phrase.before)
-    if last.items[-1].text in _JOINTS:
+    if last.items[-1].text in JOINTS:
         return spaced and not _is_equation_number(phrase)
     if phrase.is_aside or last.is_aside:
         return False
@@ -297,7 +295,7 @@ def _substituted(chain: Sequence[Lexeme], block: Lexeme, value: Row) -> Row:
         if after in CLAIMS and (before in CLAIMS or value[0].text in CLAIMS):
             result += value
         else:
-            if before not in _JOINTS:
+            if before not in JOINTS:
                 result.append(block.becomes("*"))
             result.append(block.becomes("(", value))
     return result

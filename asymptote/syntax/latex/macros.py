@@ -70,11 +70,11 @@ class Macros:
     def meaning(self, lexeme: Lexeme) -> Macro | None:
         return None if lexeme.kind == _PRIMITIVE else self.table.get(lexeme.text)
 
-    def define(self, definer: Lexeme, stream: Stream) -> "Macros":
-        """These macros, and the one whose definition follows in the stream."""
-        return Macros({**self.table, **self.definition(definer, stream)})
+    def __or__(self, new: Mapping[str, Macro]) -> "Macros":
+        return Macros({**self.table, **new})
 
     def definition(self, definer: Lexeme, stream: Stream) -> dict[str, Macro]:
+        """The macros whose definition follows in the stream."""
         stream.accept("*")
         name, command = stream.word(definer), definer.text
         if command == r"\let":
@@ -118,7 +118,7 @@ class Macros:
                     raise fault(lexeme, ENDLESS)
                 stream.push(body)
             elif lexeme.text in DEFINERS:
-                macros = macros.define(lexeme, stream)
+                macros |= macros.definition(lexeme, stream)
             else:
                 result.append(lexeme._replace(kind="") if lexeme.kind == _PRIMITIVE else lexeme)
                 if macros.table:

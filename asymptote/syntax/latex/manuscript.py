@@ -1,12 +1,12 @@
 """The equations of a document, each with the macros in force where it stands."""
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from asymptote.errors import InputError
+from asymptote.syntax.encodings import read_text
 from asymptote.syntax.latex import commands as tex
 from asymptote.syntax.latex.macros import DEFINERS, ENDLESS, Macros
 from asymptote.syntax.latex.parts import (
@@ -46,9 +46,9 @@ def _with_argument(command: Lexeme, word: str) -> list[Lexeme]:
 
 
 class Manuscript:
-    def __init__(self, path: Path, read: Callable[[Path], str]) -> None:
+    def __init__(self, path: Path) -> None:
         self.path = path
-        scanner = _Scanner(path, read)
+        scanner = _Scanner(path)
         scanner.run()
         self.macros, self.parts = scanner.macros, scanner.parts
         self._labels, self._troubles = scanner.labels, scanner.troubles
@@ -81,12 +81,10 @@ class Manuscript:
 class _Scanner:
     """Runs through the document once, expanding only the macros that hide its structure."""
 
-    def __init__(self, path: Path, read: Callable[[Path], str]) -> None:
-        self.root, self.read = path, read
-        text = read(path)
-        self.stream = Stream(
-            lex(Source(str(path), as_latex(text) if is_markdown(path, text) else text), True)
-        )
+    def __init__(self, path: Path) -> None:
+        self.root, text = path, read_text(path)
+        text = as_latex(text) if is_markdown(path, text) else text
+        self.stream = Stream(lex(Source(str(path), text), with_directives=True))
         self.parts: list[Part] = []
         self.prose: list[str] = []
         self.in_text: Display | None = None
@@ -157,13 +155,13 @@ class _Scanner:
         self.stream.optional()
         for name in self.stream.word(command).split(","):
             if (path := self.root.parent / f"{name.strip()}.sty").is_file():
-                stream = Stream(lex(Source(str(path), self.read(path))))
+                stream = Stream(lex(Source(str(path), read_text(path))))
                 while stream:
                     with suppress(InputError):
                         if (lexeme := stream.pop()).text in DEFINERS:
                             new = self.macros.definition(lexeme, stream)
                             new = {n: m for n, m in new.items() if "@" not in text_of(m.body)}
-                            self.macros = Macros({**self.macros.table, **new})
+                            self.macros |= new
 
     def step(self, lexeme: Lexeme) -> None:
         text, stream = lexeme.text, self.stream
@@ -221,10 +219,10 @@ class _Scanner:
             if self.equation is not None:
                 self.keep([definer, *before[::-1][: left - len(self.stream.rest)]])
             if definer.text in (r"\gdef", r"\xdef"):
-                self.outer = [Macros({**outer.table, **new}) for outer in self.outer]
+                self.outer = [outer | new for outer in self.outer]
             elif self.equation is not None:
                 return
-            self.macros = Macros({**self.macros.table, **new})
+            self.macros |= new
 
     def hides_structure(self, name: str) -> bool:
         waiting = [name]
@@ -309,7 +307,7 @@ class _Scanner:
             path = next((p for p in paths if p.is_file()), None)
             if path is None:
                 raise fault(command, f"the file '{name}' is missing, and was not read")
-            text = self.read(path)
+            text = read_text(path)
         except (InputError, OSError) as error:
             self.troubles.append(InputError(str(error)))
             self.missing.append(str(error).partition("\n")[0])

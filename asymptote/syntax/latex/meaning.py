@@ -17,7 +17,7 @@ from asymptote.syntax.latex.operators import P
 from asymptote.syntax.latex.scopes import Product, at, check_group
 from asymptote.syntax.latex.statements import BigO, Grouped, Rounded, Vocabulary
 from asymptote.syntax.plain import number, suggestion
-from asymptote.syntax.size_limits import check_count
+from asymptote.syntax.size_limits import check_count, check_real, checked_power
 
 
 @dataclass
@@ -32,12 +32,7 @@ class Meaning:
 
     def __call__(self, node: Any) -> Expr:
         with at(node):
-            value = getattr(self, "_" + kind(node).lower())(node)
-            if value.has(S.ComplexInfinity, S.NaN, sp.AccumBounds):
-                raise InputError("this is undefined, as a division by zero is")
-            if value.has(S.ImaginaryUnit):
-                raise InputError("this is not a real number")
-        return value
+            return check_real(getattr(self, "_" + kind(node).lower())(node))
 
     def binding(self, name: str, differential: Node | None = None) -> "Meaning":
         differentials = self.differentials | {id(differential)}
@@ -177,12 +172,12 @@ class Meaning:
 
     def _root(self, node: Any) -> Expr:
         radicand, *index = map(self, node.children[1:])
-        return calls.power(radicand, 1 / index[0] if index else S.Half)
+        return checked_power(radicand, 1 / index[0] if index else S.Half)
 
     def _power(self, node: Any) -> Expr:
         base, exponent = node.children
         check_group(base, raised=True)
-        return calls.power(self(base), self(exponent))
+        return checked_power(self(base), self(exponent))
 
     def _factorial(self, node: Any) -> Expr:
         check_group(node.children[0], raised=True)
@@ -219,4 +214,4 @@ class Meaning:
             return value
         if self(power) == -1 and name not in ("Gamma", "zeta"):
             raise InputError("this may be an inverse function; write a reciprocal as a fraction")
-        return calls.power(value, self(power))
+        return checked_power(value, self(power))

@@ -5,86 +5,22 @@ upright words are single lexemes.
 """
 
 import re
-import unicodedata
 from collections.abc import Sequence
 
 from asymptote.syntax.latex import commands as tex
-from asymptote.syntax.latex.commands import BRACKETS, DOTS, GAP, ROW, SYNONYMS
+from asymptote.syntax.latex.commands import BRACKETS, DOTS, GAP, ROW
+from asymptote.syntax.latex.joining import joined, with_over
+from asymptote.syntax.latex.respelling import respelled
 from asymptote.syntax.latex.source import Lexeme, Stream, fault
-from asymptote.syntax.names import NAME_OF_LETTER
 from asymptote.syntax.size_limits import DEEPEST_NESTING
 
 _NUMBER = re.compile(r"([0-9]+\.[0-9]+|\.[0-9]+|[0-9]+)([eE][-+]?[0-9]+)?")
 _LENGTH = re.compile(r"\*?\s*\[\s*-?[0-9.]*\s*(pt|mm|cm|em|ex|in|\\[a-z]+)\s*\]|\*")
 _CLOSERS = {*BRACKETS.values(), "}", r"\end"} - {"|"}
-_NULL = r"\right."
-_PAIRS = {
-    (":", "="): ":=",
-    ("=", ":"): ":=",
-    ("=", ">"): tex.IMPLIES,
-    ("<", "="): "<=",
-    (">", "="): ">=",
-    ("<", "<"): r"\ll",
-    (">", ">"): r"\gg",
-    (r"\not", "="): "!=",
-}
 
 
 def nest(lexemes: Sequence[Lexeme], plain: bool = False) -> list[Lexeme]:
-    return _Nester(_respelled(lexemes), plain).sequence(None, "", "")
-
-
-def _respelled(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
-    result: list[Lexeme] = []
-    script = ""
-    for lexeme in lexemes:
-        text, before = lexeme.text, script
-        form = unicodedata.decomposition(text) if len(text) == 1 else ""
-        script = "^" if form.startswith("<super>") else "_" if form.startswith("<sub>") else ""
-        if lexeme.kind:
-            result.append(lexeme)
-            continue
-        if text == "~":
-            text = " "
-        if len(text) == 1 and text not in SYNONYMS:
-            text = unicodedata.normalize("NFKC", text)
-        text = "\\" + NAME_OF_LETTER[text] if text in NAME_OF_LETTER else SYNONYMS.get(text, text)
-        lexeme = lexeme._replace(text=text)
-        if script:
-            if script != before:
-                result += [lexeme.becomes(x) for x in script + "{}"]
-            result[-1:] = [lexeme, lexeme.becomes("}")]
-        elif text in tex.COMBINING and result:
-            result.insert(-1, result[-1].becomes(tex.COMBINING[text]))
-        else:
-            result.append(lexeme)
-    return _without_sizes(result)
-
-
-def _without_sizes(lexemes: list[Lexeme]) -> list[Lexeme]:
-    stream = Stream(lexemes)
-    result: list[Lexeme] = []
-    lefts: list[int | None] = []  # where each open \left. stands
-    while stream:
-        size = stream.pop()
-        if size.text not in tex.SIZES:
-            result.append(size)
-            continue
-        left, right = size.text.endswith(("left", "l")), size.text.endswith(("right", "r"))
-        for mark in stream.argument(size):
-            text = {"<": r"\langle", ">": r"\rangle"}.get(mark.text, mark.text)
-            if text == "|" and (left or right):
-                text = r"\lvert" if left else r"\rvert"
-            if size.text == r"\left":
-                lefts.append(len(result) if text == "." else None)
-            start = lefts.pop() if size.text == r"\right" and lefts else None
-            if start is not None and text == r"\rvert":
-                result[start:] = [size.becomes("("), *result[start:], size.becomes(")")]
-            if text != "." or right:
-                kind = "left" if size.text.endswith("left") else ""
-                mark = mark.becomes(_NULL if text == "." else text, kind=kind)
-                result.append(mark._replace(start=min(size.start, mark.start)))
-    return result
+    return _Nester(respelled(lexemes), plain).sequence(None, "", "")
 
 
 class _Nester:
@@ -110,10 +46,10 @@ class _Nester:
                     wanted = f"; '{opener.text}' is still open" if opener else "; remove it"
                     raise fault(stream.pop(), f"'{text}' closes nothing here{wanted}")
                 last = stream.pop()
-                return _tidied(row + [last] if interval else row)
+                return joined(row + [last] if interval else row)
             if text == "|" and closer == r"\rvert" and not awaits_operand:
                 stream.pop()
-                return _tidied(row)
+                return joined(row)
             if text in tex.FONT_SWITCHES:
                 font = tex.FONT_SWITCHES[stream.pop().text]
             elif text == "$" and outer == "text":
@@ -128,7 +64,7 @@ class _Nester:
                 row += self.item(font)
         if opener is not None:
             raise fault(opener, f"'{opener.text}' is not closed; add the missing '{closer}'")
-        return _tidied(row)
+        return joined(row)
 
     def lone_bar(self, closer: str) -> str | None:
         """A bar that opens nothing: that of f|_{x=0}, or of P(k'|k)."""
@@ -149,7 +85,7 @@ class _Nester:
             return None
         rows = self.argument(brace, "")
         self.stream.skip(tex.INVISIBLE)
-        if not self.stream.accept(_NULL):
+        if not self.stream.accept(tex.NO_BRACKET):
             self.stream.accept(r"\}")
         return self.node(brace, "cases", rows)
 
@@ -158,7 +94,7 @@ class _Nester:
         if not text or text in _CLOSERS or text in ("^", "_", "&", ROW):
             raise fault(owner, f"{owner.text} lacks an argument; give it in braces")
         if text == "{":
-            return _with_over(self.item(font, bare=True))
+            return with_over(self.item(font, bare=True))
         if text.isdigit() and not self.plain:
             digit = self.stream.pop()
             if owner.text in ("^", "_") and _NUMBER.match(self.stream.ahead(2)):
@@ -202,13 +138,13 @@ class _Nester:
         stream, text = self.stream, first.text
         if text in BRACKETS:
             inner = self.sequence(first, BRACKETS[text], font)
-            inner = _with_over(inner) if first.kind == "left" else inner
+            inner = with_over(inner) if first.kind == "left" else inner
             return [self.node(first, "|" if text == r"\lvert" else text, inner)]
         if first.kind:
             return [first]
         if text == "{":
             switched = stream.upcoming() in tex.FONT_SWITCHES
-            inner = _with_over(self.sequence(first, "}", font))
+            inner = with_over(self.sequence(first, "}", font))
             return inner if switched else [self.node(first, "{", inner)]
         if text in ("^", "_"):
             raised = text == "^" and self.plain
@@ -235,7 +171,7 @@ class _Nester:
 
     def command(self, first: Lexeme, font: str) -> list[Lexeme]:
         stream, text = self.stream, first.text
-        if text in tex.INVISIBLE or text == _NULL:
+        if text in tex.INVISIBLE or text == tex.NO_BRACKET:
             return []
         if text in tex.HIDDEN_ARGUMENT or text in tex.PROSE or text == r"\hspace":
             stream.accept("*")
@@ -330,74 +266,3 @@ class _Nester:
         if name in tex.CASES:
             return [self.node(begin, "cases", rows)]
         return [begin.becomes(ROW), *rows, begin.becomes(ROW)] if name in tex.DISPLAYS else rows
-
-
-def _with_over(row: list[Lexeme]) -> list[Lexeme]:
-    bars = [i for i, x in enumerate(row) if x.text in (r"\over", r"\choose")]
-    if len(bars) != 1:
-        return row
-    bar = row[bars[0]]
-    parts = [bar.becomes("{", row[: bars[0]]), bar.becomes("{", row[bars[0] + 1 :])]
-    return [bar.becomes(r"\frac" if bar.text == r"\over" else r"\binom", parts)]
-
-
-def _is_digit_index(lexeme: Lexeme) -> bool:
-    return lexeme.text == "_" and len(lexeme.inner) == 1 and lexeme.inner[0].text in list("01234")
-
-
-def _tidied(row: list[Lexeme]) -> list[Lexeme]:
-    result: list[Lexeme] = []
-    for lexeme in _with_averages(_with_hypergeometrics(row)):
-        before = result[-1] if result else None
-        if lexeme.text == "{" and not lexeme.inner:
-            continue
-        if lexeme.text == "{" and any(x.text in (*tex.RELATIONS, "cases") for x in lexeme.inner):
-            result += lexeme.inner
-        elif before and (before.text, lexeme.text) in _PAIRS:
-            result[-1] = before._replace(text=_PAIRS[before.text, lexeme.text], end=lexeme.end)
-        elif before and before.text in tex.CLAIMS and lexeme.text == "_" and not before.inner:
-            result[-1] = before._replace(inner=lexeme.inner, end=lexeme.end)
-        elif before and before.text in ("^", "'") and lexeme.text == "_":
-            result.insert(-2 if [x.text for x in result[-2:]] == ["'", "'"] else -1, lexeme)
-        else:
-            result.append(lexeme)
-    return result
-
-
-def _with_hypergeometrics(row: list[Lexeme]) -> list[Lexeme]:
-    """The first index of ₂F₁ must not be taken for a subscript of what precedes it."""
-    result: list[Lexeme] = []
-    for lexeme in row:
-        if lexeme.text == "{" and [x.text for x in lexeme.inner] in (["_"], ["pFq"]):
-            result += [lexeme.becomes("{"), *lexeme.inner]
-            continue
-        result.append(lexeme)
-        if len(result) >= 3 and result[-2].text == "F":
-            p, _, q = result[-3:]
-            if _is_digit_index(p) and _is_digit_index(q):
-                orders = p.inner[0].text + q.inner[0].text
-                if orders == "21" or len(result) == 3 or result[-4].text == "{":
-                    result[-3:] = [p.becomes("pFq", kind=orders)._replace(end=q.end)]
-    return result
-
-
-def _with_averages(row: list[Lexeme]) -> list[Lexeme]:
-    """`<k>` is an average, because a < k > b is no chain of inequalities."""
-    result: list[Lexeme] = []
-    opened: list[int] = []
-    for lexeme in row:
-        if lexeme.text == ">" and opened:
-            start = opened.pop()
-            mean = result[start].becomes(r"\langle", result[start + 1 :])
-            result[start:] = [mean._replace(end=lexeme.end, inner=tuple(_tidied(list(mean.inner))))]
-            continue
-        if lexeme.text == "<":
-            opened.append(len(result))
-        elif lexeme.text in tex.RELATIONS | tex.SEPARATORS or is_word(lexeme):
-            opened.clear()
-        result.append(lexeme)
-    return result
-
-
-def is_word(lexeme: Lexeme) -> bool:
-    return lexeme.kind in ("text", "rm") and lexeme.text.lower() in tex.WORDS

@@ -63,8 +63,9 @@ def as_latex(markdown: str) -> str:
         return f"$$\n{found[3]}$$" if found[2] == "math" else _line_ends(found[0])
 
     def comment(found: re.Match[str]) -> str:
-        is_ours = found[1].strip().startswith("asymptote")
-        return f"% {' '.join(found[1].split())}" * is_ours + _line_ends(found[0])
+        if found[1].strip().startswith("asymptote"):
+            return f"% {' '.join(found[1].split())}" + _line_ends(found[0])
+        return _line_ends(found[0])
 
     text = _CODE.sub(" ", _COMMENT.sub(comment, _FENCE.sub(fence, markdown)))
     text = _PRICE.sub(" ", _PER_CENT.sub(lambda found: found[1] or " ", text))

@@ -13,16 +13,16 @@ from asymptote.syntax.latex import layout
 from asymptote.syntax.latex.choices import Chooser, readings
 from asymptote.syntax.latex.commands import APPROACHES, CLAIMS, ORDERS, RELATIONS
 from asymptote.syntax.latex.grammar import parse
-from asymptote.syntax.latex.layout import Clause, Draft, Row
+from asymptote.syntax.latex.layout import Clause, Draft
 from asymptote.syntax.latex.macros import Macros
 from asymptote.syntax.latex.meaning import Meaning
 from asymptote.syntax.latex.nesting import nest
 from asymptote.syntax.latex.plain_text import lex_plain
-from asymptote.syntax.latex.source import Lexeme, Source, excerpt, fault, lex, text_of
+from asymptote.syntax.latex.source import Lexeme, Row, Source, excerpt, fault, lex, text_of
 from asymptote.syntax.latex.statements import (
-    Approach,
     Branch,
     Side,
+    StatedLimit,
     Statement,
     Vocabulary,
     unrounded,
@@ -170,18 +170,18 @@ class Reader:
         return Branch(
             sides,
             tuple(relations),
-            tuple(c for c in found if not isinstance(c, Approach)),
+            tuple(c for c in found if not isinstance(c, StatedLimit)),
             clause.otherwise,
-            tuple(c for c in found if isinstance(c, Approach)),
+            tuple(c for c in found if isinstance(c, StatedLimit)),
             head is not None,
         )
 
-    def condition(self, row: Row, chooser: Chooser) -> list[Relational | Approach]:
+    def condition(self, row: Row, chooser: Chooser) -> list[Relational | StatedLimit]:
         sides, signs = split(row, RELATIONS)
         if not signs:
             raise fault(row[0], "a condition needs one of <, \\le, =, \\ge, >, \\ne")
         value = partial(self.expression, chooser=chooser)
-        found: list[Relational | Approach] = []
+        found: list[Relational | StatedLimit] = []
         for left, sign, right in zip(sides, signs, sides[1:], strict=False):
             if sign.text in (*ORDERS, "="):
                 operator = "==" if sign.text == "=" else sign.text
@@ -190,7 +190,7 @@ class Reader:
                 small, large = (left, right) if sign.text == r"\ll" else (right, left)
                 if value(large) == 0:
                     raise fault(sign, "nothing is much smaller than 0; write a limit with \\to")
-                found.append(Approach(value(small) / value(large), S.Zero))
+                found.append(StatedLimit(value(small) / value(large), S.Zero))
             elif sign.text in APPROACHES:
                 side = _FROM.get(sign.text, "")
                 raised = text_of(right[-1].inner)
@@ -198,7 +198,7 @@ class Reader:
                     side, right = raised, right[:-1]
                 elif len(right) > 1 and right[-1].text in ("+", "-"):
                     side, right = right[-1].text, right[:-1]
-                found.append(Approach(value(left), value(right), side))
+                found.append(StatedLimit(value(left), value(right), side))
             elif sign.text == r"\in" and [x.text for x in right] == ["interval"]:
                 ends, _ = split(right[0].inner[:-1], {",", ";"})
                 if len(ends) != 2:

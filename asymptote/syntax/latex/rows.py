@@ -13,9 +13,8 @@ from itertools import accumulate, pairwise
 from asymptote.syntax.latex import commands as tex
 from asymptote.syntax.latex.source import Lexeme, Stream, fault, text_of
 
-_OPENERS = {"(", "[", r"\{"}
 _CLOSERS = {")", "]", r"\}"}
-_JOINTS = tex.OPERATORS | tex.RELATIONS | {":"}
+_JOINTS = tex.JOINTS | {":"}
 _SKIPPED = {*tex.INVISIBLE, *tex.SIZES, *tex.TRANSPARENT, *tex.FONTS, *tex.FONT_SWITCHES}
 _ASIDE = r"(?:[ .,]|\\(?:label|tag)\{[^{}]*\})*"
 _WRAPPED = re.compile(
@@ -70,7 +69,7 @@ def _starts_statement(marks: list[str]) -> bool:
         return False
     depth = 0
     for mark in printed:
-        depth += (mark in _OPENERS) - (mark in _CLOSERS)
+        depth += (mark in tex.ROUND) - (mark in _CLOSERS)
         if mark in tex.RELATIONS and depth <= 0:
             return mark in tex.CLAIMS and depth == 0
     return False

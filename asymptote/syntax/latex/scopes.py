@@ -19,6 +19,7 @@ from asymptote.syntax.latex.commands import TRIGONOMETRIC
 from asymptote.syntax.latex.grammar import Node, kind, lone, place, tokens_of
 from asymptote.syntax.latex.source import ClaimError, fault
 from asymptote.syntax.latex.statements import Vocabulary
+from asymptote.syntax.size_limits import checked_power
 
 _STOPS = ("TIMES", "SLASH", "big", "DIFFERENTIAL", "DERIVATIVE", "bar")
 _LONGEST_PRODUCT = 12
@@ -209,9 +210,9 @@ class Product:
         if self.kind(i + 1) == "power" and kind(first.children[0]) in ("bracket", "group"):
             base, exponent = map(self.meaning, first.children)
             if self.chooser.choose("power", place(head), 2):
-                value = self.applied(i, calls.power(base, exponent))
+                value = self.applied(i, checked_power(base, exponent))
             else:
-                value = calls.power(self.applied(i, base), exponent)
+                value = checked_power(self.applied(i, base), exponent)
             self.chooser.note(self.items[i : i + 2], value)
             return value, i + 2
         if self.kind(i + 1) in ("bracket", "group"):
@@ -250,7 +251,7 @@ class Product:
         if power is None:
             return value
         exponent = self.meaning(power)
-        value = calls.power(value, exponent)
+        value = checked_power(value, exponent)
         if exponent == -1 and "a" + name in FUNCTIONS:
             if not self.chooser.choose("inverse", place(head), 2):
                 value = calls.built_in("a" + name, [argument])
@@ -329,7 +330,7 @@ def _product(factor: Expr, index: Symbol, ends: tuple[Expr, Expr] | None) -> Exp
         raise InputError("a limit is missing; give both, as in _{1}^{k}")
     low, count = ends[0], ends[1] - ends[0] + 1
     if not factor.has(index):
-        return calls.power(factor, count)
+        return checked_power(factor, count)
     if count.is_Integer and 0 <= count <= _LONGEST_PRODUCT:
         return sp.Mul(*[calls.substituted(factor, {index: low + n}) for n in range(count)])
     return sp.exp(sp.Sum(sp.log(factor), (index, *ends)))

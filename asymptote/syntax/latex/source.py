@@ -52,6 +52,9 @@ class Lexeme(NamedTuple):
         return f"{self.source.name}:{self.line}"
 
 
+Row = list[Lexeme]
+
+
 class ClaimError(InputError):
     """An error whose message already has its place."""
 

@@ -113,7 +113,7 @@ class Side:
 
 
 @dataclass(frozen=True)
-class Approach:
+class StatedLimit:
     """A stated limit. `side` is "+", "-" or ""; a ≪ b is a/b → 0."""
 
     quantity: Expr
@@ -129,7 +129,7 @@ class Branch:
     relations: tuple[str, ...]
     conditions: tuple[Relational, ...] = ()
     otherwise: bool = False
-    limits: tuple[Approach, ...] = ()
+    limits: tuple[StatedLimit, ...] = ()
     defines: bool = False  # the first side is a new name, and the second its meaning
 
     @property

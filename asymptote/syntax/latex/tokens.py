@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from lark import Token
 
@@ -62,14 +61,6 @@ _INDEXED = {
 _KNOWN = [*tex.SYMBOLS, *tex.SYNONYMS, *tex.FONTS, r"\frac", r"\sqrt", r"\langle", r"\rangle"]
 
 
-@dataclass(frozen=True)
-class Word:
-    """A token's value: what it means, and where it stands."""
-
-    meaning: str
-    at: Lexeme
-
-
 def _bracket_at(row: Sequence[Lexeme], i: int) -> bool:
     """Whether a call's bracket comes next, perhaps after a power."""
     texts = [lexeme.text for lexeme in row[i : i + 2]] + ["", ""]
@@ -105,8 +96,9 @@ class Tokenizer:
         return self.tokens
 
     def emit(self, kind: str, meaning: str, first: Lexeme, last: Lexeme | None = None) -> None:
+        """The token reads as its meaning, and has the place where it stands as its `value`."""
         token = Token(kind, meaning)
-        token.value = Word(meaning, first._replace(end=max(first.end, (last or first).end)))
+        token.value = first._replace(end=max(first.end, (last or first).end))
         self.tokens.append(token)
 
     def row(self, lexemes: Sequence[Lexeme]) -> None:
