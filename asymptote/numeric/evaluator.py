@@ -322,7 +322,7 @@ class _Frame:
                     kernel.function, frozenset((s, self.owner.fixed[s.name]) for s in own)
                 )
                 # Few bits at first. The quadrature raises the precision where they matter.
-                bits = 96 << max(math.ceil(math.log2(ctx.prec / 384)), 0)
+                bits = 96 << max(math.ceil(math.log2(ctx.prec / 256)), 0)
                 factors, arguments = (
                     self._column(x, name, nodes, store, memo)
                     for x in (factor, product(kernel.powers))
@@ -389,7 +389,8 @@ class _Total:
             if len(known) > 64:
                 known.clear()
             with ctx.workprec(self.precision):
-                known[key] = Quadrature(points, [self._is_branch_point(points[i]) for i in (0, -1)])
+                singular = [self._is_branch_point(points[i]) for i in (0, -1)]
+                known[key] = Quadrature(points, singular, _has_totals(self.body))
         return known[key].integral(self.f, self.frame.bits, self.reach, self.key, self.frame.trust)
 
     def _is_branch_point(self, end: arb) -> bool:

@@ -20,7 +20,8 @@ from asymptote.numeric.balls import log2, sign
 
 _DEGREES = (6, 12, 24, 48, 96)
 _MOST_HALVINGS = 3
-_FAR, _LAST = 8.0, 48.0  # |t| at which the panel for the rest starts, and at its last node
+_FAR = 8.0  # the least |t| at which a panel for the rest starts
+_LENGTH = 40.0  # from there to its last node
 
 
 class _Panel(NamedTuple):
@@ -32,9 +33,8 @@ class _Panel(NamedTuple):
 
     def ends(self) -> tuple[arb, arb]:
         """Half their sum and half their difference, in the variable of the polynomial."""
-        near, far = (
-            self._variable(arb(t)) for t in (self.near, _LAST if self.is_rest else self.far)
-        )
+        last = self.near + _LENGTH if self.is_rest else self.far
+        near, far = self._variable(arb(self.near)), self._variable(arb(last))
         return (far + near) / 2, (far - near) / 2
 
     @property
@@ -54,11 +54,14 @@ class _Panel(NamedTuple):
         return self.side * (-2 * value.log() if self.is_rest else value)
 
 
-def _panels(t: arb) -> Iterator[_Panel]:
-    """Those that hold t, from the widest down."""
+def _panels(t: arb, bits: int) -> Iterator[_Panel]:
+    """Those that hold t, from the widest down. Farther out, a low degree gives more bits."""
     size, side = abs(float(t)), 1 if t > 0 else -1
     if size > _FAR:
-        yield _Panel(side, _FAR, math.inf)
+        near = _FAR
+        while 2 * near < size and bits > max(6 * near, 12 * _FAR):
+            near *= 2
+        yield _Panel(side, near, math.inf)
     far = 2.0 ** max(math.ceil(math.log2(size or 1)), 1)
     near = far / 2 if far > 2 else 0.0
     for _ in range(_MOST_HALVINGS + 1):
@@ -101,7 +104,7 @@ class Interpolant:
 
     def __call__(self, u: arb, bits: int) -> arb:
         t = u.log()
-        for panel in _panels(t):
+        for panel in _panels(t, bits):
             if (fit := self._fit(panel, bits)) is not None:
                 return fit.sign * (fit.power * t + fit.polynomial(panel.place(t, *fit.ends))).exp()
         return self.function(u, bits)

@@ -28,6 +28,8 @@ _MOST_EVALUATIONS = 150_000
 # A tail such as 1/(k ln²k) reaches very far in u. Beyond the first, panels double in ln u.
 _REMOTE, _FARTHEST = 2.0**20, 2.0**1000
 _STORED_PANELS = 4000
+_SHORT = 32
+_FIRST_BITS = 256  # a panel gets more only if it adds enough to the total to need them
 
 
 @lru_cache(maxsize=512)
@@ -83,8 +85,13 @@ def _rays(points: list[arb]) -> list[_Ray]:
 class Quadrature:
     """Integrates between fixed points, remembering its nodes and the meshes that it found."""
 
-    def __init__(self, points: list[arb], singular: Sequence[bool] = (False, False)) -> None:
-        """`singular` says for each end whether it is a branch point."""
+    def __init__(self, points: list[arb], singular: Sequence[bool], is_costly: bool) -> None:
+        """`singular` says for each end whether it is a branch point.
+
+        Where the integrand's digits are costly, panels are short. The small values in a panel
+        then get few more digits than they need.
+        """
+        self.is_costly = is_costly
         self.rays, points = [], list(points)
         for end, inner, side in compress([(0, 1, 1), (-1, -2, -1)], singular):
             step = side * min(abs(x).mid() for x in (points[end], points[inner] - points[end])) / 2
@@ -130,7 +137,10 @@ class Quadrature:
             size = log2(value) if value.is_finite() else -math.inf
             if size > max(max(p.size for p in panels) - 4, log2(value.rad()) + run.bits + 8):
                 return run.total([value], size - run.bits)
-        sums = [run.apply(p, p.level) for p in panels]
+        sums = []
+        for panel in sorted(panels, key=lambda p: -p.size):
+            sums.append(run.apply(panel, panel.level))
+            run.floor = max(run.floor, sums[-1][1])
         return run.total([value for value, _ in sums], max(size for _, size in sums) - run.bits)
 
     def nodes_of(self, panel: _Panel, order: int) -> _Nodes:
@@ -169,11 +179,12 @@ class _Run:
     def panel(self, ray: int, start: float, end: float) -> list[_Panel]:
         """Within reach, the gap from an end to the first node is kept below the width of a step."""
         wanted = math.sqrt(end - start) if start < self.reach else 0
-        if wanted > _ORDERS[self.top]:
+        is_long = self.owner.is_costly and self.bits > _FIRST_BITS and wanted**2 > _SHORT
+        if wanted > _ORDERS[self.top] or is_long:
             middle = (start + end) / 2
             return self.panel(ray, start, middle) + self.panel(ray, middle, end)
         level = next(i for i in range(len(_ORDERS)) if _ORDERS[i + 1] >= wanted)
-        return [_Panel(ray, start, end, level, 64 * ((self.bits + 100) // 64))]
+        return [_Panel(ray, start, end, level, min(64 * ((self.bits + 100) // 64), _FIRST_BITS))]
 
     def first_panels(self) -> list[_Panel]:
         return [
@@ -191,15 +202,17 @@ class _Run:
                 nodes, weights, store = self.owner.nodes_of(panel, _ORDERS[level])
                 terms = list(map(mul, self.f(nodes, store), weights))
                 value: arb = sum(terms)
+                more = panel.precision
                 if value.is_finite():
                     size, noise = log2(sum(map(abs, terms))), log2(value.rad())
-                    if noise <= max(size, self.floor) - self.bits - 8:
+                    wanted = max(size, self.floor) - self.bits - 8
+                    if noise <= wanted or panel.precision > limit:  # or a true zero, such as x − x
                         return value, max(size, noise)
-                    if panel.precision > limit:  # a true zero, such as x − x
-                        return value, max(size, noise)
+                    if noise < size - 8:
+                        more = 128 * math.ceil((noise - wanted + 16) / 128)
             if panel.precision > limit:
                 raise NumericalFailure("the integrand is not finite throughout its range")
-            panel.precision *= 2
+            panel.precision += more
 
     def measure(self, panel: _Panel, rough: arb | None = None) -> _Panel:
         rough = self.apply(panel, panel.level)[0] if rough is None else rough

@@ -7,12 +7,11 @@ the error, and the head is doubled until that is small enough.
 """
 
 from collections.abc import Callable
-from functools import cache
-from math import comb
+from functools import lru_cache
 from operator import mul
 from typing import Any
 
-from flint import arb, ctx, fmpq
+from flint import arb, ctx, fmpq, fmpq_poly
 
 from asymptote.numeric.balls import NumericalFailure, log2
 from asymptote.numeric.quadrature import Integrand
@@ -20,20 +19,19 @@ from asymptote.numeric.quadrature import Integrand
 _LONGEST_HEAD = 2**15
 
 
-@cache
-def _gregory(count: int) -> tuple[list[fmpq], list[fmpq]]:
+@lru_cache(maxsize=64)
+def _gregory(count: int, precision: int) -> list[list[arb]]:
     """Weights of f(N), f(N+1), … in the correction, and in its last three terms."""
-    series = [fmpq(1)]
-    for n in range(1, count + 1):
-        series.append(sum(series[n - j] * fmpq((-1) ** (j + 1), j + 1) for j in range(1, n + 1)))
-
-    def weights(orders: range) -> list[fmpq]:
-        return [
-            sum((series[r + 1] * comb(r, j) * (-1) ** ((r - j) % 2) for r in orders), fmpq(0))
-            for j in range(count)
-        ]
-
-    return weights(range(count)), weights(range(count - 3, count))
+    logarithm = fmpq_poly([fmpq((-1) ** j, j + 1) for j in range(count + 1)])  # ln(1 + x)/x
+    inverse, known = fmpq_poly([1]), 1
+    while known <= count:  # Newton's iteration doubles the terms that are right
+        known = min(2 * known, count + 1)
+        inverse = (inverse * (2 - (logarithm * inverse).truncate(known))).truncate(known)
+    whole = inverse.right_shift(1)
+    difference = fmpq_poly([-1, 1])  # Δ, as a polynomial in the shift
+    parts = whole, whole - whole.truncate(count - 3)
+    with ctx.workprec(precision):
+        return [[arb(weight) for weight in part(difference).coeffs()] for part in parts]
 
 
 class Summation:
@@ -77,7 +75,8 @@ class Summation:
                 for start, step in [(first, 1)] + ([] if last is None else [(last, -1)]):
                     terms = range(start, start + step * (head + count), step)
                     values = self._values(f, terms, bits + count + 20, reach)
-                    correction, ending = (sum(map(mul, values[head:], w)) for w in _gregory(count))
+                    weights = _gregory(count, ctx.prec)
+                    correction, ending = (sum(map(mul, values[head:], w)) for w in weights)
                     total += sum(values[:head]) + correction
                     size += sum(map(abs, values[:head]))
                     error += abs(ending)

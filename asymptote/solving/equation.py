@@ -5,7 +5,7 @@ from collections.abc import Mapping, Set
 from functools import cached_property
 
 from flint import arb, ctx
-from sympy import Dummy, Expr, Integral, Pow, Rational, Sum, Symbol, Tuple, default_sort_key
+from sympy import Dummy, Expr, Integral, Pow, Rational, S, Sum, Symbol, Tuple, default_sort_key
 
 from asymptote.errors import InputError
 from asymptote.functions import branch_points, switches
@@ -36,6 +36,23 @@ def constant_parts(expr: Expr, moving: Set[Symbol]) -> set[Expr]:
     return set().union(*(constant_parts(argument, moving) for argument in expr.args))
 
 
+def _inside_averages(expr: Expr, order: Symbol) -> Expr:
+    """1 − ⟨f⟩ as ⟨1 − f⟩, where the two cancel at Θ = 0. There it takes fewer digits."""
+
+    def joined(total: Expr) -> Expr:
+        for term in total.args:
+            factor, mean = term.as_independent(order, as_Add=False)
+            if isinstance(mean, avg) and not mean.args[0].has(avg, Integral, Sum):
+                body, limit = mean.args[0], mean.args[0].xreplace({order: S.Zero})
+                start = factor * avg(limit, *mean.args[1:])
+                if limit != 0 and -start in total.args:
+                    departure = avg(limit * (body / limit - 1), *mean.args[1:])
+                    return total - term + start + factor * departure
+        return total
+
+    return expr.replace(lambda e: e.is_Add and e.has(avg), joined)
+
+
 def _precisions(bits: int, log_order: arb) -> tuple[int, ...]:
     """Rising precisions: terms of order one may cancel down to a power of Θ."""
     depth = abs(float(log_order))
@@ -60,7 +77,7 @@ class Equation:
 
     def formula(self, expr: Expr) -> Expr:
         if expr not in self._formulas:
-            stationary = self.model.stationary(expr, tails=True)
+            stationary = _inside_averages(self.model.stationary(expr, tails=True), self.order)
             self._formulas[expr] = with_degrees(stationary, self.model.degrees)
         return self._formulas[expr]
 
