@@ -53,7 +53,8 @@ def test_every_step_holds(name, gamma):
     values = FREE | {s.name: v for s, v in point(at).items()}
     solution = values | on_the_solution(name, at, regime.threshold.subs(point(at)))
     meanings, ansatz = {}, {}
-    for step in regime.steps:
+    # A law may be followed by the meanings of its letters.
+    for step in sorted(regime.steps, key=lambda step: step.kind == "asymptotic"):
         left, right = (side.xreplace(meanings) for side in (step.left, step.value))
         if step.kind == "definition":
             if step.left.name == "Theta":
