@@ -116,8 +116,9 @@ class Quadrature:
         if known and trust:
             return self._trusted(run, known, (key, bits))
         panels = run.adapt([replace(panel) for panel in known or run.first_panels()])
+        panels.sort(key=lambda p: -p.size)  # the first then says how few digits the others need
         self.meshes[key, bits] = panels
-        if known is None or [p.rule for p in known] != [p.rule for p in panels]:
+        if known is None or {p.rule for p in known} != {p.rule for p in panels}:
             self.joined.pop((key, bits), None)
         return run.total([p.value for p in panels], run.tolerance(panels) + 6)
 
@@ -138,7 +139,7 @@ class Quadrature:
             if size > max(max(p.size for p in panels) - 4, log2(value.rad()) + run.bits + 8):
                 return run.total([value], size - run.bits)
         sums = []
-        for panel in sorted(panels, key=lambda p: -p.size):
+        for panel in panels:
             sums.append(run.apply(panel, panel.level))
             run.floor = max(run.floor, sums[-1][1])
         return run.total([value for value, _ in sums], max(size for _, size in sums) - run.bits)
