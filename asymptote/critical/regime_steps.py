@@ -25,6 +25,7 @@ from asymptote.series.arithmetic import Term, in_log, top_in_log
 from asymptote.series.expander import Known
 from asymptote.series.growth import Growth
 from asymptote.series.steps import Prose, Step, equals, in_role, log_of_inverse, say, step
+from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.language import DEGREE
 from asymptote.syntax.names import fresh
 
@@ -63,24 +64,34 @@ def steps_of(
     if chart.moves_control:
         says = say("The small quantity is")
         steps.append(step("definition", says, problem.control, chart.distance(model.control)))
-    told = _Teller(problem, branching.onset, found).steps(laws)
+    moved = [model.order_parameter] if chart.moves_order else []
+    told = _Teller(problem, branching.onset, found).steps(laws, moved)
     return tuple(dict.fromkeys([*in_role("setting", steps), *told]))
 
 
 def fold_steps(turn: Turn, fold: Fold) -> tuple[Step, ...]:
     problem = turn.problem
     order, gap = problem.order, Symbol(fresh(["G"], problem.model.taken))
-    says = say("For the fold, write the equation as {}, with", equals(gap, 0))
-    steps = [step("definition", says, gap, problem.reduced(problem.side) - order)]
-    says = say("Two solutions meet where its derivative in {} vanishes too, at", order)
     place = {Symbol(f"{order}_f"): turn.state, Symbol(f"{problem.control}_f"): fold.control}
+    says = say(
+        "Write the equation as {}. Two solutions meet at the fold, where the derivative in {} "
+        "vanishes too. Here",
+        equals(gap, 0),
+        order,
+    )
+    steps = [step("definition", says, gap, problem.reduced(problem.side) - order)]
+    says = say("The fold is at")
     for name, value in (fold.numbers or place).items():
-        steps.append(step("definition", says, name, getattr(value, "value", value)))
+        told = step("definition", says, name, getattr(value, "value", value))
+        steps.append(replace(told, role="work") if told.value.has(Implicit) else told)
         says = say("and")
-    steps += [step("definition", say("There"), *meaning) for meaning in fold.meanings.items()]
+    for i, meaning in enumerate(fold.meanings.items()):
+        steps += in_role("work", [step("definition", say("and" if i else "There"), *meaning)])
     distance = published(turn.side * (problem.control - list(turn.numbers or place)[1]))
     says = say(
-        "The change of the control balances the square of that of {}. On the stable branch,", order
+        "Near the fold, the change of the control balances the square of that of {}. "
+        "On the stable branch,",
+        order,
     )
     for name, law in fold.written.items():
         limit, law = (law.amplitude, law.departure) if law.departure else (S.Zero, law)
@@ -114,7 +125,8 @@ class _Teller:
         for y, other in self.problem.others.items():
             yield from self._definition(say("Beside it,"), y, other)
 
-    def steps(self, laws: Laws | None) -> Iterator[Step]:
+    def steps(self, laws: Laws | None, moved: list[Symbol]) -> Iterator[Step]:
+        """The law of an unknown that was `moved` only repeats that of its departure."""
         yield from in_role("setting", self._setting())
         side = self.problem.side
         if laws is not None and laws.approach.growth == Growth():
@@ -122,7 +134,7 @@ class _Teller:
         else:
             yield from self._balance(side, laws)
         if laws is not None:
-            yield from self._laws(laws)
+            yield from self._laws(laws, moved)
 
     def _finite_limit(self, side: Expr, approach: Approach) -> Iterator[Step]:
         x, equation = positive(self.control), approach.shown["substituted"]
@@ -178,16 +190,17 @@ class _Teller:
         rivalry = self._rivalry(side, self.problem.at_fixed_control, self.order, -1)
         says = say("Divide out the trivial root. On any other solution this vanishes:")
         if rivalry and (clause := rivalry.verdict(terms[-1])):
-            says = ("Here ", *clause, ". So on the ordered solution this vanishes:")
+            says = ("Here ", *clause, ". The ordered solution is a zero of")
         told = self.narrator.estimate(says, self.side / self.order - 1, terms, orders, self.order)
         return replace(told, role="equation", sources=rivalry.sources(terms) if rivalry else ())
 
-    def _laws(self, laws: Laws) -> Iterator[Step]:
+    def _laws(self, laws: Laws, moved: list[Symbol]) -> Iterator[Step]:
         problem, model = self.problem, self.problem.model
         yield self._law(laws, self.order.name, say("Hence"))
         for name, formula in model.observables.items():
             if name.name in self.found:
-                yield from self._observable(laws, name, problem.formula(formula))
+                told = self._observable(laws, name, problem.formula(formula))
+                yield from in_role("work", told) if name in moved else told
 
     def _definition(self, says: Prose, name: Symbol, formula: Expr) -> Iterator[Step]:
         for total in moving_totals(formula, self.order):
@@ -201,13 +214,16 @@ class _Teller:
         for total in moving_totals(expr, self.order) if not self.problem.others else ():
             yield from self.narrator.expansion(self.totals[total], total, known, x)
 
+    def _next(self, noun: str) -> str:
+        return f"next {noun}" + (" that does not vanish with it" if self.onset.last > 1 else "")
+
     def _discontinuity(self) -> Iterator[Step]:
         if self.onset.last:
             value = top_in_log(self.gain.found[self.onset.last].coefficient)[1]
             value = self.narrator.tidy(value.xreplace({self.control: self.onset.threshold}))
             says = say(
-                "There the next coefficient is positive, so the branch that leaves the trivial "
-                "solution is unstable, and the transition is discontinuous:"
+                f"There the {self._next('coefficient')} is positive, so the branch that leaves the "
+                "trivial solution is unstable, and the transition is discontinuous:"
             )
             yield step("definition", says, self.narrator.symbol("c"), value)
 
@@ -224,7 +240,9 @@ class _Teller:
             )
             says = ()
         (beta,) = approach.path[self.order].terms
-        says += say("Balance gives a power of {}, with {} still to be found:", x, self.amplitude)
+        says += say(
+            "The solution goes as a power of {}, with {} still to be found:", x, self.amplitude
+        )
         yield step(
             "definition", says, self.order, self.amplitude * narrator.order(x, beta), by=(x,)
         )
@@ -261,7 +279,9 @@ class _Teller:
             {self.control: onset.threshold}
         )
         parts = {n: c for n, c in in_log(value).items() if not self.problem.domain.is_zero(c)}
-        says = say("Near the threshold, the change of that coefficient balances the next term.")
+        says = say(
+            f"Near the threshold, the change of that coefficient balances the {self._next('term')}."
+        )
         if set(parts) != {0, 1}:
             right = [
                 narrator.tidy(parts[n]) * narrator.order(order, gap, n)
@@ -319,13 +339,20 @@ class _Teller:
                     self.problem.in_order(total).term(0)
                 yield from self._expansions(formula, known, x)
                 clause = self._winner(formula, known, x)
-        says = (*say("In {}, ", name), *clause, ". So") if clause else say("On the solution,")
+        says = (
+            (*say("In the average for {}, ", name), *clause, ". So")
+            if clause
+            else say("On the solution,")
+        )
         yield self._law(laws, name.name, says)
 
     def _winner(self, formula: Expr, known: Known, x: Symbol) -> Prose:
-        """Why the leading term of a formula leads, if it is a multiple of one average."""
+        """Why the first term that moves leads, if the formula has one average and it decides."""
         rivalry, totals = self._rivalry(formula, known, x), moving_totals(formula, self.order)
-        if rivalry is None or len(totals) > 1 or formula.xreplace({totals[0]: S.Zero}) != 0:
+        if rivalry is None or len(totals) > 1:
             return ()
-        lead = self.narrator.leading(totals[0], known)
-        return rivalry.verdict(lead) if lead and lead.exponent != 0 else ()
+        rest = formula.xreplace({totals[0]: S.Zero})
+        lead = self.narrator.leading(totals[0], known, rest != 0)
+        if lead is None or lead.exponent == 0 or (rest != 0 and rest.has(x, self.order)):
+            return ()
+        return rivalry.verdict(lead)

@@ -100,12 +100,13 @@ class Narrator:
         used = [e for e in used if not any(self.domain.at_most(r, e) for r in rest)]
         return sorted(used, key=lambda e: sum(self.domain.below(other, e) for other in used))
 
-    def leading(self, total: Expr, known: Known) -> Term | None:
-        """The first term of a total that was expanded, if that is known and is not zero."""
+    def leading(self, total: Expr, known: Known, moving: bool) -> Term | None:
+        """The first term of an expanded total, or the first `moving` one, if known and not zero."""
         series = self.integrator.workings[total, frozenset(known)].series
-        for e in self._used(series)[:1]:
+        terms = [e for e, c in series.terms.items() if not moving or e != 0 or c.has(LOG)]
+        for e in [e for e in self._used(series) if e in terms][:1]:
             coefficient = self.integrator.resolve(series.terms[e])
-            is_first = all(self.domain.at_most(e, other) for other in series.terms)
+            is_first = all(self.domain.at_most(e, other) for other in terms)
             if is_first and not self.domain.is_zero(coefficient):
                 return Term(e, coefficient)
         return None

@@ -8,7 +8,7 @@ from asymptote.algebra.linear import is_linear
 from asymptote.algebra.placeholders import LOG
 from asymptote.algebra.polynomials import normal
 from asymptote.integrals.integral_steps import Narrator
-from asymptote.series.arithmetic import Term
+from asymptote.series.arithmetic import Series, Term
 from asymptote.series.expander import Known
 from asymptote.series.steps import Prose, say
 from asymptote.syntax.language import DEGREE, unpacked
@@ -16,14 +16,12 @@ from asymptote.syntax.language import DEGREE, unpacked
 
 @dataclass(frozen=True)
 class Rivalry:
-    """The exponents of x that each part gives, and those that bound what was cut off."""
+    """The series of the integrands in the bulk and for the hubs, each to be times x^shift."""
 
     narrator: Narrator
     x: Symbol
-    bulk: frozenset[Expr]
-    hubs: frozenset[Expr]
-    beyond_bulk: frozenset[Expr]
-    beyond_hubs: frozenset[Expr]
+    parts: dict[str, list[Series]]
+    shift: int
 
     @classmethod
     def of(
@@ -43,37 +41,38 @@ class Rivalry:
                 return None
             bulk.append(first.integrand)
             hubs += [part.integrand for part in others]
-        given = [[e for series in part for e in series.terms] for part in (bulk, hubs)]
-        cut = [[e for series in part for e in series.remainder] for part in (bulk, hubs)]
-        shifted = (frozenset(normal(e + shift) for e in own) for own in (*given, *cut))
-        return cls(narrator, x, *shifted) if hubs else None
+        return cls(narrator, x, {"bulk": bulk, "hubs": hubs}, shift) if hubs else None
+
+    def _givers(self, exponent: Expr) -> list[str]:
+        """A series may hold a term whose coefficient only turns out to be zero."""
+        e, resolve = normal(exponent - self.shift), self.narrator.integrator.resolve
+        terms = [(n, s.terms[e]) for n, own in self.parts.items() for s in own if e in s.terms]
+        return sorted({name for name, c in terms if not self.narrator.domain.is_zero(resolve(c))})
 
     def sources(self, terms: list[Term]) -> tuple[tuple[Expr, str], ...]:
         """The orders that one part alone gives, each with the name of that part."""
-        alone = [e for e, _ in terms if (e in self.bulk) != (e in self.hubs)]
-        return tuple(
-            (self.narrator.order(self.x, e), "bulk" if e in self.bulk else "hubs") for e in alone
-        )
+        givers = {self.narrator.order(self.x, e): self._givers(e) for e, _ in terms}
+        return tuple((order, own[0]) for order, own in givers.items() if len(own) == 1)
 
     def verdict(self, term: Term) -> Prose:
         """A clause on the term; nothing if the domain does not prove what it would say."""
         narrator, domain, e = self.narrator, self.narrator.domain, term.exponent
-        order = narrator.order(self.x, e)
-        if e in self.bulk and e in self.hubs:
+        order, givers = narrator.order(self.x, e), self._givers(e)
+        if len(givers) == 2:
             both = say("the bulk and the hubs both give a term of order {}", order)
             poles = say(", and their poles cancel and leave a logarithm")
             return both + poles if term.coefficient.has(LOG) else both
-        if e in self.bulk:
-            winner, loser, rivals = "bulk's", "hubs add", self.hubs | self.beyond_hubs
-        elif e in self.hubs:
-            winner, loser, rivals = "hubs'", "bulk adds", self.bulk | self.beyond_bulk
-        else:
+        if not givers:
             return ()
-        later = narrator.lowest(r for r in rivals if not domain.below(r, e))
+        winner, loser = ("bulk's", "hubs") if givers == ["bulk"] else ("hubs'", "bulk")
+        rivals = {normal(r + self.shift) for s in self.parts[loser] for r in s.terms} - {e}
+        bounds = (normal(r + self.shift) for s in self.parts[loser] for r in s.remainder)
+        later = narrator.lowest({*(r for r in rivals if not domain.below(r, e)), *bounds})
         if len(later) != 1 or not domain.below(e, later[0]):
             return ()
         clause = say(
-            f"the {winner} term of order {{}} outweighs what the {loser} at order {{}}",
+            f"the {winner} term of order {{}} outweighs the next from the {loser}, "
+            "of order {} at most",
             order,
             narrator.order(self.x, later[0]),
         )

@@ -6,6 +6,7 @@ those, so a definition that all the generic ones have is told once, for every re
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 import sympy as sp
 from sympy import Add, Expr, Symbol
@@ -33,10 +34,30 @@ def _in_role(regime: Regime, role: str) -> list[Step]:
     return [step for step in regime.steps if step.role == role]
 
 
+def _is_same(first: Expr, second: Expr) -> bool:
+    """Each regime tidies a formula by the signs that it knows."""
+    return bool(first == second or sp.expand_mul(first - second) == 0)
+
+
+def _begins(whole: Sequence[Step], part: Sequence[Step]) -> bool:
+    pairs = zip(whole, part, strict=False)
+    return all(a.left == b.left and _is_same(a.value, b.value) for a, b in pairs)
+
+
+def _equations(steps: Sequence[Step]) -> Iterator[t.Equation]:
+    """Those that only an "and" parts stand in one display."""
+    equations = list(step_equations(steps))
+    joins = [equation.lead == ("and",) for equation in equations]
+    for equation, is_joined, goes_on in zip(equations, joins, [*joins[1:], False], strict=False):
+        lead, tail = "" if is_joined else equation.lead, "" if goes_on else equation.tail
+        yield replace(equation, lead=lead, tail=tail)
+
+
 def _longest(steps: Sequence[Step]) -> Step | None:
     """The expansion that goes furthest, if the others are its first terms."""
     longest = max(steps, key=lambda step: len(step.right))
-    return longest if all(s.right == longest.right[: len(s.right)] for s in steps) else None
+    pairs = (pair for step in steps for pair in zip(step.right, longest.right, strict=False))
+    return longest if all(_is_same(*pair) for pair in pairs) else None
 
 
 def _by_order(gain: Step) -> dict[Expr, Expr]:
@@ -61,7 +82,7 @@ class _Shared:
         settings = [_in_role(regime, "setting") for regime in self.generic]
         fullest = max(settings, key=len, default=[])
         # A regime that ends early, as at a jump, has only the first of the definitions.
-        if all(own == fullest[: len(own)] for own in settings):
+        if all(_begins(fullest, own) for own in settings):
             self.setting = fullest
             self._share_regions()
             if len(self.generic) > 1:
@@ -93,23 +114,30 @@ class _Shared:
                 taken.append(fresh(numbered, taken))
                 self.terms[order] = Symbol(taken[-1]), first, source
 
-    def steps(self) -> list[Step]:
-        """Each expansion follows the definitions that it followed in its regime."""
+    def _with_regions(self, first: int, last: int) -> Iterator[Step]:
+        """Some of the definitions, each with the expansions that followed it in its regime."""
         place: dict[tuple[object, ...], int] = {}
         for regime in self.generic:
             count = 0
             for step in regime.steps:
                 count += step.role == "setting"
                 place.setdefault((step.left, step.says), count)
-        found = []
-        for count, definition in enumerate(self.setting, 1):
-            found += [definition, *(s for key, s in self.regions.items() if place[key] == count)]
-        return found
+        for count, definition in enumerate(self.setting[first:last], first + 1):
+            yield definition
+            yield from (step for key, step in self.regions.items() if place[key] == count)
 
     def blocks(self) -> Iterator[t.Block]:
-        yield from step_equations(self.steps())
-        if not self.terms:
-            return
+        """The equation and its terms, and then the observables."""
+        count = len(self.setting)
+        for regime in self.generic:
+            before = takewhile(lambda step: step.role != "equation", regime.steps)
+            count = min(count, sum(step.role == "setting" for step in before)) if self.terms else 0
+        yield from _equations(list(self._with_regions(0, count)))
+        if self.terms:
+            yield from self._named_terms()
+        yield from _equations(list(self._with_regions(count, len(self.setting))))
+
+    def _named_terms(self) -> Iterator[t.Equation]:
         gain = next(s for regime in self.generic for s in _in_role(regime, "equation"))
         gifts = []
         for source, verb in (("bulk", "gives"), ("hubs", "give")):
@@ -117,24 +145,29 @@ class _Shared:
             terms = t.joined((t.Sum([term], (), gain.variables) for term in own), " and ")
             gifts.append((f"the {source} {verb} ", terms) if own else "")
         lead: t.Words = (
-            ("Integrate term by term, and take finite parts. Then to ", gain.left, " "),
-            (t.joined(gifts, ", and "), ", with"),
+            ("Integrate term by term, taking finite parts, and divide out the trivial root. In "),
+            (gain.left, " ", t.joined(gifts, ", and "), ", with"),
         )
-        for name, coefficient, _ in self.terms.values():
+        for name, coefficient, _ in sorted(self.terms.values(), key=lambda term: term[2]):
             yield t.Equation(name, t.EQUALS, coefficient, lead)
             lead = ""
 
     def own_steps(self, regime: Regime) -> Iterator[Step]:
         """What is left to tell of a regime."""
         is_generic = any(regime is other for other in self.generic)
+        names = [step.left for step in _in_role(regime, "setting")]
+        is_shared = self.setting and names == [step.left for step in self.setting[: len(names)]]
+        short: dict[Expr, Symbol] = {}
         for step in regime.steps:
             is_told = step.role == "setting" or (
                 step.role == "region" and (not is_generic or (step.left, step.says) in self.regions)
             )
             if step.role == "equation" and is_generic and self.terms:
+                short = {c: self.terms[x][0] for x, c in _by_order(step).items() if x in self.terms}
                 yield replace(step, right=tuple(self._in_names(step)))
-            elif step.role != "work" and not (self.setting and is_told):
-                yield step
+            elif step.role != "work" and not (is_shared and is_told):
+                same = (name for c, name in short.items() if _is_same(c, step.left))
+                yield replace(step, left=next(same, step.left))
 
     def _in_names(self, gain: Step) -> Iterator[Expr]:
         for order, coefficient in _by_order(gain).items():
@@ -185,5 +218,5 @@ def appendix(derivation: Derivation, naming: Naming, in_full: bool) -> Iterator[
             said.append(f"Steps that are the same as in {sources} are not repeated.")
         if new := [step for step in chain if step not in known]:
             told = {senses[step]: number for step in new} | told
-            blocks: list[t.Block] = [*map(t.Paragraph, said), *step_equations(new)]
+            blocks: list[t.Block] = [*map(t.Paragraph, said), *_equations(new)]
             yield t.Section(heading, naming(blocks, t.Label(number)))

@@ -30,6 +30,7 @@ from asymptote.output.printers.mathematics import latex_of
 from asymptote.output.report import sections
 from asymptote.output.report.appendix import appendix
 from asymptote.output.report.figures import model_figures, paper_figures
+from asymptote.output.report.glossary import glossary
 from asymptote.output.report.stated_formulas import claim_row
 from asymptote.output.report.tex import compile_pdf
 from asymptote.output.values import Symbols
@@ -154,12 +155,13 @@ def write_report(
             for place in places_of(regime)
         ),
         has_responses=any(r.responses for d in derivations.values() for r in d.regimes),
-        order=show(models[0].order_parameter),
         several=several,
         models=made[: len(models)],
         constants=[_constant(paper, entry) for entry in paper.constants],
         figures=figures,
-        heavy_tails=any(m.degrees and m.degrees.high.is_infinite for m in models),
+        has_regions=any("bulk" in model["steps"] for model in made[: len(models)]),
+        in_full=steps,
+        glossary=glossary("".join(x for model in made[: len(models)] for x in model.values())),
         on_networks=any(m.network for m in models),
         classes=classes,
         simulation=account,
