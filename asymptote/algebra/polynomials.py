@@ -19,11 +19,40 @@ _LARGEST_DEGREE = 60
 _MOST_TERMS = 20_000
 
 
+@lru_cache(maxsize=16384)
+def _weighted(expr: Expr) -> tuple[tuple[fmpq, Expr], ...]:
+    """Each term as a fraction and the rest."""
+    pairs = (term.as_coeff_Mul(rational=True) for term in Add.make_args(expr))
+    return tuple((fmpq(c.p, c.q), rest) for c, rest in pairs)
+
+
+@lru_cache(maxsize=65536)
+def _weighted_product(first: Expr, second: Expr) -> tuple[tuple[fmpq, Expr], ...]:
+    return _weighted(first * second)
+
+
+def _term(weight: fmpq, rest: Expr) -> Expr:
+    """Their product. SymPy's would look again at every factor of the rest."""
+    number, parts = Rational(int(weight.p), int(weight.q)), Mul.make_args(rest)
+    if weight in (0, 1) or (parts[0].is_Atom and parts[0].is_number):
+        return number * rest
+    return Mul._from_args((number, *parts))
+
+
+@lru_cache(maxsize=16384)
 def distribute(first: Expr, second: Expr) -> Expr:
-    """The product, multiplied out at the top level only."""
-    if not (first.is_Add or second.is_Add):
+    """The product, multiplied out at the top level only.
+
+    The same monomials meet again and again with other fractions, so those are kept apart.
+    """
+    if not (first.is_Add or second.is_Add) or S.One in (first, second):
         return first * second
-    return Add(*[a * b for a in Add.make_args(first) for b in Add.make_args(second)])
+    weights: dict[Expr, fmpq] = {}
+    for a, left in _weighted(first):
+        for b, right in _weighted(second):
+            for c, rest in _weighted_product(left, right):
+                weights[rest] = weights.get(rest, 0) + a * b * c
+    return Add(*[_term(weight, rest) for rest, weight in weights.items()])
 
 
 @lru_cache(maxsize=16384)

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.errors import Refusal
-from asymptote.functions.gamma import derivative
+from asymptote.functions.derivatives import derivative
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import substitute
 from asymptote.solving.equation import with_degrees

@@ -15,6 +15,7 @@ from asymptote.algebra.polynomials import (
 )
 from asymptote.critical.thresholds import zeros
 from asymptote.errors import Refusal
+from asymptote.functions.derivatives import derivative
 from asymptote.integrals.integrator import Integrator
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.powers import power
@@ -62,7 +63,7 @@ def falling_root(
     if has_logs:
         raise Refusal("the terms that balance hold logarithms, and are not two plain powers")
     solvable = solvable if len(terms) == 2 else equation
-    slope = sp.diff(equation, unknown)
+    slope = derivative(equation, unknown)
     roots = zeros(solvable, unknown, S.Zero, S.Infinity, integrator)
     falling = (r for r in roots if domain.sign(slope.xreplace({unknown: Positive(r)})) < 0)
     return next(((root, S.Zero) for root in falling), None)

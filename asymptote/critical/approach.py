@@ -10,7 +10,7 @@ from asymptote.critical.implicit_zeros import shortened
 from asymptote.critical.problem import Problem
 from asymptote.critical.stretches import held
 from asymptote.errors import Refusal
-from asymptote.functions.gamma import derivative
+from asymptote.functions.derivatives import derivative
 from asymptote.series.arithmetic import Series
 from asymptote.series.expander import Known
 from asymptote.series.growth import Growth

@@ -11,6 +11,7 @@ from sympy import Expr, S
 
 from asymptote.algebra.polynomials import factored, symbols_of
 from asymptote.errors import Refusal
+from asymptote.functions.derivatives import derivative
 from asymptote.model.model import Model
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.samples import sign_at
@@ -34,7 +35,7 @@ def _minors(matrix: sp.Matrix, size: int) -> Expr:
 
 
 def rate_matrix(model: Model) -> sp.Matrix:
-    return sp.Matrix([[rate.diff(x) for x in model.rates] for rate in model.rates.values()])
+    return sp.Matrix([[derivative(rate, x) for x in model.rates] for rate in model.rates.values()])
 
 
 def inside_degrees(model: Model, domain: Domain) -> Domain:

@@ -15,6 +15,7 @@ from functools import cached_property
 from math import factorial
 
 import sympy as sp
+from flint import arb
 from sympy import Add, Expr, S, Symbol
 
 from asymptote.algebra.placeholders import replaced
@@ -23,7 +24,7 @@ from asymptote.critical.folds import Turn
 from asymptote.critical.perturbation import NOT_SMOOTH
 from asymptote.critical.results import Correction, Law
 from asymptote.errors import Refusal
-from asymptote.functions.gamma import derivative
+from asymptote.functions.derivatives import derivative
 from asymptote.numeric.balls import NumericalFailure
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.parameters.powers import power
@@ -86,7 +87,7 @@ class FoldLaws:
 
         def by(z: Symbol) -> Expr:
             own = ((s, *self.partials[s]) for s in expr.free_symbols)
-            return Add(*[expr.diff(s) * self._partial(n, f, (*i, z)) for s, n, f, i in own])
+            return Add(*[derivative(expr, s) * self._partial(n, f, (*i, z)) for s, n, f, i in own])
 
         slopes = {
             y: -self._partial("H", f, (x,)) / self._partial("H", f, (y,))
@@ -147,17 +148,17 @@ class FoldLaws:
         return steps
 
     @cached_property
-    def _evaluators(self) -> list[Evaluator]:
-        """At the fold, and just beside it. The laws share most of their integrals."""
-        seen = self.turn.seen
-        beside = seen | {s: seen[s] * (1 + S(10) ** -5) for s in self.turn.numbers}
-        return [Evaluator(seen), Evaluator(beside)]
+    def _evaluator(self) -> Evaluator:
+        """The laws share most of their integrals."""
+        return Evaluator(self.turn.seen)
 
     def _is_regular(self, coefficient: Expr) -> bool:
         """One that vanishes, or is infinite, at the fold alone changes greatly beside it."""
         value = with_sample_degrees(coefficient.xreplace(self.meanings).xreplace(self.followers))
+        place = {s.name: float(self.turn.seen[s]) for s in self.turn.numbers}
+        states = [{name: arb(x * scale) for name, x in place.items()} for scale in (1, 1 + 1e-5)]
         try:
-            here, there = (evaluator.ball(value, 32, trust=True) for evaluator in self._evaluators)
+            here, there = (self._evaluator.ball(value, 32, state, trust=True) for state in states)
         except NumericalFailure:
             return False
         return bool(abs(there - here) < abs(here) / 10)

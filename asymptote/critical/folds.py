@@ -18,7 +18,7 @@ from asymptote.critical.implicit_zeros import neat_between
 from asymptote.critical.problem import Problem
 from asymptote.critical.stretches import Stretch, held
 from asymptote.errors import Refusal
-from asymptote.functions.gamma import derivative
+from asymptote.functions.derivatives import derivative
 from asymptote.numeric import evalf
 from asymptote.numeric.balls import sign
 from asymptote.numeric.evaluator import Evaluator

@@ -17,7 +17,7 @@ from asymptote.algebra.linear import NONZERO, simple_fraction
 from asymptote.algebra.placeholders import LOG, Positive, unwrapped
 from asymptote.algebra.polynomials import collect, factored, size, symbols_of
 from asymptote.errors import Refusal
-from asymptote.functions.gamma import derivative
+from asymptote.functions.derivatives import derivative
 from asymptote.integrals.integrator import Integrator
 from asymptote.numeric import evalf
 from asymptote.numeric.balls import NumericalFailure, decimal, sign

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Iterable
 from copy import copy
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import permutations
-from operator import methodcaller
 
 import sympy as sp
 from sympy import Add, Expr, S, Symbol
@@ -18,6 +17,7 @@ from asymptote.critical.mixing import mixed_averages
 from asymptote.critical.slaving import Slaving, is_explicit
 from asymptote.errors import Refusal
 from asymptote.functions import switches
+from asymptote.functions.derivatives import derivative
 from asymptote.integrals.integrator import Divergence
 from asymptote.model.degrees import Degrees
 from asymptote.model.model import Model
@@ -204,7 +204,7 @@ class Problem:
         own = [positive(x) for x in unknowns]
 
         def slope(f: Expr) -> Expr:
-            return Add(*[x * f.diff(x) for x in own]) - f
+            return Add(*[x * derivative(f, x) for x in own]) - f
 
         sides = self.model.self_consistency
         return all(1 not in self._sign_of_slope(sides[Symbol(x.name)], slope) for x in own)
@@ -214,7 +214,7 @@ class Problem:
         """Whether there is at most one other solution: F/x falls, and none hinders another."""
         sides = self.model.self_consistency
         return self._falls(sides) and not any(
-            -1 in self._sign_of_slope(sides[x], methodcaller("diff", positive(y)))
+            -1 in self._sign_of_slope(sides[x], partial(derivative, x=positive(y)))
             for x, y in permutations(sides, 2)
         )
 

@@ -5,7 +5,7 @@ from math import factorial
 import sympy as sp
 from flint import acb, arb, arb_series, ctx
 from mpmath import mp
-from sympy import Add, Expr, Function, Mul, S, Symbol, oo
+from sympy import Add, Expr, Function, Mul, S, oo
 
 from asymptote.algebra.linear import ANY, NEGATIVE, POSITIVE, Signs
 from asymptote.functions.record import Oracle, Record, Unknown, positive_if, power_series
@@ -108,13 +108,6 @@ class zeta_derivative(Function):
     def fdiff(self, argindex: int = 2) -> Expr:
         n, s, a = self.args
         return zeta_derivative(n + 1, s, a) if argindex == 2 else super().fdiff(argindex)
-
-
-def derivative(expr: Expr, x: Symbol) -> Expr:
-    """As `diff`, but x may stand in the order of ζ."""
-    moving = [z for z in expr.atoms(sp.zeta) if x in z.args[0].free_symbols]
-    held = {z: zeta_derivative(0, *(*z.args, S.One)[:2]) for z in moving}
-    return expr.xreplace(held).diff(x).xreplace({value: z for z, value in held.items()})
 
 
 def _zeta_derivative_ball(n: arb, s: arb, a: arb) -> arb:

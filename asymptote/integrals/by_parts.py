@@ -17,6 +17,7 @@ from sympy import Expr, S, Symbol
 from asymptote.algebra.placeholders import LOG
 from asymptote.algebra.polynomials import factored, normal
 from asymptote.functions import KINKED
+from asymptote.functions.derivatives import derivative
 from asymptote.integrals.kernels import piece
 from asymptote.series.ends import ORIGIN, at_end, deepening
 from asymptote.series.expander import Expander
@@ -26,7 +27,7 @@ _MOST_STEPS = 12
 
 @lru_cache(maxsize=256)
 def _derivative(h: Expr, y: Symbol, n: int) -> Expr:
-    return factored(_derivative(h, y, n - 1).diff(y)) if n else h
+    return factored(derivative(_derivative(h, y, n - 1), y)) if n else h
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from sympy import Expr, S, Symbol
 from asymptote.algebra.blocks import blocks
 from asymptote.algebra.polynomials import collect, factored, factors, normal
 from asymptote.errors import Refusal
+from asymptote.functions.derivatives import derivative
 from asymptote.syntax.language import avg
 
 State = dict[Symbol, Expr]
@@ -35,7 +36,7 @@ def stationary_state(rates: Mapping[Symbol, Expr], equations: Mapping[Symbol, Ex
 def _solve_block(rates: State, order: list[Symbol]) -> State:
     unknowns = list(rates)
     empty = dict.fromkeys(unknowns, S.Zero)
-    slopes = [[rate.diff(x) for x in unknowns] for rate in rates.values()]
+    slopes = [[derivative(rate, x) for x in unknowns] for rate in rates.values()]
     if not any(slope.has(*unknowns) for row in slopes for slope in row):
         matrix = sp.Matrix(slopes) if len(unknowns) > 1 else None
         determinant = slopes[0][0] if matrix is None else factored(matrix.det("berkowitz"))
@@ -55,7 +56,7 @@ def _solve_block(rates: State, order: list[Symbol]) -> State:
 def _nonlinear(rates: State, order: list[Symbol]) -> State:
     """Eliminate the variables that enter linearly; a quadratic may be left."""
     for (name, rate), x in product(rates.items(), rates):
-        slope = rate.diff(x)
+        slope = derivative(rate, x)
         if len(rates) > 1 and slope != 0 and not slope.has(*rates):
             value = -rate.xreplace({x: S.Zero}) / slope
             others = [r.xreplace({x: value}) for n, r in rates.items() if n != name]

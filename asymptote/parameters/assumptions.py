@@ -10,6 +10,7 @@ from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import RELATIONS, consequences, feasible, is_linear, rows
+from asymptote.algebra.polynomials import symbols_of
 from asymptote.errors import InputError, Refusal
 from asymptote.numeric.balls import Undefined, sign
 from asymptote.numeric.evaluator import evaluate
@@ -33,7 +34,7 @@ def substitute(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
     """Replace free symbols; one that an integral or an average binds is left alone."""
     if expr in values:
         return values[expr]
-    present = {s: v for s, v in values.items() if s in expr.free_symbols}
+    present = {s: v for s, v in values.items() if s in symbols_of(expr)}
     if not present:
         return expr
     if isinstance(expr, sp.Integral | sp.Sum):

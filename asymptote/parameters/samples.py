@@ -2,10 +2,11 @@
 
 import math
 import random
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Sequence, Set
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
+from typing import TypeVar
 
 import sympy as sp
 from flint import arb, ctx
@@ -22,7 +23,7 @@ from asymptote.algebra.linear import (
     rows,
     triangular,
 )
-from asymptote.algebra.placeholders import TINY, replaced
+from asymptote.algebra.placeholders import TINY, FinitePart, replaced
 from asymptote.algebra.polynomials import symbols_of
 from asymptote.functions import KINKED
 from asymptote.numeric.balls import NumericalFailure, sign
@@ -31,7 +32,9 @@ from asymptote.numeric.roots import ROUGH, sample, with_extrema
 from asymptote.syntax.language import avg
 
 Point = dict[Symbol, Expr]
+T = TypeVar("T")
 _TRIALS = 400
+_GLANCES = 3
 _RESOLUTION = 200  # bits, within which an extremum touches zero
 
 
@@ -55,6 +58,17 @@ def averaged(expr: Expr, shares: dict[int, Expr]) -> Expr:
     return expr.replace(lambda e: isinstance(e, avg), mean)
 
 
+@lru_cache(maxsize=4096)
+def _is_quick(expr: Expr) -> bool:
+    return not expr.has(avg, FinitePart, TINY, sp.Integral, sp.Sum)
+
+
+def _quick_value(evaluator: Evaluator, expr: Expr) -> arb:
+    if not _is_quick(expr):
+        raise NumericalFailure("it has no quick value")
+    return evaluator.ball(expr, 48)
+
+
 class Samples:
     def __init__(
         self, symbols: Sequence[Symbol], facts: Sequence[tuple[Expr, Signs]], integers: Set[Symbol]
@@ -65,6 +79,7 @@ class Samples:
         self.system = [row for form, signs in facts if is_linear(form) for row in rows(form, signs)]
         self.system += [row for s in self.symbols if s.is_positive for row in rows(s, POSITIVE)]
         self.found: list[Point] = []
+        self.evaluators: list[Evaluator] = []  # at the first of those
         self.trials = 0
 
     def _choose(self, symbol: Symbol, span: Interval, dice: random.Random) -> Fraction:
@@ -111,6 +126,23 @@ class Samples:
             if len(self.found) <= index:
                 return
             yield self.found[index]
+
+    def glance(self, job: Callable[[Callable[[Expr], arb]], T]) -> list[T]:
+        """What a job makes of quick values at a few points, of those that have been found.
+
+        A point is passed over where some value is not a plain number there.
+        """
+        self.evaluators += map(Evaluator, self.found[len(self.evaluators) : _GLANCES])
+        found = []
+        for evaluator in self.evaluators:
+            with suppress(NumericalFailure), ctx.workprec(100):
+                found.append(job(partial(_quick_value, evaluator)))
+        return found
+
+    def is_seen_to_vary(self, top: Expr, bottom: Expr) -> bool:
+        """Whether a glance shows that a ratio is not constant."""
+        ratios = self.glance(lambda value: value(top) / value(bottom))
+        return any(sign(ratio - ratios[0]) for ratio in ratios[1:])
 
     def completed(self, expr: Expr, count: int) -> Iterator[Point]:
         """Points with values for the variables of `expr` too, which later ones spread widely."""

@@ -10,9 +10,9 @@ integration alone, whose derivatives do not settle its sign, is judged by its va
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 
 import sympy as sp
 from sympy import Add, Expr, Mul, Rational, S
@@ -37,16 +37,15 @@ from asymptote.algebra.polynomials import (
     collect,
     factored,
     factors,
-    merge_powers,
     normal,
     product,
-    summands,
     symbols_of,
 )
 from asymptote.functions import calls, record_of
 from asymptote.functions.hypergeometric import Polylog
-from asymptote.numeric.balls import decimal
+from asymptote.numeric.balls import decimal, sign
 from asymptote.numeric.evaluator import evaluate
+from asymptote.parameters.bernstein import Edge, bases, length_about, tightest
 from asymptote.parameters.samples import Samples, sign_at, signs_on_half_line
 from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.language import avg
@@ -166,7 +165,9 @@ class Prover:
         for form, allowed in self.special:
             if expr.is_Add and form.is_Add and len(expr.args) < len(form.args):
                 continue
-            if symbols_of(form) == symbols_of(expr) and (ratio := normal(expr / form)).is_Rational:
+            if symbols_of(form) != symbols_of(expr) or self.samples.is_seen_to_vary(expr, form):
+                continue
+            if (ratio := normal(expr / form)).is_Rational:
                 found &= allowed if ratio > 0 else flipped(allowed)
         return found
 
@@ -428,7 +429,7 @@ class Prover:
             self.nesting -= 1
         return found
 
-    def _shared_sign(self, coefficients: list[Expr], ends: list[int]) -> Signs:
+    def _shared_sign(self, coefficients: list[Expr], ends: Sequence[int]) -> Signs:
         """The sign of Σ cᵢ bᵢ for bᵢ ≥ 0, where only those at `ends` can be positive alone."""
         total = ZERO
         for coefficient in coefficients:
@@ -436,7 +437,8 @@ class Prover:
                 return ANY
         return total | ZERO if any(0 in self.signs(coefficients[i]) for i in ends) else total
 
-    def _expansions(self, expr: Expr) -> Iterator[tuple[list[Expr], list[int]]]:
+    def _expansions(self, expr: Expr) -> Iterator[tuple[list[Expr], Sequence[int]]]:
+        """The coefficients in each basis, unless samples show that they differ in sign."""
         unknowns: dict[Expr, None] = {}
         for term in expr.args:
             for factor in Mul.make_args(term.as_coeff_Mul()[1]):
@@ -447,21 +449,15 @@ class Prover:
             if not 0 < (n := max(parts)) < 13:
                 continue
             lows, highs = (
-                [edge for edge in edges if _shifted_size(parts, edge[0]) < _EFFORT]
+                [edge for edge in edges if length_about(parts, edge[0]) < _EFFORT]
                 for edges in self._limits(unknown)
             )
-            for (low, low_open), (high, high_open) in ((a, b) for a in lows for b in highs):
-                shifted = _shifted(parts, low, high - low)
-                bernstein = [
-                    _whole(sum(math.comb(n - j, i - j) * shifted[j] for j in range(i + 1)))
-                    for i in range(n + 1)
-                ]
-                yield bernstein, [i for i, never in ((0, low_open), (n, high_open)) if not never]
-            for edges, direction in ((lows, S.One), (highs, -S.One)):
-                for edge, is_open in edges:
-                    yield _shifted(parts, edge, direction), [] if is_open else [0]
+            for basis in bases(n, lows, highs):
+                values = self.samples.glance(partial(basis.values, parts))
+                if not {sign(x) for own in values for x in own} >= NONZERO:
+                    yield basis.coefficients(parts), basis.ends
 
-    def _limits(self, unknown: Expr) -> tuple[list[tuple[Expr, bool]], list[tuple[Expr, bool]]]:
+    def _limits(self, unknown: Expr) -> tuple[list[Edge], list[Edge]]:
         """Lower and upper bounds, each with whether it is never reached."""
         forms = [*self.facts, *self.enclosure(unknown)]
         if (record := record_of(unknown)) is not None:
@@ -479,7 +475,7 @@ class Prover:
                     if end is not None and abs(end) < 50 and end.denominator < 13
                 ]
             forms.append((unknown - 1, _times(self.signs(base - 1), self.signs(exponent))))
-        lows: list[tuple[Expr, bool]] = []
+        lows: list[Edge] = []
         highs = lows.copy()
         for form, signs in forms:
             slope = form.as_coefficients_dict().get(unknown, 0)
@@ -491,7 +487,7 @@ class Prover:
             span = self.bounds(unknown)
             lows += [(Rational(span.low), span.low_open)] if span.low is not None else []
             highs += [(Rational(span.high), span.high_open)] if span.high is not None else []
-        return _tightest(lows, max), _tightest(highs, min)
+        return tightest(lows, max), tightest(highs, min)
 
     def obstacle(self, expr: Expr) -> Expr:
         """The simplest form whose sign would help to settle that of `expr`."""
@@ -525,30 +521,3 @@ class Prover:
             if len(self.signs(base**exponent)) > 1:
                 return base if base in (expr, default) else self.obstacle(base)
         return expr if default is None else default
-
-
-def _whole(expr: Expr) -> Expr:
-    return Add(*map(merge_powers, summands(expr)))
-
-
-def _shifted_size(parts: dict[int, Expr], origin: Expr) -> int:
-    """About how many terms `_shifted` would write out."""
-    count = len(Add.make_args(origin))
-    return sum(len(Add.make_args(c)) * math.comb(count + n, n) for n, c in parts.items())
-
-
-def _shifted(parts: dict[int, Expr], origin: Expr, step: Expr) -> list[Expr]:
-    """The coefficients in t of the polynomial at origin + step · t."""
-    return [
-        _whole(
-            step**i
-            * Add(*[math.comb(n, i) * c * origin ** (n - i) for n, c in parts.items() if n >= i])
-        )
-        for i in range(max(parts) + 1)
-    ]
-
-
-def _tightest(edges: list[tuple[Expr, bool]], best: Callable[..., Expr]) -> list[tuple[Expr, bool]]:
-    numbers = [edge for edge, _ in edges if edge.is_Rational]
-    kept = [(e, o) for e, o in edges if not e.is_Rational or e == best(numbers)]
-    return list(dict(sorted(kept, key=lambda pair: pair[1])).items())

@@ -16,7 +16,8 @@ from asymptote.algebra.placeholders import LOG, TINY, Rest, unwrapped
 from asymptote.algebra.polynomials import distribute, symbols_of
 from asymptote.errors import Refusal
 from asymptote.functions import record_of
-from asymptote.functions.gamma import derivative, without_polygamma
+from asymptote.functions.derivatives import derivative
+from asymptote.functions.gamma import without_polygamma
 from asymptote.functions.record import Formula, PowerSeries, Record, Unknown
 from asymptote.parameters.powers import exponential, logarithm
 from asymptote.series.arithmetic import Arithmetic, Series, in_log, monomial, top_in_log

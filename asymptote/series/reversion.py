@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.algebra.placeholders import LOG, FinitePart
 from asymptote.algebra.polynomials import factored, normal, symbols_of
 from asymptote.errors import Refusal
+from asymptote.functions.derivatives import derivative
 from asymptote.series.arithmetic import Series, Term
 from asymptote.series.lazy import LazySeries
 
@@ -59,7 +59,8 @@ class Reversion:
     def _extend(self) -> None:
         lead = self.equation.term(0)
         assert lead is not None
-        slope = sp.diff(lead.coefficient, self.unknown).xreplace({self.unknown: self.terms[0][1]})
+        slope = derivative(lead.coefficient, self.unknown)
+        slope = slope.xreplace({self.unknown: self.terms[0][1]})
         if slope.has(LOG) or self.source.domain.is_zero(slope):
             raise Refusal("the leading balance is degenerate, so its corrections are not a series")
         residual = self.substituted(self.equation, normal(lead.exponent + self.terms[-1].exponent))
