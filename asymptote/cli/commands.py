@@ -3,15 +3,15 @@
 import json
 import os
 from collections.abc import Callable
-from inspect import Signature, signature
+from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
 
 import asymptote
 from asymptote.cli import options as o
-from asymptote.cli.options import Option, repeatable, switch
+from asymptote.cli.options import Argument, Option, repeatable, switch
 from asymptote.cli.outcome import Outcome, finish, formatted
 from asymptote.cli.supervision import supervised
 from asymptote.errors import InputError
@@ -19,52 +19,35 @@ from asymptote.errors import InputError
 if TYPE_CHECKING:
     from asymptote.critical.results import Derivation
 
-app = typer.Typer(
+app = click.Group(
     help="Thresholds, critical exponents and amplitudes of mean-field models on networks.",
     epilog="Exit status: 0 done; 1 refuted or failed; 2 bad input; "
     "3 undecided, outside the method or out of time; 4 internal error.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-Steps = Annotated[bool, typer.Option("--steps", help="Show the derivation, step by step.")]
+click.version_option(package_name="asymptote", message="asymptote %(version)s")(app)
 
 
-def _version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
-
-        finish(Outcome(f"asymptote {version('asymptote')}"))
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None: ...
-
-
-def command(*options: Option) -> Callable[[Callable[..., Outcome]], None]:
-    """Adds a command that runs under a time limit. Those of its `options` that have a value come
-    to it as `given`, to be passed on to the API."""
-    options = (*options, o.TIMEOUT)
+def command(
+    *options: Argument | Option, name: str | None = None, is_timed: bool = True
+) -> Callable[[Callable[..., Outcome]], None]:
+    """Adds a command. It is called with those of its options that have a value."""
+    options = (*options, o.TIMEOUT) if is_timed else options
 
     def add(work: Callable[..., Outcome]) -> None:
-        def run(**arguments: Any) -> None:
-            typed = [(option, arguments.pop(option.name)) for option in options]
-            given = {option.name: option.read(x) for option, x in typed if x is not None}
-            with supervised(given.pop("timeout"), given.pop("jobs", 1)):
-                outcome = work(**arguments, **given)
+        def run(**typed: Any) -> None:
+            given = {
+                x.name: x.read(typed[x.name]) for x in options if typed[x.name] not in (None, ())
+            }
+            limits = given.pop("timeout", 0), given.pop("jobs", 1)
+            with supervised(*limits) if is_timed else nullcontext():
+                outcome = work(**given)
             finish(outcome)
 
-        parameters = [p for p in signature(work).parameters.values() if p.name != "given"]
-        parameters += [option.parameter for option in options]
-        vars(run)["__signature__"] = Signature(parameters)
-        run.__annotations__ = {p.name: p.annotation for p in parameters}
-        app.command(work.__name__, help=work.__doc__)(run)
+        parameters = [option.parameter for option in options]
+        app.add_command(
+            click.Command(name or work.__name__, callback=run, params=parameters, help=work.__doc__)
+        )
 
     return add
 
@@ -85,8 +68,8 @@ def _gaps(derivation: "Derivation") -> list[str]:
     return gaps
 
 
-@command(o.SET, o.ASSUME, o.TERMS, *o.LAWS)
-def derive(model: o.Model, steps: Steps = False, as_json: o.Json = False, **given: Any) -> Outcome:
+@command(o.MODEL, o.SET, o.ASSUME, o.TERMS, *o.LAWS, o.STEPS, o.JSON)
+def derive(model: str, steps: bool = False, as_json: bool = False, **given: Any) -> Outcome:
     """Regimes, thresholds, exponents and amplitudes."""
     from asymptote.output.document.derivation import derivation_document
     from asymptote.output.json_format import derivation_json
@@ -97,14 +80,16 @@ def derive(model: o.Model, steps: Steps = False, as_json: o.Json = False, **give
 
 
 @command(
+    o.MODEL,
     o.SET,
     o.ASSUME,
     o.TERMS,
     Option("digits", int, "N", "Digits to which each law must agree.", 10),
     *o.LAWS,
     o.JOBS,
+    o.JSON,
 )
-def verify(model: o.Model, as_json: o.Json = False, **given: Any) -> Outcome:
+def verify(model: str, as_json: bool = False, **given: Any) -> Outcome:
     """Hold the derived laws against quadrature."""
     from asymptote.output.document.verification import verification_document
     from asymptote.output.json_format import verification_json
@@ -115,9 +100,16 @@ def verify(model: o.Model, as_json: o.Json = False, **given: Any) -> Outcome:
 
 
 @command(
-    o.SET, o.ASSUME, o.SWEEP, Option("digits", int, "N", "Significant digits.", 15), *o.DATA, o.JOBS
+    o.MODEL,
+    o.SET,
+    o.ASSUME,
+    o.SWEEP,
+    Option("digits", int, "N", "Significant digits.", 15),
+    *o.DATA,
+    o.JOBS,
+    o.JSON,
 )
-def solve(model: o.Model, as_json: o.Json = False, **given: Any) -> Outcome:
+def solve(model: str, as_json: bool = False, **given: Any) -> Outcome:
     """Stationary solutions, with their stability, thresholds, folds and peaks."""
     from asymptote.output.document.solutions import solutions_document
     from asymptote.output.json_format import solutions_json
@@ -128,16 +120,17 @@ def solve(model: o.Model, as_json: o.Json = False, **given: Any) -> Outcome:
     return Outcome(output, problems=[*found.failures, *gaps])
 
 
-@command(o.SET, o.ASSUME, o.TERMS._replace(default=2))
+@command(
+    Argument("integral", "INTEGRAL", "Such as 'integral(1/(x^a*(1 + x)), x, eps, oo)'."),
+    Option("small", str, "NAME", "The quantity that tends to zero.", is_required=True),
+    o.SET,
+    o.ASSUME,
+    o.TERMS._replace(default=2),
+    o.STEPS,
+    o.JSON,
+)
 def expand(
-    integral: Annotated[
-        str,
-        typer.Argument(metavar="INTEGRAL", help="Such as 'integral(1/(x^a*(1 + x)), x, eps, oo)'."),
-    ],
-    small: Annotated[str, typer.Option(metavar="NAME", help="The quantity that tends to zero.")],
-    steps: Steps = False,
-    as_json: o.Json = False,
-    **given: Any,
+    integral: str, small: str, steps: bool = False, as_json: bool = False, **given: Any
 ) -> Outcome:
     """Expand one integral, with no model around it."""
     from asymptote.output.document.series import series_document
@@ -149,13 +142,15 @@ def expand(
 
 
 @command(
+    o.MODEL,
     Option("size", str, "NAME", "The parameter that grows; the cut-off by default."),
     Option("cutoff", str, "FORMULA", "The largest degree, such as 'sqrt(N)'."),
     o.SET,
     o.ASSUME,
     o.TERMS,
+    o.JSON,
 )
-def scaling(model: o.Model, as_json: o.Json = False, **given: Any) -> Outcome:
+def scaling(model: str, as_json: bool = False, **given: Any) -> Outcome:
     """How the threshold tends to its limit as the network grows."""
     from asymptote.output.document.series import scaling_document
     from asymptote.output.json_format import scaling_json
@@ -166,34 +161,24 @@ def scaling(model: o.Model, as_json: o.Json = False, **given: Any) -> Outcome:
 
 
 @command(
+    Argument("source", "MODEL|PAPER", "A model, or a paper with its list of claims."),
+    Argument("manuscript", "[PAPER.tex]", "A manuscript, in LaTeX or Markdown.", Path),
     repeatable("claims", "FORMULA", "In LaTeX or plain text.", "--claim"),
     repeatable("labels", "NAME", "An equation of the manuscript.", "--label"),
     repeatable("define", "FORMULA|LABEL", "A symbol of your own, as in 'eta = (gamma - 1)/p'."),
     Option("small", str, "NAME", "The variable in which a claim expands an integral."),
     o.SET,
     o.ASSUME,
+    switch("strict", "Fail on an unread or undecided equation too."),
     o.JOBS,
+    o.JSON,
 )
-def check(
-    source: Annotated[
-        str,
-        typer.Argument(metavar="MODEL|PAPER", help="A model, or a paper with its list of claims."),
-    ],
-    manuscript: Annotated[
-        Path | None,
-        typer.Argument(metavar="[PAPER.tex]", help="A manuscript, in LaTeX or Markdown."),
-    ] = None,
-    strict: Annotated[
-        bool, typer.Option("--strict", help="Fail on an unread or undecided equation too.")
-    ] = False,
-    as_json: o.Json = False,
-    **given: Any,
-) -> Outcome:
+def check(source: str, strict: bool = False, as_json: bool = False, **given: Any) -> Outcome:
     """Referee a manuscript, or judge single formulas."""
     from asymptote.output.document.audit import audit_document
     from asymptote.output.json_format import audit_json
 
-    found = asymptote.check(source, manuscript=manuscript, **given)
+    found = asymptote.check(source, **given)
     output = formatted(as_json, audit_json, audit_document, found)
     if found.verdict == "refuted" or strict and found.counts["unread"]:
         return Outcome(output, "fail")
@@ -206,8 +191,11 @@ def _output(metavar: str, help: str, default: Path | None = None) -> Option:
 
 
 @command(
+    Argument("source", "MODEL|PAPER", "A model, or the name of a shipped paper."),
+    Argument("manuscript", "[PAPER.tex]", "A manuscript, whose verdicts are typeset too.", Path),
     _output("DIR", "Where to write; reports/NAME by default."),
     switch("pdf", "Compile it too."),
+    switch("steps", "Put every step of every regime in the appendix."),
     o.SET,
     o.ASSUME,
     o.TERMS,
@@ -215,21 +203,9 @@ def _output(metavar: str, help: str, default: Path | None = None) -> Option:
     *o.LAWS,
     o.JOBS,
 )
-def report(
-    source: Annotated[
-        str, typer.Argument(metavar="MODEL|PAPER", help="A model, or the name of a shipped paper.")
-    ],
-    manuscript: Annotated[
-        Path | None,
-        typer.Argument(metavar="[PAPER.tex]", help="A manuscript, whose verdicts are typeset too."),
-    ] = None,
-    steps: Annotated[
-        bool, typer.Option("--steps", help="Put every step of every regime in the appendix.")
-    ] = False,
-    **given: Any,
-) -> Outcome:
+def report(source: str, **given: Any) -> Outcome:
     """Write a LaTeX report, with its figures."""
-    found = asymptote.report(source, manuscript=manuscript, steps=steps, **given)
+    found = asymptote.report(source, **given)
     problems = [gap for v in found.verifications for gap in _gaps(v.derivation)]
     if found.verdict != "pass":
         problems.append(
@@ -239,8 +215,16 @@ def report(
     return Outcome(written, found.verdict, problems)
 
 
-@command(*o.SIMULATING, switch("threshold", "Estimate the threshold."), o.SET, *o.GRAPH, o.JOBS)
-def simulate(model: o.Model, as_json: o.Json = False, **given: Any) -> Outcome:
+@command(
+    o.MODEL,
+    *o.SIMULATING,
+    switch("threshold", "Estimate the threshold."),
+    o.SET,
+    *o.GRAPH,
+    o.JOBS,
+    o.JSON,
+)
+def simulate(model: str, as_json: bool = False, **given: Any) -> Outcome:
     """Run the model's [process] on a network or a lattice."""
     from asymptote.output.document.simulation import simulation_document
     from asymptote.output.json_format import simulation_json
@@ -252,6 +236,7 @@ def simulate(model: o.Model, as_json: o.Json = False, **given: Any) -> Outcome:
 
 
 @command(
+    o.MODELS,
     _output("FILE", "Where to write; else it is printed."),
     Option(
         "columns",
@@ -274,7 +259,7 @@ def simulate(model: o.Model, as_json: o.Json = False, **given: Any) -> Outcome:
     *o.LAWS,
     o.JOBS,
 )
-def table(models: o.Models, **given: Any) -> Outcome:
+def table(models: list[str], **given: Any) -> Outcome:
     """A table, a cases equation or macros to \\input."""
     found = asymptote.table(models, **given)
     problems = []
@@ -284,6 +269,7 @@ def table(models: o.Models, **given: Any) -> Outcome:
 
 
 @command(
+    o.MODELS,
     _output("FILE", "A .pdf, .svg or .png file.", Path("plot.pdf")),
     Option(
         "kind",
@@ -295,7 +281,7 @@ def table(models: o.Models, **given: Any) -> Outcome:
     Option("quantity", str, "NAME", "The first observable by default."),
     Option("range", str, "LOW:HIGH", "Of the horizontal axis."),
     Option("vary", str, "NAME=A,B,C", "A curve for each value of a parameter."),
-    Option("axes", list[str], "NAME[=LOW:HIGH]", "Twice, for a phase diagram.", flags="--axis"),
+    Option("axes", list, "NAME[=LOW:HIGH]", "Twice, for a phase diagram.", None, "--axis", list),
     Option("csv", Path, "FILE", "Write the data too."),
     switch("simulate", "Add points that are simulated on the --network."),
     *o.SIMULATING,
@@ -305,7 +291,7 @@ def table(models: o.Models, **given: Any) -> Outcome:
     *o.LAWS,
     o.JOBS,
 )
-def plot(models: o.Models, **given: Any) -> Outcome:
+def plot(models: list[str], **given: Any) -> Outcome:
     """A figure sized for a journal's column."""
     runs = asymptote.plot(models, **given).simulations
     return Outcome(
@@ -315,27 +301,28 @@ def plot(models: o.Models, **given: Any) -> Outcome:
     )
 
 
-@app.command("list")
-def list_shipped(as_json: o.Json = False) -> None:
+@command(o.JSON, name="list", is_timed=False)
+def list_shipped(as_json: bool = False) -> Outcome:
     """The models and papers that are shipped."""
     from asymptote.model.shipped import titles
 
     found = titles()
     if as_json:
-        finish(Outcome(json.dumps({"format": 1, **found}, indent=2)))
+        return Outcome(json.dumps({"format": 1, **found}, indent=2))
     width = max(len(name) for group in found.values() for name in group)
     sections = []
     for heading, group in found.items():
         lines = [f"  {name:{width}}  {title}" for name, title in group.items()]
         sections.append("\n".join([heading.capitalize(), *lines]))
-    finish(Outcome("\n\n".join(sections)))
+    return Outcome("\n\n".join(sections))
 
 
-@app.command()
-def new(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The model file to create.")],
-    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
-) -> None:
+@command(
+    Argument("file", "FILE", "The model file to create.", Path),
+    switch("force", "Replace the file if it exists."),
+    is_timed=False,
+)
+def new(file: Path, force: bool = False) -> Outcome:
     """Write a commented model to start from."""
     from importlib.resources import files
 
@@ -344,4 +331,4 @@ def new(
     if os.path.lexists(file) and not force:
         raise InputError(f"{file} exists; --force replaces it")
     write_files({file: files("asymptote.cli").joinpath("model.toml").read_bytes()}, True)
-    finish(Outcome(f"Wrote {file}. Next: asymptote derive {file}"))
+    return Outcome(f"Wrote {file}. Next: asymptote derive {file}")

@@ -6,6 +6,8 @@ import sys
 import traceback
 from contextlib import suppress
 
+import click
+
 from asymptote.cli import guard
 from asymptote.cli.commands import app
 from asymptote.cli.outcome import BAD_INPUT, DONE, INTERNAL_ERROR, UNDECIDED, complain
@@ -15,7 +17,13 @@ from asymptote.errors import InputError, Refusal
 def main(arguments: list[str]) -> int:
     """Run a command, and give its exit status."""
     try:
-        app(arguments, prog_name="asymptote")
+        with app.make_context("asymptote", list(arguments)) as context:
+            app.invoke(context)
+    except click.exceptions.Exit:  # after --help or --version
+        return DONE
+    except click.UsageError as error:
+        error.show()
+        return BAD_INPUT
     except SystemExit as ending:
         return ending.code if isinstance(ending.code, int) else DONE
     except KeyboardInterrupt:

@@ -2,21 +2,31 @@
 
 import re
 from collections.abc import Callable
-from inspect import Parameter
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 
-import typer
+import click
 
 from asymptote.errors import InputError
 
-Model = Annotated[
-    str, typer.Argument(metavar="MODEL", help="A model file, or the name of a shipped model.")
-]
-Models = Annotated[
-    list[str], typer.Argument(metavar="MODEL...", help="Model files, or names of shipped models.")
-]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+class Argument(NamedTuple):
+    """It is optional if its `metavar` is in brackets, and repeated if that ends in dots."""
+
+    name: str
+    metavar: str
+    help: str
+    read: Callable[[Any], Any] = lambda typed: typed
+
+    @property
+    def parameter(self) -> click.Parameter:
+        return click.Argument(
+            [self.name],
+            required=not self.metavar.startswith("["),
+            help=self.help,
+            metavar=self.metavar,
+            nargs=-1 if self.metavar.endswith("...") else 1,
+        )
 
 
 class Option(NamedTuple):
@@ -29,16 +39,20 @@ class Option(NamedTuple):
     default: Any = None
     flags: str = ""
     read: Callable[[Any], Any] = lambda typed: typed
-    least: int | None = None
+    is_required: bool = False
 
     @property
-    def parameter(self) -> Parameter:
-        """As Typer reads it from a signature."""
-        flags = self.flags.split() or [f"--{self.name}"]
-        option = typer.Option(*flags, metavar=self.metavar, help=self.help, min=self.least)
-        annotation = Annotated[self.kind | None, option]  # type: ignore[name-defined]
-        return Parameter(
-            self.name, Parameter.KEYWORD_ONLY, default=self.default, annotation=annotation
+    def parameter(self) -> click.Parameter:
+        value: Any = {"required": True} if self.is_required else {"default": self.default}
+        return click.Option(
+            [*(self.flags.split() or [f"--{self.name}"]), self.name],
+            type=str if self.kind is list else self.kind,
+            is_flag=self.kind is bool,
+            multiple=self.kind is list,
+            show_default=self.kind is not bool,
+            metavar=self.metavar,
+            help=self.help,
+            **value,
         )
 
 
@@ -47,7 +61,7 @@ def switch(name: str, help: str, flags: str = "") -> Option:
 
 
 def repeatable(name: str, metavar: str, help: str, flags: str = "") -> Option:
-    return Option(name, list[str], metavar, f"{help} May be repeated.", flags=flags)
+    return Option(name, list, metavar, f"{help} May be repeated.", flags=flags, read=list)
 
 
 def _assignments(name: str, metavar: str, help: str, example: str) -> Option:
@@ -63,7 +77,7 @@ def _assignments(name: str, metavar: str, help: str, example: str) -> Option:
                 raise InputError(f"--{name} gives {key} two values, {first} and {value}")
         return found
 
-    return Option(name, list[str], metavar, help, read=read)
+    return Option(name, list, metavar, help, read=read)
 
 
 def _two_columns(typed: str) -> tuple[int, int]:
@@ -72,6 +86,10 @@ def _two_columns(typed: str) -> tuple[int, int]:
     return int(pair[1]), int(pair[2])
 
 
+MODEL = Argument("model", "MODEL", "A model file, or the name of a shipped model.")
+MODELS = Argument("models", "MODEL...", "Model files, or names of shipped models.", list)
+JSON = switch("as_json", "Print JSON.", "--json")
+STEPS = switch("steps", "Show the derivation, step by step.")
 SET = _assignments("set", "NAME=VALUE", "Give a parameter a value. May be repeated.", "gamma=5/2")
 ASSUME = repeatable("assume", "CONDITION", "Add a condition, such as 'gamma < 3'.")
 SWEEP = Option(
@@ -79,9 +97,9 @@ SWEEP = Option(
 )
 TERMS = Option("terms", int, "N", "How many terms to give.", 1)
 FORCE = switch("force", "Replace files that Asymptote did not write.")
-JOBS = Option("jobs", int, "N", "How many cores to use; 0 for all.", 0, least=0)
+JOBS = Option("jobs", click.IntRange(0), "N", "How many cores to use; 0 for all.", 0)
 TIMEOUT = Option(
-    "timeout", float, "SECONDS", "Give up after this long; 0 for never.", 600.0, least=0
+    "timeout", click.FloatRange(0), "SECONDS", "Give up after this long; 0 for never.", 600.0
 )
 
 DATA = (

@@ -7,8 +7,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, NoReturn
 
-import typer
-
 DONE, FAILED, BAD_INPUT, UNDECIDED, INTERNAL_ERROR = range(5)
 
 
@@ -47,5 +45,5 @@ def finish(outcome: Outcome) -> NoReturn:
     for problem in outcome.problems:
         complain(problem)
     if outcome.verdict == "fail":
-        raise typer.Exit(FAILED)
-    raise typer.Exit(UNDECIDED if outcome.problems or outcome.verdict != "pass" else DONE)
+        sys.exit(FAILED)
+    sys.exit(UNDECIDED if outcome.problems or outcome.verdict != "pass" else DONE)
