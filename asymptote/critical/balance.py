@@ -17,10 +17,7 @@ import sympy as sp
 from sympy import Expr, S
 
 from asymptote.algebra.placeholders import LOG, Positive, replaced
-from asymptote.algebra.polynomials import (
-    normal,
-    symbols_of,
-)
+from asymptote.algebra.polynomials import normal, symbols_of
 from asymptote.critical.amplitudes import falling_root
 from asymptote.critical.approach import AMPLITUDE, Absent, Approach, Onset, sign_at
 from asymptote.critical.problem import DEPTH, Problem
@@ -120,21 +117,17 @@ def at_zero(problem: Problem) -> Absent | Onset | Approach:
         raise
 
 
-def _nested_depth(problem: Problem, control: Known) -> LazySeries:
-    """The series of L = ln(1/Θ), where the leading coefficient holds its logarithm too."""
-    integrator, (logs, top) = problem.integrator, problem.top
-    first = integrator.expansion(top, control, 1).term(0)
-    assert first is not None
-    path = {**control, DEPTH: monomial(AMPLITUDE, normal(-first.exponent / logs))}
+def _reverted_depth(problem: Problem, control: Known, exponent: Expr) -> LazySeries:
+    """The series of the L ≃ A δ^exponent at which the leading coefficient vanishes."""
+    integrator = problem.integrator
+    path = {**control, DEPTH: monomial(AMPLITUDE, normal(exponent))}
     equation = integrator.expansion(-problem.lead.coefficient.xreplace({LOG: DEPTH}), path, 1)
     balance = equation.term(0)
     found = balance and falling_root(balance.coefficient, AMPLITUDE, integrator)
     if not found or found[1] != 0:
         raise Refusal("the logarithms of the leading term are not balanced by a power")
-    reversion, depth = (
-        Reversion(equation, AMPLITUDE, Positive(found[0])),
-        integrator.expansion(DEPTH, path),
-    )
+    reversion = Reversion(equation, AMPLITUDE, Positive(found[0]))
+    depth = integrator.expansion(DEPTH, path)
 
     def make(count: int) -> Series:
         *kept, last = terms = reversion.terms_of(depth, count + 1)
@@ -143,15 +136,15 @@ def _nested_depth(problem: Problem, control: Known) -> LazySeries:
     return LazySeries(integrator, make, 1)
 
 
-def _depth(problem: Problem, onset: Onset) -> tuple[Expr, Expr, Expr]:
-    """q, R and s, such that the leading coefficient vanishes at L = R^(1/q) + s + o(1).
+def _balance_of_logs(problem: Problem, onset: Onset) -> tuple[Expr, Expr]:
+    """q and R, such that the leading coefficient vanishes where L^q is of the order of R.
 
     Its highest power of L is balanced by the first whose coefficient survives at the threshold.
     """
     parts = {n: c for n, c in in_log(problem.lead.coefficient).items() if normal(c) != 0}
     top, *lower = sorted(parts, reverse=True)
     if top == 1 and set(lower) <= {0}:
-        return S.One, -parts.get(0, S.Zero) / parts[1], S.Zero
+        return S.One, -parts.get(0, S.Zero) / parts[1]
 
     def survives(part: Expr) -> bool:
         first = problem.integrator.expansion(part, {problem.control: onset.path}, 1).term(0)
@@ -160,12 +153,9 @@ def _depth(problem: Problem, onset: Onset) -> tuple[Expr, Expr, Expr]:
     n = next((n for n in lower if survives(parts[n])), None)
     if n is None or any(0 < x - other < 1 for x in (top, n) for other in lower):
         raise Refusal("the logarithms of the leading term balance at no single exponential")
-    q, ratio = S(top - n), -parts[n] / parts[top]
-    shift = parts.get(n - 1, S.Zero) / parts[n]
-    shift -= parts.get(top - 1, S.Zero) / parts[top] if q > 1 else 0
-    if (ratio + shift).has(LOG):
+    if any(parts.get(x, S.Zero).has(LOG) for x in (top, top - 1, n, n - 1)):
         raise Refusal("the leading term holds the logarithm of a logarithm")
-    return q, ratio, shift / q
+    return S(top - n), -parts[n] / parts[top]
 
 
 def _essential(problem: Problem, onset: Onset) -> Absent | Onset | Approach:
@@ -173,8 +163,12 @@ def _essential(problem: Problem, onset: Onset) -> Absent | Onset | Approach:
     control, coefficient = {problem.control: onset.path}, problem.lead.coefficient
     equation = coefficient.xreplace({LOG: -sp.log(problem.order)})
     if any(LOG in symbols_of(log) for log in coefficient.atoms(sp.log)) and onset.threshold == 0:
-        return _with_depth(problem, onset, _nested_depth(problem, control), equation)
-    steepness, ratio, shift = _depth(problem, onset)
+        logs, top = problem.top
+        first = integrator.expansion(top, control, 1).term(0)
+        assert first is not None
+        depth = _reverted_depth(problem, control, -first.exponent / logs)
+        return _with_depth(problem, onset, depth, equation)
+    steepness, ratio = _balance_of_logs(problem, onset)
     expansion = integrator.expansion(ratio, control)
     first = expansion.term(0)
     if first is None or domain.sign(first.exponent) >= 0:
@@ -183,11 +177,10 @@ def _essential(problem: Problem, onset: Onset) -> Absent | Onset | Approach:
         return Absent("unstable")
     if domain.sign(top_in_log(first.coefficient)[1]) < 0:
         return _ordered_throughout(problem) if onset.threshold == 0 else onset
-    depth = ratio ** (1 / steepness) + shift
-    if set(in_log(coefficient)) <= {0, 1}:
-        equation = sp.log(problem.order) + depth
-    expansion = expansion if depth == ratio else integrator.expansion(depth, control)
-    return _with_depth(problem, onset, expansion, equation)
+    if set(in_log(coefficient)) <= {0, 1}:  # then L = R exactly
+        return _with_depth(problem, onset, expansion, sp.log(problem.order) + ratio)
+    depth = _reverted_depth(problem, control, first.exponent / steepness)
+    return _with_depth(problem, onset, depth, equation)
 
 
 def _with_depth(problem: Problem, onset: Onset, expansion: LazySeries, equation: Expr) -> Approach:

@@ -12,6 +12,7 @@ from sympy import Expr, S
 from asymptote.algebra.polynomials import factored, symbols_of
 from asymptote.errors import Refusal
 from asymptote.functions.derivatives import derivative
+from asymptote.model.degrees import Degrees
 from asymptote.model.model import Model
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.samples import sign_at
@@ -38,10 +39,10 @@ def rate_matrix(model: Model) -> sp.Matrix:
     return sp.Matrix([[derivative(rate, x) for x in model.rates] for rate in model.rates.values()])
 
 
-def inside_degrees(model: Model, domain: Domain) -> Domain:
-    if model.degrees is None:
+def inside_degrees(degrees: Degrees | None, domain: Domain) -> Domain:
+    if degrees is None:
         return domain.between(DEGREE, S.Zero, S.Infinity)
-    for own in model.degrees.each:
+    for own in degrees.each:
         domain = domain if own.low == own.high else domain.between(own.variable, own.low, own.high)
     return domain
 
@@ -54,7 +55,7 @@ def check_stability(model: Model, domain: Domain) -> None:
     jacobian = sp.Matrix([[model.stationary(x).xreplace(rest) for x in row] for row in slopes])
     if jacobian.has(S.NaN, S.ComplexInfinity):
         return
-    inside = inside_degrees(model, domain)
+    inside = inside_degrees(model.degrees, domain)
     each = model.degrees.each if model.degrees else ()
     jacobian = jacobian.xreplace({own.variable: own.low for own in each if own.low == own.high})
     unstable = Refusal(

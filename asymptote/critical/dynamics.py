@@ -15,7 +15,7 @@ from functools import cached_property
 import sympy as sp
 from sympy import Expr, S
 
-from asymptote.algebra.placeholders import LOG, Positive, positive, replaced
+from asymptote.algebra.placeholders import LOG, positive, replaced
 from asymptote.algebra.polynomials import factored
 from asymptote.critical.approach import Approach, Onset
 from asymptote.critical.balance import decaying
@@ -25,6 +25,7 @@ from asymptote.critical.linearised import base_point
 from asymptote.critical.perturbation import Perturbation
 from asymptote.critical.problem import Problem
 from asymptote.critical.results import Law
+from asymptote.critical.stretches import held
 from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
 from asymptote.series.arithmetic import top_in_log
@@ -81,18 +82,16 @@ class SlowMode:
         feeds = sp.Matrix(
             [[at_rest(rate.diff(x)) for x in orders] for rate in model.rates.values()]
         )
-        degrees = model.degrees
+        degrees, one = model.degrees, {}
         if degrees and all(own.low == own.high for own in degrees.each):
             one = {own.variable: own.low for own in degrees.each}
             sides = {x: with_degrees(side, degrees) for x, side in sides.items()}
             matrix, feeds = matrix.xreplace(one), feeds.xreplace(one)
-        else:
-            one = {}
         reads, loops = (
             sp.Matrix([[substitute(at_rest(f.diff(x)), one) for x in own] for f in sides.values()])
             for own in (states, orders)
         )
-        inside = inside_degrees(model, domain)
+        inside = inside_degrees(degrees, domain)
         links = [x for i, x in enumerate(matrix) if i % (matrix.rows + 1)]
         if (
             all(-1 not in inside.signs(x) for x in (*links, *feeds, *reads))
@@ -132,7 +131,7 @@ class SlowMode:
         value = factored(replaced(self.inertia, {self.problem.control: self.onset.threshold}))
         if value.has(S.NaN, S.ComplexInfinity) or self.problem.domain.sign(value) <= 0:
             raise Refusal("the time scale of the order parameter is not positive at the threshold")
-        return value if value.is_Rational else Positive(value)
+        return held(value)
 
     def decay(self) -> Callable[[Expr], Law]:
         """The law of a formula of the model; δ is 1/t."""

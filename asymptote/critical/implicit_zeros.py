@@ -26,7 +26,7 @@ from asymptote.numeric.implicit import GRID, Axis, axis_of, scan
 from asymptote.numeric.roots import Function, Sample, crossings, with_extrema
 from asymptote.parameters.samples import Point, with_sample_degrees
 from asymptote.parameters.tidy import Tidier, internal
-from asymptote.series.arithmetic import Series, monomial, top_in_log
+from asymptote.series.arithmetic import Series, Term, monomial, top_in_log
 from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.language import avg
 from asymptote.syntax.names import fresh
@@ -42,6 +42,15 @@ def neat_between(low: arb, high: arb) -> Expr:
     return Rational(simple_fraction(*ends))
 
 
+def term_at_end(f: Expr, x: Symbol, end: Expr, side: int, integrator: Integrator) -> Term | None:
+    """The leading term of f as x tends to an end of its range, from above if `side` is 1."""
+    if end.is_infinite:
+        path = monomial(S.One, -S.One)
+    else:
+        path = Series({S.Zero: end, S.One: S(side)} if end != 0 else {S.One: S(side)})
+    return integrator.expansion(f, {x: path}, 1).term(0)
+
+
 class ImplicitZeros:
     """Of f, as x runs from low to high."""
 
@@ -53,11 +62,8 @@ class ImplicitZeros:
         evaluator = Evaluator({s: v for s, v in point.items() if s != self.x})
         f, low, high = map(with_sample_degrees, (self.f, self.low, self.high))
         axis = axis_of(evaluator, low, high, 128, {})
-        return (
-            axis.along(lambda x, b, t: evaluator.ball(f, b, {self.x.name: x}, t)),
-            axis,
-            evaluator,
-        )
+        along = axis.along(lambda x, bits, trust: evaluator.ball(f, bits, {self.x.name: x}, trust))
+        return along, axis, evaluator
 
     def _scans(self) -> Iterator[list[Sample]]:
         for point in self.domain.samples.points(_SAMPLES):
@@ -90,13 +96,11 @@ class ImplicitZeros:
             ]
 
     def _sign_at_end(self, end: Expr, side: int) -> int:
-        path = Series({S.Zero: end, S.One: S(side)}) if end != 0 else monomial(S.One, S.One)
-        path = monomial(S.One, -S.One) if end.is_infinite else path
         try:
-            lead = self.integrator.expansion(self.f, {self.x: path}, 1).term(0)
+            lead = term_at_end(self.f, self.x, end, side, self.integrator)
         except Refusal:
             lead = None
-        if lead is not None and (lead.coefficient.is_polynomial(LOG)):
+        if lead is not None and lead.coefficient.is_polynomial(LOG):
             return self.domain.sign(top_in_log(lead.coefficient)[1])
         seen = {sign(samples[0 if side > 0 else -1][1]) for samples in self._scans() if samples}
         if len(seen) != 1:

@@ -13,6 +13,7 @@ from sympy import Expr, S
 
 from asymptote.algebra.placeholders import LOG, Positive, unwrapped
 from asymptote.algebra.polynomials import factored, factors, normal, symbols_of
+from asymptote.critical.implicit_zeros import term_at_end
 from asymptote.critical.problem import Problem
 from asymptote.critical.stretches import Stretch
 from asymptote.critical.thresholds import middle, zeros
@@ -22,7 +23,7 @@ from asymptote.model.model import Model
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.powers import power
 from asymptote.parameters.tidy import Tidier
-from asymptote.series.arithmetic import Series, monomial, top_in_log
+from asymptote.series.arithmetic import monomial, top_in_log
 
 _NOT_SIMPLE = (
     "the linearised matrix is reducible, and its leading eigenvalue is not simple, or belongs to "
@@ -80,9 +81,8 @@ def _sign_between(f: Expr, low: Expr, high: Expr, stretch: Stretch, problem: Pro
         return problem.domain.sign(f)
     if low != stretch.low and high != stretch.high:
         return problem.domain.sign(factored(f.xreplace({problem.control: middle(low, high)})))
-    end, side = (low, S.One) if low == stretch.low else (high, -S.One)
-    path = Series({-S.One: S.One} if end.is_infinite else {S.Zero: end, S.One: side})
-    lead = problem.integrator.expansion(f, {problem.control: path}, 1).term(0)
+    end, side = (low, 1) if low == stretch.low else (high, -1)
+    lead = term_at_end(f, problem.control, end, side, problem.integrator)
     return problem.domain.sign(top_in_log(lead.coefficient)[1]) if lead else 0
 
 

@@ -29,6 +29,12 @@ class NotExact(Refusal):
     """The leading mode has no short closed form."""
 
 
+def _is_rational(entry: Expr) -> bool:
+    if entry.is_number:
+        return entry.is_Rational
+    return entry.is_rational_function() and not entry.atoms(sp.Function)
+
+
 class ExactModes:
     is_exact = True
 
@@ -101,11 +107,7 @@ class ExactModes:
         """The Perron root is simple, so one point of the region tells which factor has it."""
         x = sp.Dummy()
         point = next(self.domain.samples.points(1), None)
-        if point is None or not all(
-            e.is_rational_function() and not e.atoms(sp.Function) for e in block
-        ):
-            raise NotExact("the connectivity matrix is not rational")
-        if any(e.is_number and not e.is_Rational for e in block):
+        if point is None or not all(map(_is_rational, block)):
             raise NotExact("the connectivity matrix is not rational")
         largest = np.linalg.eigvals(np.array(block.xreplace(point), dtype=float)).real.max()
         for factor, _ in sp.factor_list(sp.numer(sp.together(block.charpoly(x).as_expr(x))))[1]:
@@ -122,8 +124,11 @@ class ExactModes:
             block = sp.Matrix(self.conditional[own][:, own] * a[own])
             root = self._root(block)
             side = 1 if best == 0 else self.signs([self.number(root - best)])[0]
+            if side > 0:
+                found = []
             if side >= 0:
-                best, found = root, [*found[: len(found) * (side == 0)], (own, block)]
+                best = root
+                found.append((own, block))
         if best.free_symbols and not best.is_rational_function():
             self.named, best = {_ROOT: Positive(best)}, _ROOT
         source, labels = np.array([S.Zero] * len(a)), np.zeros(len(a), dtype=int)

@@ -318,3 +318,11 @@ def test_solve_works_where_derive_refuses():
     mean = "integral((2 + sin(log(k)))/k^2*({}), k, 1, oo)"
     side = f"{mean.format('k*t/(1 + k*t)')}/{mean.format(1)}"
     assert close(value(side, {"t": found["Theta"]}, 15), float(found["Theta"]), 13)
+
+
+def test_three_powers_of_the_logarithm_may_balance_at_once():
+    """(cL)² + cL = 1 at L = ln(1/x), so cL is the inverse of the golden ratio."""
+    equation = 'x = "x*(c^2*log(1 + 1/x)^2 + c*log(1 + 1/x))"'
+    own = model(equation, assume=[], degrees="", rates="", control="c")
+    (regime,) = asymptote.derive(own).regimes
+    assert close(value(regime.laws["x"].barrier), value("(sqrt(5) - 1)/2"), 20)
