@@ -26,7 +26,7 @@ from asymptote.claims.terms import (
     written_terms,
 )
 from asymptote.errors import Refusal
-from asymptote.parameters.tidy import internal
+from asymptote.parameters.published import internal
 from asymptote.series.steps import Prose, say
 from asymptote.syntax.language import avg
 from asymptote.syntax.latex.statements import Rounded

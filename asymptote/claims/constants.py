@@ -15,7 +15,7 @@ from asymptote.claims.results import Finding, Formula
 from asymptote.claims.stated_limits import unstated_paths
 from asymptote.errors import Refusal
 from asymptote.parameters.domain import Split
-from asymptote.parameters.tidy import published
+from asymptote.parameters.published import published
 from asymptote.series.steps import equals, say
 from asymptote.solving.equation import with_degrees
 from asymptote.syntax.language import avg

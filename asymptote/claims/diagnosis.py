@@ -7,8 +7,8 @@ from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.critical.results import Law
 from asymptote.errors import Refusal
 from asymptote.parameters.domain import Domain, Split
+from asymptote.parameters.published import internal
 from asymptote.parameters.samples import sign_at
-from asymptote.parameters.tidy import internal
 from asymptote.series.steps import Prose, log_of_inverse, say
 from asymptote.verification.points import point_in
 

@@ -19,8 +19,8 @@ from asymptote.errors import Refusal
 from asymptote.functions import KINKED
 from asymptote.numeric.balls import NotReal, NumericalFailure, Singular, log2, sign
 from asymptote.parameters.assumptions import substitute
+from asymptote.parameters.published import internal
 from asymptote.parameters.samples import Point
-from asymptote.parameters.tidy import internal
 from asymptote.series.steps import say
 from asymptote.syntax.language import avg
 from asymptote.syntax.latex.statements import Side

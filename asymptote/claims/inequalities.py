@@ -23,7 +23,7 @@ from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding
 from asymptote.errors import Refusal
 from asymptote.numeric.balls import sign
-from asymptote.parameters.tidy import internal
+from asymptote.parameters.published import internal
 from asymptote.series.steps import say
 from asymptote.syntax.language import DEGREE, avg
 

@@ -7,6 +7,7 @@ from functools import partial
 import sympy as sp
 from sympy import Expr, S
 
+from asymptote.algebra.polynomials import size
 from asymptote.claims.diagnosis import between_laws, same, same_shape
 from asymptote.claims.exact import method_for
 from asymptote.claims.limits import Limit
@@ -19,7 +20,7 @@ from asymptote.errors import Refusal
 from asymptote.numeric.balls import NotReal, NumericalFailure
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Split
-from asymptote.parameters.tidy import held_product, internal, size
+from asymptote.parameters.published import held_product, internal
 from asymptote.series.steps import Prose, say
 from asymptote.syntax.latex.statements import Side
 from asymptote.verification.descent import DELTA, LN2

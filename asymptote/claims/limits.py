@@ -14,8 +14,8 @@ from asymptote.claims.site_probe import probe_of
 from asymptote.claims.sites import INVERSE_TIME
 from asymptote.critical.results import Law
 from asymptote.model.charts import Chart
+from asymptote.parameters.published import held_product, internal
 from asymptote.parameters.samples import Point
-from asymptote.parameters.tidy import held_product, internal
 
 ONE = Law(S.One, S.Zero)
 _WEIGHT = Symbol("_weight", positive=True)  # so that a wrong term cannot cancel its own error

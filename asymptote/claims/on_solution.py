@@ -28,7 +28,7 @@ from asymptote.claims.witnesses import some_solution
 from asymptote.errors import InputError, Refusal
 from asymptote.model.limit_option import with_limit
 from asymptote.parameters.assumptions import substitute
-from asymptote.parameters.tidy import internal
+from asymptote.parameters.published import internal
 from asymptote.series.steps import equals, say
 from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.statements import Rounded, StatedLimit, unrounded

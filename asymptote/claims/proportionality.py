@@ -18,7 +18,7 @@ from asymptote.claims.results import Finding
 from asymptote.claims.witnesses import dependence_witness
 from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
-from asymptote.parameters.tidy import internal
+from asymptote.parameters.published import internal
 from asymptote.series.steps import say
 from asymptote.syntax.language import DEGREE
 

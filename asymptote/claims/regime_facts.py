@@ -25,8 +25,9 @@ from asymptote.model.charts import Chart
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain, Split
+from asymptote.parameters.published import internal
 from asymptote.parameters.samples import Point
-from asymptote.parameters.tidy import Tidier, internal
+from asymptote.parameters.tidy import Tidier
 from asymptote.series.arithmetic import monomial, top_in_log
 from asymptote.series.expander import TOTALS
 from asymptote.series.growth import Growth

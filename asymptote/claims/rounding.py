@@ -6,7 +6,7 @@ from itertools import product
 from sympy import Expr, S
 
 from asymptote.parameters.domain import Domain
-from asymptote.parameters.tidy import internal
+from asymptote.parameters.published import internal
 from asymptote.syntax.latex.statements import Rounded, unrounded
 
 _MOST_DECIMALS = 4

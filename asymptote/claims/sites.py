@@ -15,8 +15,8 @@ from sympy import Expr, S, Symbol
 from asymptote.critical.results import Law, Regime
 from asymptote.errors import Refusal
 from asymptote.model.model import Model
+from asymptote.parameters.published import internal
 from asymptote.parameters.samples import Point
-from asymptote.parameters.tidy import internal
 from asymptote.solving.equation import Equation
 from asymptote.verification.responses import Measure
 

@@ -21,7 +21,7 @@ from asymptote.claims.setting import Setting
 from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Split
-from asymptote.parameters.tidy import internal
+from asymptote.parameters.published import internal
 from asymptote.series.steps import say
 from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.statements import StatedLimit

@@ -17,7 +17,7 @@ from asymptote.claims.limits import Limit
 from asymptote.claims.rounding import within_rounding
 from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
-from asymptote.parameters.tidy import internal
+from asymptote.parameters.published import internal
 from asymptote.syntax.language import avg
 from asymptote.syntax.latex.statements import BigO, Grouped, Rounded, ungrouped, unrounded
 

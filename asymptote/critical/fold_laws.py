@@ -28,8 +28,9 @@ from asymptote.functions.derivatives import derivative
 from asymptote.numeric.balls import NumericalFailure
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.parameters.powers import power
+from asymptote.parameters.published import published
 from asymptote.parameters.samples import with_sample_degrees
-from asymptote.parameters.tidy import Tidier, published
+from asymptote.parameters.tidy import Tidier
 from asymptote.syntax.implicit import Named
 from asymptote.syntax.names import fresh
 

@@ -25,8 +25,9 @@ from asymptote.numeric.evaluator import Evaluator
 from asymptote.numeric.implicit import Curve, curve_of
 from asymptote.parameters.closed_zeros import closed_zeros
 from asymptote.parameters.domain import Domain
+from asymptote.parameters.published import published
 from asymptote.parameters.samples import Point, with_sample_degrees
-from asymptote.parameters.tidy import Tidier, published
+from asymptote.parameters.tidy import Tidier
 from asymptote.series.expander import TOTALS
 from asymptote.solving.equation import with_degrees
 from asymptote.syntax.implicit import Implicit

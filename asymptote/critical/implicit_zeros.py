@@ -24,8 +24,9 @@ from asymptote.numeric.balls import NumericalFailure, decimal, sign
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.numeric.implicit import GRID, Axis, axis_of, scan
 from asymptote.numeric.roots import Function, Sample, crossings, with_extrema
+from asymptote.parameters.published import internal
 from asymptote.parameters.samples import Point, with_sample_degrees
-from asymptote.parameters.tidy import Tidier, internal
+from asymptote.parameters.tidy import Tidier
 from asymptote.series.arithmetic import Series, Term, monomial, top_in_log
 from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.language import avg

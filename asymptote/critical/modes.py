@@ -17,7 +17,8 @@ from asymptote.numeric.arrays import Array, on_arrays
 from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
-from asymptote.parameters.tidy import Tidier, internal
+from asymptote.parameters.published import internal
+from asymptote.parameters.tidy import Tidier
 from asymptote.solving.connectivity import Connectivity
 from asymptote.solving.perron import Perron, beside_mode, perrons
 from asymptote.syntax.language import DEGREE

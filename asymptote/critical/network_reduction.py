@@ -32,7 +32,7 @@ from asymptote.model.neighbours import response
 from asymptote.numeric.arrays import Array
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
-from asymptote.parameters.tidy import internal, published
+from asymptote.parameters.published import internal, published
 from asymptote.series.arithmetic import Term, monomial
 from asymptote.series.lazy import LazySeries
 from asymptote.solving.perron import Perron

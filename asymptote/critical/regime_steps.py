@@ -20,7 +20,7 @@ from asymptote.integrals.integral_steps import Narrator, moving_totals
 from asymptote.integrals.rivalry import Rivalry
 from asymptote.model.model import Model
 from asymptote.parameters.domain import Split
-from asymptote.parameters.tidy import published
+from asymptote.parameters.published import published
 from asymptote.series.arithmetic import Term, in_log, top_in_log
 from asymptote.series.expander import Known
 from asymptote.series.growth import Growth

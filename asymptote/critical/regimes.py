@@ -27,7 +27,8 @@ from asymptote.errors import Refusal
 from asymptote.model.charts import Chart
 from asymptote.model.model import Model
 from asymptote.parameters.domain import Domain, Split
-from asymptote.parameters.tidy import Tidier, published
+from asymptote.parameters.published import published
+from asymptote.parameters.tidy import Tidier
 from asymptote.series.steps import equals, say
 from asymptote.syntax.language import avg
 from asymptote.syntax.names import fresh

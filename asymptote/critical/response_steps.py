@@ -15,7 +15,8 @@ from asymptote.critical.transitions import Branching
 from asymptote.errors import Refusal
 from asymptote.model.model import Model
 from asymptote.parameters.domain import Split
-from asymptote.parameters.tidy import Tidier, held_product, published
+from asymptote.parameters.published import held_product, published
+from asymptote.parameters.tidy import Tidier
 from asymptote.series.steps import Prose, Step, say, step
 from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.names import fresh

@@ -17,7 +17,7 @@ from asymptote.model.model import Model
 from asymptote.parameters.assumptions import Values, exact, holds, substitute
 from asymptote.parameters.cases import Refused
 from asymptote.parameters.domain import Domain
-from asymptote.parameters.tidy import held_product, internal, published
+from asymptote.parameters.published import held_product, internal, published
 from asymptote.series.growth import Growth
 from asymptote.series.steps import Prose, Step, log_of_inverse
 from asymptote.syntax.language import avg

@@ -19,7 +19,8 @@ from asymptote.parameters.assumptions import Assumptions, substitute
 from asymptote.parameters.cases import Case, Refused, explore, joined
 from asymptote.parameters.conditions import Conditions
 from asymptote.parameters.domain import Domain
-from asymptote.parameters.tidy import Tidier, published
+from asymptote.parameters.published import published
+from asymptote.parameters.tidy import Tidier
 from asymptote.series.arithmetic import Term, in_log, monomial, top_in_log
 from asymptote.series.ends import Exhausted
 from asymptote.series.lazy import LazySeries

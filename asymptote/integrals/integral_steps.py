@@ -15,7 +15,8 @@ from asymptote.integrals.ranges import Working
 from asymptote.integrals.regions import SMALL, RegionPart
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.powers import exponential
-from asymptote.parameters.tidy import Tidier, published
+from asymptote.parameters.published import published
+from asymptote.parameters.tidy import Tidier
 from asymptote.series.arithmetic import Series, Term, in_log
 from asymptote.series.expander import TOTALS, Known
 from asymptote.series.steps import Prose, Step, equals, in_role, log_of_inverse, say, step

@@ -13,7 +13,7 @@ from sympy import Add, Expr, Mul, Symbol
 
 from asymptote.algebra.polynomials import base_and_exponent, collect, factors, size
 from asymptote.errors import Refusal
-from asymptote.parameters.tidy import held_product
+from asymptote.parameters.published import held_product
 from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.language import avg
 from asymptote.syntax.printer import is_negative

@@ -12,7 +12,7 @@ from asymptote.algebra.linear import is_linear
 from asymptote.critical.results import Fold, Law, Regime
 from asymptote.output.document import tree as t
 from asymptote.output.values import Symbols
-from asymptote.parameters.tidy import held_product
+from asymptote.parameters.published import held_product
 from asymptote.syntax.printer import is_negative, unsigned
 from asymptote.verification.local import branches
 

@@ -8,7 +8,7 @@ from sympy import Expr, S
 from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain, Split
-from asymptote.parameters.tidy import internal
+from asymptote.parameters.published import internal
 
 
 def agree_in(domains: Sequence[Domain], first: Sequence[Expr], second: Sequence[Expr]) -> bool:

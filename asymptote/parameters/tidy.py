@@ -5,13 +5,11 @@ to their principal ranges; polynomials are written in the combinations that the 
 and the factors that share a symbolic exponent stand in one bracket.
 """
 
-import math
 from collections.abc import Callable, Mapping
 from itertools import combinations
 
 import sympy as sp
 from sympy import Add, Expr, Mul, Pow, S, Symbol
-from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import NONPOSITIVE, POSITIVE, is_linear, slope
 from asymptote.algebra.placeholders import Positive, is_awkward, unwrapped
@@ -30,21 +28,13 @@ from asymptote.algebra.polynomials import (
     symbols_of,
 )
 from asymptote.algebra.surds import with_surds_joined
-from asymptote.functions.gamma import without_polygamma
-from asymptote.functions.hypergeometric import Polylog
-from asymptote.numeric import evalf as totals
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.powers import logarithm, plain_power, positive_factors, power
+from asymptote.parameters.published import published, times
+from asymptote.parameters.shifts import absorbed, principal_sine
 from asymptote.syntax.implicit import Implicit
 
 _COMBINATION = Symbol("_b")
-
-
-def _times(constant: Expr, *others: Expr) -> Expr:
-    """The product, without a number being multiplied into a lone sum."""
-    number, rest = Mul(*[f for f in others if not f.is_Rational]).as_coeff_Mul()
-    number *= Mul(constant, *[f for f in others if f.is_Rational])
-    return Mul(number, rest, evaluate=False) if rest.is_Add and abs(number) != 1 else number * rest
 
 
 class Tidier:
@@ -105,7 +95,7 @@ class Tidier:
             value = value.args[0] if isinstance(value, Positive) and value.args[0].is_Mul else value
             return expr if value.is_Add else logarithm(self._spread(value), self.domain)
         if isinstance(expr, sp.sin | sp.cos):
-            return self._sine(expr)
+            return principal_sine(expr, self.domain, self.tidy)
         if isinstance(expr, sp.gamma) and len(self.domain.signs(expr)) == 1:
             z = normal(expr.args[0])
             cell = self.domain.prover.cell(z)
@@ -113,68 +103,18 @@ class Tidier:
             return sp.gamma(z + steps) / Mul(*[z + j for j in range(steps)])
         return expr
 
-    def _sine(self, expr: Expr) -> Expr:
-        """±sin(πz) with z between 0 and 1, if the domain allows it."""
-        z = normal(expr.args[0] / sp.pi + (S.Half if isinstance(expr, sp.cos) else 0))
-        if z.has(sp.pi) or z.is_Rational:
-            return expr
-        if z.is_number:
-            return (-1) ** (sp.floor(z) % 2) * sp.sin(sp.pi * (z - sp.floor(z)), evaluate=False)
-        lead = min(z.free_symbols, key=str)
-        side = (
-            -1
-            if self.domain.signs(z.diff(lead) if not is_linear(z) else slope(z, lead)) == {-1}
-            else 1
-        )
-        span = self.domain.bounds(normal(side * z))
-        shift = math.floor(span.low) if span.low is not None else 0
-        return (
-            side
-            * (-1) ** (shift % 2)
-            * sp.sin(sp.pi * self.tidy(normal(side * z - shift)), evaluate=False)
-        )
-
-    def _absorbed(self, constant: Expr, parts: Factors) -> tuple[Expr, Factors]:
-        """z Γ(z) as Γ(z + 1), and Γ(z)/(z − 1) as Γ(z − 1), while that shortens the product."""
-        for _ in range(12):
-            options = []
-            for base, n in parts.items():
-                if isinstance(base, sp.gamma) and base.free_symbols:
-                    z = base.args[0]
-                    for shifted, ratio in ((z + 1, 1 / z), (z - 1, z - 1)):
-                        number, extra = factors(ratio)
-                        meets = all(
-                            normal(parts.get(b, S.Zero) + e * n) == 0 for b, e in extra.items()
-                        )
-                        if (
-                            meets
-                            and self.domain.signs(shifted) == POSITIVE
-                            and (n.is_Integer or number > 0)
-                        ):
-                            options.append((base, n, shifted, number, extra))
-            if not options:
-                break
-            base, n, shifted, number, extra = options[0]
-            parts = {b: e for b, e in parts.items() if b != base and b not in extra}
-            parts[sp.gamma(shifted)] = parts.get(sp.gamma(shifted), S.Zero) + n
-            constant *= number**n
-        return constant, parts
-
     def _product(self, expr: Expr) -> Expr:
         constant, wrapped = factors(self._spread(expr))
         if any(base.is_Add and base.has(Positive) for base in wrapped):
             sums = {self._opened(b) if b.is_Add else b: e for b, e in wrapped.items()}
-            constant, wrapped = (
-                factors(constant * product(sums))
-                if len(sums) == len(wrapped)
-                else (constant, wrapped)
-            )
+            if len(sums) == len(wrapped):
+                constant, wrapped = factors(constant * product(sums))
         found: Factors = {}
         for base, exponent in wrapped.items():
             if isinstance(base, Positive) and not (base.args[0].is_Rational or base.args[0].is_Mul):
                 base = base.args[0]
             found[base] = normal(found.get(base, S.Zero) + exponent)
-        constant, found = self._absorbed(constant, found)
+        constant, found = absorbed(constant, found, self.domain)
         parts: Factors = {}
         for base, exponent in self._rescaled(found).items():
             if base.is_Add and exponent.is_Integer and self._is_backwards(base):
@@ -184,16 +124,11 @@ class Tidier:
             if isinstance(base - 1, sp.tanh) and parts.get(2 - base) == n:
                 del parts[base], parts[2 - base]
                 parts[sp.cosh((base - 1).args[0])] = -2 * n
-        for base, exponent in list(parts.items()) if constant.is_negative else ():
-            if (
-                base.is_Add
-                and exponent.is_odd
-                and is_linear(base)
-                and self.domain.signs(base) >= {-1, 1}
-            ):
+        if constant.is_negative:  # a sum of either sign can take the minus
+            odd = (b for b, e in parts.items() if b.is_Add and e.is_odd and is_linear(b))
+            if base := next((b for b in odd if self.domain.signs(b) >= {-1, 1}), None):
                 parts[-base], constant = parts.pop(base), -constant
-                break
-        return _times(constant, *self._bracketed({b: e for b, e in parts.items() if e != 0}))
+        return times(constant, *self._bracketed({b: e for b, e in parts.items() if e != 0}))
 
     def _is_backwards(self, base: Expr) -> bool:
         """Whether a sum reads better turned round. One sample will do, as the value is kept."""
@@ -241,7 +176,7 @@ class Tidier:
         front = Mul(
             *[unwrapped(b) ** outside.pop(b) for b in numbers if not is_awkward(outside[b])]
         )
-        body = _times(S.One, *map(unwrapped, inside))
+        body = times(S.One, *map(unwrapped, inside))
         return outside, [front, Pow(Positive(body), unit)]
 
     def _bracketed(self, parts: Factors) -> list[Expr]:
@@ -271,17 +206,17 @@ class Tidier:
                 outside.append(self._power(*[(b, e / bottom) for b, e in inner.items()][0]))
                 continue
             constant, counts = self._absorbed_positive(counts)
-            body = _times(constant, *[self._power(base, e) for base, e in counts.items()])
+            body = times(constant, *[self._power(base, e) for base, e in counts.items()])
             outside.append(plain_power(body, self.tidy(unit / bottom)))
         return outside
 
     def _absorbed_positive(self, counts: Factors) -> tuple[Expr, Factors]:
-        """Like `_absorbed`, for bases that are already turned."""
+        """Like `absorbed`, for bases that are already turned."""
         if not any(isinstance(base, sp.gamma) for base in counts):
             return S.One, counts
         if not all(e.is_Integer or not b.is_Add for b, e in counts.items()):
             return S.One, counts
-        constant, parts = self._absorbed(*factors(product(counts)))
+        constant, parts = absorbed(*factors(product(counts)), self.domain)
         turned = {b: b.is_Add and self._is_backwards(b) for b in parts}
         sign = Mul(*[(-1) ** e for b, e in parts.items() if turned[b]])
         return constant * sign, {(-b if turned[b] else b): e for b, e in parts.items()}
@@ -341,7 +276,7 @@ class Tidier:
             else self._power(b, e)
             for b, e in parts.items()
         ]
-        return _times(constant * sign, *written)
+        return times(constant * sign, *written)
 
     def _nestings(self, expr: Expr, inner: Callable[[Expr], Expr]) -> list[Expr]:
         """The sum as it is, and as collected in each of its atoms."""
@@ -350,14 +285,12 @@ class Tidier:
         ]
         atoms = {base if exponent.is_Integer else base**exponent for base, exponent in powers}
         forms = [Add(*[self._monomial(t) for t in _joined_logarithms(expr)])]
-        for atom in (
-            sorted(atoms - {_COMBINATION}, key=sp.default_sort_key)[:8]
-            if 2 < len(expr.args) < 25 and not expr.is_number
-            else ()
-        ):
+        if expr.is_number or not 2 < len(expr.args) < 25:
+            return forms
+        for atom in sorted(atoms - {_COMBINATION}, key=sp.default_sort_key)[:8]:
             parts = collect(expr, atom, strict=False) or {}
             if 1 < len(parts) < len(expr.args):
-                terms = [_times(S.One, self._monomial(atom**n), inner(c)) for n, c in parts.items()]
+                terms = [times(S.One, self._monomial(atom**n), inner(c)) for n, c in parts.items()]
                 forms.append(Add(*terms))
         return forms
 
@@ -388,59 +321,3 @@ def _joined_logarithms(expr: Expr) -> list[Expr]:
         return list(expr.args)
     joined = sp.log(Mul(*[value ** (c / unit) for value, c in logs.items()]), evaluate=False)
     return [c * f for c, f in pairs if not isinstance(f, sp.log)] + [unit * joined]
-
-
-def published(expr: Expr) -> Expr:
-    """`expr` in SymPy's own terms and plain symbols, for the user."""
-
-    def convert(node: Expr) -> Expr:
-        if node.is_Symbol:
-            return Symbol(node.name)
-        if isinstance(node, Implicit) and not any(s.is_positive for s in node.free_symbols):
-            return node  # it was published when it was made
-        arguments = [convert(arg) for arg in node.args]
-        if isinstance(node, Positive):
-            return arguments[0]
-        if node.is_Pow and isinstance(node.base, Positive):
-            if is_awkward(node.exp):
-                return Pow(totals.UnevaluatedExpr(arguments[0]), arguments[1])
-            base = arguments[0]
-            if base.is_Rational and not node.exp.is_Integer and max(base.p, base.q) > 10**100:
-                return Pow(totals.UnevaluatedExpr(base), arguments[1])  # SymPy would factor it
-            return Pow(*arguments, evaluate=node.exp.is_Rational and not base.is_Mul)
-        if isinstance(node, sp.zeta | sp.polygamma) and isinstance(node.args[-1], Positive):
-            return node.func(*arguments[:-1], totals.UnevaluatedExpr(arguments[-1]))
-        if isinstance(node, Polylog):
-            return sp.polylog(*arguments, evaluate=False)
-        if isinstance(node, sp.Integral | sp.Sum):
-            return (totals.Sum if isinstance(node, sp.Sum) else totals.Integral)(*arguments)
-        if arguments == list(node.args):
-            return node
-        if isinstance(node, Relational | sp.log | sp.LambertW):
-            return node.func(*arguments, evaluate=False)
-        if node.is_Mul:
-            slow = [
-                a
-                for a in arguments
-                if a.is_Pow and (a.base.is_Mul or not (a.base.is_Atom or is_linear(a.exp)))
-            ]
-            rest = _times(S.One, *[a for a in arguments if a not in slow])
-            kept = [f for f in Mul.make_args(rest) if f != 1]
-            return Mul(*kept, *slow, evaluate=False) if slow else rest
-        return node.func(*arguments, **({"evaluate": False} if isinstance(node, sp.sin) else {}))
-
-    return convert(without_polygamma(S(expr)))
-
-
-def held_product(*parts: Expr) -> Expr:
-    """The product of published formulas as they stand: SymPy is not to regroup what was tidied."""
-    pieces = [f for part in parts for f in Mul.make_args(part)]
-    number = Mul(*[f for f in pieces if f.is_Rational])
-    pieces = [number] * (number != 1) + [f for f in pieces if not f.is_Rational]
-    return Mul(*pieces, evaluate=False) if number != 0 else S.Zero
-
-
-def internal(expr: Expr) -> Expr:
-    """A published expression, made cheap to compute with again."""
-    swaps = {p: Polylog(*map(internal, p.args)) for p in expr.atoms(sp.polylog)}
-    return expr.xreplace(swaps | {u: Positive(u.args[0]) for u in expr.atoms(sp.UnevaluatedExpr)})

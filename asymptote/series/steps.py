@@ -9,7 +9,7 @@ from sympy import Expr, Symbol
 
 from asymptote.algebra.polynomials import size
 from asymptote.parameters.domain import Domain
-from asymptote.parameters.tidy import published
+from asymptote.parameters.published import published
 
 Prose = tuple[str | Expr, ...]  # words, with formulas among them
 _LONGEST_DOUBT = 70

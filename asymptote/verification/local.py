@@ -14,7 +14,7 @@ from asymptote.model.model import Model
 from asymptote.numeric.balls import sign
 from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.assumptions import substitute
-from asymptote.parameters.tidy import held_product
+from asymptote.parameters.published import held_product
 from asymptote.series.growth import Growth
 from asymptote.solving.equation import with_degrees
 

@@ -33,7 +33,7 @@ from asymptote.numeric.balls import sign
 from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
-from asymptote.parameters.tidy import internal, published
+from asymptote.parameters.published import internal, published
 from asymptote.solving.equation import with_degrees
 
 Point = dict[Symbol, Expr]

@@ -10,7 +10,7 @@ from asymptote.display import Displayed
 from asymptote.integrals.expansion import ExpansionRegime
 from asymptote.model.model import Model
 from asymptote.parameters.cases import Refused
-from asymptote.parameters.tidy import held_product
+from asymptote.parameters.published import held_product
 from asymptote.verification.results import Trial, Verdict, overall
 from asymptote.verification.series_trial import checked
 

@@ -17,7 +17,7 @@ from asymptote.output.places import Departure, difference
 from asymptote.output.printers.mathematics import latex_of
 from asymptote.output.values import Symbols, kind_of, names_of, value_of
 from asymptote.parameters.assumptions import substitute
-from asymptote.parameters.tidy import internal
+from asymptote.parameters.published import internal
 from asymptote.syntax.language import avg
 from asymptote.verification.points import point_in
 

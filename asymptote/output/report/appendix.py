@@ -19,7 +19,7 @@ from asymptote.output.printers.mathematics import listed, numeral
 from asymptote.output.report.sections import headings
 from asymptote.output.values import Symbols
 from asymptote.parameters.agreement import agree_in
-from asymptote.parameters.tidy import held_product
+from asymptote.parameters.published import held_product
 from asymptote.series.steps import Step
 from asymptote.syntax.names import fresh
 

@@ -13,7 +13,7 @@ from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.algebra.placeholders import positive
-from asymptote.algebra.polynomials import factored
+from asymptote.algebra.polynomials import factored, size
 from asymptote.critical.results import Law, Regime
 from asymptote.model.model import Model
 from asymptote.numeric.balls import decimal
@@ -23,7 +23,7 @@ from asymptote.output.tables.columns import Column, checked_quantity, quantities
 from asymptote.output.values import Symbols, kind_of, shown_amplitude, value_of
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
-from asymptote.parameters.tidy import held_product, internal, published, size
+from asymptote.parameters.published import held_product, internal, published
 from asymptote.series.growth import Growth
 from asymptote.series.steps import Prose
 from asymptote.solving.solutions import Solutions

@@ -10,6 +10,7 @@ from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import is_linear
+from asymptote.algebra.polynomials import size
 from asymptote.critical.results import as_written
 from asymptote.output.abbreviations import Abbreviations, Definitions
 from asymptote.output.document import tree as t
@@ -17,7 +18,7 @@ from asymptote.output.places import Place
 from asymptote.output.tables.columns import Column
 from asymptote.output.tables.content import Cell, Content, Row
 from asymptote.output.values import Symbols, names_of
-from asymptote.parameters.tidy import held_product, size
+from asymptote.parameters.published import held_product
 from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.names import fresh
 

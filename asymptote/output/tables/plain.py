@@ -13,7 +13,7 @@ from asymptote.output.tables.cells import Cells
 from asymptote.output.tables.columns import Column
 from asymptote.output.tables.content import Cell, Content
 from asymptote.output.tables.spreadsheet import Readable, as_csv
-from asymptote.parameters.tidy import held_product
+from asymptote.parameters.published import held_product
 from asymptote.syntax.implicit import Implicit, Named
 from asymptote.verification.results import overall
 
