@@ -9,6 +9,7 @@ from asymptote.algebra.polynomials import factored, normal, symbols_of
 from asymptote.errors import Refusal
 from asymptote.functions.derivatives import derivative
 from asymptote.series.arithmetic import Series, Term
+from asymptote.series.expander import Expander
 from asymptote.series.lazy import LazySeries
 
 
@@ -19,7 +20,7 @@ class Reversion:
         self.equation, self.unknown = equation, unknown
         self.source = equation.source
         self.terms = [Term(S.Zero, start)]
-        self.complete = False
+        self.complete, self.depth = False, 0
         self.obstacle: Refusal | None = None
 
     def substituted(self, expansion: LazySeries, after: Expr | None = None) -> LazySeries:
@@ -28,20 +29,26 @@ class Reversion:
         domain = self.source.domain
 
         def make(depth: int) -> Series:
-            series = expansion.at(depth)
-            if not any(map(symbols_of, series.terms)):  # no split can come of it, and it is shorter
-                series = replace(
-                    series, terms={e: self._resolved(c) for e, c in series.terms.items()}
-                )
-            series = self.source.expander(known, depth).substituted(series)
+            series = self._deep_enough(expansion, self.source.expander(known, depth))
             if after is None:
                 return series
             later = {e: c for e, c in series.terms.items() if not domain.at_most(e, after)}
             return Series(later, series.remainder)
 
-        return LazySeries(
-            self.source, make, expansion.depth, patient=after is not None, exact=after is None
-        )
+        depth = max(expansion.depth, self.depth if expansion is self.equation else 0)
+        return LazySeries(self.source, make, depth, patient=after is not None, exact=after is None)
+
+    def _deep_enough(self, expansion: LazySeries, expander: Expander) -> Series:
+        """The unknown may rise in far finer steps than the expansion, which then needs few."""
+        while True:
+            series = expansion.series
+            if not any(map(symbols_of, series.terms)):  # no split can come of it, and it is shorter
+                resolved = {e: self._resolved(c) for e, c in series.terms.items()}
+                series = replace(series, terms=resolved)
+            found = expander.substituted(series)
+            if expansion.depth >= expander.depth or {*found.remainder}.isdisjoint(series.remainder):
+                return found
+            expansion.depth += 1
 
     def _resolved(self, coefficient: Expr) -> Expr:
         waiting = [a for a in coefficient.atoms(FinitePart) if self.unknown in symbols_of(a)]
@@ -65,7 +72,7 @@ class Reversion:
             raise Refusal("the leading balance is degenerate, so its corrections are not a series")
         residual = self.substituted(self.equation, normal(lead.exponent + self.terms[-1].exponent))
         found = residual.term(0)
-        self.equation.depth = residual.depth
+        self.depth = residual.depth
         if found is None:
             self.complete = True
         else:
