@@ -44,9 +44,7 @@ def _tends_to(limit: Limit, relation: Relation) -> Finding:
     if not limit.vanishes(gap):
         finding = left_out(limit, gap, S.Zero, S.One, say("It does not tend to {}.", right))
         return replace(finding, derived=limit.derived(left))
-    if right.is_infinite and limit.facts.domain.sign(
-        internal(limit.law(left).amplitude)
-    ) != sp.sign(right):
+    if right.is_infinite and limit.sign(left) != sp.sign(right):
         return Finding("undecided", say("It diverges with the other sign."))
     return Finding("confirmed", method="symbolically")
 
@@ -96,8 +94,7 @@ def _printed_terms(limit: Limit, relation: Relation) -> list[Expr]:
 
 def _unless_rounded(limit: Limit, relation: Relation, finding: Finding) -> Finding:
     """The error of a rounded exponent outgrows every later term."""
-    printed = sp.Tuple(relation.left.printed, relation.right.printed)
-    powers = [p for p in printed.atoms(sp.Pow, sp.exp) if limit.moves(p)]
+    powers = [p for p in relation.printed.atoms(sp.Pow, sp.exp) if limit.moves(p)]
     if finding.verdict == "refuted" and any(p.exp.has(Rounded) for p in powers):
         raise Refusal("beside a rounded exponent, only a leading law is judged")
     return finding

@@ -9,19 +9,12 @@ from sympy import Expr, S, Symbol
 
 from asymptote.errors import Refusal
 from asymptote.functions.derivatives import derivative
+from asymptote.model.degrees import Degrees
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import substitute
 from asymptote.solving.equation import with_degrees
 from asymptote.syntax.latex.operators import TIME, P, at, diff
 from asymptote.syntax.text_printer import text
-
-
-def _quantities(model: Model) -> set[Symbol]:
-    return {*model.self_consistency, *model.rates, *model.observables}
-
-
-def _stationary(model: Model, expr: Expr) -> Expr:
-    return model.stationary(substitute(expr, model.observables))
 
 
 def _partial(model: Model, f: Expr, x: Symbol) -> Expr:
@@ -36,13 +29,13 @@ def _partial(model: Model, f: Expr, x: Symbol) -> Expr:
 def _derivative(model: Model, f: Expr, x: Expr) -> Expr:
     if x == TIME:
         return diff(f, x)
-    quantities, order = _quantities(model), model.order_parameter
+    quantities, order = model.quantities, model.order_parameter
     if x == model.field and f in {*model.self_consistency, *model.observables}:
         return Symbol(f"chi_{f}")
     if x in model.self_consistency:
-        f = _stationary(model, f)
+        f = model.in_order_parameters(f)
     elif f in quantities and x in model.assumptions.free and len(model.self_consistency) == 1:
-        f, side = _stationary(model, f), model.stationary(model.self_consistency[order])
+        f, side = model.in_order_parameters(f), model.stationary(model.self_consistency[order])
         rise = _partial(model, side, x) / (1 - _partial(model, side, order))
         return _partial(model, f, x) + _partial(model, f, order) * rise
     elif f.free_symbols & quantities and x not in model.rates:
@@ -56,8 +49,8 @@ def _at(model: Model, f: Expr, x: Expr, value: Expr) -> Expr:
     if x == model.field and value == 0:
         return substitute(f, {x: value})
     if x in model.self_consistency and not f.has(diff):
-        f = _stationary(model, f)
-    elif not x.is_Symbol or f.has(diff) or f.free_symbols & _quantities(model) - {x}:
+        f = model.in_order_parameters(f)
+    elif not x.is_Symbol or f.has(diff) or f.free_symbols & model.quantities - {x}:
         raise Refusal(f"{text(f)} is not known at one value of {text(x)}")
     if (found := substitute(f, {x: value})).has(S.NaN, S.ComplexInfinity):
         raise Refusal(f"{text(f)} has no value at {text(x)} = {text(value)}, at most a limit")
@@ -73,9 +66,8 @@ def worked_out(model: Model, expr: Expr) -> Expr:
     return _at(model, *arguments) if isinstance(expr, at) else expr.func(*arguments)
 
 
-def with_density(model: Model, expr: Expr) -> Expr:
+def with_density(degrees: Degrees | None, expr: Expr) -> Expr:
     """P(k) as the model's weight, normalised."""
-    degrees = model.degrees
 
     def density(degree: Expr) -> Expr:
         if degrees is None or degrees.rows:

@@ -39,7 +39,9 @@ def _states(setting: Setting, branch: Branch, varies: bool) -> list[tuple[Expr, 
         if law := regime.laws.get(quantity.name):
             fixed[name.name] = evaluate(law.exponent, _DIGITS + 10)
     near, states, found = sp.Rational(f"{float(threshold):.4g}"), NetworkStates(model), []
-    for factor in _FACTORS if varies else ():
+    if not varies:
+        return [(near, fixed)]
+    for factor in _FACTORS:
         control = near * factor if regime.side == "above" else near / factor
         at = {model.control: control, setting.threshold: regime.threshold}
         conditions = [
@@ -51,7 +53,7 @@ def _states(setting: Setting, branch: Branch, varies: bool) -> list[tuple[Expr, 
             if setting.distance:
                 own[setting.distance.name] = abs(own[model.control.name] - threshold)
             found.append((control, fixed | own | state[0]))
-    return found if varies else [(near, fixed)]
+    return found
 
 
 def _finding(setting: Setting, branch: Branch, left: Side, right: Side) -> Finding:

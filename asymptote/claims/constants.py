@@ -7,7 +7,7 @@ from sympy import Expr
 
 from asymptote.algebra.polynomials import normal
 from asymptote.claims import exact
-from asymptote.claims.asymptotic import in_limit
+from asymptote.claims.asymptotic import holds_in, in_limit
 from asymptote.claims.limits import Limit
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.relations import Relation
@@ -41,14 +41,12 @@ def _refuse_loose_readings(facts: RegimeFacts, relation: Relation) -> None:
         if normal(uniform) == 0:
             raise Refusal("it is not exact, but holds where the degrees are nearly equal")
     for path in unstated_paths(facts, true):
-        holds = False
-        with suppress(Refusal, Split):
-            holds = in_limit(path.limit(facts), relation).verdict == "confirmed"
-        if holds:
-            raise Refusal(
-                f"it is not exact, but holds as {path.variable} -> {text(path.target)}; "
-                "state the limit if that is meant"
-            )
+        with suppress(Split):
+            if holds_in(path.limit(facts), relation):
+                raise Refusal(
+                    f"it is not exact, but holds as {path.variable} -> {text(path.target)}; "
+                    "state the limit if that is meant"
+                )
 
 
 def _refuse_the_fold(facts: RegimeFacts, claimed: Expr | None) -> None:

@@ -28,24 +28,17 @@ def same_shape(domain: Domain, first: Law, second: Law) -> bool:
 
 def by_a_factor(facts: RegimeFacts, claimed: Expr, true: Expr) -> Prose:
     if true == 0 or claimed == 0 or claimed.is_infinite or true.is_infinite:
-        return (
-            say("It is {}, not {}.", true, claimed)
-            if size(true) + size(claimed) < _LONGEST_FACTOR
-            else say("It is wrong.")
-        )
+        is_short = size(true) + size(claimed) < _LONGEST_FACTOR
+        return say("It is {}, not {}.", true, claimed) if is_short else say("It is wrong.")
     ratio = facts.quotient(claimed, true)
     if same(facts.domain, ratio, -S.One):
         return say("It has the wrong sign.")
     point = dict.fromkeys(ratio.free_symbols, S.Half) | (point_in(facts.domain) or {})
     above, sign = (sign_at(internal(ratio) - n, point) for n in (1, 0))
     if size(ratio) > _LONGEST_FACTOR:
-        return say(
-            "It is too large."
-            if above == 1
-            else "It is too small."
-            if sign == 1
-            else "It has the wrong sign."
-        )
+        if above == 1:
+            return say("It is too large.")
+        return say("It is too small." if sign == 1 else "It has the wrong sign.")
     if sign != 1:
         return say("It is off by a factor {}.", ratio)
     if above == 1:
@@ -90,12 +83,7 @@ def between_laws(
             Law(S.One, S.Zero, S.Zero, true.barrier, true.barrier_exponent).shape(x),
         )
     if true.barrier != 0 or same(facts.domain, claimed.exponent, true.exponent):
-        power, logs = (
-            facts.tidy(t - c)
-            for t, c in (
-                (true.exponent, claimed.exponent),
-                (true.log_exponent, claimed.log_exponent),
-            )
-        )
+        power = facts.tidy(true.exponent - claimed.exponent)
+        logs = facts.tidy(true.log_exponent - claimed.log_exponent)
         return say("It lacks a factor {}.", x**power * log_of_inverse(x) ** logs)
     return between_exponents(facts, claimed.exponent, true.exponent, subject)

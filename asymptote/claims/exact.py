@@ -31,15 +31,11 @@ _BITS = 70  # to which an identity must hold on the solution
 
 def method_for(facts: RegimeFacts, first: Expr, second: Expr) -> Method:
     """Whether two formulas that agree at generic points also cancel by algebra."""
-    try:
+    with suppress(Refusal):
         ratio = S.One if first == second else facts.quotient(first, second)
-        return (
-            "symbolically"
-            if ratio == 1 or facts.tidy(internal(first) - internal(second)) == 0
-            else "numerically"
-        )
-    except Refusal:
-        return "numerically"
+        if ratio == 1 or facts.tidy(internal(first) - internal(second)) == 0:
+            return "symbolically"
+    return "numerically"
 
 
 def value_of(facts: RegimeFacts, expr: Expr) -> Expr:
@@ -78,10 +74,10 @@ def constants(facts: RegimeFacts, left: Side, right: Side, operator: str) -> Fin
         says = between_exponents(facts, claimed, true, quantity)
     elif claimed is S.ComplexInfinity:
         says = say("The formula is infinite here.")
+    elif right.expr.is_Rational and true.is_number:
+        says = ()
     else:
-        says = (
-            () if right.expr.is_Rational and true.is_number else by_a_factor(facts, claimed, true)
-        )
+        says = by_a_factor(facts, claimed, true)
     witness = partial(_constants_differ, facts, left.expr, right.expr, true, claimed)
     derived = Formula((left.expr, true), ("=",))
     error = None if true == 0 or true.is_infinite or claimed.is_infinite else claimed / true
@@ -110,12 +106,10 @@ def _constants_differ(
         if not abs(value - probe.constant(true, bits)) < abs(gap) / 3:
             return None
     digits = max(6, int(0.3 * bits) - 3)
-    stated = (
-        ()
-        if claimed.is_infinite
-        else say(", and the formula gives {}", shown(probe.constant(claimed, bits), digits))
-    )
-    return Witness(where, say("quadrature gives {}", shown(value, digits)) + stated + say("."))
+    shows = say("quadrature gives {}", shown(value, digits))
+    if not claimed.is_infinite:
+        shows += say(", and the formula gives {}", shown(probe.constant(claimed, bits), digits))
+    return Witness(where, shows + say("."))
 
 
 def _for_any_order(facts: RegimeFacts, left: Expr, right: Expr) -> bool:
@@ -159,10 +153,8 @@ def on_the_solution(facts: RegimeFacts, left: Expr, right: Expr) -> Finding:
             "confirmed", say("It holds to 17 digits at every point tried."), "numerically"
         )
     equations = setting.stationary(sp.Tuple(difference, *facts.model.self_consistency.values()))
-    tested, is_smooth = (
-        0,
-        equations.has(avg) and not equations.has(*KINKED) and not _has_roots(difference),
-    )
+    is_smooth = equations.has(avg) and not equations.has(*KINKED) and not _has_roots(difference)
+    tested = 0
     for point in spread_over(facts.domain):
         probe = _following(facts, point)
         for log_order, control in probe.solutions(_BITS + 30, is_smooth):
@@ -179,9 +171,8 @@ def on_the_solution(facts: RegimeFacts, left: Expr, right: Expr) -> Finding:
                 )
                 return Finding("refuted", witness=Witness(where, shows))
             with ctx.workprec(2 * _BITS):
-                agreement = max(
-                    log2(a), log2(b), -_BITS if not (sign(a) and sign(b)) else -1e9
-                ) - log2(a - b)
+                least = -1e9 if sign(a) and sign(b) else -_BITS
+                agreement = max(log2(a), log2(b), least) - log2(a - b)
             if agreement < _BITS - 12 and not (log2(a - b) < -_BITS and 0 in (left, right)):
                 digits = max(6, int(0.3 * max(agreement, 0)) + 3)
                 shows = say(

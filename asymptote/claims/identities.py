@@ -13,21 +13,25 @@ The model's equations are imposed one after another:
 
 import random
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
 import sympy as sp
-from flint import arb, arb_mat, ctx
+from flint import arb, ctx
 from sympy import Expr, S, Symbol
 
 from asymptote.claims.setting import Setting
 from asymptote.errors import Refusal
 from asymptote.functions import KINKED
-from asymptote.numeric.balls import log2
+from asymptote.model.degrees import Degrees
+from asymptote.model.model import Model
+from asymptote.numeric.balls import NumericalFailure, log2
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
+from asymptote.solving.newton import Vector, newton, size
 from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.operators import P, of_degree
 
@@ -46,8 +50,8 @@ def _smooth(node: Expr) -> Expr:
 class Draw:
     """One small network, with a value for every name."""
 
-    def __init__(self, setting: Setting, domain: Domain, point: Mapping[Symbol, Expr], seed: int):
-        self.setting, self.model, self.domain = setting, setting.model, domain
+    def __init__(self, model: Model, domain: Domain, point: Mapping[Symbol, Expr], seed: int):
+        self.model, self.domain = model, domain
         self.dice, self.values = random.Random(seed), dict(point)
         self.classes = [
             {k: S(2 + 3 * i + self.dice.randrange(3)) for k in self.model.degree_symbols}
@@ -69,7 +73,6 @@ class Draw:
 
     def tabled(self, expr: Expr) -> Expr:
         """With the averages written out. Outside them, k is one of the classes."""
-
         for total in expr.atoms(sp.Integral, sp.Sum):
             if sp.Tuple(*total.limits).has(S.Infinity) or total.has(*self.model.rates):
                 raise Refusal("an endless sum or integral is not taken on a small network")
@@ -93,31 +96,26 @@ class Draw:
         gaps = [self.tabled(model.stationary(f)) / x - 1 for x, f in model.self_consistency.items()]
         free = model.control if any(gap.has(model.control) for gap in gaps) else _SHARE
         names = [x.name for x in (free, *others)]
+
+        def state(logs: Vector) -> dict[str, arb]:
+            return {name: x.exp().mid() for name, x in zip(names, logs, strict=True)}
+
+        def residuals(logs: Vector, trust: bool) -> Vector:
+            return [self.value(gap, state(logs)) for gap in gaps]
+
         for start in (0.3, 1.5):
-            place = {name: arb(start if name == free.name else 0.3) for name in names}
-            for _ in range(14):
-                left = arb_mat([[self.value(gap, place)] for gap in gaps])
-                if all(log2(x) < 24 - _BITS for x in left.entries()):
-                    return place
-                step = arb(2) ** (-_BITS // 2)
-                beside = [place | {name: (place[name] + step).mid()} for name in names]
-                rows = [[self.value(gap, near) for near in beside] for gap in gaps]
-                slopes = (arb_mat(rows) - left * arb_mat([[1] * len(names)])) / step
-                moves = slopes.mid().solve(left.mid(), nonstop=True).entries()
-                if not all(move.is_finite() for move in moves):
-                    break
-                place = {
-                    name: (place[name] - move).max(place[name] / 4).mid()
-                    for name, move in zip(names, moves, strict=True)
-                }
+            guess = [arb(start).log().mid(), *(arb(0.3).log().mid() for _ in others)]
+            with suppress(NumericalFailure):
+                logs = [x.mid() for x in newton(residuals, guess, _BITS - 16, most_steps=40).place]
+                if size(residuals(logs, True)) < 24 - _BITS:
+                    return state(logs)
         raise Refusal("no solution was found on a small network")
 
     def on(self, ground: Ground, expr: Expr) -> arb:
-        model = self.model
         if ground == "definitions":
-            expr = substitute(substitute(expr, model.observables), model.self_consistency)
+            expr = self.model.in_states(expr)
         elif ground != "algebra":
-            expr = self.setting.stationary(expr)
+            expr = self.model.in_order_parameters(expr)
         return self.value(self.tabled(expr), self.solution if ground == "solution" else None)
 
 
@@ -137,7 +135,7 @@ def draws(setting: Setting, domain: Domain, kind: type[Draw] = Draw) -> Iterator
     if key not in setting.memory:
         points = list(domain.samples.points(_DRAWS)) or [{}]
         points = (points * _DRAWS)[: _DRAWS if kind is Draw else _ENOUGH]
-        setting.memory[key] = [kind(setting, domain, x, seed) for seed, x in enumerate(points)]
+        setting.memory[key] = [kind(setting.model, domain, x, i) for i, x in enumerate(points)]
     return iter(setting.memory[key])
 
 
@@ -166,17 +164,22 @@ def holds_on(
     return agreed >= _ENOUGH
 
 
+def _is_poisson(degrees: Degrees) -> bool:
+    is_endless = degrees.integer and degrees.high.is_infinite and not degrees.others
+    return bool(is_endless) and sp.denom(degrees.weight) == sp.factorial(DEGREE)
+
+
 def ground_of(setting: Setting, domain: Domain, left: Expr, right: Expr) -> Ground | None:
     """The first on which the sides are equal, if any."""
+
+    def first(grounds: list[Ground], kind: type[Draw]) -> Ground | None:
+        return next((g for g in grounds if holds_on(g, setting, domain, left, right, kind)), None)
+
+    sides, degrees = sp.Tuple(left, right), setting.model.degrees
     grounds: list[Ground] = ["algebra"]
-    if sp.Tuple(left, right).free_symbols & setting.quantities:
+    if sides.free_symbols & setting.quantities:
         grounds += ["definitions", "stationary", "solution"]
-    found = next((g for g in grounds if holds_on(g, setting, domain, left, right)), None)
-    degrees = setting.model.degrees
-    is_light = degrees and degrees.integer and degrees.high.is_infinite and not degrees.others
-    if found is None and is_light and degrees and sp.denom(degrees.weight) == sp.factorial(DEGREE):
-        own = grounds[2:] if not sp.Tuple(left, right).has(*KINKED, P) else []
-        return next(
-            (g for g in own if holds_on(g, setting, domain, left, right, PoissonDraw)), None
-        )
-    return found
+    found = first(grounds, Draw)
+    if found or degrees is None or not _is_poisson(degrees) or sides.has(*KINKED, P):
+        return found
+    return first(grounds[2:], PoissonDraw)

@@ -33,7 +33,7 @@ def _turns(facts: RegimeFacts, gap: Expr) -> bool:
     probe, control, seen = Probe(facts), facts.model.control, set()
     gap = facts.with_threshold(facts.setting.stationary(gap), lambda: facts.threshold)
     for value in (S(2) ** n for n in range(-24, 25, 2)):
-        if facts.domain.samples.admits({**probe.others, **probe.point, control: value}):
+        if facts.domain.samples.admits({**probe.values, control: value}):
             with suppress(Refusal):
                 seen.add(sign(probe.constant(gap, 8, {control.name: arb(float(value))})))
     return seen >= {1, -1}
@@ -77,12 +77,8 @@ def _merged(expr: Expr) -> Expr:
     summand = S.Zero
     for term in sp.Add.make_args(sp.expand_mul(top, deep=False)):
         outside, mean = term.as_independent(avg, as_Add=False)
-        if (
-            mean != 1
-            and not isinstance(mean, avg)
-            or len(mean.args) > 1
-            or DEGREE in outside.free_symbols
-        ):
+        is_plain = mean == 1 or (isinstance(mean, avg) and len(mean.args) == 1)
+        if not is_plain or DEGREE in outside.free_symbols:
             return expr
         summand += outside * (mean if mean == 1 else mean.args[0])
     return avg(summand) / bottom if top.has(avg) else expr
@@ -111,11 +107,8 @@ def _signs(facts: RegimeFacts, expr: Expr) -> Signs:
 def _by_its_sign(facts: RegimeFacts, relation: Relation, wanted: Signs) -> Finding:
     if not _signs(facts, relation.left.expr - relation.right.expr) <= wanted:
         raise Refusal("its sign is not proved; it may be meant as a condition")
-    says = (
-        say("It holds in the ordered phase.")
-        if relation.symbols & facts.setting.on_solution
-        else ()
-    )
+    is_of_solution = relation.symbols & facts.setting.on_solution
+    says = say("It holds in the ordered phase.") if is_of_solution else ()
     return Finding("confirmed", says, "symbolically")
 
 

@@ -21,7 +21,7 @@ from asymptote.claims.responses import of_a_response
 from asymptote.claims.results import Finding, Formula, worst
 from asymptote.claims.setting import Setting
 from asymptote.claims.sites import Site
-from asymptote.claims.stated_limits import Path, gap_of, is_for_hubs, on_either_side, paths_of
+from asymptote.claims.stated_limits import Path, is_for_hubs, on_either_side, paths_of
 from asymptote.errors import Refusal
 from asymptote.series.expander import TOTALS
 from asymptote.series.steps import say
@@ -31,7 +31,7 @@ from asymptote.syntax.latex.statements import BigO, StatedLimit
 
 def _is_of_the_solution(setting: Setting, relation: Relation, approach: StatedLimit) -> bool:
     """Whether a stated limit moves the solution, and not a variable or a parameter."""
-    gap, control = setting.written_out(gap_of(approach)), setting.model.control
+    gap, control = setting.gap(approach), setting.model.control
     if is_for_hubs(gap):
         return False
     if gap.free_symbols & setting.on_solution:
@@ -148,7 +148,7 @@ def _finding(facts: RegimeFacts, relation: Relation) -> Finding | None:
             raise Refusal("several limits are stated, and only one at a time is derived")
         findings = on_either_side([_along(facts, relation, path) for path in paths[0]])
     except Refusal:
-        gaps = sp.Tuple(*(facts.setting.written_out(gap_of(approach)) for approach in others))
+        gaps = sp.Tuple(*(facts.setting.gap(approach) for approach in others))
         if gaps.free_symbols <= {*facts.model.parameters, facts.setting.threshold}:
             with suppress(Refusal):  # what is true for all parameters is true in their limits
                 finding = _without_other_limit(facts, replace(relation, limits=tuple(own)))
@@ -216,7 +216,7 @@ def _in_stated_limit(facts: RegimeFacts, relation: Relation) -> Finding | None:
 
 def finding_of(relation: Relation, facts: RegimeFacts) -> Finding | None:
     """None if the limit of the relation does not lie in this regime."""
-    relation = relation.mapped(partial(with_density, facts.model))
+    relation = relation.mapped(partial(with_density, facts.model.degrees))
     try:
         finding = _in_stated_limit(facts, relation)
     except Refusal:

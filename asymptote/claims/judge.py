@@ -16,7 +16,16 @@ from asymptote.claims.interpretation import finding_of
 from asymptote.claims.rates import in_time
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation
-from asymptote.claims.results import Alternative, Claim, Finding, Formula, Method, worst
+from asymptote.claims.results import (
+    RIGHT,
+    Alternative,
+    Claim,
+    Finding,
+    Formula,
+    Method,
+    unrefuted,
+    worst,
+)
 from asymptote.claims.setting import Setting
 from asymptote.claims.stated_limits import is_two_sided, on_either_side
 from asymptote.critical.derivation import domains_of
@@ -67,6 +76,11 @@ def _holds(facts: RegimeFacts, condition: Relational) -> bool:
     raise Refusal(f"the condition {text(condition)} is not one on the parameters")
 
 
+def _as_limits(branch: Branch, conditions: Sequence[Relational], *limits: StatedLimit) -> Branch:
+    others = tuple(c for c in branch.conditions if c not in conditions)
+    return replace(branch, conditions=others, limits=(*branch.limits, *limits))
+
+
 def _with_threshold_as_limit(setting: Setting, branch: Branch) -> Branch:
     """A value "at λ = λ_c", or "at Θ = 0", is what is reached on the way there."""
     places = setting.near_threshold, {setting.model.order_parameter, S.Zero}
@@ -74,30 +88,22 @@ def _with_threshold_as_limit(setting: Setting, branch: Branch) -> Branch:
     sides = [setting.written_out(side.expr) for side in branch.sides]
     if not at or sum(side.has(*setting.on_solution, setting.model.control) for side in sides) > 1:
         return branch
-    approach = StatedLimit(*at[0].args)
-    conditions = tuple(c for c in branch.conditions if c not in at)
-    return replace(branch, conditions=conditions, limits=(*branch.limits, approach))
+    return _as_limits(branch, at, StatedLimit(*at[0].args))
 
 
 def _with_side_as_limit(setting: Setting, branch: Branch) -> Branch:
     """A susceptibility or a relaxation time has a law on each side of the threshold."""
     sides = sp.Tuple(*(setting.written_out(side.expr) for side in branch.sides))
-    if not sides.has(*setting.susceptibilities, *filter(None, [setting.offered("tau")])):
+    if not sides.has(*setting.two_sided):
         return branch
+    control = setting.model.control
     phases = [c for c in branch.conditions if {*c.args} == setting.near_threshold]
     limits = [
-        StatedLimit(
-            setting.model.control, setting.threshold, "+" if c.gts == setting.model.control else "-"
-        )
+        StatedLimit(control, setting.threshold, "+" if c.gts == control else "-")
         for c in phases
         if c.rel_op not in ("==", "!=")
     ]
-    conditions = tuple(c for c in branch.conditions if c not in phases)
-    return (
-        replace(branch, conditions=conditions, limits=(*branch.limits, *limits))
-        if limits
-        else branch
-    )
+    return _as_limits(branch, phases, *limits) if limits else branch
 
 
 def _narrowed(
@@ -108,9 +114,8 @@ def _narrowed(
     left_over = []
     for condition in branch.conditions:
         form = setting.written_out(condition.lhs - condition.rhs)
-        if form.has(avg, S.Infinity, -S.Infinity, S.NaN) or not form.free_symbols <= set(
-            start.parameters
-        ):
+        is_of_parameters = form.free_symbols <= set(start.parameters)
+        if form.has(avg, S.Infinity, -S.Infinity, S.NaN) or not is_of_parameters:
             left_over.append(condition)
         else:
             domain = domain and domain.narrow(form, RELATIONS[condition.rel_op])
@@ -123,17 +128,15 @@ def _agree(first: Case[Outcome], second: Case[Outcome]) -> bool:
         return str(a) == str(b)
 
     def formulas(f: Finding) -> list[Expr]:
-        return [
-            *(f.derived.sides[1:] if f.derived else ()),
-            *([] if f.constant is None else [f.constant]),
-        ]
+        derived = f.derived.sides[1:] if f.derived else ()
+        return [*derived] if f.constant is None else [*derived, f.constant]
 
     if a.verdict == b.verdict == "confirmed":
         return agree_in(second.parts, formulas(a), formulas(b))
     return (a.verdict, a.says, formulas(a)) == (b.verdict, b.says, formulas(b))
 
 
-def _with_witness(findings: Sequence[Finding]) -> list[Finding]:
+def _with_witness(findings: Sequence[Finding]) -> Sequence[Finding]:
     """One refutation must show in the numbers. If none does, they are all undecided."""
     refuted = sorted(
         (f for f in findings if f.verdict == "refuted"),
@@ -147,10 +150,7 @@ def _with_witness(findings: Sequence[Finding]) -> list[Finding]:
         if witness:
             return [replace(f, witness=witness) if f is finding else f for f in findings]
     doubt = say(" That is by algebra alone; quadrature does not reach far enough to show it.")
-    return [
-        replace(f, verdict="undecided", says=f.says + doubt) if f.verdict == "refuted" else f
-        for f in findings
-    ]
+    return unrefuted(findings, doubt)
 
 
 def witnessed(claim: Claim, branch: Branch | None = None) -> Claim:
@@ -159,10 +159,6 @@ def witnessed(claim: Claim, branch: Branch | None = None) -> Claim:
     findings = tuple(replace(f, seek_witness=None, domain=None) for f in findings)
     verdict = worst(f.verdict for f in findings) if claim.verdict == "refuted" else claim.verdict
     return replace(claim, findings=findings, verdict=verdict)
-
-
-def _undecided(refusal: Refusal) -> Finding:
-    return Finding("undecided", (f"{str(refusal)[:1].upper()}{str(refusal)[1:]}.",))
 
 
 class _Judge:
@@ -192,7 +188,7 @@ class _Judge:
         setting, field = self.setting, self.setting.model.field
         relation = Relation.between(setting, first, operator, second, self.meant.limits)
         if field in relation.symbols:
-            setting = setting.driven
+            setting = setting.variant("driven", setting.model.driven)
             relation = Relation.between(setting, first, operator, second, self.meant.limits)
         return None if self.start is None else self._identity(setting, relation, self.start)
 
@@ -211,9 +207,8 @@ class _Judge:
         ground = "algebra" if is_plain else ground_of(setting, start, left, right)
         if ground is None or ground == "solution" and self.left_over:
             return None
-        is_plain = (
-            is_plain or ground == "stationary" and normal(setting.stationary(left - right)) == 0
-        )
+        if ground == "stationary":
+            is_plain = normal(setting.stationary(left - right)) == 0
         return Finding(
             "confirmed",
             say("It is exact.") if relation.operator == "≃" else (),
@@ -228,7 +223,7 @@ class _Judge:
             relation = Relation.between(self.setting, first, operator, second, self.meant.limits)
             found = self.for_any_degrees(first, operator, second)
         except Refusal as refusal:
-            found = _undecided(refusal)
+            found = Finding.because("undecided", refusal)
         if found is None:
             return self._in_each_regime(relation)
         conditions = Conditions(self.base, [self.start]).of(self.start)
@@ -242,16 +237,14 @@ class _Judge:
         found = []
         for domain, outcome in ((case.domain, case.outcome) for case in cases):
             if isinstance(outcome, Refusal):
-                outcome = _undecided(outcome)
+                outcome = Finding.because("undecided", outcome)
             if outcome is not None:
                 found.append(replace(outcome, conditions=conditions.of(domain), domain=domain))
         if any(is_two_sided(self.setting, limit) for limit in relation.limits):
             found = on_either_side(found)
         if any(f.verdict != "confirmed" for f in found):
-            right = joined(
-                self.start, cases, lambda a, b: all(_is_confirmed(c.outcome) for c in (a, b))
-            )
-            self.holds_for += [conditions.of(c.domain) for c in right if _is_confirmed(c.outcome)]
+            right = joined(self.start, cases, lambda a, b: _is_confirmed(a) and _is_confirmed(b))
+            self.holds_for += [conditions.of(c.domain) for c in right if _is_confirmed(c)]
         return found
 
     def claim(self, statement: Statement) -> Claim | None:
@@ -288,14 +281,13 @@ class _Judge:
 
     def _notes(self) -> tuple[Prose, ...]:
         used = set().union(*(side.expr.free_symbols for side in self.branch.sides))
-        named = [
-            (b, q) for b, q in self.setting.exponents.items() if b in used and "_" not in b.name
-        ]
+        exponents = self.setting.exponents
+        named = [(b, q) for b, q in exponents.items() if b in used and "_" not in b.name]
         return tuple(say("{} is read as the exponent of {}.", *pair) for pair in named)
 
 
-def _is_confirmed(outcome: Outcome | Refusal) -> bool:
-    return isinstance(outcome, Finding) and outcome.verdict == "confirmed"
+def _is_confirmed(case: Case[Outcome]) -> bool:
+    return isinstance(case.outcome, Finding) and case.outcome.verdict == "confirmed"
 
 
 def claim_of(
@@ -312,8 +304,9 @@ def is_identity(setting: Setting, branch: Branch, of_the_model: bool = False) ->
         found = _Judge(setting, branch, ()).for_any_degrees(*branch.assertions[0])
     except Refusal:
         return False
-    is_right = found is not None and found.verdict == "confirmed"
-    return is_right and not (of_the_model and found is not None and found.is_algebra)
+    if found is None or found.verdict != "confirmed":
+        return False
+    return not (of_the_model and found.is_algebra)
 
 
 def _advice(statement: Statement) -> list[Prose]:
@@ -327,7 +320,7 @@ def _of_readings(options: list[tuple[Reading, Claim]]) -> Claim:
     readings = tuple(Alternative(c.read_as, r.choices, c.verdict) for r, c in options if c.read_as)
     if len({claim.verdict for claim in claims}) == 1:
         return replace(claims[0], readings=readings if len(claims) > 1 else ())
-    right = [c for verdict in ("confirmed", "conditional") for c in claims if c.verdict == verdict]
+    right = [c for verdict in RIGHT for c in claims if c.verdict == verdict]
     note = say("The verdict depends on how the formula is read; brackets will settle it.")
     if any("±" in choice for reading, _ in options for choice in reading.choices):
         note = say("The verdict depends on which sign of ± is taken.")
@@ -344,11 +337,7 @@ def judged_row(
         is_new = all(reading.branches[row] != earlier.branches[row] for earlier, _ in options)
         if is_new and (claim := claim_of(setting, statement, number, row)) is not None:
             options.append((reading, claim := settle(claim, reading.branches[row])))
-            if (
-                number == 0
-                and setting.vocabulary.is_open
-                and claim.verdict in ("confirmed", "conditional")
-            ):
+            if number == 0 and setting.vocabulary.is_open and claim.verdict in RIGHT:
                 return replace(claim, notes=(*claim.notes, *_advice(statement)))
     return _of_readings(options) if options else None
 

@@ -1,7 +1,6 @@
 """The leading laws of two sides, compared up to a constant (∼) or with it (≃)."""
 
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 import sympy as sp
@@ -42,11 +41,8 @@ def ratio(limit: Limit, left: Side, right: Side, operator: str) -> Finding:
     if same_shape(facts.domain, true, claimed):
         if true.amplitude == 0 or same(facts.domain, true.amplitude, claimed.amplitude):
             constant = S.One if operator == "~" else None
-            return Finding(
-                "confirmed",
-                method=method_for(facts, true.amplitude, claimed.amplitude),
-                constant=constant,
-            )
+            method = method_for(facts, true.amplitude, claimed.amplitude)
+            return Finding("confirmed", method=method, constant=constant)
         if operator == "~":
             constant = facts.quotient(true.amplitude, claimed.amplitude)
             return Finding("confirmed", method="symbolically", constant=constant)
@@ -64,18 +60,18 @@ def ratio(limit: Limit, left: Side, right: Side, operator: str) -> Finding:
     name = "the ratio of the left side to the right"
     seek = partial(ratio_witness, limit, [left.expr, right.expr], operator == "≃", name)
     forms = [limit.written(true)]
-    if same_shape(facts.domain, claimed, true) and 0 not in (claimed.amplitude, true.amplitude):
+    if 0 in (claimed.amplitude, true.amplitude):
+        error = None
+    elif same_shape(facts.domain, claimed, true):
+        error = claimed.amplitude / true.amplitude
         factor = facts.quotient(true.amplitude, claimed.amplitude)
         forms.append(held_product(factor, right.expr))  # the author's own formula, mended
+    else:
+        error = claimed.shape(DELTA) / true.shape(DELTA)
     derived = Formula((left.expr, min(forms, key=size)), ("≃",))
-    finding = Finding(
-        "refuted", says, derived=derived, seek_witness=seek, is_slow=not true.is_power
+    return Finding(
+        "refuted", says, derived=derived, seek_witness=seek, is_slow=not true.is_power, error=error
     )
-    if 0 in (claimed.amplitude, true.amplitude):
-        return finding
-    if same_shape(facts.domain, claimed, true):
-        return replace(finding, error=claimed.amplitude / true.amplitude)
-    return replace(finding, error=claimed.shape(DELTA) / true.shape(DELTA))
 
 
 def _misplaced_control(limit: Limit, right: Expr, true: Law, claimed: Law) -> Prose:
@@ -97,17 +93,13 @@ def _by_numbers(limit: Limit, left: Expr, right: Expr, operator: str, why: Refus
         where, settled = probe.where([left, right]), None
         for ells in probe.stages():
             try:
-                ratios = [
-                    top / bottom
-                    for _, (top, bottom) in (
-                        probe.at([left, right], e, 50 + int(e / LN2)) for e in ells
-                    )
-                ]
+                numbers = [probe.at([left, right], e, 50 + int(e / LN2)) for e in ells]
             except NotReal:
                 says = say("The formula has no real value here.")
                 return Finding(
                     "refuted", says, derived=derived, witness=value_witness(limit, left, point)
                 )
+            ratios = [top / bottom for _, (top, bottom) in numbers]
             if abs(ratios[1] / ratios[0] - 1) < 1e-9:
                 settled = ratios[1]
                 break
@@ -115,12 +107,8 @@ def _by_numbers(limit: Limit, left: Expr, right: Expr, operator: str, why: Refus
             raise NumericalFailure(f"{why}, and its ratio to the numbers does not settle")
         if operator == "≃" and not abs(settled - 1) < 1e-9:
             shows = say("the ratio of the left side to the right tends to {}.", shown(settled, 9))
-            return Finding(
-                "refuted",
-                say("The amplitude is wrong."),
-                derived=derived,
-                witness=Witness(where, shows),
-            )
+            says = say("The amplitude is wrong.")
+            return Finding("refuted", says, derived=derived, witness=Witness(where, shows))
     if not points:
         raise why
     return Finding(

@@ -13,7 +13,6 @@ from asymptote.claims.results import Formula
 from asymptote.claims.site_probe import probe_of
 from asymptote.claims.sites import INVERSE_TIME
 from asymptote.critical.results import Law
-from asymptote.model.charts import Chart
 from asymptote.parameters.published import held_product, internal
 from asymptote.parameters.samples import Point
 
@@ -46,7 +45,7 @@ class Limit:
             return self.small if self.stands_for is None else self.stands_for
         facts, site = self.facts, self.facts.site
         if site is not None and (site.threshold is None or site.place.is_infinite):
-            return Chart(place=site.place, side=site.side).distance(site.variable)
+            return site.chart.distance(site.variable)
         control, critical = facts.model.control, facts.setting.threshold or facts.threshold
         return control if facts.critical == 0 else facts.side * (control - critical)
 
@@ -76,8 +75,10 @@ class Limit:
 
     def order(self, first: Law, second: Law) -> int:
         """−1, 0 or 1 as the first is smaller than the second, of its order, or larger."""
-        if 0 in (first.amplitude, second.amplitude):
-            return (first.amplitude != 0) - (second.amplitude != 0)
+        if first.amplitude == 0:
+            return 0 if second.amplitude == 0 else -1
+        if second.amplitude == 0:
+            return 1
         walls = [(law.barrier_exponent, law.barrier) for law in (first, second)]
         gaps = [b - a for a, b in zip(*walls, strict=True)] + [second.exponent - first.exponent]
         signs = (
@@ -86,13 +87,14 @@ class Limit:
         )
         return next((s for s in signs if s), 0)
 
+    def sign(self, expr: Expr) -> int:
+        return self.facts.domain.sign(internal(self.law(expr).amplitude))
+
     def vanishes(self, expr: Expr) -> bool:
         return self.order(self.law(expr), ONE) < 0
 
     def is_negligible(self, expr: Expr, beside: Expr) -> bool:
         """Whether expr = o(beside). Their sum need not be expanded past the order of `beside`."""
         beside *= _WEIGHT
-        alone, together = self.law(beside), self.law(expr + beside)
-        return same_shape(self.facts.domain, alone, together) and same(
-            self.facts.domain, alone.amplitude, together.amplitude
-        )
+        domain, alone, both = self.facts.domain, self.law(beside), self.law(expr + beside)
+        return same_shape(domain, alone, both) and same(domain, alone.amplitude, both.amplitude)

@@ -26,16 +26,10 @@ def in_the_degree(facts: RegimeFacts, relation: Relation) -> Finding:
     )
     with suppress(Refusal):
         ratio = facts.quotient(left, right)
-        if (
-            ratio == 1
-            or relation.operator == "~"
-            and DEGREE.name not in map(str, ratio.free_symbols)
-        ):
-            return Finding(
-                "confirmed",
-                method="symbolically",
-                constant=ratio if relation.operator == "~" else None,
-            )
+        if relation.operator == "~" and DEGREE.name not in map(str, ratio.free_symbols):
+            return Finding("confirmed", method="symbolically", constant=ratio)
+        if ratio == 1:
+            return Finding("confirmed", method="symbolically")
     return in_limit(to_infinity(DEGREE).limit(facts), relation)
 
 
@@ -46,44 +40,32 @@ def divergent_in(facts: RegimeFacts, relation: Relation) -> list[Expr]:
     found = []
     for moment in sorted(moments, key=default_sort_key):
         with suppress(Refusal):
-            found += [moment] if exact.value_of(facts, moment).is_infinite else []
+            if exact.value_of(facts, moment).is_infinite:
+                found.append(moment)
     return found
 
 
 def _is_spoilt(facts: RegimeFacts, side: Expr) -> bool:
     """⟨k⟩/⟨k²⟩ is a way to write zero, and λ − ⟨k⟩/⟨k²⟩ has a value."""
-    moments = {
-        mean: sp.Dummy(positive=True)
-        for mean in side.atoms(avg)
-        if mean.has(*facts.setting.on_solution)
-    }
+    moving = facts.setting.on_solution
+    moments = {mean: sp.Dummy(positive=True) for mean in side.atoms(avg) if mean.has(*moving)}
     try:
         value = facts.constants(side.xreplace(moments))
     except Divergence:
         return True
-    return bool(
-        value.is_infinite
-        or value == 0
-        and side.has(facts.model.control, *facts.setting.on_solution)
-    )
+    return bool(value.is_infinite or value == 0 and side.has(facts.model.control, *moving))
 
 
 def with_divergent_moment(facts: RegimeFacts, relation: Relation) -> Finding | None:
     """The error of a formula for a finite quantity that holds an infinite moment."""
     left, right = relation.sides
-    if relation.sides.has(S.Infinity, sp.Integral, sp.Sum) or relation.operator not in (
-        "=",
-        "≃",
-        "~",
-    ):
+    is_equation = relation.operator in ("=", "≃", "~")
+    if not is_equation or relation.sides.has(S.Infinity, sp.Integral, sp.Sum):
         return None
     if not left.has(*facts.setting.on_solution) or not (moments := divergent_in(facts, relation)):
         return None
     if not any(side.has(*moments) and _is_spoilt(facts, side) for side in (left, right)):
         return None
     witness = Witness(Probe(facts).where(moments[:1], False), say("its tail is not integrable."))
-    return Finding(
-        "refuted",
-        say("{} diverges here, so the formula has no meaning.", moments[0]),
-        witness=witness,
-    )
+    says = say("{} diverges here, so the formula has no meaning.", moments[0])
+    return Finding("refuted", says, witness=witness)

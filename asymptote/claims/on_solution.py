@@ -22,11 +22,12 @@ from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding, Formula
 from asymptote.claims.sites import Site
-from asymptote.claims.stated_limits import Path, gap_of, to_infinity
+from asymptote.claims.stated_limits import Path, to_infinity
 from asymptote.claims.terms import explicit
 from asymptote.claims.witnesses import some_solution
 from asymptote.errors import InputError, Refusal
 from asymptote.model.limit_option import with_limit
+from asymptote.model.model import Model
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.published import internal
 from asymptote.series.steps import equals, say
@@ -41,10 +42,10 @@ def check_approach(facts: RegimeFacts, approach: StatedLimit) -> None:
     if quantity == facts.model.control and target == facts.critical == S.Infinity:
         fits = True
     elif quantity == facts.model.control and not target.is_infinite:
-        side = {"+": 1, "-": -1}.get(approach.side, facts.side)
+        side = approach.direction or facts.side
         fits = side == facts.side and same(facts.domain, facts.constants(target), facts.threshold)
     else:
-        fits = Limit(facts).vanishes(facts.setting.written_out(gap_of(approach)))
+        fits = Limit(facts).vanishes(facts.setting.gap(approach))
     if not fits:
         raise Refusal(
             f"{text(approach.quantity)} -> {text(approach.target)} "
@@ -54,14 +55,9 @@ def check_approach(facts: RegimeFacts, approach: StatedLimit) -> None:
 
 def _with_exact_threshold(facts: RegimeFacts, relation: Relation) -> Relation:
     """In λ − 0.43, a decimal to which the threshold rounds stands for it."""
-    control, printed = facts.model.control, sp.Tuple(relation.left.printed, relation.right.printed)
+    control, printed = facts.model.control, relation.printed
     sums = [s for s in printed.atoms(sp.Add) if s.free_symbols == {control} and s.has(Rounded)]
-    if (
-        not sums
-        or facts.threshold.free_symbols
-        or facts.threshold.is_infinite
-        or facts.threshold == 0
-    ):
+    if not sums or facts.threshold.free_symbols or facts.threshold in (0, sp.oo, -sp.oo):
         return relation
     named = facts.setting.threshold or facts.threshold
     swaps = {}
@@ -71,10 +67,8 @@ def _with_exact_threshold(facts: RegimeFacts, relation: Relation) -> Relation:
                 value, half = decimal.args
                 if facts.domain.signs(half**2 - (facts.critical - value) ** 2) == {1}:
                     swaps[total] = total.xreplace({decimal: named})
-    left, right = (
-        side.mapped(lambda e: e.xreplace(swaps)) for side in (relation.left, relation.right)
-    )
-    left, right = (replace(side, expr=unrounded(side.printed)) for side in (left, right))
+    swapped = relation.mapped(lambda e: e.xreplace(swaps))
+    left, right = (replace(x, expr=unrounded(x.printed)) for x in (swapped.left, swapped.right))
     return replace(relation, left=left, right=right)
 
 
@@ -93,7 +87,7 @@ def in_another_limit(facts: RegimeFacts, target: Expr, side: str = "") -> Regime
 
 def other_target(facts: RegimeFacts, approach: StatedLimit) -> Expr | None:
     """Where a stated limit takes the control, if that is not the threshold."""
-    control, gap = facts.model.control, facts.setting.written_out(gap_of(approach))
+    control, gap = facts.model.control, facts.setting.gap(approach)
     if approach.quantity == control:
         target = facts.constants(facts.setting.written_out(approach.target))
     elif gap.free_symbols & facts.setting.on_solution:
@@ -132,7 +126,7 @@ def _other_reading(facts: RegimeFacts, relation: Relation) -> Finding | None:
     left, right = relation.sides
     if relation.has_remainder or right == 0:
         return None
-    if setting.written_order in right.free_symbols:
+    if setting.written_model.order_parameter in right.free_symbols:
         if holds_in(Limit(facts, order), relation):
             says = say("It holds as {} tends to zero at a fixed {}.", order, control)
             if relation.operator == "~":
@@ -182,24 +176,20 @@ def near_threshold(facts: RegimeFacts, relation: Relation) -> Finding:
     return finding
 
 
-def _own_equation(facts: RegimeFacts, left: Expr, right: Expr) -> Formula | None:
+def _own_equation(model: Model, left: Expr, right: Expr) -> Formula | None:
     """The model's equation for the left side, or its simplest form, if that is attempted."""
-    model = (facts.setting.author or facts.setting).model
     equations = {**model.stationary_state, **model.self_consistency, **model.observables}
-    if not right.has(*model.self_consistency, *model.rates):
+    unknowns = [*model.self_consistency, *model.rates]
+    if not right.has(*unknowns):
         return None
     if left not in equations:
-        is_algebra = left.has(*model.self_consistency, *model.rates) and not left.has(
-            avg, *model.observables
-        )
+        is_algebra = left.has(*unknowns) and not left.has(avg, *model.observables)
         simplest = factored(model.stationary(left)) if is_algebra else left
         return Formula((left, simplest), ("=",)) if simplest != left else None
     if left not in model.rates and not right.has(avg):
         return None
-    formula = equations[left]
-    return Formula(
-        (left, formula if right.has(*model.rates) else model.stationary(formula)), ("=",)
-    )
+    formula = equations[left] if right.has(*model.rates) else model.stationary(equations[left])
+    return Formula((left, formula), ("=",))
 
 
 def at_every_control(facts: RegimeFacts, relation: Relation) -> Finding:
@@ -209,10 +199,9 @@ def at_every_control(facts: RegimeFacts, relation: Relation) -> Finding:
         return finding
     if right == 0 and left in facts.setting.on_solution:
         raise Refusal(f"{text(equals(left, 0))} holds at the threshold, but not beyond it")
-    own = _own_equation(facts, left, right)
-    if own is not None and not facts.setting.stationary(right).is_polynomial(
-        facts.model.order_parameter
-    ):
+    own = _own_equation(facts.setting.written_model, left, right)
+    order = facts.model.order_parameter
+    if own is not None and not facts.setting.stationary(right).is_polynomial(order):
         return replace(finding, derived=own)
     limit = Limit(facts)
     try:
@@ -220,16 +209,11 @@ def at_every_control(facts: RegimeFacts, relation: Relation) -> Finding:
         derived = own or limit.derived(left)
     except (Refusal, Missing):
         return finding
+    finding = replace(finding, says=leading.says, derived=derived, error=leading.error)
     if leading.verdict == "confirmed":
-        leading = replace(leading, says=say("It holds only to leading order, not exactly."))
-    is_approximate = leading.verdict == "confirmed"
-    return replace(
-        finding,
-        says=leading.says,
-        derived=derived,
-        is_approximate=is_approximate,
-        error=leading.error,
-    )
+        says = say("It holds only to leading order, not exactly.")
+        return replace(finding, says=says, is_approximate=True)
+    return finding
 
 
 def _after_threshold(facts: RegimeFacts, relation: Relation, path: Path) -> Finding:

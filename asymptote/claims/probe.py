@@ -52,15 +52,19 @@ class Probe:
         allowed: Point = next(facts.domain.samples.points(1), {})
         others |= {s: v for s, v in allowed.items() if s not in point}
         self.others, self.point = others, point
-        self.equation = Equation(self.model, {**others, **point})
+        self.equation = Equation(self.model, self.values)
+
+    @property
+    def values(self) -> Point:
+        """Of the parameters, and of every other name."""
+        return {**self.others, **self.point}
 
     def with_value(self, variable: Symbol, value: Expr) -> "Probe":
         """The probe with another value for k, or for a free variable."""
         probe = copy(self)
         vars(probe).pop("shape", None)
-        probe.others = dict(self.others)
-        probe.others[variable] = value
-        probe.equation = Equation(self.model, {**probe.others, **self.point})
+        probe.others = {**self.others, variable: value}
+        probe.equation = Equation(self.model, probe.values)
         return probe
 
     def where(self, formulas: Sequence[Expr], on_solution: bool = True) -> Point:
@@ -93,12 +97,8 @@ class Probe:
     def ladder(self, formulas: Sequence[Expr]) -> Ladder:
         quantities = {str(i): self.formula(f) for i, f in enumerate(formulas)}
         order = self.model.order_parameter
-        return Ladder(
-            self.equation,
-            quantities | {order.name: order},
-            self.facts.threshold,
-            self.facts.side,
-        )
+        quantities[order.name] = order
+        return Ladder(self.equation, quantities, self.facts.threshold, self.facts.side)
 
     @cached_property
     def shape(self) -> Shape:
@@ -143,7 +143,7 @@ class Probe:
         return self.constant(law.at(DELTA, 0), bits, {DELTA.name: x.mid()})
 
     def _allows(self, control: arb) -> bool:
-        at = {**self.others, **self.point, self.model.control: sp.Rational(float(control))}
+        at = {**self.values, self.model.control: sp.Rational(float(control))}
         return self.facts.domain.samples.admits(at)
 
     def solutions(self, bits: int, is_smooth: bool) -> Iterator[tuple[arb, arb]]:
@@ -197,9 +197,8 @@ class Probe:
         found = {}
         with ctx.workprec(bits + 64):
             for i, (name, _) in enumerate(names):
-                found[name.name] = (b.values[str(i)] / a.values[str(i)]).log() / (
-                    b.distance / a.distance
-                ).log()
+                rise = b.values[str(i)] / a.values[str(i)]
+                found[name.name] = rise.log() / (b.distance / a.distance).log()
             if setting.threshold is not None:
                 found[setting.threshold.name] = (
                     ladder.number(ladder.threshold, bits) + ladder.side * b.distance

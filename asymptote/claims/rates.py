@@ -19,7 +19,6 @@ from asymptote.claims.terms import explicit
 from asymptote.errors import Refusal
 from asymptote.model.model import Model
 from asymptote.numeric.balls import log2
-from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
 from asymptote.series.steps import say
 from asymptote.syntax.language import avg
@@ -29,7 +28,7 @@ _STEP = 12  # bits by which the state is scaled
 
 
 def _in_states(model: Model, expr: Expr) -> Expr:
-    expr = substitute(substitute(expr, model.observables), model.self_consistency)
+    expr = model.in_states(expr)
     if expr.free_symbols & set(model.self_consistency):
         raise Refusal("the order parameter is no average of the variables of [rates]")
     return expr

@@ -214,18 +214,19 @@ class RegimeFacts:
         expansion = self.integrator.expansion(
             self.integrator.prepared(expr, {x}), {x: monomial(S.One, S.One)}
         )
-        if (lead := expansion.term(0)) is None or expansion.series.exponential:
-            if expansion.series.is_zero or not (
-                expansion.series.beyond or expansion.series.exponential
-            ):
+        lead, series = expansion.term(0), expansion.series
+        if lead is None or series.exponential:
+            if series.is_zero or not (series.beyond or series.exponential):
                 return Law(S.Zero, S.Zero)
             raise Refusal("in this limit a term is smaller, or larger, than every power")
         logs, amplitude = top_in_log(lead.coefficient)
         return Law(self.tidy(amplitude), self.tidy(lead.exponent), S(logs))
 
+    def _law_of(self, quantity: Symbol) -> Law:
+        return (self.site and self.site.laws.get(quantity.name)) or self.law(quantity)
+
     def exponent(self, quantity: Symbol) -> Expr:
-        law = self.site.laws.get(quantity.name) if self.site else None
-        law = law or self.law(quantity)
+        law = self._law_of(quantity)
         if self.site is None and law.growth == Growth() and law.amplitude != 0:
             law = self.law(quantity - internal(law.amplitude))
         law = law.departure or law
@@ -236,8 +237,7 @@ class RegimeFacts:
         return law.exponent
 
     def limit_of(self, quantity: Symbol) -> Expr:
-        law = self.site.laws.get(quantity.name) if self.site else None
-        law = law or self.law(quantity)
+        law = self._law_of(quantity)
         return internal(law.amplitude) if law.growth == Growth() else S.Zero
 
     def named(self, expr: Expr) -> Expr:

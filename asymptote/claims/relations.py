@@ -36,12 +36,7 @@ class Relation:
     ) -> "Relation":
         def weight(side: Side) -> tuple[bool, ...]:
             expr = setting.written_out(side.expr)
-            critical = expr in (
-                setting.threshold,
-                *setting.exponents,
-                *setting.susceptibilities,
-                setting.offered("tau"),
-            )
+            critical = expr in (setting.threshold, *setting.exponents, *setting.two_sided)
             return not expr.has(BigO), expr.has(*setting.quantities), critical, not expr.is_number
 
         def written_out(side: Side) -> Side:
@@ -69,6 +64,11 @@ class Relation:
     @property
     def sides(self) -> sp.Tuple:
         return sp.Tuple(self.left.expr, self.right.expr)
+
+    @property
+    def printed(self) -> sp.Tuple:
+        """The sides, with their decimals marked."""
+        return sp.Tuple(self.left.printed, self.right.printed)
 
     @property
     def in_written_order(self) -> tuple[Side, Side]:

@@ -37,11 +37,8 @@ def _refuse_vacuous(limit: Limit, left: Expr, bounds: Sequence[tuple[Expr, Law]]
             )
 
 
-def _below(limit: Limit, left: Expr, difference: Expr, bound: Expr, method: Method) -> Finding:
-    if limit.is_negligible(difference, bound):
-        return Finding("confirmed", method=method)
-    rest = limit.law(difference)
-    says = say("What is left out is of order {}.", rest.shape(limit.variable))
+def _too_large(limit: Limit, left: Expr, difference: Expr, bound: Expr) -> Finding:
+    says = say("What is left out is of order {}.", limit.law(difference).shape(limit.variable))
     return left_out(limit, left, left - difference, bound, says)
 
 
@@ -54,7 +51,9 @@ def remainder(limit: Limit, left: Expr, right: Expr, printed: list[Expr]) -> Fin
     difference = without_rounding(limit, a - b, printed)
     method: Method = "symbolically" if difference == a - b else "numerically"
     if sp.Tuple(left, right).has(LittleO):
-        return _below(limit, a, difference, bounds[0][0], method)
+        if limit.is_negligible(difference, bounds[0][0]):
+            return Finding("confirmed", method=method)
+        return _too_large(limit, a, difference, bounds[0][0])
     # With free weights on the orders, no coefficient of the difference needs a zero test.
     allowed = sp.Add(*[Symbol(f"_c{i}", positive=True) * o for i, (o, _) in enumerate(bounds)])
     if limit.order(limit.law(difference + allowed), limit.law(allowed)) <= 0:
@@ -72,8 +71,7 @@ def remainder(limit: Limit, left: Expr, right: Expr, printed: list[Expr]) -> Fin
     for other in bounds:
         if limit.order(other[1], law) > 0:
             bound, law = other
-    says = say("What is left out is of order {}.", rest.shape(limit.variable))
-    return left_out(limit, a, a - difference, bound, says)
+    return _too_large(limit, a, difference, bound)
 
 
 def left_out(limit: Limit, left: Expr, right: Expr, bound: Expr, says: Prose) -> Finding:

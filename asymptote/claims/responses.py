@@ -38,34 +38,20 @@ def _measures(facts: RegimeFacts, equation: Equation, values: Point) -> dict[str
 
 
 def _on_each_side(facts: RegimeFacts, regime: Regime, relation: Relation) -> list[Site]:
-    stated = {"+": 1, "-": -1}
-    sides = {
-        stated[x.side] for x in relation.limits if x.side and x.quantity == facts.model.control
-    }
+    control, place, measures = facts.model.control, facts.critical, partial(_measures, facts)
+    sides = {x.direction for x in relation.limits if x.side and x.quantity == control}
+    wanted = {x.name for x in relation.symbols & facts.setting.of_responses}
     sites = []
     for phase, side in ("ordered", facts.side), ("disordered", -facts.side):
-        of = regime.susceptibility.get(phase, {})
-        laws = {
-            x.name: of[q.name] for x, q in facts.setting.susceptibilities.items() if q.name in of
-        }
-        laws |= {TAU: regime.relaxation[phase]} if phase in regime.relaxation else {}
-        if sides <= {side} and {
-            x.name for x in relation.symbols & facts.setting.of_responses
-        } <= set(laws):
-            laws |= regime.laws if phase == "ordered" else {}
-            place, measures = facts.critical, partial(_measures, facts)
-            sites.append(
-                Site(
-                    f"the {phase} side",
-                    facts.model.control,
-                    place,
-                    side,
-                    laws,
-                    place,
-                    None,
-                    measures,
-                )
-            )
+        of, names = regime.susceptibility.get(phase, {}), facts.setting.susceptibilities
+        laws = {x.name: of[q.name] for x, q in names.items() if q.name in of}
+        if phase in regime.relaxation:
+            laws[TAU] = regime.relaxation[phase]
+        if sides <= {side} and wanted <= set(laws):
+            if phase == "ordered":
+                laws |= regime.laws
+            name = f"the {phase} side"
+            sites.append(Site(name, control, place, side, laws, place, measures=measures))
     return sites
 
 
@@ -104,14 +90,10 @@ def of_a_response(facts: RegimeFacts, relation: Relation) -> Finding:
         if finding.verdict == "confirmed":
             return replace(finding, says=say(f"It is read as a law of {site.name}."))
         findings.append(finding)
-    finding = min(findings, key=lambda f: f.verdict == "refuted")
-    if (
-        moving == {model.field}
-        and not relation.limits
-        and relation.right.expr.diff(model.field, 2) == 0
-    ):
+    is_in_field = moving == {model.field} and not relation.limits
+    if is_in_field and relation.right.expr.diff(model.field, 2) == 0:
         raise Refusal("it is not the critical isotherm, and may be the linear response beside it")
-    return finding
+    return min(findings, key=lambda f: f.verdict == "refuted")
 
 
 def _judged(facts: RegimeFacts, relation: Relation) -> Finding:

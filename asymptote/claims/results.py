@@ -1,7 +1,7 @@
 """What a check of claims returns."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, get_args
 
@@ -15,6 +15,7 @@ from asymptote.series.steps import Prose
 
 Verdict = Literal["confirmed", "conditional", "definition", "refuted", "undecided", "unread"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+RIGHT: tuple[Verdict, ...] = ("confirmed", "conditional")
 Method = Literal["symbolically", "numerically"]
 
 
@@ -68,6 +69,18 @@ class Finding:
     error: Expr | None = field(default=None, repr=False)
     only_if: tuple[Relational, ...] = ()  # on the control
     domain: Domain | None = field(default=None, repr=False, compare=False)
+
+    @staticmethod
+    def because(verdict: Verdict, why: object) -> "Finding":
+        """With a cause, such as a refusal, as its sentence."""
+        return Finding(verdict, (f"{str(why)[:1].upper()}{str(why)[1:]}.",))
+
+
+def unrefuted(findings: Iterable[Finding], doubt: Prose = ()) -> tuple[Finding, ...]:
+    return tuple(
+        replace(f, verdict="undecided", says=f.says + doubt) if f.verdict == "refuted" else f
+        for f in findings
+    )
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,8 @@ from asymptote.parameters.assumptions import Values, as_texts, declared, substit
 from asymptote.parameters.domain import Split
 from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.operators import TIME
-from asymptote.syntax.latex.statements import Statement, Vocabulary
+from asymptote.syntax.latex.reader import Reader
+from asymptote.syntax.latex.statements import StatedLimit, Statement, Vocabulary
 from asymptote.syntax.names import canonical
 from asymptote.syntax.text_printer import text
 
@@ -45,9 +46,9 @@ class Setting:
     ) -> "Setting":
         """`values` and `assume` may bring parameters that the model does not have."""
         conditions = as_texts(assume)
-        own = [s for s in declared_names(values, conditions) if s.name not in model.names]
-        assumptions = replace(model.assumptions, symbols=(*model.assumptions.symbols, *own))
-        model = replace(model, assumptions=assumptions).narrow(values, conditions)
+        named = [*declared({}, conditions).symbols, *(Symbol(canonical(str(x))) for x in values)]
+        own = [s for s in named if s.name not in model.names]
+        model = model.with_parameters(own).narrow(values, conditions)
         x = Symbol(canonical(small)) if small else None
         names = [*model.names, *model.class_quantities, *([x.name] if x else [])]
         quantities = [*model.self_consistency, *model.observables]
@@ -89,11 +90,17 @@ class Setting:
     def with_model(self, model: Model) -> "Setting":
         return replace(self, model=model, memory={})
 
-    @property
-    def driven(self) -> "Setting":
-        """With the field as a parameter."""
-        model, memory = self.memory.setdefault("driven", (self.model.driven, {}))
+    def with_vocabulary(self, **changes: Any) -> "Setting":
+        return replace(self, vocabulary=replace(self.vocabulary, **changes))
+
+    def variant(self, key: object, model: Model) -> "Setting":
+        """With another model, of which the derivation is kept too."""
+        model, memory = self.memory.setdefault(("variant", key), (model, {}))
         return replace(self, model=model, memory=memory)
+
+    @property
+    def reader(self) -> Reader:
+        return Reader(self.vocabulary)
 
     @cached_property
     def charted(self) -> "Setting":
@@ -101,9 +108,9 @@ class Setting:
         if "charted" not in self.memory:
             self.memory["charted"] = _from_trivial_solution(self.model), {}
         model, memory = self.memory["charted"]
-        return (
-            self if model is self.model else replace(self, model=model, memory=memory, author=self)
-        )
+        if model is self.model:
+            return self
+        return replace(self, model=model, memory=memory, author=self)
 
     def defining(self, statement: Statement) -> "Setting":
         """The setting after a statement that defines a name."""
@@ -113,15 +120,15 @@ class Setting:
                 f"{statement.place}: a definition must have one meaning; add brackets. {choices}"
             )
         head, value = (side.expr for side in statement.first_branch.sides[:2])
-        meanings = (
-            {**self.meanings, head: self.written_out(value)} if head.is_Symbol else self.meanings
-        )
+        meanings = dict(self.meanings)
+        if head.is_Symbol:
+            meanings[head] = self.written_out(value)
         return replace(self, vocabulary=self.vocabulary.extended(statement), meanings=meanings)
 
     @property
-    def written_order(self) -> Symbol:
-        """The order parameter of the model's file."""
-        return (self.author or self).model.order_parameter
+    def written_model(self) -> Model:
+        """As its file has it, before it is `charted`."""
+        return (self.author or self).model
 
     def offered(self, name: str) -> Symbol | None:
         return Symbol(name) if name in self.vocabulary.provisional else None
@@ -144,18 +151,19 @@ class Setting:
         """Each name of an exponent, with its quantity. β alone is that of the first observable."""
         return self._indexed("beta")
 
+    @property
+    def _with_laws(self) -> list[Symbol]:
+        return [*self.written_model.observables, *self.written_model.self_consistency]
+
     def _indexed(self, letter: str) -> dict[Symbol, Symbol]:
-        model = (self.author or self).model
-        quantities = [*model.observables, *model.self_consistency]
+        quantities = self._with_laws
         names = {letter: quantities[0]} | {f"{letter}_{q}": q for q in quantities}
         return {Symbol(name): q for name, q in names.items() if self.offered(name)}
 
     @cached_property
     def critical_values(self) -> dict[Symbol, Symbol]:
         """ρ_c is the value of ρ at the transition."""
-        model = (self.author or self).model
-        quantities = [*model.observables, *model.self_consistency]
-        return {Symbol(f"{q}_c"): q for q in quantities if self.offered(f"{q}_c")}
+        return {Symbol(f"{q}_c"): q for q in self._with_laws if self.offered(f"{q}_c")}
 
     @cached_property
     def susceptibilities(self) -> dict[Symbol, Symbol]:
@@ -163,42 +171,38 @@ class Setting:
         return self._indexed("chi")
 
     @cached_property
+    def two_sided(self) -> set[Symbol]:
+        """The χ and the τ, which have a law on each side of the threshold."""
+        return {*self.susceptibilities, self.offered("tau")} - {None}
+
+    @cached_property
     def of_responses(self) -> set[Symbol]:
         """The field, the time, and the names of the responses to them."""
-        offered = [self.model.field, self.offered("tau"), self.offered(TIME.name)]
-        return {*self.susceptibilities, *filter(None, offered)}
+        return {*self.two_sided, self.model.field, self.offered(TIME.name)} - {None}
 
     @cached_property
     def free_variables(self) -> set[Symbol]:
         """ε, and the variables of the author's functions."""
-        return (
-            {Symbol(name) for name in self.vocabulary.provisional}
-            - self.critical_names
-            - self.of_responses
-        )
+        return {*map(Symbol, self.vocabulary.provisional)} - self.critical_names - self.of_responses
 
     @cached_property
     def quantities(self) -> set[Symbol]:
-        """What varies along the stationary solution, besides the control."""
-        model = self.model
-        return {*model.self_consistency, *model.rates, *model.observables} - {self.small}
+        return self.model.quantities - {self.small}
 
     @cached_property
     def on_solution(self) -> set[Symbol]:
         """The names that have a meaning on the stationary solution only."""
-        return self.quantities | set(filter(None, [self.distance]))
+        return {*self.quantities, self.distance} - {None}
 
     @cached_property
     def critical_names(self) -> set[Symbol]:
         """The names that have a meaning only where there is a transition."""
-        return set(
-            filter(None, [self.threshold, self.distance, *self.exponents, *self.critical_values])
-        )
+        return {self.threshold, self.distance, *self.exponents, *self.critical_values} - {None}
 
     @cached_property
     def near_threshold(self) -> set[Symbol]:
         """The control and its threshold."""
-        return set(filter(None, [self.model.control, self.threshold]))
+        return {self.model.control, self.threshold} - {None}
 
     def written_out(self, expr: Expr) -> Expr:
         """`expr` without defined names, and with the values that are set."""
@@ -206,6 +210,12 @@ class Setting:
             expr = expr.replace(avg, lambda summand, *_: avg(summand, *others))
         expr = worked_out(self.model, substitute(expr, {**self.meanings, **self.model.definitions}))
         return substitute(expr, self.model.assumptions.values)
+
+    def gap(self, approach: StatedLimit) -> Expr:
+        """What tends to zero in a limit."""
+        if approach.target.is_infinite:
+            return self.written_out(sp.sign(approach.target) / approach.quantity)
+        return self.written_out(approach.quantity - approach.target)
 
     def at_threshold(self, expr: Expr) -> Expr:
         """`expr` with the name of the threshold for the control."""
@@ -215,8 +225,7 @@ class Setting:
         return substitute(self.written_out(expr), {control: self.threshold})
 
     def stationary(self, expr: Expr) -> Expr:
-        """`expr` in the order parameter and the control alone."""
-        return self.model.stationary(substitute(expr, self.model.observables))
+        return self.model.in_order_parameters(expr)
 
 
 def _from_trivial_solution(model: Model) -> Model:
@@ -232,7 +241,3 @@ def _from_trivial_solution(model: Model) -> Model:
     notation = {**model.notation, name.name: f"({model.latex_printer()(departure)})"}
     equation = {name: moved.self_consistency[moved.order_parameter]}
     return replace(moved, self_consistency=equation, notation=notation)
-
-
-def declared_names(values: Values, conditions: Iterable[object]) -> tuple[Symbol, ...]:
-    return declared({}, conditions).symbols + tuple(Symbol(canonical(str(key))) for key in values)

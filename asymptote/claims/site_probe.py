@@ -49,11 +49,7 @@ class SiteProbe(Probe):
         formulas = [self.formula(f) for f in formulas]
         if self.site.model is not None:
             formulas = [substitute(f, {self.model.control: self.facts.threshold}) for f in formulas]
-        measures = (
-            self.site.measures(self.equation, {**self.others, **self.point})
-            if self.site.measures
-            else {}
-        )
+        measures = self.site.measures(self.equation, self.values) if self.site.measures else {}
         for name, measure in measures.items():
             if any(f.has(Symbol(name)) for f in formulas):
                 value = Rational(decimal(measure(log_order.mid(), control, 30), 12))
@@ -105,8 +101,6 @@ def probe_of(
     probe = SiteProbe(facts, point)
     probe.site = site
     if site.model is not None:
-        probe.equation = Equation(
-            site.model.with_sample_degrees().substituted(probe.point),
-            {**probe.others, **probe.point},
-        )
+        model = site.model.with_sample_degrees().substituted(probe.point)
+        probe.equation = Equation(model, probe.values)
     return probe

@@ -14,6 +14,7 @@ from sympy import Expr, S, Symbol
 
 from asymptote.critical.results import Law, Regime
 from asymptote.errors import Refusal
+from asymptote.model.charts import Chart
 from asymptote.model.model import Model
 from asymptote.parameters.published import internal
 from asymptote.parameters.samples import Point
@@ -36,8 +37,12 @@ class Site:
     model: Model | None = None  # whose control the variable is, if not the model's own
     measures: Callable[[Equation, Point], dict[str, Measure]] | None = None  # of χ and τ
 
+    @property
+    def chart(self) -> Chart:
+        return Chart(place=self.place, side=self.side)
+
     def path(self, x: Expr) -> Expr:
-        return -self.side / x if self.place.is_infinite else self.place + self.side * x
+        return self.chart.control(x)
 
     def value(self, name: str, x: Expr, error: Expr = S.Zero) -> Expr:
         law = self.laws[name]

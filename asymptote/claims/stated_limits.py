@@ -61,7 +61,7 @@ class Path:
         if self.variable in domain.solved:
             return False
         return all(
-            domain.sign(internal(limit.law(form).amplitude)) in signs
+            limit.sign(form) in signs
             for form, signs in domain.facts
             if self.variable in form.free_symbols
         )
@@ -69,13 +69,6 @@ class Path:
 
 def to_infinity(variable: Symbol) -> Path:
     return Path(variable, S.Infinity)
-
-
-def gap_of(approach: StatedLimit) -> Expr:
-    """What tends to zero."""
-    if approach.target.is_infinite:
-        return sp.sign(approach.target) / approach.quantity
-    return approach.quantity - approach.target
 
 
 def is_for_hubs(gap: Expr) -> bool:
@@ -87,7 +80,9 @@ def is_for_hubs(gap: Expr) -> bool:
 
 def _candidates(facts: RegimeFacts, gap: Expr, variable: Symbol) -> Iterator[Path]:
     yield to_infinity(variable)
-    for base in factors(gap)[1] if variable not in facts.domain.integers else ():
+    if variable in facts.domain.integers:
+        return
+    for base in factors(gap)[1]:
         parts = collect(base, variable)
         if parts and max(parts) == 1:
             root = normal(-parts.get(0, S.Zero) / parts[1])
@@ -99,14 +94,14 @@ def _candidates(facts: RegimeFacts, gap: Expr, variable: Symbol) -> Iterator[Pat
 def paths_of(facts: RegimeFacts, approach: StatedLimit) -> list[Path]:
     """The paths that stay in the regime. Parameters move only if no variable can."""
     setting, domain = facts.setting, facts.domain
-    gap = setting.written_out(gap_of(approach))
+    gap = setting.gap(approach)
     if is_for_hubs(gap):
         return [Path(DEGREE, S.Infinity, at_fixed_solution=gap.has(*setting.on_solution))]
     gap = unwrapped(value_of(facts, gap))
     variables = gap.free_symbols - set(domain.parameters) or gap.free_symbols
     if not variables and domain.solved and not gap.has(avg):
         return []
-    wanted = {"+": {1}, "-": {-1}}.get(approach.side, {1, -1})
+    wanted = {approach.direction} if approach.side else {1, -1}
     if approach.target.is_infinite:
         wanted = {1}
     found, is_known = [], False
@@ -145,7 +140,7 @@ def unstated_paths(facts: RegimeFacts, value: Expr) -> Iterator[Path]:
 
 def is_two_sided(setting: Setting, approach: StatedLimit) -> bool:
     """Whether the parameters may reach a limit from regimes on both sides of it."""
-    gap = setting.written_out(gap_of(approach))
+    gap = setting.gap(approach)
     of_parameters = gap.free_symbols <= set(setting.model.parameters)
     return of_parameters and not approach.side and (gap.is_Add or gap.is_Symbol)
 

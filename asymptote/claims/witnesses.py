@@ -44,34 +44,22 @@ def ratio_witness(
                     probe.predicted(laws[0], x, bits) / probe.predicted(laws[1], x, bits)
                     for x, _ in numbers
                 ]
-                margin = (
-                    arb(1)
-                    if from_one is None
-                    else abs(expected[1] / (1 if from_one else expected[0]) - 1)
-                )
+                margin = arb(1)
+                if from_one is not None:
+                    margin = abs(expected[1] / (1 if from_one else expected[0]) - 1)
                 errors = [abs(r / e - 1) for r, e in zip(ratios, expected, strict=True)]
                 errors = errors[1:] if from_one else errors
                 agrees = all(error < margin.min(arb(1)) / 4 for error in errors)
         if not agrees:
             return None
-        digits = (
-            max(6, int(-0.3 * max(log2(ratios[1] - 1), -200)) + 3)
-            if from_one and ratios[1].is_finite()
-            else 4
-        )
-        values = [
-            f
-            for r, (x, _) in zip(ratios, numbers, strict=True)
-            for f in (
-                shown(r, digits) if r.is_finite() else S.Infinity,
-                limit.variable,
-                shown(x, 2),
-            )
-        ]
-        return Witness(
-            probe.where(pair),
-            say(f"{name} is {{}} where {{}} is {{}}, and {{}} where {{}} is {{}}.", *values),
-        )
+        digits = 4
+        if from_one and ratios[1].is_finite():
+            digits = max(6, int(-0.3 * max(log2(ratios[1] - 1), -200)) + 3)
+        values: list[Expr] = []
+        for r, (x, _) in zip(ratios, numbers, strict=True):
+            values += shown(r, digits) if r.is_finite() else S.Infinity, limit.variable, shown(x, 2)
+        shows = f"{name} is {{}} where {{}} is {{}}, and {{}} where {{}} is {{}}."
+        return Witness(probe.where(pair), say(shows, *values))
 
     for ells in probe.stages():
         lost = max((_lost(limit, probe, laws[0], part, ells[1]) for part in parts), default=0)

@@ -104,6 +104,19 @@ class Model(Displayed):
         return written_out(substitute(expr, self.stationary_state), self.degrees, tails)
 
     @property
+    def quantities(self) -> set[Symbol]:
+        """What varies along the stationary solution, besides the control."""
+        return {*self.self_consistency, *self.rates, *self.observables}
+
+    def in_order_parameters(self, expr: Expr) -> Expr:
+        """A formula of any of the quantities, in the stationary state."""
+        return self.stationary(substitute(expr, self.observables))
+
+    def in_states(self, expr: Expr) -> Expr:
+        """With the averages that define them for the observables and the order parameters."""
+        return substitute(substitute(expr, self.observables), self.self_consistency)
+
+    @property
     def scalar_observables(self) -> dict[Symbol, Expr]:
         """The observables that are numbers, and not functions of the degree."""
         return {
@@ -149,6 +162,11 @@ class Model(Displayed):
         values = {p: v for p, v in assumptions.values.items() if p in self.assumptions.free}
         return replace(self.substituted(values), assumptions=assumptions)
 
+    def with_parameters(self, symbols: Iterable[Symbol], *bounds: Relational) -> "Model":
+        own = self.assumptions
+        own = replace(own, symbols=(*own.symbols, *symbols), stated=(*own.stated, *bounds))
+        return replace(self, assumptions=own)
+
     def at_zero_field(self, field: Symbol | None) -> "Model":
         """Unless the field has been given a value."""
         if field not in self.parameters:
@@ -163,8 +181,7 @@ class Model(Displayed):
         """The model with its field as a parameter."""
         if self.field is None:
             return self
-        assumptions = replace(self.assumptions, symbols=(*self.assumptions.symbols, self.field))
-        return replace(self, assumptions=assumptions, field=None, in_field={}, **self.in_field)
+        return replace(self.with_parameters([self.field]), field=None, in_field={}, **self.in_field)
 
     def substituted(self, values: Mapping[Symbol, Expr]) -> "Model":
         if not values:

@@ -6,8 +6,8 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 from asymptote.algebra.polynomials import normal
-from asymptote.claims.manuscript.hearing import with_parameters
-from asymptote.claims.manuscript.names import with_names
+from asymptote.claims.calculus import with_density
+from asymptote.claims.manuscript.synonyms import with_names
 from asymptote.claims.setting import Setting
 from asymptote.errors import AsymptoteError
 from asymptote.syntax.language import DEGREE
@@ -15,7 +15,6 @@ from asymptote.syntax.latex.averages import holds_degree
 from asymptote.syntax.latex.chains import Chain, head_of
 from asymptote.syntax.latex.choices import Chooser
 from asymptote.syntax.latex.operators import P, diff
-from asymptote.syntax.latex.reader import Reader
 from asymptote.syntax.latex.source import text_of
 from asymptote.syntax.latex.statements import BigO
 
@@ -47,7 +46,7 @@ def _value(setting: Setting, chain: Chain, side: int, head: Expr) -> Expr | None
     """None if the side is no meaning for the head, as in f(Θ) = Θ, or u = G(u)."""
     chooser, bound = Chooser({}), frozenset(x.name for x in head.args)
     try:
-        written = Reader(setting.vocabulary).side(chain.sides[side], chooser, bound).expr
+        written = setting.reader.side(chain.sides[side], chooser, bound).expr
         value = meaning_of(setting, head, written)
     except AsymptoteError:
         return None
@@ -62,11 +61,8 @@ def _value(setting: Setting, chain: Chain, side: int, head: Expr) -> Expr | None
 
 def with_definition(setting: Setting, head: Expr, value: Expr) -> Setting:
     vocabulary, name = setting.vocabulary, head.name
-    names, functions, meanings = (
-        dict(vocabulary.names),
-        dict(vocabulary.functions),
-        dict(setting.meanings),
-    )
+    names, functions = dict(vocabulary.names), dict(vocabulary.functions)
+    meanings = dict(setting.meanings)
     provisional, dependent = vocabulary.provisional - {name}, vocabulary.dependent
     variables = [x for x in head.args if x not in setting.model.assumptions.symbols or value.has(x)]
     if variables:
@@ -82,15 +78,14 @@ def with_definition(setting: Setting, head: Expr, value: Expr) -> Setting:
         names[name], meanings[Symbol(name)] = Symbol(name), value
         if value.has(*setting.quantities) or head.args:
             dependent |= {name}
-    changed = replace(
-        vocabulary, names=names, functions=functions, provisional=provisional, dependent=dependent
+    return replace(setting, meanings=meanings).with_vocabulary(
+        names=names, functions=functions, provisional=provisional, dependent=dependent
     )
-    return replace(setting, vocabulary=changed, meanings=meanings)
 
 
 def with_ratio(setting: Setting, rate: Symbol, unit: Symbol) -> Setting:
     """The control is a ratio of two rates, as λ = β/μ is, and the model's time is in 1/μ."""
-    model = with_parameters(setting.model, [unit], sp.Gt(unit, 0))
+    model = setting.model.with_parameters([unit], sp.Gt(unit, 0))
     setting = with_names(replace(setting.with_model(model), unit_of_rate=unit), {unit.name: unit})
     if setting.threshold is not None:
         setting = with_definition(setting, Symbol(f"{rate}_c"), setting.threshold * unit)
@@ -99,40 +94,33 @@ def with_ratio(setting: Setting, rate: Symbol, unit: Symbol) -> Setting:
 
 def without(setting: Setting, name: str) -> Setting:
     vocabulary = setting.vocabulary
-    names, functions = (
-        {n: x for n, x in t.items() if n != name} for t in (vocabulary.names, vocabulary.functions)
-    )
     meanings = {s: x for s, x in setting.meanings.items() if s.name != name}
-    changed = replace(
-        vocabulary, names=names, functions=functions, provisional=vocabulary.provisional - {name}
+    return replace(setting, meanings=meanings).with_vocabulary(
+        names={n: x for n, x in vocabulary.names.items() if n != name},
+        functions={n: f for n, f in vocabulary.functions.items() if n != name},
+        provisional=vocabulary.provisional - {name},
     )
-    return replace(setting, vocabulary=changed, meanings=meanings)
 
 
 def definitions(setting: Setting, chain: Chain) -> tuple[Setting, dict[int, tuple[Expr, Expr]]]:
     """The setting after a chain, and the head and the value of each link that defines."""
     found: dict[int, tuple[Expr, Expr]] = {}
-    for side in reversed(range(len(chain.sides))) if not chain.is_case else ():
+    if chain.is_case:
+        return setting, found
+    equalities = [link for link, sign in enumerate(chain.signs) if sign.text in ("=", ":=")]
+    for side in reversed(range(len(chain.sides))):
         row = chain.sides[side]
         is_squared = len(row) > 1 and row[-1].text == "^" and text_of(row[-1].inner) == "2"
-        head = head_of(row[:-1] if is_squared else row, Reader(setting.vocabulary))
+        head = head_of(row[:-1] if is_squared else row, setting.reader)
         if head is None or not is_new(setting, head):
             continue
         for link, other in (side, side + 1), (side - 1, side - 1):
-            if (
-                link in found
-                or not 0 <= link < len(chain.signs)
-                or chain.signs[link].text not in ("=", ":=")
-            ):
+            if link in found or link not in equalities:
                 continue
             is_variable = Symbol(head.name) in setting.free_variables
-            value = _value(setting, chain, other, head)
-            if (
-                value is None
-                or other < side
-                and (value.is_Symbol or is_variable)
-                and not chain.is_defining(link)
-            ):
+            if (value := _value(setting, chain, other, head)) is None:
+                continue
+            if other < side and (value.is_Symbol or is_variable) and not chain.is_defining(link):
                 continue
             if is_variable and value.free_symbols & setting.free_variables:
                 continue
@@ -153,9 +141,9 @@ def departure(setting: Setting, left: Expr, right: Expr) -> tuple[Symbol, Expr] 
     return new[0], (left - base) / slope
 
 
-def normalisation(setting: Setting, right: Expr, density: Expr) -> tuple[Symbol, Expr] | None:
-    """The C of P(k) = C f(k), if the model's `density` has that form."""
-    strange = undeclared(setting, right)
+def normalisation(setting: Setting, left: Expr, right: Expr) -> tuple[Symbol, Expr] | None:
+    """The C of P(k) = C f(k), if the model's degrees have that form."""
+    density, strange = with_density(setting.model.degrees, left), undeclared(setting, right)
     if len(strange) != 1:
         return None
     (constant,) = strange

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.algebra.linear import RELATIONS
-from asymptote.claims.manuscript.hearing import Hearing, variant, with_parameters
+from asymptote.claims.manuscript.assertion import Assertion
 from asymptote.claims.manuscript.prose import POISSON, REGULAR
 from asymptote.claims.results import Claim
 from asymptote.claims.setting import Setting
@@ -27,9 +27,9 @@ def _form(weight: Expr) -> tuple[set[type], set[Symbol]]:
     return kinds, {s for power in powers for s in power.exp.free_symbols}
 
 
-def _is_an_example(hearing: Hearing, claim: Claim) -> bool:
+def _is_an_example(assertion: Assertion, claim: Claim) -> bool:
     """A number, for what depends on parameters that have no values."""
-    setting, relation = hearing.setting, hearing.relation
+    setting, relation = assertion.setting, assertion.relation
     left, right = relation.sides
     if not right.is_number or relation.limits or relation.operator == "~":
         return False
@@ -42,9 +42,9 @@ def _is_an_example(hearing: Hearing, claim: Claim) -> bool:
     )
 
 
-def _other_meaning(hearing: Hearing, claim: Claim) -> str | None:
+def _other_meaning(assertion: Assertion, claim: Claim) -> str | None:
     """An equation that is no identity may set something, or be one to solve."""
-    setting, relation = hearing.setting, hearing.relation
+    setting, relation = assertion.setting, assertion.relation
     (left, right), degrees = relation.sides, setting.model.degrees
     if {left, right} & {*setting.model.parameters, DEGREE}:
         return "It may be meant to set a parameter."
@@ -61,20 +61,20 @@ def _other_meaning(hearing: Hearing, claim: Claim) -> str | None:
         return "It may be another distribution."
     exponents = _form(degrees.weight)[1] if degrees else set()
     is_general = relation.sides.has(diff, *setting.model.rates, *exponents)
-    if hearing.prose.has_other_degrees and not is_general and not isinstance(left, P):
+    if assertion.prose.has_other_degrees and not is_general and not isinstance(left, P):
         return "The text has given another distribution of degrees."
     if DEGREE in right.free_symbols and not holds_degree(left, setting.vocabulary):
         return "Its k may be the degree of a regular network."
     if relation.operator in RELATIONS and not relation.sides.has(avg, *setting.critical_names):
         return "It may be a bound, and not the threshold."
-    if _is_an_example(hearing, claim):
+    if _is_an_example(assertion, claim):
         return "It may be an example, or a condition; give the parameters values to judge it."
     return None
 
 
-def _other_networks(hearing: Hearing) -> Iterator[tuple[str, Setting]]:
+def _other_networks(assertion: Assertion) -> Iterator[tuple[str, Setting]]:
     """The model on those that the text has spoken of, and with sums for integrals."""
-    setting, model, sides = hearing.setting, hearing.setting.model, hearing.relation.sides
+    setting, model, sides = assertion.setting, assertion.setting.model, assertion.relation.sides
     degrees = model.degrees
     if model.network or degrees and (degrees.others or degrees.table):
         return
@@ -84,24 +84,22 @@ def _other_networks(hearing: Hearing) -> Iterator[tuple[str, Setting]]:
         (REGULAR, "if all degrees are equal", Degrees(S.One, _MEAN, _MEAN)),
         (POISSON, "for Poisson degrees", poisson),
     ]:
-        if words.search(hearing.prose.whole) and not sides.free_symbols & own:
-            other = with_parameters(replace(model, degrees=others), [_MEAN], sp.Gt(_MEAN, 1))
-            yield where, variant(setting, where, other)
+        if words.search(assertion.prose.whole) and not sides.free_symbols & own:
+            other = replace(model, degrees=others).with_parameters([_MEAN], sp.Gt(_MEAN, 1))
+            yield where, setting.variant(where, other)
     if degrees and (sides.has(sp.zeta, sp.Sum) or degrees.integer and sides.free_symbols & own):
         other = replace(model, degrees=replace(degrees, integer=not degrees.integer))
         where = "in the continuum approximation" if degrees.integer else "for whole degrees"
-        yield where, variant(setting, where, other)
+        yield where, setting.variant(where, other)
         if not sides.has(degrees.low) and degrees.low.is_Symbol and not degrees.integer:
-            yield (
-                f"{where} from 1",
-                variant(setting, "from 1", other.substituted({degrees.low: S.One})),
-            )
+            other = other.substituted({degrees.low: S.One})
+            yield f"{where} from 1", setting.variant("from 1", other)
 
 
-def doubt_about(hearing: Hearing, claim: Claim) -> str | None:
-    if doubt := hearing.doubt or _other_meaning(hearing, claim):
+def doubt_about(assertion: Assertion, claim: Claim) -> str | None:
+    if doubt := assertion.doubt or _other_meaning(assertion, claim):
         return doubt
-    if subject := hearing.prose.other_subject(hearing.setting.model):
+    if subject := assertion.prose.other_subject(assertion.setting.model):
         return f"The text seems to treat {subject} here; `% asymptote: model` can say which."
-    others = (where for where, other in _other_networks(hearing) if hearing.right_under(other))
+    others = (where for where, other in _other_networks(assertion) if assertion.right_under(other))
     return next((f"It holds {where}." for where in others), None)

@@ -52,7 +52,8 @@ class Prose:
 
     def begin(self, heading: Heading) -> None:
         self.headings = [*(h for h in self.headings if h.level < heading.level), heading]
-        self.chapter += heading.level < 2
+        if heading.level < 2:
+            self.chapter += 1
         self.sections += 1
         self.section, self.nearby, self.has_other_degrees = "", [], False
         self.read(heading.title)
@@ -92,10 +93,11 @@ class Prose:
                     break
         degrees = model.degrees
         is_varied = degrees and degrees.low != degrees.high and not degrees.weight.has(sp.factorial)
+        others = (_OTHER_THEORY, REGULAR, POISSON) if is_varied else (_OTHER_THEORY,)
         for heading in reversed(self.headings):
             if _OWN_THEORY.search(heading.title):
                 break
-            for words in (_OTHER_THEORY, REGULAR, POISSON) if is_varied else (_OTHER_THEORY,):
+            for words in others:
                 found = words.search(heading.title)
                 if found and found[0].lower() not in title.lower():
                     return f"“{heading.title.strip()}”"

@@ -8,12 +8,12 @@ import sympy as sp
 from sympy import Symbol
 
 from asymptote.claims.audit import Request
-from asymptote.claims.manuscript import names
-from asymptote.claims.manuscript.carried import Slip
-from asymptote.claims.manuscript.learnt import Learnt
-from asymptote.claims.manuscript.links import Links, by_row, unjudged
+from asymptote.claims.manuscript import synonyms
+from asymptote.claims.manuscript.author_notation import AuthorNotation
+from asymptote.claims.manuscript.chain_judge import ChainJudge, by_row, unjudged
+from asymptote.claims.manuscript.directives import Directives
+from asymptote.claims.manuscript.inherited_errors import Slip
 from asymptote.claims.manuscript.prose import Prose
-from asymptote.claims.manuscript.steering import Steering
 from asymptote.claims.results import Audit, Claim
 from asymptote.errors import InputError
 from asymptote.series.steps import say
@@ -21,7 +21,6 @@ from asymptote.syntax.latex.chains import Chain, Unread, chains_of, names_in
 from asymptote.syntax.latex.manuscript import Manuscript
 from asymptote.syntax.latex.operators import diff
 from asymptote.syntax.latex.parts import Directive, Display, Heading, Part
-from asymptote.syntax.latex.reader import Reader
 from asymptote.syntax.latex.source import text_of
 
 _LOOK_BACK = 2  # displays, for a name that is used before it is defined
@@ -58,44 +57,44 @@ def _skipped(parts: Sequence[Part]) -> set[int]:
 class _Referee:
     def __init__(self, request: Request) -> None:
         self.prose = Prose()
-        self.steering = Steering(request, self.prose)
+        self.directives = Directives(request, self.prose)
         self.entries: list[_Entry] = []
         self.slips: list[Slip] = []
 
     @property
-    def learnt(self) -> Learnt:
-        return self.steering.learnt
+    def notation(self) -> AuthorNotation:
+        return self.directives.notation
 
     def claims(self, chain: Chain) -> list[Claim]:
-        learnt, prose = self.learnt, self.prose
-        written = learnt.spell(chain)
-        if (what := learnt.set_by(chain)) is not None:
+        notation, prose = self.notation, self.prose
+        written = notation.spell(chain)
+        if (what := notation.set_by(chain)) is not None:
             source = chain.source(0, len(chain.signs))
-            return [unjudged(learnt.setting, chain.starts[0], source, "definition", what)]
-        notes, offered = (
-            learnt.match(chain, written),
-            names.offered(learnt.setting, chain, written, prose),
-        )
-        restated = None if offered else learnt.restated(chain)
-        prose.whole += " exponent" if "beta" in offered else ""
-        defined = {} if offered else learnt.define(chain)
-        setting = names.with_offered(learnt.setting, offered)
-        guesses = names.guessed(setting, written, prose.units)
+            return [unjudged(notation.setting, chain.starts[0], source, "definition", what)]
+        notes = notation.match(chain, written)
+        offered = synonyms.offered(notation.setting, chain, written, prose)
+        restated = None if offered else notation.restated(chain)
+        if "beta" in offered:
+            prose.whole += " exponent"
+        defined = {} if offered else notation.define(chain)
+        setting = synonyms.with_offered(notation.setting, offered)
+        guesses = synonyms.guessed(setting, written, prose.units)
         if chain.source(0, 0) == r"\delta":  # it is given a value, and may be an exponent
             guesses = {name: x for name, x in guesses.items() if name != "delta"}
-        setting = names.with_names(setting, guesses)
-        doubts = learnt.doubts | {name: f"{name} may mean something else." for name in guesses}
-        is_anew = restated and (chain.is_defining(0) or learnt.born[restated][0] != prose.sections)
+        setting = synonyms.with_names(setting, guesses)
+        doubts = notation.doubts | {name: f"{name} may mean something else." for name in guesses}
+        is_anew = restated and (
+            chain.is_defining(0) or notation.defined_in[restated][0] != prose.sections
+        )
         if restated and is_anew:
             doubts[restated] = f"{restated} may have a new meaning here."
-        readable = chain.with_readable_conditions(Reader(setting.vocabulary))
+        readable = chain.with_readable_conditions(setting.reader)
         if readable != chain:
             doubts[""] = "One of its conditions is not read."
-        found = list(
-            Links(setting, readable, prose, doubts, learnt.size, self.slips).claims(defined)
-        )
+        judge = ChainJudge(setting, readable, prose, doubts, notation.size, self.slips)
+        found = list(judge.claims(defined))
         is_other = found[0].verdict == "undecided" and (is_anew or found[0].notes)
-        if restated and is_other and learnt.defines_anew(chain, restated):
+        if restated and is_other and notation.defines_anew(chain, restated):
             return self.anew(chain, restated)
         if _DISTRIBUTION.fullmatch(chain.source(0, 0).replace(" ", "")) and setting.model.degrees:
             is_formula = "^" in chain.source(0, 1)
@@ -112,7 +111,7 @@ class _Referee:
 
     def anew(self, chain: Chain, name: str) -> list[Claim]:
         """A name of the author's, set equal to something else, has been defined again."""
-        self.learnt.forget(name)
+        self.notation.forget(name)
         first, *rest = self.claims(chain)
         note = say("It differs from the earlier meaning of {}.", Symbol(name))
         return [replace(first, notes=(*first.notes, note)), *rest]
@@ -122,12 +121,11 @@ class _Referee:
         found: list[Chain | Unread] = []
         for part in parts:
             last = found[-1] if found else None
-            is_condition = isinstance(part, Chain) and self.learnt.is_condition(part)
             if (
                 isinstance(part, Chain)
                 and isinstance(last, Chain)
-                and is_condition
-                and not self.learnt.hint(last)
+                and self.notation.is_condition(part)
+                and not self.notation.hint(last)
             ):
                 own = [*last.conditions, part.row, *part.conditions]
                 found[-1] = replace(last, conditions=own, shared=[])
@@ -141,7 +139,7 @@ class _Referee:
         prose.read(display.prose if _WORD.search(display.prose) else prose.last)
         for part in self.with_conditions(chains_of(display)):
             if isinstance(part, Unread):
-                claim = unjudged(self.learnt.setting, part.at, part.source, "unread", part.why)
+                claim = unjudged(self.notation.setting, part.at, part.source, "unread", part.why)
                 self.entries.append(_Entry(prose.displays, None, [claim]))
             else:
                 prose.section += " " + part.words
@@ -150,32 +148,37 @@ class _Referee:
 
     def look_back(self, new: set[str]) -> None:
         """The words "where f is" may follow the equation that has f."""
-        for entry in self.entries if new else ():
+        for entry in self.entries:
             verdicts = {claim.verdict for claim in entry.claims}
             is_doubted = verdicts == {"undecided"} and all(claim.notes for claim in entry.claims)
             is_open = verdicts - {"confirmed"} == {"unread"} or is_doubted
             is_recent = is_open and entry.display >= self.prose.displays - _LOOK_BACK
-            if is_recent and entry.chain and names_in(entry.chain.row, self.learnt.reader) & new:
+            if (
+                is_recent
+                and entry.chain
+                and names_in(entry.chain.row, self.notation.setting.reader) & new
+            ):
                 entry.claims = self.claims(entry.chain)
 
     def read(self, part: Part) -> None:
         if isinstance(part, Directive):
-            self.steering.follow(part)
+            self.directives.follow(part)
             self.slips = [] if part.verb == "model" else self.slips
             return
         if isinstance(part, Heading):
             self.prose.begin(part)
             return
-        before, old = self.learnt.setting.vocabulary, set(self.learnt.born)
+        before, old = self.notation.setting.vocabulary, set(self.notation.defined_in)
         if not part.is_inline:
             self.display(part)
         elif _SETS.search(text_of(part.body)):
             for chain in (c for c in chains_of(part) if isinstance(c, Chain)):
-                self.learnt.from_text(chain)
-        after = self.learnt.setting.vocabulary
+                self.notation.from_text(chain)
+        after = self.notation.setting.vocabulary
         known = {*before.names, *before.functions} - before.provisional
         new = {*after.names, *after.functions} - after.provisional - known
-        self.look_back(new - old)
+        if new - old:
+            self.look_back(new - old)
 
 
 def referee(request: Request) -> Audit:
@@ -187,7 +190,7 @@ def referee(request: Request) -> Audit:
         raise InputError(f"{request.manuscript}: there is no displayed equation to check")
     walker = _Referee(request)
     for written in request.define:
-        walker.steering.define(written, manuscript.macros)
+        walker.directives.define(written, manuscript.macros)
     for i, part in enumerate(parts):
         if i not in skipped:
             walker.read(part)

@@ -14,10 +14,10 @@ from sympy import Expr, S
 from asymptote.algebra.linear import RELATIONS
 from asymptote.claims.identities import draws
 from asymptote.claims.judge import witnessed
+from asymptote.claims.manuscript.assertion import Assertion, is_marginal, regimes_of
 from asymptote.claims.manuscript.doubts import doubt_about
-from asymptote.claims.manuscript.hearing import Hearing, is_marginal, regimes_of
 from asymptote.claims.manuscript.prose import Hint
-from asymptote.claims.results import Claim, Finding, Verdict
+from asymptote.claims.results import Claim, Finding, Verdict, unrefuted
 from asymptote.critical.derivation import domains_of
 from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute
@@ -31,21 +31,17 @@ def _as(claim: Claim, verdict: Verdict, *note: str | Expr) -> Claim:
     return witnessed(replace(claim, verdict=verdict, notes=notes))
 
 
-def _unrefuted(findings: list[Finding] | tuple[Finding, ...]) -> tuple[Finding, ...]:
-    return tuple(replace(f, verdict="undecided") if f.verdict == "refuted" else f for f in findings)
-
-
-def _trivial(hearing: Hearing, claim: Claim) -> Claim | None:
+def _trivial(assertion: Assertion, claim: Claim) -> Claim | None:
     """Θ = 0 or u = 1, by itself or for the phase without order."""
-    setting, control = hearing.setting.charted, hearing.setting.model.control
-    left, right = hearing.relation.sides
-    if left not in setting.quantities or not right.is_number or not hearing.relation.is_exact:
+    setting, control = assertion.setting.charted, assertion.setting.model.control
+    left, right = assertion.relation.sides
+    if left not in setting.quantities or not right.is_number or not assertion.relation.is_exact:
         return None
     zero = dict.fromkeys(setting.model.self_consistency, S.Zero)
     if substitute(setting.stationary(left), zero) != right:
         return None
-    for condition in (c for c in hearing.branch.conditions if c.has(control)):
-        sides = {case.outcome for case in regimes_of(hearing.setting)}
+    for condition in (c for c in assertion.branch.conditions if c.has(control)):
+        sides = {case.outcome for case in regimes_of(assertion.setting)}
         slope = (condition.lhs - condition.rhs).diff(control)
         is_ordered = any(s in sides and s * slope in RELATIONS[condition.rel_op] for s in (1, -1))
         if {*condition.args} != setting.near_threshold or is_ordered:
@@ -54,29 +50,30 @@ def _trivial(hearing: Hearing, claim: Claim) -> Claim | None:
     return replace(claim, verdict="confirmed", method=finding.method, findings=(finding,))
 
 
-def _at_full_occupation(hearing: Hearing, claim: Claim) -> Claim | None:
+def _at_full_occupation(assertion: Assertion, claim: Claim) -> Claim | None:
     """A relation between moments may be the condition for the threshold where the control is 1."""
-    model, (left, right) = hearing.setting.charted.model, hearing.relation.sides
-    if hearing.relation.symbols or not (left - right).has(avg) or len(model.self_consistency) > 1:
+    model, (left, right) = assertion.setting.charted.model, assertion.relation.sides
+    if assertion.relation.symbols or not (left - right).has(avg) or len(model.self_consistency) > 1:
         return None
     order, domain = model.order_parameter, domains_of(model)[1]
     slope = model.stationary(model.self_consistency[order]).diff(order)
     gain = substitute(slope, {order: S.Zero, model.control: S.One}) - 1
+    setting = assertion.setting
     for ratio in (left - right) / gain, (left - right) / gain / avg(DEGREE):
         with suppress(Refusal):
-            first, *others = (draw.on("algebra", ratio) for draw in draws(hearing.setting, domain))
+            first, *others = (draw.on("algebra", ratio) for draw in draws(setting, domain))
             if all(abs(x / first - 1) < 1e-12 for x in others):
-                what = "a phase" if hearing.relation.operator in RELATIONS else "the threshold"
+                what = "a phase" if assertion.relation.operator in RELATIONS else "the threshold"
                 findings = (Finding("confirmed", say(f"It is the condition for {what}.")),)
                 where = ((equals(model.control, 1),),)
                 return replace(claim, verdict="conditional", findings=findings, holds_for=where)
     return None
 
 
-def _over_regimes(hearing: Hearing, claim: Claim) -> Claim | None:
+def _over_regimes(assertion: Assertion, claim: Claim) -> Claim | None:
     """None if it holds in no regime that counts, or fails in one that is stated."""
     others = [f for f in claim.findings if f.verdict != "confirmed"]
-    right = [f for f in claim.findings if f.verdict == "confirmed" and hearing.counts(f, claim)]
+    right = [f for f in claim.findings if f.verdict == "confirmed" and assertion.counts(f, claim)]
     if not right:
         return None
     if all(is_marginal(f, claim) for f in others):
@@ -86,23 +83,23 @@ def _over_regimes(hearing: Hearing, claim: Claim) -> Claim | None:
         return _as(replace(claim, method=right[0].method, holds_for=()), "confirmed", *remark)
     histories = [set(f.domain.history) for f in claim.findings if f.domain]
     cuts = set.union(*histories) - set.intersection(*histories)
-    if any(form.free_symbols & hearing.stated for form, _ in cuts):
+    if any(form.free_symbols & assertion.stated for form, _ in cuts):
         return None
     is_whole = len(right) + len(others) == len(claim.findings)
     where = claim.holds_for if is_whole else [f.conditions for f in right]
     holds_for = tuple(conditions + right[0].only_if for conditions in where)
-    is_open = any(f.verdict == "undecided" and hearing.counts(f, claim) for f in others)
+    is_open = any(f.verdict == "undecided" and assertion.counts(f, claim) for f in others)
     note = say("In some other regimes it is undecided.") if is_open else ()
     return _as(replace(claim, holds_for=holds_for), "conditional", *note)
 
 
-def _hints(hearing: Hearing) -> Iterator[Hint]:
+def _hints(assertion: Assertion) -> Iterator[Hint]:
     """The model's marginal regimes, and the conditions in the text."""
-    relation, model, prose = hearing.relation, hearing.setting.model, hearing.prose
-    for case in regimes_of(hearing.setting) if not relation.sides.has(diff, *model.rates) else ():
-        solved = case.domain.solved
-        if solved and not set(solved) & (relation.symbols | hearing.stated):
-            yield tuple(equals(p, value) for p, value in solved.items())
+    relation, model, prose = assertion.relation, assertion.setting.model, assertion.prose
+    if not relation.sides.has(diff, *model.rates):
+        for solved in (case.domain.solved for case in regimes_of(assertion.setting)):
+            if solved and not set(solved) & (relation.symbols | assertion.stated):
+                yield tuple(equals(p, value) for p, value in solved.items())
     for hint in dict.fromkeys([*prose.nearby, *prose.values]):
         fixed = {s for c in hint if c.rel_op == "==" for s in c.free_symbols}
         is_free = all(c.free_symbols <= set(model.parameters) for c in hint)
@@ -110,41 +107,41 @@ def _hints(hearing: Hearing) -> Iterator[Hint]:
             yield hint
 
 
-def _under_a_hint(hearing: Hearing, claim: Claim) -> Claim | None:
-    for hint in _hints(hearing):
-        there = hearing.again(*hint)
+def _under_a_hint(assertion: Assertion, claim: Claim) -> Claim | None:
+    for hint in _hints(assertion):
+        there = assertion.again(*hint)
         if there is None or there.verdict != "confirmed":
             continue
-        if not all(map(hearing.is_degenerate, there.findings)):
+        if not all(map(assertion.is_degenerate, there.findings)):
             return _as(replace(claim, findings=there.findings, holds_for=(hint,)), "conditional")
     return None
 
 
-def _not_ruled_out(hearing: Hearing, claim: Claim) -> Claim | None:
+def _not_ruled_out(assertion: Assertion, claim: Claim) -> Claim | None:
     """It may hold as an approximation, or in a regime where it is undecided."""
-    left = [f for f in claim.findings if f.verdict == "undecided" or hearing.is_loose(f)]
-    left = [f for f in left if hearing.counts(f, claim)]
-    if loose := [f for f in left if hearing.is_loose(f)]:
-        verdict: Verdict = "conditional" if hearing.prose.approximates else "undecided"
+    left = [f for f in claim.findings if f.verdict == "undecided" or assertion.is_loose(f)]
+    left = [f for f in left if assertion.counts(f, claim)]
+    if loose := [f for f in left if assertion.is_loose(f)]:
+        verdict: Verdict = "conditional" if assertion.prose.approximates else "undecided"
         where = tuple(f.conditions for f in loose)
-        claim = replace(claim, findings=_unrefuted(loose), holds_for=where)
+        claim = replace(claim, findings=unrefuted(loose), holds_for=where)
         return _as(claim, verdict, "It holds only as an approximation; write ≃ for =.")
-    if left and claim.verdict == "refuted" and not hearing.stated:
+    if left and claim.verdict == "refuted" and not assertion.stated:
         claim = replace(claim, findings=tuple(left))
         return _as(claim, "undecided", "It fails in the other regimes.")
     return None
 
 
-def settled(hearing: Hearing, claim: Claim) -> Claim:
+def settled(assertion: Assertion, claim: Claim) -> Claim:
     if claim.verdict == "confirmed":
         phase = claim.findings[0].only_if
         return _as(replace(claim, holds_for=(phase,)), "conditional") if phase else witnessed(claim)
-    steps = _trivial, _at_full_occupation, _over_regimes, _under_a_hint, _not_ruled_out
-    for step in steps if hearing.setting.model.network is None else ():
-        if (found := step(hearing, claim)) is not None:
-            return found
-    claim = replace(claim, holds_for=claim.holds_for if hearing.stated else ())
-    if claim.verdict == "refuted" and (doubt := doubt_about(hearing, claim)):
-        claim = replace(claim, findings=_unrefuted(claim.findings))
+    if assertion.setting.model.network is None:
+        for step in _trivial, _at_full_occupation, _over_regimes, _under_a_hint, _not_ruled_out:
+            if (found := step(assertion, claim)) is not None:
+                return found
+    claim = replace(claim, holds_for=claim.holds_for if assertion.stated else ())
+    if claim.verdict == "refuted" and (doubt := doubt_about(assertion, claim)):
+        claim = replace(claim, findings=unrefuted(claim.findings))
         return _as(claim, "undecided", f"It does not hold for the model. {doubt}")
     return witnessed(claim)

@@ -120,6 +120,11 @@ class StatedLimit:
     target: Expr
     side: str = ""
 
+    @property
+    def direction(self) -> int:
+        """+1 from above, −1 from below, and 0 if that is not said."""
+        return {"+": 1, "-": -1}.get(self.side, 0)
+
 
 @dataclass(frozen=True)
 class Branch:

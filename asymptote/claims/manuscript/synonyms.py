@@ -51,9 +51,8 @@ def _undecorated(name: str) -> str:
 def _sure(setting: Setting, name: str) -> Expr | None:
     vocabulary, model = setting.vocabulary, setting.model
     plain = _OWN_THEORY.sub("", name).replace(f"^{model.name.upper()}", "")
-    if (critical := _CRITICAL.fullmatch(plain)) and vocabulary.names.get(
-        critical[1]
-    ) == model.control:
+    critical = _CRITICAL.fullmatch(plain)
+    if critical and vocabulary.names.get(critical[1]) == model.control:
         return setting.threshold
     if (plain := _undecorated(plain)) in vocabulary.dependent:
         return vocabulary.names.get(plain)
@@ -71,8 +70,10 @@ def sure(setting: Setting, names: Iterable[str]) -> Spelled:
 
 def at_threshold(setting: Setting, names: Iterable[str]) -> Spelled:
     """λ_c, where the author's λ is a function of the model's control."""
+    if setting.threshold is None:
+        return {}
     found, control = {}, setting.model.control
-    for name in unknown(setting, names) if setting.threshold is not None else ():
+    for name in unknown(setting, names):
         critical = _CRITICAL.fullmatch(_OWN_THEORY.sub("", name))
         meaning = setting.meanings.get(Symbol(critical[1])) if critical else None
         if meaning is not None and meaning.has(control) and not meaning.has(*setting.quantities):
@@ -110,15 +111,15 @@ def like_quantities(setting: Setting, names: Iterable[str]) -> dict[str, Expr]:
 
 def matches(setting: Setting, names: Iterable[str], used: set[Symbol]) -> Iterator[Spelled]:
     """Each way to take the unknown names for like ones, or for those that the text never uses."""
-    model, vocabulary = setting.model, setting.vocabulary
+    model, per_degree = setting.model, setting.vocabulary.per_degree
     alike = like_quantities(setting, names)
     others = [name for name in unknown(setting, names) if name not in alike]
     free = sorted({*setting.quantities, model.control} - used - {*alike.values()}, key=str)
-    for chosen in permutations(free, len(others)) if len(others) <= _MOST_UNKNOWN else ():
+    if len(others) > _MOST_UNKNOWN:
+        return
+    for chosen in permutations(free, len(others)):
         pairs = dict(zip(others, chosen, strict=True))
-        is_like = all(
-            n.endswith("_k") == (x.name in vocabulary.per_degree) for n, x in pairs.items()
-        )
+        is_like = all(n.endswith("_k") == (x.name in per_degree) for n, x in pairs.items())
         if is_like and (alike or pairs):
             yield alike | pairs
 
@@ -132,11 +133,9 @@ def offered(setting: Setting, chain: Chain, names: set[str], prose: Prose) -> Sp
     is_stated = "beta" in alone and prose.has_exponents and not chain.is_defining(0)
     is_stated = is_stated and setting.model.control.name not in names
     exponents = {"beta", "beta_MF", "beta_HMF", f"beta_{setting.model.name.upper()}"}
-    found = (
-        dict.fromkeys(names & exponents, Symbol("beta"))
-        if is_stated or is_raised and is_critical
-        else {}
-    )
+    found = {}
+    if is_stated or is_raised and is_critical:
+        found = dict.fromkeys(names & exponents, Symbol("beta"))
     is_of_time = not any(x.text in ("e", r"\exp") for x in walk(chain.row))
     if is_law and TIME.name in names and is_of_time and setting.model.rates:
         found[TIME.name] = TIME
@@ -155,22 +154,18 @@ def _lone(side: Sequence[Lexeme]) -> str:
 
 def with_offered(setting: Setting, spelled: Spelled) -> Setting:
     own = {str(x): x for x in spelled.values()}
-    vocabulary = replace(setting.vocabulary, provisional=setting.vocabulary.provisional | {*own})
+    setting = setting.with_vocabulary(provisional=setting.vocabulary.provisional | {*own})
     meanings = {s: x for s, x in setting.meanings.items() if s.name not in own}
-    return with_names(
-        replace(setting, vocabulary=vocabulary, meanings=meanings), {**spelled, **own}
-    )
+    return with_names(replace(setting, meanings=meanings), {**spelled, **own})
 
 
 def with_names(setting: Setting, spelled: Spelled) -> Setting:
     vocabulary = setting.vocabulary
     functions = {name: x for name, x in spelled.items() if isinstance(x, sp.Lambda)}
     names = {name: x for name, x in spelled.items() if name not in functions}
-    vocabulary = replace(
-        vocabulary,
+    dependent = {name for name, x in names.items() if str(x) in vocabulary.dependent}
+    return setting.with_vocabulary(
         names={**vocabulary.names, **names},
         functions={**vocabulary.functions, **functions},
-        dependent=vocabulary.dependent
-        | {n for n, x in names.items() if str(x) in vocabulary.dependent},
+        dependent=vocabulary.dependent | dependent,
     )
-    return replace(setting, vocabulary=vocabulary)

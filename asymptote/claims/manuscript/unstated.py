@@ -8,8 +8,7 @@ from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.claims.manuscript.definitions import undeclared
-from asymptote.claims.manuscript.hearing import variant, with_parameters
-from asymptote.claims.manuscript.names import CUTOFF, CUTOFFS, SIZE
+from asymptote.claims.manuscript.synonyms import CUTOFF, CUTOFFS, SIZE
 from asymptote.claims.setting import Setting
 from asymptote.parameters.assumptions import substitute
 from asymptote.syntax.language import DEGREE
@@ -95,7 +94,7 @@ def _with_cutoff(meant: Meant, strange: set[Symbol], size: Expr | None) -> Meant
     if high is S.Infinity:
         high = min(cutoffs, default=CUTOFF, key=str)
         model = replace(setting.model, degrees=replace(degrees, high=high))
-        setting = variant(setting, high, with_parameters(model, [high], sp.Gt(high, degrees.low)))
+        setting = setting.variant(high, model.with_parameters([high], sp.Gt(high, degrees.low)))
     if not high.is_Symbol or SIZE in strange and (size is None or meant.branch.relations != ("~",)):
         return None
     if size is not None:
@@ -115,7 +114,7 @@ def as_meant(setting: Setting, statement: Statement, size: Expr | None) -> Meant
         return _at_large(meant, high, ("≃", "~", "→")) if is_of_cutoff else meant
     if is_constant and (found := _with_cutoff(meant, strange, size)):
         return found
-    own = variant(setting, frozenset(strange), with_parameters(model, sorted(strange, key=str)))
+    own = setting.variant(frozenset(strange), model.with_parameters(sorted(strange, key=str)))
     if is_constant and (model.control not in symbols or meant.sides.has(sp.Integral)):
         strange -= sp.Tuple(*meant.branch.conditions).free_symbols
     return replace(meant, setting=own, strange=frozenset(strange))

@@ -9,21 +9,20 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 from asymptote.claims.judge import is_identity, judged_row
-from asymptote.claims.manuscript.carried import Slip, origin_of, slip_of
+from asymptote.claims.manuscript.assertion import Assertion
 from asymptote.claims.manuscript.definitions import undeclared
-from asymptote.claims.manuscript.hearing import Hearing
-from asymptote.claims.manuscript.patience import SECONDS, OutOfPatience, patience
+from asymptote.claims.manuscript.inherited_errors import Slip, origin_of, slip_of
 from asymptote.claims.manuscript.prose import Prose
-from asymptote.claims.manuscript.tacit import ENDLESS, Meant, as_meant
+from asymptote.claims.manuscript.time_limit import SECONDS, OutOfTime, time_limit
+from asymptote.claims.manuscript.unstated import ENDLESS, Meant, as_meant
 from asymptote.claims.manuscript.verdicts import settled
-from asymptote.claims.results import Claim, Finding, Formula, Verdict
+from asymptote.claims.results import RIGHT, Claim, Finding, Formula, Verdict
 from asymptote.claims.setting import Setting
 from asymptote.errors import InputError, Refusal
 from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.chains import Chain, cause, names_in
 from asymptote.syntax.latex.choices import Chooser
 from asymptote.syntax.latex.operators import TIME, diff
-from asymptote.syntax.latex.reader import Reader
 from asymptote.syntax.latex.source import Lexeme, walk
 from asymptote.syntax.latex.statements import Branch
 
@@ -31,7 +30,7 @@ _GRAVEST: list[Verdict] = ["refuted", "undecided", "conditional", "confirmed", "
 
 
 def unjudged(setting: Setting, at: Lexeme, source: str, verdict: Verdict, why: str = "") -> Claim:
-    findings = (Finding(verdict, (f"{why[:1].upper()}{why[1:]}.",)),) if why else ()
+    findings = (Finding.because(verdict, why),) if why else ()
     return Claim(setting.model, "", source, None, verdict, None, findings, place=at.place)
 
 
@@ -51,7 +50,7 @@ def _may_hold_for_any(meant: Meant) -> bool:
 
 
 @dataclass(frozen=True)
-class Links:
+class ChainJudge:
     """`doubts` says, for some names or for "" the whole chain, why a claim may not be refuted.
     `size` is N as a power of the cut-off. The `slips` so far are added to."""
 
@@ -64,7 +63,7 @@ class Links:
 
     def _doubt(self, meant: Meant, pair: tuple[int, int]) -> str | None:
         setting, symbols, rows = self.setting, meant.sides.free_symbols, self.chain.sides
-        written = {name for i in pair for name in names_in(rows[i], Reader(setting.vocabulary))}
+        written = {name for i in pair for name in names_in(rows[i], setting.reader)}
         if meant.strange:
             return _not_declared(meant.strange)
         if doubts := [self.doubts[name] for name in ["", *sorted(written)] if name in self.doubts]:
@@ -79,35 +78,35 @@ class Links:
         return None
 
     def _judged(self, pair: tuple[int, int]) -> Claim:
-        statement = self.chain.link(Reader(self.setting.vocabulary), *pair)
+        statement = self.chain.link(self.setting.reader, *pair)
         meant = as_meant(self.setting, statement, self.size)
         if meant.strange and not _may_hold_for_any(meant):
             raise InputError(_not_declared(meant.strange))
-        doubt, hearings = self._doubt(meant, pair), []
+        doubt, assertions = self._doubt(meant, pair), []
 
         def settle(claim: Claim, branch: Branch) -> Claim:
-            hearings.append(Hearing(meant.setting, self.prose, meant.statement, branch, doubt))
-            return settled(hearings[-1], claim)
+            assertions.append(Assertion(meant.setting, self.prose, meant.statement, branch, doubt))
+            return settled(assertions[-1], claim)
 
         if (claim := judged_row(meant.setting, meant.statement, -1, settle)) is None:
             raise Refusal("its conditions contradict what is assumed")
-        if meant.strange and claim.verdict not in ("confirmed", "conditional"):
+        if meant.strange and claim.verdict not in RIGHT:
             raise InputError(_not_declared(meant.strange))
         if claim.verdict == "refuted":
-            claim = replace(claim, inherits=origin_of(hearings[0], claim, self.slips))
-            self.slips.append(slip_of(hearings[0], claim))
+            claim = replace(claim, inherits=origin_of(assertions[0], claim, self.slips))
+            self.slips.append(slip_of(assertions[0], claim))
         return claim
 
     def _link(self, first: int, last: int) -> Claim:
         verdict: Verdict = "undecided"
         try:
-            with patience():
+            with time_limit():
                 return self._judged((first, last))
         except InputError as error:
             verdict, why = "unread", cause(error)
         except Refusal as refusal:
             why = str(refusal)
-        except OutOfPatience:
+        except OutOfTime:
             self.setting.memory.clear()
             why = f"it was not settled in {SECONDS} s; try it alone, with --claim"
         except Exception as error:  # a fault of ours in one equation must not cost the others
@@ -118,7 +117,7 @@ class Links:
     def _strange(self, side: int) -> set[Symbol]:
         row = self.chain.sides[side]
         row = row[2:] if row[0].text == r"\lim" and row[2:] else row
-        expr = Reader(self.setting.vocabulary).side(row, Chooser({})).expr
+        expr = self.setting.reader.side(row, Chooser({})).expr
         return undeclared(self.setting, expr) - ENDLESS
 
     def _why_unread(self, side: int, previous: int | None) -> str | None:
@@ -127,22 +126,22 @@ class Links:
             strange = self._strange(side)
         except InputError as error:
             return cause(error)
-        is_inner = previous is not None and side + 1 < len(self.chain.sides)
-        is_bridged = strange and is_inner and previous is not None and not self._strange(previous)
-        return _not_declared(strange) if is_bridged else None
+        if not strange or previous is None or side + 1 == len(self.chain.sides):
+            return None
+        return None if self._strange(previous) else _not_declared(strange)
 
     def _after_a_slip(self, claim: Claim, sound: int, side: int, slip: str | None) -> Claim:
         """The side is also held against the last one that was right."""
         again = replace(self, slips=[])._link(sound, side)
         if again.verdict == "refuted" and claim.verdict != "refuted":
             return replace(again, inherits=slip)
-        if again.verdict in ("confirmed", "conditional"):
+        if again.verdict in RIGHT:
             return replace(again, notes=((f"It is right again, after the misprint at {slip}.",),))
         return claim
 
     def _is_in_time(self, side: int) -> bool:
         with suppress(InputError):
-            expr = Reader(self.setting.vocabulary).side(self.chain.sides[side], Chooser({})).expr
+            expr = self.setting.reader.side(self.chain.sides[side], Chooser({})).expr
             return any(node.args[1] == TIME for node in expr.atoms(diff))
         return False
 
@@ -152,10 +151,10 @@ class Links:
         if claim.verdict == "confirmed" or previous == rate:
             return claim
         with suppress(InputError):
-            step = self.chain.link(Reader(self.setting.vocabulary), previous, side)
+            step = self.chain.link(self.setting.reader, previous, side)
             if is_identity(self.setting, step.first_branch):
-                is_carried = claim.verdict == "refuted"
-                return replace(claim, inherits=slip) if is_carried else self._link(previous, side)
+                is_inherited = claim.verdict == "refuted"
+                return replace(claim, inherits=slip) if is_inherited else self._link(previous, side)
         return claim
 
     def claims(self, defined: dict[int, tuple[Expr, Expr]]) -> Iterator[Claim]:
@@ -194,7 +193,6 @@ def by_row(chain: Chain, claims: Iterable[Claim]) -> Iterator[Claim]:
         if read := [claim for claim in own if claim.verdict != "unread"]:
             links = [i for i, start in enumerate(chain.starts) if start.place == place]
             claim = min(read, key=lambda claim: _GRAVEST.index(claim.verdict))
-            is_whole = len(read) == len(own)
-            yield (
-                replace(claim, source=chain.source(links[0], links[-1] + 1)) if is_whole else claim
-            )
+            if len(read) == len(own):
+                claim = replace(claim, source=chain.source(links[0], links[-1] + 1))
+            yield claim

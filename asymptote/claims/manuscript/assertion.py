@@ -16,7 +16,6 @@ from asymptote.claims.relations import Relation
 from asymptote.claims.results import Claim, Finding
 from asymptote.claims.setting import Setting
 from asymptote.critical.derivation import domains_of
-from asymptote.model.model import Model
 from asymptote.parameters.cases import Case, explore
 from asymptote.parameters.domain import Domain
 from asymptote.syntax.language import avg
@@ -40,18 +39,6 @@ def regimes_of(setting: Setting) -> list[Case[int | None]]:
     return setting.memory["regimes"]
 
 
-def with_parameters(model: Model, symbols: list[Symbol], *bounds: Relational) -> Model:
-    own = model.assumptions
-    own = replace(own, symbols=(*own.symbols, *symbols), stated=(*own.stated, *bounds))
-    return replace(model, assumptions=own)
-
-
-def variant(setting: Setting, key: object, model: Model) -> Setting:
-    """The setting with another model, of which the derivation is kept too."""
-    model, memory = setting.memory.setdefault(("variant", key), (model, {}))
-    return replace(setting, model=model, memory=memory)
-
-
 def is_marginal(finding: Finding, claim: Claim) -> bool:
     """Whether it is about a boundary between the claim's other findings."""
     counts = [len(f.domain.solved) if f.domain else 0 for f in (finding, *claim.findings)]
@@ -59,7 +46,7 @@ def is_marginal(finding: Finding, claim: Claim) -> bool:
 
 
 @dataclass(frozen=True)
-class Hearing:
+class Assertion:
     """`doubt` says why the link may not be refuted, if that is known beforehand."""
 
     setting: Setting
@@ -98,7 +85,7 @@ class Hearing:
 
     def is_loose(self, finding: Finding) -> bool:
         """Whether its = stands for ≃. Nobody means that of an average that is not expanded."""
-        order, states = self.setting.written_order, self.setting.model.rates
+        order, states = self.setting.written_model.order_parameter, self.setting.model.rates
         summands = [mean.args[0] for mean in self.relation.sides.atoms(avg)]
         is_expanded = all(not x.has(*states) and x.is_polynomial(order) for x in summands)
         return finding.is_approximate and (is_expanded or self.relation.sides.has(diff))

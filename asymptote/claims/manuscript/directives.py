@@ -7,10 +7,9 @@ import sympy as sp
 from sympy import Symbol
 
 from asymptote.claims.audit import Request
-from asymptote.claims.manuscript import names
+from asymptote.claims.manuscript import synonyms
+from asymptote.claims.manuscript.author_notation import AuthorNotation
 from asymptote.claims.manuscript.definitions import is_new, meaning_of, with_definition, without
-from asymptote.claims.manuscript.hearing import with_parameters
-from asymptote.claims.manuscript.learnt import Learnt
 from asymptote.claims.manuscript.prose import Prose
 from asymptote.claims.setting import Setting
 from asymptote.errors import InputError
@@ -28,11 +27,11 @@ from asymptote.syntax.text_printer import text
 _VERBS = ["assume", "model", "define", "skip"]
 
 
-class Steering:
+class Directives:
     def __init__(self, request: Request, prose: Prose) -> None:
         self.request, self.model = request, request.model
         self.assumed: list[str] = []
-        self.learnt = Learnt(self._opened(), prose)
+        self.notation = AuthorNotation(self._opened(), prose)
 
     def _around(self) -> Setting:
         """What the command line gives goes to every model that has its names."""
@@ -45,15 +44,14 @@ class Steering:
     def _opened(self) -> Setting:
         """δ, β and τ may be anything in a manuscript, until the text says what they are."""
         setting = self._around()
-        for name in names.ON_OFFER & setting.vocabulary.provisional:
+        for name in synonyms.ON_OFFER & setting.vocabulary.provisional:
             setting = without(setting, name)
-        cutoffs = (names.CUTOFFS | {names.SIZE.name}) - set(setting.model.names)
-        vocabulary = replace(setting.vocabulary, is_open=True, cutoffs=cutoffs)
-        return replace(setting, vocabulary=vocabulary)
+        cutoffs = (synonyms.CUTOFFS | {synonyms.SIZE.name}) - set(setting.model.names)
+        return setting.with_vocabulary(is_open=True, cutoffs=cutoffs)
 
     def assume(self, written: str, macros: Macros) -> None:
         """It replaces the earlier conditions on the same parameters; with none, all of them."""
-        setting = self.learnt.setting
+        setting = self.notation.setting
         if re.search(r"[\\$]", written):
             formula = rf"0 = 0 \text{{ for }} {written.replace('$', '')}"
             (statement,) = read_claim(formula, setting.vocabulary, "", macros)
@@ -61,7 +59,7 @@ class Steering:
         is_empty = written.lower() in ("", "nothing", "none")
         new = [] if is_empty else re.split(r"[,;](?![^()]*\))|\band\b", written)
         own = {name for condition in new for name in names_in(condition)}
-        for name in own & set(self.learnt.born):
+        for name in own & set(self.notation.defined_in):
             meaning = setting.meanings.get(Symbol(name), Symbol(name))
             new = [re.sub(rf"\b{name}\b", f"({text(meaning)})", condition) for condition in new]
             own |= set(map(str, meaning.free_symbols))
@@ -69,34 +67,33 @@ class Steering:
         fresh = self._around()
         model, unit = fresh.model, setting.unit_of_rate
         if unit is not None and unit not in model.assumptions.symbols:
-            model = with_parameters(model, [unit], sp.Gt(unit, 0))
-        vocabulary = replace(setting.vocabulary, degrees=fresh.vocabulary.degrees)
-        setting = replace(setting.with_model(model), vocabulary=vocabulary)
-        self.learnt.setting = names.with_names(
-            setting, {s.name: s for s in model.assumptions.symbols}
-        )
+            model = model.with_parameters([unit], sp.Gt(unit, 0))
+        setting = setting.with_model(model).with_vocabulary(degrees=fresh.vocabulary.degrees)
+        parameters = {s.name: s for s in model.assumptions.symbols}
+        self.notation.setting = synonyms.with_names(setting, parameters)
 
     def change_model(self, name: str) -> None:
         """The definitions that hold nothing of the old model's own are kept."""
         assert self.request.manuscript is not None
-        beside, old = self.request.manuscript.parent / name, self.learnt
+        beside, old = self.request.manuscript.parent / name, self.notation
         self.model, self.assumed = load_model(beside if is_file(beside) else name), []
-        self.learnt = new = Learnt(self._opened(), old.prose)
+        self.notation = new = AuthorNotation(self._opened(), old.prose)
         own = {*old.setting.quantities, *old.setting.near_threshold, *old.setting.model.parameters}
-        for known, place in old.born.items():
+        for known, place in old.defined_in.items():
             function, head = old.setting.vocabulary.functions.get(known), Symbol(known)
             value = old.setting.meanings.get(head, old.setting.vocabulary.names.get(known))
             if function is not None:
                 head, value = sp.Function(known)(*function.variables), function.expr
             if value is not None and not value.free_symbols & own and is_new(new.setting, head):
-                new.setting, new.born[known] = with_definition(new.setting, head, value), place
+                new.setting = with_definition(new.setting, head, value)
+                new.defined_in[known] = place
 
     def define(self, written: str, macros: Macros) -> None:
         """With a single name on its right, it gives that name another spelling."""
-        learnt, name = self.learnt, re.split(r"[=:(≡]", written)[0].strip().lstrip("$\\")
-        if name in learnt.born:
-            learnt.forget(name)
-        vocabulary = replace(learnt.setting.vocabulary, defining=True)
+        notation, name = self.notation, re.split(r"[=:(≡]", written)[0].strip().lstrip("$\\")
+        if name in notation.defined_in:
+            notation.forget(name)
+        vocabulary = replace(notation.setting.vocabulary, defining=True)
         for statement in read_claim(written.replace("$", ""), vocabulary, "definition", macros):
             if not statement.first_branch.defines:
                 raise InputError(f"'{statement.source}' must start with a new name and =")
@@ -104,12 +101,12 @@ class Steering:
             strange = {s.name for s in value.free_symbols - set(head.args)} - set(vocabulary.names)
             if strange and head.is_Symbol:
                 raise InputError(f"'{min(strange)}' is not declared")
-            learnt.doubted.discard(head.name)
+            notation.doubted.discard(head.name)
             if value.is_Symbol and head.is_Symbol:
-                learnt.setting = names.with_names(learnt.setting, {head.name: value})
+                notation.setting = synonyms.with_names(notation.setting, {head.name: value})
             else:
-                value = meaning_of(learnt.setting, head, value)
-                learnt.setting = with_definition(learnt.setting, head, value)
+                value = meaning_of(notation.setting, head, value)
+                notation.setting = with_definition(notation.setting, head, value)
 
     def follow(self, directive: Directive) -> None:
         verb, argument = directive.verb, directive.argument

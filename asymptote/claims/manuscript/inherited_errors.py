@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from sympy import Expr
 
 from asymptote.algebra.polynomials import normal
-from asymptote.claims.manuscript.hearing import Hearing
+from asymptote.claims.manuscript.assertion import Assertion
 from asymptote.claims.results import Claim
 from asymptote.claims.setting import Setting
 from asymptote.errors import AsymptoteError, Refusal
@@ -45,38 +45,32 @@ def _miswritten(model: Model, left: Expr, right: Expr) -> Model | None:
     return None
 
 
-def slip_of(hearing: Hearing, claim: Claim) -> Slip:
-    setting, model = hearing.setting, None
+def slip_of(assertion: Assertion, claim: Claim) -> Slip:
+    setting, model = assertion.setting, None
     with suppress(Refusal):
-        left, right = (setting.written_out(side.expr) for side in hearing.branch.sides)
-        if hearing.branch.relations == ("=",):
+        left, right = (setting.written_out(side.expr) for side in assertion.branch.sides)
+        if assertion.branch.relations == ("=",):
             model = _miswritten(setting.model, left, right)
     errors = tuple(f.error for f in claim.findings if f.error is not None)
     miswritten = None if model is None else setting.with_model(model)
-    return Slip(
-        claim.inherits or str(claim.place),
-        hearing.prose.displays,
-        errors,
-        miswritten,
-    )
+    return Slip(claim.inherits or str(claim.place), assertion.prose.displays, errors, miswritten)
 
 
-def _follows(hearing: Hearing, claim: Claim, slip: Slip) -> bool:
+def _follows(assertion: Assertion, claim: Claim, slip: Slip) -> bool:
     errors = [f.error for f in claim.findings if f.error is not None]
-    is_recent = hearing.prose.displays - slip.display <= _RECENT
+    is_recent = assertion.prose.displays - slip.display <= _RECENT
     telling = [error for error in slip.errors if is_recent or not normal(error).is_number]
     if any(normal(a - b) == 0 or normal(a * b - 1) == 0 for a in errors for b in telling):
         return True
     is_wrong_throughout = all(f.verdict != "confirmed" for f in claim.findings)
-    if (earlier := slip.miswritten) is None or not is_wrong_throughout and hearing.stated:
+    if (earlier := slip.miswritten) is None or not is_wrong_throughout and assertion.stated:
         return False
     with suppress(AsymptoteError):
-        return hearing.right_under(
-            replace(hearing.setting, model=earlier.model, memory=earlier.memory)
-        )
+        there = replace(assertion.setting, model=earlier.model, memory=earlier.memory)
+        return assertion.right_under(there)
     return False
 
 
-def origin_of(hearing: Hearing, claim: Claim, slips: Sequence[Slip]) -> str | None:
+def origin_of(assertion: Assertion, claim: Claim, slips: Sequence[Slip]) -> str | None:
     earlier = [slip for slip in slips if slip.place != claim.place][-_RECENT:]
-    return next((slip.place for slip in earlier if _follows(hearing, claim, slip)), None)
+    return next((slip.place for slip in earlier if _follows(assertion, claim, slip)), None)

@@ -8,16 +8,16 @@ from contextlib import contextmanager
 SECONDS = 20
 
 
-class OutOfPatience(BaseException):
+class OutOfTime(BaseException):
     """No handler on the way may take it for a refusal."""
 
 
 def _expire(number: int, frame: object) -> None:
-    raise OutOfPatience
+    raise OutOfTime
 
 
 @contextmanager
-def patience() -> Iterator[None]:
+def time_limit() -> Iterator[None]:
     """There is no bound on Windows, or outside the main thread."""
     if (
         not hasattr(signal, "setitimer")
