@@ -11,12 +11,12 @@
       inequalities       conditions for a phase, and signs
       moments            the form of P(k), and moments that diverge
       on_solution        claims about the stationary solution
-      responses          laws in a field and in time
+      field_and_time     laws in a field and in time
       stated_limits      limits in a parameter or a variable
       class_equalities   claims on a network
     exact              the test of an equality
-    asymptotic         the test in one of the `limits`: `leading_order`, `proportionality`, the
-                       written `terms`, and `remainders`
+    asymptotic         the test in a limit, by the `orders` of the sides: `leading_order`,
+                       `proportionality`, the written `terms`, and `remainders`
     diagnosis          what differs, in words
     witnesses, probe   the numbers that show a refutation; `site_probe` has those at a site
 

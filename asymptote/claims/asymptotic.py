@@ -13,7 +13,7 @@ from sympy import Expr, S
 
 from asymptote.algebra.polynomials import normal
 from asymptote.claims.leading_order import ratio
-from asymptote.claims.limits import Limit
+from asymptote.claims.orders import Limit
 from asymptote.claims.proportionality import proportionality
 from asymptote.claims.relations import Relation
 from asymptote.claims.remainders import left_out, remainder

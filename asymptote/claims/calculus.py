@@ -9,10 +9,9 @@ from sympy import Expr, S, Symbol
 
 from asymptote.errors import Refusal
 from asymptote.functions.derivatives import derivative
-from asymptote.model.degrees import Degrees
+from asymptote.model.degrees import Degrees, with_degrees
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import substitute
-from asymptote.solving.equation import with_degrees
 from asymptote.syntax.latex.operators import TIME, P, at, diff
 from asymptote.syntax.text_printer import text
 

@@ -10,11 +10,11 @@ from asymptote.claims.results import Finding, Witness
 from asymptote.claims.setting import Setting
 from asymptote.critical.derivation import derive_model
 from asymptote.errors import Refusal
+from asymptote.model.degrees import with_degrees
 from asymptote.numeric.balls import to_float
 from asymptote.numeric.evaluator import Evaluator, evaluate
 from asymptote.parameters.assumptions import substitute
 from asymptote.series.steps import say
-from asymptote.solving.equation import with_degrees
 from asymptote.solving.network_solutions import NetworkStates
 from asymptote.syntax.latex.operators import P, at, diff
 from asymptote.syntax.latex.statements import Branch, Rounded, Side

@@ -8,16 +8,16 @@ from sympy import Expr
 from asymptote.algebra.polynomials import normal
 from asymptote.claims import exact
 from asymptote.claims.asymptotic import holds_in, in_limit
-from asymptote.claims.limits import Limit
+from asymptote.claims.orders import Limit
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding, Formula
 from asymptote.claims.stated_limits import unstated_paths
 from asymptote.errors import Refusal
+from asymptote.model.degrees import with_degrees
 from asymptote.parameters.domain import Split
 from asymptote.parameters.published import published
 from asymptote.series.steps import equals, say
-from asymptote.solving.equation import with_degrees
 from asymptote.syntax.language import avg
 from asymptote.syntax.latex.statements import Rounded
 from asymptote.syntax.text_printer import text

@@ -12,12 +12,12 @@ from asymptote.claims import on_solution
 from asymptote.claims.asymptotic import holds_in, in_limit
 from asymptote.claims.calculus import with_density
 from asymptote.claims.constants import between_constants, threshold_condition
+from asymptote.claims.field_and_time import of_a_response
 from asymptote.claims.inequalities import inequality
-from asymptote.claims.limits import Limit
 from asymptote.claims.moments import in_the_degree, with_divergent_moment
+from asymptote.claims.orders import Limit
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation
-from asymptote.claims.responses import of_a_response
 from asymptote.claims.results import Finding, Formula, worst
 from asymptote.claims.setting import Setting
 from asymptote.claims.sites import Site

@@ -9,7 +9,7 @@ from sympy import Expr, S
 from asymptote.algebra.polynomials import size
 from asymptote.claims.diagnosis import between_laws, same, same_shape
 from asymptote.claims.exact import method_for
-from asymptote.claims.limits import Limit
+from asymptote.claims.orders import Limit
 from asymptote.claims.probe import shown
 from asymptote.claims.results import Finding, Formula, Witness
 from asymptote.claims.rounding import within_rounding

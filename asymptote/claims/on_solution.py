@@ -16,7 +16,7 @@ from asymptote.claims import exact
 from asymptote.claims.asymptotic import holds_in, in_limit
 from asymptote.claims.diagnosis import same, same_shape
 from asymptote.claims.leading_order import ratio
-from asymptote.claims.limits import ONE, Limit
+from asymptote.claims.orders import ONE, Limit
 from asymptote.claims.probe import Probe
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation

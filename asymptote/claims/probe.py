@@ -19,7 +19,7 @@ from asymptote.parameters.samples import Point
 from asymptote.solving.branches import Branches
 from asymptote.solving.equation import Equation
 from asymptote.syntax.language import avg
-from asymptote.verification.descent import DELTA, LN2, Ladder, Shape
+from asymptote.verification.descent import DELTA, LN2, Descent, Shape
 from asymptote.verification.extrapolation import Extrapolation
 
 Numbers = tuple[arb, list[arb]]  # the small quantity, and the value of each formula there
@@ -94,15 +94,15 @@ class Probe:
     def constant(self, expr: Expr, bits: int, moving: dict[str, arb] | None = None) -> arb:
         return self.equation.evaluator.number(self.equation.formula(expr), bits, moving, spare=600)
 
-    def ladder(self, formulas: Sequence[Expr]) -> Ladder:
+    def descent(self, formulas: Sequence[Expr]) -> Descent:
         quantities = {str(i): self.formula(f) for i, f in enumerate(formulas)}
         order = self.model.order_parameter
         quantities[order.name] = order
-        return Ladder(self.equation, quantities, self.facts.threshold, self.facts.side)
+        return Descent(self.equation, quantities, self.facts.threshold, self.facts.side)
 
     @cached_property
     def shape(self) -> Shape:
-        return Shape(self.ladder([]), self.facts.law(self.model.order_parameter))
+        return Shape(self.descent([]), self.facts.law(self.model.order_parameter))
 
     def at(self, formulas: Sequence[Expr], ell: float, bits: int) -> Numbers:
         """The formulas where the small quantity is about e^(−ell)."""
@@ -112,8 +112,8 @@ class Probe:
                 self.constant(self.formula(self.prepared(f)), bits, {self.small.name: x.mid()})
                 for f in formulas
             ]
-        rung = self.ladder(formulas).rung(self.shape.depth(ell), bits, ell, 0.1)
-        return rung.distance, [rung.values[str(i)] for i in range(len(formulas))]
+        sample = self.descent(formulas).sample(self.shape.depth(ell), bits, ell, 0.1)
+        return sample.distance, [sample.values[str(i)] for i in range(len(formulas))]
 
     def stages(self) -> Iterator[tuple[float, float]]:
         """Pairs of values of ln(1/δ), ever nearer the limit, as far as quadrature reaches."""
@@ -130,14 +130,14 @@ class Probe:
             return []
         order = self.model.order_parameter
         forms = {str(i): law for i, law in enumerate(laws)} | {order.name: self.facts.law(order)}
-        fitted = Extrapolation(self.ladder(formulas), forms, bits)
+        fitted = Extrapolation(self.descent(formulas), forms, bits)
         if fitted.noise > 8 - bits:
             raise NumericalFailure("the extrapolation does not settle")
-        rungs = map(
-            fitted.rung,
+        samples = map(
+            fitted.sample,
             (0.6 * bits, 0.8 * bits) if self.shape.barrier else (2.0**bits, 2.0 ** (bits + 6)),
         )
-        return [(r.distance, [r.values[str(i)] for i in range(len(formulas))]) for r in rungs]
+        return [(r.distance, [r.values[str(i)] for i in range(len(formulas))]) for r in samples]
 
     def predicted(self, law: Law, x: arb, bits: int) -> arb:
         return self.constant(law.at(DELTA, 0), bits, {DELTA.name: x.mid()})
@@ -152,7 +152,7 @@ class Probe:
         If a claim `is_smooth` along the branch, the costly search at far controls adds nothing.
         """
         try:
-            shape, ladder = self.shape, self.ladder([])
+            shape, descent = self.shape, self.descent([])
         except Missing:
             controls, place = [0.5, 2, 9], -1
             if self.setting.narrows_control:
@@ -160,12 +160,12 @@ class Probe:
                 controls = [own, *(10 ** (n / 2) for n in range(-4, 4))]
         else:
             for depth in (6, 3):
-                control = ladder.control(depth, bits, shape.ell(depth), 0.3)
+                control = descent.control(depth, bits, shape.ell(depth), 0.3)
                 if self._allows(control):
                     yield arb(-depth), control
             if is_smooth and not self.setting.narrows_control:
                 return
-            controls = [float(f"{float(control) * n**ladder.side:.2g}") for n in (2, 12)]
+            controls = [float(f"{float(control) * n**descent.side:.2g}") for n in (2, 12)]
             place = 0
         for control in filter(self._allows, map(arb, controls)):
             found = []
@@ -190,9 +190,9 @@ class Probe:
             depths = [self.shape.depth(e) for e in (0.8 * ell, ell)]
         except Missing:
             ell, depths, names = bits * LN2, [3 * bits * LN2], []
-        ladder = self.ladder([q for _, q in names])
+        descent = self.descent([q for _, q in names])
         a, b = (
-            ladder.rung(d, bits + 8, ell * d / depths[-1], 0.3) for d in (depths[0], depths[-1])
+            descent.sample(d, bits + 8, ell * d / depths[-1], 0.3) for d in (depths[0], depths[-1])
         )
         found = {}
         with ctx.workprec(bits + 64):
@@ -201,6 +201,6 @@ class Probe:
                 found[name.name] = rise.log() / (b.distance / a.distance).log()
             if setting.threshold is not None:
                 found[setting.threshold.name] = (
-                    ladder.number(ladder.threshold, bits) + ladder.side * b.distance
+                    descent.threshold_to(bits) + descent.side * b.distance
                 )
         return {name: value.mid() for name, value in found.items()}

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 from asymptote.claims.leading_order import ratio
-from asymptote.claims.limits import ONE, Limit
+from asymptote.claims.orders import ONE, Limit
 from asymptote.claims.probe import Probe
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.relations import Relation

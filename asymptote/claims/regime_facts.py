@@ -22,6 +22,7 @@ from asymptote.critical.transitions import Branching, survey
 from asymptote.errors import Refusal
 from asymptote.integrals.integrator import Divergence, Integrator
 from asymptote.model.charts import Chart
+from asymptote.model.degrees import with_degrees
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain, Split
@@ -32,7 +33,6 @@ from asymptote.series.arithmetic import monomial, top_in_log
 from asymptote.series.expander import TOTALS
 from asymptote.series.growth import Growth
 from asymptote.series.steps import Prose, say
-from asymptote.solving.equation import with_degrees
 from asymptote.syntax.language import DEGREE, avg
 from asymptote.verification.points import point_in
 

@@ -6,7 +6,7 @@ from functools import partial
 import sympy as sp
 from sympy import Expr, S, Symbol
 
-from asymptote.claims.limits import ONE, Limit
+from asymptote.claims.orders import ONE, Limit
 from asymptote.claims.results import Finding, Formula, Method
 from asymptote.claims.terms import explicit, without_rounding
 from asymptote.claims.witnesses import ratio_witness

@@ -19,7 +19,7 @@ from asymptote.model.model import Model
 from asymptote.parameters.published import internal
 from asymptote.parameters.samples import Point
 from asymptote.solving.equation import Equation
-from asymptote.verification.responses import Measure
+from asymptote.verification.response_measures import Measure
 
 SMALL, INVERSE_TIME = Symbol("_x"), Symbol("1/t")
 

@@ -14,7 +14,7 @@ from sympy import Expr, S, Symbol
 from asymptote.algebra.placeholders import unwrapped
 from asymptote.algebra.polynomials import collect, factors, normal
 from asymptote.claims.exact import value_of
-from asymptote.claims.limits import Limit
+from asymptote.claims.orders import Limit
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.results import Finding
 from asymptote.claims.setting import Setting

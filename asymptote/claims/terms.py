@@ -13,7 +13,7 @@ import sympy as sp
 from sympy import Expr, S
 
 from asymptote.algebra.polynomials import normal
-from asymptote.claims.limits import Limit
+from asymptote.claims.orders import Limit
 from asymptote.claims.rounding import within_rounding
 from asymptote.errors import Refusal
 from asymptote.parameters.assumptions import substitute

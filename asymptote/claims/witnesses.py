@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from flint import arb, ctx
 from sympy import Expr, S, Symbol
 
-from asymptote.claims.limits import Limit
+from asymptote.claims.orders import Limit
 from asymptote.claims.probe import Numbers, Probe, shown
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.results import Witness

@@ -27,10 +27,10 @@ from asymptote.critical.problem import Problem
 from asymptote.critical.results import Law
 from asymptote.critical.stretches import held
 from asymptote.errors import Refusal
+from asymptote.model.degrees import with_degrees
 from asymptote.parameters.assumptions import substitute
 from asymptote.series.arithmetic import top_in_log
 from asymptote.series.ends import degree, open_ends
-from asymptote.solving.equation import with_degrees
 from asymptote.syntax.language import avg
 
 
@@ -63,9 +63,10 @@ class SlowMode:
         if lifetime.has(S.NaN, S.ComplexInfinity):
             raise Refusal("the classes do not relax by themselves, so no one mode is the slowest")
         expander = self.problem.integrator.expander({}, 1)
-        for own in self.model.degrees.each if self.model.degrees else ():
+        each = self.model.degrees.each if self.model.degrees else ()
+        for own in (own for own in each if not own.table):
             k = positive(own.variable)
-            for end in open_ends(own.low, own.high, own.integer) if not own.table else ():
+            for end in open_ends(own.low, own.high, own.integer):
                 growth = degree(expander, lifetime.xreplace({own.variable: k}), k, end)
                 if growth is S.Infinity or (
                     growth.is_finite and self.problem.domain.sign(growth) > 0

@@ -79,12 +79,10 @@ def disordered_susceptibility(push: Perturbation, onset: Onset) -> LawOf:
 
 def isotherm(problem: Problem, ordered: Approach) -> LawOf:
     """A field that pushes on Θ balances its first nonlinear term. Any other is sought afresh."""
-    model, field, onset, beta = (
-        problem.model,
-        problem.model.field,
-        ordered.onset,
-        ordered.growth.power,
-    )
+    model = problem.model
+    field = problem.model.field
+    onset = ordered.onset
+    beta = ordered.growth.power
     assert field is not None
     critical = held_at(model.driven, onset.threshold, field)
     if any(f.has(S.NaN, S.ComplexInfinity) for f in critical.formulas):

@@ -16,12 +16,12 @@ from asymptote.critical.stretches import whole_range
 from asymptote.critical.thresholds import zeros
 from asymptote.errors import InputError, Refusal
 from asymptote.integrals.expansion import ExpansionRegime, IntegralSeries, expand_integral, expanded
+from asymptote.model.degrees import with_degrees
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import Assumptions, exact, substitute
 from asymptote.parameters.cases import explore
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.tidy import Tidier
-from asymptote.solving.equation import with_degrees
 from asymptote.syntax.names import canonical, fresh
 from asymptote.syntax.plain import names_in, suggestion
 
@@ -38,12 +38,11 @@ def sized(model: Model, size: str | None, cutoff: str | Expr | None) -> tuple[Mo
         new = [n for n in names_in(str(cutoff)) if n not in known]
         if new[1:] or (new and (new[0] in model.names or size not in (None, new[0]))):
             raise InputError(f"the cut-off may add one new name, the size; it has {', '.join(new)}")
-        assumptions = replace(model.assumptions, symbols=(*known.values(), *map(Symbol, new)))
-        high = substitute(exact(cutoff), assumptions.values)
+        high = substitute(exact(cutoff), model.assumptions.values)
         if degrees.integer and not (high.is_Symbol or high.is_Integer):
             raise Refusal("the degrees are whole, so the cut-off must be the size itself")
         degrees = replace(degrees, high=high)
-        model = replace(model, assumptions=assumptions, degrees=degrees)
+        model = replace(model, degrees=degrees).with_parameters(map(Symbol, new))
         size = size or next(iter(new), None)
     free = [p.name for p in model.parameters]
     if size is None and len(degrees.high.free_symbols) == 1:

@@ -19,6 +19,7 @@ from asymptote.critical.problem import Problem
 from asymptote.critical.stretches import Stretch, held
 from asymptote.errors import Refusal
 from asymptote.functions.derivatives import derivative
+from asymptote.model.degrees import with_degrees
 from asymptote.numeric import evalf
 from asymptote.numeric.balls import sign
 from asymptote.numeric.evaluator import Evaluator
@@ -29,7 +30,6 @@ from asymptote.parameters.published import published
 from asymptote.parameters.samples import Point, with_sample_degrees
 from asymptote.parameters.tidy import Tidier
 from asymptote.series.expander import TOTALS
-from asymptote.solving.equation import with_degrees
 from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.language import avg
 from asymptote.syntax.names import fresh

@@ -12,9 +12,8 @@ from sympy import Expr, S
 from asymptote.algebra.placeholders import FinitePart, positive
 from asymptote.errors import Refusal
 from asymptote.integrals.integrator import Integrator
-from asymptote.model.degrees import Degrees
+from asymptote.model.degrees import Degrees, with_degrees
 from asymptote.series.ends import INFINITY, degree
-from asymptote.solving.equation import with_degrees
 from asymptote.syntax.language import unpacked
 
 

@@ -112,7 +112,9 @@ class ExactModes:
             raise NotExact("the connectivity matrix is not rational")
         largest = np.linalg.eigvals(np.array(block.xreplace(point), dtype=float)).real.max()
         for factor, _ in sp.factor_list(sp.numer(sp.together(block.charpoly(x).as_expr(x))))[1]:
-            for root in sp.roots(factor, x) if 0 < sp.degree(factor, x) <= 2 else ():
+            if not 0 < sp.degree(factor, x) <= 2:
+                continue
+            for root in sp.roots(factor, x):
                 if abs(complex(root.xreplace(point)) - largest) <= 1e-12 * largest:
                     return self.number(root)
         raise NotExact("the largest eigenvalue is the root of a cubic or worse")
@@ -154,11 +156,9 @@ class FloatModes:
 
     def __init__(self, connectivity: Connectivity) -> None:
         self.named: dict[Expr, Expr] = {}
-        self.connectivity, self.degrees, self.shares = (
-            connectivity,
-            connectivity.degrees,
-            connectivity.shares,
-        )
+        self.connectivity = connectivity
+        self.degrees = connectivity.degrees
+        self.shares = connectivity.shares
         self.ends, self.around = connectivity.ends, connectivity.around
 
     def number(self, x: Any) -> Any:

@@ -42,7 +42,7 @@ Powers = dict[Expr, Any]  # the coefficient of each power of ε: a number, or on
 _MOST_VANISHING = 4  # orders
 
 
-class Responses:
+class NodeResponses:
     """The model's functions of k and Θ, expanded in Θ. The response begins with drive · weight."""
 
     def __init__(self, model: Model, domain: Domain) -> None:
@@ -106,7 +106,7 @@ def _powers(base: Powers, start: Powers, last: Expr) -> Iterator[tuple[int, Powe
 class Reduction:
     """`distance` has the d_r up to the order `last`, and `field` has Θ below that order."""
 
-    def __init__(self, responses: Responses, modes: Modes, a: Array, perron: Perron) -> None:
+    def __init__(self, responses: NodeResponses, modes: Modes, a: Array, perron: Perron) -> None:
         self.responses, self.modes, self.a, self.perron = responses, modes, a, perron
         control, domain = responses.model.control, responses.domain
         root = modes.formula(perron.eigenvalue)
@@ -183,11 +183,9 @@ class Reduction:
         modes, v, z = self.modes, self.field[S.One], self._passed(order)
         if len(self.parts) > 1 and (z[self.perron.labels == 0] != 0).any():
             raise Refusal("two parts of the network tie for the threshold, and act on each other")
-        gains, losses, sizes = (
-            modes.ends * self.a * v**2,
-            modes.ends * v * z,
-            modes.power(v, order + 1),
-        )
+        gains = modes.ends * self.a * v**2
+        losses = modes.ends * v * z
+        sizes = modes.power(v, order + 1)
         signs = {
             -self.side * modes.sign_of_sum(losses[own], sizes[own])
             for own in ([] if self.distance else self.parts)

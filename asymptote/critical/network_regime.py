@@ -22,7 +22,7 @@ from asymptote.critical.approach import Approach, Onset
 from asymptote.critical.balance import at_threshold
 from asymptote.critical.laws import Laws
 from asymptote.critical.modes import ExactModes, FloatModes, Modes, NotExact
-from asymptote.critical.network_reduction import Powers, Reduction, Responses
+from asymptote.critical.network_reduction import NodeResponses, Powers, Reduction
 from asymptote.critical.problem import Problem
 from asymptote.critical.results import ClassRow, Correction, Law, Regime, Spectrum
 from asymptote.errors import Refusal
@@ -174,8 +174,8 @@ class _Branch:
         formulas |= {
             n: f for n, f in model.observables.items() if n not in model.scalar_observables
         }
-        for name, formula in formulas.items() if self.laws else ():
-            if not (formula := local(model, formula)).has(avg):
+        for name, formula in formulas.items():
+            if self.laws and not (formula := local(model, formula)).has(avg):
                 for term in islice(self.responses.of(formula), 1):
                     laws[name.name] = means(self._terms(term)), term.exponent * self.beta
         network, around = model.network, means(modes.around(modes.degrees))
@@ -268,7 +268,7 @@ def _regime(reduction: Reduction, terms: int) -> Regime:
     return replace(regime, laws={**regime.laws, **short}) if obstacle else regime
 
 
-def _with_modes(responses: Responses, modes: Modes, terms: int) -> list[Regime]:
+def _with_modes(responses: NodeResponses, modes: Modes, terms: int) -> list[Regime]:
     a = modes.values(responses.weight, linked=True)
     if modes.signs(a).min() < 0:
         raise Refusal("the linear response is negative for some degrees, so no Perron root exists")
@@ -279,7 +279,7 @@ def _with_modes(responses: Responses, modes: Modes, terms: int) -> list[Regime]:
 
 def network_regime(model: Model, domain: Domain, terms: int) -> Regime:
     model = model.substituted(domain.solved)
-    responses, unknown = Responses(model, domain), {}
+    responses, unknown = NodeResponses(model, domain), {}
     free = [p.name for p in model.parameters if p not in domain.solved]
     classes = exact_classes(model.network, _MOST_EXACT)
     try:

@@ -19,7 +19,7 @@ from asymptote.errors import Refusal
 from asymptote.functions import switches
 from asymptote.functions.derivatives import derivative
 from asymptote.integrals.integrator import Divergence
-from asymptote.model.degrees import Degrees
+from asymptote.model.degrees import Degrees, with_degrees
 from asymptote.model.model import Model
 from asymptote.numeric import evalf
 from asymptote.parameters.domain import Domain
@@ -27,7 +27,6 @@ from asymptote.parameters.samples import sign_at
 from asymptote.series.arithmetic import Term, in_log, monomial, top_in_log
 from asymptote.series.expander import TOTALS
 from asymptote.series.lazy import LazySeries
-from asymptote.solving.equation import with_degrees
 from asymptote.syntax.language import avg
 from asymptote.syntax.text_printer import text
 

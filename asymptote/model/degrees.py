@@ -9,7 +9,7 @@ from sympy import Add, Expr, Mul, S, Symbol
 
 from asymptote.errors import InputError
 from asymptote.parameters.assumptions import substitute
-from asymptote.syntax.language import DEGREE
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.text_printer import text
 
 Table = tuple[tuple[Expr, Expr], ...]
@@ -112,6 +112,15 @@ class Degrees:
             raise InputError(f"the degrees' min, {text(low)}, is negative")
         others = tuple(other.substituted(values) for other in self.others)
         return replace(self, weight=weight, low=low, high=high, others=others)
+
+
+def with_degrees(expr: Expr, degrees: Degrees | None) -> Expr:
+    """`expr` with each average written as a ratio of integrals or of sums."""
+    if not expr.has(avg):
+        return expr
+    if degrees is None:
+        raise InputError("the model has no [degrees], so its averages have no numerical value")
+    return expr.replace(lambda e: isinstance(e, avg), lambda e: degrees.average(e.args[0]))
 
 
 @lru_cache(maxsize=256)

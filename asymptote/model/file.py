@@ -13,7 +13,7 @@ from asymptote.model.links import Network
 from asymptote.model.links_file import read_affinity, read_classes
 from asymptote.model.model import Model
 from asymptote.model.process import read_process
-from asymptote.model.toml_file import TomlFile
+from asymptote.model.toml_file import TomlFile, as_list
 from asymptote.parameters.assumptions import Assumptions
 from asymptote.syntax.language import CONSTANTS, DEGREE, avg
 from asymptote.syntax.names import canonical
@@ -84,10 +84,9 @@ class _ModelReader:
 
     def assumptions(self, control: Symbol, field: Symbol | None) -> Assumptions:
         document = self.document
-        entries = document.data.get("assume", [])
         conditions = []
         symbols = {s.name: s for s in (control, field) if s is not None}
-        for entry in entries if isinstance(entries, list) else [entries]:
+        for entry in as_list(document.data.get("assume", [])):
             written = document.text(entry, "", "assume")
             with document.at("", "assume", written):
                 for name in names_in(written):
@@ -184,10 +183,10 @@ def parse_model(source: str, name: str = "model", place: str = "model") -> Model
     if "control" not in document.data:
         raise document.error('`control` is missing; name it at the top, as in control = "lambda"')
     reader = _ModelReader(document)
-    control = reader.declare(document.text(document.data["control"], "", "control"), "", "control")
+    control = reader.declare(document.top_text("control"), "", "control")
     field = None
     if "field" in document.data:
-        field = reader.declare(document.text(document.data["field"], "", "field"), "", "field")
+        field = reader.declare(document.top_text("field"), "", "field")
     texts = {
         table: {
             reader.declare(key, table, key): document.text(value, table, key)
@@ -232,7 +231,7 @@ def parse_model(source: str, name: str = "model", place: str = "model") -> Model
             raise document.error(f"{symbol} appears in no equation", "", key)
     model = Model(
         name=name,
-        title=document.text(document.data.get("title", name), "", "title"),
+        title=document.top_text("title", name),
         control=control,
         assumptions=assumptions,
         degrees=degrees,

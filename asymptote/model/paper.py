@@ -9,7 +9,7 @@ from asymptote.errors import InputError
 from asymptote.model.library import is_file, load_model
 from asymptote.model.model import Model
 from asymptote.model.shipped import shipped_papers
-from asymptote.model.toml_file import TomlFile
+from asymptote.model.toml_file import TomlFile, as_list
 from asymptote.syntax.encodings import read_text
 
 _KEYS = ("format", "title", "citation", "summary", "not_covered", "models", "claims")
@@ -55,10 +55,7 @@ def _stated(document: TomlFile, entry: Any, number: int, models: list[str]) -> S
     document.allow(entry, _CLAIM_KEYS, "claims")
 
     def texts(key: str) -> tuple[str, ...]:
-        found = entry.get(key, [])
-        return tuple(
-            document.text(x, "claims", key) for x in (found if isinstance(found, list) else [found])
-        )
+        return tuple(document.text(x, "claims", key) for x in as_list(entry.get(key, [])))
 
     if len(texts("formula")) != 1:
         raise document.error(f"claim {number} needs one `formula`", "claims")
@@ -100,8 +97,8 @@ def find_paper(source: object) -> Paper | None:
             models[label] = load_model(beside if is_file(beside) else name)
     if not models:
         raise InputError(f"{path}: [models] is empty")
-    entries = data.get("claims", [])
-    words = {key: document.text(data.get(key, ""), "", key) for key in _KEYS[1:5]}
+    entries = enumerate(as_list(data.get("claims", [])), 1)
+    words = {key: document.top_text(key) for key in _KEYS[1:5]}
     name = path.stem if own else path.parent.name
     return Paper(
         name,
@@ -111,10 +108,7 @@ def find_paper(source: object) -> Paper | None:
         figures=tuple(data.get("figures", ())),
         finite_size=tuple(data.get("finite_size", ())),
         simulation=data.get("simulation", {}),
-        claims=tuple(
-            _stated(document, e, n, list(models))
-            for n, e in enumerate(entries if isinstance(entries, list) else [entries], 1)
-        ),
+        claims=tuple(_stated(document, entry, n, list(models)) for n, entry in entries),
         **words,
     )
 

@@ -15,6 +15,11 @@ _UNQUOTED_KEY = re.compile(r"^([ \t]*)(\w*[^\x00-\x7f\W]\w*)(?=[ \t]*=)", re.MUL
 _ODD_SPACES = re.compile("[\u00a0\u2009\u202f]")
 
 
+def as_list(value: Any) -> list[Any]:
+    """One entry may stand without the brackets of a list."""
+    return value if isinstance(value, list) else [value]
+
+
 class TomlFile:
     def __init__(self, source: str, place: str) -> None:
         self.place = place
@@ -88,6 +93,10 @@ class TomlFile:
             if key not in keys:
                 hint = suggestion(key, list(keys)) or f"; the keys are {', '.join(keys)}"
                 raise self.error(f"unknown key{hint}", table, key)
+
+    def top_text(self, key: str, default: str = "") -> str:
+        """Of a key that stands above the tables."""
+        return self.text(self.data.get(key, default), "", key)
 
     def text(self, value: Any, table: str, key: str) -> str:
         """A string, or a number that was left unquoted."""

@@ -26,7 +26,8 @@ _entry = lru_cache(maxsize=1 << 16)(lambda field: magnitude(field) if field else
 
 def _is_numeric(fields: list[str]) -> bool:
     """One may be a dash or the like, as on the diagonal."""
-    return sum(bool(np.isnan(_entry(field))) for field in fields) <= (len(fields) > 2)
+    others = [field for field in fields if np.isnan(_entry(field))]
+    return len(others) <= (1 if len(fields) > 2 else 0)
 
 
 def _order(columns: list[str], rows: list[str]) -> list[int] | None:
@@ -64,8 +65,9 @@ def _cells(
         return None
     first = [row.fields[0] for row in rows]
     has_names = not _is_numeric(first) or (len(rows) != width and len(set(first)) == len(rows))
-    entries = [Row(line, fields[has_names:width]) for line, fields in rows]
-    return top[has_names - width :] if header else [], first if has_names else [], entries
+    start = 1 if has_names else 0
+    entries = [Row(line, fields[start:width]) for line, fields in rows]
+    return top[start - width :] if header else [], first if has_names else [], entries
 
 
 def _refuse_broken(table: Table, chosen: bool) -> None:
@@ -85,7 +87,7 @@ def _signs(values: np.ndarray) -> int:
     hollow = not np.nan_to_num(values.diagonal()).any()
     symmetric = np.array_equal(values, values.T, equal_nan=True)
     binary = bool(np.isin(values, (0, 1)).all())
-    return 2 * binary + hollow + symmetric + (len(values) >= _WIDE)
+    return (2 if binary else 0) + [hollow, symmetric, len(values) >= _WIDE].count(True)
 
 
 def dense_pairs(

@@ -11,7 +11,6 @@ from typing import Literal
 import numpy as np
 
 from asymptote.errors import InputError
-from asymptote.networks.content import read_content
 from asymptote.networks.declarations import declared_size, unnamed_nodes
 from asymptote.networks.frame import unframed
 from asymptote.networks.histogram import Histogram, count_of, degree_of, tallied
@@ -35,6 +34,7 @@ from asymptote.networks.titles import (
     titled_ends,
     word,
 )
+from asymptote.networks.unpacking import read_content
 
 Layout = Literal["list", "histogram"]
 Cells = list[tuple[int, str]]  # fields, each with its line

@@ -7,8 +7,8 @@ import numpy as np
 
 from asymptote.errors import InputError
 from asymptote.networks import titles as titled
-from asymptote.networks.columns import Column, read_columns
 from asymptote.networks.declarations import Size, declared_size, direction_notes, unnamed_nodes
+from asymptote.networks.edge_columns import Column, read_columns
 from asymptote.networks.graph import Pairs
 from asymptote.networks.heading import heading_of
 from asymptote.networks.lookalikes import OVERRIDE, refuse_unclear_ends

@@ -7,7 +7,6 @@ from typing import Any
 
 from asymptote.errors import InputError
 from asymptote.networks.adjacency import dense_pairs, list_pairs
-from asymptote.networks.content import read_content
 from asymptote.networks.edges import edge_pairs
 from asymptote.networks.frame import unframed
 from asymptote.networks.graph import Graph, Pairs, simple_graph
@@ -16,6 +15,7 @@ from asymptote.networks.markup import markup_pairs
 from asymptote.networks.pajek import pajek_pairs
 from asymptote.networks.table import Table
 from asymptote.networks.titles import titled_ends
+from asymptote.networks.unpacking import read_content
 from asymptote.networks.weights import Edges
 
 _CONTENT = {

@@ -7,9 +7,9 @@ from fractions import Fraction
 from typing import Any
 
 from asymptote.errors import InputError
-from asymptote.networks.content import as_seen
 from asymptote.networks.numerals import number, whole
 from asymptote.networks.table import counted
+from asymptote.networks.unpacking import as_seen
 
 LARGEST_DEGREE = 10**12
 

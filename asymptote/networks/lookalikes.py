@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from asymptote.networks.columns import Column
+from asymptote.networks.edge_columns import Column
 from asymptote.networks.table import Row, Table
 
 _SOME = 0.1  # a share of common values that is no accident

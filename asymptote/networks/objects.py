@@ -8,10 +8,10 @@ import numpy as np
 from scipy.sparse import coo_array, issparse
 
 from asymptote.errors import InputError
-from asymptote.networks.content import as_seen
 from asymptote.networks.graph import Graph, Pairs, simple_graph
 from asymptote.networks.numerals import magnitude
 from asymptote.networks.table import counted
+from asymptote.networks.unpacking import as_seen
 from asymptote.networks.weights import Edges, by_weight, weight_title
 
 _NAME = "the graph"

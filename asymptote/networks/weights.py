@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 
 from asymptote.errors import InputError
-from asymptote.networks.columns import Column, magnitudes
+from asymptote.networks.edge_columns import Column, magnitudes
 from asymptote.networks.graph import Pairs
 from asymptote.networks.numerals import magnitude
 from asymptote.networks.table import Row, Table, told

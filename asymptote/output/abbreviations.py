@@ -111,8 +111,9 @@ class Abbreviations:
     def learn(self, formulas: Sequence[Expr]) -> dict[Expr, Expr]:
         """Names what the formulas repeat, and returns each of them in its short form."""
         totals = {x: n for x, n in self._counted(formulas).items() if isinstance(x, _TOTALS)}
-        for total in totals if any(times > 1 for times in totals.values()) else ():
-            self._name(total, self.for_totals)
+        if any(times > 1 for times in totals.values()):
+            for total in totals:
+                self._name(total, self.for_totals)
         grouped = {formula: collected(self(formula)) for formula in set(formulas)}
         while True:
             repeats = self._counted([grouped[formula] for formula in formulas])

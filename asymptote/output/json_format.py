@@ -23,6 +23,7 @@ from asymptote.syntax.text_printer import TextPrinter
 
 if TYPE_CHECKING:
     from asymptote.critical.results import Derivation, Regime
+    from asymptote.model.model import Model
     from asymptote.parameters.cases import Refused
     from asymptote.series.steps import Prose, Step
     from asymptote.simulation.results import Estimate, Simulation
@@ -41,6 +42,10 @@ class Writer:
         self, text: TextPrinter, latex: LatexPrinter, degrees: Degrees | None = None
     ) -> None:
         self.text, self.latex, self.degrees = text, latex, degrees
+
+    @staticmethod
+    def of(model: "Model", degrees: Degrees | None = None) -> "Writer":
+        return Writer(model.text_printer(), model.latex_printer(), degrees)
 
     def json(self, held: Any) -> Any:
         """A condition, a formula, or a mapping, sequence or record of them, such as a law."""
@@ -86,10 +91,9 @@ class Writer:
         return said | self.fields(step, "left", "right", "remainder")
 
     def regime(self, regime: "Regime", steps: bool) -> Json:
+        integrals = [{"integral": x, "closed_form": y} for x, y in regime.integrals]
         found = self.part(regime, "transition", "side", "threshold", *LAWS, "tricritical") | {
-            "integrals": self.json(
-                [{"integral": x, "closed_form": y} for x, y in regime.integrals]
-            ),
+            "integrals": self.json(integrals),
             "unknown": dict(regime.unknown),
             "notes": self.sentences(regime.notes),
             "unproved": self.sentences(regime.unproved),
@@ -137,7 +141,7 @@ def _short(number: Expr | None) -> str | None:
 
 def derivation_json(derivation: "Derivation", steps: bool = False) -> Json:
     model = derivation.model
-    writer = Writer(model.text_printer(), model.latex_printer(), model.degrees)
+    writer = Writer.of(model, model.degrees)
     return {
         "format": FORMAT,
         "control": model.control.name,
@@ -149,7 +153,7 @@ def derivation_json(derivation: "Derivation", steps: bool = False) -> Json:
 
 def verification_json(verification: "Verification") -> Json:
     model = verification.derivation.model
-    writer = Writer(model.text_printer(), model.latex_printer())
+    writer = Writer.of(model)
     return {
         "format": FORMAT,
         "verdict": verification.verdict,
@@ -239,19 +243,18 @@ def _expansions(found: "CheckedSeries | Scaling", x: Symbol, writer: Writer, ste
 
 def series_json(found: "CheckedSeries", steps: bool = False) -> Json:
     writer = Writer(TextPrinter(), LatexPrinter())
-    return {"format": FORMAT, "small": found.small.name} | _expansions(
-        found, found.small, writer, steps
-    )
+    heading = {"format": FORMAT, "small": found.small.name}
+    return heading | _expansions(found, found.small, writer, steps)
 
 
 def scaling_json(found: "Scaling") -> Json:
-    writer = Writer(found.model.text_printer(), found.model.latex_printer())
+    writer = Writer.of(found.model)
     heading = {"format": FORMAT, "size": found.size.name} | writer.fields(found, "threshold")
     return heading | _expansions(found, found.size, writer, False)
 
 
 def _claim_json(claim: Claim) -> Json:
-    writer = Writer(claim.model.text_printer(), claim.model.latex_printer())
+    writer = Writer.of(claim.model)
 
     def formula(found: Formula | None) -> Json | None:
         if found is None:
@@ -275,20 +278,17 @@ def _claim_json(claim: Claim) -> Json:
             "witness": witness,
         }
 
-    return (
-        writer.fields(claim, "label", "source", "line", "place", "verdict", "method")
-        | {"inherits": claim.inherits}
-        | {
-            "read_as": formula(claim.read_as),
-            "readings": [
-                {"read_as": formula(r.read_as), "choices": list(r.choices), "verdict": r.verdict}
-                for r in claim.readings
-            ],
-            "holds_for": writer.json(claim.holds_for),
-            "notes": writer.sentences(claim.notes),
-            "findings": [finding(f) for f in claim.findings],
-        }
-    )
+    own = writer.fields(claim, "label", "source", "line", "place", "verdict", "method", "inherits")
+    return own | {
+        "read_as": formula(claim.read_as),
+        "readings": [
+            {"read_as": formula(r.read_as), "choices": list(r.choices), "verdict": r.verdict}
+            for r in claim.readings
+        ],
+        "holds_for": writer.json(claim.holds_for),
+        "notes": writer.sentences(claim.notes),
+        "findings": [finding(f) for f in claim.findings],
+    }
 
 
 def audit_json(audit: Audit) -> Json:

@@ -59,8 +59,9 @@ def places_of(regime: Regime) -> list[Place]:
 
 def _negated(short: Expr, full: Expr) -> Expr:
     """K_c − 1 for −(1 − K_c): a bracket with a name in it may have been turned to hide a minus."""
-    parts = Mul.make_args(short)
-    for part in () if is_negative(short) else parts:
+    if is_negative(short):
+        return held_product(S.NegativeOne, short)
+    for part in (parts := Mul.make_args(short)):
         base, exponent = part.as_base_exp()
         has_name = base.free_symbols - full.free_symbols
         if base.is_Add and exponent.is_odd and is_linear(base) and has_name:

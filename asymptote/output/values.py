@@ -6,11 +6,10 @@ from mpmath.libmp import prec_to_dps
 from sympy import Expr, Float, S, Symbol
 
 from asymptote.critical.results import Law, Regime
-from asymptote.model.degrees import Degrees
+from asymptote.model.degrees import Degrees, with_degrees
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, decimal, sign
 from asymptote.numeric.evaluator import evaluate
-from asymptote.solving.equation import with_degrees
 from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.language import avg
 from asymptote.syntax.names import fresh

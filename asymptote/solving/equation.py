@@ -7,24 +7,14 @@ from functools import cached_property
 from flint import arb, ctx
 from sympy import Dummy, Expr, Integral, Pow, Rational, S, Sum, Symbol, Tuple, default_sort_key
 
-from asymptote.errors import InputError
 from asymptote.functions import branch_points, switches
-from asymptote.model.degrees import Degrees
+from asymptote.model.degrees import with_degrees
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, Undefined, log2, sign
 from asymptote.numeric.evaluator import Evaluator, names_of
 from asymptote.numeric.roots import bracket_near, find_root
 from asymptote.solving.followers import Followers, State, with_errors
 from asymptote.syntax.language import avg
-
-
-def with_degrees(expr: Expr, degrees: Degrees | None) -> Expr:
-    """`expr` with each average written as a ratio of integrals or of sums."""
-    if not expr.has(avg):
-        return expr
-    if degrees is None:
-        raise InputError("the model has no [degrees], so its averages have no numerical value")
-    return expr.replace(lambda e: isinstance(e, avg), lambda e: degrees.average(e.args[0]))
 
 
 def constant_parts(expr: Expr, moving: Set[Symbol]) -> set[Expr]:

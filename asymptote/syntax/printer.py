@@ -96,9 +96,8 @@ class Printer(ABC):
 
     def signed_terms(self, terms: Sequence[Expr], last: Sequence[Symbol] = ()) -> list[str]:
         """Each term with the sign that precedes it in a sum."""
-        signs = ["-" * is_negative(terms[0])] + [
-            "- " if is_negative(t) else "+ " for t in terms[1:]
-        ]
+        signs = ["-" if is_negative(terms[0]) else ""]
+        signs += ["- " if is_negative(t) else "+ " for t in terms[1:]]
         return [sign + self.term(unsigned(t), last) for sign, t in zip(signs, terms, strict=True)]
 
     def term(self, expr: Expr, last: Sequence[Symbol] = ()) -> str:
@@ -116,7 +115,9 @@ class Printer(ABC):
     def terms(self, expr: Expr) -> list[Expr]:
         if orders := [t for t in expr.args if type(t).__name__ in ("BigO", "LittleO")]:
             rest = Add(*[t for t in expr.args if t not in orders])
-            return [*(self.terms(rest) if rest.is_Add else [rest] * (rest != 0)), *orders]
+            if rest == 0:
+                return orders
+            return [*(self.terms(rest) if rest.is_Add else [rest]), *orders]
         constant, rest = expr.as_coeff_add()
         terms = sorted(rest, key=self._term_key)
         plain = [t for t in terms if t.as_coeff_Mul()[1].is_Symbol]

@@ -9,7 +9,7 @@ from flint import arb, ctx
 
 from asymptote.critical.results import Correction, Law
 from asymptote.numeric.balls import log2, sign, to_float
-from asymptote.verification.descent import DELTA, LN2, Ladder, Rung
+from asymptote.verification.descent import DELTA, LN2, BranchSample, Descent
 from asymptote.verification.results import Check, Verdict
 
 LN10 = math.log(10)
@@ -20,12 +20,12 @@ CORRECTION_DIGITS = 4  # to which the coefficient of each correction is confirme
 class Sizes:
     """ln |corrections of one rank| as a function of ell = ln(1/δ)."""
 
-    def __init__(self, ladder: Ladder, corrections: Sequence[Correction]) -> None:
+    def __init__(self, descent: Descent, corrections: Sequence[Correction]) -> None:
         self.parts = [
             (
-                log2(ladder.number(c.coefficient, 30)) * LN2,
+                log2(descent.number(c.coefficient, 30)) * LN2,
                 *(
-                    float(ladder.number(e, 60))
+                    float(descent.number(e, 60))
                     for e in (c.exponent, c.log_exponent, c.loglog_exponent)
                 ),
             )
@@ -71,34 +71,36 @@ class Subject:
         return min(ell, most)
 
 
-def error_of(ladder: Ladder, name: str, law: Law, rank: int, rung: Rung) -> arb:
+def error_of(descent: Descent, name: str, law: Law, rank: int, sample: BranchSample) -> arb:
     """numbers / law − 1."""
-    bits = max(int(rung.bits), 16) + 8
-    stated = ladder.number(law.at(DELTA, rank), bits, rung.distance)
+    bits = max(int(sample.bits), 16) + 8
+    stated = descent.number(law.at(DELTA, rank), bits, sample.distance)
     with ctx.workprec(bits + 40):
         if not sign(stated):
-            return arb(sign(rung.values[name]))
-        return (rung.values[name] / stated - 1).mid()
+            return arb(sign(sample.values[name]))
+        return (sample.values[name] / stated - 1).mid()
 
 
-def _stays_apart(ladder: Ladder, subject: Subject, rungs: Sequence[Rung]) -> bool:
+def _stays_apart(descent: Descent, subject: Subject, samples: Sequence[BranchSample]) -> bool:
     """Whether numbers/law comes no nearer to 1, at a depth below all the model's own numbers."""
-    if subject.rank or -log2(rungs[0].distance) < 60 + 2 * ladder.equation.hidden_bits:
+    if subject.rank or -log2(samples[0].distance) < 60 + 2 * descent.equation.hidden_bits:
         return False
-    laws = [ladder.number(subject.law.at(DELTA, 0), 30, rung.distance) for rung in rungs]
-    before, now = (abs(log2(r.values[subject.name] / x)) for r, x in zip(rungs, laws, strict=True))
+    laws = [descent.number(subject.law.at(DELTA, 0), 30, sample.distance) for sample in samples]
+    before, now = (
+        abs(log2(r.values[subject.name] / x)) for r, x in zip(samples, laws, strict=True)
+    )
     return now > 0.1 and now > 0.9999 * before
 
 
 def judge(
-    ladder: Ladder, subject: Subject, rungs: Sequence[Rung], digits: int, final: bool
+    descent: Descent, subject: Subject, samples: Sequence[BranchSample], digits: int, final: bool
 ) -> Check | None:
-    """The verdict from the last two rungs; None if a deeper one is needed and can be had."""
-    ells = [-log2(r.distance) * LN2 for r in rungs[-2:]]
-    noise = -rungs[-1].bits * LN2
+    """The verdict from the last two samples; None if a deeper one is needed and can be had."""
+    ells = [-log2(r.distance) * LN2 for r in samples[-2:]]
+    noise = -samples[-1].bits * LN2
     errors = [
-        max(log2(error_of(ladder, subject.name, subject.law, subject.rank, r)) * LN2, noise)
-        for r in rungs[-2:]
+        max(log2(error_of(descent, subject.name, subject.law, subject.rank, r)) * LN2, noise)
+        for r in samples[-2:]
     ]
     before, now = (error - subject.last(ell) for error, ell in zip(errors, ells, strict=True))
     predicted = subject.omitted(ells[1]) if subject.omitted else None
@@ -111,9 +113,9 @@ def judge(
     elif stuck and (
         subject.suspect
         or (abs(now - before) < 1e-3 and now < -2 if excess is None else excess > 4.6)
-        or (excess is None and _stays_apart(ladder, subject, rungs[-2:]))
+        or (excess is None and _stays_apart(descent, subject, samples[-2:]))
     ):
-        off = error_of(ladder, subject.name, subject.law, subject.rank, rungs[-1])
+        off = error_of(descent, subject.name, subject.law, subject.rank, samples[-1])
         verdict, note = "fail", f"numbers/law − 1 stays at {off.str(2, radius=False)}"
     elif not final:
         return None
@@ -130,11 +132,11 @@ def judge(
         round(max(-errors[1] / LN10, 0), 1) + 0.0,
         note,
         subject.rank + 1,
-        depth_of(rungs[-1]),
+        depth_of(samples[-1]),
         round((errors[0] - errors[1]) / (ells[1] - ells[0]), 3) if measurable else None,
         subject.omitted.rate if subject.omitted else None,
     )
 
 
-def depth_of(rung: Rung) -> sp.Float:
-    return to_float(arb(-rung.depth).exp(), 3)
+def depth_of(sample: BranchSample) -> sp.Float:
+    return to_float(arb(-sample.depth).exp(), 3)

@@ -11,16 +11,17 @@ from flint import arb, ctx
 from sympy import Expr, Symbol
 
 from asymptote.critical.results import Law
+from asymptote.model.degrees import with_degrees
 from asymptote.numeric.balls import NumericalFailure, log2, sign
-from asymptote.solving.equation import Equation, with_degrees
-from asymptote.verification.responses import Measure
+from asymptote.solving.equation import Equation
+from asymptote.verification.response_measures import Measure
 
 DELTA = Symbol("_delta")
 LN2 = math.log(2)
 
 
 @dataclass(frozen=True)
-class Rung:
+class BranchSample:
     """At ln Θ = −depth: the distance from the threshold, on the ordered side, and each quantity.
 
     The values are good to `bits`.
@@ -35,8 +36,8 @@ class Rung:
 class Shape:
     """A leading law at a point, in floats and logarithms, to plan and to guess with."""
 
-    def __init__(self, ladder: "Ladder", law: Law) -> None:
-        amplitude, *rest = (ladder.number(f, 60) for f in law.formulas[:5])
+    def __init__(self, descent: "Descent", law: Law) -> None:
+        amplitude, *rest = (descent.number(f, 60) for f in law.formulas[:5])
         self.log_amplitude = log2(amplitude) * LN2 if sign(amplitude) else 0.0
         self.exponent, self.logs, self.barrier, self.speed = map(float, rest)
         self.is_power = not self.logs and not self.barrier
@@ -61,7 +62,9 @@ class Shape:
         return high
 
 
-class Ladder:
+class Descent:
+    """The branch from a threshold, at any depth, and the `quantities` on it."""
+
     def __init__(
         self,
         equation: Equation,
@@ -78,12 +81,15 @@ class Ladder:
         moving = {} if distance is None else {DELTA.name: distance.mid()}
         return self.equation.evaluator.number(formula, bits, moving, spare=bits + 400)
 
+    def threshold_to(self, bits: int) -> arb:
+        return self.number(self.threshold, bits)
+
     def _solve(self, depth: float, bits: int, ell: float, spread: float) -> tuple[arb, arb]:
-        scale = log2(self.number(self.threshold, 30))
+        scale = log2(self.threshold_to(30))
         extra = max(0, int(scale + ell / LN2)) if math.isfinite(scale) else 0
         for _ in range(4):
             with ctx.workprec(bits + extra + 100):
-                threshold = self.number(self.threshold, bits + extra + 16)
+                threshold = self.threshold_to(bits + extra + 16)
                 near = arb(-ell).exp()
                 guess = (threshold + self.side * near).max(threshold / 4)
                 width = (near / guess).min(arb(1)) * spread
@@ -103,9 +109,9 @@ class Ladder:
     def control(self, depth: float, bits: int, ell: float, spread: float) -> arb:
         return self._solve(depth, bits, ell, spread)[0]
 
-    def rung(
+    def sample(
         self, depth: float, bits: int, ell: float, spread: float, names: Iterable[str] | None = None
-    ) -> Rung:
+    ) -> BranchSample:
         """Solve at Θ = e^(−depth) to `bits` of δ, which is about e^(−ell) within `spread`."""
         if depth < -1:
             raise NumericalFailure("the law has not taken hold at any distance that is in reach")
@@ -117,4 +123,4 @@ class Ladder:
             name: self.value(name, arb(-depth), control, bits)
             for name in (self.quantities if names is None else names)
         }
-        return Rung(depth, distance, values, bits - 2)
+        return BranchSample(depth, distance, values, bits - 2)

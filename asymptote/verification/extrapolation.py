@@ -23,7 +23,7 @@ from sympy import log as logarithm
 
 from asymptote.critical.results import Law
 from asymptote.numeric.balls import NumericalFailure, log2, sign
-from asymptote.verification.descent import Ladder, Rung, Shape
+from asymptote.verification.descent import BranchSample, Descent, Shape
 
 Basis = Callable[[arb], list[arb]]
 _STARTS = (50, 150, 450, 1200)
@@ -51,20 +51,20 @@ def _has_slow_logarithm(expr: Expr) -> bool:
 
 
 class Extrapolation:
-    """Gives rungs at any depth. `forms` are the laws whose exponents set the fitted forms."""
+    """Gives samples at any depth. `forms` are the laws whose exponents set the fitted forms."""
 
-    def __init__(self, ladder: Ladder, forms: Mapping[str, Law], bits: int) -> None:
-        self.ladder, self.order = ladder, ladder.equation.order.name
-        self.shape = Shape(ladder, forms[self.order])
+    def __init__(self, descent: Descent, forms: Mapping[str, Law], bits: int) -> None:
+        self.descent, self.order = descent, descent.equation.order.name
+        self.shape = Shape(descent, forms[self.order])
         self.essential = bool(self.shape.barrier)
-        self.at_zero = not self.essential and ladder.threshold == 0 and bool(self.shape.logs)
+        self.at_zero = not self.essential and descent.threshold == 0 and bool(self.shape.logs)
         self.bits, self.precision = bits, 4 * bits + 300
         self.exponents = {
-            name: [ladder.number(f, self.precision) for f in law.formulas[1:5]]
+            name: [descent.number(f, self.precision) for f in law.formulas[1:5]]
             for name, law in forms.items()
         }
         corrections = [c for law in forms.values() for c in law.corrections]
-        steps = [Fraction(float(ladder.number(c.exponent, 60))) for c in corrections]
+        steps = [Fraction(float(descent.number(c.exponent, 60))) for c in corrections]
         self.step = min((s.limit_denominator(12) for s in steps if 0 < s < 1), default=Fraction(1))
         self.with_logs = any(c.log_exponent != 0 for c in corrections)
         self.fits: dict[str, Callable[[arb], arb]] = {}
@@ -72,7 +72,7 @@ class Extrapolation:
         with ctx.workprec(self.precision):
             if self.essential:
                 self._settle((3 + bits // 7) * (2 if self.with_logs else 1), 6, _STARTS)
-            elif _has_slow_logarithm(ladder.equation.residual_formula):
+            elif _has_slow_logarithm(descent.equation.residual_formula):
                 self._settle(10, 3, _STARTS[1:])
             else:
                 self._settle(4, 1.4, _STARTS)
@@ -84,12 +84,12 @@ class Extrapolation:
         logs = range(40) if self.with_logs else [0]
         return [z**n * x.log() ** j for n in range(40) for j in logs if j <= n][:60]
 
-    def _logarithm(self, rung: Rung) -> arb:
+    def _logarithm(self, sample: BranchSample) -> arb:
         """L, or ℓ at a zero threshold."""
         beta, logs, _, _ = self.exponents[self.order]
         if not self.at_zero:
-            return arb(rung.depth)
-        return (-(rung.distance.log() * beta + rung.depth) / logs).exp()
+            return arb(sample.depth)
+        return (-(sample.distance.log() * beta + sample.depth) / logs).exp()
 
     def _form(self, name: str, depth: arb, distance: arb, log: arb) -> arb:
         """The part of a quantity, or of δ for the name "", that is not fitted."""
@@ -107,22 +107,22 @@ class Extrapolation:
         for start in starts:
             depths = [start * spread ** (i / (count - 1)) for i in range(count)]
             bits = self.bits + 30 + (8 * count if self.essential or count > 4 else 0)
-            rungs = [
-                self.ladder.rung(d, bits, self.shape.ell(d), 0.1, self.exponents) for d in depths
+            samples = [
+                self.descent.sample(d, bits, self.shape.ell(d), 0.1, self.exponents) for d in depths
             ]
-            if any(sign(r.distance) <= 0 for r in rungs):
+            if any(sign(r.distance) <= 0 for r in samples):
                 raise NumericalFailure("the solutions lie on the other side of the threshold")
-            xs = [r.distance if self.essential else 1 / self._logarithm(r) for r in rungs]
+            xs = [r.distance if self.essential else 1 / self._logarithm(r) for r in samples]
             fits, noise = {}, -float(self.bits + 16)
             for name in [*self.exponents] + ([] if self.essential else [""]):
-                found = [r.values[name] if name else r.distance for r in rungs]
+                found = [r.values[name] if name else r.distance for r in samples]
                 ys = [
                     v / self._form(name, arb(r.depth), r.distance, 1 / x)
-                    for v, r, x in zip(found, rungs, xs, strict=True)
+                    for v, r, x in zip(found, samples, xs, strict=True)
                 ]
                 basis = self._basis
                 if self.at_zero and not name:  # L/ℓ takes the place of δ, which defines ℓ
-                    ys = [r.depth * x for r, x in zip(rungs, xs, strict=True)]
+                    ys = [r.depth * x for r, x in zip(samples, xs, strict=True)]
                     basis = _with_logarithm
                 fit = _fit_inverse if name and self.exponents[name][0] < 0 else _fit
                 fits[name] = fit(basis, xs[1:], ys[1:])
@@ -135,7 +135,7 @@ class Extrapolation:
                 return
             best = noise
 
-    def rung(self, ell: float) -> Rung:
+    def sample(self, ell: float) -> BranchSample:
         """The fitted solution near ln(1/δ) = ell."""
         with ctx.workprec(self.precision):
             depth = arb(self.shape.depth(ell))
@@ -151,4 +151,4 @@ class Extrapolation:
             values = {
                 n: self._form(n, depth, distance, 1 / x) * self.fits[n](x) for n in self.exponents
             }
-        return Rung(self.reached, distance, values, -self.noise)
+        return BranchSample(self.reached, distance, values, -self.noise)

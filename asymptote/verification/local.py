@@ -10,13 +10,13 @@ from sympy import Expr, S, Symbol
 
 from asymptote.critical.results import Law, Regime
 from asymptote.model.charts import Chart
+from asymptote.model.degrees import with_degrees
 from asymptote.model.model import Model
 from asymptote.numeric.balls import sign
 from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.published import held_product
 from asymptote.series.growth import Growth
-from asymptote.solving.equation import with_degrees
 
 DEPARTURE = "'"  # ends the name of a quantity less its limit
 

@@ -10,15 +10,15 @@ import sympy as sp
 from asymptote.critical.results import Derivation, Regime, Working
 from asymptote.errors import InputError
 from asymptote.functions import branch_points, switches
+from asymptote.model.degrees import with_degrees
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure
 from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.domain import Domain
-from asymptote.solving.equation import with_degrees
 from asymptote.syntax.language import avg
 from asymptote.verification.local import branches
 from asymptote.verification.points import Point, Space, distinct, facts_of
-from asymptote.verification.responses import at_threshold
+from asymptote.verification.response_measures import at_threshold
 from asymptote.verification.results import Check, Trial, Verification
 from asymptote.verification.trial import Examiner
 from asymptote.work import run_all

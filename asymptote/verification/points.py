@@ -28,13 +28,12 @@ from asymptote.algebra.linear import (
 )
 from asymptote.algebra.polynomials import collect
 from asymptote.errors import AsymptoteError
-from asymptote.model.degrees import SAMPLE_DEGREES
+from asymptote.model.degrees import SAMPLE_DEGREES, with_degrees
 from asymptote.numeric.balls import sign
 from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.published import internal, published
-from asymptote.solving.equation import with_degrees
 
 Point = dict[Symbol, Expr]
 Fact = tuple[Expr, Signs]
@@ -144,8 +143,8 @@ class Space:
         large = Fraction(30_000)
         patterns = [dict.fromkeys(sized, large) | dict.fromkeys(exponents, Fraction(4))]
         patterns.append(dict.fromkeys(sized, 1 / large))
-        for lone in sized if len(sized) > 1 else ():
-            patterns.append(dict.fromkeys(sized, 1 / large) | {lone: large})
+        if len(sized) > 1:
+            patterns += [dict.fromkeys(sized, 1 / large) | {lone: large} for lone in sized]
         found = [next(self.points(scales), None) for scales in patterns]
         found += [self.also(kink, side).point() for kink in kinks for side in (POSITIVE, NEGATIVE)]
         return distinct(found)

@@ -14,7 +14,7 @@ from asymptote.parameters.assumptions import holds, substitute
 from asymptote.solving.branches import Branches
 from asymptote.solving.equation import Equation
 from asymptote.verification.convergence import TOO_SLOW, error_of
-from asymptote.verification.descent import Ladder, Rung
+from asymptote.verification.descent import BranchSample, Descent
 from asymptote.verification.results import Check
 
 _NAME = "transition"
@@ -131,36 +131,39 @@ def absence_check(equation: Equation, trivial: str | None, at_all: bool) -> Chec
     )
 
 
-def limit_checks(ladder: Ladder, laws: Mapping[str, Law], digits: int) -> Iterator[Check]:
+def limit_checks(descent: Descent, laws: Mapping[str, Law], digits: int) -> Iterator[Check]:
     """Where the order parameter has no departure to follow, fix the control and solve for it."""
     bits = bits_for(digits) + 24
     distance = arb(2) ** -(2 * bits)
-    roots = Branches(ladder.equation, distance, 2 * bits).solutions(bits)
+    roots = Branches(descent.equation, distance, 2 * bits).solutions(bits)
     stable = [u for u, is_stable in roots if is_stable]
     if bool(stable) != bool(laws):
         yield Check(_NAME, "fail", note=f"there is {'a' if stable else 'no'} stable solution")
-    elif not laws:
+        return
+    if not laws:
         yield Check(_NAME, "pass", note="no solution but the trivial one")
-    for name, law in laws.items() if stable else ():
-        found = ladder.value(name, stable[-1], distance, bits)
-        error = error_of(ladder, name, law, 0, Rung(0, distance, {name: found}, bits))
+    for name, law in laws.items():
+        found = descent.value(name, stable[-1], distance, bits)
+        error = error_of(descent, name, law, 0, BranchSample(0, distance, {name: found}, bits))
         agreed = round(min(-log2(error), bits) * math.log10(2), 1)
         yield Check(
             name, "pass" if agreed >= digits else "fail" if agreed < 6 else "inconclusive", agreed
         )
 
 
-def trivial_side_check(ladder: Ladder, name: str, law: Law, depth: float, digits: int) -> Check:
+def trivial_side_check(descent: Descent, name: str, law: Law, depth: float, digits: int) -> Check:
     """At two distances from the threshold, and a Θ so small that the equation is linear."""
     bits, errors = bits_for(digits) + 12, []
     for nearness in (bits // 2, bits + 8):
         with ctx.workprec(4 * bits):
-            threshold = ladder.number(ladder.threshold, 3 * bits)
+            threshold = descent.threshold_to(3 * bits)
             distance = (threshold.min(arb(1)) * arb(2) ** -nearness).mid()
-            found = ladder.value(
-                name, arb(-depth), (threshold - ladder.side * distance).mid(), bits
+            found = descent.value(
+                name, arb(-depth), (threshold - descent.side * distance).mid(), bits
             )
-        errors.append(error_of(ladder, name, law, 0, Rung(depth, distance, {name: found}, bits)))
+        errors.append(
+            error_of(descent, name, law, 0, BranchSample(depth, distance, {name: found}, bits))
+        )
     before, now = (min(-log2(error), bits) * math.log10(2) for error in errors)
     if now >= digits:
         return Check(name, "pass", round(now, 1))

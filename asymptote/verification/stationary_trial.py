@@ -8,8 +8,9 @@ from itertools import product
 from flint import arb, arb_mat, ctx
 from sympy import Expr
 
+from asymptote.model.degrees import with_degrees
 from asymptote.numeric.balls import NumericalFailure, log2
-from asymptote.solving.equation import Equation, with_degrees
+from asymptote.solving.equation import Equation
 from asymptote.verification.results import Check
 
 _NAME = "stationary state"

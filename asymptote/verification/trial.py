@@ -30,10 +30,10 @@ from asymptote.verification.convergence import (
     error_of,
     judge,
 )
-from asymptote.verification.descent import LN2, Ladder, Rung, Shape
+from asymptote.verification.descent import LN2, BranchSample, Descent, Shape
 from asymptote.verification.extrapolation import Extrapolation
 from asymptote.verification.local import branches, local
-from asymptote.verification.responses import Responses
+from asymptote.verification.response_measures import Responses
 from asymptote.verification.results import Check, Trial, Verdict, Window
 from asymptote.verification.stability import (
     absence_check,
@@ -67,7 +67,7 @@ class Examiner:
         responses = Responses(self.equation, {**point, **one_class})
         ordered, self.disordered = (responses.measures(regime, side) for side in _SIDES)
         measures = {name: measure for name, (_, measure) in (ordered | self.disordered).items()}
-        self.ladder = Ladder(
+        self.descent = Descent(
             self.equation, {**near.formulas, **measures}, near.threshold, self.side
         )
         laws = {**near.laws, **{name: law for name, (law, _) in ordered.items()}}
@@ -77,7 +77,7 @@ class Examiner:
 
     def _without_zeros(self, law: Law) -> Law:
         """Corrections that vanish at this point take no rank."""
-        kept = [c for c in law.corrections if sign(self.ladder.number(c.coefficient, 8))]
+        kept = [c for c in law.corrections if sign(self.descent.number(c.coefficient, 8))]
         ranks = sorted({c.rank for c in kept})
         return replace(
             law, corrections=tuple(replace(c, rank=ranks.index(c.rank) + 1) for c in kept)
@@ -98,9 +98,7 @@ class Examiner:
             found = tuple(
                 replace(w, quantity=self.local.names[w.quantity]) for w in self._windows()
             )
-            if not is_nested(
-                self.equation.residual_formula
-            ):  # which would take mpmath many minutes
+            if not is_nested(self.equation.residual_formula):  # mpmath would take many minutes
                 checks.append(self._second_opinion())
         return Trial((), self.point, tuple(map(self._named, checks)), found)
 
@@ -109,17 +107,17 @@ class Examiner:
         if self.order in self.laws and self.laws[self.order].growth != Growth():
             return self._continuous()
         if self.model.limit is not None:
-            return limit_checks(self.ladder, self.laws, self.digits)
+            return limit_checks(self.descent, self.laws, self.digits)
         if regime.threshold is None:
             return [absence_check(self.equation, regime.trivial, regime.transition == "none")]
         # The small solution must lie where the trivial one is stable, and end at the threshold.
-        return self._threshold_alone(-1)
+        return [self._threshold_alone(-1)]
 
     def _on_trivial_side(self) -> Iterator[Check]:
         for name, (law, _) in self.disordered.items():
             ell = 3 * (self.digits + 8) * LN10
             depth = min(self.shape.depth(ell), DEEPEST) if self.order in self.laws else 400
-            yield trivial_side_check(self.ladder, name, law, depth, self.digits)
+            yield trivial_side_check(self.descent, name, law, depth, self.digits)
 
     def _named(self, check: Check) -> Check:
         """As the regime calls the quantity."""
@@ -130,7 +128,7 @@ class Examiner:
         return replace(check, quantity=name, note=", ".join(filter(None, [*remarks, check.note])))
 
     def _some_control(self) -> arb:
-        threshold = self.ladder.number(self.ladder.threshold, 64)
+        threshold = self.descent.threshold_to(64)
         return threshold.mid() if sign(threshold) else arb(1) / 64
 
     def looks_right(self) -> bool:
@@ -138,16 +136,16 @@ class Examiner:
         if self.order not in self.laws or self.laws[self.order].growth == Growth():
             return False
         try:
-            shape = Shape(self.ladder, self.laws[self.order])
-            size = log2(self.ladder.number(self.ladder.threshold, 30)) * LN2
+            shape = Shape(self.descent, self.laws[self.order])
+            size = log2(self.descent.threshold_to(30)) * LN2
             ell = min(max(45 - (size if math.isfinite(size) else 0), shape.ell(45)), shape.ell(300))
             laws = {name: self.laws[name] for name in self.local.laws}
-            rung = self.ladder.rung(shape.depth(ell), 20, ell, 0.01, laws)
-            errors = [error_of(self.ladder, n, law, 0, rung) for n, law in laws.items()]
+            sample = self.descent.sample(shape.depth(ell), 20, ell, 0.01, laws)
+            errors = [error_of(self.descent, n, law, 0, sample) for n, law in laws.items()]
         except NumericalFailure:
             return False
         tolerance = 0.003 if shape.is_power else 0.3
-        return sign(rung.distance) > 0 and all(abs(error) < tolerance for error in errors)
+        return sign(sample.distance) > 0 and all(abs(error) < tolerance for error in errors)
 
     @cached_property
     def afresh(self) -> dict[str, Law]:
@@ -163,7 +161,7 @@ class Examiner:
             ]
             if len(options) > 1:
                 own = self.local.threshold
-                options.sort(key=lambda b: log2(self.ladder.number(b.threshold - own, 8)))
+                options.sort(key=lambda b: log2(self.descent.number(b.threshold - own, 8)))
             if not options:
                 return {}
             by_field = options[0].susceptibility.get("ordered", {})
@@ -174,25 +172,20 @@ class Examiner:
 
     @cached_property
     def shape(self) -> Shape:
-        return Shape(self.ladder, self.afresh.get(self.order, self.laws[self.order]))
+        return Shape(self.descent, self.afresh.get(self.order, self.laws[self.order]))
 
     def _subjects(self) -> Iterator[Subject]:
+        descent = self.descent
         for name, law in self.laws.items():
             fresh = self.afresh.get(name)
-            agrees = fresh is not None and Shape(self.ladder, law).matches(
-                Shape(self.ladder, fresh)
-            )
+            suspect = bool(fresh and not Shape(descent, law).matches(Shape(descent, fresh)))
             for rank in range(max((c.rank for c in law.corrections), default=0) + 1):
-                kept = Sizes(self.ladder, [c for c in law.corrections if c.rank == rank])
+                kept = Sizes(descent, [c for c in law.corrections if c.rank == rank])
                 omitted = None
-                known = fresh is not None and (
-                    not fresh.cut_short or any(c.rank > rank for c in fresh.corrections)
-                )
-                if fresh is not None and agrees and known:
-                    omitted = Sizes(
-                        self.ladder, [c for c in fresh.corrections if c.rank == rank + 1]
-                    )
-                suspect = fresh is not None and not agrees
+                if fresh is not None and not suspect:
+                    later = [c for c in fresh.corrections if c.rank > rank]
+                    if later or not fresh.cut_short:
+                        omitted = Sizes(descent, [c for c in later if c.rank == rank + 1])
                 yield Subject(name, law, rank, kept if rank else None, omitted, suspect)
 
     def _ell_needed(self, subjects: list[Subject], most: float, digits: int) -> float:
@@ -207,7 +200,7 @@ class Examiner:
 
     def _continuous(self) -> Iterator[Check]:
         subjects, shape = list(self._subjects()), self.shape
-        threshold = self.ladder.number(self.ladder.threshold, 30)
+        threshold = self.descent.threshold_to(30)
         positive = bool(sign(threshold))
         most = min(shape.ell(DEEPEST), _MOST_BITS * LN2 if positive else math.inf)
         slow = [s for s in subjects if shape.is_power and s.law.log_exponent != 0 and not s.rank]
@@ -221,7 +214,8 @@ class Examiner:
         leading, corrections = ([s for s in subjects if bool(s.rank) == r] for r in (False, True))
         if not leading or leading[0].name != self.order:
             # Where the law has not yet taken hold, the branch may be anywhere.
-            for check in self._threshold_alone(1) if positive else ():
+            if positive:
+                check = self._threshold_alone(1)
                 passed = check.verdict == "pass"
                 yield check if passed else replace(check, verdict="inconclusive", note=TOO_SLOW)
             return
@@ -238,14 +232,14 @@ class Examiner:
         ell = min(
             max(ell, self._ell_needed(leading, most, self.digits) if shape.is_power else 0), most
         )
-        rungs = [
-            self._rung(share * ell, leading) for share in (0.7, 1) if positive or shape.is_power
+        samples = [
+            self._sample(share * ell, leading) for share in (0.7, 1) if positive or shape.is_power
         ]
         if positive:
-            check = self._threshold(rungs, 1, 0.15 * ell / LN10 if self.afresh else 0)
+            check = self._threshold(samples, 1, 0.15 * ell / LN10 if self.afresh else 0)
             omitted = leading[0].omitted
             is_early = omitted is not None and omitted(0.7 * ell) > -1  # the law does not hold yet
-            if check.verdict == "fail" and is_early and sign(rungs[0].distance) < 0:
+            if check.verdict == "fail" and is_early and sign(samples[0].distance) < 0:
                 yield replace(check, verdict="inconclusive", note=TOO_SLOW)
                 return
             yield check
@@ -254,39 +248,34 @@ class Examiner:
         if not shape.is_power:
             yield from self._extrapolated(groups)
             return
-        yield from self._descend(leading, rungs, ell, most)
+        yield from self._descend(leading, samples, ell, most)
         if corrections:
             ell = min(max(shape.ell(12), self._ell_needed(corrections, most, self.digits)), most)
-            rungs = [self._rung(share * ell, corrections) for share in (0.7, 1)]
-            yield from self._descend(corrections, rungs, ell, most)
+            samples = [self._sample(share * ell, corrections) for share in (0.7, 1)]
+            yield from self._descend(corrections, samples, ell, most)
 
     def _descend(
-        self, subjects: list[Subject], rungs: list[Rung], ell: float, most: float
+        self, subjects: list[Subject], samples: list[BranchSample], ell: float, most: float
     ) -> Iterator[Check]:
         """Go deeper until every subject has its verdict."""
         for attempt in range(5):
             final = attempt == 4 or ell >= most
-            checks = [judge(self.ladder, s, rungs, self.digits, final) for s in subjects]
+            checks = [judge(self.descent, s, samples, self.digits, final) for s in subjects]
             yield from filter(None, checks)
             subjects = [s for s, check in zip(subjects, checks, strict=True) if check is None]
             if not subjects:
                 return
             ell = min(2 * ell, most)
-            rungs = [rungs[-1], self._rung(ell, subjects)]
+            samples = [samples[-1], self._sample(ell, subjects)]
 
-    def _rung(self, ell: float, subjects: list[Subject]) -> Rung:
+    def _sample(self, ell: float, subjects: list[Subject]) -> BranchSample:
         """The guess of δ is as good as the leading law, whose error is about its next term."""
-        own = (
-            subjects[0].omitted if subjects[0].name == self.order and not subjects[0].rank else None
-        )
-        spread = (
-            8 * math.exp(min(own(ell), 0)) / min(self.shape.exponent, 1)
-            if own and self.shape.is_power
-            else 0.1
-        )
+        first, spread = subjects[0], 0.1
+        if first.name == self.order and not first.rank and first.omitted and self.shape.is_power:
+            spread = 8 * math.exp(min(first.omitted(ell), 0)) / min(self.shape.exponent, 1)
         bits = self._bits(subjects, ell, self.digits) if self.shape.is_power else 20
         spread, names = min(max(spread, 1e-11), 0.1), dict.fromkeys(s.name for s in subjects)
-        return self.ladder.rung(self.shape.depth(ell), bits, ell, spread, names)
+        return self.descent.sample(self.shape.depth(ell), bits, ell, spread, names)
 
     def _extrapolated(self, groups: list[list[Subject]]) -> Iterator[Check]:
         essential, digits = bool(self.shape.barrier), min(self.digits, _MOST_EXTRAPOLATED)
@@ -302,60 +291,60 @@ class Examiner:
         ]
         forms = {name: self.afresh.get(name, law) for name, law in self.laws.items()}
         bits = max(self._bits(g, ell, digits) for g, ell in zip(groups, ells, strict=True)) - 10
-        self.extrapolation = Extrapolation(self.ladder, forms, bits)
+        self.extrapolation = Extrapolation(self.descent, forms, bits)
         for group, ell in zip(groups, ells, strict=True):
-            rungs = [
-                self.extrapolation.rung(e) for e in (0.7 * ell if essential else ell / 30, ell)
+            samples = [
+                self.extrapolation.sample(e) for e in (0.7 * ell if essential else ell / 30, ell)
             ]
             for subject in group:
-                check = judge(self.ladder, subject, rungs, self.digits, True)
+                check = judge(self.descent, subject, samples, self.digits, True)
                 assert check is not None
                 yield replace(
                     check, note=check.note or "extrapolated", rate=None, predicted_rate=None
                 )
 
-    def _threshold(self, rungs: list[Rung], side: int, gain: float = 0) -> Check:
+    def _threshold(self, samples: list[BranchSample], side: int, gain: float = 0) -> Check:
         """δ must shrink, by `gain` digits if that is known, and from the right side."""
-        scale = log2(self.ladder.number(self.ladder.threshold, 30))
-        before, now = ((scale - log2(r.distance)) * LN2 / LN10 for r in rungs[-2:])
+        scale = log2(self.descent.threshold_to(30))
+        before, now = ((scale - log2(r.distance)) * LN2 / LN10 for r in samples[-2:])
         verdict: Verdict = "fail"
         if abs(now - before) < 1e-3 or (gain and now - before < gain):
             note = "the solutions tend to another value"
-        elif sign(rungs[-1].distance) != side:
+        elif sign(samples[-1].distance) != side:
             note = "the branch is on the other side"
-            if 2 * self.equation.hidden_bits * LN2 > rungs[-1].depth > DEEPEST / 4:
+            if 2 * self.equation.hidden_bits * LN2 > samples[-1].depth > DEEPEST / 4:
                 verdict, note = "inconclusive", TOO_SLOW  # a tiny term may yet turn it
         else:
             verdict, note = ("pass", "") if now >= self.digits else ("inconclusive", TOO_SLOW)
-            threshold = self.ladder.number(self.ladder.threshold, 64)
-            direction, depth = self.side, rungs[-1].depth
+            threshold = self.descent.threshold_to(64)
+            direction, depth = self.side, samples[-1].depth
             if now > 7 and (failure := side_check(self.equation, threshold, direction, depth)):
                 return failure
         return Check(
-            "threshold", verdict, round(max(now, 0), 1) + 0.0, note, 1, depth_of(rungs[-1])
+            "threshold", verdict, round(max(now, 0), 1) + 0.0, note, 1, depth_of(samples[-1])
         )
 
-    def _threshold_alone(self, side: int) -> Iterator[Check]:
+    def _threshold_alone(self, side: int) -> Check:
         """With no law as a guide, go deeper until the control has settled."""
-        rungs = [self._first_rung()]
-        scale = log2(self.ladder.number(self.ladder.threshold, 30))
-        while len(rungs) < 2 or (
+        samples = [self._first_sample()]
+        scale = log2(self.descent.threshold_to(30))
+        while len(samples) < 2 or (
             (
-                scale - log2(rungs[-1].distance) < bits_for(self.digits)
-                or sign(rungs[-1].distance) != side
+                scale - log2(samples[-1].distance) < bits_for(self.digits)
+                or sign(samples[-1].distance) != side
             )
-            and rungs[-1].depth < DEEPEST / 4
+            and samples[-1].depth < DEEPEST / 4
         ):
-            ell = max(-2 * log2(rungs[-1].distance) * LN2, 1)
-            rungs.append(self.ladder.rung(2 * rungs[-1].depth, 20, ell, 1, ()))
-        yield self._threshold(rungs, side)
+            ell = max(-2 * log2(samples[-1].distance) * LN2, 1)
+            samples.append(self.descent.sample(2 * samples[-1].depth, 20, ell, 1, ()))
+        return self._threshold(samples, side)
 
-    def _first_rung(self) -> Rung:
+    def _first_sample(self) -> BranchSample:
         """A large nonlinear term may leave no solution until Θ is very small."""
         for depth in (16, 48, 144):
             with suppress(NumericalFailure):
-                return self.ladder.rung(depth, 20, 8, 1, ())
-        return self.ladder.rung(432, 20, 8, 1, ())
+                return self.descent.sample(depth, 20, 8, 1, ())
+        return self.descent.sample(432, 20, 8, 1, ())
 
     def _windows(self) -> tuple[Window, ...]:
         shape, far = self.shape, self.extrapolation
@@ -363,20 +352,20 @@ class Examiner:
         subjects = [s for s in self._subjects() if not s.rank and s.name in laws]
         start = shape.depth(max(s.ell_for(2.4, 1e5) for s in subjects))
 
-        def rung_at(depth: float) -> Rung:
+        def sample_at(depth: float) -> BranchSample:
             if far is not None and depth > far.start:
-                return far.rung(shape.ell(depth))
+                return far.sample(shape.ell(depth))
             if depth > DEEPEST:
                 raise NumericalFailure("too deep")
-            return self.ladder.rung(depth, 18, shape.ell(depth), 0.2, laws)
+            return self.descent.sample(depth, 18, shape.ell(depth), 0.2, laws)
 
-        return windows(self.ladder, laws, rung_at, max(start, 5))
+        return windows(self.descent, laws, sample_at, max(start, 5))
 
     def _second_opinion(self) -> Check:
         """Plain mpmath quadrature of the integrand as written, against the fast path."""
         control = self._some_control()  # any will do, where the branch does not reach so high
         with suppress(NumericalFailure):
-            control = self.ladder.control(7, 48, self.shape.ell(7), 0.3)
+            control = self.descent.control(7, 48, self.shape.ell(7), 0.3)
         try:
             control = control.max(arb(2) ** -20).mid()  # below, 1 − λΘ would cancel too much
             state = self.equation.state(arb(-7), control, 64)

@@ -9,7 +9,7 @@ from flint import arb
 from asymptote.critical.results import Law
 from asymptote.numeric.balls import NumericalFailure, log2, sign, to_float
 from asymptote.verification.convergence import error_of
-from asymptote.verification.descent import LN2, Ladder, Rung
+from asymptote.verification.descent import LN2, BranchSample, Descent
 from asymptote.verification.results import Window
 
 _LEVELS = (0.01, 0.1)
@@ -18,18 +18,21 @@ Point = tuple[float, float, dict[str, float]]  # depth, ln δ, and the error of 
 
 
 def windows(
-    ladder: Ladder, laws: Mapping[str, Law], rung_at: Callable[[float], Rung], start: float
+    descent: Descent,
+    laws: Mapping[str, Law],
+    sample_at: Callable[[float], BranchSample],
+    start: float,
 ) -> tuple[Window, ...]:
     """Climb from ln Θ = −start to where each error first exceeds each level."""
 
     def point(depth: float) -> Point:
-        rung = rung_at(depth)
-        if sign(rung.distance) <= 0:
+        sample = sample_at(depth)
+        if sign(sample.distance) <= 0:
             raise NumericalFailure("the branch has turned back")
         errors = {
-            n: float(error_of(ladder, n, law, 0, rung).min(arb(1e9))) for n, law in laws.items()
+            n: float(error_of(descent, n, law, 0, sample).min(arb(1e9))) for n, law in laws.items()
         }
-        return depth, log2(rung.distance) * LN2, errors
+        return depth, log2(sample.distance) * LN2, errors
 
     def crossing(name: str, level: float, inner: Point, outer: Point) -> sp.Float:
         """By false position, on the logarithm of the error unless that changes sign."""

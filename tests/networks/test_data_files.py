@@ -12,7 +12,7 @@ import pytest
 import scipy.io
 
 from asymptote.errors import InputError
-from asymptote.networks import content, graph_of, histogram_of, read_degrees, read_network
+from asymptote.networks import graph_of, histogram_of, read_degrees, read_network, unpacking
 
 KARATE = nx.karate_club_graph()
 MATRIX = nx.to_numpy_array(KARATE, weight=None)
@@ -159,7 +159,7 @@ def test_degrees_by_node_are_not_taken_for_a_histogram():
 
 
 def test_unreadable_files(tmp_path, saved, monkeypatch):
-    monkeypatch.setattr(content, "LARGEST_DATA_FILE", 100)
+    monkeypatch.setattr(unpacking, "LARGEST_DATA_FILE", 100)
     for path in (tmp_path, tmp_path / "absent", saved(gzip.compress(b"1 2\n" * 100, mtime=0))):
         with pytest.raises(InputError, match=path.name):
             read_network(path)

@@ -11,7 +11,7 @@ from asymptote.output import json_format
 from asymptote.output.document.derivation import derivation_document
 from asymptote.output.document.regime import LAWS
 from asymptote.output.document.series import series_document
-from asymptote.output.figures import charts
+from asymptote.output.figures import line_charts
 from asymptote.output.printers.latex import as_latex
 from asymptote.output.printers.markdown import as_markdown
 from asymptote.output.printers.terminal import as_text
@@ -73,7 +73,7 @@ def test_a_new_kind_of_law_is_one_entry(derivation, monkeypatch):
 
 def test_each_branch_of_a_plot_is_derived_once(monkeypatch):
     derived = []
-    derive = charts.derive_model
-    monkeypatch.setattr(charts, "derive_model", lambda m: derived.append(m) or derive(m))
+    derive = line_charts.derive_model
+    monkeypatch.setattr(line_charts, "derive_model", lambda m: derived.append(m) or derive(m))
     asymptote.plot("sis", set={"m": 1}, vary={"gamma": [5, 6]})
     assert len(derived) == 2

@@ -10,31 +10,31 @@ from sympy import Expr, Rational, S
 
 from asymptote.critical.results import Law, Regime
 from asymptote.errors import Refusal
+from asymptote.model.degrees import SAMPLE_DEGREES, Degrees, with_degrees
 from asymptote.model.model import Model
 from asymptote.numeric.evaluator import evaluate
 from asymptote.output.figures.panels import Sample, Span
 from asymptote.output.places import Departure, Place, places_of
-from asymptote.solving.equation import with_degrees
 from asymptote.solving.faces import System
 from asymptote.solving.tracing import traced
 
 _NEAR = 0.02
 
 
-def number(formula: Expr, model: Model) -> float:
+def number(formula: Expr, degrees: Degrees | None) -> float:
     if formula.is_infinite:
         return float(formula)
-    return float(evaluate(with_degrees(formula, model.with_sample_degrees().degrees), 16))
+    return float(evaluate(with_degrees(formula, degrees or SAMPLE_DEGREES), 16))
 
 
 class LeadingLaw:
     """In floating point: `limit` + amplitude · shape(δ), where the second part is the `change`."""
 
-    def __init__(self, law: Law, model: Model) -> None:
+    def __init__(self, law: Law, degrees: Degrees | None) -> None:
         own = Departure.of(law, signed=True)
-        self.limit = number(own.limit, model)
+        self.limit = number(own.limit, degrees)
         self.amplitude, self.exponent, self.logs, self.barrier, self.speed = (
-            number(formula, model) for formula in own.law.formulas[:5]
+            number(formula, degrees) for formula in own.law.formulas[:5]
         )
 
     def change(self, distance: float) -> float | None:
@@ -51,14 +51,11 @@ class LeadingLaw:
     def reach(self, change: float) -> float:
         """The distance at which the law has changed by so much, if it is without a logarithm."""
         if self.barrier:
-            return (self.barrier / max(math.log(abs(self.amplitude) / change), 1)) ** (
-                1 / self.speed
-            )
-        return (
-            (change / abs(self.amplitude)) ** (1 / self.exponent)
-            if self.vanishes and self.exponent
-            else 0.25
-        )
+            depth = max(math.log(abs(self.amplitude) / change), 1)
+            return (self.barrier / depth) ** (1 / self.speed)
+        if self.vanishes and self.exponent:
+            return (change / abs(self.amplitude)) ** (1 / self.exponent)
+        return 0.25
 
 
 class Curves:
@@ -68,13 +65,13 @@ class Curves:
         self.model, self.regime, self.quantity = model.with_sample_degrees(), regime, quantity
         places = places_of(regime) if regime else []
         self.places = [place for place in places if place.regime.threshold is not None]
-        self.controls = [number(place.regime.threshold, model) for place in self.places]
+        self.controls = [number(place.regime.threshold, model.degrees) for place in self.places]
         self.landmarks = [x for x in self.controls if 0 < x < math.inf]
         self.laws = [self._law(place, quantity) for place in self.places]
 
     def _law(self, place: Place, quantity: str) -> LeadingLaw | None:
         law = place.regime.laws.get(quantity)
-        return LeadingLaw(law, self.model) if law else None
+        return LeadingLaw(law, self.model.degrees) if law else None
 
     def _distance(self, i: int, control: float) -> float:
         if self.controls[i] == math.inf:
@@ -107,15 +104,12 @@ class Curves:
     def _system(self, span: Span) -> System:
         """One unknown is measured from the value that the laws start from."""
         controls = [Rational(max(span[0], span[1] / 400)), Rational(span[1])]
+        if len(self.model.self_consistency) > 1:
+            return System(self.model, controls)
         chart = self.regime.chart if self.regime else None
-        origin = (
-            (chart.origin, chart.direction)
-            if chart and not chart.origin.is_infinite
-            else (S.Zero, 1)
-        )
-        return System(
-            self.model, controls, origin if len(self.model.self_consistency) == 1 else None
-        )
+        if chart is None or chart.origin.is_infinite:
+            return System(self.model, controls, (S.Zero, 1))
+        return System(self.model, controls, (chart.origin, chart.direction))
 
     def _guesses(self) -> list[tuple[float, float]]:
         """Points of the order parameter's law beside a limit other than 0, which may be an edge."""
@@ -148,8 +142,9 @@ class Curves:
         for n, piece in enumerate(pieces):
             own = [Sample(k.control, k.value, None, k.stable, n) for k in piece]
             samples += self._joined(own, (low, high))
-        for x in self.landmarks if self.model.limit is None else ():
-            if low < x < high and all(abs(s.x - x) > (high - low) / 50 for s in samples):
+        inside = [x for x in self.landmarks if low < x < high and self.model.limit is None]
+        for x in inside:
+            if all(abs(s.x - x) > (high - low) / 50 for s in samples):
                 raise Refusal(f"the branch at {self.model.control} = {x:.6g} could not be followed")
         return self._with_laws(samples, (low, high))
 

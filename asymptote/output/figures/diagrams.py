@@ -60,17 +60,18 @@ def diagram(
     first = next(iter(derivations.values()))
     model, phases, disordered = first.model, [], []
     show, symbols = model.latex_printer(), Symbols.of(model)
+    is_axis = model.control in (plane.x, plane.y)
     for regime in first.regimes:
         here = [
             signed(c.lhs - c.rhs, c.rel_op)
             for c in (*model.conditions, *regime.conditions)
             if c.free_symbols <= {plane.x, plane.y, *fixed} and not c.has(avg)
         ]
-        if model.control in (plane.x, plane.y) and regime.other_thresholds:
+        if is_axis and regime.other_thresholds:
             raise Refusal("with several thresholds, the control cannot be an axis")
-        if model.control in (plane.x, plane.y) and regime.threshold is None and regime.folds:
+        if is_axis and regime.threshold is None and regime.folds:
             raise Refusal("with a fold and no threshold, the control cannot be an axis")
-        if model.control in (plane.x, plane.y) and regime.threshold not in (None, S.Infinity):
+        if is_axis and regime.threshold not in (None, S.Infinity):
             gap = regime.direction * (model.control - regime.threshold)
             below = plane.extent([*here, signed(gap, "<")])
             if below and below[1] is None:

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.mathtext import MathTextParser
 
-from asymptote.output.figures.panels import Chart, Diagram, Sample
+from asymptote.output.figures.panels import Diagram, LineChart, Sample
 from asymptote.output.files import MARK
 
 COLUMN = 3.4  # inches
@@ -72,7 +72,7 @@ def _safe(label: str) -> str:
     return label
 
 
-def _needs_wider_font(panel: Chart | Diagram) -> bool:
+def _needs_wider_font(panel: LineChart | Diagram) -> bool:
     labels = [panel.x_label, panel.y_label]
     if isinstance(panel, Diagram):
         labels += [phase.label for phase in panel.phases]
@@ -115,7 +115,7 @@ def _minor_label(x: float, low: float, high: float) -> str:
     return f"{x:g}" if high < 30 * low and f"{x:.0e}"[0] in "25" else ""
 
 
-def _chart(axes: Axes, chart: Chart) -> None:
+def _chart(axes: Axes, chart: LineChart) -> None:
     """Where there are simulated points, only they have markers."""
     handles, simulated = [], [s for line in chart.lines for s in line.simulated]
     for i, line in enumerate(chart.lines):
@@ -219,7 +219,7 @@ def _diagram(axes: Axes, diagram: Diagram) -> None:
     axes.figure.legend(handles=keys, loc="outside lower center", handlelength=1, labelspacing=0.7)
 
 
-def draw(panels: Sequence[Chart | Diagram], kind: str = "pdf") -> bytes:
+def draw(panels: Sequence[LineChart | Diagram], kind: str = "pdf") -> bytes:
     """One panel fills a column; more fill the page's width, up to three abreast."""
     columns = len(panels) if len(panels) < 4 else 2 if len(panels) == 4 else 3
     rows = -(-len(panels) // columns)

@@ -17,11 +17,9 @@ class NetworkCurves:
     def __init__(self, model: Model, regime: Regime | None, quantity: str) -> None:
         if regime is None or regime.threshold is None:
             raise Refusal("there is no threshold to draw the branch from")
-        self.states, self.quantity, self.law = (
-            NetworkStates(model),
-            quantity,
-            regime.law_of(quantity)[0],
-        )
+        self.states = NetworkStates(model)
+        self.quantity = quantity
+        self.law = regime.law_of(quantity)[0]
         self.threshold = float(evaluate(regime.threshold, 17))
         self.side, self.continuous = regime.direction, bool(regime.laws)
 

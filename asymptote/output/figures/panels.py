@@ -39,7 +39,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Chart:
+class LineChart:
     """A `branch` is drawn on linear axes, and the approach to a law on logarithmic ones."""
 
     kind: Kind | Literal["curves"]

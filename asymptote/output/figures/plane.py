@@ -64,11 +64,8 @@ class Plane:
         """About the distance, in steps of the grid, by which the condition holds."""
         values = self.field(condition.lhs - condition.rhs) * (-1 if "<" in condition.rel_op else 1)
         with np.errstate(all="ignore"):
-            return np.clip(
-                np.nan_to_num(values / (np.hypot(*np.gradient(values)) + 1e-300), nan=-1e3),
-                -1e3,
-                1e3,
-            )
+            steps = values / (np.hypot(*np.gradient(values)) + 1e-300)
+        return np.clip(np.nan_to_num(steps, nan=-1e3), -1e3, 1e3)
 
     def extent(self, conditions: Sequence[Relational]) -> tuple[Field, Field | None] | None:
         """The least margin of the inequalities, and that of the equality if there is one.

@@ -10,8 +10,8 @@ from asymptote.errors import Refusal
 from asymptote.model.levels import on_graph
 from asymptote.model.links import Classes
 from asymptote.model.sweeps import sweep_values
-from asymptote.output.figures.charts import Request, charts, with_values
-from asymptote.output.figures.panels import Chart, Sample
+from asymptote.output.figures.line_charts import Request, charts, with_values
+from asymptote.output.figures.panels import LineChart, Sample
 from asymptote.output.tables.columns import quantities_of
 from asymptote.parameters.assumptions import exact
 from asymptote.simulation.request import Setup, simulation_of
@@ -43,7 +43,7 @@ class Overlay:
     sweep: str | Sequence[Any] | None
     level: str | None
 
-    def chart(self, request: Request) -> tuple[Chart | None, list[Simulation]]:
+    def chart(self, request: Request) -> tuple[LineChart | None, list[Simulation]]:
         models = [model for _, model in request.lines]
         graphs, lines = [self.setup.graph(model) for model in models], []
         for (label, model), graph in zip(request.lines, graphs, strict=True):

@@ -12,10 +12,10 @@ from asymptote.critical.derivation import derive_model
 from asymptote.errors import InputError, Refusal
 from asymptote.model.model import Model
 from asymptote.output.document.tree import assigned, joined
-from asymptote.output.figures.charts import Request, assignment, charts, span_of, with_values
 from asymptote.output.figures.diagrams import diagram, natural_plane
 from asymptote.output.figures.drawing import FORMATS, draw
-from asymptote.output.figures.panels import Chart, Diagram, Kind
+from asymptote.output.figures.line_charts import Request, assignment, charts, span_of, with_values
+from asymptote.output.figures.panels import Diagram, Kind, LineChart
 from asymptote.output.files import check_replaceable, write_files
 from asymptote.output.printers.terminal import text_of
 from asymptote.output.tables.columns import RESPONSES, checked_quantity, lack
@@ -40,7 +40,7 @@ class Plot:
     """A figure. `data` has what is drawn, under a row of titles."""
 
     data: Rows
-    _panel: Chart | Diagram
+    _panel: LineChart | Diagram
     simulations: Sequence["Simulation"] = ()
 
     @in_turn

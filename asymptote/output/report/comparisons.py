@@ -20,8 +20,8 @@ from asymptote.model.library import load_model
 from asymptote.model.links import Affinity
 from asymptote.model.model import Model
 from asymptote.numeric.evaluator import evaluate
-from asymptote.output.figures.charts import curves_of, span_of
-from asymptote.output.figures.panels import Chart, Line, Sample
+from asymptote.output.figures.line_charts import curves_of, span_of
+from asymptote.output.figures.panels import Line, LineChart, Sample
 from asymptote.output.figures.simulated import simulated_samples
 from asymptote.parameters.assumptions import exact, substitute
 from asymptote.simulation.results import Simulation
@@ -84,7 +84,7 @@ def _thresholds(line: Entry) -> list[Sample]:
     return [Sample(float(at), float(evaluate(y, 12))) for at, y in zip(places, found, strict=True)]
 
 
-def compared(figure: Entry, simulation: Simulation | None) -> list[Chart]:
+def compared(figure: Entry, simulation: Simulation | None) -> list[LineChart]:
     """An entry of a line overrides that of its panel, and that the figure's; `set` adds up."""
     panels = [{**figure, **panel} for panel in figure.get("panels", [{}])]
     lines = [
@@ -112,6 +112,6 @@ def compared(figure: Entry, simulation: Simulation | None) -> list[Chart]:
         kind: Any = "branch" if figure["kind"] == "sweep" else "curves"
         scales = panel.get("scales", ("linear", "linear"))
         charts.append(
-            Chart(kind, f"${x}$", f"${y}$", drawn, panel.get("title", ""), span, False, scales)
+            LineChart(kind, f"${x}$", f"${y}$", drawn, panel.get("title", ""), span, False, scales)
         )
     return charts

@@ -11,9 +11,9 @@ from sympy import Symbol
 from asymptote.critical.results import Derivation
 from asymptote.model.model import Model
 from asymptote.model.paper import Paper
-from asymptote.output.figures.charts import Request, assignment, charts, span_of
 from asymptote.output.figures.diagrams import diagram, natural_plane
-from asymptote.output.figures.panels import Chart, Diagram, Kind
+from asymptote.output.figures.line_charts import Request, assignment, charts, span_of
+from asymptote.output.figures.panels import Diagram, Kind, LineChart
 from asymptote.output.figures.plane import Plane
 from asymptote.output.printers import mathematics
 from asymptote.output.printers.escape import words_and_mathematics
@@ -45,7 +45,7 @@ _KEYS = {
 class Figure:
     name: str
     caption: str
-    panels: Sequence[Chart | Diagram]
+    panels: Sequence[LineChart | Diagram]
     number: int | None = None  # as in the paper
     table: Sequence[Sequence[str]] = ()
 
@@ -65,9 +65,9 @@ class Figure:
         return hashlib.sha256(repr(drawn).encode()).hexdigest()[:12]
 
 
-def _tabulated(panels: Sequence[Chart | Diagram]) -> list[list[str]]:
+def _tabulated(panels: Sequence[LineChart | Diagram]) -> list[list[str]]:
     """The numbers behind charts that share their values of x."""
-    charts = [panel for panel in panels if isinstance(panel, Chart)]
+    charts = [panel for panel in panels if isinstance(panel, LineChart)]
     heading = [charts[0].x_label, *(f"{s.x:g}" for s in charts[0].lines[0].samples)]
     rows = [
         [
@@ -104,7 +104,7 @@ def paper_figures(
         charts([_request(p, f, paper.models) for f in plotted for p in f.get("panels", [{}])])
     )
     for figure in paper.figures:
-        panels: Sequence[Chart | Diagram]
+        panels: Sequence[LineChart | Diagram]
         if figure["kind"] == "phases":
             chosen = {name: derivations[name] for name in figure["models"]}
             (x, x_range), (y, y_range) = figure["axes"].items()

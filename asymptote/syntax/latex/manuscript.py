@@ -145,7 +145,7 @@ class _Scanner:
     def directive(self, comment: Lexeme) -> None:
         words = comment.source.text[comment.start : comment.end].partition(":")[2].split(None, 1)
         verb, argument, *_ = *words, "", ""
-        place = len(self.parts) - (self.equation is not None)
+        place = len(self.parts) if self.equation is None else len(self.parts) - 1
         self.parts.insert(place, Directive(comment, verb, argument.strip(), self.macros))
         if verb == "skip":
             self.prose.clear()

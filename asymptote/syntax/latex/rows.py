@@ -28,7 +28,7 @@ def _rows(body: Sequence[Lexeme]) -> list[list[Lexeme]]:
     rows: list[list[Lexeme]] = [[]]
     depth = 0
     for lexeme in body:
-        depth += (lexeme.text in ("{", r"\begin")) - (lexeme.text in ("}", r"\end"))
+        depth += {"{": 1, r"\begin": 1, "}": -1, r"\end": -1}.get(lexeme.text, 0)
         if lexeme.text == tex.ROW and not depth:
             rows.append([])
         rows[-1].append(lexeme)
@@ -69,7 +69,10 @@ def _starts_statement(marks: list[str]) -> bool:
         return False
     depth = 0
     for mark in printed:
-        depth += (mark in tex.ROUND) - (mark in _CLOSERS)
+        if mark in tex.ROUND:
+            depth += 1
+        if mark in _CLOSERS:
+            depth -= 1
         if mark in tex.RELATIONS and depth <= 0:
             return mark in tex.CLAIMS and depth == 0
     return False

@@ -147,7 +147,7 @@ class Stream:
             lexeme = self.pop()
             if lexeme.text == closer and not depth:
                 return taken
-            depth += (lexeme.text == "{") - (lexeme.text == "}")
+            depth += {"{": 1, "}": -1}.get(lexeme.text, 0)
             taken.append(lexeme)
         self.push(taken)
         raise fault(opener, f"'{opener.text}' is not closed; add the missing '{closer}'")

@@ -138,7 +138,7 @@ class Tokenizer:
         if stem in vocabulary.functions and _bracket_at(row, end):
             self.emit("OWN_CALL", name, row[i], row[end - 1])
             return end
-        place = end + (text_of(row[end : end + 1]) == "^")
+        place = end + 1 if text_of(row[end : end + 1]) == "^" else end
         in_class = {name, stem, f"{name}_k", name.rpartition("_")[0] + "_k"}
         if text_of(row[place : place + 1]) == "(" and in_class & vocabulary.dependent:
             arguments = [text_of(argument) for argument in arguments_in(row[place])]

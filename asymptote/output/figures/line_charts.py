@@ -12,9 +12,9 @@ from asymptote.critical.derivation import derive_model, domains_of
 from asymptote.critical.results import Derivation, Working
 from asymptote.errors import InputError, Refusal
 from asymptote.model.model import Model
-from asymptote.output.figures.approaches import Approach, approaches
 from asymptote.output.figures.curves import Curves, number
-from asymptote.output.figures.panels import Chart, Kind, Line, Sample, Span
+from asymptote.output.figures.law_curves import LawCurve, law_curves
+from asymptote.output.figures.panels import Kind, Line, LineChart, Sample, Span
 from asymptote.output.places import Departure, difference, places_of
 from asymptote.output.printers.mathematics import latex_of
 from asymptote.output.tables.columns import quantities_of
@@ -81,9 +81,9 @@ def _natural_controls(model: Model, curves: Any) -> Span:
     return low, high if high > low else low + 1
 
 
-def _slopes(approach: Approach, distances: Sequence[float]) -> list[Sample]:
+def _slopes(curve: LawCurve, distances: Sequence[float]) -> list[Sample]:
     step = 1.0005
-    pairs = [approach.samples([d / step, d * step]) for d in distances]
+    pairs = [curve.samples([d / step, d * step]) for d in distances]
 
     def slope(near: float | None, far: float | None) -> float | None:
         return np.log(far / near) / (2 * np.log(step)) if near and far and far / near > 0 else None
@@ -95,14 +95,14 @@ def _slopes(approach: Approach, distances: Sequence[float]) -> list[Sample]:
     ]
 
 
-def _labels(model: Model, approach: Approach, quantity: str, kind: Kind, sign: int) -> list[str]:
-    show, symbols, place = model.latex_printer(), Symbols.of(model), approach.place
+def _labels(model: Model, curve: LawCurve, quantity: str, kind: Kind, sign: int) -> list[str]:
+    show, symbols, place = model.latex_printer(), Symbols.of(model), curve.place
     x = show.flat(place.distance(symbols))
     if symbols.is_usual(place.regime):
         x = f"|{show(symbols.control)} - {show(place.name(symbols))}|"
     if symbols.variable(place.regime) == symbols.control:
         x = show(symbols.control)
-    limit = Departure.of(approach.law).named(f"{quantity}_{place.index}").limit
+    limit = Departure.of(curve.law).named(f"{quantity}_{place.index}").limit
     y = latex_of(difference(Symbol(quantity), limit, sign), show)
     if kind == "susceptibility":
         y = rf"\partial {y}/\partial {show(symbols.field)}"
@@ -115,15 +115,15 @@ def _labels(model: Model, approach: Approach, quantity: str, kind: Kind, sign: i
     return [{"isotherm": show(symbols.field), "decay": show(symbols.time)}.get(kind, x), y]
 
 
-def _approaches(derivation: Derivation, quantity: str, kind: Kind) -> list[Approach]:
+def _law_curves(derivation: Derivation, quantity: str, kind: Kind) -> list[LawCurve]:
     model, regime = derivation.model, next(iter(derivation.regimes), None)
     if regime is None:
         raise Refusal(f"there is no law to draw: {derivation.refused[0].reason}")
     if model.network is None:
-        found = list(approaches(model, regime, quantity, kind))
+        found = list(law_curves(model, regime, quantity, kind))
     elif kind in ("approach", "exponent") and (law := regime.law_of(quantity)[0]):
         own = curves_of(derivation, quantity)
-        found = [Approach(places_of(regime)[0], "", law, own.natural_distances(), own.approach)]
+        found = [LawCurve(places_of(regime)[0], "", law, own.natural_distances(), own.approach)]
     else:
         found = []
     if found:
@@ -144,18 +144,18 @@ def _traces(source: Model | Derivation, request: Request) -> list[Trace]:
         span = request.span or _natural_controls(model, curves)
         line = Line("", curves.branch(*span), folds=curves.folds())
         return [Trace(line, span, show(model.control), show.name(quantity))]
-    found, traces = _approaches(derivation, quantity, kind), []
-    several = len({approach.place.tag for approach in found}) > 1
-    for approach in found:
-        span = request.span or approach.span
+    found, traces = _law_curves(derivation, quantity, kind), []
+    several = len({curve.place.tag for curve in found}) > 1
+    for curve in found:
+        span = request.span or curve.span
         xs = [float(f"{x:.4g}") for x in np.geomspace(*span, 11)]
-        samples = _slopes(approach, xs) if kind == "exponent" else approach.samples(xs)
-        law = Departure.of(approach.law, signed=True).law
-        sign = -1 if number(law.amplitude, model) < 0 else 1
+        samples = _slopes(curve, xs) if kind == "exponent" else curve.samples(xs)
+        law = Departure.of(curve.law, signed=True).law
+        sign = -1 if number(law.amplitude, model.degrees) < 0 else 1
         if kind != "exponent" and model.network is None:  # the axes are logarithmic
             samples = [Sample(s.x, sign * s.value, s.law and sign * s.law) for s in samples]
-        label = ", ".join(filter(None, [approach.place.tag if several else "", approach.side]))
-        labels = _labels(model, approach, quantity, kind, sign)
+        label = ", ".join(filter(None, [curve.place.tag if several else "", curve.side]))
+        labels = _labels(model, curve, quantity, kind, sign)
         traces.append(Trace(Line(label, samples), span, *labels))
     return traces
 
@@ -185,7 +185,7 @@ def _covering(spans: Sequence[Span]) -> Span:
     return min(low for low, _ in spans), max(high for _, high in spans)
 
 
-def _chart(request: Request, results: Sequence[list[Trace]]) -> Chart | None:
+def _chart(request: Request, results: Sequence[list[Trace]]) -> LineChart | None:
     lines, drawn = [], []
     for (label, _), traces in zip(request.lines, results, strict=True):
         for trace in (trace for trace in traces if trace.line.samples):
@@ -199,10 +199,10 @@ def _chart(request: Request, results: Sequence[list[Trace]]) -> Chart | None:
         xs.pop(control, None)  # that is the distance from a zero threshold
     x, y = (r",\ ".join(labels) for labels in (xs, ys))
     span = _covering([trace.span for trace in drawn])
-    return Chart(request.kind, f"${x}$", f"${y}$", lines, request.title, span, request.laws)
+    return LineChart(request.kind, f"${x}$", f"${y}$", lines, request.title, span, request.laws)
 
 
-def charts(requests: Sequence[Request], leniently: bool = False) -> list[Chart | None]:
+def charts(requests: Sequence[Request], leniently: bool = False) -> list[LineChart | None]:
     """The panels; `leniently` gives None, not an error, for one that cannot be computed."""
     job = _attempt if leniently else _traces
     jobs = [partial(job, *line) for request in requests for line in _work(request)]

@@ -20,15 +20,15 @@ from asymptote.output.figures.panels import Sample, Span
 from asymptote.output.places import Place, places_of
 from asymptote.output.tables.columns import sides_of
 from asymptote.solving.equation import Equation
-from asymptote.verification.descent import DELTA, Ladder, Shape
+from asymptote.verification.descent import DELTA, Descent, Shape
 from asymptote.verification.local import DEPARTURE, local
-from asymptote.verification.responses import Responses, at_threshold
+from asymptote.verification.response_measures import Responses, at_threshold
 
 _TRIVIAL = arb(-400)  # ln Θ, where the equation is linear
 
 
 @dataclass(frozen=True)
-class Approach:
+class LawCurve:
     """`samples` gives the quantity less its limit, with its law, at some values of the variable."""
 
     place: Place
@@ -42,14 +42,14 @@ class _Near:
     """The solution near the threshold of a regime."""
 
     def __init__(self, model: Model, regime: Regime) -> None:
-        self.model, self.regime = model, regime
+        self.degrees, self.regime = model.degrees, regime
         self.local = near = local(model, regime, {})
         self.equation, self.order = Equation(near.model), near.model.order_parameter.name
         self.side = 1 if near.threshold == 0 else regime.direction
-        self.ladder = Ladder(self.equation, {}, near.threshold, self.side)
-        self.threshold = float(self.ladder.number(near.threshold, 50))
+        self.descent = Descent(self.equation, {}, near.threshold, self.side)
+        self.threshold = float(self.descent.threshold_to(50))
         law = near.laws.get(self.order)
-        self.shape = Shape(self.ladder, law) if law else None
+        self.shape = Shape(self.descent, law) if law else None
 
     def span(self) -> Span:
         """A range of δ over which the law takes hold and the numbers stay in a plot's reach."""
@@ -63,7 +63,7 @@ class _Near:
     def _solution(self, distance: float, is_ordered: bool) -> tuple[arb, arb]:
         """ln of the departure, and the control."""
         side = self.side if is_ordered else -self.side
-        control = self.ladder.number(self.local.threshold + side * DELTA, 200, arb(distance))
+        control = self.descent.number(self.local.threshold + side * DELTA, 200, arb(distance))
         if not control > 0 or (is_ordered and self.shape is None):
             raise NumericalFailure("there is no solution to start from")
         if not is_ordered or self.shape is None:
@@ -78,7 +78,7 @@ class _Near:
         formulas, law = self.local.formulas, self.regime.laws[quantity]
         formula = formulas.get(quantity + DEPARTURE if law.departure else quantity)
         if formula is None:  # it is the order parameter, seen from its limit
-            sign = math.copysign(1, LeadingLaw(law, self.model).amplitude)
+            sign = math.copysign(1, LeadingLaw(law, self.degrees).amplitude)
             formula = int(sign) * formulas[self.order]
         return lambda u, control, bits: self.equation.quantity(formula, u, control, bits)
 
@@ -86,49 +86,39 @@ class _Near:
         self, law: Law, quantity: str, response: str = ""
     ) -> Callable[[Iterable[float]], list[Sample]]:
         def samples(distances: Iterable[float]) -> list[Sample]:
-            measure, leading, found = (
-                self._measure(quantity, response),
-                LeadingLaw(law, self.model),
-                [],
-            )
+            measure, leading = self._measure(quantity, response), LeadingLaw(law, self.degrees)
+            found = []
             for x in distances:
                 with suppress(NumericalFailure), ctx.workprec(200):
                     u, control = self._solution(x, not response.startswith("disordered"))
-                    found.append(
-                        Sample(
-                            x, float(measure(u, control, 26 if response else 38)), leading.change(x)
-                        )
-                    )
+                    value = measure(u, control, 26 if response else 38)
+                    found.append(Sample(x, float(value), leading.change(x)))
             return found
 
         return samples
 
 
-def _decay(model: Model, place: Place, quantity: str) -> Approach:
+def _decay(model: Model, place: Place, quantity: str) -> LawCurve:
     """From the state of the classes in which each order parameter is half a unit from its limit."""
     from asymptote.solving.time_course import course  # SciPy loads slowly
 
-    regime = place.regime
-    law = LeadingLaw(regime.decay[quantity], model)
-    orders = {
-        x.name: LeadingLaw(regime.decay[x.name], model)
-        for x in model.self_consistency
-        if x.name in regime.decay
-    }
-    if len(orders) < len(model.self_consistency):
+    regime, degrees = place.regime, model.degrees
+    if any(x.name not in regime.decay for x in model.self_consistency):
         raise Refusal("the decay of an order parameter is not derived")
+    law = LeadingLaw(regime.decay[quantity], degrees)
+    orders = {x.name: LeadingLaw(regime.decay[x.name], degrees) for x in model.self_consistency}
     start = {name: x.limit + math.copysign(0.5, x.amplitude) for name, x in orders.items()}
     formula = model.observables.get(Symbol(quantity), Symbol(quantity)) - law.limit
 
     def samples(times: list[float]) -> list[Sample]:
-        values = course(model, number(regime.threshold, model), start, formula, times)
+        values = course(model, number(regime.threshold, degrees), start, formula, times)
         return [Sample(x, y, law.change(1 / x)) for x, y in zip(times, values, strict=False)]
 
     last = min(max(1 / law.reach(1e-8), 1e2), 1e4)
-    return Approach(place, "", regime.decay[quantity], (1, last), samples)
+    return LawCurve(place, "", regime.decay[quantity], (1, last), samples)
 
 
-def approaches(model: Model, regime: Regime, quantity: str, kind: str) -> Iterator[Approach]:
+def law_curves(model: Model, regime: Regime, quantity: str, kind: str) -> Iterator[LawCurve]:
     """One for each place, and each side, that has a law of this kind."""
     model = model.with_sample_degrees()
     for place in places_of(regime):
@@ -137,13 +127,13 @@ def approaches(model: Model, regime: Regime, quantity: str, kind: str) -> Iterat
             yield _decay(model, place, quantity)
         elif kind == "isotherm" and (law := own.isotherm.get(quantity)):
             near = _Near(*next(at_threshold(model, own))[1:])
-            yield Approach(place, "", law, near.span(), near.sampler(law, quantity))
+            yield LawCurve(place, "", law, near.span(), near.sampler(law, quantity))
         elif kind in ("approach", "exponent") and (law := own.laws.get(quantity)):
             near = _Near(model, own)
-            yield Approach(place, "", law, near.span(), near.sampler(law, quantity))
+            yield LawCurve(place, "", law, near.span(), near.sampler(law, quantity))
         elif kind in ("susceptibility", "relaxation"):
             name = TIME if kind == "relaxation" else quantity
             for response in sides_of(kind):
                 if law := own.responses.get(response, {}).get(name):
                     near, side = _Near(model, own), response.split()[0]
-                    yield Approach(place, side, law, near.span(), near.sampler(law, name, response))
+                    yield LawCurve(place, side, law, near.span(), near.sampler(law, name, response))

@@ -12,7 +12,7 @@ from functools import partial
 from sympy import S, Symbol
 
 from asymptote.claims.asymptotic import in_limit
-from asymptote.claims.limits import Limit
+from asymptote.claims.orders import Limit
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding
@@ -25,7 +25,7 @@ from asymptote.parameters.samples import Point
 from asymptote.series.steps import say
 from asymptote.solving.equation import Equation
 from asymptote.syntax.latex.operators import TIME
-from asymptote.verification.responses import Measure, Responses, at_threshold
+from asymptote.verification.response_measures import Measure, Responses, at_threshold
 
 
 def _measures(facts: RegimeFacts, equation: Equation, values: Point) -> dict[str, Measure]:
