@@ -143,12 +143,24 @@ class Fold:
 
 
 @dataclass(frozen=True)
+class InMoments:
+    """A threshold, and those leading laws whose moments converge, for any degrees."""
+
+    threshold: Expr
+    laws: Mapping[str, Law]
+
+
+@dataclass(frozen=True)
 class Working:
     """The derivation behind a regime. It is written out only when someone asks."""
 
     steps: Callable[[], tuple[Step, ...]] = tuple
     integrals: Callable[[], tuple[tuple[Expr, Expr], ...]] = tuple
     holds_where: tuple[Relational, ...] = ()  # if the steps were taken in a part of the regime
+    in_moments: Callable[[], InMoments | None] | InMoments | None = None
+
+    def moments(self) -> InMoments | None:
+        return self.in_moments() if callable(self.in_moments) else self.in_moments
 
     def followed_by(self, other: "Working") -> "Working":
         return replace(self, steps=lambda: (*self.steps(), *other.steps()))
@@ -157,7 +169,7 @@ class Working:
     def __reduce__(self) -> tuple[Any, ...]:
         """A closure cannot be pickled, so the steps are written out."""
         written = partial(tuple, self.steps()), partial(tuple, self.integrals())
-        return Working, (*written, self.holds_where)
+        return Working, (*written, self.holds_where, self.moments())
 
 
 @dataclass(frozen=True)
@@ -198,7 +210,9 @@ class Regime(Displayed):
     `laws` has the order parameter and the observables, and `degree_laws` the state of the degree
     class k. `unknown` gives the reason for each observable that has no law. On a boundary such
     as γ − ω = 2 the formulas do not mention the parameter that `eliminated` gives.
-    `unproved` says what rests on samples.
+    `unproved` says what rests on samples. Where a closed form would have removable singularities,
+    the formulas keep their integrals, and `cases` has the closed forms in each part. Those of
+    the `generic_case` hold in every part, or have their limits there.
     """
 
     conditions: tuple[Relational, ...]
@@ -225,6 +239,8 @@ class Regime(Displayed):
     chart: Chart = field(default_factory=Chart, repr=False)
     trivial: str | None = None  # with no transition: stable, unstable or missing
     unproved: tuple[Prose, ...] = ()
+    cases: tuple["Regime", ...] = ()
+    generic_case: "Regime | None" = None
     domain: Domain = field(default_factory=Domain, repr=False, compare=False)
     working: Working = field(default_factory=Working, repr=False, compare=False)
     model: Model | None = field(default=None, repr=False, compare=False)  # to show it alone
@@ -232,6 +248,10 @@ class Regime(Displayed):
     @cached_in_turn
     def steps(self) -> tuple[Step, ...]:
         return Steps(self.working.steps())
+
+    @cached_in_turn
+    def in_moments(self) -> InMoments | None:
+        return self.working.moments()
 
     @property
     def all_laws(self) -> dict[str, Law]:

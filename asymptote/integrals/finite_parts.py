@@ -1,6 +1,8 @@
 """The value of a finite part: a closed form if the tables have one, or a convergent integral."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import sympy as sp
 from sympy import Add, Expr, S, Symbol
@@ -24,6 +26,7 @@ from asymptote.integrals.definite import Definite
 from asymptote.integrals.kernels import pieces
 from asymptote.integrals.scales import nonlinear_nodes
 from asymptote.numeric import evalf as totals
+from asymptote.parameters.domain import Split
 from asymptote.parameters.powers import logarithm, positive_factors, power
 from asymptote.series.ends import INFINITY, ORIGIN, divergent_part, open_ends
 from asymptote.series.expander import Expander
@@ -73,15 +76,24 @@ class FiniteParts:
                 if dropped.has(Rest):
                     raise Refusal("a divergent tail with a logarithm has no finite part")
                 spread = Add(*[term / (constant * free) for term in summands(g)])
-                value = self.definite.between(core, y, low, high, bool(discrete), spread)
-                found = Evaluation(S.One, core, value, dropped)
-            if not everywhere and found.divergent == 0 and _is_bulky(found.value):
+                closed = partial(self.definite.between, core, y, low, high, bool(discrete), spread)
                 whole = (totals.Sum if discrete else totals.Integral)(core, (y, low, high))
-                found = replace(found, value=whole)
+                value = self._convergent(closed, whole) if dropped == 0 else closed()
+                found = Evaluation(S.One, core, value, dropped)
             value = self._signed(found, y, low, high)
             self.values[key] = Evaluation(S.One, core, value, found.divergent, found.chain)
         known = self.values[key]
         return Evaluation(constant * free, core, known.value, known.divergent, known.chain)
+
+    def _convergent(self, closed: Callable[[], Expr], whole: Expr) -> Expr:
+        """The closed form, unless the total as it stands serves better."""
+        try:
+            value = closed()
+        except Split as split:
+            if self.domain.keeps_integrals:
+                return whole
+            raise Split(split.form, is_removable=True) from None
+        return whole if _is_bulky(value) else value
 
     def _signed(self, found: Evaluation, y: Symbol, low: Expr, high: Expr) -> Expr:
         """The value, factored, and marked with its sign where only the integrand shows that."""

@@ -79,6 +79,8 @@ def _under_the_sign(
 def _moments(expander: Expander, g: Expr, k: Symbol, *bound: Symbol) -> Expr:
     """⟨g⟩ as a combination of moments that hold nothing but k and the parameters."""
     found = []
+    if g.has(FinitePart):  # the parameters come out of an inner integral once it is done
+        g = expander.resolve(g)
     for factor, body in grouped(g, k, expander).items():
         constant, parts = factors(body)
         free, core = separate(product(parts), {k})

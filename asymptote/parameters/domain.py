@@ -41,10 +41,13 @@ _COSTLY = 7  # samples of a form that holds an implicit number
 
 
 class Split(Exception):
-    """The sign of `form` matters, and it is not the same throughout the domain."""
+    """The sign of `form` matters, and it is not the same throughout the domain.
 
-    def __init__(self, form: Expr) -> None:
-        self.form = form
+    It `is_removable` if it matters only to the closed form of an integral that converges.
+    """
+
+    def __init__(self, form: Expr, is_removable: bool = False) -> None:
+        self.form, self.is_removable = form, is_removable
 
 
 class Undecided(Refusal):
@@ -69,6 +72,7 @@ class Domain:
     history: tuple[Fact, ...] = ()  # every fact as it was added, equalities included
     doubts: Doubts = field(default_factory=dict)
     varied: Symbol | None = None  # a parameter that is swept, and so has generic values
+    keeps_integrals: bool = False  # as they stand, where their closed forms would split it
 
     @staticmethod
     def assuming(

@@ -12,7 +12,7 @@ from sympy import Expr, Float, S, Symbol
 
 from asymptote.algebra.placeholders import positive
 from asymptote.algebra.polynomials import size
-from asymptote.critical.results import TIME, Fold, Law, Regime, Spectrum, as_written
+from asymptote.critical.results import TIME, Fold, InMoments, Law, Regime, Spectrum, as_written
 from asymptote.model.degrees import Degrees
 from asymptote.output.document import tree as t
 from asymptote.output.document.common import unproved
@@ -288,7 +288,7 @@ def _kind(regime: Regime, symbols: Symbols) -> t.Words:
     return kind_of(regime), ", ordered for ", t.Math([symbols.control, " < ", symbols.threshold])
 
 
-def _base_point(shown: Shown) -> Iterator[t.Block]:
+def _base_point(shown: Shown, general: InMoments | None) -> Iterator[t.Block]:
     regime, symbols = shown.regime, shown.symbols
     threshold = regime.threshold
     if threshold is None:
@@ -303,15 +303,43 @@ def _base_point(shown: Shown) -> Iterator[t.Block]:
         if isinstance(threshold, Implicit):
             yield t.Paragraph(lead)
             yield from _equation_of(symbols.threshold, threshold, shown)
-        else:
+        elif general is None:
             yield shown.exactly(symbols.threshold, threshold, lead)
+        elif general.laws:
+            yield t.Paragraph((lead, t.Variant("In moments:", " in the moments of the degrees,")))
+            yield t.Equation(symbols.threshold, t.EQUALS, general.threshold)
+            yield from replace(shown, degrees=None).laws(general.laws)
+            yield t.Paragraph(t.Variant("Evaluated:", "For these degrees,"))
+            yield shown.exactly(symbols.threshold, threshold)
+        else:
+            left = t.Math([symbols.threshold, t.EQUALS, general.threshold])
+            yield shown.exactly(left, threshold, lead)
     if regime.laws and not symbols.is_usual(regime):
         yield t.Equation(symbols.distance, t.EQUALS, symbols.meaning(regime))
 
 
+def _cases(shown: Shown) -> Iterator[t.Block]:
+    """The closed forms of a regime whose own formulas hold integrals."""
+    whole = shown.regime
+    if (generic := whole.generic_case) is None:
+        yield from _formulas(shown, whole.in_moments)
+        return
+    yield from _formulas(replace(shown, regime=generic), whole.in_moments)
+    places = [[c for c in case.conditions if c.rel_op == "=="] for case in whole.cases]
+    own = ([c for c in place if c not in whole.conditions] for place in places)
+    if where := [t.Conditions(place) for place in own if place]:
+        opening = "The closed forms are to be taken as limits where "
+        yield t.Paragraph((opening, t.joined(where, " or "), "."), hang=0)
+
+
 def regime_blocks(shown: Shown) -> Iterator[t.Block]:
+    yield from _cases(shown)
+    yield from unproved(shown.regime.unproved)
+
+
+def _formulas(shown: Shown, general: InMoments | None) -> Iterator[t.Block]:
     regime, symbols = shown.regime, shown.symbols
-    yield from _base_point(shown)
+    yield from _base_point(shown, general)
     for equations in LAWS.values():
         yield from equations(shown)
     for name in list(regime.abbreviations)[1:]:
@@ -340,7 +368,6 @@ def regime_blocks(shown: Shown) -> Iterator[t.Block]:
     for other in regime.other_thresholds:
         heading = "At a larger ", symbols.control, t.Variant((": ", _kind(other, symbols)))
         yield t.Section(heading, list(regime_blocks(replace(shown, regime=other))))
-    yield from unproved(regime.unproved)
 
 
 def regime_heading(regime: Regime, symbols: Symbols, number: int | None = None) -> t.Words:
