@@ -16,7 +16,7 @@ from asymptote.errors import InputError
 from asymptote.model.model import Model
 from asymptote.model.paper import Paper
 from asymptote.parameters.assumptions import Values
-from asymptote.syntax.latex.manuscript import Manuscript
+from asymptote.syntax.latex.documents.manuscript import Manuscript
 from asymptote.syntax.latex.reader import read_claim
 from asymptote.syntax.latex.statements import Statement, Vocabulary
 from asymptote.syntax.plain import suggestion

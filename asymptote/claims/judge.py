@@ -11,9 +11,10 @@ from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import RELATIONS
 from asymptote.algebra.polynomials import normal
-from asymptote.claims.identities import ground_of
-from asymptote.claims.interpretation import finding_of
-from asymptote.claims.rates import in_time
+from asymptote.claims.kinds.identities import ground_of
+from asymptote.claims.kinds.interpretation import finding_of
+from asymptote.claims.kinds.rates import in_time
+from asymptote.claims.kinds.stated_limits import is_two_sided, on_either_side
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import (
@@ -27,7 +28,6 @@ from asymptote.claims.results import (
     worst,
 )
 from asymptote.claims.setting import Setting
-from asymptote.claims.stated_limits import is_two_sided, on_either_side
 from asymptote.critical.derivation import domains_of
 from asymptote.errors import InputError, Refusal
 from asymptote.parameters.agreement import agree_in
@@ -256,7 +256,9 @@ class _Judge:
         if setting.model.network is None:
             findings = [finding for triple in triples for finding in self.findings(*triple)]
         else:
-            from asymptote.claims.class_equalities import findings_on_network  # SciPy loads slowly
+            from asymptote.claims.kinds.class_equalities import (
+                findings_on_network,
+            )  # SciPy loads slowly
 
             findings = findings_on_network(setting, branch)
         if not findings:

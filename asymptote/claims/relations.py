@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import sympy as sp
 from sympy import Expr, Symbol
 
+from asymptote.claims.comparison.terms import explicit
 from asymptote.claims.setting import Setting
-from asymptote.claims.terms import explicit
 from asymptote.parameters.assumptions import substitute
 from asymptote.syntax.latex.operators import at, diff
 from asymptote.syntax.latex.statements import BigO, Grouped, Side, StatedLimit

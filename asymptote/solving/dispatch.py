@@ -25,11 +25,13 @@ def solved(model: Model, controls: Sequence[Any], digits: int) -> Solutions:
 
 def _solver(model: Model) -> Callable[[Model, Sequence[Expr], int], Solutions]:
     if model.network is not None:
-        from asymptote.solving.network_solutions import solve_on_network  # SciPy loads slowly
+        from asymptote.solving.on_network.network_solutions import (
+            solve_on_network,
+        )  # SciPy loads slowly
 
         return solve_on_network
     if len(model.self_consistency) > 1:
-        from asymptote.solving.coupled import solve_coupled
+        from asymptote.solving.continued.coupled import solve_coupled
 
         return solve_coupled
     return solve_scalar

@@ -23,8 +23,8 @@ from asymptote.model.model import Model
 from asymptote.model.neighbours import local, response
 from asymptote.numeric.balls import NumericalFailure, bits_for, to_mpf
 from asymptote.numeric.evaluator import evaluate
-from asymptote.solving.network_solutions import fields_of
-from asymptote.solving.node_fields import Field, Fields
+from asymptote.solving.on_network.network_solutions import fields_of
+from asymptote.solving.on_network.node_fields import Field, Fields
 from asymptote.verification.convergence import CORRECTION_DIGITS
 from asymptote.verification.results import Check, Trial, Verdict
 

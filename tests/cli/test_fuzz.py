@@ -13,7 +13,7 @@ import asymptote
 from asymptote.model.paper import find_paper
 from asymptote.model.shipped import shipped_models
 from asymptote.networks import read_degrees, read_network
-from asymptote.syntax.latex.manuscript import Manuscript
+from asymptote.syntax.latex.documents.manuscript import Manuscript
 from asymptote.syntax.latex.reader import read_claim
 from asymptote.syntax.latex.statements import Vocabulary
 from asymptote.syntax.plain import parse_conditions, parse_formula

@@ -4,7 +4,7 @@ import pytest
 from sympy import Symbol
 
 from asymptote.errors import InputError
-from asymptote.syntax.latex.manuscript import Manuscript
+from asymptote.syntax.latex.documents.manuscript import Manuscript
 from asymptote.syntax.latex.reader import read_claim
 from asymptote.syntax.latex.statements import Vocabulary
 from asymptote.syntax.plain import parse_formula as formula

@@ -9,8 +9,8 @@ from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import RELATIONS
 from asymptote.claims.judge import claim_of
+from asymptote.claims.kinds.moments import divergent_in
 from asymptote.claims.manuscript.prose import Prose
-from asymptote.claims.moments import divergent_in
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Claim, Finding

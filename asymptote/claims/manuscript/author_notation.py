@@ -26,7 +26,7 @@ from asymptote.errors import AsymptoteError
 from asymptote.series.steps import Prose as Sentence
 from asymptote.series.steps import say
 from asymptote.syntax.language import avg
-from asymptote.syntax.latex.chains import Chain, conditions_in, head_of, names_in
+from asymptote.syntax.latex.documents.chains import Chain, conditions_in, head_of, names_in
 from asymptote.syntax.latex.operators import P
 from asymptote.syntax.latex.statements import Branch
 

@@ -20,8 +20,8 @@ from asymptote.claims.results import RIGHT, Claim, Finding, Formula, Verdict
 from asymptote.claims.setting import Setting
 from asymptote.errors import InputError, Refusal
 from asymptote.syntax.language import DEGREE, avg
-from asymptote.syntax.latex.chains import Chain, cause, names_in
 from asymptote.syntax.latex.choices import Chooser
+from asymptote.syntax.latex.documents.chains import Chain, cause, names_in
 from asymptote.syntax.latex.operators import TIME, diff
 from asymptote.syntax.latex.source import Lexeme, walk
 from asymptote.syntax.latex.statements import Branch

@@ -12,8 +12,8 @@ from asymptote.claims.setting import Setting
 from asymptote.errors import AsymptoteError
 from asymptote.syntax.language import DEGREE
 from asymptote.syntax.latex.averages import holds_degree
-from asymptote.syntax.latex.chains import Chain, head_of
 from asymptote.syntax.latex.choices import Chooser
+from asymptote.syntax.latex.documents.chains import Chain, head_of
 from asymptote.syntax.latex.operators import P, diff
 from asymptote.syntax.latex.source import text_of
 from asymptote.syntax.latex.statements import BigO

@@ -15,9 +15,9 @@ from asymptote.claims.setting import Setting
 from asymptote.errors import InputError
 from asymptote.model.library import is_file, load_model
 from asymptote.parameters.assumptions import as_texts
-from asymptote.syntax.latex.chains import cause
+from asymptote.syntax.latex.documents.chains import cause
+from asymptote.syntax.latex.documents.parts import Directive
 from asymptote.syntax.latex.macros import Macros
-from asymptote.syntax.latex.parts import Directive
 from asymptote.syntax.latex.reader import read_claim
 from asymptote.syntax.latex.source import fault
 from asymptote.syntax.names import canonical

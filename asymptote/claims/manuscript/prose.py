@@ -8,7 +8,7 @@ from sympy import Symbol
 from sympy.core.relational import Relational
 
 from asymptote.model.model import Model
-from asymptote.syntax.latex.parts import Heading
+from asymptote.syntax.latex.documents.parts import Heading
 
 Hint = tuple[Relational, ...]
 REGULAR = re.compile(

@@ -17,10 +17,10 @@ from asymptote.claims.manuscript.prose import Prose
 from asymptote.claims.results import Audit, Claim
 from asymptote.errors import InputError
 from asymptote.series.steps import say
-from asymptote.syntax.latex.chains import Chain, Unread, chains_of, names_in
-from asymptote.syntax.latex.manuscript import Manuscript
+from asymptote.syntax.latex.documents.chains import Chain, Unread, chains_of, names_in
+from asymptote.syntax.latex.documents.manuscript import Manuscript
+from asymptote.syntax.latex.documents.parts import Directive, Display, Heading, Part
 from asymptote.syntax.latex.operators import diff
-from asymptote.syntax.latex.parts import Directive, Display, Heading, Part
 from asymptote.syntax.latex.source import text_of
 
 _LOOK_BACK = 2  # displays, for a name that is used before it is defined

@@ -15,7 +15,7 @@ from sympy import Expr, S, Symbol
 from asymptote.claims.manuscript.prose import Prose
 from asymptote.claims.setting import Setting
 from asymptote.syntax.language import DEGREE, avg
-from asymptote.syntax.latex.chains import Chain
+from asymptote.syntax.latex.documents.chains import Chain
 from asymptote.syntax.latex.operators import TIME
 from asymptote.syntax.latex.source import Lexeme, walk
 

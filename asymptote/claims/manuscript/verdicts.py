@@ -12,8 +12,8 @@ from dataclasses import replace
 from sympy import Expr, S
 
 from asymptote.algebra.linear import RELATIONS
-from asymptote.claims.identities import draws
 from asymptote.claims.judge import witnessed
+from asymptote.claims.kinds.identities import draws
 from asymptote.claims.manuscript.assertion import Assertion, is_marginal, regimes_of
 from asymptote.claims.manuscript.doubts import doubt_about
 from asymptote.claims.manuscript.prose import Hint

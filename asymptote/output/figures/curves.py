@@ -15,8 +15,8 @@ from asymptote.model.model import Model
 from asymptote.numeric.evaluator import evaluate
 from asymptote.output.figures.panels import Sample, Span
 from asymptote.output.places import Departure, Place, places_of
-from asymptote.solving.faces import System
-from asymptote.solving.tracing import traced
+from asymptote.solving.continued.faces import System
+from asymptote.solving.continued.tracing import traced
 
 _NEAR = 0.02
 

@@ -8,7 +8,7 @@ from asymptote.errors import Refusal
 from asymptote.model.model import Model
 from asymptote.numeric.evaluator import evaluate
 from asymptote.output.figures.panels import Sample
-from asymptote.solving.network_solutions import NetworkStates
+from asymptote.solving.on_network.network_solutions import NetworkStates
 
 
 class NetworkCurves:

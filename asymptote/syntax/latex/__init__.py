@@ -1,12 +1,11 @@
 """Authors' formulas, in LaTeX or plain text, read into SymPy.
 
     source, plain_text   characters to lexemes that remember their place
-    manuscript, parts    a document as its displays, headings and comments
+    documents/           a document as its displays, and each as chains of sides
     macros               the document's own commands, expanded
     respelling           one spelling for each synonym
     nesting, joining     brackets, scripts and fractions as a tree; typography removed
     layout               statements, rows of cases and conditions
-    rows, chains         a display as chains of sides, each of which is read by itself
     derivatives          their many spellings as one; `arguments` drops the t of Θ(t)
     spellings, grammar   each side as declared names, then as a parse tree
     meaning, scopes      the tree as an expression, once for each way to read it

@@ -144,6 +144,15 @@ PREFIX_FUNCTIONS = {
     for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")
     for prefix in ("a", "ar", "arc")
 }
+# These take their order as a subscript.
+INDEXED_FUNCTIONS = {
+    "Li": "polylog",
+    r"\Li": "polylog",
+    "I": "besseli",
+    "K": "besselk",
+    "E": "expint",
+    "W": "LambertW",
+}
 
 HINTS = {
     r"\lim": "a limit is read only at the start of a side",

@@ -12,6 +12,7 @@ from asymptote.syntax.language import BINDERS, CONSTANTS, DEGREE, avg
 from asymptote.syntax.latex import calls
 from asymptote.syntax.latex.averages import at_degree, holds_degree
 from asymptote.syntax.latex.choices import Chooser
+from asymptote.syntax.latex.commands import INDEXED_FUNCTIONS
 from asymptote.syntax.latex.grammar import Node, kind, lone, place
 from asymptote.syntax.latex.operators import P
 from asymptote.syntax.latex.scopes import Product, at, check_group
@@ -195,7 +196,7 @@ class Meaning:
             return calls.built_in(name, [*map(inner, nodes[:2]), *map(self, nodes[2:])])
         arguments = [self(argument) for argument in nodes]
         if index is not None:
-            if name not in ("LambertW", "polylog", "besseli", "besselk", "expint"):
+            if name not in INDEXED_FUNCTIONS.values():
                 raise InputError(f"{name} takes no subscript")
             arguments.insert(len(arguments) if name == "LambertW" else 0, self(index))
         if name in ("P", "P|") and head.type == "CALL":

@@ -50,14 +50,6 @@ _CALLS = {
     "W": "LambertW",
     **{mark + name: name for name in ("min", "max") for mark in ("", "\\")},
 }
-_INDEXED = {
-    "Li": "polylog",
-    r"\Li": "polylog",
-    "I": "besseli",
-    "K": "besselk",
-    "E": "expint",
-    "W": "LambertW",
-}
 _KNOWN = [*tex.SYMBOLS, *tex.SYNONYMS, *tex.FONTS, r"\frac", r"\sqrt", r"\langle", r"\rangle"]
 
 
@@ -234,8 +226,8 @@ class Tokenizer:
             self.emit("_END", "", first)
         elif bare in tex.PREFIX_FUNCTIONS:
             self.emit("OPERATOR", tex.PREFIX_FUNCTIONS[bare], first)
-        elif index is not None and text in _INDEXED and _bracket_at(row, i + 2):
-            self.emit("CALL", _INDEXED[text], first)
+        elif index is not None and text in tex.INDEXED_FUNCTIONS and _bracket_at(row, i + 2):
+            self.emit("CALL", tex.INDEXED_FUNCTIONS[text], first)
         elif text in _CALLS and _bracket_at(row, i + 1):
             self.emit("CALL", _CALLS[text], first)
         elif index is not None and text == r"\gamma" and key(index) == "_{E}":

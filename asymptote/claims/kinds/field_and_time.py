@@ -1,0 +1,104 @@
+"""Claims about the response to a field and the course in time, near the threshold.
+
+    χ, τ               the susceptibility and the relaxation time, on either side
+    the field, or t    the critical isotherm, or the decay, at the threshold itself
+
+Each is a site, with the laws that `derive` gives, and the numbers by which `verify` tests them.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+from sympy import S, Symbol
+
+from asymptote.claims.comparison.asymptotic import in_limit
+from asymptote.claims.comparison.orders import Limit
+from asymptote.claims.regime_facts import RegimeFacts
+from asymptote.claims.relations import Relation
+from asymptote.claims.results import Finding
+from asymptote.claims.sites import INVERSE_TIME, Site
+from asymptote.critical.results import TIME as TAU
+from asymptote.critical.results import Regime
+from asymptote.errors import Refusal
+from asymptote.parameters.assumptions import substitute
+from asymptote.parameters.samples import Point
+from asymptote.series.steps import say
+from asymptote.solving.equation import Equation
+from asymptote.syntax.latex.operators import TIME
+from asymptote.verification.response_measures import Measure, Responses, at_threshold
+
+
+def _measures(facts: RegimeFacts, equation: Equation, values: Point) -> dict[str, Measure]:
+    responses, driven = Responses(equation, values), equation.model.driven
+    found = {
+        name.name: responses.susceptibility(driven.observables.get(quantity, quantity))
+        for name, quantity in facts.setting.susceptibilities.items()
+    }
+    return found | {TAU: responses.relaxation_time}
+
+
+def _on_each_side(facts: RegimeFacts, regime: Regime, relation: Relation) -> list[Site]:
+    control, place, measures = facts.model.control, facts.critical, partial(_measures, facts)
+    sides = {x.direction for x in relation.limits if x.side and x.quantity == control}
+    wanted = {x.name for x in relation.symbols & facts.setting.of_responses}
+    sites = []
+    for phase, side in ("ordered", facts.side), ("disordered", -facts.side):
+        of, names = regime.susceptibility.get(phase, {}), facts.setting.susceptibilities
+        laws = {x.name: of[q.name] for x, q in names.items() if q.name in of}
+        if phase in regime.relaxation:
+            laws[TAU] = regime.relaxation[phase]
+        if sides <= {side} and wanted <= set(laws):
+            if phase == "ordered":
+                laws |= regime.laws
+            name = f"the {phase} side"
+            sites.append(Site(name, control, place, side, laws, place, measures=measures))
+    return sites
+
+
+def _at_the_threshold(facts: RegimeFacts, regime: Regime, name: str) -> list[Site]:
+    return [
+        Site(f"the {name}", model.control, S.Zero, 1, there.laws, model=model)
+        for own, model, there in at_threshold(facts.model, regime)
+        if own == name
+    ]
+
+
+def of_a_response(facts: RegimeFacts, relation: Relation) -> Finding:
+    setting, model, symbols = facts.setting, facts.model, relation.symbols
+    if relation.operator not in ("≃", "~", "→") and not relation.has_remainder:
+        raise Refusal("in a field or in time, only the model's equations and the laws are judged")
+    allowed = {model.control, model.field, TIME}
+    if any(
+        x.quantity not in allowed or x.quantity == model.control and x.target != setting.threshold
+        for x in relation.limits
+    ):
+        raise Refusal("in a field or in time, only the laws at the threshold are derived")
+    regime = facts.regime(dynamics=True) if symbols & {TIME, Symbol(TAU)} else facts.regime()
+    moving = symbols & {TIME, model.field}
+    if moving and (len(moving) > 1 or model.control in symbols):
+        raise Refusal("a law in the field or in time is judged only at the threshold itself")
+    if moving:
+        sites = _at_the_threshold(facts, regime, "decay" if TIME in moving else "isotherm")
+    else:
+        sites = _on_each_side(facts, regime, relation)
+    if not sites:
+        raise Refusal("no such law is derived here")
+    findings = []
+    for site in sites:
+        own = relation.mapped(partial(substitute, values={TIME: 1 / INVERSE_TIME}))
+        finding = _judged(facts.at(site), own)
+        if finding.verdict == "confirmed":
+            return replace(finding, says=say(f"It is read as a law of {site.name}."))
+        findings.append(finding)
+    is_in_field = moving == {model.field} and not relation.limits
+    if is_in_field and relation.right.expr.diff(model.field, 2) == 0:
+        raise Refusal("it is not the critical isotherm, and may be the linear response beside it")
+    return min(findings, key=lambda f: f.verdict == "refuted")
+
+
+def _judged(facts: RegimeFacts, relation: Relation) -> Finding:
+    """A formula such as (T − T_c)^(−1/2) has no value on one of the sides."""
+    try:
+        return in_limit(Limit(facts), replace(relation, limits=()))
+    except Refusal as refusal:
+        return Finding("undecided", (f"On {facts.site.name if facts.site else ''}, {refusal}.",))

@@ -1,0 +1,1 @@
+"""The transition with one unknown for each degree class, or for each node."""

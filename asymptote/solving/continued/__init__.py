@@ -1,0 +1,1 @@
+"""Several order parameters: their branches are found and followed by continuation."""

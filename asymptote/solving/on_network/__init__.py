@@ -1,0 +1,1 @@
+"""Stationary solutions with one unknown for each degree class, or for each node."""
