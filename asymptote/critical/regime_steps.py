@@ -163,9 +163,9 @@ class _Teller:
         yield self._equation(side, last)
         if self.onset.threshold != 0:
             value = self.narrator.tidier(self.onset.value)
-            yield step(
-                "definition", say("The leading coefficient vanishes at"), self.critical, value
-            )
+            says = say("The leading coefficient vanishes at")
+            told = step("definition", says, self.critical, value)
+            yield replace(told, role="work") if value.has(Implicit) else told
         if laws is None:
             yield from self._discontinuity()
         elif not laws.approach.is_uniform:
@@ -215,15 +215,15 @@ class _Teller:
             yield from self.narrator.expansion(self.totals[total], total, known, x)
 
     def _next(self, noun: str) -> str:
-        return f"next {noun}" + (" that does not vanish with it" if self.onset.last > 1 else "")
+        return f"next {noun}" + (" that does not vanish there" if self.onset.last > 1 else "")
 
     def _discontinuity(self) -> Iterator[Step]:
         if self.onset.last:
             value = top_in_log(self.gain.found[self.onset.last].coefficient)[1]
             value = self.narrator.tidy(value.xreplace({self.control: self.onset.threshold}))
             says = say(
-                f"There the {self._next('coefficient')} is positive, so the branch that leaves the "
-                "trivial solution is unstable, and the transition is discontinuous:"
+                f"At the threshold the {self._next('coefficient')} is positive, so the branch that "
+                "leaves the trivial solution is unstable, and the transition is discontinuous:"
             )
             yield step("definition", says, self.narrator.symbol("c"), value)
 
@@ -280,7 +280,8 @@ class _Teller:
         )
         parts = {n: c for n, c in in_log(value).items() if not self.problem.domain.is_zero(c)}
         says = say(
-            f"Near the threshold, the change of that coefficient balances the {self._next('term')}."
+            "Near its root, the leading coefficient changes linearly and balances the "
+            f"{self._next('term')}."
         )
         if set(parts) != {0, 1}:
             right = [

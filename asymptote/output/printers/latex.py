@@ -1,4 +1,4 @@
-r"""A document as LaTeX for a report, whose preamble defines \fit, \fittable and \regime."""
+r"""A document as LaTeX for a report, whose preamble defines \regime."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,36 +6,62 @@ from itertools import groupby, pairwise
 
 from asymptote.output.document import tree as t
 from asymptote.output.printers import escape
-from asymptote.output.printers.line_breaks import width
+from asymptote.output.printers.line_breaks import runs, width
 from asymptote.output.printers.mathematics import Typesetter, display, inline, numeral
 from asymptote.syntax.latex_printer import LatexPrinter
 
 LINE = 41.0  # ems, with room for an equation's number
+_TABLE_LINE, _BETWEEN_COLUMNS = 49.0, 1.3  # in small type
 _LONG_CONDITION, _LONG_THRESHOLD = 14.0, 15.4
 _LEADS_ON = " of", " where", " matrix"  # a paragraph that ends so runs on into its display
 _ROWS, _TALL_ROWS = 40, 18  # to a page
 
 
-def captioned(
-    caption: str, rows: Sequence[Sequence[str]], align: str = "", gap: str = "0.6ex"
-) -> str:
-    """A table, whose first row is its heading. Rows that start alike stand together."""
+def _width(rows: Sequence[Sequence[str]]) -> float:
+    columns = zip(*rows, strict=True)
+    return sum(_BETWEEN_COLUMNS + max(width(x.replace("$", "")) for x in own) for own in columns)
+
+
+def _tabular(rows: Sequence[Sequence[str]], align: str, gap: str) -> str:
     groups = []
     for first, group in groupby(rows[1:], lambda row: row[0]):
         groups.append(first + "\n".join(" & ".join(["", *row[1:]]) + r" \\" for row in group))
     lines = [
-        r"\par\medskip\noindent\begin{minipage}{\textwidth}",
-        r"\centering\small",
-        rf"\captionof{{table}}{{{caption}}}",
-        rf"\fittable{{\begin{{tabular}}{{{align or 'l' * len(rows[0])}}}",
+        rf"\begin{{tabular}}{{{align}}}",
         r"\toprule",
         " & ".join(rows[0]) + r" \\",
         r"\midrule",
         f"\n\\addlinespace[{gap}]\n".join(groups),
         r"\bottomrule",
-        r"\end{tabular}}",
-        r"\end{minipage}\par\bigskip",
+        r"\end{tabular}",
     ]
+    return "\n".join(lines)
+
+
+def captioned(
+    caption: str, rows: Sequence[Sequence[str]], align: str = "", gap: str = "0.6ex"
+) -> str:
+    """A table, whose first row is its heading. Rows that start alike stand together.
+
+    The columns that do not fit go on below, beside the first one again.
+    """
+
+    def part(row: Sequence[str], run: range) -> list[str]:
+        return [row[0], *(row[1 + j] for j in run)]
+
+    def fits(run: range) -> bool:
+        return _width([part(row, run) for row in rows]) <= _TABLE_LINE
+
+    lines = []
+    for run in runs(len(rows[0]) - 1, fits):
+        shape = "".join(part(align or "l" * len(rows[0]), run))
+        lines += [
+            r"\par\medskip\noindent\begin{minipage}{\textwidth}",
+            r"\centering\small",
+            *([] if run.start else [rf"\captionof{{table}}{{{caption}}}"]),
+            _tabular([part(row, run) for row in rows], shape, gap),
+            r"\end{minipage}\par\bigskip",
+        ]
     return "\n".join(lines)
 
 
@@ -71,10 +97,10 @@ def _equations(run: Sequence[t.Equation], setter: Typesetter) -> Iterator[str]:
     displays.append(display(run[-1], setter.show, LINE, end or "."))
     yield setter.words(run[0].lead)
     if len(run) == 1:
-        yield from (r"\begin{equation}", rf"\fit{{{displays[0]}}}", r"\end{equation}")
+        yield from (r"\begin{equation}", displays[0], r"\end{equation}")
     else:
         yield r"\begin{align}"
-        yield " \\\\\n".join(rf"&\fit{{{shown}}}" for shown in displays)
+        yield " \\\\\n".join(f"&{shown}" for shown in displays)
         yield r"\end{align}"
     yield tail
     yield setter.numerically(run)

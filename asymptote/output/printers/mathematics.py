@@ -87,13 +87,13 @@ def _pieces(part: t.Part, show: LatexPrinter, limit: float) -> list[str]:
     return [latex_of(part, show)]
 
 
-def display(
-    equation: t.Equation, show: LatexPrinter, limit: float, end: str = "", indent: float = 0
-) -> str:
-    """On as many lines of `limit` ems as it takes. `indent` is the room left beside them."""
-    left = latex_of(equation.left, show)
-    room = limit - (indent or 3.5 + min(line_breaks.width(left), 4))
-    pieces = _pieces(equation.right, show, room)
+def display(equation: t.Equation, show: LatexPrinter, limit: float, end: str = "") -> str:
+    """On as many lines of `limit` ems as it takes."""
+    left = [latex_of(equation.left, show)]
+    taken = line_breaks.width(left[0])
+    if taken > limit:
+        left = _pieces(equation.left, show, limit - 1)
+    pieces = _pieces(equation.right, show, limit - 3.5 - min(taken, 4))
     return line_breaks.aligned(left, equation.relation.latex.strip(), pieces, limit, end)
 
 

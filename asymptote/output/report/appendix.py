@@ -193,6 +193,7 @@ def _senses(steps: Sequence[Step]) -> dict[Step, tuple[Step, ...]]:
 def appendix(derivation: Derivation, naming: Naming, in_full: bool) -> Iterator[t.Block]:
     """`in_full` has every step of each regime, but those that an earlier one has in that sense."""
     regimes, threshold = derivation.regimes, Symbols.of(derivation.model).threshold
+    naming.defined = dict.fromkeys(naming.defined, "Section 2")
     chains = [list(regime.steps) for regime in regimes]
     if not in_full:
         shared = _Shared(derivation)

@@ -16,17 +16,18 @@ from asymptote.output.document.audit import (
     value_of_last,
 )
 from asymptote.output.printers.escape import words
+from asymptote.output.printers.line_breaks import width
 from asymptote.output.printers.mathematics import Typesetter, display, latex_of
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import RELATIONS, Domain
 
-_STATED, _DERIVED = 17.0, 16.0  # ems, the widths of the two columns
+_COLUMN = 33.0  # ems
 _FOR = t.Sign("for ", r"\text{for } ")
 
 
 @dataclass(frozen=True)
 class ClaimRow:
-    """`stated` and `derived` are lines of mathematics, broken to fit their columns."""
+    """`stated` and `derived` are lines of mathematics, broken to fit their column."""
 
     label: str
     stated: list[str]
@@ -36,14 +37,15 @@ class ClaimRow:
     source: str = ""  # of what was not read
 
 
-def _lines(claim: Claim, formula: Formula, where: Formula, limit: float) -> list[str]:
+def _lines(claim: Claim, formula: Formula, where: Formula) -> list[str]:
+    """Where the formula holds is said beside it, if there is room."""
     show = claim.model.latex_printer()
-    lines = [display(relation(claim, formula), show, limit, indent=2)]
+    lines = [display(relation(claim, formula), show, _COLUMN)]
     if where.conditions or where.limits:
         lines.append(latex_of(t.Math(scope(where, _FOR)), show))
     elif where.otherwise:
         lines.append(r"\text{otherwise}")
-    return lines
+    return [joined] if width(joined := r" \qquad ".join(lines)) <= _COLUMN else lines
 
 
 def _implied(condition: Relational, stated: Formula) -> bool:
@@ -64,13 +66,13 @@ def claim_row(claim: Claim) -> ClaimRow:
     assumptions = claim.model.assumptions
     given = [c for c in assumptions.added_conditions if not _implied(c, read)]
     given += [sp.Eq(p, v, evaluate=False) for p, v in assumptions.values.items()]
-    stated = _lines(claim, read, replace(read, conditions=(*given, *read.conditions)), _STATED)
+    stated = _lines(claim, read, replace(read, conditions=(*given, *read.conditions)))
     derived, notes = [], remarks(claim)
     findings = grounds(claim) if claim.place else claim.findings
     for finding in (f for f in findings if f.verdict != "confirmed"):
         if finding.derived is not None:
             where = Formula((), (), finding.conditions if len(claim.findings) > 1 else ())
-            derived += _lines(claim, finding.derived, where, _DERIVED)
+            derived += _lines(claim, finding.derived, where)
             if value := value_of_last(finding.derived, 6):
                 derived.append(f"= {value}")
         if finding.witness is not None or finding.verdict == "undecided":

@@ -1,5 +1,6 @@
 """A whole report: derive, verify, draw, fill in the template, and write the files."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -139,6 +140,7 @@ def write_report(
     made = run_all("Typesetting", jobs + [partial(draw, f.panels) for f in figures], False)
     audited = refereed or (audit(requests_of(paper)) if paper.claims else None)
     show = models[0].latex_printer()
+    told = "".join(model["steps"] for model in made[: len(models)])
     source = _template().render(
         mark=MARK,
         captioned=captioned,
@@ -159,7 +161,8 @@ def write_report(
         models=made[: len(models)],
         constants=[_constant(paper, entry) for entry in paper.constants],
         figures=figures,
-        has_regions=any("bulk" in model["steps"] for model in made[: len(models)]),
+        has_bulk="bulk" in told,
+        has_hubs=re.search("hubs|is of order one|the sum is an integral|finite part", told),
         in_full=steps,
         glossary=glossary("".join(x for model in made[: len(models)] for x in model.values())),
         on_networks=any(m.network for m in models),

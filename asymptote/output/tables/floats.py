@@ -1,6 +1,8 @@
 """A table as a booktabs float, or as several if it is longer than a page."""
 
 from collections.abc import Iterable, Iterator
+from copy import copy
+from dataclasses import replace
 from itertools import groupby, pairwise
 
 from asymptote.output.printers import line_breaks, mathematics
@@ -8,12 +10,13 @@ from asymptote.output.printers.escape import words, words_and_mathematics
 from asymptote.output.tables.cells import Cells
 from asymptote.output.tables.columns import Column
 from asymptote.output.tables.content import DASH, Cell, Content, Row
-from asymptote.output.tables.fitting import COLUMN, PAGE, defined, fitted
+from asymptote.output.tables.fitting import COLUMN, PAGE, defined
 from asymptote.output.tables.naming import Definitions, with_combination, with_constants
 
 _PAGE_LINES = 36
 _TALL_LINE = 2.5
 _CONDITION = 12.0  # conditions that are wider together are stacked
+_WIDEST = 16.0  # of a condition
 
 
 def _at_the_point(number: str, mark: str = "") -> str:
@@ -26,6 +29,26 @@ def _at_the_point(number: str, mark: str = "") -> str:
         + mark
     )
     return f"${whole}$ & " + (f"${{}}{rest}$" if rest else "")
+
+
+def _flowing(definitions: list[str]) -> str:
+    """They flow like words, several to a line where they fit."""
+    boxes = [r"\mbox{" + mathematics.inline(x) + "}" for x in definitions]
+    flowing = boxes[0]
+    for before, box in pairwise(boxes):
+        flowing += ("\\\\\n" if "aligned" in before + box else "\\hskip 2em\n") + box
+    return rf"\par\medskip\lineskip=1.4ex\lineskiplimit=1.4ex {flowing}\par"
+
+
+def _flowing_height(definitions: list[str]) -> float:
+    height, used = 0.0, PAGE
+    for text in definitions:
+        width, breaks = line_breaks.widest_line(text), text.count("\\\\")
+        if used + width > PAGE or breaks > 0:
+            height += _TALL_LINE * (1 + breaks) + ("\\sum" in text or "\\int" in text)
+            used = 0
+        used += width + 2
+    return height
 
 
 class _Float:
@@ -65,6 +88,7 @@ class _Float:
         if self.numeric:
             return _at_the_point(row.at)
         lines = self._regime(row)
+        lines = [line_breaks.wrapped(x[1:-1], _WIDEST) if x.count("$") == 2 else x for x in lines]
         stack = r"\begin{tabular}{@{}l@{}}" + r", \\ ".join(lines) + r"\end{tabular}"
         return stack if len(lines) > 1 else lines[0]
 
@@ -75,7 +99,7 @@ class _Float:
             return 0.5 * len(cell.word) or line_breaks.width(self.cells.formula(cell, column))
 
         first = max(
-            max(line_breaks.width(line.replace("$", "")), 0.5 * len(row.at), 3.5)
+            max(min(line_breaks.width(line.replace("$", "")), _WIDEST), 0.5 * len(row.at), 3.5)
             for row in rows
             for line in self._regime(row)
         )
@@ -99,6 +123,18 @@ class _Float:
             if self._width(rows) <= PAGE:
                 break
         return rows, definitions
+
+    def _part(self, rows: list[Row], run: range) -> tuple["_Float", list[Row]]:
+        part, own = copy(self), slice(run.start, run.stop)
+        part.content = replace(self.content, columns=self.content.columns[own])
+        return part, [replace(row, cells=row.cells[own]) for row in rows]
+
+    def _parts(self, rows: list[Row]) -> list[tuple["_Float", list[Row]]]:
+        """The columns that do not fit go on below, beside the regimes again."""
+        runs = line_breaks.runs(
+            len(self.content.columns), lambda run: _Float._width(*self._part(rows, run)) <= PAGE
+        )
+        return [self._part(rows, run) for run in runs]
 
     def _line(self, first: str, cells: Iterable[str]) -> str:
         return " & ".join([first, *cells] if self.has_regimes else cells) + r" \\"
@@ -126,70 +162,54 @@ class _Float:
         lines.append(("\n" if self.numeric else "\n\\addlinespace\n").join(body))
         return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
 
-    def _notes(self, rows: list[Row], definitions: Definitions, limit: float) -> list[str]:
-        """The definitions flow like words, several to a line where they fit."""
+    def _page(self, numbers: range, caption: str, label: str) -> Iterator[str]:
+        """One float, and more for the definitions of a row that alone is longer than a page."""
+        rows, definitions = self._named(numbers)
+        shown = defined(self.cells, definitions, PAGE)
+        kind = "table*"
+        if max([self._width(rows), *map(line_breaks.widest_line, shown)]) <= COLUMN:
+            kind, shown = "table", defined(self.cells, definitions, COLUMN)
         sentences = [*self.cells.caveats(rows), self.cells.explanation(rows, bool(definitions))]
-        said = " ".join(sentences).strip()
-        boxes = [
-            fitted(r"\mbox{" + mathematics.inline(x) + "}", line_breaks.widest_line(x), limit)
-            for x in defined(self.cells, definitions, limit)
-        ]
-        lines = [rf"\par\medskip {said}"] if said else []
-        if boxes:
-            flowing = boxes[0]
-            for before, box in pairwise(boxes):
-                flowing += ("\\\\\n" if "aligned" in before + box else "\\hskip 2em\n") + box
-            lines.append(rf"\par\medskip\lineskip=1.4ex\lineskiplimit=1.4ex {flowing}\par")
-        return lines
+        body = ["\n\\par\\medskip\n".join(part._tabular(own) for part, own in self._parts(rows))]
+        if said := " ".join(sentences).strip():
+            body.append(rf"\par\medskip {said}")
+        above = self._height(rows)
 
-    def _page(self, numbers: range, caption: str, label: str) -> str:
-        rows, definitions = self._named(numbers)
-        width = self._width(rows)
-        lengths = map(line_breaks.widest_line, defined(self.cells, definitions, PAGE))
-        kind, limit = ("table*", PAGE) if max([width, *lengths]) > COLUMN else ("table", COLUMN)
-        if numbers.start > 0:
-            head = rf"\addtocounter{{table}}{{-1}}\caption{{{caption} (Continued.)}}"
-        else:
-            head = rf"\caption{{{caption}}}" + (rf"\label{{{label}}}" if label else "")
-        return "\n".join(
-            [
-                rf"\begin{{{kind}}}",
-                head,
-                r"\centering\small\setlength{\tabcolsep}{5pt}\smallskip",
-                fitted(self._tabular(rows), width, limit),
-                *self._notes(rows, definitions, limit),
-                rf"\end{{{kind}}}",
-            ]
-        )
+        def fits(run: range) -> bool:
+            height = _flowing_height(shown[run.start : run.stop])
+            return len(rows) > 1 or height + (4 if run.start else above) <= _PAGE_LINES
 
-    def _height(self, numbers: range) -> float:
-        """In lines of text."""
+        for run in line_breaks.runs(len(shown), fits):
+            if numbers.start or run.start:
+                head = rf"\addtocounter{{table}}{{-1}}\caption{{{caption} (Continued.)}}"
+            else:
+                head = rf"\caption{{{caption}}}" + (rf"\label{{{label}}}" if label else "")
+            yield from (rf"\begin{{{kind}}}", head)
+            yield r"\centering\small\setlength{\tabcolsep}{5pt}\smallskip"
+            yield from [] if run.start else body
+            yield from [_flowing(shown[run.start : run.stop])] if run else []
+            yield rf"\end{{{kind}}}"
+
+    def _height(self, rows: list[Row]) -> float:
+        """In lines of text, without the definitions."""
+        count = len(self._parts(rows))
         if self.numeric:
-            return len(numbers)
-        rows, definitions = self._named(numbers)
-        height, used = 0.0, PAGE
+            return (len(rows) + 3) * count - 3
+        height = line_breaks.width(" ".join(self.cells.caveats(rows))) / PAGE
         for row in rows:
             tall = "\\frac" in "".join(self._cells(row))
-            height += max(_TALL_LINE if tall else 0, 0.5 + len(self._regime(row)))
-        for text in defined(self.cells, definitions, PAGE):
-            width, breaks = line_breaks.widest_line(text), text.count("\\\\")
-            if used + width > PAGE or breaks > 0:
-                height += _TALL_LINE * (1 + breaks)
-                used = 0
-            used += width + 2
-        return height + 4
+            height += count * max(_TALL_LINE if tall else 0, 0.5 + len(self._regime(row)))
+        return height + 4 * count
 
-    def _pages(self) -> Iterator[range]:
-        start = 0
-        for end in range(1, len(self.content.rows)):
-            if self._height(range(start, end + 1)) > _PAGE_LINES:
-                yield range(start, end)
-                start = end
-        yield range(start, len(self.content.rows))
+    def _fits(self, numbers: range) -> bool:
+        rows, definitions = self._named(numbers)
+        below = _flowing_height(defined(self.cells, definitions, PAGE))
+        return self._height(rows) + below <= _PAGE_LINES
 
     def text(self, caption: str, label: str) -> str:
         caption = words_and_mathematics(caption, True) if caption else self.cells.caption()
-        return "\n".join(self._page(rows, caption, label) for rows in self._pages())
+        pages = line_breaks.runs(len(self.content.rows), self._fits)
+        return "\n".join(line for rows in pages for line in self._page(rows, caption, label))
 
 
 def as_floats(content: Content, caption: str, label: str) -> str:

@@ -29,7 +29,7 @@ _PACKAGES = {
     "amsmath": "",
     "amssymb": r"\\(mathbb|mathfrak|varkappa|lesssim|gtrsim)",
     "booktabs": r"\\toprule",
-    "graphicx": r"\\(resize|rotate|scale)box",
+    "graphicx": r"\\(rotate|scale)box",
 }
 
 
