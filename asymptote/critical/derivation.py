@@ -6,6 +6,7 @@ from functools import partial
 
 from sympy import Expr
 
+from asymptote.critical.closed_forms import generic_case
 from asymptote.critical.moments import Moments
 from asymptote.critical.regimes import regime_in
 from asymptote.critical.results import Derivation, Regime
@@ -28,13 +29,6 @@ def domains_of(model: Model) -> tuple[Domain, Domain]:
     return base, base.with_conditions(added)
 
 
-def _defining(regime: Regime) -> list[Expr]:
-    """Its formulas; but a fold with no closed form, whose laws follow, by its equation."""
-    implicit = [fold for fold in regime.folds if fold.numbers]
-    closed = replace(regime, folds=tuple(fold for fold in regime.folds if not fold.numbers))
-    return [*closed.formulas, *(fold.control.args[0] for fold in implicit)]
-
-
 def _outline(regime: Regime) -> tuple[object, ...]:
     return (
         regime.transition,
@@ -53,7 +47,7 @@ def _agree(first: Case[Regime], second: Case[Regime]) -> bool:
     a, b = first.outcome, second.outcome
     if isinstance(a, Refusal) or isinstance(b, Refusal):
         return str(a) == str(b)
-    return _outline(a) == _outline(b) and agree_in(second.parts, *map(_defining, (a, b)))
+    return _outline(a) == _outline(b) and agree_in(second.parts, a.defining, b.defining)
 
 
 def _is_alike(a: Regime | Refusal, b: Regime | Refusal) -> bool:
@@ -61,17 +55,6 @@ def _is_alike(a: Regime | Refusal, b: Regime | Refusal) -> bool:
     if isinstance(a, Refusal) or isinstance(b, Refusal) or _outline(a) != _outline(b):
         return False
     return all(law.growth == b.all_laws[name].growth for name, law in a.all_laws.items())
-
-
-def _generic(cases: list[Regime]) -> Regime | None:
-    """One whose formulas hold in all the others but those on a boundary."""
-    fewest = min(len(case.eliminated) for case in cases)
-    wide = [case for case in cases if len(case.eliminated) == fewest]
-    for case in reversed(wide):
-        others = (other for other in wide if other is not case)
-        if all(agree_in([x.domain], _defining(case), _defining(x)) for x in others):
-            return case
-    return None
 
 
 class _Deriver:
@@ -139,7 +122,7 @@ class _Deriver:
             ]
             if len(own) > 1 and (whole := self._whole(group)):
                 regime = self._finished(whole, conditions)
-                own = [replace(regime, cases=tuple(own), generic_case=_generic(own))]
+                own = [replace(regime, cases=tuple(own), generic_case=generic_case(regime, own))]
             regimes += own
         return Derivation(self.model, self.terms, tuple(regimes), tuple(refused))
 

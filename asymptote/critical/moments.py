@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from sympy import Expr
 
+from asymptote.algebra.linear import NEGATIVE, POSITIVE, Signs
 from asymptote.critical.approach import Approach
 from asymptote.critical.laws import Laws
 from asymptote.critical.results import InMoments, Law, Regime
@@ -20,7 +21,6 @@ from asymptote.numeric.evaluator import Evaluator
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain, Split
 from asymptote.parameters.published import internal
-from asymptote.parameters.samples import sign_at
 from asymptote.parameters.signs import Fact
 from asymptote.parameters.tidy import Tidier
 from asymptote.solving.equation import with_degrees
@@ -64,13 +64,12 @@ class _Values:
         totals = {mean: substitute(total, self.domain.solved) for mean, total in totals.items()}
         return formula.xreplace({x: self.integrator.prepared(f, set()) for x, f in totals.items()})
 
-    def sign(self, form: Expr) -> int | None:
-        """At one point. Where a moment diverges, that for a few small degrees."""
+    def side(self, form: Expr) -> Signs:
+        """The sign at one point. Where it is zero or a moment diverges, either side will do."""
         with suppress(Refusal, Split):
-            form = self._evaluated(form)
-        form = substitute(form, self.domain.solved)
-        point = next(self.domain.samples.completed(form, 1), None)
-        return None if point is None else sign_at(form, point, rough=True)
+            if self.domain.samples.seen_signs(self._evaluated(form), 1) == NEGATIVE:
+                return NEGATIVE
+        return POSITIVE
 
     def agree(self, general: Expr, own: Expr) -> bool:
         try:
@@ -117,12 +116,10 @@ class Moments:
             if not isinstance(outcome, Split):
                 return outcome
             form, own = outcome.form, values.domain
-            signs = (
-                {values.sign(form)} if form.has(avg) else own.signs(substitute(form, own.solved))
-            )
-            if len(signs) > 1 or None in signs:
+            signs = values.side(form) if form.has(avg) else own.signs(substitute(form, own.solved))
+            if len(signs) > 1:
                 break
-            domain = domain and domain.narrow(form, frozenset(s or 0 for s in signs))
+            domain = domain and domain.narrow(form, signs)
         return []
 
     def of(self, regime: Regime) -> InMoments | None:

@@ -318,6 +318,13 @@ class Regime(Displayed):
             *(f for other in self.other_thresholds for f in other.formulas),
         ]
 
+    @property
+    def defining(self) -> list[Expr]:
+        """Its formulas; but a fold with no closed form, whose laws follow, by its equation."""
+        implicit = [fold for fold in self.folds if fold.numbers]
+        closed = replace(self, folds=tuple(fold for fold in self.folds if not fold.numbers))
+        return [*closed.formulas, *(fold.control.args[0] for fold in implicit)]
+
 
 @dataclass(frozen=True)
 class Derivation(Displayed):

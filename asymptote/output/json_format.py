@@ -100,6 +100,10 @@ class Writer:
         }
         found |= self.fields(regime, "susceptibility_ratio")
         found["other_thresholds"] = [self.regime(other, False) for other in regime.other_thresholds]
+        found["in_moments"] = regime.in_moments and self.fields(
+            regime.in_moments, "threshold", "laws"
+        )
+        found["cases"] = [self.regime(case, False) for case in regime.cases]
         if (spectrum := regime.spectrum) is not None:
             found["eigenvalue"] = self.json(spectrum.eigenvalue)
             found["lower_bounds"] = self.json(spectrum.bounds)

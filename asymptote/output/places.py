@@ -41,6 +41,13 @@ class Place:
         return self.regime.direction * (symbols.control - self.name(symbols))
 
 
+def briefest(regime: Regime) -> Regime:
+    """For one row of a table. Where no closed form holds throughout, it is in moments."""
+    if not regime.cases or (general := regime.in_moments) is None:
+        return regime
+    return replace(regime, threshold=general.threshold, laws={**regime.laws, **general.laws})
+
+
 def places_of(regime: Regime) -> list[Place]:
     """A regime with neither a threshold nor a fold stands for itself."""
     own = branches(regime)

@@ -1,5 +1,6 @@
 """Solves H(A, x) = 0 for A as a series in x, one term at a time, by Newton's method."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from sympy import Expr, S, Symbol
@@ -8,7 +9,7 @@ from asymptote.algebra.placeholders import LOG, FinitePart
 from asymptote.algebra.polynomials import factored, normal, symbols_of
 from asymptote.errors import Refusal
 from asymptote.functions.derivatives import derivative
-from asymptote.series.arithmetic import Series, Term
+from asymptote.series.arithmetic import Series, Shallow, Term
 from asymptote.series.expander import Expander
 from asymptote.series.lazy import LazySeries
 
@@ -40,15 +41,18 @@ class Reversion:
 
     def _deep_enough(self, expansion: LazySeries, expander: Expander) -> Series:
         """The unknown may rise in far finer steps than the expansion, which then needs few."""
-        while True:
-            series = expansion.series
-            if not any(map(symbols_of, series.terms)):  # no split can come of it, and it is shorter
-                resolved = {e: self._resolved(c) for e, c in series.terms.items()}
-                series = replace(series, terms=resolved)
-            found = expander.substituted(series)
-            if expansion.depth >= expander.depth or {*found.remainder}.isdisjoint(series.remainder):
-                return found
+        while expansion.depth < expander.depth:
+            with suppress(Shallow):
+                found = self._put_in(expansion.series, expander)
+                if {*found.remainder}.isdisjoint(expansion.series.remainder):
+                    return found
             expansion.depth += 1
+        return self._put_in(expansion.series, expander)
+
+    def _put_in(self, series: Series, expander: Expander) -> Series:
+        if not any(map(symbols_of, series.terms)):  # no split can come of it, and it is shorter
+            series = replace(series, terms={e: self._resolved(c) for e, c in series.terms.items()})
+        return expander.substituted(series)
 
     def _resolved(self, coefficient: Expr) -> Expr:
         waiting = [a for a in coefficient.atoms(FinitePart) if self.unknown in symbols_of(a)]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import sympy as sp
 
@@ -83,7 +84,8 @@ def _points(model: Model, regime: Regime) -> tuple[Sequence[Point | None], list[
 
 def _bare(regime: Regime) -> Regime:
     """Without the working, which the numbers must not see and which pickling would write out."""
-    return replace(regime, working=Working(), domain=Domain(), other_thresholds=())
+    others: dict[str, Any] = {"other_thresholds": (), "cases": (), "generic_case": None}
+    return replace(regime, working=Working(), domain=Domain(), **others)
 
 
 def _trials(
@@ -113,6 +115,11 @@ def _jobs(model: Model, regime: Regime, digits: int) -> Iterator[Callable[[], li
             yield partial(_trials, model, branch, point, share, digits, i == 0)
         for own in at_threshold(model, branch):
             yield partial(_at_threshold, *own, usual[0], digits)
+    for case in regime.cases:
+        if case.threshold is not None:
+            yield partial(
+                _trials, model, _bare(case), _points(model, case)[0][0], [], digits, False
+            )
 
 
 def verify_all(derivations: Sequence[Derivation], digits: int = 10) -> list[Verification]:

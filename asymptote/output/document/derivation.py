@@ -9,7 +9,7 @@ from asymptote.output.document import tree as t
 from asymptote.output.document.common import refusals, step_equations, titled
 from asymptote.output.document.naming import naming_for
 from asymptote.output.document.regime import TENDS, Shown, regime_blocks, regime_heading
-from asymptote.output.places import Departure, difference, places_of, shared
+from asymptote.output.places import Departure, briefest, difference, places_of, shared
 from asymptote.output.values import Symbols, kind_of
 
 DASH = t.Variant(typeset="–")
@@ -49,7 +49,7 @@ def summary(regimes: Sequence[Shown], caption: t.Words = "") -> t.Table:
         heading[1] = t.Math([symbols.control, TENDS])
     rows = []
     for i, shown in enumerate(regimes, 1):
-        regime = shown.regime
+        regime = briefest(shown.regime)
         threshold = shown.names.get(regime.threshold, regime.threshold)
         row = [t.Conditions(regime.conditions), DASH if threshold is None else threshold]
         row += [own[i] for own in columns]

@@ -18,7 +18,7 @@ from asymptote.critical.results import Law, Regime
 from asymptote.model.model import Model
 from asymptote.numeric.balls import decimal
 from asymptote.output.document.tree import Words
-from asymptote.output.places import Departure, Place, places_of, shared
+from asymptote.output.places import Departure, Place, briefest, places_of, shared
 from asymptote.output.tables.columns import Column, checked_quantity, quantities_of
 from asymptote.output.values import Symbols, kind_of, shown_amplitude, value_of
 from asymptote.parameters.assumptions import substitute
@@ -281,7 +281,7 @@ def of_regimes(
     rows = [
         replace(row, conditions=conditions)
         for conditions, regimes in common_regimes([v.derivation for v in verifications])
-        for row in _rows(verifications, regimes, columns, digits, {})
+        for row in _rows(verifications, [r and briefest(r) for r in regimes], columns, digits, {})
     ]
     return _merged(Content(models, tuple(columns), tuple(rows), None, decimals))
 

@@ -1,0 +1,74 @@
+"""Laws in moments, and regimes that a removable singularity does not split."""
+
+import json
+import pickle
+
+import pytest
+import sympy as sp
+from support import close, derived, model, regime_at, value
+
+import asymptote
+from asymptote import avg
+
+k, k_max = sp.symbols("k k_max")
+CUT_OFF = 'weight = "k^(-gamma)"\nmin = "m"\nmax = "N"'
+
+
+def test_sis_in_moments():
+    """Pastor-Satorras and Vespignani: λ_c = ⟨k⟩/⟨k²⟩, and ρ ≃ ⟨k²⟩² δ/⟨k³⟩ where that is finite."""
+    by_gamma = {g: regime_at(derived("sis"), {"gamma": g}).in_moments for g in ("5/2", "7/2", 4, 5)}
+    assert by_gamma.pop("5/2") is None
+    assert {found.threshold for found in by_gamma.values()} == {avg(k) / avg(k**2)}
+    assert by_gamma["7/2"].laws == by_gamma[4].laws == {}
+    assert by_gamma[5].laws["rho"].amplitude == avg(k**2) ** 2 / avg(k**3)
+
+
+def test_an_inner_integral_leaves_plain_moments():
+    """Kim, Rodgers, Kahng and Kim: T_c² = ⟨k²⟩/⟨k⟩."""
+    (regime,) = asymptote.derive("spin-glass", set={"gamma": 6}).regimes
+    assert regime.in_moments.threshold**2 == avg(k**2) / avg(k)
+
+
+def test_a_hard_cap_is_one_formula():
+    """Joo and Lebowitz's eqs. 11 and 13."""
+    (regime,) = derived("saturation-hard").regimes
+    contacts, general = sp.Min(k, k_max), pickle.loads(pickle.dumps(regime)).in_moments
+    assert general.threshold == avg(k) / avg(contacts**2)
+    wanted = avg(k) / (general.threshold**3 * avg(contacts**3))
+    assert general.laws["Theta"].amplitude == wanted
+
+
+@pytest.mark.parametrize("gamma", ["5/2", "3", "4", "11/2"])
+def test_the_one_regime_holds_at_its_removable_singularities(cli, gamma):
+    at = {"gamma": gamma, "m": 2, "k_max": 30}
+    below, above = "integral(k^(2 - gamma), k, 2, 30)", "900*integral(k^(-gamma), k, 30, oo)"
+    wanted = value(f"integral(k^(1 - gamma), k, 2, oo)/({below} + {above})", at, 15)
+    (regime,) = derived("saturation-hard").regimes
+    (case,) = [case for case in regime.cases if case.holds_at(at)]
+    assert not case.threshold.has(sp.Integral)
+    assert close(value(case.threshold, at), wanted, 12)
+    (found,) = json.loads(cli("derive", "saturation-hard", "--json").out)["regimes"]
+    assert close(value(found["threshold"]["text"], at, 15), wanted, 12)
+
+
+def test_roots_of_closed_forms_are_real_in_every_case():
+    """The Ising amplitude is √(3⟨k²⟩²/(⟨k⟩⟨k⁴⟩)), and ⟨k⁴⟩ holds the factor 1/(5 − γ)."""
+    ising = model(
+        'u = "avg(k*tanh(k*u/T))/avg(k)"',
+        ["gamma > 2", "m >= 1", "N > m"],
+        CUT_OFF,
+        rates="",
+        control="T",
+    )
+    (regime,) = asymptote.derive(ising).regimes
+    shown = regime.generic_case.laws["u"].amplitude
+    assert not shown.has(sp.Integral)
+    first, second, fourth = (f"integral(k^({n} - gamma), k, 1, 20)" for n in (1, 2, 4))
+    for gamma in ("5/2", "7/2", "13/2"):
+        at = {"gamma": gamma, "m": 1, "N": 20}
+        assert close(value(shown, at), value(f"{second}*sqrt(3/({first}*{fourth}))", at, 15), 12)
+
+
+def test_a_table_of_one_regime_keeps_to_the_moments():
+    text = asymptote.table("saturation-hard", columns=["threshold"], form="markdown").text
+    assert r"\frac{\langle k \rangle}{\langle [\min(k, k_{\mathrm{max}})]^2 \rangle}" in text
