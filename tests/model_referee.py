@@ -224,7 +224,9 @@ def outcome(seed, seconds=10):
     draft, start = draw(seed), time.process_time()
     try:
         with time_limit(seconds):
-            kind, reason = judge(draft, asymptote.derive(draft.model), random.Random(seed))
+            derivation = asymptote.derive(draft.model)
+            str(derivation)  # printing derives the moments
+            kind, reason = judge(draft, derivation, random.Random(seed))
     except OutOfTime:
         kind, reason = "out of time", ""
     except Exception as error:
