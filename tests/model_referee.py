@@ -225,7 +225,7 @@ def outcome(seed, seconds=10):
     try:
         with time_limit(seconds):
             derivation = asymptote.derive(draft.model)
-            str(derivation)  # printing derives the moments
+            derivation._repr_markdown_()  # which derives the moments
             kind, reason = judge(draft, derivation, random.Random(seed))
     except OutOfTime:
         kind, reason = "out of time", ""
