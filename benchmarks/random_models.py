@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 # As the command sets them; SymPy is not yet imported.
-gc.set_threshold(100_000, 20, 100)
+gc.set_threshold(700_000, 20, 100)
 os.environ.setdefault("SYMPY_CACHE_SIZE", "30000")
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from model_grammar import FAMILIES, draw, family_of  # noqa: E402

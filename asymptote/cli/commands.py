@@ -71,11 +71,8 @@ def _gaps(derivation: "Derivation") -> list[str]:
 @command(o.MODEL, o.SET, o.ASSUME, o.TERMS, *o.LAWS, o.STEPS, o.JSON)
 def derive(model: str, steps: bool = False, as_json: bool = False, **given: Any) -> Outcome:
     """Regimes, thresholds, exponents and amplitudes."""
-    from asymptote.output.document.derivation import derivation_document
-    from asymptote.output.json_format import derivation_json
-
     found = asymptote.derive(model, **given)
-    output = formatted(as_json, derivation_json, derivation_document, found, steps)
+    output = formatted("derivation", as_json, found, steps)
     return Outcome(output, problems=_gaps(found))
 
 
@@ -91,11 +88,8 @@ def derive(model: str, steps: bool = False, as_json: bool = False, **given: Any)
 )
 def verify(model: str, as_json: bool = False, **given: Any) -> Outcome:
     """Hold the derived laws against quadrature."""
-    from asymptote.output.document.verification import verification_document
-    from asymptote.output.json_format import verification_json
-
     found = asymptote.verify(model, **given)
-    output = formatted(as_json, verification_json, verification_document, found)
+    output = formatted("verification", as_json, found)
     return Outcome(output, found.verdict, _gaps(found.derivation))
 
 
@@ -111,11 +105,8 @@ def verify(model: str, as_json: bool = False, **given: Any) -> Outcome:
 )
 def solve(model: str, as_json: bool = False, **given: Any) -> Outcome:
     """Stationary solutions, with their stability, thresholds, folds and peaks."""
-    from asymptote.output.document.solutions import solutions_document
-    from asymptote.output.json_format import solutions_json
-
     found = asymptote.solve(model, **given)
-    output = formatted(as_json, solutions_json, solutions_document, found)
+    output = formatted("solutions", as_json, found)
     gaps = [f"{name} has no value: {why}" for name, why in found.unknown.items()]
     return Outcome(output, problems=[*found.failures, *gaps])
 
@@ -133,11 +124,8 @@ def expand(
     integral: str, small: str, steps: bool = False, as_json: bool = False, **given: Any
 ) -> Outcome:
     """Expand one integral, with no model around it."""
-    from asymptote.output.document.series import series_document
-    from asymptote.output.json_format import series_json
-
     found = asymptote.expand(integral, small, **given)
-    output = formatted(as_json, series_json, series_document, found, steps)
+    output = formatted("series", as_json, found, steps)
     return Outcome(output, found.verdict, [f"not expanded: {x.reason}" for x in found.refused])
 
 
@@ -152,11 +140,8 @@ def expand(
 )
 def scaling(model: str, as_json: bool = False, **given: Any) -> Outcome:
     """How the threshold tends to its limit as the network grows."""
-    from asymptote.output.document.series import scaling_document
-    from asymptote.output.json_format import scaling_json
-
     found = asymptote.scaling(model, **given)
-    output = formatted(as_json, scaling_json, scaling_document, found)
+    output = formatted("scaling", as_json, found)
     return Outcome(output, found.verdict, [f"not expanded: {x.reason}" for x in found.refused])
 
 
@@ -175,11 +160,8 @@ def scaling(model: str, as_json: bool = False, **given: Any) -> Outcome:
 )
 def check(source: str, strict: bool = False, as_json: bool = False, **given: Any) -> Outcome:
     """Referee a manuscript, or judge single formulas."""
-    from asymptote.output.document.audit import audit_document
-    from asymptote.output.json_format import audit_json
-
     found = asymptote.check(source, **given)
-    output = formatted(as_json, audit_json, audit_document, found)
+    output = formatted("audit", as_json, found)
     if found.verdict == "refuted" or strict and found.counts["unread"]:
         return Outcome(output, "fail")
     is_open = found.verdict == "undecided" and (strict or found.manuscript is None)
@@ -226,11 +208,8 @@ def report(source: str, **given: Any) -> Outcome:
 )
 def simulate(model: str, as_json: bool = False, **given: Any) -> Outcome:
     """Run the model's [process] on a network or a lattice."""
-    from asymptote.output.document.simulation import simulation_document
-    from asymptote.output.json_format import simulation_json
-
     found = asymptote.simulate(model, **given)
-    output = formatted(as_json, simulation_json, simulation_document, found)
+    output = formatted("simulation", as_json, found)
     remarks = [found.mismatch] if as_json and found.mismatch else []
     return Outcome(output, problems=found.doubts, remarks=remarks)
 

@@ -50,7 +50,7 @@ def main(arguments: list[str]) -> int:
 
 def run() -> None:
     # A run is short and makes many small objects, so collecting them seldom saves a fifth of it.
-    gc.set_threshold(100_000, 20, 100)
+    gc.set_threshold(700_000, 20, 100)
     os.environ.setdefault("SYMPY_CACHE_SIZE", "30000")
     for library in ("OPENBLAS", "MKL", "OMP"):  # their threads would rule out forking the workers
         os.environ[f"{library}_NUM_THREADS"] = "1"

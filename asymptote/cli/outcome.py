@@ -3,8 +3,9 @@
 import json
 import shutil
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
+from importlib import import_module
 from typing import Any, NamedTuple, NoReturn
 
 DONE, FAILED, BAD_INPUT, UNDECIDED, INTERNAL_ERROR = range(5)
@@ -19,14 +20,17 @@ class Outcome(NamedTuple):
     remarks: Sequence[str] = ()
 
 
-def formatted(
-    as_json: bool, to_json: Callable[..., Any], to_document: Callable[..., Any], *result: Any
-) -> str:
-    """JSON, or text in Greek letters if the output can carry them, wrapped on a terminal."""
+def formatted(kind: str, as_json: bool, *result: Any) -> str:
+    """JSON, or text in Greek letters if the output can carry them, wrapped on a terminal.
+
+    The `kind` of result names its writers, and only the one that is needed is loaded.
+    """
     from asymptote.output.printers.terminal import as_text
 
     if as_json:
+        to_json = getattr(import_module("asymptote.output.json_format"), f"{kind}_json")
         return json.dumps(to_json(*result), indent=2)
+    to_document = getattr(import_module(f"asymptote.output.document.{kind}"), f"{kind}_document")
     unicode = (sys.stdout.encoding or "").lower().startswith("utf")
     width = max(shutil.get_terminal_size().columns, 40) if sys.stdout.isatty() else None
     return as_text(to_document(*result), unicode, width)

@@ -11,7 +11,6 @@ from typing import Any
 
 from asymptote.cli import guard
 from asymptote.cli.forking import may_fork
-from asymptote.cli.workers import on_workers
 from asymptote.errors import Refusal
 from asymptote.work import Job, running_with
 
@@ -48,6 +47,8 @@ class _Runner:
         self.progress.task, self.progress.done, self.progress.total = task, 0, len(jobs)
         workers = min(self.workers, len(jobs))
         if workers > 1 and sys.platform == "linux" and may_fork():
+            from asymptote.cli.workers import on_workers
+
             results = on_workers(jobs, workers)
         else:
             results = (job() for job in jobs)

@@ -12,7 +12,8 @@ from asymptote.output.document.common import step_equations
 from asymptote.output.document.derivation import derivation_document
 from asymptote.output.document.model import model_document
 from asymptote.output.document.regime import regime_document
-from asymptote.output.document.series import scaling_document, series_document
+from asymptote.output.document.scaling import scaling_document
+from asymptote.output.document.series import series_document
 from asymptote.output.document.simulation import simulation_document
 from asymptote.output.document.solutions import solutions_document
 from asymptote.output.document.tree import Document

@@ -1,20 +1,18 @@
-"""The expansion of an integral, and that of a threshold in the size of the network."""
+"""The expansion of an integral, regime by regime."""
 
 from collections.abc import Iterator
 
-from sympy import Symbol, oo
+from sympy import Symbol
 
 from asymptote.output.document import tree as t
-from asymptote.output.document.common import refusals, step_equations, titled, unproved
+from asymptote.output.document.common import refusals, step_equations, unproved
 from asymptote.output.document.naming import Naming
-from asymptote.output.values import Symbols
-from asymptote.syntax.language import DEGREE
 from asymptote.syntax.latex_printer import LatexPrinter
 from asymptote.verification.scaling import Scaling
 from asymptote.verification.series_trial import CheckedSeries
 
 
-def _expansions(
+def expansions(
     found: CheckedSeries | Scaling, left: t.Part, x: Symbol, taken: list[str], steps: bool
 ) -> Iterator[t.Block]:
     formulas = [term for regime in found.regimes for term in regime.terms]
@@ -45,17 +43,4 @@ def series_document(found: CheckedSeries, steps: bool = False) -> t.Document:
     opening = t.Paragraph((found.integral, ", as ", limit))
     left = t.Sign("", LatexPrinter()(found.integral))  # a terminal does not repeat it
     taken = [s.name for s in found.integral.atoms(Symbol)]
-    return t.Document([opening, *_expansions(found, left, found.small, taken, steps)])
-
-
-def scaling_blocks(found: Scaling, lead: t.Words = "") -> Iterator[t.Block]:
-    threshold = Symbols.of(found.model).threshold
-    high = found.model.degrees.high if found.model.degrees else oo
-    cutoff = "" if high is oo else (", with ", t.Math([DEGREE, t.AT_MOST, high]))
-    tail = cutoff, ". For large ", found.size, ":"
-    yield t.Equation(threshold, t.EQUALS, found.threshold, lead, tail)
-    yield from _expansions(found, threshold, found.size, list(found.model.taken), False)
-
-
-def scaling_document(found: Scaling) -> t.Document:
-    return titled(found.model, scaling_blocks(found))
+    return t.Document([opening, *expansions(found, left, found.small, taken, steps)])

@@ -20,7 +20,7 @@ from asymptote.output.document import tree as t
 from asymptote.output.document.audit import tally
 from asymptote.output.document.derivation import distance
 from asymptote.output.document.naming import naming_for
-from asymptote.output.document.series import scaling_blocks
+from asymptote.output.document.scaling import scaling_blocks
 from asymptote.output.document.verification import evidence
 from asymptote.output.figures.drawing import draw
 from asymptote.output.files import MARK, check_replaceable, write_files
