@@ -11,6 +11,7 @@ from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import RELATIONS
 from asymptote.algebra.polynomials import normal
+from asymptote.claims.kinds.field_and_time import check_at_threshold
 from asymptote.claims.kinds.identities import ground_of
 from asymptote.claims.kinds.interpretation import finding_of
 from asymptote.claims.kinds.rates import in_time
@@ -174,6 +175,7 @@ class _Judge:
 
     def _in(self, relation: Relation, domain: Domain) -> Outcome:
         facts = RegimeFacts(self.setting.charted, domain)
+        check_at_threshold(self.setting, relation, self.left_over)
         try:
             if not all(_holds(facts, c) for c in self.left_over):
                 return None

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
+import sympy as sp
 from support import model
 
 import asymptote
@@ -161,3 +162,28 @@ def test_the_report_typesets_the_list(written, tex):
     report = asymptote.report("sis", "out", set={"gamma": 5, "m": 1}, manuscript=path, pdf=True)
     source = report.tex.read_text(encoding="utf-8")
     assert report.pdf.exists() and "line 2" in source and "1 refuted, 1 unread" in source
+
+
+@pytest.mark.parametrize(
+    ("words", "verdict"),
+    [
+        ("In the absence of vaccination,", "undecided"),
+        ("For $v = 0$,", "undecided"),
+        ("For $v = 1/2$,", "refuted"),
+        ("Hence", "refuted"),
+    ],
+)
+def test_a_special_case_in_words_is_not_refuted(written, words, verdict):
+    vaccinated = model(
+        'Theta = "(1 - v)*avg(k*rho_k)/avg(k)"', ["gamma > 4", "m >= 1", "0 < v < 1"]
+    )
+    right = r"With $s = 1 - v$, \[ \lambda_c = \frac{\langle k\rangle}{s\langle k^2\rangle} \]"
+    path = written(right, words, r"\[ \lambda_c = \langle k\rangle/\langle k^2\rangle \]")
+    assert verdicts(path, vaccinated) == [(1, "confirmed"), (3, verdict)]
+
+
+@pytest.mark.slow
+def test_the_right_decay_is_written_in_the_time():
+    audit = asymptote.check("sis", r"\rho \sim 1/t", set={"gamma": 4, "m": 1})
+    t = sp.Symbol("t")
+    assert audit.claims[0].findings[0].derived.sides[1] * t * sp.log(t) == sp.Rational(3, 2)

@@ -6,16 +6,19 @@
 Each is a site, with the laws that `derive` gives, and the numbers by which `verify` tests them.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from sympy import S, Symbol
+from sympy import Expr, S, Symbol
+from sympy.core.relational import Relational
 
 from asymptote.claims.comparison.asymptotic import in_limit
 from asymptote.claims.comparison.orders import Limit
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding
+from asymptote.claims.setting import Setting
 from asymptote.claims.sites import INVERSE_TIME, Site
 from asymptote.critical.results import TIME as TAU
 from asymptote.critical.results import Regime
@@ -26,6 +29,8 @@ from asymptote.series.steps import say
 from asymptote.solving.equation import Equation
 from asymptote.syntax.latex.operators import TIME
 from asymptote.verification.response_measures import Measure, Responses, at_threshold
+
+_AT_THRESHOLD = "a law in the field or in time is judged only at the threshold itself"
 
 
 def _measures(facts: RegimeFacts, equation: Equation, values: Point) -> dict[str, Measure]:
@@ -63,20 +68,39 @@ def _at_the_threshold(facts: RegimeFacts, regime: Regime, name: str) -> list[Sit
     ]
 
 
+def check_at_threshold(setting: Setting, relation: Relation, where: Sequence[Relational]) -> None:
+    """The isotherm and the decay say nothing of a phase, however near the threshold."""
+    control, moving = setting.model.control, setting.of_responses - setting.two_sided
+    if relation.symbols & moving and any(c.has(control) and c.rel_op != "==" for c in where):
+        raise Refusal(_AT_THRESHOLD)
+
+
+def _in_time(finding: Finding) -> Finding:
+    """With t for the symbol that stands for its inverse."""
+    back = partial(substitute, values={INVERSE_TIME: 1 / TIME})
+    says = tuple(back(x) if isinstance(x, Expr) else x for x in finding.says)
+    derived = finding.derived
+    if derived is not None:
+        derived = replace(derived, sides=tuple(map(back, derived.sides)))
+    return replace(finding, says=says, derived=derived)
+
+
 def of_a_response(facts: RegimeFacts, relation: Relation) -> Finding:
     setting, model, symbols = facts.setting, facts.model, relation.symbols
     if relation.operator not in ("≃", "~", "→") and not relation.has_remainder:
         raise Refusal("in a field or in time, only the model's equations and the laws are judged")
-    allowed = {model.control, model.field, TIME}
+    allowed = {model.control: setting.threshold, model.field: S.Zero, TIME: S.Infinity}
     if any(
-        x.quantity not in allowed or x.quantity == model.control and x.target != setting.threshold
+        allowed.get(x.quantity) != x.target or x.quantity == model.field and x.direction < 0
         for x in relation.limits
     ):
-        raise Refusal("in a field or in time, only the laws at the threshold are derived")
+        raise Refusal(
+            "only the laws at the threshold, in a weak field or at long times, are derived"
+        )
     regime = facts.regime(dynamics=True) if symbols & {TIME, Symbol(TAU)} else facts.regime()
     moving = symbols & {TIME, model.field}
     if moving and (len(moving) > 1 or model.control in symbols):
-        raise Refusal("a law in the field or in time is judged only at the threshold itself")
+        raise Refusal(_AT_THRESHOLD)
     if moving:
         sites = _at_the_threshold(facts, regime, "decay" if TIME in moving else "isotherm")
     else:
@@ -86,7 +110,7 @@ def of_a_response(facts: RegimeFacts, relation: Relation) -> Finding:
     findings = []
     for site in sites:
         own = relation.mapped(partial(substitute, values={TIME: 1 / INVERSE_TIME}))
-        finding = _judged(facts.at(site), own)
+        finding = _in_time(_judged(facts.at(site), own))
         if finding.verdict == "confirmed":
             return replace(finding, says=say(f"It is read as a law of {site.name}."))
         findings.append(finding)

@@ -182,7 +182,20 @@ class AuthorNotation:
             return
         head = head_of(chain.sides[0], self.setting.reader)
         is_exponent = str(head) == "beta" and self.setting.model.control.name not in written
-        if head is None or str(head) in _VARIABLES or is_exponent:
+        if (
+            head is None
+            or is_exponent
+            or head.name in synonyms.like_quantities(self.setting, written)
+        ):
             return
-        if head.name not in synonyms.like_quantities(self.setting, written):
-            self.define(replace(chain, sides=chain.sides[:2], signs=chain.signs[:1]))
+        first = replace(chain, sides=chain.sides[:2], signs=chain.signs[:1])
+        if str(head) not in _VARIABLES:
+            self.define(first)
+        elif self._is_complement(first):
+            self.define(first)
+            self.doubted.add(head.name)
+
+    def _is_complement(self, chain: Chain) -> bool:
+        """As q = 1 − p is, for a parameter p."""
+        found = definitions(self.setting, chain)[1]
+        return 0 in found and 1 - found[0][1] in self.setting.model.assumptions.symbols

@@ -16,6 +16,7 @@ from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.averages import holds_degree
 from asymptote.syntax.latex.operators import P, diff
 from asymptote.syntax.latex.statements import Rounded
+from asymptote.syntax.text_printer import text
 
 _MEAN = Symbol("_mean")
 
@@ -40,6 +41,19 @@ def _is_an_example(assertion: Assertion, claim: Claim) -> bool:
     return varies and (
         left.is_Symbol or not relation.symbols or relation.right.printed.has(Rounded)
     )
+
+
+def _of_a_special_case(assertion: Assertion, claim: Claim) -> Symbol | None:
+    """A parameter that the formula lacks, where the text has just set it or taken a limit."""
+    prose, model = assertion.prose, assertion.setting.model
+    derived = sp.Tuple(*(x for f in claim.findings if f.derived for x in f.derived.sides))
+    lacking = derived.free_symbols & set(model.parameters) - assertion.relation.symbols
+    if assertion.relation.sides.has(avg) and model.degrees:
+        lacking -= sp.Tuple(*model.degrees.formulas).free_symbols
+    if not prose.specialises:
+        values = [c for hint in prose.nearby for c in hint if c.rel_op == "=="]
+        lacking &= {s for c in values if assertion.again(c) is None for s in c.free_symbols}
+    return min(lacking, key=str, default=None)
 
 
 def _other_meaning(assertion: Assertion, claim: Claim) -> str | None:
@@ -69,6 +83,8 @@ def _other_meaning(assertion: Assertion, claim: Claim) -> str | None:
         return "It may be a bound, and not the threshold."
     if _is_an_example(assertion, claim):
         return "It may be an example, or a condition; give the parameters values to judge it."
+    if parameter := _of_a_special_case(assertion, claim):
+        return f"It lacks {text(parameter)}, and the text may mean a special case."
     return None
 
 

@@ -30,6 +30,11 @@ _APPROXIMATION = re.compile(
     r"|taylor|\\ll|\\to\b|\\rightarrow|vicinity|early",
     re.I,
 )
+_SPECIAL_CASE = re.compile(
+    r"absen[ct]|without|recover(s|ed)?\b|retriev|reduc(es?|ing) to|(special|particular) case|limit"
+    r"|usual|standard|classical|ordinary|original|known|\bpure\b|\\(to|rightarrow|gg|ll)(?![a-z])",
+    re.I,
+)
 _EXPONENT = re.compile(r"e[sx]pon[eo]?a?nt|exposant|\^\{?\\beta", re.I)
 
 
@@ -76,6 +81,10 @@ class Prose:
     @property
     def approximates(self) -> bool:
         return bool(_APPROXIMATION.search(self.last))
+
+    @property
+    def specialises(self) -> bool:
+        return bool(_SPECIAL_CASE.search(self.last))
 
     @property
     def has_exponents(self) -> bool:
