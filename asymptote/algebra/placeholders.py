@@ -9,7 +9,7 @@ import sympy as sp
 from sympy import Expr, Function, Symbol
 
 LOG = Symbol("_L", positive=True)  # ln(1/x), which coefficients may hold
-TINY = Symbol("_small", positive=True)  # fixed, but smaller than any parameter
+TINY = Symbol("_smallish", positive=True)  # fixed, but smaller than any parameter
 
 
 class Positive(Function):

@@ -40,8 +40,8 @@ def _at_finite_state(problem: Problem, top: Expr) -> Approach | int:
             f"in this limit the equation does not fix {problem.order} as a power law does"
         )
     f = factored(lead.coefficient)
-    roots = zeros(f, AMPLITUDE, S.Zero, S.Infinity, problem.integrator)
-    roots = [root for root in roots if problem.domain.sign(top - root) >= 0]
+    in_order = f.xreplace({AMPLITUDE: problem.order})
+    roots = zeros(in_order, problem.order, S.Zero, top, problem.integrator)
     first = middle(S.Zero, roots[0] if roots else top)
     sign = Stretch(AMPLITUDE, S.Zero, 2 * first, problem.domain).sign(f)
     stable = roots[0 if sign > 0 else 1 :: 2]
@@ -80,8 +80,9 @@ def in_the_limit(
         found = _at_finite_state(problem, chart.top)
         if isinstance(found, Approach):
             return finish(Branching(problem, chart, found))
-        if found > 0 and not chart.moves_order:
-            own = replace(chart, origin=S.Infinity, direction=-1)
+        if found > 0:  # the solution runs to the other end of its range
+            end = S.Infinity if chart.direction > 0 else S.Zero
+            own = replace(chart, origin=end, direction=-chart.direction)
             problem = Problem(own.of(model), near.domain, terms)
         elif found < 0 and _is_stable_nearby(problem):
             return Absent("stable")
@@ -92,4 +93,5 @@ def in_the_limit(
             )
         return finish(Branching(problem, own, outcome))
 
-    return near_zero(chart.of(model), domain, width, job)
+    with chart.explaining(model, domain.doubts):
+        return near_zero(chart.of(model), domain, width, job)

@@ -102,7 +102,7 @@ def _at_branching(model: Model, branching: Branching) -> Regime:
             transition="continuous" if model.limit is None else "limit",
             laws=_own(found, model),
             degree_laws=dict(_degree_laws(laws)),
-            unknown=unknown,
+            unknown={name: chart.explained(model, why) for name, why in unknown.items()},
             tricritical=outcome.onset.tricritical,
         )
     if model.limit is None:

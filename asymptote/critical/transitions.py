@@ -146,7 +146,10 @@ class _Surveyor(Generic[T]):
         def job(near: Stretch) -> T | Absent:
             return self._at_zero(Problem(local, near.domain, self.terms), chart)
 
-        return near_zero(local, self.domain, S.Infinity if is_wide else chart.distance(far), job)
+        with Chart(place=place, side=side).explaining(self.model, self.domain.doubts):
+            return near_zero(
+                local, self.domain, S.Infinity if is_wide else chart.distance(far), job
+            )
 
     def _at_edge(self, place: Expr, side: int, stretch: Stretch) -> T:
         found = self.vanishing(place, side, stretch)
@@ -212,7 +215,8 @@ def survey(model: Model, domain: Domain, terms: int, finish: Callable[[Branching
     outcomes: list[Survey[T] | Refusal] = []
     for chart in trivial.charts(model, domain):
         try:
-            found = _Surveyor(model, chart, domain, terms, finish).survey()
+            with chart.explaining(model, domain.doubts):
+                found = _Surveyor(model, chart, domain, terms, finish).survey()
         except Refusal as refusal:
             outcomes.append(refusal)
             continue

@@ -81,7 +81,12 @@ class Integrator:
 
     def prepared(self, expr: Expr, moving: Set[Symbol]) -> Expr:
         """`expr` with each integral shown to converge, and evaluated if nothing in it moves."""
-        return self._prepared(smoothed(expr, self.domain), moving)
+        try:
+            return self._prepared(smoothed(expr, self.domain), moving)
+        except Refusal as refusal:
+            name = min((s.name for s in moving), default="")
+            refusal.args = (str(refusal).replace(text(TINY), name),)
+            raise
 
     def _prepared(self, expr: Expr, moving: Set[Symbol], outer: Set[Symbol] = frozenset()) -> Expr:
         """`outer` are the variables of the totals that stand around `expr`."""

@@ -24,7 +24,7 @@ from asymptote.integrals.regions import (
     by_regions,
 )
 from asymptote.integrals.singularities import SingularPoint, pole_forms, vanishing_limits
-from asymptote.integrals.termwise import check_uniform, grouped, without_logs
+from asymptote.integrals.termwise import as_power_series, check_uniform, grouped, without_logs
 from asymptote.parameters.assumptions import substitute
 from asymptote.series.arithmetic import Series, monomial
 from asymptote.series.ends import ORIGIN
@@ -231,6 +231,8 @@ def expand_total(
         top = high if high != 0 and _direction(expander, high) < 0 else S.Zero
         left = integral(mapped(-variable), -top, -low)
         return left if top != 0 else expander.add([left, integral(body, S.Zero, high)])
+    if discrete and (series := as_power_series(expr, expander)) is not None:
+        return series
     if discrete and low == 0:
         rest = expand_total(sp.Sum(body, (variable, 1, high)), expander, record)
         return expander.add([expander.of(mapped(S.Zero)), rest])

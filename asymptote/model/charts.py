@@ -4,14 +4,21 @@ The order parameter is measured from an `origin`, as 1 − u is, and the control
 Where that is infinite, the small quantity is the inverse.
 """
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import sympy as sp
 from sympy import Expr, S, Symbol
 
+from asymptote.algebra.placeholders import positive
+from asymptote.errors import Refusal
 from asymptote.model.model import Model
-from asymptote.parameters.assumptions import Assumptions
+from asymptote.parameters.assumptions import Assumptions, substitute
 from asymptote.syntax.names import fresh
+from asymptote.syntax.text_printer import text
 
 # Where a trivial solution is sought: that of a density, of a generating function, and of the share
 # of one of two opinions.
@@ -62,6 +69,37 @@ class Chart:
 
     def control(self, distance: Expr) -> Expr:
         return _measured(self.place, self.side, distance)
+
+    def _meanings(self, model: Model) -> dict[Symbol, Expr]:
+        """Of the chart's own names."""
+        own, found = self.of(model), {}
+        if self.moves_order and not self.in_ratios:
+            found[own.order_parameter] = self.departure(self.pivot or model.order_parameter)
+        if self.moves_control:
+            found[own.control] = self.distance(model.control)
+        return found
+
+    def explained(self, model: Model, message: str) -> str:
+        """With the meaning of each of the chart's names that the message holds."""
+        words = re.findall(r"\w+", message)
+        said = [f"{x} = {text(f)}" for x, f in self._meanings(model).items() if x.name in words]
+        said = [meaning for meaning in said if meaning not in message]
+        return f"{message} (here {' and '.join(said)})" if said else message
+
+    @contextmanager
+    def explaining(self, model: Model, doubts: dict[Any, None]) -> Iterator[None]:
+        """Puts the refusals and the doubts of work in this chart into the model's own names."""
+        before = set(doubts)
+        try:
+            yield
+        except Refusal as refusal:
+            refusal.args = (self.explained(model, str(refusal)),)
+            raise
+        for sentence, *formulas in [doubt for doubt in doubts if doubt not in before]:
+            names = self._meanings(model)
+            names |= {positive(x): meaning for x, meaning in names.items()}
+            del doubts[sentence, *formulas]
+            doubts[sentence, *(substitute(f, names) for f in formulas)] = None
 
     def of(self, model: Model) -> Model:
         """Its order parameter is the departure, and the old one is its first observable."""

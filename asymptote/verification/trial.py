@@ -125,7 +125,8 @@ class Examiner:
         remarks = ["departure"] if name != check.quantity else []
         if self.regime.is_fold:
             name, remarks = "fold" if name == "threshold" else name, ["at the fold"]
-        return replace(check, quantity=name, note=", ".join(filter(None, [*remarks, check.note])))
+        note = check.note and self.regime.chart.explained(self.whole, check.note)
+        return replace(check, quantity=name, note=", ".join(filter(None, [*remarks, note])))
 
     def _some_control(self) -> arb:
         threshold = self.descent.threshold_to(64)

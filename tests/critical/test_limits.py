@@ -125,3 +125,20 @@ def test_a_root_and_a_fold_read_back(cli, name, values):
 )
 def test_every_regime_is_verified(name, assume):
     assert asymptote.verify(name, assume=assume).verdict == "pass"
+
+
+def test_a_generating_function_runs_to_zero_as_every_bond_opens():
+    """There u = δ + q₂u + …, where q₂ is the share of the links that end at degree 2."""
+    found = asymptote.verify("percolation-gf", set={"gamma": "7/2"}, limit="p=1-", digits=4)
+    (regime,) = found.derivation.regimes
+    assert close(value(regime.laws["u"].amplitude), value("1/(1 - 2^(-5/2)/zeta(5/2, 2))"), 20)
+    assert regime.laws["S"].departure.exponent == 2 and found.verdict == "pass"
+    doubts = [
+        part for sentence in regime.unproved for part in sentence if not isinstance(part, str)
+    ]
+    assert {s.name for part in doubts for s in part.free_symbols} == {"u"}
+
+
+def test_a_refusal_says_what_the_charts_name_means():
+    (refused,) = asymptote.derive("percolation-gf", limit="p=1-").refused
+    assert refused.reason.endswith("(here x = 1 - u)")

@@ -150,3 +150,15 @@ def test_the_variable_in_the_exponent_of_the_small_quantity_is_refused(total):
 def test_sums_to_four_orders(total, series):
     (regime,) = asymptote.expand(total, "eps", terms=4).regimes
     assert close(value(regime.series, {"eps": "1/7"}), value(series, {"eps": "1/7"}), 25)
+
+
+def test_a_power_series_is_given_by_its_first_terms():
+    (regime,) = asymptote.expand("sum((1 - x^(2*k))/k^3, k, 2, oo)", "x", terms=3).regimes
+    x = sp.Symbol("x")
+    assert close(value(regime.terms[0]), value("zeta(3) - 1"), 20)
+    assert regime.terms[1:] == (-(x**4) / 8, -(x**6) / 27)
+
+
+def test_a_refusal_names_the_small_quantity_as_it_was_typed():
+    (refused,) = asymptote.expand("sum(factorial(k)*eps^k, k, 2, oo)", "eps").refused
+    assert refused.reason.startswith("eps^k")
