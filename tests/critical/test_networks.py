@@ -138,7 +138,7 @@ def test_a_symbolic_matrix_is_split_where_it_becomes_reducible():
     assert (apart.threshold, amplitudes(apart)) == (sp.S(1) / 6, [0, 6])
     links = np.array([[2 * 0.7, 2 * 0.3], [6 * 0.1, 6 * 0.9]])
     mixed, at = regime_at(result, {"r": "0.3"}), {"r": "0.3"}
-    top = np.linalg.eigvals(links).max()
+    top = np.linalg.eigvals(links).real.max()
     assert close(value(mixed.threshold, at), 1 / top, 13)
     psi = np.array([float(value(a, at)) for a in amplitudes(mixed)])
     control = 1 / top + 1e-6
