@@ -13,6 +13,7 @@ from contextlib import suppress
 from flint import arb, ctx
 from sympy import Expr
 
+from asymptote.functions import KINKED
 from asymptote.numeric.balls import NotReal, NumericalFailure, Undefined, log2, sign
 from asymptote.numeric.roots import ROUGH, Sample, crossings, sample, turning_point, with_extrema
 from asymptote.solving.equation import Equation
@@ -183,6 +184,9 @@ class Branches:
             raise Undefined(f"the equation has no finite value at any {self.equation.order}")
         if len(samples) > 9 and not any(sign(value) for _, value in samples):
             raise NumericalFailure(f"every value of {self.equation.order} is a solution")
+        flat = [u for u, value in samples if not sign(value) and u > -6]
+        if len(flat) > 2 and self.equation.residual_formula.has(*KINKED):
+            raise NumericalFailure(f"a whole range of {self.equation.order} solves the equation")
         at_one = any(u == 0 and not sign(value) for u, value in samples)
         if at_one and sign(value := self.residual(arb(0), bits + 20, False)):  # only very near it
             at_one, samples = False, sorted([*samples, (arb(0), value)], key=lambda s: s[0])

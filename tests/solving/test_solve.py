@@ -244,3 +244,10 @@ def test_a_huge_factor_beside_a_tiny_one():
     side = 'h = "r*h/(1 + exp(1/h^2)*erfc(1/h))"'
     found = asymptote.solve(model(side, [], "", "", control="r"), set={"r": "1 + 1/10^12"})
     assert close(found.points[0].solutions[0]["h"], value("sqrt(pi)/10^12"), 10)
+
+
+def test_a_range_of_solutions_is_not_passed_over():
+    """At λ = 1, every Θ up to 1 is a solution."""
+    linear = model('Theta = "min(1, lambda*Theta)"', [], "", "")
+    on, above = asymptote.solve(linear, sweep=["1", "2"]).points
+    assert "whole range" in on.failure and close(above.solutions[0]["Theta"], 1, 14)
