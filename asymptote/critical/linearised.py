@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 import sympy as sp
-from sympy import Expr, S
+from sympy import Expr, S, Symbol
 
 from asymptote.algebra.placeholders import LOG, Positive, unwrapped
 from asymptote.algebra.polynomials import factored, factors, normal, symbols_of
@@ -52,6 +52,15 @@ def base_point(problem: Problem) -> dict[Expr, Expr]:
         lead = problem.in_order(y).term(0)
         base[y] = lead.coefficient if lead and lead.exponent == 0 else S.Zero
     return base
+
+
+def absent_part(problem: Problem) -> list[Symbol]:
+    """The other unknowns that stay at the trivial solution, however far the first one leaves it."""
+    base, resting = base_point(problem), list(problem.others)
+    for y in resting * len(resting):
+        if y in resting and substitute(problem.others[y], {z: base[z] for z in resting}) != base[y]:
+            resting.remove(y)
+    return resting
 
 
 @lru_cache(maxsize=2)
@@ -155,5 +164,7 @@ def stability(problem: Problem, top: Expr, stretch: Stretch) -> Stability:
     if any(domain.is_zero(minors[-1].xreplace({control: root})) for root in found):
         raise Refusal(_NOT_SIMPLE)
     if not found and sign_near_start(minors[-1], stretch, problem) <= 0:
-        raise Refusal(f"{problem.unknowns[-1]} grows by itself")
+        raise Refusal(
+            f"{problem.unknowns[-1]} grows by itself; `solve` finds where the others set in"
+        )
     return Stability(found, domain.is_zero(matrix[0, 0] - 1 - unwrapped(top)))

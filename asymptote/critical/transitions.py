@@ -17,7 +17,7 @@ from asymptote.algebra.polynomials import normal
 from asymptote.critical import trivial
 from asymptote.critical.approach import Absent, Approach, Onset
 from asymptote.critical.balance import at_threshold, at_zero, is_uniform
-from asymptote.critical.linearised import sign_near_start, stability
+from asymptote.critical.linearised import absent_part, sign_near_start, stability
 from asymptote.critical.problem import Meaningless, Problem
 from asymptote.critical.stretches import Stretch, along, near_zero, whole_range
 from asymptote.critical.thresholds import zeros
@@ -198,11 +198,17 @@ class _Surveyor(Generic[T]):
         at_end = self._at_ends(pieces[0], pieces[-1]) if pieces and not found else None
         if not pieces or (gaps and isinstance(at_end, Absent)):
             raise (gaps or refused)[0][1]
+        absent = [y for piece in pieces for y in absent_part(piece.problem)]
         if isinstance(at_end, Absent):
+            if absent and at_end.trivial != "stable":
+                raise Refusal(
+                    f"{pieces[0].problem.order} is present at every {self.model.control}, and "
+                    f"where {absent[0]} sets in beside it is not derived; `solve` finds that"
+                )
             return Survey(self.chart, pieces, [], at_end)
         sentence = "Nothing is derived for {} between {} and {}: "
         notes = [(*say(sentence, s.control, s.low, s.high), f"{r}.") for s, r in gaps]
-        if self.is_reducible:
+        if self.is_reducible or absent:
             notes.append(say(_REDUCIBLE))
         return Survey(self.chart, pieces, found if at_end is None else [at_end], None, notes)
 

@@ -163,3 +163,16 @@ def test_the_fold_of_a_hypergraph_is_verified():
     result = asymptote.verify("hypergraph", set={"gamma": "9/2", "b": 2}, digits=6)
     assert result.verdict == "pass"
     assert "fold" in {check.quantity for check in result.checks}
+
+
+@pytest.mark.parametrize("invader", ["c*x*y/(1 + x)", "c*x/(1 + x + 2*y)"])
+def test_an_invasion_of_an_endemic_state_is_not_called_no_transition(invader):
+    """y = 1, and x sets in at c = 1 or at c = 3."""
+    result = asymptote.derive(system(x=invader, y="2*y/(1 + y)"))
+    assert not result.regimes and result.refused
+
+
+def test_a_part_that_needs_the_other_is_said_to_set_in_later():
+    """y = c − 1, and x sets in where cy = 1."""
+    regime = only(system(y="c*y/(1 + y)", x="c*x*y/(1 + x)"))
+    assert regime.threshold == 1 and "another part sets in" in regime.notes[0][0]
