@@ -98,7 +98,7 @@ class _Deriver:
             domain=domain,
             model=model,
             other_thresholds=tuple(replace(x, model=model) for x in outcome.other_thresholds),
-            unproved=unproved(case.parts, names),
+            unproved=unproved(case.parts, conditions, names),
         )
         in_moments = partial(self.moments.of, regime)
         working = replace(outcome.working, holds_where=where, in_moments=in_moments)

@@ -12,6 +12,7 @@ import sympy as sp
 from flint import arb, ctx
 from sympy import Expr, S, Symbol
 
+from asymptote.algebra.linear import NEGATIVE
 from asymptote.algebra.placeholders import replaced
 from asymptote.algebra.polynomials import collect, factored, symbols_of
 from asymptote.critical.implicit_zeros import neat_between
@@ -80,7 +81,7 @@ def _in_closed_form(problem: Problem, stretch: Stretch, top: Expr) -> list[Turn]
         return None
     curve = factored(-line.get(0, S.Zero) / line[1])
     states = closed_zeros(factored(derivative(curve, order)), order, domain)
-    if states is None or any(multiplicity > 1 for _, multiplicity in states):
+    if states is None or any(n != 1 and domain.signs(n) != NEGATIVE for _, n in states):
         return None
     found = []
     for state in (held(factored(x)) for x, multiplicity in states if multiplicity == 1):

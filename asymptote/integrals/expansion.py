@@ -209,7 +209,7 @@ def expand_integral(
         if isinstance(outcome, Refusal):
             refused.append(Refused(conditions.of(domain), str(outcome), domain))
         else:
-            outcome = replace(outcome, domain=domain, unproved=unproved(case.parts))
+            outcome = replace(outcome, domain=domain, unproved=unproved(case.parts, conditions))
             regimes.append(replace(outcome, conditions=conditions.of(domain)))
     return IntegralSeries(expr, small, tuple(regimes), tuple(refused))
 

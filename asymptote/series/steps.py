@@ -1,6 +1,6 @@
 """A derivation as data: each step is an identity or an estimate that can be checked by numbers."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -8,6 +8,7 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 from asymptote.algebra.polynomials import size
+from asymptote.parameters.conditions import Conditions
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.published import published
 
@@ -59,9 +60,12 @@ def say(sentence: str, *formulas: Expr) -> Prose:
 
 
 def unproved(
-    domains: Iterable[Domain], names: Mapping[Expr, Symbol] | None = None
+    parts: Sequence[Domain], conditions: Conditions, names: Mapping[Expr, Symbol] | None = None
 ) -> tuple[Prose, ...]:
-    """What was taken on the strength of samples in some domains, with names for long numbers."""
+    """What was taken on the strength of samples in a regime's parts, with names for long numbers.
+
+    What is said of a formula in some parts only may be false in the others, so it says where.
+    """
 
     def short(part: str | Expr) -> str | Expr:
         if isinstance(part, str):
@@ -69,8 +73,17 @@ def unproved(
         named = part.xreplace(names or {})
         return named if size(named) <= _LONGEST_DOUBT else "[a long formula]"
 
-    doubts = (say(*doubt) for domain in domains for doubt in domain.doubts)
-    return tuple(dict.fromkeys(tuple(map(short, doubt)) for doubt in doubts))
+    found = []
+    for part in parts:
+        for doubt in part.doubts:
+            sentence = say(*doubt)
+            if sentence[0] == 0:  # written out, it does vanish
+                continue
+            if len(doubt) > 1 and not all(doubt in other.doubts for other in parts):
+                where = [word for c in conditions.of(part) for word in (" and ", c)]
+                sentence = ("Where ", *where[1:], ": ", *sentence)
+            found.append(tuple(map(short, sentence)))
+    return tuple(dict.fromkeys(found))
 
 
 def equals(left: Expr, right: Expr | int) -> Expr:

@@ -264,3 +264,20 @@ def test_a_failure_of_the_second_opinion_is_reported(monkeypatch):
     result = asymptote.verify("sis", set={"gamma": 5, "m": 1})
     (check,) = [c for c in result.checks if c.quantity == "quadrature"]
     assert check.verdict == "inconclusive" and "estimates" in check.note
+
+
+def test_a_factor_with_a_free_exponent_is_no_fold():
+    """x = c²(1 − x)^(2a)."""
+    result = asymptote.derive(plain("c*sqrt(x)*(1 - x)^a", "a > 0"), terms=2)
+    regime = regime_at(result, {"a": 3})
+    assert (regime.laws["x"].exponent, regime.folds) == (2, ())
+    assert value(regime.laws["x"].corrections[0].coefficient, {"a": 3}) == -6
+
+
+def test_a_sampled_sign_says_where_it_holds():
+    """The closed form of ⟨k⟩⟨k³⟩ − 3⟨k²⟩² has a factor that changes its sign at γ = 4."""
+    degrees = 'weight = "k^(-g)"\nmin = 1\nmax = 10'
+    side = "avg(k*(c*k*x*(1 + 3*x) - (c*k*x)^2))/avg(k)"
+    regimes = asymptote.derive(plain(side, "g > 3", degrees=degrees)).regimes
+    signs = [s for r in regimes for s in r.unproved if s[-1] in (" is positive.", " is negative.")]
+    assert len(signs) == 2 and all(sentence[0] == "Where " for sentence in signs)
