@@ -58,6 +58,8 @@ def _holds(facts: RegimeFacts, condition: Relational) -> bool:
     setting, control = facts.setting, facts.model.control
     left, right = (setting.written_out(side) for side in condition.args)
     symbols = (left - right).free_symbols if not right.is_infinite else left.free_symbols
+    if condition.rel_op == "==" and {left, right} == {setting.model.field, S.Zero}:
+        return True
     if control in symbols and symbols <= {control, setting.threshold}:
         gap = (left - right).xreplace({setting.threshold: S.Zero})
         side = int(sp.sign(gap.diff(control))) * (facts.side if setting.threshold in symbols else 1)
@@ -183,7 +185,10 @@ class _Judge:
                 return None
         except Missing:
             return None
-        return finding_of(relation, facts)
+        try:
+            return finding_of(relation, facts)
+        except Missing as missing:
+            return Finding("undecided", missing.says)
 
     def for_any_degrees(self, first: Side, operator: str, second: Side) -> Finding | None:
         """What needs no derivation. An equation with the field is held against the driven model."""
@@ -244,6 +249,9 @@ class _Judge:
                 found.append(replace(outcome, conditions=conditions.of(domain), domain=domain))
         if any(is_two_sided(self.setting, limit) for limit in relation.limits):
             found = on_either_side(found)
+        generic = [f for f in found if f.domain and len(f.domain.solved) == len(self.start.solved)]
+        if generic and all(f.verdict == "undecided" for f in generic):
+            found = [*unrefuted(found, say(" That is on a boundary alone."))]
         if any(f.verdict != "confirmed" for f in found):
             right = joined(self.start, cases, lambda a, b: _is_confirmed(a) and _is_confirmed(b))
             self.holds_for += [conditions.of(c.domain) for c in right if _is_confirmed(c)]

@@ -12,6 +12,7 @@ from asymptote.display import Displayed
 from asymptote.model.model import Model
 from asymptote.parameters.domain import Domain
 from asymptote.series.steps import Prose
+from asymptote.syntax.names import LETTER_OF_NAME
 
 Verdict = Literal["confirmed", "conditional", "definition", "refuted", "undecided", "unread"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
@@ -73,7 +74,12 @@ class Finding:
     @staticmethod
     def because(verdict: Verdict, why: object) -> "Finding":
         """With a cause, such as a refusal, as its sentence."""
-        return Finding(verdict, (f"{str(why)[:1].upper()}{str(why)[1:]}.",))
+        words = str(why)
+        first = words.partition(" ")[0].rstrip(",")
+        is_name = len(first) == 1 and first != "a" or first in LETTER_OF_NAME
+        if first.isalpha() and first.isascii() and not is_name:
+            words = words[0].upper() + words[1:]
+        return Finding(verdict, (f"{words}.",))
 
 
 def unrefuted(findings: Iterable[Finding], doubt: Prose = ()) -> tuple[Finding, ...]:

@@ -49,6 +49,8 @@ class Setting:
         named = [*declared({}, conditions).symbols, *(Symbol(canonical(str(x))) for x in values)]
         own = [s for s in named if s.name not in model.names]
         model = model.with_parameters(own).narrow(values, conditions)
+        if model.field in named:
+            raise InputError(f"the field {model.field} takes a value, but no other condition")
         x = Symbol(canonical(small)) if small else None
         names = [*model.names, *model.class_quantities, *([x.name] if x else [])]
         quantities = [*model.self_consistency, *model.observables]

@@ -12,6 +12,13 @@ from asymptote.output.json_format import audit_json
 OWN = {
     "logistic": lambda: model('x = "r*x/(1 + a*x + x^2)"', ["a > 0"], "", "", control="r"),
     "excess": lambda: model('Theta = "avg((k - 1)*rho_k)/avg(k)"', [], ""),
+    "diluted": lambda: model(
+        'S = "q*(1 - avg((1 - p*S)^k))"',
+        ["c > 1", "0 < q <= 1", "p <= 1", "c*q > 1"],
+        'weight = "c^k/factorial(k)"\nmin = 0\ninteger = true',
+        "",
+        control="p",
+    ),
     "general": lambda: model(assume=[], degrees="", observables='rho = "avg(rho_k)"'),
 }
 ALLOWED = {"true": {"confirmed", "undecided"}, "false": {"refuted", "undecided"}}

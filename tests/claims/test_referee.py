@@ -187,3 +187,34 @@ def test_the_right_decay_is_written_in_the_time():
     audit = asymptote.check("sis", r"\rho \sim 1/t", set={"gamma": 4, "m": 1})
     t = sp.Symbol("t")
     assert audit.claims[0].findings[0].derived.sides[1] * t * sp.log(t) == sp.Rational(3, 2)
+
+
+@pytest.mark.parametrize(
+    ("line", "verdict"),
+    [
+        (r"With $t = 1 - T/T_c$, \[ M \sim t^{1/2} \]", "confirmed"),
+        (r"With $t = 1 - T/T_c$, \[ M \sim t \]", "refuted"),
+        (r"Heisenberg spins have \[ T_c = \langle k^2\rangle/(3\langle k\rangle) \]", "undecided"),
+        (r"At low temperature \[ M = 1 - e^{-2/T} \]", "undecided"),
+    ],
+)
+@pytest.mark.slow
+def test_a_text_on_magnets(written, line, verdict):
+    path = written("% asymptote: assume gamma = 7, m = 1", line)
+    assert verdicts(path, "ising-field") == [(2, verdict)]
+
+
+def test_the_field_takes_no_condition():
+    with pytest.raises(InputError, match="field H"):
+        asymptote.check("ising-field", r"M \sim (T_c - T)^{1/2}", assume="H > 0")
+
+
+@pytest.mark.slow
+def test_an_approximation_is_not_refuted_where_it_happens_to_vanish():
+    """1 − T_c⟨1/k⟩ = 0 at γ = (3 + √13)/2, and the Langevin function tends to 1 − 1/x."""
+    langevin = 'u = "avg(k*(coth(k*u/T) - T/(k*u)))/avg(k)"'
+    observable = 'M = "avg(coth(k*u/T) - T/(k*u))"'
+    spins = model(
+        langevin, ["3 < gamma < 4", "m >= 1"], rates="", observables=observable, control="T"
+    )
+    assert asymptote.check(spins, r"M \simeq 1 - T\langle 1/k\rangle").verdict == "undecided"

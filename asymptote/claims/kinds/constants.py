@@ -7,7 +7,7 @@ from sympy import Expr
 
 from asymptote.algebra.polynomials import normal
 from asymptote.claims.comparison import exact
-from asymptote.claims.comparison.asymptotic import holds_in, in_limit
+from asymptote.claims.comparison.asymptotic import in_limit
 from asymptote.claims.comparison.orders import Limit
 from asymptote.claims.kinds.stated_limits import unstated_paths
 from asymptote.claims.regime_facts import RegimeFacts
@@ -41,12 +41,17 @@ def _refuse_loose_readings(facts: RegimeFacts, relation: Relation) -> None:
         if normal(uniform) == 0:
             raise Refusal("it is not exact, but holds where the degrees are nearly equal")
     for path in unstated_paths(facts, true):
-        with suppress(Split):
-            if holds_in(path.limit(facts), relation):
-                raise Refusal(
-                    f"it is not exact, but holds as {path.variable} -> {text(path.target)}; "
-                    "state the limit if that is meant"
-                )
+        try:
+            how = "holds" if in_limit(path.limit(facts), relation).verdict == "confirmed" else None
+        except Split:
+            continue
+        except Refusal:
+            how = "may hold"
+        if how:
+            raise Refusal(
+                f"it is not exact, but {how} as {path.variable} -> {text(path.target)}; "
+                "state the limit if that is meant"
+            )
 
 
 def _refuse_the_fold(facts: RegimeFacts, claimed: Expr | None) -> None:

@@ -101,6 +101,8 @@ def of_a_response(facts: RegimeFacts, relation: Relation) -> Finding:
     moving = symbols & {TIME, model.field}
     if moving and (len(moving) > 1 or model.control in symbols):
         raise Refusal(_AT_THRESHOLD)
+    if moving and symbols & setting.two_sided:
+        raise Refusal("χ and τ are derived beside the threshold only, and with no field")
     if moving:
         sites = _at_the_threshold(facts, regime, "decay" if TIME in moving else "isotherm")
     else:

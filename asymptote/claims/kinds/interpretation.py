@@ -131,6 +131,16 @@ def _along(facts: RegimeFacts, relation: Relation, path: Path) -> Finding:
     return finding
 
 
+def _refuse_a_value_at_fixed_control(setting: Setting, relation: Relation) -> None:
+    """ρ → 0 as m → ∞ would hold for any m, if the threshold were approached first."""
+    (left, right), parameters = relation.sides, set(setting.model.parameters)
+    is_of_parameters = all(setting.gap(x).free_symbols <= parameters for x in relation.limits)
+    is_plain = left.has(*setting.quantities) and left.is_polynomial(*setting.quantities)
+    is_value = right.free_symbols <= parameters and not relation.symbols & setting.critical_names
+    if is_of_parameters and is_plain and is_value:
+        raise Refusal("the solution at a fixed control is not derived in a limit of a parameter")
+
+
 def _finding(facts: RegimeFacts, relation: Relation) -> Finding | None:
     if relation.operator in RELATIONS:
         return inequality(facts, relation)
@@ -140,6 +150,8 @@ def _finding(facts: RegimeFacts, relation: Relation) -> Finding | None:
         return _without_other_limit(facts, relation)
     for approach in own:
         on_solution.check_approach(facts, approach)
+    if not own:
+        _refuse_a_value_at_fixed_control(facts.setting, relation)
     try:
         paths = [paths_of(facts, approach) for approach in others]
         if not all(paths):
@@ -214,8 +226,21 @@ def _in_stated_limit(facts: RegimeFacts, relation: Relation) -> Finding | None:
     return _at_any_site(facts, relation)
 
 
+def _refuse_other_exponents(setting: Setting, relation: Relation) -> None:
+    """δ = 3 does not speak of the distance from the threshold, nor γ = 1 of the degrees."""
+    name, is_number = relation.as_written, relation.right.expr.is_number
+    is_free = name in setting.model.parameters and relation.operator in ("=", "≃")
+    if is_free and is_number and not relation.limits:
+        raise Refusal(f"it sets the parameter {name}, unless an exponent of that name is meant")
+    moving = {*setting.quantities, *setting.near_threshold, *setting.of_responses}
+    is_valued = relation.operator in ("=", "≃") and not relation.symbols & moving
+    if is_valued and setting.distance in relation.symbols and not relation.sides.has(0, BigO):
+        raise Refusal("an exponent may be meant, but δ is the distance from the threshold here")
+
+
 def finding_of(relation: Relation, facts: RegimeFacts) -> Finding | None:
     """None if the limit of the relation does not lie in this regime."""
+    _refuse_other_exponents(facts.setting, relation)
     relation = relation.mapped(partial(with_density, facts.model.degrees))
     try:
         finding = _in_stated_limit(facts, relation)

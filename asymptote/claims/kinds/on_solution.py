@@ -105,19 +105,43 @@ def other_target(facts: RegimeFacts, approach: StatedLimit) -> Expr | None:
     return target
 
 
+def _far_end(facts: RegimeFacts) -> Expr:
+    """Of the control's range, on the ordered side."""
+    bounds = facts.domain.bounds(facts.model.control)
+    if facts.side > 0:
+        return S.Infinity if bounds.high is None else sp.Rational(bounds.high)
+    return sp.Rational(bounds.low or 0)
+
+
 def _holds_far_away(facts: RegimeFacts, relation: Relation) -> bool:
     """Deep in the ordered phase. A formula that vanishes at the threshold is no mere plateau."""
     vanishes = Limit(facts).vanishes(relation.right.expr)
     if vanishes and relation.sides.has(avg):
         return False
-    with suppress(Refusal):
-        far = Limit(in_another_limit(facts, S.Infinity if facts.side > 0 else S.Zero))
+    try:
+        far = Limit(in_another_limit(facts, _far_end(facts)))
         is_plateau = far.order(far.law(relation.left.expr), ONE) == 0
         return (
             not (vanishes and is_plateau)
             and ratio(far, relation.left, relation.right, relation.operator).verdict == "confirmed"
         )
-    return False
+    except Refusal as refusal:
+        if vanishes or relation.operator == "~":
+            return False
+        raise Refusal(
+            f"it fails at the threshold, and is not decided far from it: {refusal}"
+        ) from None
+
+
+def _may_be_for_large_parameters(facts: RegimeFacts, formula: Expr) -> bool:
+    """Where the control is bounded, only the parameters lead far from the threshold. A formula
+    with a factor such as p − 1/c is a critical law, even if that is not the threshold."""
+    if _far_end(facts) in (0, S.Infinity) or not facts.domain.parameters:
+        return False
+    bases = [factor.as_base_exp()[0] for factor in sp.Mul.make_args(formula)]
+    slopes = [base.diff(facts.model.control) for base in bases if base.is_Add]
+    is_law = any(x != 0 and not x.has(facts.model.control) for x in slopes)
+    return not is_law and not Limit(facts).vanishes(formula)
 
 
 def _other_reading(facts: RegimeFacts, relation: Relation) -> Finding | None:
@@ -153,6 +177,9 @@ def _other_reading(facts: RegimeFacts, relation: Relation) -> Finding | None:
         return None
     if right.has(*setting.quantities) and Limit(facts).vanishes(right):
         return None
+    if relation.operator == "≃" and _may_be_for_large_parameters(facts, right):
+        says = say("It fails at the threshold, but may be meant far from it; state the limit.")
+        return Finding("undecided", says)
     if relation.operator != "→" and _holds_far_away(facts, relation):
         says = say("It fails at the threshold, but holds far from it; state the limit.")
         return Finding("undecided", says)
@@ -209,7 +236,8 @@ def at_every_control(facts: RegimeFacts, relation: Relation) -> Finding:
         derived = own or limit.derived(left)
     except (Refusal, Missing):
         return finding
-    finding = replace(finding, says=leading.says, derived=derived, error=leading.error)
+    nearby = say(" That is near the threshold.") if leading.error is not None else ()
+    finding = replace(finding, says=leading.says + nearby, derived=derived, error=leading.error)
     if leading.verdict == "confirmed":
         says = say("It holds only to leading order, not exactly.")
         return replace(finding, says=says, is_approximate=True)

@@ -14,7 +14,7 @@ from asymptote.syntax.language import DEGREE
 from asymptote.syntax.latex.averages import holds_degree
 from asymptote.syntax.latex.choices import Chooser
 from asymptote.syntax.latex.documents.chains import Chain, head_of
-from asymptote.syntax.latex.operators import P, diff
+from asymptote.syntax.latex.operators import TIME, P, diff
 from asymptote.syntax.latex.source import text_of
 from asymptote.syntax.latex.statements import BigO
 
@@ -28,7 +28,7 @@ def undeclared(setting: Setting, expr: Expr) -> set[Symbol]:
 def is_new(setting: Setting, head: Expr) -> bool:
     """The variable of a function, and a name that is only on offer, may be given a meaning."""
     vocabulary = setting.vocabulary
-    if head.name in vocabulary.functions or head.name in ("t", "p_k", "P_k", *vocabulary.cutoffs):
+    if head.name in vocabulary.functions or head.name in ("p_k", "P_k", *vocabulary.cutoffs):
         return False
     is_free = Symbol(head.name) in setting.free_variables
     return is_free or head.name not in vocabulary.names
@@ -53,6 +53,8 @@ def _value(setting: Setting, chain: Chain, side: int, head: Expr) -> Expr | None
     if value.has(BigO, diff, Symbol(head.name)) or value.is_number or written in head.args:
         return None
     strange = undeclared(setting, value) - set(head.args)
+    if head.name == TIME.name and (setting.model.rates or not value.has(setting.threshold)):
+        return None  # only the reduced temperature takes the name of the time
     if head.is_Symbol:
         return None if strange else value
     is_idle = value.free_symbols.isdisjoint(head.args) and DEGREE not in head.args

@@ -11,6 +11,7 @@ from asymptote.claims.manuscript.assertion import Assertion
 from asymptote.claims.manuscript.prose import POISSON, REGULAR
 from asymptote.claims.results import Claim
 from asymptote.claims.setting import Setting
+from asymptote.critical.derivation import domains_of
 from asymptote.model.degrees import Degrees
 from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.averages import holds_degree
@@ -48,6 +49,9 @@ def _of_a_special_case(assertion: Assertion, claim: Claim) -> Symbol | None:
     prose, model = assertion.prose, assertion.setting.model
     derived = sp.Tuple(*(x for f in claim.findings if f.derived for x in f.derived.sides))
     lacking = derived.free_symbols & set(model.parameters) - assertion.relation.symbols
+    is_probability = domains_of(model)[1].bounds(model.control).high == 1
+    if is_probability and assertion.relation.is_exact and derived.has(model.control):
+        lacking |= {model.control} - assertion.relation.symbols
     if assertion.relation.sides.has(avg) and model.degrees:
         lacking -= sp.Tuple(*model.degrees.formulas).free_symbols
     if not prose.specialises:
@@ -103,7 +107,9 @@ def _other_networks(assertion: Assertion) -> Iterator[tuple[str, Setting]]:
         if words.search(assertion.prose.whole) and not sides.free_symbols & own:
             other = replace(model, degrees=others).with_parameters([_MEAN], sp.Gt(_MEAN, 1))
             yield where, setting.variant(where, other)
-    if degrees and (sides.has(sp.zeta, sp.Sum) or degrees.integer and sides.free_symbols & own):
+    if degrees is None or degrees.weight.has(sp.factorial):
+        return
+    if sides.has(sp.zeta, sp.Sum) or degrees.integer and sides.free_symbols & own:
         other = replace(model, degrees=replace(degrees, integer=not degrees.integer))
         where = "in the continuum approximation" if degrees.integer else "for whole degrees"
         yield where, setting.variant(where, other)
@@ -112,10 +118,23 @@ def _other_networks(assertion: Assertion) -> Iterator[tuple[str, Setting]]:
             yield f"{where} from 1", setting.variant("from 1", other)
 
 
+def _may_approximate(assertion: Assertion) -> bool:
+    """Whether, with ≃ for its =, it might hold far from the threshold."""
+    relation, setting = assertion.relation, assertion.setting
+    if not relation.is_exact or relation.left.expr not in setting.quantities:
+        return False
+    if relation.right.expr.has(*setting.on_solution):
+        return False
+    claim = replace(assertion, branch=replace(assertion.branch, relations=("≃",))).again()
+    return claim is not None and any(f.verdict == "undecided" for f in claim.findings)
+
+
 def doubt_about(assertion: Assertion, claim: Claim) -> str | None:
     if doubt := assertion.doubt or _other_meaning(assertion, claim):
         return doubt
     if subject := assertion.prose.other_subject(assertion.setting.model):
         return f"The text seems to treat {subject} here; `% asymptote: model` can say which."
+    if assertion.prose.is_far and _may_approximate(assertion):
+        return "It may be an approximation far from the threshold."
     others = (where for where, other in _other_networks(assertion) if assertion.right_under(other))
     return next((f"It holds {where}." for where in others), None)

@@ -24,6 +24,7 @@ _OWN_THEORY = re.compile(r"heterog|eterog|scale.free|degree.based|uncorrelated|p
 _FAMILIES = (
     re.compile(r"(?<![A-Za-z])(SI|SIS|SIR|SIRS|SEIR|SEIS|SEIRS)(?![A-Za-z])"),
     re.compile(r"\b(site|bond)\b(?= percolation)", re.I),
+    re.compile(r"\b(Ising|XY|Heisenberg|Potts|Kuramoto)\b", re.I),
 )
 _APPROXIMATION = re.compile(
     r"expan[ds]|leading|lowest|(first|second).order|lineari|small|near|close to|app?rox|neglect"
@@ -32,8 +33,11 @@ _APPROXIMATION = re.compile(
 )
 _SPECIAL_CASE = re.compile(
     r"absen[ct]|without|recover(s|ed)?\b|retriev|reduc(es?|ing) to|(special|particular) case|limit"
-    r"|usual|standard|classical|ordinary|original|known|\bpure\b|\\(to|rightarrow|gg|ll)(?![a-z])",
+    r"|usual|standard|classical|ordinary|original|known|\b(pure|when|if)\b|\\(to|rightarrow|gg|ll)(?![a-z])",
     re.I,
+)
+_FAR = re.compile(
+    r"\b(far|deep|well|low|high|large|strong|limit)|\\(to|rightarrow|gg|ll)(?![a-z])", re.I
 )
 _EXPONENT = re.compile(r"e[sx]pon[eo]?a?nt|exposant|\^\{?\\beta", re.I)
 
@@ -85,6 +89,10 @@ class Prose:
     @property
     def specialises(self) -> bool:
         return bool(_SPECIAL_CASE.search(self.last))
+
+    @property
+    def is_far(self) -> bool:
+        return bool(_FAR.search(self.last))
 
     @property
     def has_exponents(self) -> bool:
