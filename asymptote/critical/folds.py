@@ -21,6 +21,7 @@ from asymptote.critical.stretches import Stretch, held
 from asymptote.errors import Refusal
 from asymptote.functions.derivatives import derivative
 from asymptote.model.degrees import with_degrees
+from asymptote.model.short_sums import written_out
 from asymptote.numeric import evalf
 from asymptote.numeric.balls import sign
 from asymptote.numeric.evaluator import Evaluator
@@ -119,7 +120,8 @@ class _InNumbers:
         self.equation = gap, Symbol(problem.order.name), S.Zero, top, problem.control, *ends
 
     def _at(self, point: Point) -> tuple[Curve, list[tuple[arb, arb]]]:
-        equation = tuple(map(with_sample_degrees, self.equation))
+        gap, *box = map(with_sample_degrees, self.equation)
+        equation = written_out(gap, None, tails=True) if gap.has(sp.floor) else gap, *box
         curve = curve_of(Evaluator(point), equation, 64, {})
         is_deep = self.is_expected and not equation[0].has(Implicit)  # a root in it is costly
         with ctx.workprec(128):

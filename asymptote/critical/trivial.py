@@ -36,9 +36,7 @@ def _ends_at_one(gap: Expr, model: Model) -> bool:
     """Whether the order parameter is a fugacity, at whose value 1 the equation may branch."""
     order = model.order_parameter
     in_average = (p for mean in gap.atoms(avg) for p in mean.atoms(Pow))
-    is_raised = any(
-        p.base == order and not symbols_of(p.exp) <= set(model.parameters) for p in in_average
-    )
+    is_raised = any(p.base == order and p.exp.has(*model.degree_symbols) for p in in_average)
     return is_raised or order - 1 in branch_points(gap)
 
 

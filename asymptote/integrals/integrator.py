@@ -8,6 +8,7 @@ from sympy import Expr, S, Symbol
 from asymptote.algebra.placeholders import TINY, FinitePart, positive, unwrapped
 from asymptote.algebra.polynomials import merge_powers, symbols_of
 from asymptote.errors import Refusal
+from asymptote.integrals.binomial_sums import BinomialSum
 from asymptote.integrals.finite_parts import Evaluation, FiniteParts
 from asymptote.integrals.logarithms import Logarithms
 from asymptote.integrals.ranges import Working, expand_total
@@ -99,6 +100,11 @@ class Integrator:
         body, variable, low, high = unpacked(expr)
         discrete, y = isinstance(expr, sp.Sum), positive(variable)
         small = dict.fromkeys(moving, TINY)
+        if not symbols_of(expr).isdisjoint(moving) and BinomialSum.of(expr):
+            whole = expr.func(substitute(body, {variable: y}), (y, low, high))
+            if cascade := BinomialSum.of(whole):
+                cascade.check_tail(self.finite_parts.expander)
+                return whole
         if discrete and is_alternating(body, variable):
             return self._prepared(self._paired(expr, small), moving, outer)
         if self.domain.signs(substitute(low, small)) == {-1}:

@@ -16,6 +16,7 @@ from sympy import Add, Expr, S, Symbol
 from asymptote.algebra.placeholders import LOG, FinitePart, positive, unwrapped
 from asymptote.algebra.polynomials import factors, product, separate, symbols_of
 from asymptote.errors import Refusal
+from asymptote.integrals.binomial_sums import BinomialSum
 from asymptote.integrals.regions import (
     SMALL,
     Range,
@@ -209,6 +210,8 @@ def expand_total(
         )
     body, variable, low, high = unpacked(expr)
     discrete = isinstance(expr, sp.Sum)
+    if (cascade := BinomialSum.of(expr)) is not None:
+        return cascade.series(expander)
     for inner in inner_totals(body, variable):
         if expander.moves(inner):
             _check_kernel(inner, variable, expander)

@@ -15,7 +15,7 @@ from sympy import Add, Dummy, Expr, Mul, S, Symbol
 
 from asymptote.functions.gamma import binomial
 from asymptote.model.degrees import Degrees
-from asymptote.numeric.balls import binomial_tail, poisson_tail
+from asymptote.numeric.balls import binomial_tail, poisson_tail, step_tail
 from asymptote.parameters.assumptions import substitute
 from asymptote.syntax.language import DEGREE, avg, unpacked
 from asymptote.syntax.size_limits import LARGEST_INDEX
@@ -37,7 +37,9 @@ def written_out(expr: Expr, degrees: Degrees | None, tails: bool = False) -> Exp
         body, n, low, high = unpacked(expr)
         inner = {x: value for x, value in least.items() if x != n}
         if isinstance(expr, sp.Integral) or not low.is_Integer:
-            return expr.func(within(body, inner), (n, low, high))
+            is_step = tails and isinstance(expr, sp.Sum) and _is_count(low - 1, least)
+            found = _closed(body, n, low, high, least, True) if is_step else None
+            return expr.func(within(body, inner), (n, low, high)) if found is None else found
         body = summand(body, n, inner | {n: low})
         found = _closed(body, n, low, high, least, True) if tails else None
         if found is None and high.is_Integer:
@@ -84,15 +86,15 @@ def _closed(body: Expr, n: Symbol, low: Expr, high: Expr, least: Least, tails: b
             continue
         onwards = _onwards(substitute(body / factor, {n: n - shift}), n, size, tails)
         first, last = low + shift, high + shift
-        if onwards is None or first > LARGEST_INDEX:
+        if onwards is None or (first.is_Integer and first > LARGEST_INDEX):
             continue
         if last.is_Integer:
-            if tails and first < last <= LARGEST_INDEX:
+            if tails and first.is_Integer and first < last <= LARGEST_INDEX:
                 return onwards(first) - onwards(last + 1)
         elif (last is S.Infinity or _is_count(last - size, least)) and (
             size is S.Infinity or _is_count(size, least)
         ):
-            if tails and first > 1:
+            if tails and (not first.is_Integer or first > 1):
                 return onwards(first)
             if (head := _terms(body, n, -shift, low - 1)) is not None:
                 return onwards(S.Zero) - head
@@ -128,6 +130,7 @@ def _onwards(rest: Expr, n: Symbol, size: Expr, tails: bool) -> Callable[[Expr],
         if size is S.Infinity:
             return sp.exp(a) / sp.factorial(j) * poisson_tail(first - j, a)
         whole = binomial(size, j) * (a + b) ** (size - j)
-        return whole * binomial_tail(first - j, a, size - j)
+        tail = binomial_tail if first.is_Integer else step_tail
+        return whole * tail(first - j, a, size - j)
 
     return lambda first: Add(*[c * part(j, first) for j, c in enumerate(newton)])

@@ -108,7 +108,11 @@ def _log1p(x: arb) -> arb:
 
 
 def _binomial_tail(count: arb, x: arb, size: arb) -> arb:
+    if not count.is_exact():
+        raise NumericalFailure("a limit of a sum lies too near a step to tell on which side")
     r, miss = int(count.unique_fmpz()), 1 - x
+    if r <= 0:
+        return arb(1)
     if size.is_integer() and 0 <= size < r:
         return arb(0)
     rest = size - (r - 1)
@@ -124,12 +128,19 @@ def _binomial_tail(count: arb, x: arb, size: arb) -> arb:
     return 1 - scale * head
 
 
+def _step_tail(count: arb, x: arb, size: arb) -> arb:
+    if x > 1:
+        raise NotReal("a probability is above 1")
+    return _binomial_tail(count, x, size)
+
+
 # What SymPy's derivatives, short sums and `stabilised` bring in, and the language does not have.
 _INTERNAL: dict[str, Callable[..., arb]] = {
     "expm1": arb.expm1,
     "log1p": _log1p,
     "damped_besseli": lambda order, x: x.bessel_i(order, scaled=True),
     "binomial_tail": _binomial_tail,
+    "step_tail": _step_tail,
     "poisson_tail": lambda r, x: x.gamma_lower(r, regularized=1),
     "sign": arb.sgn,
     "Heaviside": lambda x, _: (1 + x.sgn()) / 2,
@@ -176,7 +187,11 @@ class binomial_tail(Function):
 
     @classmethod
     def eval(cls, r: Expr, *others: Expr) -> Expr | None:
-        return S.One if r <= 0 else None
+        return S.One if r.is_number and r <= 0 else None
+
+
+class step_tail(binomial_tail):
+    """The same where r grows with N. A sum of these over N need not converge for x > 1."""
 
 
 class poisson_tail(binomial_tail):

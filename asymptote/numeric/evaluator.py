@@ -22,7 +22,7 @@ from asymptote.numeric.implicit import implicit_value
 from asymptote.numeric.interpolation import Interpolant
 from asymptote.numeric.quadrature import Integrand, Quadrature
 from asymptote.numeric.roots import ROUGH, crossings, with_extrema
-from asymptote.numeric.sums import Summation
+from asymptote.numeric.sums import MOST_TERMS, Summation
 from asymptote.syntax.alternating import in_pairs, is_alternating
 from asymptote.syntax.implicit import Implicit, Named
 from asymptote.syntax.inner_integrals import Kernel, U, as_kernel, on_fixed_range
@@ -62,6 +62,8 @@ def _operation(expr: Expr) -> tuple[Callable[..., arb], tuple[Expr, ...]]:
         return lambda: arb(fmpq(exact.p, exact.q)), ()
     if expr in balls.CONSTANTS:
         return balls.CONSTANTS[expr], ()
+    if isinstance(expr, sp.floor):  # 450/50 is exactly whole, but (9/50)·50 is a ball about it
+        return lambda top, bottom: (top / bottom).floor(), expr.args[0].as_numer_denom()
     if isinstance(expr, sp.Min | sp.Max):
         halves = tuple(half for option in expr.args for half in sp.fraction(option))
         return partial(_extreme, balls.function_of(expr)[0]), halves
@@ -87,6 +89,8 @@ def _mirrored(total: Expr) -> Expr:
 
 
 def _floor(x: arb) -> int:
+    if x.rad() > 0.25:
+        raise NumericalFailure("a limit of a sum lies too near a step to tell on which side")
     return int((x.mid() + 2.0**-40).floor().mid().unique_fmpz())
 
 
@@ -348,6 +352,14 @@ def _has_totals(expr: Expr) -> bool:
     return bool(expr.has(sp.Integral, sp.Sum))
 
 
+@lru_cache(maxsize=1024)
+def _has_steps(total: Expr) -> bool:
+    """Whether the terms of a sum hold a `floor` of its index, or a sum that ends at it."""
+    body, index, _, _ = unpacked(total)
+    steps = [*body.atoms(sp.floor), *(inner.limits[-1] for inner in body.atoms(sp.Sum))]
+    return any(step.has(index) for step in steps)
+
+
 class _Total:
     """An integral or a sum, cut at the kinks and the narrow features of its integrand."""
 
@@ -420,8 +432,11 @@ class _Total:
             return self._integral([arb(first), arb.pos_inf() if last is None else arb(last)])
 
         summation = self.owner.summations.setdefault(self.identity, Summation())
-        cuts = [-whole(-low) - 1, *map(whole, self.cuts())]
-        lasts = [*cuts[1:], whole(high) if high.is_finite() else None]
+        first, last = -whole(-low), whole(high) if high.is_finite() else None
+        if _has_steps(self.expr) and last is None or last is not None and last - first < MOST_TERMS:
+            return summation.term_by_term(self.f, first, last, self.frame.bits, self.reach)
+        cuts = [first - 1, *map(whole, self.cuts())]
+        lasts = [*cuts[1:], last]
         return sum(
             summation.total(self.f, cut + 1, last, integral, self.frame.bits, self.reach)
             for cut, last in zip(cuts, lasts, strict=True)

@@ -17,6 +17,7 @@ from asymptote.numeric.balls import NumericalFailure, log2
 from asymptote.numeric.quadrature import Integrand
 
 _LONGEST_HEAD = 2**15
+MOST_TERMS, _BLOCK = 400, 10  # of a sum that is taken term by term
 
 
 @lru_cache(maxsize=64)
@@ -35,7 +36,7 @@ def _gregory(count: int, precision: int) -> list[list[arb]]:
 
 
 class Summation:
-    """Sums a smooth function, remembering the values that depend on the integers alone."""
+    """Sums a function, remembering the values that depend on the integers alone."""
 
     def __init__(self) -> None:
         self.stores: dict[tuple[int, ...], tuple[list[arb], dict[Any, Any]]] = {}
@@ -55,6 +56,25 @@ class Summation:
             if exhausted:
                 raise NumericalFailure("a term of the sum is not finite")
             precision *= 2
+
+    def term_by_term(
+        self, f: Integrand, first: int, last: int | None, bits: int, reach: float
+    ) -> arb:
+        """For a short sum, or one whose terms are not smooth in the index. They must fall fast."""
+        total = size = before = arb(0)
+        with ctx.workprec(bits + 60):
+            for start in range(first, first + MOST_TERMS, _BLOCK):
+                end = start + _BLOCK if last is None else min(start + _BLOCK, last + 1)
+                values = self._values(f, range(start, end), bits + 20, reach)
+                now = sum(map(abs, values), arb(0))
+                total, size = total + sum(values), size + now
+                if last is not None and end > last:
+                    return total
+                is_falling = now.mid() <= before.mid() / 2 and size > 0
+                if last is None and is_falling and log2(before) < log2(size) - bits:
+                    return total + arb(0, 1) * before
+                before = now
+        raise NumericalFailure("the terms of the sum have steps, and do not fall fast enough")
 
     def total(
         self,

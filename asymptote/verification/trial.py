@@ -9,7 +9,7 @@ from itertools import chain
 
 from flint import arb
 from mpmath.libmp import NoConvergence
-from sympy import Expr, Symbol
+from sympy import Expr, Symbol, floor
 
 from asymptote.critical.derivation import derive_model
 from asymptote.critical.results import Law, Regime
@@ -98,7 +98,8 @@ class Examiner:
             found = tuple(
                 replace(w, quantity=self.local.names[w.quantity]) for w in self._windows()
             )
-            if not is_nested(self.equation.residual_formula):  # mpmath would take many minutes
+            formula = self.equation.residual_formula
+            if not (is_nested(formula) or formula.has(floor)):  # mpmath would take many minutes
                 checks.append(self._second_opinion())
         return Trial((), self.point, tuple(map(self._named, checks)), found)
 
