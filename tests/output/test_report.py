@@ -59,3 +59,9 @@ def test_a_tex_failure_shows_the_error_and_keeps_the_log(tex, tmp_path):
     with pytest.raises(asymptote.Refusal, match=r"(?s)Undefined control.*nosuch.*report\.log"):
         tex_runner.compile_pdf({main: source}, main)
     assert "nosuch" in (tmp_path / "report.log").read_text()
+
+
+def test_a_clause_that_leads_to_a_display_has_no_full_stop(cli, tmp_path):
+    assert cli(*SMALL, tmp_path).status == 0
+    text = (tmp_path / "report.tex").read_text()
+    assert ",\n\\begin{align}" in text and ",." not in text

@@ -13,7 +13,7 @@ from asymptote.syntax.latex_printer import LatexPrinter
 LINE = 41.0  # ems, with room for an equation's number
 _TABLE_LINE, _BETWEEN_COLUMNS = 49.0, 1.3  # in small type
 _LONG_CONDITION, _LONG_THRESHOLD = 14.0, 15.4
-_LEADS_ON = " of", " where", " matrix"  # a paragraph that ends so runs on into its display
+_LEADS_ON = " of", " where", " matrix", ","  # a paragraph that ends so runs on into its display
 _ROWS, _TALL_ROWS = 40, 18  # to a page
 
 
