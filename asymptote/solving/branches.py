@@ -15,11 +15,20 @@ from sympy import Expr
 
 from asymptote.functions import KINKED
 from asymptote.numeric.balls import NotReal, NumericalFailure, Undefined, log2, sign
-from asymptote.numeric.roots import ROUGH, Sample, crossings, sample, turning_point, with_extrema
+from asymptote.numeric.roots import (
+    ROUGH,
+    Sample,
+    crossings,
+    find_root,
+    sample,
+    turning_point,
+    with_extrema,
+)
 from asymptote.solving.equation import Equation
 
 _DOWN = (0.06, 0.18, 0.36, 0.6, 0.9, 1.3, 1.8, 2.4, 3.2, 4.2, 5.5, 7.5, 11)
 _UP = (0.3, 0.7, 1.2, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 128, 256)
+_ASIDE = (0.02, 0.15, 0.5, 1.2, 2.5)  # in the logarithm of the control
 DEEPEST = 2**15
 
 
@@ -204,18 +213,49 @@ class Branches:
 
 
 def fold(
-    equation: Equation, control: arb, low: arb, high: arb, bits: int
+    equation: Equation, control: arb, low: arb, high: arb, bits: int, is_near: bool = False
 ) -> tuple[arb, arb] | None:
-    """ln Θ and the control where two solutions, at ln Θ = low and high, meet."""
+    """ln Θ and the control where two solutions, at ln Θ = low and high, meet.
+
+    If the control `is_near` the fold, the search begins well inside, away from any other arc.
+    """
 
     def control_at(u: arb, working: int, trust: bool) -> arb:
         return equation.control_at(u, control, arb(2) ** -4, working)
 
     try:
-        turn = turning_point(control_at, low.mid(), high.mid(), bits)
-        return None if turn is None else (turn, control_at(turn.mid(), bits, False))
+        for share in (0.375, 0.2, 0.05) if is_near else (0,):
+            margin = (high - low) * share if share else 0
+            turn = turning_point(control_at, (low + margin).mid(), (high - margin).mid(), bits)
+            if turn is not None:
+                return turn, control_at(turn.mid(), bits, False)
+        return None
     except NumericalFailure:  # the two do not meet at any positive control
         return None
+
+
+def folds(
+    equation: Equation, control: arb, low: arb, high: arb, bits: int
+) -> Iterator[tuple[arb, arb]]:
+    """Two solutions on a closed branch meet on both sides of the control."""
+    turn, middle = fold(equation, control, low, high, bits), ((low + high) / 2).mid()
+    yield from filter(None, [turn])
+    for side in (1, -1):
+        if turn and sign(turn[1] - control) == side:
+            continue
+
+        def f(distance: arb, working: int, trust: bool, side: int = side) -> arb:
+            return equation.residual(middle, control * (side * distance).exp(), working, trust)
+
+        with suppress(NumericalFailure):
+            near = sample(f, arb(0), ROUGH, 4 * bits, True)
+            for distance in _ASIDE:
+                far = sample(f, arb(distance), ROUGH, 4 * bits, True)
+                if sign(near[1]) * sign(far[1]) < 0:
+                    guess = control * (side * find_root(f, near, far, 24)).exp()
+                    yield from filter(None, [fold(equation, guess.mid(), low, high, bits, True)])
+                    break
+                near = far
 
 
 def peak(equation: Equation, near: arb, low: arb, high: arb, bits: int) -> tuple[arb, arb] | None:

@@ -8,14 +8,14 @@ so that a solution keeps its digits however near to an origin it lies.
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from flint import arb, ctx
 from sympy import Expr, S
 
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign, to_float
-from asymptote.solving.branches import Branches, fold, peak, threshold
+from asymptote.solving.branches import Branches, fold, folds, peak, threshold
 from asymptote.solving.origins import Origins, departure_name
 from asymptote.solving.solutions import Point, Solution, Solutions, Threshold, in_batches
 from asymptote.syntax.text_printer import text
@@ -115,19 +115,24 @@ class _View:
         return [Point(to_float(found[1], self.digits), (self.solution(values, stable),))]
 
     def folds(self, points: Sequence[Point]) -> list[Point]:
-        """One search for each pair of neighbouring solutions that no known fold lies between."""
-        searched: list[arb] = []
-        found = []
-        pairs = [(p.control, low, high) for p in points for high, low in pairwise(self.logs(p))]
-        for control, low, high in sorted(pairs, key=lambda pair: float(pair[2] - pair[1])):
-            if not any(low < u < high for u in searched):
-                turn = fold(self.equation, self.ball(control), low, high, self.bits)
-                searched.append(turn[0] if turn else (low + high) / 2)
-                found += self.turning_point(turn, False)
-        if not found:
-            for turn in self._stepped_over(points):
-                found += self.turning_point(turn, False)
-        return found
+        """One search for each pair of neighbouring solutions that no known fold lies between.
+
+        Where the number of solutions changes, the same states may turn again, so it starts afresh.
+        """
+        turns: list[tuple[arb, arb]] = []
+        for _, run in groupby(points, key=lambda point: len(self.logs(point))):
+            searched: list[arb] = []
+            pairs = [(p.control, low, high) for p in run for high, low in pairwise(self.logs(p))]
+            for control, low, high in sorted(pairs, key=lambda pair: float(pair[2] - pair[1])):
+                if not any(low < u < high for u in searched):
+                    own = list(folds(self.equation, self.ball(control), low, high, self.bits))
+                    searched += [u for u, _ in own] or [(low + high) / 2]
+                    turns += own
+        found: list[tuple[arb, arb]] = []
+        for u, c in turns or self._stepped_over(points):
+            if not any(log2(abs(u - v) + abs(c / d - 1)) < -self.bits / 2 for v, d in found):
+                found.append((u, c))
+        return [point for turn in found for point in self.turning_point(turn, False)]
 
     def _stepped_over(self, points: Sequence[Point]) -> Iterator[tuple[arb, arb]]:
         """Where a solution appears between two points, follow it downwards to see if it turns."""
@@ -202,7 +207,8 @@ class _Solver:
 
     def thresholds(self, found: Sequence[tuple[Point, Signs]]) -> Iterator[Threshold]:
         for i, view in enumerate(self.views):
-            if view.direction > 0 and (view.origin != 0 or not self.origins.starts_at_zero):
+            is_missing = view.origin == 0 and not self.origins.starts_at_zero
+            if is_missing or (view.origin == 1 and view.direction > 0):
                 continue
             known = [(p.control, signs[i]) for p, signs in found if signs and signs[i]]
             known.sort(key=lambda pair: view.ball(pair[0]))
@@ -237,6 +243,6 @@ def solve_scalar(model: Model, controls: Sequence[Expr], digits: int) -> Solutio
         folds=tuple(sorted(folds, key=lambda point: point.control)),
         peaks=tuple(top for view in views for top in view.peaks(solved)),
         unknown=unknown,
-        thresholds=tuple(sorted(solver.thresholds(found), key=lambda t: t.control)),
+        thresholds=tuple(sorted(dict.fromkeys(solver.thresholds(found)), key=lambda t: t.control)),
         unproved=tuple(solver.unproved),
     )

@@ -251,3 +251,23 @@ def test_a_range_of_solutions_is_not_passed_over():
     linear = model('Theta = "min(1, lambda*Theta)"', [], "", "")
     on, above = asymptote.solve(linear, sweep=["1", "2"]).points
     assert "whole range" in on.failure and close(above.solutions[0]["Theta"], 1, 14)
+
+
+@pytest.mark.parametrize(
+    ("gain", "sweep", "places"),
+    [
+        ("1/100 - (lambda - 1)^2 - (Theta - 1/2)^2", ["0.8", "1", "1.2"], [0.9, 1.1]),
+        ("1/4 - (lambda - 1)^2 - (Theta - 3)^2", ["0.75"], [0.5, 1.5]),
+        ("3/4 - (lambda - 2)^2 + Theta - Theta^2", ["1.1", "2", "2.9"], [1, 3]),
+    ],
+)
+def test_the_folds_on_both_sides_are_listed_once(gain, sweep, places):
+    result = asymptote.solve(model(f'Theta = "Theta*(1 + {gain})"', [], "", ""), sweep=sweep)
+    assert [float(fold.control) for fold in result.folds] == pytest.approx(places, rel=1e-12)
+
+
+@pytest.mark.parametrize("bend", ["(Theta - 1/2)^2", "(Theta - 1/2)^3"])
+def test_a_threshold_at_one_half_is_listed_once(bend):
+    written = model(f'Theta = "1/2 + lambda*(Theta - 1/2) - {bend}"', [], "", "")
+    (found,) = asymptote.solve(written, sweep=["0.9", "1.1"]).thresholds
+    assert close(found.control, 1, 14)
