@@ -151,7 +151,8 @@ class _InNumbers:
         curve, places = self._at({})
         gap, order, _, _, control, _, _ = self.equation
         for u, v in places:
-            size = min([abs(float(u - other)) / 3 for other, _ in places if other is not u] + [0.2])
+            gaps = [max(abs(float(u - a)), abs(float(v - b))) for a, b in places if a is not u]
+            size = min([apart / 3 for apart in gaps] + [0.2])
             with ctx.workprec(128):
                 box = [
                     neat_between(axis.at(w + side * size / 2), axis.at(w + side * size))

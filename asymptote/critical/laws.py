@@ -13,6 +13,7 @@ from asymptote.critical.approach import AMPLITUDE, Approach, Onset
 from asymptote.critical.problem import Problem
 from asymptote.critical.results import Correction, Law, as_written
 from asymptote.errors import Refusal
+from asymptote.integrals.scales import nonlinear_nodes
 from asymptote.parameters.tidy import Tidier
 from asymptote.series.arithmetic import Series, Term, in_log, monomial
 from asymptote.series.expander import Expander
@@ -114,6 +115,8 @@ class Laws:
         lead = in_distance.term(0)
         if lead is None:
             return in_distance
+        if in_distance.series.exponential:
+            raise Refusal("its leading behaviour is not of the standard form")
         known = {
             _ELL: monomial(S.One, -S.One),
             AMPLITUDE: monomial(AMPLITUDE, self.approach.slowing),
@@ -129,6 +132,12 @@ class Laws:
     def _composed(self, total: Expr, expander: Expander) -> Series:
         """The series in Θ, with the path put in."""
         expansion = self.problem.in_order(total, expander.depth)
+        found = self._powers_composed(expansion, expander)
+        large = list(expansion.at(expander.depth).exponential.items())
+        factor = sp.exp(self._in_order(large))
+        return expander.multiply(found, expander.of(factor)) if large else found
+
+    def _powers_composed(self, expansion: LazySeries, expander: Expander) -> Series:
         if self.approach.growth.barrier == 0:
             series, beta = expansion.at(expander.depth), self.approach.growth.power
             there = {self.problem.control: self.approach.onset.threshold}
@@ -160,13 +169,35 @@ class Laws:
     def without_departure(self, expr: Expr) -> Law:
         return self._of(expr)[0]
 
+    def _check_uniform(self, expr: Expr, expansion: LazySeries) -> None:
+        """The series is made at a general amplitude A, so it must hold near the true one."""
+        expansion.term(0)
+        if any(AMPLITUDE in symbols_of(c) for c in expansion.series.exponential.values()):
+            raise Refusal(f"it is the exponential of a large function of {self.problem.order}")
+        for argument, role in nonlinear_nodes(expr, True) if self.approach.slowing == 0 else ():
+            if role not in ("base", "kink") or not argument.has(*self.problem.unknowns):
+                continue
+            inner = self.along(argument)
+            lead = inner.term(0)
+            if (
+                lead
+                and (len(inner.series.terms) > 1 or inner.series.remainder)
+                and AMPLITUDE in symbols_of(lead.coefficient)
+                and self.domain.is_zero(replaced(lead.coefficient, {AMPLITUDE: self.amplitude}))
+            ):
+                raise Refusal("the leading terms of a denominator or an argument in it cancel")
+
     def _of(self, expr: Expr) -> tuple[Law, Expr]:
         """With as many of the terms asked for as can be derived; and its amplitude, untidied."""
-        expansion = self.along(expr)
-        if self.approach.growth.barrier != 0 and expansion.term(0) is None:
+        expansion, is_essential = self.along(expr), self.approach.growth.barrier != 0
+        if is_essential and expansion.term(0) is None:
             # Constants have cancelled, and with them everything of this size.
-            lead = self.problem.in_order(expr).term(0)
+            in_order = self.problem.in_order(expr)
+            lead = in_order.term(0)
+            if in_order.series.exponential:
+                raise Refusal("its leading behaviour is not of the standard form")
             expansion = self.along(self._in_order([lead] if lead else []))
+        self._check_uniform(expr, expansion)
         obstacle = None
         for count in range(self.problem.terms, 0, -1):
             try:
@@ -177,7 +208,7 @@ class Laws:
                     raise
                 obstacle = f"at term {count}, {refusal}"
         if not terms:
-            if expansion.series.beyond:
+            if expansion.series.beyond or (is_essential and expansion.term(0)):
                 raise Refusal("it vanishes faster than the terms that are followed")
             return Law(S.Zero, S.Zero), S.Zero
         self.problem.check_exponents(term.exponent for term in terms)

@@ -281,3 +281,33 @@ def test_a_sampled_sign_says_where_it_holds():
     regimes = asymptote.derive(plain(side, "g > 3", degrees=degrees)).regimes
     signs = [s for r in regimes for s in r.unproved if s[-1] in (" is positive.", " is negative.")]
     assert len(signs) == 2 and all(sentence[0] == "Where " for sentence in signs)
+
+
+def test_an_average_that_is_exponentially_small_adds_no_power():
+    """x = (c − 1)/c, up to terms below every power."""
+    written = plain("c*x*(1 - x) + avg(exp(-k/x))", degrees='weight = "exp(-k)"\nmin = 1')
+    (regime,) = asymptote.derive(written, terms=2).regimes
+    (correction,) = regime.laws["x"].corrections
+    assert (correction.coefficient, correction.exponent) == (-1, 1)
+
+
+@pytest.mark.parametrize(
+    ("side", "observable"),
+    [
+        ("c*x*(1 - x)", "exp(-1/x)"),
+        ("c*x*(1 - x)", "1/(x + 3*x^2 - (c - 1))"),
+        ("c*x*(1 - x*log(1/x))", "x*exp(-1/(c - 1))"),
+        ("c*x*log(1 + 1/x)", "exp(-1/x)"),
+        ("c*x*log(1 + 1/x)", "x - exp(-1/c)"),
+    ],
+)
+def test_what_the_series_at_a_general_amplitude_cannot_give_is_refused(side, observable):
+    (regime,) = asymptote.derive(plain(side, observables=f'y = "{observable}"'), terms=2).regimes
+    assert "x" in regime.laws and "y" in regime.unknown and "y" not in regime.laws
+
+
+def test_two_folds_at_the_same_state():
+    """Both are at x = 1/2, where (c − 2)² = 5/4."""
+    (regime,) = asymptote.derive(plain("x*(2 - (c - 2)^2 + x - x^2)")).regimes
+    found = sorted(float(fold.control) for fold in regime.folds)
+    assert found == pytest.approx([2 - 5**0.5 / 2, 2 + 5**0.5 / 2], rel=1e-12)
