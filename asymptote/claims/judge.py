@@ -186,9 +186,14 @@ class _Judge:
         except Missing:
             return None
         try:
-            return finding_of(relation, facts)
+            finding = finding_of(relation, facts)
         except Missing as missing:
             return Finding("undecided", missing.says)
+        control = facts.model.control
+        is_ordered = any(c.has(control) and c.rel_op != "==" for c in self.left_over)
+        if finding and is_ordered and (finding.only_if or finding.is_of_threshold):
+            raise Refusal("it holds only outside the ordered phase, for which it is stated")
+        return finding
 
     def for_any_degrees(self, first: Side, operator: str, second: Side) -> Finding | None:
         """What needs no derivation. An equation with the field is held against the driven model."""

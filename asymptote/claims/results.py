@@ -67,6 +67,7 @@ class Finding:
     is_slow: bool = field(default=False, repr=False)  # its witness needs an extrapolation
     is_approximate: bool = field(default=False, repr=False)  # it would hold with ≃ for its =
     is_algebra: bool = field(default=False, repr=False)  # it says nothing of the model
+    is_of_threshold: bool = field(default=False, repr=False)  # it holds at that control alone
     error: Expr | None = field(default=None, repr=False)
     only_if: tuple[Relational, ...] = ()  # on the control
     domain: Domain | None = field(default=None, repr=False, compare=False)
@@ -79,7 +80,7 @@ class Finding:
         is_name = len(first) == 1 and first != "a" or first in LETTER_OF_NAME
         if first.isalpha() and first.isascii() and not is_name:
             words = words[0].upper() + words[1:]
-        return Finding(verdict, (f"{words}.",))
+        return Finding(verdict, (words if words.endswith("?") else f"{words}.",))
 
 
 def unrefuted(findings: Iterable[Finding], doubt: Prose = ()) -> tuple[Finding, ...]:

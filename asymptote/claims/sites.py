@@ -22,6 +22,7 @@ from asymptote.solving.equation import Equation
 from asymptote.verification.response_measures import Measure
 
 SMALL, INVERSE_TIME = Symbol("_x"), Symbol("1/t")
+FOLD = "the fold"
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,5 +75,5 @@ def sites_of(regime: Regime, control: Symbol) -> list[Site]:
             sites.append(Site(name, control, place, each.direction, each.all_laws, place))
     for fold in regime.folds:
         place, side = internal(fold.control), 1 if fold.side == "above" else -1
-        sites.append(Site("the fold", control, place, side, fold.laws, place))
+        sites.append(Site(FOLD, control, place, side, fold.laws, place))
     return sites

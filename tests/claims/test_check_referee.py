@@ -19,6 +19,7 @@ OWN = {
         "",
         control="p",
     ),
+    "pairs": lambda: model('n = "(lambda*n + 9*n^2/4)*(1 - n)"', [], "", ""),
     "general": lambda: model(assume=[], degrees="", observables='rho = "avg(rho_k)"'),
 }
 ALLOWED = {"true": {"confirmed", "undecided"}, "false": {"refuted", "undecided"}}

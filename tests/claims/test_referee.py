@@ -139,6 +139,7 @@ def test_what_means_something_else_is_not_confirmed(written, formula):
         r"\Theta^{C_{II}} = 1 - e^{-\lambda}",
         r"\rho^{m} = \lambda\Theta",
         r"\lambda_c = 1/k",
+        r"\rho_k = \Theta = 0",
         r"\gamma = 2 + 1/m",
     ],
 )
@@ -218,3 +219,10 @@ def test_an_approximation_is_not_refuted_where_it_happens_to_vanish():
         langevin, ["3 < gamma < 4", "m >= 1"], rates="", observables=observable, control="T"
     )
     assert asymptote.check(spins, r"M \simeq 1 - T\langle 1/k\rangle").verdict == "undecided"
+
+
+@pytest.mark.slow
+def test_a_witness_gives_no_value_to_a_second_order_parameter():
+    values = {"a": 5, "b": 5, "r": 2}
+    (claim,) = asymptote.check("bipartite-sis", r"\Phi \simeq 7\Theta", set=values).claims
+    assert not {*claim.findings[0].witness.point} & {*claim.model.self_consistency}

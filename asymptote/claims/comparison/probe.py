@@ -71,7 +71,9 @@ class Probe:
         """The values that a reader needs to repeat the numbers."""
         on_solution = on_solution and self.small is None
         formulas = [self.prepared(f) for f in formulas]
-        varying = {self.model.control, self.model.order_parameter} if on_solution else {self.small}
+        varying = (
+            {self.model.control, *self.model.self_consistency} if on_solution else {self.small}
+        )
         used = set().union(*(self.setting.stationary(f).free_symbols for f in formulas)) - varying
         values = {**self.facts.model.assumptions.values, **self.point}
         if (

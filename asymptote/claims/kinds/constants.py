@@ -103,6 +103,7 @@ def threshold_condition(
         on_both_sides = all(control in side.free_symbols for side in relation.sides)
         if on_both_sides and (threshold in relation.symbols or facts.threshold == 0):
             raise Refusal("it is no identity, though it holds at the threshold")
-        return replace(finding, says=say("It is read as the condition for the threshold."))
+        says = say("It is read as the condition for the threshold.")
+        return replace(finding, says=says, is_of_threshold=True)
     says = say("It is no identity, and does not hold for {} either.", equals(control, threshold))
     return replace(finding, says=says, derived=Formula((threshold, facts.threshold), ("=",)))

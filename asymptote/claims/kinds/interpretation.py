@@ -16,6 +16,7 @@ from asymptote.claims.kinds.constants import between_constants, threshold_condit
 from asymptote.claims.kinds.field_and_time import of_a_response
 from asymptote.claims.kinds.inequalities import inequality
 from asymptote.claims.kinds.moments import in_the_degree, with_divergent_moment
+from asymptote.claims.kinds.other_branches import refuse_other_branches
 from asymptote.claims.kinds.stated_limits import Path, is_for_hubs, on_either_side, paths_of
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation
@@ -212,6 +213,9 @@ def _at_any_site(facts: RegimeFacts, relation: Relation) -> Finding | None:
     last = last or outcomes[-1 if len(sites) > 1 and facts.is_discontinuous else 0]
     if isinstance(last, Refusal):
         raise last
+    if last is not None and last.verdict == "refuted":
+        for site in sites:
+            refuse_other_branches(facts.at(site), relation)
     return last
 
 

@@ -21,9 +21,9 @@ from asymptote.claims.setting import Setting
 from asymptote.errors import InputError, Refusal
 from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.choices import Chooser
-from asymptote.syntax.latex.documents.chains import Chain, cause, names_in
+from asymptote.syntax.latex.documents.chains import Chain, cause, head_of, names_in
 from asymptote.syntax.latex.operators import TIME, diff
-from asymptote.syntax.latex.source import Lexeme, walk
+from asymptote.syntax.latex.source import Lexeme, text_of, walk
 from asymptote.syntax.latex.statements import Branch
 
 _GRAVEST: list[Verdict] = ["refuted", "undecided", "conditional", "confirmed", "definition"]
@@ -72,10 +72,19 @@ class ChainJudge:
             return "One of its conditions is not understood."
         if symbols & setting.on_solution and (free := symbols & setting.free_variables):
             return f"It is not said how {min(map(str, free))} is related to the solution."
+        if symbols & setting.on_solution and self._is_one_state(pair):
+            return "The chain may describe a single state."
         has_totals = any(x.text in (r"\sum", r"\int") for i in pair for x in walk(rows[i]))
         if pair[0] == 0 and written == {DEGREE.name} and not symbols and not has_totals:
             return "It may be a condition on the degrees."
         return None
+
+    def _is_one_state(self, pair: tuple[int, int]) -> bool:
+        """In ρ = Θ = 0, the first two are equal only there."""
+        *others, last = self.chain.sides
+        is_equal = all(sign.text in ("=", "≃") for sign in self.chain.signs)
+        is_named = all(head_of(row, self.setting.reader) is not None for row in others)
+        return is_equal and is_named and pair[1] < len(others) and text_of(last) in ("0", "1")
 
     def _judged(self, pair: tuple[int, int]) -> Claim:
         statement = self.chain.link(self.setting.reader, *pair)

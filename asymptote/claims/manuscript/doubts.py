@@ -48,7 +48,8 @@ def _of_a_special_case(assertion: Assertion, claim: Claim) -> Symbol | None:
     """A parameter that the formula lacks, where the text has just set it or taken a limit."""
     prose, model = assertion.prose, assertion.setting.model
     derived = sp.Tuple(*(x for f in claim.findings if f.derived for x in f.derived.sides))
-    lacking = derived.free_symbols & set(model.parameters) - assertion.relation.symbols
+    errors = sp.Tuple(*(f.error for f in claim.findings if f.error is not None)) or derived
+    lacking = errors.free_symbols & set(model.parameters) - assertion.relation.symbols
     is_probability = domains_of(model)[1].bounds(model.control).high == 1
     if is_probability and assertion.relation.is_exact and derived.has(model.control):
         lacking |= {model.control} - assertion.relation.symbols

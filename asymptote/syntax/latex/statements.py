@@ -139,8 +139,14 @@ class Branch:
 
     @property
     def assertions(self) -> list[tuple[Side, str, Side]]:
-        """Each relation of the chain with its two sides, but for a definition."""
+        """Each relation of the chain with its two sides, but for a definition.
+
+        a = b = 0 says that each vanishes, and not that they are equal elsewhere.
+        """
         triples = list(zip(self.sides, self.relations, self.sides[1:], strict=False))
+        is_of_names = all(side.expr.is_Symbol for side in self.sides[:-1]) and not self.defines
+        if is_of_names and self.sides[-1].expr == 0 and set(self.relations) <= {"=", "≃"}:
+            return [(side, sign, self.sides[-1]) for side, sign, _ in triples]
         return triples[1:] if self.defines else triples
 
 
