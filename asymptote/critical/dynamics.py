@@ -50,7 +50,7 @@ class SlowMode:
     def _limit(self, formula: Expr) -> Expr:
         """At a removable singularity, as that of coth x − 1/x."""
         problem = self.problem
-        lead = problem.in_order(problem.formula(formula)).term(0)
+        lead = problem.in_order(problem.formula(formula)).power(0)
         if lead is None or (order := problem.domain.sign(lead.exponent)) > 0:
             return S.Zero
         if order < 0 or lead.coefficient.has(LOG):
@@ -117,7 +117,7 @@ class SlowMode:
         self._check_other_modes(matrix)
         pushes = {x: self._at_rest(x) - x for x in self.model.rates}
         push, problem = Perturbation(self.problem, pushes, None), self.problem
-        lag = push.problem.in_order(-push.drive / problem.order).term(0)
+        lag = push.problem.in_order(-push.drive / problem.order).power(0)
         if lag is None or lag.exponent != 0 or problem.lead.exponent != 0:
             raise Refusal("the hubs relax as fast as the order parameter, so no mode is slow")
         logs, top = top_in_log(lag.coefficient)

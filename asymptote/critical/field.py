@@ -49,7 +49,7 @@ def _coefficient(problem: Problem, expr: Expr, power: int) -> Expr:
     """Of a whole power of Θ, with nothing but a constant before it."""
     series = problem.in_order(expr)
     for index in range(2):
-        term = series.term(index)
+        term = series.power(index)
         if term is None or (order := problem.domain.sign(normal(term.exponent - power))) > 0:
             break
         if term.coefficient.has(LOG) or (order < 0 and term.exponent != 0):

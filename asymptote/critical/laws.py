@@ -141,7 +141,8 @@ class Laws:
         if self.approach.growth.barrier == 0:
             series, beta = expansion.at(expander.depth), self.approach.growth.power
             there = {self.problem.control: self.approach.onset.threshold}
-            rest = Series({}, tuple(normal(beta * replaced(r, there)) for r in series.remainder))
+            orders = tuple(normal(beta * replaced(r, there)) for r in series.remainder)
+            rest = Series({}, orders, beyond=series.beyond)
             return expander.add([expander.of(self._in_order(list(series.terms.items()))), rest])
         lead = expansion.term(0)  # each further power of Θ is smaller than every power of x
         found = expander.of(self._in_order([lead] if lead else []))

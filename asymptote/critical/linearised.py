@@ -40,7 +40,7 @@ def _entry(problem: Problem, side: Expr, base: dict[Expr, Expr], row: Expr, colu
     alone = substitute(side, {x: value for x, value in base.items() if x != column}) - base[row]
     if alone.has(S.NaN, S.ComplexInfinity):
         raise Refusal(f"the equation of {row} has no derivative at the trivial solution")
-    lead = problem.integrator.expansion(alone, {column: path}, 1).term(0)
+    lead = problem.integrator.expansion(alone, {column: path}, 1).power(0)
     if lead is None or (rise := problem.domain.sign(normal(lead.exponent - 1))) > 0:
         return S.Zero
     return S.Infinity if rise < 0 or lead.coefficient.has(LOG) else direction * lead.coefficient
@@ -49,7 +49,7 @@ def _entry(problem: Problem, side: Expr, base: dict[Expr, Expr], row: Expr, colu
 def base_point(problem: Problem) -> dict[Expr, Expr]:
     base = {problem.order: S.Zero}
     for y in problem.others:
-        lead = problem.in_order(y).term(0)
+        lead = problem.in_order(y).power(0)
         base[y] = lead.coefficient if lead and lead.exponent == 0 else S.Zero
     return base
 

@@ -143,7 +143,10 @@ class Problem:
             expansion = self.in_order(self.gain)
         except Divergence as divergence:
             raise Meaningless(str(divergence)) from None
-        if (lead := expansion.term(0)) is None:
+        lead = expansion.term(0)
+        if expansion.series.exponential or (lead is None and expansion.series.beyond):
+            raise Refusal(f"the equation is ruled by an exponential of 1/{self.order}, not a power")
+        if lead is None:
             raise Refusal(f"every value of {self.order} solves the self-consistency equation")
         if self.domain.varied is None:
             self.check_exponents([*expansion.series.terms, *expansion.series.remainder])

@@ -5,6 +5,7 @@ from typing import Protocol
 
 from sympy import Expr
 
+from asymptote.errors import Refusal
 from asymptote.parameters.domain import Domain
 from asymptote.series.arithmetic import Series, Term
 from asymptote.series.ends import deepening
@@ -59,6 +60,15 @@ class LazySeries:
         if index >= len(self.found):
             self.found = deepening(attempt, self.depth, self.source.deepest)
         return self.found[index] if index < len(self.found) else None
+
+    def power(self, index: int) -> Term | None:
+        """A term that is a plain power; None too where the whole is smaller than every power."""
+        term = self.term(index)
+        if term is None or not self.series.exponential:
+            return term
+        if self.source.expander({}, self.depth).is_negligible(self.series):
+            return None
+        raise Refusal("a term grows faster than every power")
 
     def orders_after(self, index: int) -> tuple[Expr, ...]:
         """Exponents of which the least bounds the order of all that follows a term."""

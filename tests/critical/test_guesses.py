@@ -311,3 +311,8 @@ def test_two_folds_at_the_same_state():
     (regime,) = asymptote.derive(plain("x*(2 - (c - 2)^2 + x - x^2)")).regimes
     found = sorted(float(fold.control) for fold in regime.folds)
     assert found == pytest.approx([2 - 5**0.5 / 2, 2 + 5**0.5 / 2], rel=1e-12)
+
+
+def test_an_equation_that_is_flat_to_every_order_is_no_identity():
+    (refused,) = asymptote.derive(plain("x + x*(c - 1 - x)*exp(-1/x)")).refused
+    assert "exponential" in refused.reason

@@ -157,3 +157,9 @@ def test_the_scaling_relations(seed):
         )
         assert gamma == beta * (1 / regime.isotherm["Theta"].exponent - 1) == nu
         assert regime.decay["Theta"].exponent == beta / nu
+
+
+def test_what_is_below_every_power_has_no_linear_response():
+    parts = {"assume": [], "degrees": "", "rates": "", "observables": 'y = "x*exp(-1/x)"'}
+    regime = only(in_field(equation='x = "lambda*x*(1 - x) + h"', **parts))
+    assert [regime.susceptibility["disordered"][name].amplitude for name in "xy"] == [1, 0]
