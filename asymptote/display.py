@@ -1,7 +1,8 @@
 """How results show themselves in a notebook, without knowing the package that typesets them."""
 
+from collections.abc import Iterable
 from importlib import import_module
-from typing import Any
+from typing import Any, Self
 
 from asymptote.work import in_turn
 
@@ -19,4 +20,11 @@ class Displayed:
 
 
 class Steps(Displayed, tuple[Any, ...]):
-    """The steps of a derivation, in order."""
+    """The steps of a derivation, in order. They are typeset in the `notation` of a model."""
+
+    notation: Any
+
+    def __new__(cls, steps: Iterable[Any], notation: Any = None) -> Self:
+        made = super().__new__(cls, steps)
+        made.notation = notation
+        return made

@@ -10,7 +10,7 @@ from itertools import pairwise
 from operator import itemgetter
 
 from flint import arb
-from sympy import Rational
+from sympy import Expr, Rational
 
 from asymptote.critical.approach import Absent
 from asymptote.critical.problem import Problem
@@ -60,11 +60,22 @@ def look_for_solutions(problem: Problem) -> str:
     return "rises" if "rises" in seen else "falls"
 
 
+def _trivial(problem: Problem, chart: Chart) -> Expr:
+    model = problem.model
+    order = next(iter(model.observables)) if chart.moves_order else model.order_parameter
+    return equals(order, chart.origin)
+
+
+def unknown_end(problem: Problem, chart: Chart, absent: Absent) -> list[Prose]:
+    if absent.unknown is None:
+        return []
+    end, why = absent.unknown
+    sentence = "It is not known whether {} is approached as {} tends to {}: "
+    return [(*say(sentence, _trivial(problem, chart), problem.control, end), f"{why}.")]
+
+
 def explain_absence(problem: Problem, chart: Chart, absent: Absent) -> tuple[Prose, ...]:
-    order, control = problem.model.order_parameter, problem.control
-    if chart.moves_order:
-        order = next(iter(problem.model.observables))
-    trivial = equals(order, chart.origin)
+    trivial, control = _trivial(problem, chart), problem.control
     if absent.trivial == "persistent":
         sentence = (
             "The ordered phase exists at every {}, and does not fade as {} tends to zero: "
@@ -75,10 +86,4 @@ def explain_absence(problem: Problem, chart: Chart, absent: Absent) -> tuple[Pro
         notes = [say("{} is not a solution, so nothing branches from it.", trivial)]
     else:
         notes = [say(f"The solution {{}} is {absent.trivial} at every {{}}.", trivial, control)]
-    if absent.unknown is not None:
-        end, why = absent.unknown
-        opening = say(
-            "It is not known whether {} is approached as {} tends to {}: ", trivial, control, end
-        )
-        notes.append((*opening, f"{why}."))
-    return tuple(notes)
+    return (*notes, *unknown_end(problem, chart, absent))

@@ -16,7 +16,7 @@ from asymptote.critical.problem import Problem
 from asymptote.critical.results import Fold, Law
 from asymptote.critical.transitions import Branching
 from asymptote.errors import Refusal
-from asymptote.integrals.integral_steps import Narrator, moving_totals
+from asymptote.integrals.integral_steps import StepWriter, moving_totals
 from asymptote.integrals.rivalry import Rivalry
 from asymptote.model.model import Model
 from asymptote.parameters.domain import Split
@@ -35,16 +35,14 @@ def hub_integrals(problem: Problem, outcome: Onset | Approach) -> tuple[tuple[Ex
     if isinstance(outcome, Approach) and outcome.growth == Growth():
         return ()
     integrator, series = problem.integrator, problem.in_order(problem.gain).series
-    narrator = Narrator(integrator, problem.model.taken)
+    writer = StepWriter(integrator, problem.model.taken)
     atoms = {
         atom
         for c in series.terms.values()
         for atom in c.atoms(FinitePart)
         if atom.args[1].name != DEGREE.name
     }
-    forms = [
-        narrator.closed_form(found) for a, found in integrator.evaluations.items() if a in atoms
-    ]
+    forms = [writer.closed_form(found) for a, found in integrator.evaluations.items() if a in atoms]
     return tuple(dict.fromkeys(form for form in forms if form is not None))
 
 
@@ -58,9 +56,12 @@ def steps_of(
         steps.append(
             step("definition", says, problem.order, chart.departure(model.order_parameter))
         )
-    for y, value in problem.model.observables.items() if chart.in_ratios else ():
-        if y in model.self_consistency:
-            steps.append(step("definition", say("Measure {} by the first unknown.", y), y, value))
+    if chart.in_ratios:
+        for y, value in problem.model.observables.items():
+            if y in model.self_consistency:
+                steps.append(
+                    step("definition", say("Measure {} by the first unknown.", y), y, value)
+                )
     if chart.moves_control:
         says = say("The small quantity is")
         steps.append(step("definition", says, problem.control, chart.distance(model.control)))
@@ -107,12 +108,12 @@ class _Teller:
         self.problem, self.onset, self.found = problem, onset, found
         self.order, self.control = problem.order, problem.control
         self.gain = problem.in_order(problem.gain)
-        self.narrator = narrator = Narrator(problem.integrator, problem.model.taken)
+        self.writer = writer = StepWriter(problem.integrator, problem.model.taken)
         self.totals: dict[Expr, Symbol] = {}
-        self.critical, self.side = narrator.symbol(f"{self.control}_c"), narrator.symbol("F", "G")
-        self.amplitude = narrator.names[AMPLITUDE] = narrator.symbol("A", "B", "C")
+        self.critical, self.side = writer.symbol(f"{self.control}_c"), writer.symbol("F", "G")
+        self.amplitude = writer.names[AMPLITUDE] = writer.symbol("A", "B", "C")
         if isinstance(onset.threshold, Positive):
-            narrator.names[onset.threshold] = self.critical
+            writer.names[onset.threshold] = self.critical
         self.distance = (
             onset.side * (self.control - self.critical) if onset.threshold != 0 else self.control
         )
@@ -144,7 +145,7 @@ class _Teller:
             equals(self.order, self.amplitude),
         )
         terms, orders = equation.found[:1], equation.orders_after(0)
-        yield self.narrator.estimate(says, self.side / self.order - 1, terms, orders, x)
+        yield self.writer.estimate(says, self.side / self.order - 1, terms, orders, x)
 
     def _balance(self, side: Expr, laws: Laws | None) -> Iterator[Step]:
         problem, last = self.problem, self.onset.last
@@ -156,13 +157,13 @@ class _Teller:
                 say("Solve the equation of {} at a fixed {}.", y, self.order),
             )
             if series.term(0) is not None:
-                yield self.narrator.estimate(
+                yield self.writer.estimate(
                     says, y, series.found[:1], series.orders_after(0), self.order
                 )
         yield from self._expansions(side, problem.at_fixed_control, self.order)
         yield self._equation(side, last)
         if self.onset.threshold != 0:
-            value = self.narrator.tidier(self.onset.value)
+            value = self.writer.tidier(self.onset.value)
             says = say("The leading coefficient vanishes at")
             told = step("definition", says, self.critical, value)
             yield replace(told, role="work") if value.has(Implicit) else told
@@ -183,7 +184,7 @@ class _Teller:
         moving = {*names, self.order, x}
         if self.problem.others or any(written.diff(name).has(*moving) for name in names):
             return None
-        return Rivalry.of(self.narrator, totals, known, x, shift)
+        return Rivalry.of(self.writer, totals, known, x, shift)
 
     def _equation(self, side: Expr, last: int) -> Step:
         terms, orders = self.gain.found[: last + 1], self.gain.orders_after(last)
@@ -191,7 +192,7 @@ class _Teller:
         says = say("Divide out the trivial root. On any other solution this vanishes:")
         if rivalry and (clause := rivalry.verdict(terms[-1])):
             says = ("Here ", *clause, ". The ordered solution is a zero of")
-        told = self.narrator.estimate(says, self.side / self.order - 1, terms, orders, self.order)
+        told = self.writer.estimate(says, self.side / self.order - 1, terms, orders, self.order)
         return replace(told, role="equation", sources=rivalry.sources(terms) if rivalry else ())
 
     def _laws(self, laws: Laws, moved: list[Symbol]) -> Iterator[Step]:
@@ -205,14 +206,15 @@ class _Teller:
     def _definition(self, says: Prose, name: Symbol, formula: Expr) -> Iterator[Step]:
         for total in moving_totals(formula, self.order):
             if total not in self.totals:
-                self.totals[total] = self.narrator.symbol(f"I_{len(self.totals) + 1}")
+                self.totals[total] = self.writer.symbol(f"I_{len(self.totals) + 1}")
                 yield step("definition", say("Let"), self.totals[total], total)
-        value = self.narrator.tidy(formula.xreplace(self.totals))
+        value = self.writer.tidy(formula.xreplace(self.totals))
         yield step("definition", says, name, value, by=tuple(self.totals.values()))
 
     def _expansions(self, expr: Expr, known: Known, x: Symbol) -> Iterator[Step]:
-        for total in moving_totals(expr, self.order) if not self.problem.others else ():
-            yield from self.narrator.expansion(self.totals[total], total, known, x)
+        if not self.problem.others:
+            for total in moving_totals(expr, self.order):
+                yield from self.writer.expansion(self.totals[total], total, known, x)
 
     def _next(self, noun: str) -> str:
         return f"next {noun}" + (" that does not vanish there" if self.onset.last > 1 else "")
@@ -220,22 +222,22 @@ class _Teller:
     def _discontinuity(self) -> Iterator[Step]:
         if self.onset.last:
             value = top_in_log(self.gain.found[self.onset.last].coefficient)[1]
-            value = self.narrator.tidy(value.xreplace({self.control: self.onset.threshold}))
+            value = self.writer.tidy(value.xreplace({self.control: self.onset.threshold}))
             says = say(
                 f"At the threshold the {self._next('coefficient')} is positive, so the branch that "
                 "leaves the trivial solution is unstable, and the transition is discontinuous:"
             )
-            yield step("definition", says, self.narrator.symbol("c"), value)
+            yield step("definition", says, self.writer.symbol("c"), value)
 
     def _double_limit(self, approach: Approach) -> Iterator[Step]:
-        narrator, x = self.narrator, positive(self.control)
+        writer, x = self.writer, positive(self.control)
         coefficient, substituted = approach.shown["coefficient"], approach.shown["substituted"]
         says = say(
             "The leading coefficient is positive for every {}, so the threshold is zero. ", x
         )
         if orders := coefficient.orders_after(0):
-            lead = narrator.tidy(self.gain.found[0].coefficient)
-            yield narrator.estimate(
+            lead = writer.tidy(self.gain.found[0].coefficient)
+            yield writer.estimate(
                 says + say("Expand it in {} too.", x), lead, coefficient.found[:1], orders, x
             )
             says = ()
@@ -243,13 +245,11 @@ class _Teller:
         says += say(
             "The solution goes as a power of {}, with {} still to be found:", x, self.amplitude
         )
-        yield step(
-            "definition", says, self.order, self.amplitude * narrator.order(x, beta), by=(x,)
-        )
+        yield step("definition", says, self.order, self.amplitude * writer.order(x, beta), by=(x,))
         says = say(
             "Put it into the integrand and expand afresh. Every term that was dropped stays small:"
         )
-        yield narrator.estimate(
+        yield writer.estimate(
             says, self.side / self.order - 1, substituted.found[:1], substituted.orders_after(0), x
         )
 
@@ -268,11 +268,11 @@ class _Teller:
                 x,
             )
             yield step(
-                "asymptotic", says, log_of_inverse(self.order), *self.narrator.monomials(terms, x)
+                "asymptotic", says, log_of_inverse(self.order), *self.writer.monomials(terms, x)
             )
 
     def _near_threshold(self, approach: Approach) -> Iterator[Step]:
-        onset, narrator, order = self.onset, self.narrator, self.order
+        onset, writer, order = self.onset, self.writer, self.order
         lead, term = self.gain.found[0], self.gain.found[onset.last]
         gap = normal(term.exponent - lead.exponent)
         value = (-term.coefficient / (onset.side * onset.slope)).xreplace(
@@ -285,16 +285,16 @@ class _Teller:
         )
         if set(parts) != {0, 1}:
             right = [
-                narrator.tidy(parts[n]) * narrator.order(order, gap, n)
+                writer.tidy(parts[n]) * writer.order(order, gap, n)
                 for n in sorted(parts, reverse=True)
             ]
             yield step("asymptotic", says, self.distance, *right, by=(order,))
             return
-        a, b = narrator.symbol("a", "u"), narrator.symbol("b", "v")
+        a, b = writer.symbol("a", "u"), writer.symbol("b", "v")
         line = a * order**gap * log_of_inverse(order), b * order**gap
         yield step("asymptotic", says, self.distance, *line, by=(order,))
-        yield step("definition", say("where"), a, narrator.tidy(parts[1]))
-        yield step("definition", say("and"), b, narrator.tidy(parts[0]))
+        yield step("definition", say("where"), a, writer.tidy(parts[1]))
+        yield step("definition", say("and"), b, writer.tidy(parts[0]))
         distance = sp.UnevaluatedExpr(self.distance)
         inverse = sp.LambertW(-gap * distance * sp.exp(-gap * b / a) / a, -1, evaluate=False)
         says = say(
@@ -319,7 +319,7 @@ class _Teller:
                     amplitude.xreplace({laws.amplitude_name: through}) * shape, combine="exp"
                 ),
             )
-            shape = self.narrator.tidy(shape)
+            shape = self.writer.tidy(shape)
         left = Symbol(name) - limit
         return step("asymptotic", says, left, amplitude * shape, by=(self.control, self.order))
 
@@ -353,7 +353,7 @@ class _Teller:
         if rivalry is None or len(totals) > 1:
             return ()
         rest = formula.xreplace({totals[0]: S.Zero})
-        lead = self.narrator.leading(totals[0], known, rest != 0)
+        lead = self.writer.leading(totals[0], known, rest != 0)
         if lead is None or lead.exponent == 0 or (rest != 0 and rest.has(x, self.order)):
             return ()
         return rivalry.verdict(lead)

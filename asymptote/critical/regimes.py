@@ -10,7 +10,7 @@ from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.critical import trivial
-from asymptote.critical.absence import explain_absence, look_for_solutions
+from asymptote.critical.absence import explain_absence, look_for_solutions, unknown_end
 from asymptote.critical.approach import Absent, Approach
 from asymptote.critical.fold_laws import FoldLaws
 from asymptote.critical.folds import Turn, folds, is_within_reach
@@ -187,7 +187,10 @@ def _without_threshold(model: Model, found: Survey[Regime], domain: Domain) -> R
     if seen != {"falls"}:
         regime = _with_folds(model, regime, found, True)
     if regime.folds:
-        return replace(regime, transition="discontinuous")
+        notes = (*regime.notes, *unknown_end(found.pieces[0].problem, found.chart, found.absent))
+        return replace(regime, transition="discontinuous", notes=notes)
+    if found.absent.unknown and found.absent.unknown[0] == found.pieces[0].stretch.low:
+        raise Refusal(found.absent.unknown[1])
     if "coexist" in seen or regime.notes:
         raise Refusal(
             "nothing branches from the trivial solution, yet other solutions may coexist, and no "

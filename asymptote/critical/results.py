@@ -247,7 +247,7 @@ class Regime(Displayed):
 
     @cached_in_turn
     def steps(self) -> tuple[Step, ...]:
-        return Steps(self.working.steps())
+        return Steps(self.working.steps(), self.model)
 
     @cached_in_turn
     def in_moments(self) -> InMoments | None:
@@ -283,10 +283,11 @@ class Regime(Displayed):
     def law_of(self, quantity: str) -> tuple[Law | None, str]:
         """The law of any quantity, that of one class too, and the name that it is verified by."""
         own = self.all_laws
-        for row in self.spectrum.classes if self.spectrum and quantity not in own else ():
-            for name, law in row.laws.items():
-                if of_class(name, row.name) == quantity:
-                    return law, f"{name} by class"
+        if self.spectrum and quantity not in own:
+            for row in self.spectrum.classes:
+                for name, law in row.laws.items():
+                    if of_class(name, row.name) == quantity:
+                        return law, f"{name} by class"
         return own.get(quantity), quantity
 
     @in_turn

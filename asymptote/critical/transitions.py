@@ -171,8 +171,12 @@ class _Surveyor(Generic[T]):
 
     def _at_ends(self, first: Piece[T], last: Piece[T]) -> T | Absent:
         found: T | Absent = Absent(first.first)
-        if first.first != "stable":
-            found = self._at_low_end(first)
+        try:
+            found = found if first.first == "stable" else self._at_low_end(first)
+        except Refusal as refusal:
+            if first.first != "missing":
+                raise
+            return Absent("missing", unknown=(first.stretch.low, str(refusal)))  # it may have folds
         if isinstance(found, Absent) and last.last != "stable":
             try:
                 far = self.vanishing(last.stretch.high, -1, last.stretch)

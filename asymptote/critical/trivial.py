@@ -59,10 +59,11 @@ def charts(model: Model, domain: Domain) -> list[Chart]:
     order = model.order_parameter
     gap = model.stationary(model.self_consistency[order]) - order
     values = [value for value in ORIGINS if value != 0]
-    for base in factors(gap)[1] if not gap.has(avg) else ():
-        line = collect(base, order)
-        if line and set(line) == {0, 1} and model.control not in symbols_of(base):
-            values.append(factored(-line[0] / line[1]))
+    if not gap.has(avg):
+        for base in factors(gap)[1]:
+            line = collect(base, order)
+            if line and set(line) == {0, 1} and model.control not in symbols_of(base):
+                values.append(factored(-line[0] / line[1]))
     others = [
         Chart(value, -1 if value == 1 else 1)
         for value in dict.fromkeys(values)

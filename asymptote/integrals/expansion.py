@@ -12,7 +12,7 @@ from asymptote.algebra.placeholders import LOG, Rest, positive
 from asymptote.algebra.polynomials import collect, normal
 from asymptote.display import Steps
 from asymptote.errors import InputError, Refusal
-from asymptote.integrals.integral_steps import Narrator, moving_totals
+from asymptote.integrals.integral_steps import StepWriter, moving_totals
 from asymptote.integrals.integrator import Integrator
 from asymptote.parameters.agreement import agree_in
 from asymptote.parameters.assumptions import Assumptions, substitute
@@ -79,12 +79,12 @@ def _steps(
     kept: tuple[Expr, ...],
     remainder: tuple[Expr, ...],
 ) -> Iterator[Step]:
-    narrator = Narrator(integrator, {s.name for s in expr.atoms(Symbol)})
+    writer = StepWriter(integrator, {s.name for s in expr.atoms(Symbol)})
     names = {}
     for total in moving_totals(expr, x):
-        names[total] = narrator.symbol("I", "J")
+        names[total] = writer.symbol("I", "J")
         yield step("definition", say("Let"), names[total], total)
-        yield from narrator.expansion(names[total], total, {x: monomial(S.One, S.One)}, x)
+        yield from writer.expansion(names[total], total, {x: monomial(S.One, S.One)}, x)
     if kept:
         yield replace(
             step(
@@ -156,19 +156,19 @@ def expanded(
     if if_negative and (not found or domain.sign(top_in_log(found[0].coefficient)[1]) < 0):
         raise Refusal(if_negative)
     kept, left = found[:count], found[count : count + 1]
-    narrator = Narrator(integrator, ())
-    factor = narrator.exponential(expansion.series, x)
+    writer = StepWriter(integrator, ())
+    factor = writer.exponential(expansion.series, x)
     # An order that was cut off may carry as many logarithms as any that was not.
     logs = max((n for _, c in kept for n in in_log(c)), default=0)
     orders = [Term(e, _largest_logarithm(c) if c != 0 else LOG**logs) for e, c in left]
     left = [Term(e, S.Zero if c.has(Rest) else c) for e, c in left]
-    terms = tuple(factor * term for term in narrator.monomials(kept, x))
-    remainder = tuple(factor * order for order in narrator.monomials(orders, x))
+    terms = tuple(factor * term for term in writer.monomials(kept, x))
+    remainder = tuple(factor * order for order in writer.monomials(orders, x))
     return ExpansionRegime(
         conditions=(),
         terms=terms or (S.Zero,),
         remainder=remainder[0] if left else None,
-        omitted=factor * sp.Add(*narrator.monomials(left, x)),
+        omitted=factor * sp.Add(*writer.monomials(left, x)),
         factor=factor,
         exact=not left and not expansion.series.beyond,
         last=published(x ** kept[-1].exponent) if kept else S.One,

@@ -27,11 +27,11 @@ from asymptote.syntax.names import fresh
 def moving_totals(expr: Expr, x: Symbol) -> list[Expr]:
     """The outermost integrals, sums and averages that depend on x."""
     if isinstance(expr, TOTALS):
-        return [expr] * (x in expr.free_symbols)
+        return [expr] if x in expr.free_symbols else []
     return list(dict.fromkeys(total for arg in expr.args for total in moving_totals(arg, x)))
 
 
-class Narrator:
+class StepWriter:
     """`taken` are the names in use. `names` says what to write for internal values."""
 
     def __init__(self, integrator: Integrator, taken: Iterable[str]) -> None:

@@ -46,12 +46,13 @@ def shifted_powers(p: Piece, y: Symbol, domain: Domain) -> list[tuple[Expr, Expr
 def geometric(kernel: Expr, y: Symbol) -> tuple[Expr, Expr] | None:
     """(c, z) if the kernel is c · z^y."""
     scale = ratio = S.One
-    for factor in Mul.make_args(kernel) if kernel != 1 else ():
-        base, exponent = base_and_exponent(factor)
-        line = collect(exponent, y)
-        if base.has(y) or line is None or max(line) != 1:
-            return None
-        scale, ratio = scale * base ** line.get(0, S.Zero), ratio * base ** line[1]
+    if kernel != 1:
+        for factor in Mul.make_args(kernel):
+            base, exponent = base_and_exponent(factor)
+            line = collect(exponent, y)
+            if base.has(y) or line is None or max(line) != 1:
+                return None
+            scale, ratio = scale * base ** line.get(0, S.Zero), ratio * base ** line[1]
     return scale, ratio
 
 

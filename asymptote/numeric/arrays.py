@@ -10,7 +10,8 @@ from sympy import Expr
 
 from asymptote.functions import record_of
 from asymptote.numeric.balls import NumericalFailure, stabilised
-from asymptote.numeric.evaluator import Evaluator, names_of
+from asymptote.numeric.evaluator import Evaluator
+from asymptote.numeric.operations import names_of
 
 Array = Any
 _MOST_LOST = 2e3  # the factor by which rounding may grow before ball arithmetic takes over

@@ -1,14 +1,13 @@
 """The value of a SymPy expression as a ball, by walking its tree. No code is generated."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache, partial, reduce
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import repeat
-from operator import add, mul, truediv
 from typing import Any
 
 import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import arb, ctx
 from sympy import Expr
 
 from asymptote.algebra.linear import is_linear
@@ -20,12 +19,21 @@ from asymptote.numeric.depth import hidden_bits
 from asymptote.numeric.features import features, watched
 from asymptote.numeric.implicit import implicit_value
 from asymptote.numeric.interpolation import Interpolant
+from asymptote.numeric.operations import (
+    factor_and_kernel,
+    has_steps,
+    has_totals,
+    mirrored,
+    names_of,
+    numbers_in,
+    operation_of,
+    with_roots_named,
+)
 from asymptote.numeric.quadrature import Integrand, Quadrature
 from asymptote.numeric.roots import ROUGH, crossings, with_extrema
 from asymptote.numeric.sums import MOST_TERMS, Summation
 from asymptote.syntax.alternating import in_pairs, is_alternating
-from asymptote.syntax.implicit import Implicit, Named
-from asymptote.syntax.inner_integrals import Kernel, U, as_kernel, on_fixed_range
+from asymptote.syntax.inner_integrals import U
 from asymptote.syntax.language import unpacked
 
 Moving = Mapping[str, arb]
@@ -35,97 +43,10 @@ _MOST_KEPT = 24
 _DEEPEST = {False: 60_000, True: 1500}  # bits of cancellation followed, without and with totals
 
 
-@lru_cache(maxsize=16384)
-def names_of(expr: Expr) -> frozenset[str]:
-    return frozenset(s.name for s in expr.free_symbols)
-
-
-@lru_cache(maxsize=16384)
-def _operation(expr: Expr) -> tuple[Callable[..., arb], tuple[Expr, ...]]:
-    """How to get the value of `expr` from the values of which subexpressions."""
-    if expr.is_Add or expr.is_Mul:
-        parts = sorted(expr.args, key=lambda arg: len(names_of(arg)))
-        cut = len(parts) - 1 if len(parts) < 9 else len(parts) // 2  # a long chain is kept shallow
-        rest, last = (expr.func(*half, evaluate=False) for half in (parts[:cut], parts[cut:]))
-        if expr.is_Mul and last.is_Pow and last.exp == -1:
-            return truediv, (rest, last.base)
-        return add if expr.is_Add else mul, (rest, last)
-    if expr.is_Pow:
-        if expr.exp.is_Integer:
-            n = int(expr.exp)
-            return (lambda x: 1 / x) if n == -1 else lambda x: _integer_power(x, n), (expr.base,)
-        if expr.exp.is_Rational and max(abs(expr.exp.p), expr.exp.q) <= 64:
-            return partial(balls.rational_power, expr.exp.p, expr.exp.q), (expr.base,)
-        return balls.power, expr.args
-    if expr.is_Rational or expr.is_Float:
-        exact = sp.Rational(expr)
-        return lambda: arb(fmpq(exact.p, exact.q)), ()
-    if expr in balls.CONSTANTS:
-        return balls.CONSTANTS[expr], ()
-    if isinstance(expr, sp.floor):  # 450/50 is exactly whole, but (9/50)·50 is a ball about it
-        return lambda top, bottom: (top / bottom).floor(), expr.args[0].as_numer_denom()
-    if isinstance(expr, sp.Min | sp.Max):
-        halves = tuple(half for option in expr.args for half in sp.fraction(option))
-        return partial(_extreme, balls.function_of(expr)[0]), halves
-    return balls.function_of(expr)
-
-
-def _extreme(pick: Callable[..., arb], *halves: arb) -> arb:
-    """Of some fractions. min(1, 5/k) is 1 at k = 0, which is met from above."""
-    pairs = zip(halves[::2], halves[1::2], strict=True)
-    return pick(*[sign(a) * arb.pos_inf() if b.is_zero() and sign(a) else a / b for a, b in pairs])
-
-
-def _integer_power(x: arb, n: int) -> arb:
-    return reduce(mul, repeat(x, n)) if 0 < n < 5 else x**n
-
-
-def _mirrored(total: Expr) -> Expr:
-    """A sum from −∞, as sums that start at a finite index."""
-    body, n, _, high = unpacked(total)
-    if high is sp.oo:
-        return sp.Sum(body, (n, 0, high)) + sp.Sum(body.subs(n, -n), (n, 1, high))
-    return sp.Sum(body.subs(n, -n), (n, -high, sp.oo))
-
-
 def _floor(x: arb) -> int:
     if x.rad() > 0.25:
         raise NumericalFailure("a limit of a sum lies too near a step to tell on which side")
     return int((x.mid() + 2.0**-40).floor().mid().unique_fmpz())
-
-
-@lru_cache(maxsize=4096)
-def _numbers(expr: Expr) -> frozenset[Expr]:
-    """The largest parts of `expr` that are plain numbers, exponents aside."""
-    if not expr.free_symbols and not _has_totals(expr):
-        return frozenset([expr] if isinstance(expr, Expr) and expr.is_finite is not False else [])
-    parts = expr.args[:1] if expr.is_Pow or isinstance(expr, sp.Integral | sp.Sum) else expr.args
-    return frozenset().union(*map(_numbers, parts))
-
-
-@lru_cache(maxsize=4096)
-def _lifted(expr: Expr) -> tuple[Expr, dict[str, Expr]]:
-    """`expr` with a name for each implicit number, so that each is solved for once."""
-    own = [x for x in expr.atoms(Implicit, Named) if x.free_symbols <= expr.free_symbols]
-    names = {x: sp.Symbol(f"_{hash(x)}") for x in own}
-    if not names:
-        return expr, {}
-    lifted = expr.xreplace(names)
-    return lifted, {
-        s.name: x.value if isinstance(x, Named) else x
-        for x, s in names.items()
-        if s in lifted.free_symbols
-    }
-
-
-@lru_cache(maxsize=256)
-def _as_kernel(total: Expr, varying: frozenset[sp.Symbol]) -> tuple[Expr, Kernel] | None:
-    """The total as a factor times a kernel."""
-    if isinstance(total, sp.Sum):
-        return None
-    factor, rest = on_fixed_range(total, varying).as_independent(sp.Integral, as_Add=False)
-    kernel = as_kernel(rest, varying) if isinstance(rest, sp.Integral) else None
-    return kernel and (factor, kernel)
 
 
 @lru_cache(maxsize=16)
@@ -148,14 +69,14 @@ class Evaluator:
     def ball(self, expr: Expr, bits: int, moving: Moving | None = None, trust: bool = False) -> arb:
         """The value with every part good to `bits`; what cancels shows in the radius."""
         bits = 16 * -(-bits // 16)
-        expr, numbers = _lifted(expr)
+        expr, numbers = with_roots_named(expr)
         if numbers:
             # An integrand cannot take a ball, so there the error is kept far below the radius.
             found = {
                 n: implicit_value(self, x, moving or {}, bits + 24, trust)
                 for n, x in numbers.items()
             }
-            if _has_totals(expr):
+            if has_totals(expr):
                 found = {name: x.mid() for name, x in found.items()}
             moving = {**(moving or {}), **found}
         with ctx.workprec(bits + _GUARD):
@@ -193,7 +114,7 @@ class Evaluator:
         if sign(value):
             return value
         hidden = max(self.hidden_bits(x, moving) for x in (expr, *self.fixed.values()))
-        deepest = _DEEPEST[_has_totals(expr)]
+        deepest = _DEEPEST[has_totals(expr)]
         value = self.number(expr, bits, moving, spare=200 + int(min(hidden, deepest)))
         if not sign(value) and hidden > deepest:
             raise NumericalFailure("the terms cancel to more digits than can be followed")
@@ -244,10 +165,10 @@ class _Frame:
         if isinstance(expr, sp.Sum) and is_alternating(*unpacked(expr)[:2]):
             return self._alternating(expr)
         if isinstance(expr, sp.Sum) and expr.limits[-1][1] is sp.S.NegativeInfinity:
-            return self.scalar(_mirrored(expr))
+            return self.scalar(mirrored(expr))
         if isinstance(expr, sp.Integral | sp.Sum):
             return _Total(self, expr).value()
-        function, arguments = _operation(expr)
+        function, arguments = operation_of(expr)
         value = function(*map(self.scalar, arguments))
         if expr.is_Add and not self.moves(expr) and not value.is_exact():
             return self._whole(expr, value)
@@ -307,7 +228,7 @@ class _Frame:
             if isinstance(expr, sp.Integral | sp.Sum):
                 kept[expr] = self._inner(expr, name, nodes, store, memo)
             else:
-                function, arguments = _operation(expr)
+                function, arguments = operation_of(expr)
                 columns = [self._column(arg, name, nodes, store, memo) for arg in arguments]
                 kept[expr] = list(map(function, *columns))
         return kept[expr]
@@ -317,7 +238,7 @@ class _Frame:
     ) -> list[arb]:
         """An inner total at each node: from a table, if it is a kernel of one variable."""
         varying = frozenset(s for s in total.free_symbols if s.name in (name, *self.moving))
-        if not self.roughly and (form := _as_kernel(total, varying)) is not None:
+        if not self.roughly and (form := factor_and_kernel(total, varying)) is not None:
             factor, kernel = form
             bases = (self._column(base, name, nodes, store, memo) for base in kernel.powers)
             if all(value > 0 for column in bases for value in column):
@@ -336,7 +257,7 @@ class _Frame:
 
     def at_precision(self, expr: Expr, bound: Moving | None = None) -> arb:
         """A value inside an integrand, whose own integrals must be good to the precision."""
-        if bound or _has_totals(expr):
+        if bound or has_totals(expr):
             moving = {**self.moving, **(bound or {})}
             if self.roughly:
                 return self.owner.ball(expr, ROUGH, moving, True)
@@ -345,19 +266,6 @@ class _Frame:
             with ctx.workprec(precision):
                 return _Frame(self.owner, moving, precision - 16, False).scalar(expr)
         return self.scalar(expr)
-
-
-@lru_cache(maxsize=16384)
-def _has_totals(expr: Expr) -> bool:
-    return bool(expr.has(sp.Integral, sp.Sum))
-
-
-@lru_cache(maxsize=1024)
-def _has_steps(total: Expr) -> bool:
-    """Whether the terms of a sum hold a `floor` of its index, or a sum that ends at it."""
-    body, index, _, _ = unpacked(total)
-    steps = [*body.atoms(sp.floor), *(inner.limits[-1] for inner in body.atoms(sp.Sum))]
-    return any(step.has(index) for step in steps)
 
 
 class _Total:
@@ -373,7 +281,7 @@ class _Total:
         names = sorted(names_of(expr))
         sizes = {n: log2(frame.scalar(sp.Symbol(n))) for n in names}
         sizes = {n: size for n, size in sizes.items() if math.isfinite(size)}
-        numbers = [abs(log2(frame.scalar(number))) for number in _numbers(self.body)]
+        numbers = [abs(log2(frame.scalar(number))) for number in numbers_in(self.body)]
         largest = max(filter(math.isfinite, numbers), default=0)
         self.reach = 8 + 1.5 * sum(map(abs, sizes.values())) + min(largest, 2000)
         self.key = tuple(round(size) for n, size in sizes.items() if n in frame.moving)
@@ -402,7 +310,7 @@ class _Total:
                 known.clear()
             with ctx.workprec(self.precision):
                 singular = [self._is_branch_point(points[i]) for i in (0, -1)]
-                known[key] = Quadrature(points, singular, _has_totals(self.body))
+                known[key] = Quadrature(points, singular, has_totals(self.body))
         return known[key].integral(self.f, self.frame.bits, self.reach, self.key, self.frame.trust)
 
     def _is_branch_point(self, end: arb) -> bool:
@@ -412,9 +320,7 @@ class _Total:
         forms = [
             f
             for f in branch_points(self.body)
-            if self.name in names_of(f)
-            and names_of(f) <= names_of(self.body)
-            and not _has_totals(f)
+            if self.name in names_of(f) and names_of(f) <= names_of(self.body) and not has_totals(f)
         ]
         values = (self.frame._lenient(form, self.name, [end], {})[0] for form in forms)
         return any(value.contains(0) for value in values)
@@ -433,7 +339,7 @@ class _Total:
 
         summation = self.owner.summations.setdefault(self.identity, Summation())
         first, last = -whole(-low), whole(high) if high.is_finite() else None
-        if _has_steps(self.expr) and last is None or last is not None and last - first < MOST_TERMS:
+        if has_steps(self.expr) and last is None or last is not None and last - first < MOST_TERMS:
             return summation.term_by_term(self.f, first, last, self.frame.bits, self.reach)
         cuts = [first - 1, *map(whole, self.cuts())]
         lasts = [*cuts[1:], last]

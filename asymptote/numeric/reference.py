@@ -150,7 +150,9 @@ def _sum(f: Callable[[mpf], mpf], low: int, high: mpf, reach: mpf, digits: int) 
     total = mp.fsum(f(mpf(k)) for k in range(low, cut)) + _integral(
         f, mpf(cut), high, reach, digits
     )
-    for end, side in [(mpf(cut), -1)] + [(high, 1)] * mp.isfinite(high):
+    for end, side in [(mpf(cut), -1), (high, 1)]:
+        if mp.isinf(end):
+            continue
         slopes = list(mp.diffs(f, end, digits // 2, direction=-side))
         total += slopes[0] / 2
         total += side * mp.fsum(

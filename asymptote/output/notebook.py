@@ -34,7 +34,7 @@ _DOCUMENTS: dict[type, Callable[[Any], Document]] = {
     Scaling: scaling_document,
     Simulation: simulation_document,
     Solutions: solutions_document,
-    Steps: lambda steps: Document(list(step_equations(steps))),
+    Steps: lambda steps: Document(list(step_equations(steps)), steps.notation),
     Verification: verification_document,
 }
 

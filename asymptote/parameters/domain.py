@@ -31,6 +31,7 @@ from asymptote.algebra.placeholders import Positive, unwrapped
 from asymptote.algebra.polynomials import collect, factored, factors, normal, summands, symbols_of
 from asymptote.errors import InputError, Refusal
 from asymptote.parameters.assumptions import substitute
+from asymptote.parameters.obstacles import obstacle
 from asymptote.parameters.samples import Samples
 from asymptote.parameters.signs import Doubts, Fact, Prover
 from asymptote.parameters.zeros import ZeroTest
@@ -233,7 +234,7 @@ class Domain:
         return min(seen)
 
     def _split(self, base: Expr) -> Exception:
-        form = self.prover.obstacle(base)
+        form = obstacle(self.prover, base)
         if not symbols_of(form) <= set(self.parameters) or form.is_number:
             return Undecided(f"the sign of {text(unwrapped(base))} cannot be decided", base)
         return Split(form)

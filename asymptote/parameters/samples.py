@@ -82,6 +82,10 @@ class Samples:
         self.evaluators: list[Evaluator] = []  # at the first of those
         self.trials = 0
 
+    def __getstate__(self) -> dict[str, object]:
+        """Balls cannot be pickled."""
+        return vars(self) | {"evaluators": []}
+
     def _choose(self, symbol: Symbol, span: Interval, dice: random.Random) -> Fraction:
         wide, remote = self.trials > 3, self.trials > 12 and self.trials % 3 == 0
         share = Fraction(dice.randint(*((5, 1004) if wide else (250, 750))), 1009)
@@ -175,7 +179,7 @@ class Samples:
 def sign_at(expr: Expr, point: Point, rough: bool = False) -> int | None:
     """The sign of the value, or None where none is found. A `rough` zero may only be small."""
     if is_linear(expr) and (value := expr.xreplace(point)).is_Rational:
-        return (value.p > 0) - (value.p < 0)
+        return 1 if value.p > 0 else -1 if value.p else 0
     expr, evaluator = with_sample_degrees(expr), Evaluator(point)
     try:
         return sign(evaluator.number(expr, 8, spare=90) if rough else evaluator.certain(expr, 8))

@@ -38,15 +38,15 @@ from asymptote.algebra.polynomials import (
     factored,
     factors,
     normal,
-    product,
     symbols_of,
 )
-from asymptote.functions import calls, record_of
+from asymptote.functions import record_of
 from asymptote.functions.hypergeometric import Polylog
 from asymptote.numeric.balls import decimal, sign
 from asymptote.numeric.evaluator import evaluate
 from asymptote.parameters.bernstein import Edge, bases, length_about, tightest
 from asymptote.parameters.samples import Samples, sign_at, signs_on_half_line
+from asymptote.parameters.sign_forms import ratio_of_terms, real_factors, through_inverse
 from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.language import avg
 
@@ -64,50 +64,6 @@ def _times(first: Signs, second: Signs) -> Signs:
 def _plus(first: Signs, second: Signs) -> Signs:
     pairs = {(a, b) for a in first for b in second}
     return ANY if pairs & {(1, -1), (-1, 1)} else frozenset(a or b for a, b in pairs)
-
-
-def _ratio_of_terms(expr: Expr) -> tuple[Expr, Expr, Expr] | None:
-    """(t, r, e) such that the two-term sum is t · (r^e − 1), with e not a whole number."""
-    if len(expr.args) != 2:
-        return None
-    first, second = expr.args
-    constant, parts = factors(-first / second)
-    unit = next((e for e in parts.values() if not e.is_Integer), None)
-    if unit is not None and constant > 0 and all(e.is_Rational for e in parts.values()):
-        q = math.lcm(*[e.q for e in parts.values()])
-        root = constant**q * product({base: e * q for base, e in parts.items()}) if q < 13 else None
-        return None if root is None else (-second, root, Rational(1, q))
-    if unit is None or constant != 1:
-        return None
-    counts = {base: normal(e / unit) for base, e in parts.items()}
-    return (-second, product(counts), unit) if all(c.is_Integer for c in counts.values()) else None
-
-
-def _real_factors(expr: Expr) -> list[Expr] | None:
-    """Factors with the same product of signs, for a quadratic in one symbol."""
-    parts = collect(expr, min(symbols_of(expr))) if len(symbols_of(expr)) == 1 else None
-    if parts is None or max(parts) != 2 or not all(c.is_Rational for c in parts.values()):
-        return None
-    (x,), (c, b, a) = symbols_of(expr), (parts.get(n, S.Zero) for n in range(3))
-    discriminant = b**2 - 4 * a * c
-    sides = (-1, 1) if discriminant >= 0 else ()
-    return [a, *(x + (b + side * sp.sqrt(discriminant)) / (2 * a) for side in sides)]
-
-
-def _through_inverse(expr: Expr) -> Expr | None:
-    """A form with the sign of a·f(z) + b, for a function that rises: z − ln 4 for e^z − 4."""
-    for record, call in calls(expr) if len(expr.args) == 2 else ():
-        line = collect(expr, call) or {}
-        if (
-            record.inverse
-            and symbols_of(call)
-            and set(line) == {0, 1}
-            and all(c.is_Rational for c in line.values())
-        ):
-            value = -line[0] / line[1]
-            if record.image.low < value < record.image.high:
-                return sp.sign(line[1]) * (call.args[0] - record.inverse(value))
-    return None
 
 
 def _is_hopeless(total: Expr) -> bool:
@@ -226,7 +182,7 @@ class Prover:
             return (found - ZERO or ANY) if exponent.is_Rational else found | POSITIVE
         return found
 
-    def cell(self, expr: Expr) -> int | None:
+    def whole_part(self, expr: Expr) -> int | None:
         """n if n < expr < n + 1 throughout."""
         span = self.bounds(expr)
         if span.low is None or span.high is None:
@@ -248,8 +204,8 @@ class Prover:
             return self.signs(record.sign_of(*expr.args))
         found = record.sign(self, *expr.args) if record.sign else ANY
         if len(found) > 1 and record.alternates:
-            cell = self.cell(normal(record.alternates(*expr.args)))
-            return ANY if cell is None else NEGATIVE if cell % 2 else POSITIVE
+            whole_part = self.whole_part(normal(record.alternates(*expr.args)))
+            return ANY if whole_part is None else NEGATIVE if whole_part % 2 else POSITIVE
         low, _, closed = record.image
         if low > 0 or (low == 0 and not closed):
             return POSITIVE
@@ -402,15 +358,15 @@ class Prover:
         return [(monomial - near + slack, NONNEGATIVE), (near + slack - monomial, NONNEGATIVE)]
 
     def _by_roots(self, expr: Expr) -> Signs:
-        lines = _real_factors(expr)
+        lines = real_factors(expr)
         return ANY if lines is None else reduce(_times, map(self.signs, lines))
 
     def _by_inverse(self, expr: Expr) -> Signs:
-        form = _through_inverse(expr)
+        form = through_inverse(expr)
         return ANY if form is None else self.signs(form)
 
     def _by_ratio(self, expr: Expr) -> Signs:
-        if (found := _ratio_of_terms(expr)) is None or self.signs(found[1]) != POSITIVE:
+        if (found := ratio_of_terms(expr)) is None or self.signs(found[1]) != POSITIVE:
             return ANY
         scale, root, exponent = found
         return reduce(_times, map(self.signs, (scale, root - 1, exponent)))
@@ -488,36 +444,3 @@ class Prover:
             lows += [(Rational(span.low), span.low_open)] if span.low is not None else []
             highs += [(Rational(span.high), span.high_open)] if span.high is not None else []
         return tightest(lows, max), tightest(highs, min)
-
-    def obstacle(self, expr: Expr) -> Expr:
-        """The simplest form whose sign would help to settle that of `expr`."""
-        record = record_of(expr)
-        if record and (record.sign_of or isinstance(expr, sp.Abs)):
-            return self._open_factor(record.sign_of(*expr.args) if record.sign_of else expr.args[0])
-        if record and record.alternates:
-            z = normal(record.alternates(*expr.args))
-            span = self.bounds(z)
-            if span.high is not None:
-                top = min(span.high, Fraction(0)) if isinstance(expr, sp.gamma) else span.high
-                edges = range(math.floor(top), math.floor(top) - 2, -1)
-            else:
-                start = 0 if span.low is None else math.ceil(span.low)
-                edges = range(start, start + 2)
-            return next(
-                (self._open_factor(z - n) for n in edges if len(self.signs(z - n)) > 1), expr
-            )
-        if expr.is_Add and (found := _ratio_of_terms(expr)) is not None:
-            return self._open_factor(found[0] * (found[1] - 1) * found[2], expr)
-        if expr.is_Add and (form := _through_inverse(expr)) is not None:
-            return self._open_factor(form, expr)
-        if expr.is_Add and (lines := _real_factors(expr)) is not None:
-            return next((line for line in lines if len(self.signs(line)) > 1), expr)
-        if expr.has(Positive) or expr.is_Mul:
-            return self._open_factor(unwrapped(expr))
-        return expr
-
-    def _open_factor(self, expr: Expr, default: Expr | None = None) -> Expr:
-        for base, exponent in factors(expr)[1].items():
-            if len(self.signs(base**exponent)) > 1:
-                return base if base in (expr, default) else self.obstacle(base)
-        return expr if default is None else default

@@ -98,8 +98,8 @@ class Tidier:
             return principal_sine(expr, self.domain, self.tidy)
         if isinstance(expr, sp.gamma) and len(self.domain.signs(expr)) == 1:
             z = normal(expr.args[0])
-            cell = self.domain.prover.cell(z)
-            steps = -cell if cell is not None and cell < 0 else 0
+            whole_part = self.domain.prover.whole_part(z)
+            steps = -whole_part if whole_part is not None and whole_part < 0 else 0
             return sp.gamma(z + steps) / Mul(*[z + j for j in range(steps)])
         return expr
 
@@ -141,10 +141,11 @@ class Tidier:
         found: Factors = {}
         for base, exponent in parts.items():
             options = [(base, S.One)]
-            for term in base.args if base.is_Add and not is_linear(base) else ():
-                pairs = map(base_and_exponent, Mul.make_args(term))
-                unit = Mul(*[b**e for b, e in pairs if b.is_Symbol and self._is_scale(b, base)])
-                options.append((Add(*[merge_powers(t / unit) for t in base.args]), unit))
+            if base.is_Add and not is_linear(base):
+                for term in base.args:
+                    pairs = map(base_and_exponent, Mul.make_args(term))
+                    unit = Mul(*[b**e for b, e in pairs if b.is_Symbol and self._is_scale(b, base)])
+                    options.append((Add(*[merge_powers(t / unit) for t in base.args]), unit))
             if len(set(options)) > 1:
                 written = self._polynomial if len(base.args) < 7 else S
                 base, unit = min(dict.fromkeys(options), key=lambda x: size(written(x[0])))

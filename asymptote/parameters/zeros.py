@@ -122,7 +122,8 @@ class ZeroTest:
             found = sign_at(generic, point)
             if found:
                 return False
-            zeros += found == 0
+            if found == 0:
+                zeros += 1
             if zeros == wanted:
                 break
         if zeros:

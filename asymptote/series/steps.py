@@ -71,7 +71,7 @@ def unproved(
         if isinstance(part, str):
             return part
         named = part.xreplace(names or {})
-        return named if size(named) <= _LONGEST_DOUBT else "[a long formula]"
+        return named if size(named) <= _LONGEST_DOUBT else "a long formula of the derivation"
 
     found = []
     for part in parts:

@@ -11,7 +11,8 @@ from asymptote.functions import branch_points, switches
 from asymptote.model.degrees import with_degrees
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, Undefined, log2, sign
-from asymptote.numeric.evaluator import Evaluator, names_of
+from asymptote.numeric.evaluator import Evaluator
+from asymptote.numeric.operations import names_of
 from asymptote.numeric.roots import bracket_near, find_root
 from asymptote.solving.followers import Followers, State, with_errors
 from asymptote.syntax.language import avg

@@ -18,7 +18,8 @@ from sympy import Expr
 
 from asymptote.algebra.blocks import blocks
 from asymptote.numeric.balls import NumericalFailure, Undefined, log2, sign
-from asymptote.numeric.evaluator import Evaluator, names_of
+from asymptote.numeric.evaluator import Evaluator
+from asymptote.numeric.operations import names_of
 from asymptote.solving.newton import Root, Vector, newton
 
 State = dict[str, arb]

@@ -112,12 +112,20 @@ def _fault(equation: Equation, controls: list[arb], trivial: str | None) -> tupl
     return "", len(found)
 
 
+def _has_value(equation: Equation, control: arb) -> bool:
+    try:
+        equation.residual(arb(-_DEPTH), control, ROUGH, True)
+    except NumericalFailure:
+        return False
+    return True
+
+
 def absence_check(equation: Equation, trivial: str | None, at_all: bool) -> Check:
     """That there is no threshold, or no transition `at_all`. `trivial` is that solution's state."""
-    controls = _controls(equation)
-    if not controls:
+    controls = [equation.evaluator.number(c, 64).mid() for c in _controls(equation)]
+    balls = [control for control in controls if _has_value(equation, control)]
+    if not balls:
         return Check(_NAME, "inconclusive", note=f"no value of {equation.control} was found")
-    balls = [equation.evaluator.number(c, 64).mid() for c in controls]
     fault, count = _threshold(equation, balls, trivial), len(balls)
     if at_all and not fault:
         fault, count = _fault(equation, balls, trivial)
@@ -125,7 +133,7 @@ def absence_check(equation: Equation, trivial: str | None, at_all: bool) -> Chec
         return Check(_NAME, "fail", note=fault)
     if count < 3:
         return Check(_NAME, "inconclusive", note="the solutions are found at too few controls")
-    span = f"from {float(controls[0]):.2g} to {float(controls[-1]):.2g}"
+    span = f"from {float(balls[0]):.2g} to {float(balls[-1]):.2g}"
     return Check(
         _NAME, "pass", note=f"{'none' if at_all else 'no threshold'} at {count} controls {span}"
     )

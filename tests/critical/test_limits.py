@@ -1,6 +1,7 @@
 """limits.json: thresholds, folds and limits at any base point, fields, time and coupled models."""
 
 import json
+import pickle
 from functools import cache
 
 import pytest
@@ -142,3 +143,16 @@ def test_a_generating_function_runs_to_zero_as_every_bond_opens():
 def test_a_refusal_says_what_the_charts_name_means():
     (refused,) = asymptote.derive("percolation-gf", limit="p=1-").refused
     assert refused.reason.endswith("(here x = 1 - u)")
+
+
+def test_a_fold_is_found_though_the_end_of_the_range_is_refused():
+    """Granovetter, Am. J. Sociol. 83, 1420 (1978): the riot jumps at σ = 0.122."""
+    crowd = model('x = "(1 + erf((x - 1/4)/(sqrt(2)*s)))/2"', [], "", "", control="s")
+    (regime,) = asymptote.derive(crowd).regimes
+    assert round(float(regime.folds[0].control), 3) == 0.122
+    assert "It is not known whether " in regime.notes[-1]
+
+
+def test_a_result_with_roots_can_be_pickled():
+    found = asymptote.derive("targeted-attack", set={"m": 1}, assume=["gamma < 3"])
+    assert pickle.loads(pickle.dumps(found)).regimes[0].threshold == found.regimes[0].threshold

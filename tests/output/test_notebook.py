@@ -38,8 +38,8 @@ def test_the_example_shows_its_results(tmp_path):
     assert r"\langle k \rho_k \rangle" in typeset["model"]
     assert r"| $\gamma = 4$ | $\frac{1}{2 k_{\min}}$ |" in typeset["laws"]
     assert r"e^{-1/(\lambda k_{\min})}" in typeset["regime"]
-    assert r"I_1 = \int" in typeset["steps"]
-    for name in ("model", "laws", "regime"):
+    assert r"I_1 = \int_{k_{\min}}^{\infty}" in typeset["steps"]
+    for name in ("model", "laws", "regime", "steps"):
         assert not re.search(r"\bm\b", typeset[name]), name
     assert shown["threshold"]["text/plain"] == "(gamma - 3)/(m*(gamma - 2))"
     theta = re.search(r"\| (0\.58\d+)", typeset["solve"])[1]

@@ -10,6 +10,7 @@ from asymptote.model.links import Affinity, Classes, Measured
 from asymptote.model.model import Model
 from asymptote.output.document import tree as t
 from asymptote.output.document.common import titled
+from asymptote.syntax.language import avg
 
 _RATE = t.Sign("d/dt ", r"\partial_t ")
 _PROPORTIONAL = t.Sign(" ~ ", r" \propto ")
@@ -82,7 +83,12 @@ def statement(model: Model, conditions: Iterable[Relational]) -> Iterator[t.Bloc
     taken = (", and we take ", t.Conditions(stated)) if stated else ""
     field = (" and the field ", model.field) if model.field else ""
     control = "The control is ", model.control, field, taken, "."
-    yield t.Paragraph(t.joined([_degrees(model.degrees), *_links(model), control], " "))
+    has_degrees = model.degrees or any(
+        f.has(avg)
+        for f in (*model.formulas, *model.observables.values(), *model.definitions.values())
+    )
+    degrees = _degrees(model.degrees) if has_degrees else ""
+    yield t.Paragraph(t.joined([degrees, *_links(model), control], " "))
     for lead, names in (
         ("Define", model.definitions),
         (("The class ", t.joined(model.degree_symbols), " evolves by"), model.rates),

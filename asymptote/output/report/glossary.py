@@ -31,4 +31,6 @@ def glossary(latex: str) -> str:
         [meaning for sign, meaning in table.items() if re.search(sign, latex)]
         for table in (_SIGNS, _FUNCTIONS)
     )
-    return "\n".join(signs + [f"We write {listed(functions)}."] * bool(functions))
+    if functions:
+        signs.append(f"We write {listed(functions)}.")
+    return "\n".join(signs)

@@ -26,12 +26,13 @@ from asymptote.syntax.names import fresh
 def _without_minus(expr: Expr) -> Expr:
     """1/(2 − η) for −1/(η − 2)."""
     coefficient, parts = expr.as_coeff_mul()
-    for part in parts if coefficient < 0 else ():
-        base, exponent = part.as_base_exp()
-        if base.is_Add and exponent.is_odd and base.as_coeff_Add()[0] < 0:
-            return held_product(
-                -coefficient, *((-base) ** exponent if p is part else p for p in parts)
-            )
+    if coefficient < 0:
+        for part in parts:
+            base, exponent = part.as_base_exp()
+            if base.is_Add and exponent.is_odd and base.as_coeff_Add()[0] < 0:
+                return held_product(
+                    -coefficient, *((-base) ** exponent if p is part else p for p in parts)
+                )
     return expr
 
 

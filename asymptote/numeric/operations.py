@@ -1,0 +1,116 @@
+"""What the evaluator needs to know of an expression, worked out once for each."""
+
+from collections.abc import Callable
+from functools import lru_cache, partial, reduce
+from itertools import repeat
+from operator import add, mul, truediv
+
+import sympy as sp
+from flint import arb, fmpq
+from sympy import Expr
+
+from asymptote.numeric import balls
+from asymptote.numeric.balls import sign
+from asymptote.syntax.implicit import Implicit, Named
+from asymptote.syntax.inner_integrals import Kernel, as_kernel, on_fixed_range
+from asymptote.syntax.language import unpacked
+
+
+@lru_cache(maxsize=16384)
+def names_of(expr: Expr) -> frozenset[str]:
+    return frozenset(s.name for s in expr.free_symbols)
+
+
+@lru_cache(maxsize=16384)
+def operation_of(expr: Expr) -> tuple[Callable[..., arb], tuple[Expr, ...]]:
+    """How to get the value of `expr` from the values of which subexpressions."""
+    if expr.is_Add or expr.is_Mul:
+        parts = sorted(expr.args, key=lambda arg: len(names_of(arg)))
+        cut = len(parts) - 1 if len(parts) < 9 else len(parts) // 2  # a long chain is kept shallow
+        rest, last = (expr.func(*half, evaluate=False) for half in (parts[:cut], parts[cut:]))
+        if expr.is_Mul and last.is_Pow and last.exp == -1:
+            return truediv, (rest, last.base)
+        return add if expr.is_Add else mul, (rest, last)
+    if expr.is_Pow:
+        if expr.exp.is_Integer:
+            n = int(expr.exp)
+            return (lambda x: 1 / x) if n == -1 else lambda x: _integer_power(x, n), (expr.base,)
+        if expr.exp.is_Rational and max(abs(expr.exp.p), expr.exp.q) <= 64:
+            return partial(balls.rational_power, expr.exp.p, expr.exp.q), (expr.base,)
+        return balls.power, expr.args
+    if expr.is_Rational or expr.is_Float:
+        exact = sp.Rational(expr)
+        return lambda: arb(fmpq(exact.p, exact.q)), ()
+    if expr in balls.CONSTANTS:
+        return balls.CONSTANTS[expr], ()
+    if isinstance(expr, sp.floor):  # 450/50 is exactly whole, but (9/50)·50 is a ball about it
+        return lambda top, bottom: (top / bottom).floor(), expr.args[0].as_numer_denom()
+    if isinstance(expr, sp.Min | sp.Max):
+        halves = tuple(half for option in expr.args for half in sp.fraction(option))
+        return partial(_extreme, balls.function_of(expr)[0]), halves
+    return balls.function_of(expr)
+
+
+def _extreme(pick: Callable[..., arb], *halves: arb) -> arb:
+    """Of some fractions. min(1, 5/k) is 1 at k = 0, which is met from above."""
+    pairs = zip(halves[::2], halves[1::2], strict=True)
+    return pick(*[sign(a) * arb.pos_inf() if b.is_zero() and sign(a) else a / b for a, b in pairs])
+
+
+def _integer_power(x: arb, n: int) -> arb:
+    return reduce(mul, repeat(x, n)) if 0 < n < 5 else x**n
+
+
+def mirrored(total: Expr) -> Expr:
+    """A sum from −∞, as sums that start at a finite index."""
+    body, n, _, high = unpacked(total)
+    if high is sp.oo:
+        return sp.Sum(body, (n, 0, high)) + sp.Sum(body.subs(n, -n), (n, 1, high))
+    return sp.Sum(body.subs(n, -n), (n, -high, sp.oo))
+
+
+@lru_cache(maxsize=4096)
+def numbers_in(expr: Expr) -> frozenset[Expr]:
+    """The largest parts of `expr` that are plain numbers, exponents aside."""
+    if not expr.free_symbols and not has_totals(expr):
+        return frozenset([expr] if isinstance(expr, Expr) and expr.is_finite is not False else [])
+    parts = expr.args[:1] if expr.is_Pow or isinstance(expr, sp.Integral | sp.Sum) else expr.args
+    return frozenset().union(*map(numbers_in, parts))
+
+
+@lru_cache(maxsize=4096)
+def with_roots_named(expr: Expr) -> tuple[Expr, dict[str, Expr]]:
+    """`expr` with a name for each implicit number, so that each is solved for once."""
+    own = [x for x in expr.atoms(Implicit, Named) if x.free_symbols <= expr.free_symbols]
+    names = {x: sp.Symbol(f"_{hash(x)}") for x in own}
+    if not names:
+        return expr, {}
+    lifted = expr.xreplace(names)
+    return lifted, {
+        s.name: x.value if isinstance(x, Named) else x
+        for x, s in names.items()
+        if s in lifted.free_symbols
+    }
+
+
+@lru_cache(maxsize=256)
+def factor_and_kernel(total: Expr, varying: frozenset[sp.Symbol]) -> tuple[Expr, Kernel] | None:
+    """The total as a factor times a kernel."""
+    if isinstance(total, sp.Sum):
+        return None
+    factor, rest = on_fixed_range(total, varying).as_independent(sp.Integral, as_Add=False)
+    kernel = as_kernel(rest, varying) if isinstance(rest, sp.Integral) else None
+    return kernel and (factor, kernel)
+
+
+@lru_cache(maxsize=16384)
+def has_totals(expr: Expr) -> bool:
+    return bool(expr.has(sp.Integral, sp.Sum))
+
+
+@lru_cache(maxsize=1024)
+def has_steps(total: Expr) -> bool:
+    """Whether the terms of a sum hold a `floor` of its index, or a sum that ends at it."""
+    body, index, _, _ = unpacked(total)
+    steps = [*body.atoms(sp.floor), *(inner.limits[-1] for inner in body.atoms(sp.Sum))]
+    return any(step.has(index) for step in steps)
