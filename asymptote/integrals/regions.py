@@ -309,9 +309,9 @@ class _Regions:
     def check_open_end(self, part: RegionPart, end: int) -> None:
         """No region lies beyond the last to count what a finite part would drop there."""
         terms, y = part.integrand.terms, part.scale.y
-        for exponent in (
-            self.domain.minimal(terms) if not (self.last if end == INFINITY else self.first) else ()
-        ):
+        if self.last if end == INFINITY else self.first:
+            return
+        for exponent in self.domain.minimal(terms):
             if any(
                 divergent_part(self.expander, g, y, end) != 0
                 for g in in_log(self._resolved(terms[exponent])).values()

@@ -120,7 +120,8 @@ class _Shared:
         for regime in self.generic:
             count = 0
             for step in regime.steps:
-                count += step.role == "setting"
+                if step.role == "setting":
+                    count += 1
                 place.setdefault((step.left, step.says), count)
         for count, definition in enumerate(self.setting[first:last], first + 1):
             yield definition
