@@ -162,7 +162,10 @@ def _in_pieces(
             place = S.Zero
             for outer in reversed([*within, stretch]):
                 place = outer.origin + outer.direction * place
-            raise Refusal(f"the integral diverges at {k} = {text(unwrapped(place))}") from None
+            raise Refusal(
+                f"the integral diverges at {k} = {text(unwrapped(place))}, or its integrand rises "
+                "there in a way that is not followed; write such a rise with exp"
+            ) from None
     series = local.add(found)
     series = replace(series, beyond=series.beyond or any(part.is_zero for part in found))
     if pieces != [expr]:  # a range that is symmetric is its own mirror image

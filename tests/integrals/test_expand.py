@@ -162,3 +162,8 @@ def test_a_power_series_is_given_by_its_first_terms():
 def test_a_refusal_names_the_small_quantity_as_it_was_typed():
     (refused,) = asymptote.expand("sum(factorial(k)*eps^k, k, 2, oo)", "eps").refused
     assert refused.reason.startswith("eps^k")
+
+
+def test_a_finite_integral_is_not_just_called_divergent():
+    (refused,) = asymptote.expand("integral(cosh(t/eps), t, 0, 1)", "eps").refused
+    assert "or its integrand rises" in refused.reason
