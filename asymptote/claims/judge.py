@@ -14,6 +14,7 @@ from asymptote.algebra.polynomials import normal
 from asymptote.claims.kinds.field_and_time import check_at_threshold
 from asymptote.claims.kinds.identities import ground_of
 from asymptote.claims.kinds.interpretation import finding_of
+from asymptote.claims.kinds.moments import if_moments_exist
 from asymptote.claims.kinds.rates import in_time
 from asymptote.claims.kinds.stated_limits import is_two_sided, on_either_side
 from asymptote.claims.regime_facts import Missing, RegimeFacts
@@ -238,6 +239,8 @@ class _Judge:
             found = Finding.because("undecided", refusal)
         if found is None:
             return self._in_each_regime(relation)
+        if found.verdict == "confirmed" and not found.is_algebra:
+            found = if_moments_exist(self.setting, self.start, relation, found)
         conditions = Conditions(self.base, [self.start]).of(self.start)
         return [replace(found, conditions=conditions, domain=self.start)]
 

@@ -226,3 +226,20 @@ def test_a_witness_gives_no_value_to_a_second_order_parameter():
     values = {"a": 5, "b": 5, "r": 2}
     (claim,) = asymptote.check("bipartite-sis", r"\Phi \simeq 7\Theta", set=values).claims
     assert not {*claim.findings[0].witness.point} & {*claim.model.self_consistency}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        r"With all-to-all contacts, \[ \rho = 1 - \lambda_c/\lambda \]",
+        r"After rescaling the rate, \[ \lambda_c = \langle k\rangle^2/\langle k^2\rangle \]",
+    ],
+)
+def test_other_conventions_in_words_are_not_refuted(written, line):
+    assert verdicts(written("% asymptote: assume gamma > 4", line)) == [(2, "undecided")]
+
+
+def test_the_commands_of_iopart(written):
+    rate = r"\[ \fl \eqalign{\frac{\rmd\rho_k}{\rmd t} &= \lambda k\Theta(1 - \rho_k) - \rho_k} \]"
+    cases = r"\[ \lambda_c = \cases{0 & for $\gamma < 3$ \\ 1/m & for $\gamma > 3$ \\} \]"
+    assert verdicts(written(rate, cases)) == [(1, "confirmed"), (2, "confirmed"), (2, "refuted")]

@@ -22,6 +22,7 @@ import sympy as sp
 from flint import arb, ctx
 from sympy import Expr, S, Symbol
 
+from asymptote.algebra.polynomials import factors
 from asymptote.claims.setting import Setting
 from asymptote.errors import Refusal
 from asymptote.functions import KINKED
@@ -169,6 +170,17 @@ def _is_poisson(degrees: Degrees) -> bool:
     return bool(is_endless) and sp.denom(degrees.weight) == sp.factorial(DEGREE)
 
 
+def _has_hidden_kink(sides: Expr, domain: Domain) -> bool:
+    """√(x²) is |x|, and a few draws may all lie on one side of its kink."""
+    roots = [p.base for p in sides.atoms(sp.Pow) if not p.exp.is_Integer]
+    own = [base for base in roots if base.free_symbols <= set(domain.parameters)]
+    return any(
+        base.is_Add and power.is_even and len(domain.signs(base) - {0}) > 1
+        for radicand in own
+        for base, power in factors(radicand)[1].items()
+    )
+
+
 def ground_of(setting: Setting, domain: Domain, left: Expr, right: Expr) -> Ground | None:
     """The first on which the sides are equal, if any."""
 
@@ -176,6 +188,8 @@ def ground_of(setting: Setting, domain: Domain, left: Expr, right: Expr) -> Grou
         return next((g for g in grounds if holds_on(g, setting, domain, left, right, kind)), None)
 
     sides, degrees = sp.Tuple(left, right), setting.model.degrees
+    if _has_hidden_kink(sides, domain):
+        return None
     grounds: list[Ground] = ["algebra"]
     if sides.free_symbols & setting.quantities:
         grounds += ["definitions", "stationary", "solution"]

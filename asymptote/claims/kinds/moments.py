@@ -1,6 +1,7 @@
 """Claims about the degrees themselves: the form of P(k), and moments that diverge."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 from sympy import Expr, S, default_sort_key
@@ -13,8 +14,11 @@ from asymptote.claims.kinds.stated_limits import to_infinity
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding, Witness
+from asymptote.claims.setting import Setting
 from asymptote.errors import Refusal
 from asymptote.integrals.integrator import Divergence
+from asymptote.parameters.cases import explore
+from asymptote.parameters.domain import Domain
 from asymptote.series.steps import say
 from asymptote.syntax.language import DEGREE, avg
 
@@ -43,6 +47,22 @@ def divergent_in(facts: RegimeFacts, relation: Relation) -> list[Expr]:
             if exact.value_of(facts, moment).is_infinite:
                 found.append(moment)
     return found
+
+
+def if_moments_exist(
+    setting: Setting, start: Domain, relation: Relation, identity: Finding
+) -> Finding:
+    """An identity of small networks says nothing where one of its own moments diverges."""
+    own = sp.Tuple(*setting.model.self_consistency.values()).atoms(avg)
+    moments = [x for x in relation.sides.atoms(avg) - own if not x.has(*setting.on_solution)]
+    if not moments or setting.model.degrees is None:
+        return identity
+    cases = explore(start, lambda d: divergent_in(RegimeFacts(setting.charted, d), relation))
+    found = [x.outcome for x in cases if isinstance(x.outcome, list) and x.outcome]
+    if len(found) == len(cases):
+        return Finding("undecided", say("It holds formally, but {} diverges here.", found[0][0]))
+    presumed = say((" " if identity.says else "") + "It needs its moments to be finite.")
+    return replace(identity, says=identity.says + presumed) if found else identity
 
 
 def _is_spoilt(facts: RegimeFacts, side: Expr) -> bool:

@@ -271,7 +271,9 @@ def _after_threshold(facts: RegimeFacts, relation: Relation, path: Path) -> Find
 def along_path(facts: RegimeFacts, relation: Relation, path: Path) -> Finding:
     """A parameter moves after δ has vanished. A variable may also move at a fixed solution."""
     if path.variable in facts.domain.parameters:
-        return _after_threshold(facts, relation, path)
+        finding = _after_threshold(facts, relation, path)
+        first = say((" " if finding.says else "") + "The threshold is approached first.")
+        return replace(finding, says=finding.says + first)
     finding = in_limit(path.limit(facts), relation)
     if finding.verdict == "refuted" and not path.at_fixed_solution:
         with suppress(Refusal):

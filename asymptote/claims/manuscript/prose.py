@@ -12,7 +12,9 @@ from asymptote.syntax.latex.documents.parts import Heading
 
 Hint = tuple[Relational, ...]
 REGULAR = re.compile(
-    r"omog[eéêè]n|omog\\.\{?e|well.mixed|fully.mixed|regular|regul[äa]r|bethe|cayley", re.I
+    r"omog[eéêè]n|omog\\.\{?e|well.mixed|fully.mixed|regular|regul[äa]r|bethe|cayley"
+    r"|all.to.all|complete graph|fully.connected|globally.coupled|curie.{1,2}weiss",
+    re.I,
 )
 POISSON = re.compile(r"poisson|\berd(ős|ös|os|\\|\{)|\bER\b|random graph", re.I)
 _OTHER_THEORY = re.compile(
@@ -33,12 +35,14 @@ _APPROXIMATION = re.compile(
 )
 _SPECIAL_CASE = re.compile(
     r"absen[ct]|without|recover(s|ed)?\b|retriev|reduc(es?|ing) to|(special|particular) case|limit"
-    r"|usual|standard|classical|ordinary|original|known|\b(pure|when|if)\b|\\(to|rightarrow|gg|ll)(?![a-z])",
+    r"|usual|standard|classical|ordinary|original|known"
+    r"|\b(pure|when|if|for an?|instead)\b|\\(to|rightarrow|gg|ll)(?![a-z])",
     re.I,
 )
 _FAR = re.compile(
     r"\b(far|deep|well|low|high|large|strong|limit)|\\(to|rightarrow|gg|ll)(?![a-z])", re.I
 )
+RESCALING = re.compile(r"re-?scal|redefin|in units of|absorb(ed|ing the)", re.I)
 _EXPONENT = re.compile(r"e[sx]pon[eo]?a?nt|exposant|\^\{?\\beta", re.I)
 
 

@@ -68,7 +68,9 @@ class Macros:
     table: Mapping[str, Macro] = field(default_factory=dict)
 
     def meaning(self, lexeme: Lexeme) -> Macro | None:
-        return None if lexeme.kind == _PRIMITIVE else self.table.get(lexeme.text)
+        if lexeme.kind == _PRIMITIVE:
+            return None
+        return self.table.get(lexeme.text) or _OF_IOP.get(lexeme.text)
 
     def __or__(self, new: Mapping[str, Macro]) -> "Macros":
         return Macros({**self.table, **new})
@@ -146,6 +148,15 @@ class Macros:
 
 def _typed(text: str) -> list[Lexeme]:
     return lex(Source("", text))
+
+
+_OF_IOP = {  # the class iopart
+    r"\rmd": Macro(_typed(r"\mathrm{d}")),
+    r"\rme": Macro(_typed(r"\mathrm{e}")),
+    r"\fl": Macro([]),
+    r"\eqalign": Macro(_typed(r"\begin{aligned}#1\end{aligned}"), ("",)),
+    r"\cases": Macro(_typed(r"\begin{cases}#1\end{cases}"), ("",)),
+}
 
 
 def _tex_definition(definer: Lexeme, stream: Stream) -> Macro:

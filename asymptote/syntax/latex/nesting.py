@@ -14,6 +14,7 @@ from asymptote.syntax.latex.respelling import respelled
 from asymptote.syntax.latex.source import Lexeme, Stream, fault
 from asymptote.syntax.size_limits import DEEPEST_NESTING
 
+_WORD = re.compile(r"(for|if) ?\$")  # the second column of \cases is text
 _NUMBER = re.compile(r"([0-9]+\.[0-9]+|\.[0-9]+|[0-9]+)([eE][-+]?[0-9]+)?")
 _LENGTH = re.compile(r"\*?\s*\[\s*-?[0-9.]*\s*(pt|mm|cm|em|ex|in|\\[a-z]+)\s*\]|\*")
 _CLOSERS = {*BRACKETS.values(), "}", r"\end"} - {"|"}
@@ -55,6 +56,9 @@ class _Nester:
             elif text == "$" and outer == "text":
                 stream.pop()
                 font = "" if font else outer
+            elif text in ("f", "i") and not font and (word := _WORD.match(stream.ahead(5))):
+                first, *_ = [stream.pop() for _ in word[1]]
+                row.append(first.becomes("for", kind="text"))
             elif text in ("(", "[") and row and row[-1].text == r"\in":
                 first = stream.pop()
                 row.append(self.node(first, "interval", self.sequence(first, "interval", ""), text))
