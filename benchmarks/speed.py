@@ -12,7 +12,7 @@ from pathlib import Path
 from asymptote.model.shipped import shipped_models
 
 ASYMPTOTE = [sys.executable, "-m", "asymptote"]
-BUDGETS = {"t-sis": 4, "bipartite-sis": 100}
+BUDGETS = {"t-sis": 3, "bipartite-sis": 100}
 BASELINE = [sys.executable, "-c", "import sympy"]
 
 
@@ -82,7 +82,7 @@ def numerics() -> None:
     ours = [[point["solutions"][0][name] for name in ("Theta", "rho")] for point in points]
     if [[*map(Decimal, row)] for row in ours] != [[*map(Decimal, row)] for row in theirs]:
         sys.exit("solve and the careful script print different digits")
-    print(f"\nThe careful script takes {slow:.0f} s; solve is faster by (budget 20)")
+    print(f"\nThe careful script takes {slow:.0f} s; solve is faster by (budget 50)")
     for label, jobs in (("all cores", "0"), ("one core", "1")):
         print(f"{label:28}{slow / min(measure([*own, '--jobs', jobs])[0] for _ in range(3)):7.0f}")
 
@@ -109,11 +109,13 @@ def commands(folder: str) -> None:
     report("--help", ["--help"], 0.5, 5)
     for name in shipped_models():
         values = ["--set", "K=3"] if name == "k-core" else []
-        report(f"derive {name}", ["derive", name, *values], BUDGETS.get(name, 15), 2)
+        report(f"derive {name}", ["derive", name, *values], BUDGETS.get(name, 15), 3)
     claim = r"\rho \sim (\lambda - \lambda_c)^{1/(\gamma - \omega - 2)}"
     regime = ["--assume", "2 < gamma - omega < 3"]
     report("check t-sis, one claim", ["check", "t-sis", "--claim", claim, *regime], 8, 5)
     report("verify t-sis", ["verify", "t-sis"], 20, 3)
+    several = str(Path(__file__).with_name("observables.toml"))
+    report("verify, four observables", ["verify", several], 30, 2)
     report("report dias-hase-2021", ["report", "dias-hase-2021", "-o", folder], 60, 2)
 
 

@@ -24,6 +24,7 @@ _RELATIONS = {
 }
 _LONGEST_SOURCE = 160
 _FOR = t.Sign(" for ", r" \quad \text{for } ")
+_MOST_CORRECTED = 3  # regimes
 
 
 def relation(claim: Claim, formula: Formula) -> t.Equation:
@@ -109,9 +110,10 @@ def grounds(claim: Claim) -> list[Finding]:
         refuted = [f for f in claim.findings if f.verdict == "refuted"]
         wide = [f for f in refuted if all(c.rel_op != "==" for c in f.conditions)]
         shown = [f for f in refuted if f.witness][-1:]
-        return shown + [
-            f for f in wide[-1:] if all(f.derived not in (None, x.derived) for x in shown)
-        ]
+        for finding in wide[-_MOST_CORRECTED:]:  # the words may have named any of these regimes
+            if not shown or all(finding.derived not in (None, x.derived) for x in shown):
+                shown.append(finding)
+        return shown
     if claim.verdict in ("confirmed", "conditional"):
         right = [f for f in claim.findings if f.verdict == "confirmed"]
         return [f for f in right if f.says and f.says[0] != "It is exact."][:1]
