@@ -20,6 +20,13 @@ OWN = {
         control="p",
     ),
     "pairs": lambda: model('n = "(lambda*n + 9*n^2/4)*(1 - n)"', [], "", ""),
+    "geometric": lambda: model(
+        'u = "1 - T + T*avg(k*u^(k - 1))/avg(k)"',
+        ["0 < a < 1", "T <= 1"],
+        'weight = "a^k"\nmin = 0\ninteger = true',
+        "",
+        control="T",
+    ),
     "general": lambda: model(assume=[], degrees="", observables='rho = "avg(rho_k)"'),
 }
 ALLOWED = {"true": {"confirmed", "undecided"}, "false": {"refuted", "undecided"}}

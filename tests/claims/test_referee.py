@@ -232,6 +232,8 @@ def test_a_witness_gives_no_value_to_a_second_order_parameter():
     "line",
     [
         r"With all-to-all contacts, \[ \rho = 1 - \lambda_c/\lambda \]",
+        r"Our simulations find \[ \rho \sim (\lambda - \lambda_c)^{0.63} \]",
+        r"From a single seed, \[ \rho \sim t^{1/2} \]",
         r"After rescaling the rate, \[ \lambda_c = \langle k\rangle^2/\langle k^2\rangle \]",
     ],
 )
@@ -243,3 +245,13 @@ def test_the_commands_of_iopart(written):
     rate = r"\[ \fl \eqalign{\frac{\rmd\rho_k}{\rmd t} &= \lambda k\Theta(1 - \rho_k) - \rho_k} \]"
     cases = r"\[ \lambda_c = \cases{0 & for $\gamma < 3$ \\ 1/m & for $\gamma > 3$ \\} \]"
     assert verdicts(written(rate, cases)) == [(1, "confirmed"), (2, "confirmed"), (2, "refuted")]
+
+
+def test_a_finite_network_in_words_is_not_refuted(written):
+    line = r"A finite network has a linear onset, \[ \rho \sim \lambda - \lambda_c \]"
+    assert verdicts(written("% asymptote: assume gamma = 7/2", line)) == [(2, "undecided")]
+
+
+def test_an_error_bar_is_no_choice_of_signs():
+    with pytest.raises(InputError, match="uncertainty"):
+        asymptote.check("sis", r"\lambda_c = 0.66 \pm 0.02", set={"gamma": 5, "m": 1})

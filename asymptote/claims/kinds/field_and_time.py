@@ -115,11 +115,19 @@ def of_a_response(facts: RegimeFacts, relation: Relation) -> Finding:
         finding = _in_time(_judged(facts.at(site), own))
         if finding.verdict == "confirmed":
             return replace(finding, says=say(f"It is read as a law of {site.name}."))
+        is_open = moving and not relation.limits and finding.verdict == "refuted"
+        if is_open and _is_of_other_range(Limit(facts.at(site)), own):
+            raise Refusal("it may be meant at short times, or in a strong field; state the limit")
         findings.append(finding)
     is_in_field = moving == {model.field} and not relation.limits
     if is_in_field and relation.right.expr.diff(model.field, 2) == 0:
         raise Refusal("it is not the critical isotherm, and may be the linear response beside it")
     return min(findings, key=lambda f: f.verdict == "refuted")
+
+
+def _is_of_other_range(limit: Limit, relation: Relation) -> bool:
+    """Nobody gives a formula that does not vanish as the decay, or as the isotherm."""
+    return limit.vanishes(relation.left.expr) and not limit.vanishes(relation.right.expr)
 
 
 def _judged(facts: RegimeFacts, relation: Relation) -> Finding:

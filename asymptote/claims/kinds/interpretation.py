@@ -136,7 +136,8 @@ def _refuse_a_value_at_fixed_control(setting: Setting, relation: Relation) -> No
     """ρ → 0 as m → ∞ would hold for any m, if the threshold were approached first."""
     (left, right), parameters = relation.sides, set(setting.model.parameters)
     is_of_parameters = all(setting.gap(x).free_symbols <= parameters for x in relation.limits)
-    is_plain = left.has(*setting.quantities) and left.is_polynomial(*setting.quantities)
+    own = left.free_symbols & setting.quantities
+    is_plain = len(own) == 1 or own and left.is_polynomial(*own)
     is_value = right.free_symbols <= parameters and not relation.symbols & setting.critical_names
     if is_of_parameters and is_plain and is_value:
         raise Refusal("the solution at a fixed control is not derived in a limit of a parameter")

@@ -11,6 +11,7 @@ import sympy as sp
 from flint import arb
 from sympy import Expr, S
 
+from asymptote.algebra.linear import RELATIONS
 from asymptote.algebra.polynomials import factored, normal
 from asymptote.claims.comparison import exact
 from asymptote.claims.comparison.asymptotic import holds_in, in_limit
@@ -219,13 +220,18 @@ def _own_equation(model: Model, left: Expr, right: Expr) -> Formula | None:
     return Formula((left, formula), ("=",))
 
 
+def _trivial_value(facts: RegimeFacts, quantity: Expr) -> Expr:
+    zero = dict.fromkeys(facts.model.self_consistency, S.Zero)
+    return substitute(facts.setting.stationary(quantity), zero)
+
+
 def at_every_control(facts: RegimeFacts, relation: Relation) -> Finding:
     left, right = relation.sides
     finding = exact.on_the_solution(facts, left, right)
     if finding.verdict != "refuted":
         return finding
-    if right == 0 and left in facts.setting.on_solution:
-        raise Refusal(f"{text(equals(left, 0))} holds at the threshold, but not beyond it")
+    if left in facts.setting.on_solution and right in (0, _trivial_value(facts, left)):
+        raise Refusal(f"{text(equals(left, right))} holds at the threshold, but not beyond it")
     own = _own_equation(facts.setting.written_model, left, right)
     order = facts.model.order_parameter
     if own is not None and not facts.setting.stationary(right).is_polynomial(order):
@@ -288,6 +294,11 @@ def without_transition(facts: RegimeFacts, relation: Relation, missing: Missing)
     setting, control = facts.setting, facts.model.control
     if setting.narrows_control:
         raise Refusal(f"no continuous transition lies where {control} is assumed to be")
+    is_bounded = facts.domain.bounds(control).high is not None
+    if is_bounded and not relation.symbols & {*setting.on_solution, *setting.exponents}:
+        raise Refusal(f"there is no transition in the range of {control}, but one may lie beyond")
+    if relation.operator in RELATIONS:
+        raise Refusal("there is no continuous transition here")
     if not relation.symbols & setting.critical_names:
         claimed, vanishes = explicit(relation.right.expr), False
         if not claimed.has(*setting.quantities):

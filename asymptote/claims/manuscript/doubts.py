@@ -8,7 +8,7 @@ from sympy import Expr, S, Symbol
 
 from asymptote.algebra.linear import RELATIONS
 from asymptote.claims.manuscript.assertion import Assertion
-from asymptote.claims.manuscript.prose import POISSON, REGULAR, RESCALING
+from asymptote.claims.manuscript.prose import FINITE, MEASURED, POISSON, REGULAR, RESCALING
 from asymptote.claims.results import Claim
 from asymptote.claims.setting import Setting
 from asymptote.critical.derivation import domains_of
@@ -88,6 +88,10 @@ def _other_meaning(assertion: Assertion, claim: Claim) -> str | None:
         return "It may be a bound, and not the threshold."
     if _is_an_example(assertion, claim):
         return "It may be an example, or a condition; give the parameters values to judge it."
+    if relation.printed.has(Rounded) and MEASURED.search(assertion.prose.section):
+        return "It may be a measurement."
+    if degrees and degrees.high.is_infinite and FINITE.search(assertion.prose.last):
+        return "The text may mean a finite network."
     is_by_a_factor = any(f.error is not None and not f.error.is_number for f in claim.findings)
     if is_by_a_factor and RESCALING.search(assertion.prose.section):
         return "The text may have rescaled one of its names."

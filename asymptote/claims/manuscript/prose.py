@@ -42,6 +42,8 @@ _SPECIAL_CASE = re.compile(
 _FAR = re.compile(
     r"\b(far|deep|well|low|high|large|strong|limit)|\\(to|rightarrow|gg|ll)(?![a-z])", re.I
 )
+MEASURED = re.compile(r"simulat|monte.carlo|measure[dm]|\bfit(s|ted|ting)?\b|experiment", re.I)
+FINITE = re.compile(r"(?<!in)finite[ -](size|network|system|graph|\$?N)|cut.?off", re.I)
 RESCALING = re.compile(r"re-?scal|redefin|in units of|absorb(ed|ing the)", re.I)
 _EXPONENT = re.compile(r"e[sx]pon[eo]?a?nt|exposant|\^\{?\\beta", re.I)
 

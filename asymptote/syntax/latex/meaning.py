@@ -16,6 +16,7 @@ from asymptote.syntax.latex.commands import INDEXED_FUNCTIONS
 from asymptote.syntax.latex.grammar import Node, kind, lone, place
 from asymptote.syntax.latex.operators import P
 from asymptote.syntax.latex.scopes import Product, at, check_group
+from asymptote.syntax.latex.source import fault
 from asymptote.syntax.latex.statements import BigO, Grouped, Rounded, Vocabulary
 from asymptote.syntax.plain import number, suggestion
 from asymptote.syntax.size_limits import check_count, check_real, checked_power
@@ -123,6 +124,9 @@ class Meaning:
                 # Remainders have no sign, and must not cancel.
                 terms.append(term if isinstance(term, BigO) else sign * term)
             sign = 1
+        bars = [x for x in node.children if x == r"\pm"]
+        if bars and len(terms) == 2 and terms[1].has(Rounded) and not sp.Add(*terms).free_symbols:
+            raise fault(place(bars[0]), "this is an uncertainty, and measurements are not judged")
         return sp.Add(*terms)
 
     def _sign(self, token: Any) -> int:
