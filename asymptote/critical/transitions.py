@@ -17,6 +17,7 @@ from asymptote.algebra.polynomials import normal
 from asymptote.critical import trivial
 from asymptote.critical.approach import Absent, Approach, Onset
 from asymptote.critical.balance import at_threshold, at_zero, is_uniform
+from asymptote.critical.implicit_zeros import term_at_end
 from asymptote.critical.linearised import absent_part, sign_near_start, stability
 from asymptote.critical.problem import Meaningless, Problem
 from asymptote.critical.stretches import Stretch, along, near_zero, whole_range
@@ -25,7 +26,7 @@ from asymptote.errors import Refusal
 from asymptote.model.charts import Chart
 from asymptote.model.model import Model
 from asymptote.parameters.domain import Domain
-from asymptote.series.steps import Prose, say
+from asymptote.series.steps import Prose, equals, say
 
 T = TypeVar("T")
 _REDUCIBLE = (
@@ -82,6 +83,13 @@ def _has_exponent(coefficient: Expr, control: Expr) -> bool:
     """Whether a sum holds a free power of the control, which makes a proof of its sign long."""
     powers = (p for total in coefficient.atoms(Add) for p in total.atoms(Pow))
     return any(p.base == control and p.exp.free_symbols for p in powers)
+
+
+def _vanishes_at(piece: Piece[T], place: Expr) -> bool:
+    """Whether the leading coefficient does, at an end of its stretch."""
+    problem = piece.problem
+    term = term_at_end(problem.top[1], problem.control, place, 1, problem.integrator)
+    return term is not None and problem.domain.below(S.Zero, term.exponent)
 
 
 class _Surveyor(Generic[T]):
@@ -198,6 +206,9 @@ class _Surveyor(Generic[T]):
             if before.stretch.high == place and states.count("stable") == 1:
                 ordered, side = (after, 1) if before.last == "stable" else (before, -1)
                 found.append(self._at_edge(place, side, ordered.stretch))
+            elif states == ("missing", "missing") and _vanishes_at(after, place):
+                order, control = after.problem.order, after.problem.control
+                raise Refusal(f"{order} = 0 is a solution for some values of {control} at most")
             found += after.found
         at_end = self._at_ends(pieces[0], pieces[-1]) if pieces and not found else None
         if not pieces or (gaps and isinstance(at_end, Absent)):
@@ -223,15 +234,20 @@ def survey(model: Model, domain: Domain, terms: int, finish: Callable[[Branching
     `finish` is all that is to be derived at each one. It runs where it may cut the control's range.
     """
     outcomes: list[Survey[T] | Refusal] = []
-    for chart in trivial.charts(model, domain):
+    charts = trivial.charts(model, domain)
+    for number, chart in enumerate(charts, 1):
         try:
             with chart.explaining(model, domain.doubts):
                 found = _Surveyor(model, chart, domain, terms, finish).survey()
         except Refusal as refusal:
             outcomes.append(refusal)
             continue
-        if found.found or chart.pivot is not None:
+        if chart.pivot is not None:
             return found
+        if found.found:
+            later = [equals(model.order_parameter, x.origin) for x in charts[number:] if x.origin]
+            notes = [say("What branches from the solution {} is not derived.", x) for x in later]
+            return replace(found, notes=[*found.notes, *notes])
         outcomes.append(found)
     if isinstance(outcomes[0], Refusal):
         raise outcomes[0]

@@ -32,7 +32,7 @@ _FOUND: dict[object, Places] = {}
 GRID = (-30, -18, -11, -7, -4.5, -3, -2, -1.3, -0.6, 0.1, 0.7, 1.3, 2, 3, 4.5, 7, 11, 18, 30)
 # ln x for a state, which is most often a fraction.
 _FRACTIONS = (-13, -9, -6, -4.2, -3, -2.1, -1.45, -1, -0.68, -0.44, -0.26, -0.13, -0.05, -0.012)
-_STATES = (*_FRACTIONS, 0.25, 0.8, 1.5, 2.5, 4, 7, 11, 18, 28)
+_STATES = (*_FRACTIONS, 0.25, 0.5, 0.8, 1.15, 1.5, 2, 2.5, 3, 3.5, 4, 4.7, 5.5, 7, 11, 18, 28)
 _DEEP_STATES = (-150, -100, -66, -44, -29, -19)
 
 
@@ -103,16 +103,21 @@ class Curve:
         return find_root(self._at_state(u), *bracket, bits).mid()
 
     def _followed(self, grid: Sequence[float], v: arb) -> Iterator[Sample]:
-        step, misses = arb(0), 0
-        for u in grid:
+        """Where the curve ends between two states, it is approached, since it may turn first."""
+        step, misses, halvings, last, pending = arb(0), 0, 0, None, list(grid)[::-1]
+        while pending:
+            u = pending.pop()
             bits = 16 + int(1.5 * max(-u - 4, 0))
             try:
                 found = self._control(arb(u), v + step, max(abs(float(step)) / 2, 0.03), bits)
             except NumericalFailure:
+                if last is not None and u > -4 and (halvings := halvings + 1) <= 4:
+                    pending += [u, (u + last) / 2]
+                    continue
                 if (misses := misses + 1) > 1 or u > 0:
                     return
                 continue
-            step, v = found - v, found
+            step, v, last = found - v, found, u
             yield arb(u), v + arb(0, 2.0**-bits)
 
     def _branches(self, grid: Sequence[float]) -> Iterator[list[Sample]]:

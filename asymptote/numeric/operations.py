@@ -44,7 +44,7 @@ def operation_of(expr: Expr) -> tuple[Callable[..., arb], tuple[Expr, ...]]:
     if expr in balls.CONSTANTS:
         return balls.CONSTANTS[expr], ()
     if isinstance(expr, sp.floor):  # 450/50 is exactly whole, but (9/50)·50 is a ball about it
-        return lambda top, bottom: (top / bottom).floor(), expr.args[0].as_numer_denom()
+        return lambda *halves: _extreme(arb.floor, *halves), expr.args[0].as_numer_denom()
     if isinstance(expr, sp.Min | sp.Max):
         halves = tuple(half for option in expr.args for half in sp.fraction(option))
         return partial(_extreme, balls.function_of(expr)[0]), halves

@@ -156,3 +156,25 @@ def test_a_fold_is_found_though_the_end_of_the_range_is_refused():
 def test_a_result_with_roots_can_be_pickled():
     found = asymptote.derive("targeted-attack", set={"m": 1}, assume=["gamma < 3"])
     assert pickle.loads(pickle.dumps(found)).regimes[0].threshold == found.regimes[0].threshold
+
+
+def test_both_folds_of_the_spruce_budworm():
+    """Ludwig, Jones and Holling: at a fold r = 2x³/(1 + x²)², where x³ − 5x² + 5 = 0."""
+    budworm = model('x = "x + r*x*(1 - x/10) - x^2/(1 + x^2)"', [], "", "", control="r")
+    (regime,) = asymptote.derive(budworm).regimes
+    x = sp.Symbol("x")
+    wanted = [2 * z**3 / (1 + z**2) ** 2 for z in sp.nroots(x**3 - 5 * x**2 + 5) if z > 0]
+    found = [float(fold.control) for fold in regime.folds]
+    assert sorted(found) == pytest.approx(sorted(map(float, wanted)), rel=1e-10)
+
+
+def test_a_solution_that_touches_zero_at_a_kink_is_not_called_absent():
+    touching = model('x = "x/2 + abs(lambda - 1)^(1/2)*(1 - x)"', [], "", "")
+    (refused,) = asymptote.derive(touching).refused
+    assert "for some values of lambda" in refused.reason
+
+
+def test_a_second_trivial_solution_is_named():
+    replicator = model('x = "x + x*(1 - x)*(lambda - 1 - x)"', [], "", "")
+    (regime,) = asymptote.derive(replicator).regimes
+    assert regime.threshold == 1 and sp.Eq(sp.Symbol("x"), 1) in regime.notes[0]

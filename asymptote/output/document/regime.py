@@ -325,9 +325,8 @@ def _cases(shown: Shown) -> Iterator[t.Block]:
         yield from _formulas(shown, whole.in_moments)
         return
     yield from _formulas(replace(shown, regime=generic), whole.in_moments)
-    places = [[c for c in case.conditions if c.rel_op == "=="] for case in whole.cases]
-    own = ([c for c in place if c not in whole.conditions] for place in places)
-    if where := [t.Conditions(place) for place in own if place]:
+    equalities = (c for case in whole.cases for c in case.conditions if c.rel_op == "==")
+    if where := [t.Conditions([c]) for c in dict.fromkeys(equalities) if c not in whole.conditions]:
         opening = "The closed forms are to be taken as limits where "
         yield t.Paragraph((opening, t.joined(where, " or "), "."), hang=0)
 

@@ -21,8 +21,11 @@ def expansions(
     for regime, trial in zip(found.regimes, found.trials, strict=True):
         if regime.remainder is not None:
             remainder, tail = [regime.remainder], ""
+        elif regime.exact:
+            remainder, tail = [], ", exactly"
         else:
-            remainder, tail = [], ", exactly" if regime.exact else ", up to terms below every power"
+            relative = ", relative to these" if regime.factor != 1 else ""
+            remainder, tail = [], f", up to terms below every power{relative}"
         (check,) = trial.checks
         detail = check.note or f"the last term agrees with quadrature to {check.digits} digits"
         opening = t.Variant(typeset="Numerical check, ")
