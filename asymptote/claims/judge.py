@@ -192,8 +192,10 @@ class _Judge:
             return Finding("undecided", missing.says)
         control = facts.model.control
         is_ordered = any(c.has(control) and c.rel_op != "==" for c in self.left_over)
-        if finding and is_ordered and (finding.only_if or finding.is_of_threshold):
-            raise Refusal("it holds only outside the ordered phase, for which it is stated")
+        if finding and is_ordered and (finding.only_if or finding.is_beyond):
+            raise Refusal(
+                "it holds at the threshold or on its other side, but not where it is stated"
+            )
         return finding
 
     def for_any_degrees(self, first: Side, operator: str, second: Side) -> Finding | None:

@@ -67,7 +67,7 @@ class Finding:
     is_slow: bool = field(default=False, repr=False)  # its witness needs an extrapolation
     is_approximate: bool = field(default=False, repr=False)  # it would hold with ≃ for its =
     is_algebra: bool = field(default=False, repr=False)  # it says nothing of the model
-    is_of_threshold: bool = field(default=False, repr=False)  # it holds at that control alone
+    is_beyond: bool = field(default=False, repr=False)  # not on the ordered side of λ_c
     error: Expr | None = field(default=None, repr=False)
     only_if: tuple[Relational, ...] = ()  # on the control
     domain: Domain | None = field(default=None, repr=False, compare=False)

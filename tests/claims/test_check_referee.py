@@ -27,6 +27,7 @@ OWN = {
         "",
         control="T",
     ),
+    "window": lambda: model('x = "lambda*x/(4/25 + lambda^2 + x)"', [], "", ""),
     "general": lambda: model(assume=[], degrees="", observables='rho = "avg(rho_k)"'),
 }
 ALLOWED = {"true": {"confirmed", "undecided"}, "false": {"refuted", "undecided"}}

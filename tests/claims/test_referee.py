@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import sympy as sp
-from support import model
+from support import model, model_text
 
 import asymptote
 from asymptote import InputError
@@ -139,6 +139,8 @@ def test_what_means_something_else_is_not_confirmed(written, formula):
         r"\Theta^{C_{II}} = 1 - e^{-\lambda}",
         r"\rho^{m} = \lambda\Theta",
         r"\lambda_c = 1/k",
+        r"\rho \sim (\lambda - \lambda_c)\Theta(\lambda - \lambda_c)",
+        r"\lambda\langle k^2(1 - \rho_k)^2\rangle/\langle k\rangle = 1",
         r"\rho_k = \Theta = 0",
         r"\gamma = 2 + 1/m",
     ],
@@ -195,6 +197,7 @@ def test_the_right_decay_is_written_in_the_time():
     [
         (r"With $t = 1 - T/T_c$, \[ M \sim t^{1/2} \]", "confirmed"),
         (r"With $t = 1 - T/T_c$, \[ M \sim t \]", "refuted"),
+        (r"With $t = 1 - T/T_c$, \[ \chi \sim 1/t \]", "confirmed"),
         (r"Heisenberg spins have \[ T_c = \langle k^2\rangle/(3\langle k\rangle) \]", "undecided"),
         (r"At low temperature \[ M = 1 - e^{-2/T} \]", "undecided"),
     ],
@@ -255,3 +258,15 @@ def test_a_finite_network_in_words_is_not_refuted(written):
 def test_an_error_bar_is_no_choice_of_signs():
     with pytest.raises(InputError, match="uncertainty"):
         asymptote.check("sis", r"\lambda_c = 0.66 \pm 0.02", set={"gamma": 5, "m": 1})
+
+
+def test_heavy_tails_in_words_are_not_refuted_by_finite_moments(written):
+    path = written(r"\[ \lambda_c = 0 \]", r"On a scale-free network \[ \lambda_c = 0 \]")
+    assert verdicts(path, model(assume=[], degrees="")) == [(1, "refuted"), (2, "undecided")]
+
+
+def test_the_trivial_solution_of_degree_classes_is_not_refuted(written):
+    classes = 'names = ["A", "B"]\ndegree = [2, 8]\nconditional = [[0, 1], [1, 0]]'
+    path = written(model_text(assume=[], degrees=""), "[classes]", classes, name="classes.toml")
+    audit = asymptote.check(path, [r"\rho_A = 0", r"\rho_A = \rho_B"])
+    assert [claim.verdict for claim in audit.claims] == ["undecided", "refuted"]

@@ -92,7 +92,11 @@ def _identity_or_threshold(setting: Setting, branch: Branch, left: Side, right: 
     finding, control = _finding(setting, branch, left, right), setting.model.control
     symbols = [setting.written_out(side.expr).free_symbols for side in (left, right)]
     varying = set().union(*symbols) - {setting.threshold, *setting.exponents}
-    if finding.verdict != "refuted" or varying != {control}:
+    numbers = [side.expr for side in (left, right) if side.expr in (0, 1)]
+    is_state = varying != {control} and any(s.expr.is_Symbol for s in (left, right))
+    if finding.verdict == "refuted" and varying and is_state and numbers:
+        raise Refusal("it fails in the ordered phase, but may be the trivial solution")
+    if finding.verdict != "refuted" or varying != {control} or branch.conditions:
         return finding
     finding = _finding(setting, branch, *(s.mapped(setting.at_threshold) for s in (left, right)))
     if finding.verdict == "confirmed" and all(control in own for own in symbols):
@@ -112,5 +116,5 @@ def findings_on_network(setting: Setting, branch: Branch) -> list[Finding]:
             with ctx.workprec(2 * _BITS):
                 found.append(_identity_or_threshold(setting, branch, left, right))
         except Refusal as refusal:
-            found.append(Finding("undecided", (f"{refusal}.",)))
+            found.append(Finding.because("undecided", refusal))
     return found

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from sympy import Expr
+from sympy import Expr, S
 
 from asymptote.algebra.polynomials import normal
 from asymptote.claims.comparison import exact
@@ -34,7 +34,8 @@ def _refuse_loose_readings(facts: RegimeFacts, relation: Relation) -> None:
     if relation.operator == "~" and signs(true * claimed) == {1}:
         raise Refusal("it is not exact, and an order of magnitude is not judged")
     is_rough = true.is_number and claimed.is_number and not relation.right.printed.has(Rounded)
-    if is_rough and signs(true**2 - (_ROUGHLY * (true - claimed)) ** 2) == {1}:
+    slack = S.Half if claimed.is_Integer and 0 < claimed < _ROUGHLY / 2 else true / _ROUGHLY
+    if is_rough and signs(slack**2 - (true - claimed) ** 2) == {1}:
         raise Refusal(f"it is {text(facts.tidy(true))}, and no precision is stated")
     if facts.model.degrees is None and (true - claimed).has(avg):
         uniform = published(true - claimed).replace(avg, lambda inner, *_: inner)
@@ -104,6 +105,6 @@ def threshold_condition(
         if on_both_sides and (threshold in relation.symbols or facts.threshold == 0):
             raise Refusal("it is no identity, though it holds at the threshold")
         says = say("It is read as the condition for the threshold.")
-        return replace(finding, says=says, is_of_threshold=True)
+        return replace(finding, says=says, is_beyond=True)
     says = say("It is no identity, and does not hold for {} either.", equals(control, threshold))
     return replace(finding, says=says, derived=Formula((threshold, facts.threshold), ("=",)))

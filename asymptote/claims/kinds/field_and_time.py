@@ -120,7 +120,7 @@ def of_a_response(facts: RegimeFacts, relation: Relation) -> Finding:
             raise Refusal("it may be meant at short times, or in a strong field; state the limit")
         findings.append(finding)
     is_in_field = moving == {model.field} and not relation.limits
-    if is_in_field and relation.right.expr.diff(model.field, 2) == 0:
+    if is_in_field and relation.right.expr.is_polynomial(model.field):
         raise Refusal("it is not the critical isotherm, and may be the linear response beside it")
     return min(findings, key=lambda f: f.verdict == "refuted")
 

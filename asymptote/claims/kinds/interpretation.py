@@ -16,7 +16,7 @@ from asymptote.claims.kinds.constants import between_constants, threshold_condit
 from asymptote.claims.kinds.field_and_time import of_a_response
 from asymptote.claims.kinds.inequalities import inequality
 from asymptote.claims.kinds.moments import in_the_degree, with_divergent_moment
-from asymptote.claims.kinds.other_branches import refuse_other_branches
+from asymptote.claims.kinds.other_branches import refuse_other_branches, refuse_the_mirror_image
 from asymptote.claims.kinds.stated_limits import Path, is_for_hubs, on_either_side, paths_of
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation
@@ -163,7 +163,10 @@ def _finding(facts: RegimeFacts, relation: Relation) -> Finding | None:
         findings = on_either_side([_along(facts, relation, path) for path in paths[0]])
     except Refusal:
         gaps = sp.Tuple(*(facts.setting.gap(approach) for approach in others))
-        if gaps.free_symbols <= {*facts.model.parameters, facts.setting.threshold}:
+        is_of_parameters = gaps.free_symbols <= {*facts.model.parameters, facts.setting.threshold}
+        if is_of_parameters and not (
+            gaps.has(avg) and relation.symbols & facts.setting.on_solution
+        ):
             with suppress(Refusal):  # what is true for all parameters is true in their limits
                 finding = _without_other_limit(facts, replace(relation, limits=tuple(own)))
                 if finding.verdict == "confirmed":
@@ -206,7 +209,10 @@ def _at_any_site(facts: RegimeFacts, relation: Relation) -> Finding | None:
         else:
             if finding is None or finding.verdict == "confirmed":
                 read = say(f" It is read at {site.name}.") if site and finding else ()
-                return finding and replace(finding, says=finding.says + read)
+                is_beyond = bool(
+                    finding and (finding.is_beyond or site and site.side != facts.side)
+                )
+                return finding and replace(finding, says=finding.says + read, is_beyond=is_beyond)
         if site is None and is_local:
             with suppress(Missing):
                 sites += facts.other_sites
@@ -254,6 +260,7 @@ def finding_of(relation: Relation, facts: RegimeFacts) -> Finding | None:
             raise
     if finding is None:
         return None
+    refuse_the_mirror_image(facts, relation, finding)
     if finding.derived is not None and finding.derived.sides[0] == relation.left.expr:
         sides = (relation.as_written, *finding.derived.sides[1:])
         return replace(finding, derived=Formula(sides, finding.derived.relations))

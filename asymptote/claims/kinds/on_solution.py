@@ -239,6 +239,8 @@ def at_every_control(facts: RegimeFacts, relation: Relation) -> Finding:
     limit = Limit(facts)
     try:
         leading = in_limit(limit, replace(relation, operator="≃"))
+        if right.is_number and right != 0 and limit.vanishes(left - right):
+            leading = Finding("confirmed")
         derived = own or limit.derived(left)
     except (Refusal, Missing):
         return finding

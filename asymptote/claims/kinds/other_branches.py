@@ -1,4 +1,4 @@
-"""What a claim may mean at a discontinuous transition, besides the stable branch at the fold."""
+"""The solutions that a claim may mean, besides the stable and positive one."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -7,10 +7,13 @@ import sympy as sp
 
 from asymptote.claims.comparison.asymptotic import holds_in
 from asymptote.claims.comparison.orders import Limit
+from asymptote.claims.kinds.identities import holds_on
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation
+from asymptote.claims.results import Finding
 from asymptote.claims.sites import FOLD, Site
 from asymptote.errors import Refusal
+from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.published import internal
 
 
@@ -58,3 +61,17 @@ def refuse_other_branches(facts: RegimeFacts, relation: Relation) -> None:
             why = _at_the_fold(facts, facts.site, relation)
     if why:
         raise Refusal(why)
+
+
+def refuse_the_mirror_image(facts: RegimeFacts, relation: Relation, finding: Finding) -> None:
+    """Where the equation is odd, as that of a magnet is, −M is a solution too."""
+    setting, model = facts.setting, facts.model
+    is_of_sign = finding.verdict == "refuted" and finding.error == -1
+    if not is_of_sign or relation.right.expr.has(*setting.quantities):
+        return
+    mirror = {x: -x for x in model.self_consistency}
+    formulas = map(setting.stationary, (*model.self_consistency.values(), relation.left.expr))
+    if model.field not in relation.symbols and all(
+        holds_on("algebra", setting, facts.domain, substitute(f, mirror), -f) for f in formulas
+    ):
+        raise Refusal("it is the solution of the other sign, which is not derived")

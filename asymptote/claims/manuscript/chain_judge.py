@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import sympy as sp
 from sympy import Expr, Symbol
@@ -21,11 +21,12 @@ from asymptote.claims.setting import Setting
 from asymptote.errors import InputError, Refusal
 from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.choices import Chooser
-from asymptote.syntax.latex.documents.chains import Chain, cause, head_of, names_in
+from asymptote.syntax.latex.documents.chains import Chain, Row, cause, head_of, names_in
 from asymptote.syntax.latex.operators import TIME, diff
 from asymptote.syntax.latex.source import Lexeme, text_of, walk
 from asymptote.syntax.latex.statements import Branch
 
+_STEPS = (r"\Theta", r"\theta")
 _GRAVEST: list[Verdict] = ["refuted", "undecided", "conditional", "confirmed", "definition"]
 
 
@@ -72,12 +73,20 @@ class ChainJudge:
             return "One of its conditions is not understood."
         if symbols & setting.on_solution and (free := symbols & setting.free_variables):
             return f"It is not said how {min(map(str, free))} is related to the solution."
+        if any(self._has_step(rows[i]) for i in pair):
+            return "Its Θ(…) may be a step function, or an order of magnitude."
         if symbols & setting.on_solution and self._is_one_state(pair):
             return "The chain may describe a single state."
         has_totals = any(x.text in (r"\sum", r"\int") for i in pair for x in walk(rows[i]))
         if pair[0] == 0 and written == {DEGREE.name} and not symbols and not has_totals:
             return "It may be a condition on the degrees."
         return None
+
+    def _has_step(self, row: Row) -> bool:
+        """As in Θ(λ − λ_c)."""
+        setting = self.setting
+        brackets = [b for a, b in pairwise(row) if a.text in _STEPS and b.text == "("]
+        return any(str(setting.threshold) in names_in([b], setting.reader) for b in brackets)
 
     def _is_one_state(self, pair: tuple[int, int]) -> bool:
         """In ρ = Θ = 0, the first two are equal only there."""

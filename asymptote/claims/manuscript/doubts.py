@@ -8,7 +8,14 @@ from sympy import Expr, S, Symbol
 
 from asymptote.algebra.linear import RELATIONS
 from asymptote.claims.manuscript.assertion import Assertion
-from asymptote.claims.manuscript.prose import FINITE, MEASURED, POISSON, REGULAR, RESCALING
+from asymptote.claims.manuscript.prose import (
+    FINITE,
+    HEAVY_TAIL,
+    MEASURED,
+    POISSON,
+    REGULAR,
+    RESCALING,
+)
 from asymptote.claims.results import Claim
 from asymptote.claims.setting import Setting
 from asymptote.critical.derivation import domains_of
@@ -76,6 +83,8 @@ def _other_meaning(assertion: Assertion, claim: Claim) -> str | None:
     is_solved = right.is_number or {left, right} & setting.free_variables
     if relation.symbols & setting.free_variables and relation.is_exact and is_solved:
         return "It may be an equation to be solved."
+    if right.is_number and any(f.is_approximate for f in claim.findings):
+        return "It holds at the threshold, and may be a condition."
     if isinstance(left, P) and degrees is not None and _form(right) != _form(degrees.weight):
         return "It may be another distribution."
     exponents = _form(degrees.weight)[1] if degrees else set()
@@ -92,6 +101,11 @@ def _other_meaning(assertion: Assertion, claim: Claim) -> str | None:
         return "It may be a measurement."
     if degrees and degrees.high.is_infinite and FINITE.search(assertion.prose.last):
         return "The text may mean a finite network."
+    is_general = setting.model.network or degrees or relation.sides.has(avg, *setting.model.rates)
+    if not is_general and HEAVY_TAIL.search(assertion.prose.section):
+        return "The text may mean degrees whose moments diverge."
+    if setting.model.network and relation.is_exact and assertion.prose.approximates:
+        return "It may be an approximation."
     is_by_a_factor = any(f.error is not None and not f.error.is_number for f in claim.findings)
     if is_by_a_factor and RESCALING.search(assertion.prose.section):
         return "The text may have rescaled one of its names."

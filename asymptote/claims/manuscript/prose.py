@@ -42,6 +42,7 @@ _SPECIAL_CASE = re.compile(
 _FAR = re.compile(
     r"\b(far|deep|well|low|high|large|strong|limit)|\\(to|rightarrow|gg|ll)(?![a-z])", re.I
 )
+HEAVY_TAIL = re.compile(r"power.law|scale.free|barab|\bBA\b|(heavy|fat).tail|diverg", re.I)
 MEASURED = re.compile(r"simulat|monte.carlo|measure[dm]|\bfit(s|ted|ting)?\b|experiment", re.I)
 FINITE = re.compile(r"(?<!in)finite[ -](size|network|system|graph|\$?N)|cut.?off", re.I)
 RESCALING = re.compile(r"re-?scal|redefin|in units of|absorb(ed|ing the)", re.I)

@@ -128,7 +128,8 @@ def offered(setting: Setting, chain: Chain, names: set[str], prose: Prose) -> Sp
     """β where it stands as a critical exponent; τ or χ where a law is stated of it."""
     alone = {_lone(side) for side in chain.sides}
     is_law = chain.signs[0].text in ("~", "≃")
-    is_critical = is_law and setting.threshold in map(setting.vocabulary.names.get, names)
+    meant = [setting.meanings.get(x, x) for n in names if (x := setting.vocabulary.names.get(n))]
+    is_critical = is_law and any(setting.threshold in x.free_symbols for x in meant)
     is_raised = any(x.text == "^" and _lone(x.inner) == "beta" for x in walk(chain.row) if x.inner)
     is_stated = "beta" in alone and prose.has_exponents and not chain.is_defining(0)
     is_stated = is_stated and setting.model.control.name not in names

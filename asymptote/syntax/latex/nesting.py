@@ -56,6 +56,9 @@ class _Nester:
             elif text == "$" and outer == "text":
                 stream.pop()
                 font = "" if font else outer
+            elif text == "^" and stream.ahead(3) == "^{}":
+                for _ in range(3):
+                    stream.pop()
             elif text in ("f", "i") and not font and (word := _WORD.match(stream.ahead(5))):
                 first, *_ = [stream.pop() for _ in word[1]]
                 row.append(first.becomes("for", kind="text"))
