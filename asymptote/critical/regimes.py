@@ -193,8 +193,8 @@ def _without_threshold(model: Model, found: Survey[Regime], domain: Domain) -> R
         raise Refusal(found.absent.unknown[1])
     if "coexist" in seen or regime.notes:
         raise Refusal(
-            "nothing is found to branch from the trivial solution, yet other solutions may coexist, "
-            "and no fold of theirs is found; `solve` finds the branches"
+            "nothing is found to branch from the trivial solution, yet other solutions may "
+            "coexist, and no fold of theirs is found; `solve` finds the branches"
         )
     if not all(piece.problem.is_monotone for piece in found.pieces):
         domain.doubt("No two solutions other than the trivial one coexist.")

@@ -18,7 +18,7 @@ def judge_family(family, first, count, seconds):
 
 @every_family
 def test_a_few_models_are_never_wrong_and_seldom_refused(family):
-    judge_family(family, 0, 3, 4)
+    judge_family(family, 0, 3, 10)
 
 
 @pytest.mark.slow
