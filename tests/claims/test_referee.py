@@ -141,7 +141,6 @@ def test_what_means_something_else_is_not_confirmed(written, formula):
         r"\lambda_c = 1/k",
         r"\rho \sim (\lambda - \lambda_c)\Theta(\lambda - \lambda_c)",
         r"\lambda\langle k^2(1 - \rho_k)^2\rangle/\langle k\rangle = 1",
-        r"\rho_k = \Theta = 0",
         r"\gamma = 2 + 1/m",
     ],
 )
@@ -270,3 +269,13 @@ def test_the_trivial_solution_of_degree_classes_is_not_refuted(written):
     path = written(model_text(assume=[], degrees=""), "[classes]", classes, name="classes.toml")
     audit = asymptote.check(path, [r"\rho_A = 0", r"\rho_A = \rho_B"])
     assert [claim.verdict for claim in audit.claims] == ["undecided", "refuted"]
+
+
+def test_each_side_of_a_chain_that_ends_in_zero_vanishes(written):
+    path = written(r"\[ \frac{d\rho_k}{dt} = \frac{d\Theta}{dt} = 0 \]", r"\[ \rho = \Theta = 0 \]")
+    assert verdicts(path) == [(1, "confirmed"), (2, "confirmed")]
+
+
+def test_a_value_at_full_occupation_is_not_refuted(written):
+    core = model('Z = "p*(3*Z^2 - 2*Z^3)"', ["p <= 1"], "", "", control="p")
+    assert verdicts(written("$$Z = 1$$", "$$Z = 2$$"), core) == [(1, "undecided"), (2, "refuted")]

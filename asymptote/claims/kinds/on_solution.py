@@ -142,7 +142,8 @@ def _may_be_for_large_parameters(facts: RegimeFacts, formula: Expr) -> bool:
     bases = [factor.as_base_exp()[0] for factor in sp.Mul.make_args(formula)]
     slopes = [base.diff(facts.model.control) for base in bases if base.is_Add]
     is_law = any(x != 0 and not x.has(facts.model.control) for x in slopes)
-    return not is_law and not Limit(facts).vanishes(formula)
+    is_plateau = formula.diff(facts.model.control) == 1  # p − 1/c itself, with no amplitude
+    return (is_plateau or not is_law) and not Limit(facts).vanishes(formula)
 
 
 def _other_reading(facts: RegimeFacts, relation: Relation) -> Finding | None:

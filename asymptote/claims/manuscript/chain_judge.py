@@ -75,8 +75,6 @@ class ChainJudge:
             return f"It is not said how {min(map(str, free))} is related to the solution."
         if any(self._has_step(rows[i]) for i in pair):
             return "Its Θ(…) may be a step function, or an order of magnitude."
-        if symbols & setting.on_solution and self._is_one_state(pair):
-            return "The chain may describe a single state."
         has_totals = any(x.text in (r"\sum", r"\int") for i in pair for x in walk(rows[i]))
         if pair[0] == 0 and written == {DEGREE.name} and not symbols and not has_totals:
             return "It may be a condition on the degrees."
@@ -88,12 +86,14 @@ class ChainJudge:
         brackets = [b for a, b in pairwise(row) if a.text in _STEPS and b.text == "("]
         return any(str(setting.threshold) in names_in([b], setting.reader) for b in brackets)
 
-    def _is_one_state(self, pair: tuple[int, int]) -> bool:
-        """In ρ = Θ = 0, the first two are equal only there."""
+    def _is_one_state(self) -> bool:
+        """In ρ = Θ = 0, or dS/dt = dI/dt = 0, the first two are equal only there."""
         *others, last = self.chain.sides
         is_equal = all(sign.text in ("=", "≃") for sign in self.chain.signs)
-        is_named = all(head_of(row, self.setting.reader) is not None for row in others)
-        return is_equal and is_named and pair[1] < len(others) and text_of(last) in ("0", "1")
+        if len(others) < 2 or not is_equal or text_of(last) not in ("0", "1"):
+            return False
+        named = (head_of(row, self.setting.reader) is not None for row in others)
+        return all(is_named or self._is_in_time(i) for i, is_named in enumerate(named))
 
     def _judged(self, pair: tuple[int, int]) -> Claim:
         statement = self.chain.link(self.setting.reader, *pair)
@@ -177,6 +177,10 @@ class ChainJudge:
 
     def claims(self, defined: dict[int, tuple[Expr, Expr]]) -> Iterator[Claim]:
         """`defined` has the head and the value of each link that is a definition."""
+        if not defined and self._is_one_state():
+            last = len(self.chain.signs)
+            yield from (self._link(side, last) for side in range(last))
+            return
         chain, previous, sound, slip, rate = self.chain, None, None, None, None
         for side in range(len(chain.sides)):
             link = max(side - 1, 0)

@@ -23,7 +23,7 @@ from asymptote.model.degrees import Degrees
 from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.averages import holds_degree
 from asymptote.syntax.latex.operators import P, diff
-from asymptote.syntax.latex.statements import Rounded
+from asymptote.syntax.latex.statements import Rounded, StatedLimit
 from asymptote.syntax.text_printer import text
 
 _MEAN = Symbol("_mean")
@@ -151,6 +151,19 @@ def _may_approximate(assertion: Assertion) -> bool:
     return claim is not None and any(f.verdict == "undecided" for f in claim.findings)
 
 
+def _holds_at_the_end(assertion: Assertion) -> bool:
+    """Whether it holds where the control, a probability, is 1."""
+    relation, model = assertion.relation, assertion.setting.model
+    is_of_state = relation.is_exact and relation.symbols & assertion.setting.quantities
+    if not is_of_state or model.control in relation.symbols or model.network or relation.limits:
+        return False
+    if domains_of(model)[1].bounds(model.control).high != 1:
+        return False
+    there = replace(assertion.branch, relations=("≃",), limits=(StatedLimit(model.control, S.One),))
+    claim = replace(assertion, branch=there).again()
+    return claim is not None and claim.verdict == "confirmed"
+
+
 def doubt_about(assertion: Assertion, claim: Claim) -> str | None:
     if doubt := assertion.doubt or _other_meaning(assertion, claim):
         return doubt
@@ -158,5 +171,7 @@ def doubt_about(assertion: Assertion, claim: Claim) -> str | None:
         return f"The text seems to treat {subject} here; `% asymptote: model` can say which."
     if assertion.prose.is_far and _may_approximate(assertion):
         return "It may be an approximation far from the threshold."
+    if _holds_at_the_end(assertion):
+        return f"It holds at {text(assertion.setting.model.control)} = 1."
     others = (where for where, other in _other_networks(assertion) if assertion.right_under(other))
     return next((f"It holds {where}." for where in others), None)

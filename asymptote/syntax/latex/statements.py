@@ -7,6 +7,7 @@ from sympy import Dummy, Expr, Function, Lambda, Mul, S
 from sympy.core.relational import Relational
 
 from asymptote.errors import InputError
+from asymptote.syntax.latex.operators import diff
 from asymptote.syntax.size_limits import checked_power
 
 
@@ -144,7 +145,8 @@ class Branch:
         a = b = 0 says that each vanishes, and not that they are equal elsewhere.
         """
         triples = list(zip(self.sides, self.relations, self.sides[1:], strict=False))
-        is_of_names = all(side.expr.is_Symbol for side in self.sides[:-1]) and not self.defines
+        firsts = [side.expr for side in self.sides[:-1]]
+        is_of_names = all(x.is_Symbol or x.has(diff) for x in firsts) and not self.defines
         if is_of_names and self.sides[-1].expr == 0 and set(self.relations) <= {"=", "≃"}:
             return [(side, sign, self.sides[-1]) for side, sign, _ in triples]
         return triples[1:] if self.defines else triples
