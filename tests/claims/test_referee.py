@@ -246,6 +246,7 @@ def test_other_conventions_in_words_are_not_refuted(written, line):
 def test_the_commands_of_iopart(written):
     rate = r"\[ \fl \eqalign{\frac{\rmd\rho_k}{\rmd t} &= \lambda k\Theta(1 - \rho_k) - \rho_k} \]"
     cases = r"\[ \lambda_c = \cases{0 & for $\gamma < 3$ \\ 1/m & for $\gamma > 3$ \\} \]"
+    assert verdicts(written(r"\[ \rho_k = \Or(\Theta) \]")) == [(1, "confirmed")]
     assert verdicts(written(rate, cases)) == [(1, "confirmed"), (2, "confirmed"), (2, "refuted")]
 
 

@@ -153,6 +153,7 @@ def _typed(text: str) -> list[Lexeme]:
 _OF_IOP = {  # the class iopart
     r"\rmd": Macro(_typed(r"\mathrm{d}")),
     r"\rme": Macro(_typed(r"\mathrm{e}")),
+    r"\Or": Macro(_typed(r"\mathrm{O}")),
     r"\fl": Macro([]),
     r"\eqalign": Macro(_typed(r"\begin{aligned}#1\end{aligned}"), ("",)),
     r"\cases": Macro(_typed(r"\begin{cases}#1\end{cases}"), ("",)),
