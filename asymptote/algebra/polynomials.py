@@ -4,12 +4,13 @@ An atom is a symbol, a function value or a power with a non-integer exponent. Po
 share an atom, so m^(γ−1) and m^(2−γ) multiply to m. Nothing here looks inside a function.
 """
 
+import math
 from collections.abc import Set
 from functools import lru_cache
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
-from sympy import Add, Expr, Mul, Pow, Rational, S, Symbol, default_sort_key, exp
+from sympy import Add, Expr, Mul, Pow, Rational, S, Symbol, default_sort_key, exp, factorint
 
 from asymptote.algebra.linear import is_linear
 from asymptote.errors import Refusal
@@ -227,6 +228,18 @@ def _factor_sum(expr: Expr) -> tuple[Rational, tuple[tuple[Expr, Expr], ...]]:
     return constant, tuple(parts)
 
 
+def _on_primes(parts: Factors) -> Rational:
+    """Rewrites 4^γ·8^(−γ) as 2^(−γ). A whole power that is left is taken out, and returned."""
+    numbers = [base for base in parts if base.is_Integer and 1 < base < 10**6]
+    for base in numbers:
+        if any(other != base and math.gcd(base, other) > 1 for other in numbers):
+            exponent = parts.pop(base)
+            for prime, count in factorint(base).items():
+                parts[S(prime)] = parts.get(S(prime), S.Zero) + count * exponent
+    whole = [base for base, e in parts.items() if base.is_Integer and normal(e).is_Integer]
+    return Mul(*[base ** normal(parts.pop(base)) for base in whole])
+
+
 def factors(expr: Expr) -> tuple[Rational, Factors]:
     """`expr` as constant · Π base^exponent. A sum raised to an integer is irreducible.
 
@@ -255,6 +268,8 @@ def factors(expr: Expr) -> tuple[Rational, Factors]:
             parts[base] = parts.get(base, S.Zero) + exponent * times
 
     visit(expr, S.One)
+    if any(base.is_Integer and not exponent.is_Rational for base, exponent in parts.items()):
+        constant *= _on_primes(parts)
     parts = {base: normal(exponent) for base, exponent in parts.items()}
     return constant, {base: exponent for base, exponent in parts.items() if exponent != 0}
 

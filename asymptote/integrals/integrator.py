@@ -96,7 +96,10 @@ class Integrator:
         if isinstance(expr, avg):
             outer = outer | (symbols_of(expr.args[0]) - symbols_of(expr))
         if not isinstance(expr, sp.Integral | sp.Sum):
-            return expr.func(*[self._prepared(arg, moving, outer) for arg in expr.args])
+            rebuilt = expr.func(*[self._prepared(arg, moving, outer) for arg in expr.args])
+            if isinstance(expr, sp.Abs):  # SymPy takes |2^γ| for 2^(Re γ)
+                return rebuilt.replace(sp.re, lambda real: real)
+            return rebuilt
         body, variable, low, high = unpacked(expr)
         discrete, y = isinstance(expr, sp.Sum), positive(variable)
         small = dict.fromkeys(moving, TINY)

@@ -7,6 +7,7 @@ import sympy as sp
 from support import SIS_RATE, close, derived, model, model_text, regime_at, value
 
 import asymptote
+from asymptote.model.file import parse_model
 from asymptote.numeric.evaluator import evaluate
 from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.text_printer import text
@@ -326,3 +327,18 @@ def test_three_powers_of_the_logarithm_may_balance_at_once():
     own = model(equation, assume=[], degrees="", rates="", control="c")
     (regime,) = asymptote.derive(own).regimes
     assert close(value(regime.laws["x"].barrier), value("(sqrt(5) - 1)/2"), 20)
+
+
+def test_powers_of_a_least_degree_that_is_a_number_cancel():
+    """For 3 < γ < 5 the amplitudes of the susceptibility have the ratio γ − 3."""
+    written = model_text(
+        'w = "avg(k*erf((k*w + h)/q))/avg(k)"',
+        ["3 < gamma < 5"],
+        'weight = "k^(-gamma)"\nmin = 2',
+        "",
+        'M = "abs(avg(erf(k*w/q)))"',
+        control="q",
+    )
+    (regime,) = asymptote.derive(parse_model('field = "h"\n' + written)).regimes
+    assert regime.susceptibility_ratio["w"] == sp.Symbol("gamma") - 3
+    assert not regime.laws["M"].amplitude.has(sp.re)
