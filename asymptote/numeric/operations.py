@@ -9,6 +9,7 @@ import sympy as sp
 from flint import arb, fmpq
 from sympy import Expr
 
+from asymptote.algebra.polynomials import symbols_of
 from asymptote.numeric import balls
 from asymptote.numeric.balls import sign
 from asymptote.syntax.implicit import Implicit, Named
@@ -18,7 +19,7 @@ from asymptote.syntax.language import unpacked
 
 @lru_cache(maxsize=16384)
 def names_of(expr: Expr) -> frozenset[str]:
-    return frozenset(s.name for s in expr.free_symbols)
+    return frozenset(s.name for s in symbols_of(expr))
 
 
 @lru_cache(maxsize=16384)

@@ -53,7 +53,7 @@ def power(base: Expr, exponent: Expr, domain: Domain) -> Expr:
     if domain.signs(rest) == NEGATIVE and not exponent.is_Integer:
         raise Refusal(f"{text(unwrapped(base))} is negative, so its power is not a real number")
     raised = [plain_power(b, normal(e * exponent)) for b, e in found.items()]
-    return Mul(*raised, rest**exponent)
+    return Mul(*raised, rest if rest == 1 else rest**exponent)
 
 
 def logarithm(value: Expr, domain: Domain) -> Expr:

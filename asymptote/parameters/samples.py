@@ -38,6 +38,7 @@ _GLANCES = 3
 _RESOLUTION = 200  # bits, within which an extremum touches zero
 
 
+@lru_cache(maxsize=1024)
 def with_sample_degrees(expr: Expr, wide: bool = False) -> Expr:
     """Averages over no stated distribution, taken over the stand-in for one.
 
