@@ -59,11 +59,8 @@ def replaced(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
     arguments = tuple(replaced(arg, values) for arg in expr.args)
     if arguments == expr.args:
         return expr
-    if expr.is_Pow and arguments[1].free_symbols:  # SymPy would come to the same, but slowly
-        if arguments[0] == 1:
-            return sp.S.One
-        if arguments[0].is_Mul and not arguments[1].is_integer:
-            return sp.Pow(*arguments, evaluate=False)
+    if expr.is_Pow and arguments[0] == 1 and arguments[1].free_symbols:
+        return sp.S.One  # SymPy would first ask at length whether the exponent is infinite
     if expr.is_Pow and is_awkward(exponent := arguments[1]):
         if isinstance(expr.base, Positive):
             return Positive(arguments[0]) ** exponent

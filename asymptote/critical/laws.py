@@ -7,6 +7,7 @@ from functools import cached_property
 import sympy as sp
 from sympy import Add, Expr, S, Symbol
 
+from asymptote.algebra.linear import is_linear
 from asymptote.algebra.placeholders import LOG, FinitePart, Positive, positive, replaced
 from asymptote.algebra.polynomials import normal, size, symbols_of
 from asymptote.critical.approach import AMPLITUDE, Approach, Onset
@@ -245,7 +246,10 @@ class Laws:
     def _opened(self, expr: Expr) -> Expr:
         """`expr` with the amplitude and the threshold written out."""
         expr = replaced(expr, {self.amplitude: self.approach.amplitude})
-        return replaced(expr, {self.onset.threshold: self.onset.value})
+        threshold = self.onset.threshold
+        # Under such a power SymPy would take its imaginary part. The tidying opens it quickly.
+        kept = {p: p for p in expr.atoms(sp.Pow) if p.base == threshold and not is_linear(p.exp)}
+        return replaced(expr, kept | {threshold: self.onset.value})
 
     def explicit(self, expr: Expr) -> Expr:
         """A long threshold is put in only after the rest has been tidied."""
