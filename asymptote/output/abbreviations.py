@@ -12,6 +12,7 @@ import sympy as sp
 from sympy import Add, Expr, Mul, Symbol
 
 from asymptote.algebra.polynomials import base_and_exponent, collect, factors, size
+from asymptote.critical.results import as_written
 from asymptote.errors import Refusal
 from asymptote.parameters.published import held_product
 from asymptote.syntax.implicit import Implicit
@@ -101,6 +102,14 @@ class Abbreviations:
         inside = _rebuilt(expr, self)
         return self.names.get(inside, inside)
 
+    def in_brackets(self, expr: Expr) -> Expr:
+        """In the names of brackets, also under an integral or a sum that does not bind them."""
+        bound = {x for total in expr.atoms(*_TOTALS) for x in total.variables}
+        for meaning, name in self.names.items():
+            if meaning.is_Add and not meaning.has(*bound) and not expr.has(avg, Implicit):
+                expr = as_written(expr, {meaning: name})
+        return expr
+
     def _name(self, node: Expr, letter: str) -> None:
         number = 1 + sum(name.name.startswith(f"{letter}_") for name in self.names.values())
         self.names[node] = Symbol(f"{letter}_{number}")
@@ -131,7 +140,7 @@ class Abbreviations:
 
     def meanings(self, formulas: Iterable[Expr]) -> Definitions:
         """Of the names in short formulas, and of the names in those meanings."""
-        wanted = {node for formula in formulas for node in _nodes(formula)}
+        wanted = {symbol for formula in formulas for symbol in formula.free_symbols}
         for meaning, name in reversed(self.names.items()):
             if name in wanted:
                 wanted.update(_nodes(meaning))

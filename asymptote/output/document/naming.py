@@ -23,24 +23,26 @@ _HOLDERS: dict[type, tuple[str, ...]] = {
 }
 
 
-def _mapped(held: Any, rewrite: Callable[[Expr], Expr]) -> Any:
+def _mapped(held: Any, rewrite: Callable[[Expr], Expr], whole: bool = False) -> Any:
+    """With `whole`, also the left sides and the definitions of totals."""
     if isinstance(held, Expr):
         return rewrite(held)
     if isinstance(held, list | tuple):
-        return tuple(_mapped(own, rewrite) for own in held)
-    if type(held) not in _HOLDERS or _defines_a_total(held):
+        return tuple(_mapped(own, rewrite, whole) for own in held)
+    if type(held) not in _HOLDERS or (_defines_a_total(held) and not whole):
         return held
-    return replace(held, **{x: _mapped(getattr(held, x), rewrite) for x in _HOLDERS[type(held)]})
+    places = ("left", "right") if whole and isinstance(held, t.Equation) else _HOLDERS[type(held)]
+    return replace(held, **{x: _mapped(getattr(held, x), rewrite, whole) for x in places})
 
 
-def _formulas(held: Any) -> list[Expr]:
+def _formulas(held: Any, whole: bool = False) -> list[Expr]:
     found: list[Expr] = []
 
     def note(formula: Expr) -> Expr:
         found.append(formula)
         return formula
 
-    _mapped(held, note)
+    _mapped(held, note, whole)
     return found
 
 
@@ -86,7 +88,7 @@ class Naming:
         """`place` is what a later part calls this one."""
         blocks = list(blocks)
         blocks = _mapped(blocks, self.short.learn(_formulas(blocks)).__getitem__)
-        return list(self._defining(blocks, place, set()))
+        return list(self._defining(_mapped(blocks, self.short.in_brackets, True), place, set()))
 
     def _defining(
         self, blocks: Iterable[t.Block], place: t.Words, seen: set[Symbol]
@@ -95,7 +97,9 @@ class Naming:
             if isinstance(section := run[0], t.Section):
                 yield replace(section, blocks=list(self._defining(section.blocks, place, seen)))
                 continue
-            used = {n: x for n, x in self.short.meanings(_formulas(run)).items() if n not in seen}
+            used = {
+                n: x for n, x in self.short.meanings(_formulas(run, True)).items() if n not in seen
+            }
             new = {name: x for name, x in used.items() if name not in self.defined}
             equations = [block for block in run if isinstance(block, t.Equation)]
             yield from _with_definitions(equations, new) if new else run
