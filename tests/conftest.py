@@ -8,7 +8,7 @@ import pytest
 from asymptote.cli.main import main
 from asymptote.output.report.tex import find_tex
 
-# As the command sets them; SymPy is not yet imported.
+# Much as the command sets them; SymPy is not yet imported.
 gc.set_threshold(100_000, 20, 100)
 os.environ.setdefault("SYMPY_CACHE_SIZE", "30000")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already fill every core
