@@ -97,13 +97,14 @@ class BinomialSum:
         first = max(int(first), int(j + k - self.size))
         if (_slope(low, k) == 0 and low > n) or (_slope(high, k) == 0 and high < n):
             return first, S(first - 1)
-        first = next(i for i in count(first) if high.xreplace({k: S(i)}) >= n)
+        reached = next(i for i in count(first) if high.xreplace({k: S(i)}) >= n)
+        has_step = reached > first or _slope(low, k) != 0
+        if has_step and not (last.is_Integer or last is S.Infinity):
+            raise Refusal(f"the steps of an inner sum depend on {text(last)}; give it a value")
         if _slope(low, k) != 0:
-            beyond = next(i for i in count(first) if low.xreplace({k: S(i)}) > n)
-            if not (last.is_Integer or last is S.Infinity):
-                raise Refusal(f"the steps of an inner sum depend on {text(last)}; give it a value")
+            beyond = next(i for i in count(reached) if low.xreplace({k: S(i)}) > n)
             last = min(last, S(beyond - 1))
-        return first, last
+        return reached, last
 
     def _over_degrees(self, summand: Expr, first: int, last: Expr) -> Expr:
         k = unpacked(self.total)[1]

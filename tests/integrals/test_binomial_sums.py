@@ -70,3 +70,22 @@ def test_a_smooth_response_on_a_heavy_tail_is_refused():
         cascade(f"{CHANCE}*erf(n/k), n, 0, k - 1", POWER_LAW, "c")
     ).refused
     assert "give the degrees a cut-off" in refused.reason
+
+
+@pytest.mark.parametrize("limits", ["0, floor(k/5)", "floor(k/5) + 1, k - 1"])
+def test_a_step_that_may_lie_beyond_the_last_degree_is_refused(limits):
+    equation = f'q = "c*avg(k*sum({CHANCE}*min(n, 1), n, {limits}))/avg(k)"'
+    degrees = 'weight = "1"\nmin = 2\nmax = "N"\ninteger = true'
+    found = asymptote.derive(model(equation, ["N >= 3"], degrees, "", control="c"))
+    assert not found.regimes
+    assert all("depend on N; give it a value" in r.reason for r in found.refused)
+    assert found.refused
+
+
+def test_a_rising_upper_limit_on_bounded_degrees():
+    """Only k = 5 and 6 reach n = 1, so that 20 = c(5·4 + 6·5)."""
+    degrees = 'weight = "1"\nmin = 2\nmax = 6\ninteger = true'
+    (regime,) = asymptote.derive(
+        cascade(f"{CHANCE}*min(n, 1), n, 0, floor(k/5)", degrees, "c")
+    ).regimes
+    assert regime.threshold * 50 == 20
