@@ -276,9 +276,8 @@ class _Judge:
         if setting.model.network is None:
             findings = [finding for triple in triples for finding in self.findings(*triple)]
         else:
-            from asymptote.claims.kinds.class_equalities import (
-                findings_on_network,
-            )  # SciPy loads slowly
+            # SciPy loads slowly
+            from asymptote.claims.kinds.class_equalities import findings_on_network
 
             findings = findings_on_network(setting, branch)
         if not findings:

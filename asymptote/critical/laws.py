@@ -176,19 +176,20 @@ class Laws:
         expansion.term(0)
         if any(AMPLITUDE in symbols_of(c) for c in expansion.series.exponential.values()):
             raise Refusal(f"it is the exponential of a large function of {self.problem.order}")
-        if self.approach.slowing == 0:
-            for argument, role in nonlinear_nodes(expr, True):
-                if role not in ("base", "kink") or not argument.has(*self.problem.unknowns):
-                    continue
-                inner = self.along(argument)
-                lead = inner.term(0)
-                if (
-                    lead
-                    and (len(inner.series.terms) > 1 or inner.series.remainder)
-                    and AMPLITUDE in symbols_of(lead.coefficient)
-                    and self.domain.is_zero(replaced(lead.coefficient, {AMPLITUDE: self.amplitude}))
-                ):
-                    raise Refusal("the leading terms of a denominator or an argument in it cancel")
+        if self.approach.slowing != 0:
+            return
+        for argument, role in nonlinear_nodes(expr, True):
+            if role not in ("base", "kink") or not argument.has(*self.problem.unknowns):
+                continue
+            inner = self.along(argument)
+            lead = inner.term(0)
+            if (
+                lead
+                and (len(inner.series.terms) > 1 or inner.series.remainder)
+                and AMPLITUDE in symbols_of(lead.coefficient)
+                and self.domain.is_zero(replaced(lead.coefficient, {AMPLITUDE: self.amplitude}))
+            ):
+                raise Refusal("the leading terms of a denominator or an argument in it cancel")
 
     def _of(self, expr: Expr) -> tuple[Law, Expr]:
         """With as many of the terms asked for as can be derived; and its amplitude, untidied."""

@@ -43,7 +43,7 @@ def _at_branching(branching: Branching) -> InMoments:
 def _has_one_distribution(model: Model) -> bool:
     """With one unknown, and a weight that the control does not change."""
     degrees = model.degrees
-    if degrees is None or degrees.table or degrees.others or degrees.low == degrees.high:
+    if degrees is None or degrees.rows or degrees.others:
         return False
     if model.network or model.limit or len(model.self_consistency) > 1:
         return False
@@ -106,6 +106,8 @@ class Moments:
                 self.outcomes[domain.history] = survey(general, domain, 1, _at_branching).found
             except Split as split:
                 self.outcomes[domain.history] = split
+            except Refusal:
+                self.outcomes[domain.history] = []
         return self.outcomes[domain.history]
 
     def _general(self, values: _Values) -> list[InMoments]:
@@ -123,11 +125,14 @@ class Moments:
         return []
 
     def of(self, regime: Regime) -> InMoments | None:
-        threshold, values = regime.threshold, _Values(self.model, regime.domain)
+        threshold = regime.threshold
         if threshold is None or threshold == 0 or threshold.is_infinite or threshold.has(Implicit):
             return None
+        if not _has_one_distribution(self.model):
+            return None
+        values = _Values(self.model, regime.domain)
         try:
-            options = self._general(values) if _has_one_distribution(self.model) else []
+            options = self._general(values)
         except Refusal:
             return None
         for general in options:

@@ -214,9 +214,8 @@ def regime_in(model: Model, domain: Domain, terms: int, with_folds: bool = True)
         )
         return Regime((), "none", notes=(note,), trivial="stable")
     if model.network is not None:
-        from asymptote.critical.on_network.network_regime import (
-            network_regime,
-        )  # SciPy loads slowly
+        # SciPy loads slowly
+        from asymptote.critical.on_network.network_regime import network_regime
 
         regime = network_regime(model, domain, terms)
         if model.field is None and not model.dynamics:

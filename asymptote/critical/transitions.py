@@ -92,6 +92,11 @@ def _vanishes_at(piece: Piece[T], place: Expr) -> bool:
     return term is not None and problem.domain.below(S.Zero, term.exponent)
 
 
+def _no_trivial_branch(problem: Problem) -> Refusal:
+    order, control = problem.order, problem.control
+    return Refusal(f"{order} = 0 is a solution for some values of {control} at most")
+
+
 class _Surveyor(Generic[T]):
     def __init__(
         self,
@@ -122,9 +127,7 @@ class _Surveyor(Generic[T]):
             roots = zeros(top, control, stretch.low, stretch.high, problem.integrator)
         if is_missing and not (roots and problem.is_at_edge):
             if roots:
-                raise Refusal(
-                    f"{problem.order} = 0 is a solution for some values of {control} at most"
-                )
+                raise _no_trivial_branch(problem)
             return Piece(stretch, problem, "missing", "missing", [])
         if not roots:
             near = not is_whole or _has_exponent(top, control)
@@ -207,8 +210,7 @@ class _Surveyor(Generic[T]):
                 ordered, side = (after, 1) if before.last == "stable" else (before, -1)
                 found.append(self._at_edge(place, side, ordered.stretch))
             elif states == ("missing", "missing") and _vanishes_at(after, place):
-                order, control = after.problem.order, after.problem.control
-                raise Refusal(f"{order} = 0 is a solution for some values of {control} at most")
+                raise _no_trivial_branch(after.problem)
             found += after.found
         at_end = self._at_ends(pieces[0], pieces[-1]) if pieces and not found else None
         if not pieces or (gaps and isinstance(at_end, Absent)):

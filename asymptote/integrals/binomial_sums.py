@@ -10,7 +10,7 @@ least n grows in proportion to k, so that the hubs add less than any power of q.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 import sympy as sp
@@ -148,5 +148,5 @@ class BinomialSum:
                 "a binomial sum with a general response is expanded only where its probability "
                 "tends to zero"
             )
-        own = BinomialSum(self.total, self.inner, weight, self.size, self.chance, self.response)
+        own = replace(self, weight=weight)
         return expander.multiply(expander.of(free), expander.compose(own.coefficient, small))

@@ -72,6 +72,8 @@ class Chart:
 
     def _meanings(self, model: Model) -> dict[Symbol, Expr]:
         """Of the chart's own names."""
+        if not (self.moves_order or self.moves_control):
+            return {}
         own, found = self.of(model), {}
         if self.moves_order and not self.in_ratios:
             found[own.order_parameter] = self.departure(self.pivot or model.order_parameter)
@@ -95,9 +97,10 @@ class Chart:
         except Refusal as refusal:
             refusal.args = (self.explained(model, str(refusal)),)
             raise
-        for sentence, *formulas in [doubt for doubt in doubts if doubt not in before]:
-            names = self._meanings(model)
-            names |= {positive(x): meaning for x, meaning in names.items()}
+        added = [doubt for doubt in doubts if doubt not in before]
+        names = self._meanings(model) if added else {}
+        names |= {positive(x): meaning for x, meaning in names.items()}
+        for sentence, *formulas in added:
             del doubts[sentence, *formulas]
             doubts[sentence, *(substitute(f, names) for f in formulas)] = None
 

@@ -25,9 +25,8 @@ def solved(model: Model, controls: Sequence[Any], digits: int) -> Solutions:
 
 def _solver(model: Model) -> Callable[[Model, Sequence[Expr], int], Solutions]:
     if model.network is not None:
-        from asymptote.solving.on_network.network_solutions import (
-            solve_on_network,
-        )  # SciPy loads slowly
+        # SciPy loads slowly
+        from asymptote.solving.on_network.network_solutions import solve_on_network
 
         return solve_on_network
     if len(model.self_consistency) > 1:
