@@ -25,11 +25,11 @@ def formatted(kind: str, as_json: bool, *result: Any) -> str:
 
     The `kind` of result names its writers, and only the one that is needed is loaded.
     """
+    if as_json:
+        to_json = getattr(import_module(f"asymptote.output.json_format.{kind}"), f"{kind}_json")
+        return json.dumps(to_json(*result), indent=2)
     from asymptote.output.printers.terminal import as_text
 
-    if as_json:
-        to_json = getattr(import_module("asymptote.output.json_format"), f"{kind}_json")
-        return json.dumps(to_json(*result), indent=2)
     to_document = getattr(import_module(f"asymptote.output.document.{kind}"), f"{kind}_document")
     unicode = (sys.stdout.encoding or "").lower().startswith("utf")
     width = max(shutil.get_terminal_size().columns, 40) if sys.stdout.isatty() else None

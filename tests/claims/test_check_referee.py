@@ -7,7 +7,7 @@ import pytest
 from support import model
 
 import asymptote
-from asymptote.output.json_format import audit_json
+from asymptote.output.json_format.audit import audit_json
 
 OWN = {
     "logistic": lambda: model('x = "r*x/(1 + a*x + x^2)"', ["a > 0"], "", "", control="r"),

@@ -11,7 +11,10 @@ from pathlib import Path
 import pytest
 
 import asymptote
-from asymptote.output import files, json_format
+from asymptote.output import files
+from asymptote.output.json_format.audit import audit_json
+from asymptote.output.json_format.solutions import solutions_json
+from asymptote.output.json_format.verification import verification_json
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc, /dev/full and fork")
 COMMAND = [sys.executable, "-m", "asymptote"]
@@ -159,11 +162,9 @@ def test_the_output_depends_on_neither_the_cores_nor_the_run(command):
 def results(executor):
     at = {"set": {"gamma": 5, "m": 1}, "executor": executor}
     return (
-        json_format.verification_json(
-            asymptote.verify("sis", assume=["gamma > 4"], executor=executor)
-        ),
-        json_format.solutions_json(asymptote.solve("sis", sweep="lambda=1:2:17", digits=25, **at)),
-        json_format.audit_json(asymptote.check("sis", [r"\beta = 1", r"\lambda_c = 1"], **at)),
+        verification_json(asymptote.verify("sis", assume=["gamma > 4"], executor=executor)),
+        solutions_json(asymptote.solve("sis", sweep="lambda=1:2:17", digits=25, **at)),
+        audit_json(asymptote.check("sis", [r"\beta = 1", r"\lambda_c = 1"], **at)),
     )
 
 

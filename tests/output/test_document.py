@@ -7,11 +7,12 @@ import sympy as sp
 
 import asymptote
 from asymptote.critical.results import Regime
-from asymptote.output import json_format
 from asymptote.output.document.derivation import derivation_document
 from asymptote.output.document.regime import LAWS
 from asymptote.output.document.series import series_document
 from asymptote.output.figures import line_charts
+from asymptote.output.json_format.derivation import derivation_json
+from asymptote.output.json_format.series import series_json
 from asymptote.output.printers.latex import as_latex
 from asymptote.output.printers.markdown import as_markdown
 from asymptote.output.printers.terminal import as_text
@@ -32,8 +33,8 @@ def sampled(result):
 def test_what_is_not_proved_is_said_under_its_regime(derivation):
     series = asymptote.expand("integral(1/x, x, e, 1)", "e")
     for result, document, as_json in (
-        (derivation, derivation_document, json_format.derivation_json),
-        (series, series_document, json_format.series_json),
+        (derivation, derivation_document, derivation_json),
+        (series, series_document, series_json),
     ):
         assert as_json(result)["regimes"][0]["unproved"] == []
         assert as_json(sampled(result))["regimes"][0]["unproved"] == ["the sign of m is sampled."]
@@ -67,7 +68,7 @@ def test_a_new_kind_of_law_is_one_entry(derivation, monkeypatch):
     page = derivation_document(result)
     assert "  ρ ≃ 7 * h" in as_text(page)
     assert r"\rho \simeq 7\,h" in as_markdown(page) and r"\rho \simeq 7\,h" in as_latex(page)
-    found = json_format.derivation_json(result)["regimes"][0]
+    found = derivation_json(result)["regimes"][0]
     assert found["on_a_line"]["rho"]["amplitude"]["text"] == "7"
 
 
