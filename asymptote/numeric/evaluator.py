@@ -1,9 +1,8 @@
 """The value of a SymPy expression as a ball, by walking its tree. No code is generated."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from itertools import repeat
 from typing import Any
 
 import sympy as sp
@@ -12,7 +11,7 @@ from sympy import Expr
 
 from asymptote.algebra.linear import is_linear
 from asymptote.algebra.polynomials import product
-from asymptote.functions import branch_points, switches
+from asymptote.functions import branch_points
 from asymptote.numeric import balls
 from asymptote.numeric.balls import NotReal, NumericalFailure, Undefined, log2, sign, stabilised
 from asymptote.numeric.depth import hidden_bits
@@ -20,24 +19,25 @@ from asymptote.numeric.features import features, watched
 from asymptote.numeric.implicit import implicit_value
 from asymptote.numeric.interpolation import Interpolant
 from asymptote.numeric.operations import (
+    Operation,
     factor_and_kernel,
-    has_steps,
+    form_of,
     has_totals,
     mirrored,
     names_of,
-    numbers_in,
     operation_of,
     with_roots_named,
 )
 from asymptote.numeric.quadrature import Integrand, Quadrature
 from asymptote.numeric.roots import ROUGH, crossings, with_extrema
-from asymptote.numeric.sums import MOST_TERMS, Summation
+from asymptote.numeric.sums import SHORT, Summation
 from asymptote.syntax.alternating import in_pairs, is_alternating
 from asymptote.syntax.inner_integrals import U
 from asymptote.syntax.language import unpacked
 
 Moving = Mapping[str, arb]
-Columns = dict[Any, Any]  # the values of each expression at the nodes
+Columns = dict[Any, Any]  # the values of each operation at the nodes
+Values = dict[tuple[Operation, int, int], arb]  # by the precision and the bits
 _GUARD = 40
 _MOST_KEPT = 24
 _DEEPEST = {False: 60_000, True: 1500}  # bits of cancellation followed, without and with totals
@@ -61,7 +61,7 @@ class Evaluator:
 
     def __init__(self, fixed: Mapping[sp.Symbol, Expr] | None = None) -> None:
         self.fixed = {s.name: sp.S(v) for s, v in (fixed or {}).items()}
-        self.constants: dict[tuple[int, int], dict[Expr, arb]] = {}
+        self.constants: Values = {}
         self.quadratures: dict[tuple[Any, ...], Quadrature] = {}
         self.summations: dict[tuple[Any, ...], Summation] = {}
         self.cuts: dict[tuple[Any, ...], list[arb]] = {}
@@ -127,7 +127,7 @@ class Evaluator:
     def cuts_of(self, total: Expr, bits: int, moving: Moving) -> list[arb]:
         """The kinks and the narrow features of an integrand."""
         with ctx.workprec(bits + _GUARD):
-            return _Total(_Frame(self, moving, bits, False), total).cuts()
+            return _Total(_Frame(self, moving, bits, False), operation_of(total)).cuts()
 
 
 class _Frame:
@@ -138,39 +138,39 @@ class _Frame:
     ) -> None:
         self.owner, self.moving, self.bits, self.trust = owner, moving, bits, trust
         self.roughly = roughly  # whether a few digits of each inner integral will do
-        self.memos: dict[int, dict[Expr, arb]] = {}
+        self.is_scan = trust and bits <= ROUGH
+        self.memo: Values = {}
 
-    def moves(self, expr: Expr) -> bool:
-        return not names_of(expr).isdisjoint(self.moving)
+    def moves(self, operation: Operation) -> bool:
+        return not operation.names.isdisjoint(self.moving)
 
     def scalar(self, expr: Expr) -> arb:
-        memo = self.memos.setdefault(ctx.prec, {})
-        if expr not in memo:
-            if self.moves(expr):
-                memo[expr] = self._scalar(expr)
-            else:
-                constants = self.owner.constants.setdefault((ctx.prec, self.bits), {})
-                if expr not in constants:
-                    constants[expr] = self._scalar(expr)
-                memo[expr] = constants[expr]
-        return memo[expr]
+        return self.value(operation_of(expr))
 
-    def _scalar(self, expr: Expr) -> arb:
-        if expr.is_Symbol:
-            if expr.name in self.moving:
-                return self.moving[expr.name]
-            if expr.name not in self.owner.fixed:
-                raise Undefined(f"{expr.name} has no value")
-            return self.scalar(self.owner.fixed[expr.name])
-        if isinstance(expr, sp.Sum) and is_alternating(*unpacked(expr)[:2]):
-            return self._alternating(expr)
-        if isinstance(expr, sp.Sum) and expr.limits[-1][1] is sp.S.NegativeInfinity:
-            return self.scalar(mirrored(expr))
-        if isinstance(expr, sp.Integral | sp.Sum):
-            return _Total(self, expr).value()
-        function, arguments = operation_of(expr)
-        value = function(*map(self.scalar, arguments))
-        if expr.is_Add and not self.moves(expr) and not value.is_exact():
+    def value(self, operation: Operation) -> arb:
+        if operation.symbol in self.moving:
+            return self.moving[operation.symbol]
+        kept = self.memo if self.moves(operation) else self.owner.constants
+        key = operation, ctx.prec, self.bits
+        if key not in kept:
+            kept[key] = self._computed(operation)
+        return kept[key]
+
+    def _computed(self, operation: Operation) -> arb:
+        expr = operation.expr
+        if operation.symbol:
+            if operation.symbol not in self.owner.fixed:
+                raise Undefined(f"{operation.symbol} has no value")
+            return self.scalar(self.owner.fixed[operation.symbol])
+        if operation.is_total:
+            if isinstance(expr, sp.Sum) and is_alternating(*unpacked(expr)[:2]):
+                return self._alternating(expr)
+            if isinstance(expr, sp.Sum) and expr.limits[-1][1] is sp.S.NegativeInfinity:
+                return self.scalar(mirrored(expr))
+            return _Total(self, operation).value()
+        function, arguments = operation.call
+        value = function(*map(self.value, arguments))
+        if expr.is_Add and not self.moves(operation) and not value.is_exact():
             return self._whole(expr, value)
         return value
 
@@ -200,38 +200,39 @@ class _Frame:
     def _lenient(self, expr: Expr, name: str, nodes: list[arb], store: Columns) -> list[arb]:
         """The values at all the nodes, with NaN where there is none."""
         try:
-            return list(self._column(expr, name, nodes, store, store))
+            return self._column(operation_of(expr), name, nodes, store, store)
         except Undefined:
             if len(nodes) == 1:
                 return [arb.nan()]
             return [self._lenient(expr, name, [node], {})[0] for node in nodes]
 
-    def integrand(self, expr: Expr, name: str) -> Integrand:
-        return lambda nodes, store: list(self._column(expr, name, nodes, store, {}))
+    def integrand(self, operation: Operation, name: str) -> Integrand:
+        return lambda nodes, store: self._column(operation, name, nodes, store, {})
 
     def _column(
-        self, expr: Expr, name: str, nodes: list[arb], store: Columns, memo: Columns
-    ) -> Iterable[arb]:
+        self, operation: Operation, name: str, nodes: list[arb], store: Columns, memo: Columns
+    ) -> list[arb]:
         """The values at all the nodes. `store` outlives this frame, and `memo` does not."""
-        names = names_of(expr)
-        if name not in names:
-            return repeat(self.at_precision(expr), len(nodes))
-        if expr.is_Symbol:
+        if name not in operation.names:
+            return [self.at_precision(operation)] * len(nodes)
+        if operation.symbol:
             return nodes
-        moving = [self.moving[n] for n in names if n != name and n in self.moving]
+        if operation in store:
+            return store[operation]
+        moving = [n for n in self.moving if n != name and n in operation.names]
         kept = memo if moving else store
-        if len(moving) == 1 and self.trust and self.bits <= ROUGH and moving[0].is_exact():
+        if self.is_scan and len(moving) == 1 and self.moving[moving[0]].is_exact():
             # A sweep comes back to the same few values of the order parameter.
-            at = moving[0].man_exp()
+            at = self.moving[moving[0]].man_exp()
             kept = store.setdefault(at, {}) if at in store or len(store) < _MOST_KEPT else memo
-        if expr not in kept:
-            if isinstance(expr, sp.Integral | sp.Sum):
-                kept[expr] = self._inner(expr, name, nodes, store, memo)
+        if operation not in kept:
+            if operation.is_total:
+                kept[operation] = self._inner(operation.expr, name, nodes, store, memo)
             else:
-                function, arguments = operation_of(expr)
-                columns = [self._column(arg, name, nodes, store, memo) for arg in arguments]
-                kept[expr] = list(map(function, *columns))
-        return kept[expr]
+                function, arguments = operation.call
+                columns = [self._column(x, name, nodes, store, memo) for x in arguments]
+                kept[operation] = list(map(function, *columns))
+        return kept[operation]
 
     def _inner(
         self, total: Expr, name: str, nodes: list[arb], store: Columns, memo: Columns
@@ -240,7 +241,9 @@ class _Frame:
         varying = frozenset(s for s in total.free_symbols if s.name in (name, *self.moving))
         if not self.roughly and (form := factor_and_kernel(total, varying)) is not None:
             factor, kernel = form
-            bases = (self._column(base, name, nodes, store, memo) for base in kernel.powers)
+            bases = (
+                self._column(operation_of(base), name, nodes, store, memo) for base in kernel.powers
+            )
             if all(value > 0 for column in bases for value in column):
                 own = [s for s in kernel.function.free_symbols if s.name in self.owner.fixed]
                 table = _table(
@@ -249,54 +252,61 @@ class _Frame:
                 # Few bits at first. The quadrature raises the precision where they matter.
                 bits = 96 << max(math.ceil(math.log2(ctx.prec / 256)), 0)
                 factors, arguments = (
-                    self._column(x, name, nodes, store, memo)
+                    self._column(operation_of(x), name, nodes, store, memo)
                     for x in (factor, product(kernel.powers))
                 )
                 return [c * table(u, bits) for c, u in zip(factors, arguments, strict=True)]
-        return [self.at_precision(total, {name: x}) for x in nodes]
+        return [self.at_precision(operation_of(total), {name: x}) for x in nodes]
 
-    def at_precision(self, expr: Expr, bound: Moving | None = None) -> arb:
+    def at_precision(self, operation: Operation, bound: Moving | None = None) -> arb:
         """A value inside an integrand, whose own integrals must be good to the precision."""
-        if bound or has_totals(expr):
+        if bound or operation.has_totals:
             moving = {**self.moving, **(bound or {})}
             if self.roughly:
-                return self.owner.ball(expr, ROUGH, moving, True)
+                return self.owner.ball(operation.expr, ROUGH, moving, True)
             # A constant is kept, and so is asked for at only a few precisions.
-            precision = ctx.prec if bound or self.moves(expr) else 128 * -(-ctx.prec // 128)
+            precision = ctx.prec if bound or self.moves(operation) else 128 * -(-ctx.prec // 128)
             with ctx.workprec(precision):
-                return _Frame(self.owner, moving, precision - 16, False).scalar(expr)
-        return self.scalar(expr)
+                return _Frame(self.owner, moving, precision - 16, False).value(operation)
+        return self.value(operation)
 
 
 class _Total:
     """An integral or a sum, cut at the kinks and the narrow features of its integrand."""
 
-    def __init__(self, frame: _Frame, expr: Expr) -> None:
-        self.body, variable, low, high = unpacked(expr)
-        self.frame, self.owner, self.expr, self.name = frame, frame.owner, expr, variable.name
-        self.f = frame.integrand(stabilised(self.body), self.name)
+    def __init__(self, frame: _Frame, total: Operation) -> None:
+        self.frame, self.owner, self.expr = frame, frame.owner, total.expr
+        self.form = form = form_of(total)
+        self.body, self.name = form.body, form.variable.name
+        self.f = frame.integrand(form.terms, self.name)
         self.precision = 4 * frame.bits + 200
         with ctx.workprec(self.precision):
-            self.ends = [frame.at_precision(low), frame.at_precision(high)]
-        names = sorted(names_of(expr))
-        sizes = {n: log2(frame.scalar(sp.Symbol(n))) for n in names}
+            self.ends = [frame.at_precision(end) for end in form.ends]
+        sizes = {x.symbol: log2(frame.value(x)) for x in form.symbols}
         sizes = {n: size for n, size in sizes.items() if math.isfinite(size)}
-        numbers = [abs(log2(frame.scalar(number))) for number in numbers_in(self.body)]
-        largest = max(filter(math.isfinite, numbers), default=0)
-        self.reach = 8 + 1.5 * sum(map(abs, sizes.values())) + min(largest, 2000)
-        self.key = tuple(round(size) for n, size in sizes.items() if n in frame.moving)
-        self.identity = expr, tuple(n for n in names if n in frame.moving)
+        largest = min(self._largest(form.numbers), 2000)
+        self.reach = 8 + 1.5 * sum(map(abs, sizes.values())) + largest
+        self.key = tuple([round(size) for n, size in sizes.items() if n in frame.moving])
+        self.identity = total, total.names.intersection(frame.moving)
+
+    def _largest(self, scales: Sequence[Operation]) -> float:
+        """The most bits by which one of them differs from 1."""
+        sizes = [abs(log2(self.frame.value(x))) for x in scales]
+        return max(filter(math.isfinite, sizes), default=0)
 
     def value(self) -> arb:
         low, high = self.ends
         if low.is_nan() or high.is_nan():
             raise Undefined("a limit of integration has no value")
+        if (factor := self.frame.value(self.form.factor)).is_zero():
+            return factor
         if isinstance(self.expr, sp.Sum):
-            return self._sum()
-        if high < low:
-            self.ends = [high, low]
-        total = self._integral([self.ends[0], *self.cuts(), self.ends[1]])
-        return -total if high < low else total
+            total = self._sum()
+        else:
+            if high < low:
+                self.ends, factor = [high, low], -factor
+            total = self._integral([self.ends[0], *self.cuts(), self.ends[1]])
+        return factor * total
 
     @staticmethod
     def _label(points: list[arb]) -> tuple[Any, ...]:
@@ -311,7 +321,9 @@ class _Total:
             with ctx.workprec(self.precision):
                 singular = [self._is_branch_point(points[i]) for i in (0, -1)]
                 known[key] = Quadrature(points, singular, has_totals(self.body))
-        return known[key].integral(self.f, self.frame.bits, self.reach, self.key, self.frame.trust)
+        frame = self.frame
+        exponents = [value for name, value in frame.moving.items() if name in self.form.exponents]
+        return known[key].integral(self.f, frame.bits, self.reach, self.key, frame.trust, exponents)
 
     def _is_branch_point(self, end: arb) -> bool:
         """Whether a root or a logarithm in the integrand may be singular at an end."""
@@ -339,8 +351,9 @@ class _Total:
 
         summation = self.owner.summations.setdefault(self.identity, Summation())
         first, last = -whole(-low), whole(high) if high.is_finite() else None
-        if has_steps(self.expr) and last is None or last is not None and last - first < MOST_TERMS:
-            return summation.term_by_term(self.f, first, last, self.frame.bits, self.reach)
+        if self.form.steps or (last is not None and last - first < SHORT):
+            stride = 2.0 ** min(self._largest(self.form.step_scales), 60)
+            return summation.term_by_term(self.f, first, last, self.frame.bits, self.reach, stride)
         cuts = [first - 1, *map(whole, self.cuts())]
         lasts = [*cuts[1:], last]
         return sum(
@@ -350,12 +363,11 @@ class _Total:
 
     def cuts(self) -> list[arb]:
         found = list(self._features())
-        for switch in switches(self.body):
-            if self.name in names_of(switch):
-                key = switch, self._label(self.ends), self.frame.bits
-                if self.frame.moves(switch) or key not in self.owner.cuts:
-                    self.owner.cuts[key] = self._zeros(switch)
-                found += self.owner.cuts[key]
+        for switch in self.form.switches:
+            key = switch, self._label(self.ends), self.frame.bits
+            if self.frame.moves(operation_of(switch)) or key not in self.owner.cuts:
+                self.owner.cuts[key] = self._zeros(switch)
+            found += self.owner.cuts[key]
         return sorted(set(found))
 
     def _grid(self, side: int, beyond: Sequence[int] = ()) -> list[arb]:
@@ -373,20 +385,20 @@ class _Total:
 
     def _features(self) -> list[arb]:
         """They are sought again as the values move, unless nearby values showed none."""
-        if watched(self.body, self.expr.variables[-1]) is None:
+        if not self.form.may_hide_features:
             return []
         known = self.owner.cuts
         nearby = self.identity, tuple(size // 3 for size in self.key)
         if known.get(nearby) == []:
             return []
-        own = self.identity, self._label([self.frame.moving[n] for n in self.identity[1]])
+        own = self.identity, self._label([self.frame.moving[n] for n in sorted(self.identity[1])])
         if own not in known:
             known[own] = [x for side in (-1, 1) for x in self._features_of(self.body, side)]
             known[nearby] = known[own]
         return known[own]
 
     def _zeros(self, switch: Expr) -> list[arb]:
-        f = self.frame.integrand(switch, self.name)
+        f = self.frame.integrand(operation_of(switch), self.name)
         found = []
         resolution = self.frame.bits + min(int(2 * self.reach), 2000)
         with ctx.workprec(resolution + 2 * _GUARD):

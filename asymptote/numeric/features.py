@@ -11,7 +11,8 @@ parts, and a peak can arise only where a part that is smooth does something that
 
 Every part is watched, from the inside out, and the grid is halved at each such place until the
 part is resolved. The range is then cut at distances from each feature that start at its width
-and grow fourfold. If the halving does not end, that is a failure, and not a value.
+and grow fourfold. A steep hump of a term is such a feature too, since it could lie between two
+nodes. If the halving does not end, that is a failure, and not a value.
 """
 
 import math
@@ -31,6 +32,8 @@ Columns = Callable[[Sequence[Expr], list[arb]], list[list[arb]]]  # each part at
 _LARGE_STEP = 8
 _SHARP = 1.5  # bits between an extremum and its neighbour
 _NARROW = -5  # log₂ of a cell's relative width
+_SPARSE = 6  # bits of x, beyond which two steep steps could lie between two nodes
+_FOOT, _BROAD = 12, 24  # bits by which a hump falls, and over how many bits of x at most
 _MOST_POINTS = 4000
 
 
@@ -173,6 +176,22 @@ def _width(low: arb, high: arb) -> float:
     return log2(high - low) - log2(low)
 
 
+def _humps(term: list[arb], points: list[arb]) -> Iterator[tuple[arb, arb]]:
+    """The cell at each maximum that is steep on both sides, for a mesh that widens with ln x."""
+    sizes = [_size(value) for value in term]
+    for i in range(1, len(sizes) - 1):
+        if not sizes[i - 1] < sizes[i] >= sizes[i + 1]:
+            continue
+        feet = [
+            next((points[j] for j in side if sizes[j] < sizes[i] - _FOOT), None)
+            for side in (range(i, -1, -1), range(i, len(sizes)))
+        ]
+        if None not in feet:
+            breadth = abs(log2(feet[1]) - log2(feet[0]))
+            if breadth < min(max(abs(log2(points[i])) / 2, 4), _BROAD):
+                yield points[i], points[i + 1]
+
+
 def _graded(cells: list[tuple[arb, arb]]) -> list[arb]:
     """Cuts about each cell, finest first, unless those about a finer one already serve it."""
     centres: list[tuple[arb, arb]] = []
@@ -212,7 +231,10 @@ def features(parts: Parts, columns: Columns, grid: list[arb], reach: float) -> l
                 raise NumericalFailure("the formula has peaks too narrow or too many to be bounded")
             middle = (sign(low) * (low * high).sqrt()).mid()
             fresh.append(middle)
-            remote = i in passages and width < 8 and abs(log2(middle)) > reach
-            if width < _NARROW or remote:
+            distance = abs(log2(middle))
+            is_unseen = (width < 8 and distance > reach) or (width < 0 and distance > _SPARSE)
+            if width < _NARROW or (i in passages and is_unseen):
                 kept.append((low, middle))
+    for term in (term for total in parts.sums for term in total.args):
+        kept += _humps(values[term], points)
     return [x for x in _graded(kept) if grid[0] < x < grid[-1]]

@@ -2,13 +2,15 @@
 
 In u = ln k a power law is an exponential, and the crossover at the hubs is a step of width one
 wherever it lies. The range is covered by rays k = anchor · e^(scale · u), cut into panels that
-double in length. Beside a branch point at an end, k is measured from there. A panel's order rises,
-or it is halved, until two rules agree; its precision rises until rounding is negligible. The radius
-of the result includes the difference of the rules.
+double in length. A steady tail takes one long panel instead, in a variable in which it is nearly a
+polynomial. Beside a branch point at an end, k is measured from there. A panel's order rises, or it
+is halved, until two rules agree; its precision rises until rounding is negligible. The radius of
+the result includes the difference of the rules.
 """
 
 import math
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import compress
@@ -23,12 +25,13 @@ from asymptote.numeric.balls import NumericalFailure, Singular, log2
 Integrand = Callable[[list[arb], dict[Any, Any]], list[arb]]
 _Nodes = tuple[list[arb], list[arb], dict[Any, Any]]  # with their weights and their store
 
-_ORDERS = (4, 6, 9, 13, 18, 25, 34, 46, 62, 84, 112, 150, 200, 270, 360, 480, 640)
+_ORDERS = (4, 6, 9, 13, 17, 21, 26, 31, 37, 46, 62, 84, 112, 150, 200, 270, 360, 480, 640)
 _MOST_EVALUATIONS = 150_000
 # A tail such as 1/(k ln²k) reaches very far in u. Beyond the first, panels double in ln u.
 _REMOTE, _FARTHEST = 2.0**20, 2.0**1000
 _STORED_PANELS = 4000
 _SHORT = 32
+_GRADE = 4  # a graded panel is integrated in v = e^(−cu), over this range of ln v
 _FIRST_BITS = 256  # a panel gets more only if it adds enough to the total to need them
 
 
@@ -57,10 +60,46 @@ class _Panel:
     value: arb = 0
     size: float = 0.0  # log₂ ∫|f|
     error: float = math.inf  # log₂ of the difference between the two rules
+    is_graded: bool = False
 
     @property
     def rule(self) -> tuple[float, ...]:
-        return self.ray, self.start, self.end, self.level, self.precision
+        return self.ray, self.start, self.end, self.level, self.precision, self.is_graded
+
+
+def _rule_on(panel: _Panel, order: int) -> list[tuple[arb, arb]]:
+    """The values of u and their weights."""
+
+    def between(low: arb, high: arb) -> list[tuple[arb, arb]]:
+        half = (high - low) / 2
+        return [(low + half + half * x, half * w) for x, w in _rule(order, panel.precision)]
+
+    start, end = arb(panel.start), arb(panel.end)
+    if panel.start >= _REMOTE:
+        return [(u := v.exp(), u * w) for v, w in between(start.log(), end.log())]
+    if panel.is_graded:
+        unit = (end - start) / _GRADE
+        rule = between(arb(-_GRADE).exp(), arb(1))
+        return [(start - unit * v.log(), unit * w / v) for v, w in rule]
+    return between(start, end)
+
+
+class _Mesh:
+    """Panels, largest first. Those of the `least` size or more are weighty."""
+
+    def __init__(self, panels: list[_Panel], least: float, exponents: list[arb]) -> None:
+        self.exponents = exponents
+        self.panels, self.weighty = panels, [p for p in panels if p.size >= least]
+        self.joined: _Nodes | None = None  # the rules that suffice on the weighty ones
+
+
+def _error(size: float) -> arb:
+    return arb(0) if size == -math.inf else arb(0, (1, math.ceil(size)))
+
+
+def _total(values: Sequence[arb], error: float, bits: int) -> arb:
+    with ctx.workprec(bits + 40):
+        return sum(values, _error(error))
 
 
 def _rays(points: list[arb]) -> list[_Ray]:
@@ -99,61 +138,55 @@ class Quadrature:
             points[end] += step
         self.rays += _rays(points)
         self.nodes: dict[tuple[Any, ...], _Nodes] = {}
-        self.joined: dict[object, _Nodes] = {}
-        self.meshes: dict[object, list[_Panel]] = {}
+        self.meshes: dict[object, _Mesh] = {}
 
-    def integral(self, f: Integrand, bits: int, reach: float, key: object, trust: bool) -> arb:
+    def integral(
+        self, f: Integrand, bits: int, reach: float, key: object, trust: bool, exponents: list[arb]
+    ) -> arb:
         """∫ f to `bits` of ∫|f|.
 
         Features of f lie within |u| < reach. Integrands with the same `key` are alike, and
-        start from the same mesh; with `trust` that mesh is used without confirming it.
+        start from the same mesh. With `trust` that mesh is used without confirming it, if it was
+        made for the same `exponents`: a small change in those can lengthen a tail without bound.
         """
         if len(self.nodes) > _STORED_PANELS:
             self.nodes.clear()
-            self.joined.clear()
-        run = _Run(self, f, bits, reach)
+            for mesh in self.meshes.values():
+                mesh.joined = None
         known = self.meshes.get((key, bits))
-        if known and trust:
-            return self._trusted(run, known, (key, bits))
-        panels = run.adapt([replace(panel) for panel in known or run.first_panels()])
+        if known and trust and known.exponents == exponents:
+            value = self._in_one_pass(f, known, bits)
+            return _Run(self, f, bits, reach).trusting(known) if value is None else value
+        run = _Run(self, f, bits, reach)
+        panels = run.adapt([copy(p) for p in known.panels] if known else run.first_panels())
         panels.sort(key=lambda p: -p.size)  # the first then says how few digits the others need
-        self.meshes[key, bits] = panels
-        if known is None or {p.rule for p in known} != {p.rule for p in panels}:
-            self.joined.pop((key, bits), None)
-        return run.total([p.value for p in panels], run.tolerance(panels) + 6)
+        mesh = self.meshes[key, bits] = _Mesh(panels, run.tolerance(panels) - 8, exponents)
+        if known and {p.rule for p in known.weighty} == {p.rule for p in mesh.weighty}:
+            mesh.joined = known.joined
+        return _total([p.value for p in panels], run.tolerance(panels) + 6, bits)
 
-    def _trusted(self, run: "_Run", mesh: list[_Panel], key: object) -> arb:
-        """One rule on each panel that matters; all in one pass, if rounding allows."""
-        least = run.tolerance(mesh) - 8
-        panels = [p for p in mesh if p.size >= least]
-        precision = panels[0].precision
-        if all(p.precision == precision for p in panels):
-            with ctx.workprec(precision):
-                if key not in self.joined:
-                    parts = [self.nodes_of(p, _ORDERS[p.level]) for p in panels]
-                    nodes, weights = ([x for part in parts for x in part[i]] for i in (0, 1))
-                    self.joined[key] = nodes, weights, {}
-                nodes, weights, store = self.joined[key]
-                value: arb = sum(map(mul, run.f(nodes, store), weights))
+    def _in_one_pass(self, f: Integrand, mesh: _Mesh, bits: int) -> arb | None:
+        """One rule on each panel that matters, unless rounding or cancellation is in the way."""
+        first = mesh.panels[0]
+        with ctx.workprec(first.precision):
+            if mesh.joined is None:
+                if any(p.precision != first.precision for p in mesh.weighty):
+                    return None
+                parts = [self.nodes_of(p, _ORDERS[p.level]) for p in mesh.weighty]
+                nodes, weights = ([x for part in parts for x in part[i]] for i in (0, 1))
+                mesh.joined = nodes, weights, {}
+            nodes, weights, store = mesh.joined
+            value: arb = sum(map(mul, f(nodes, store), weights))
             size = log2(value) if value.is_finite() else -math.inf
-            if size > max(max(p.size for p in panels) - 4, log2(value.rad()) + run.bits + 8):
-                return run.total([value], size - run.bits)
-        sums = []
-        for panel in panels:
-            sums.append(run.apply(panel, panel.level))
-            run.floor = max(run.floor, sums[-1][1])
-        return run.total([value for value, _ in sums], max(size for _, size in sums) - run.bits)
+            if size > first.size - 4 and size > log2(value.rad()) + bits + 8:
+                return value + _error(size - bits)
+        return None
 
     def nodes_of(self, panel: _Panel, order: int) -> _Nodes:
-        key = panel.ray, panel.start, panel.end, order, panel.precision
+        key = panel.ray, panel.start, panel.end, order, panel.precision, panel.is_graded
         if key not in self.nodes:
             ray = self.rays[panel.ray]
-            ends = [arb(end) for end in (panel.start, panel.end)]
-            start, end = (x.log() for x in ends) if panel.start >= _REMOTE else ends
-            half = (end - start) / 2
-            rule = [(start + half + half * x, half * w) for x, w in _rule(order, panel.precision)]
-            if panel.start >= _REMOTE:
-                rule = [(u := v.exp(), u * w) for v, w in rule]
+            rule = _rule_on(panel, order)
             nodes = [ray.anchor * (ray.scale * u).exp() for u, _ in rule]
             weights = [abs(k * ray.scale) * w for k, (_, w) in zip(nodes, rule, strict=True)]
             self.nodes[key] = [ray.origin + k for k in nodes], weights, {}
@@ -165,14 +198,18 @@ class _Run:
         self.owner, self.f, self.bits, self.reach = owner, f, bits, reach
         self.work = 0
         self.floor = -math.inf
+        self.first_precision = min(64 * ((bits + 100) // 64), _FIRST_BITS)
         self.top = next(
             (i for i, n in enumerate(_ORDERS[:-2]) if n >= bits / 4 + 8), len(_ORDERS) - 2
         )
 
-    def total(self, values: list[arb], error: float) -> arb:
-        with ctx.workprec(self.bits + 40):
-            radius = arb(0) if error == -math.inf else arb(2) ** math.ceil(error)
-            return sum(values, arb(0, 1) * radius)
+    def trusting(self, mesh: _Mesh) -> arb:
+        sums = []
+        for panel in mesh.weighty:
+            sums.append(self.apply(panel, panel.level))
+            self.floor = max(self.floor, sums[-1][1])
+        values, sizes = zip(*sums, strict=True)
+        return _total(values, max(sizes) - self.bits, self.bits)
 
     def tolerance(self, panels: list[_Panel]) -> float:
         return max((p.size for p in panels), default=-math.inf) - self.bits - 6
@@ -185,7 +222,7 @@ class _Run:
             middle = (start + end) / 2
             return self.panel(ray, start, middle) + self.panel(ray, middle, end)
         level = next(i for i in range(len(_ORDERS)) if _ORDERS[i + 1] >= wanted)
-        return [_Panel(ray, start, end, level, min(64 * ((self.bits + 100) // 64), _FIRST_BITS))]
+        return [_Panel(ray, start, end, level, self.first_precision)]
 
     def first_panels(self) -> list[_Panel]:
         return [
@@ -241,10 +278,25 @@ class _Run:
                 middle = math.sqrt(panel.start) * math.sqrt(panel.end)
             if not panel.start < middle < panel.end:
                 raise Singular("the integrand is singular inside its range")
-            halves = replace(panel, end=middle, level=3), replace(panel, start=middle, level=3)
+            whole = replace(panel, level=3, is_graded=False)
+            halves = replace(whole, end=middle), replace(whole, start=middle)
             return [self.measure(half) for half in halves]
         rough = panel.value if level == panel.level + 1 else None
         return [self.measure(replace(panel, level=level), rough)]
+
+    def tail(self, panels: list[_Panel], tolerance: float) -> _Panel | None:
+        """One graded panel up to where f will be negligible, if it goes on falling as it does."""
+        if len(panels) < 3 or self.owner.is_costly:
+            return None
+        before, last = sorted(panels, key=lambda p: p.end)[-2:]
+        fall = before.size - last.size
+        if not 3 < fall < math.inf or last.end < self.reach / 2:
+            return None
+        length = (last.size - tolerance + 4) / fall * (last.start - before.start)
+        end = 8 * math.ceil((last.start + length) / 8)
+        if not 2 * last.end < end < min(16 * last.end, _REMOTE):
+            return None
+        return _Panel(last.ray, last.end, end, 2, self.first_precision, is_graded=True)
 
     def extension(self, panels: list[_Panel]) -> list[_Panel]:
         """The next panel on each ray whose end, or whose negligible tail, is not yet reached."""
@@ -263,6 +315,9 @@ class _Run:
                     end > 8 * self.reach + 500 and last.size > self.floor - 1 > 300
                 ):
                     raise NumericalFailure("the integral diverges, or converges too slowly")
+            if ray.length == math.inf and (tail := self.tail(own, tolerance)):
+                found.append(tail)
+                continue
             step = 2 * max(end / _REMOTE, 1)
             found += self.panel(index, end, min(max(step * end, 2), ray.length, _FARTHEST))
         return found

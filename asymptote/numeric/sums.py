@@ -17,7 +17,7 @@ from asymptote.numeric.balls import NumericalFailure, log2
 from asymptote.numeric.quadrature import Integrand
 
 _LONGEST_HEAD = 2**15
-MOST_TERMS, _BLOCK = 400, 10  # of a sum that is taken term by term
+SHORT, _LONG, _BLOCK = 400, 20_000, 10  # terms of a sum that is taken term by term
 
 
 @lru_cache(maxsize=64)
@@ -58,20 +58,22 @@ class Summation:
             precision *= 2
 
     def term_by_term(
-        self, f: Integrand, first: int, last: int | None, bits: int, reach: float
+        self, f: Integrand, first: int, last: int | None, bits: int, reach: float, stride: float
     ) -> arb:
-        """For a short sum, or one whose terms are not smooth in the index. They must fall fast."""
+        """For a short sum, or one whose terms jump, at most a `stride` apart.
+
+        Where they are too many to take all, they must fall fast, and stay small past two strides.
+        """
         total = size = before = arb(0)
         with ctx.workprec(bits + 60):
-            for start in range(first, first + MOST_TERMS, _BLOCK):
-                end = start + _BLOCK if last is None else min(start + _BLOCK, last + 1)
-                values = self._values(f, range(start, end), bits + 20, reach)
+            if last is not None and last - first < _LONG:
+                return sum(self._values(f, range(first, last + 1), bits + 20, reach), total)
+            for start in range(first, first + min(SHORT + int(2 * stride), _LONG - _BLOCK), _BLOCK):
+                values = self._values(f, range(start, start + _BLOCK), bits + 20, reach)
                 now = sum(map(abs, values), arb(0))
                 total, size = total + sum(values), size + now
-                if last is not None and end > last:
-                    return total
                 is_falling = now.mid() <= before.mid() / 2 and size > 0
-                if last is None and is_falling and log2(before) < log2(size) - bits:
+                if start > first + 2 * stride and is_falling and log2(before) < log2(size) - bits:
                     return total + arb(0, 1) * before
                 before = now
         raise NumericalFailure("the terms of the sum have steps, and do not fall fast enough")

@@ -53,26 +53,26 @@ class _View:
     def solution(self, values: Mapping[str, arb], stable: bool) -> Solution:
         return Solution({name: to_float(v, self.digits) for name, v in values.items()}, stable)
 
-    def _is_well_conditioned(self, log_order: arb, control: arb) -> bool:
-        """Whether, at low precision, no observable is seen to move much faster than Θ."""
+    def _is_well_conditioned(self, values: Mapping[str, arb], log_order: arb, control: arb) -> bool:
+        """Whether, at low precision, none of the values is seen to move much faster than Θ."""
         with ctx.workprec(self.bits + 64):
-            states = [self.equation.state(log_order - h, control, self.bits) for h in (0, 2.0**-16)]
+            state = self.equation.state(log_order - 2.0**-16, control, self.bits)
         try:
-            pairs = [
-                [self.equation.evaluator.ball(f, 32, state, True) for state in states]
-                for f in self.observables.values()
+            moved = [
+                self.equation.evaluator.ball(self.observables[n], 32, state, True) for n in values
             ]
         except NumericalFailure:
             return False
-        return all(abs(b - a) < abs(a) * 2.0**-11 for a, b in pairs)
+        return all(
+            abs(b - a) < abs(a) * 2.0**-11 for a, b in zip(values.values(), moved, strict=True)
+        )
 
     def at(self, log_order: arb, control: arb, stable: bool) -> Solution:
         """An observable such as 1 − Θ needs more digits of Θ than it has itself."""
         bits = self.bits
-        if self._is_well_conditioned(log_order, control):
-            return self.solution(
-                self.observed(self.equation.state(log_order, control, bits)), stable
-            )
+        values = self.observed(self.equation.state(log_order, control, bits))
+        if self._is_well_conditioned(values, log_order, control):
+            return self.solution(values, stable)
         for _ in range(4):
             with ctx.workprec(bits + 64):
                 edges = log_order.mid(), log_order.mid() - arb(2) ** -bits

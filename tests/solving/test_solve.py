@@ -129,11 +129,36 @@ def test_an_observable_that_cancels_keeps_its_digits():
         ("sum(2^(-k) + exp(-(k - 500)^2/50), k, 1, oo)", "1 + sqrt(50*pi)"),
         ("integral(exp(-min(k, 3)), k, 0, 5)", "1 + exp(-3)"),
         ("integral(1/(k*(1 + k/10^300)), k, 1, oo)", "log(1 + 10^300)"),
+        (
+            "integral(k^(-3/2)*exp(-k/2^80), k, 1, oo)",
+            "2*exp(-1/2^80) - sqrt(pi)*erfc(1/2^40)/2^39",
+        ),
+        ("integral(k^(-2)*(1 + exp(-(7/k^(1/16))^16)), k, 1, oo)", "1 + (1 - exp(-7^16))/7^16"),
+        ("integral(k^(-3) + k^(-1.01)/10^22, k, 1, oo)", "1/2 + 1/10^20"),
+        ("integral(k^(-3) + exp(-30*(log(k) - 60)^2)/k, k, 1, oo)", "1/2 + sqrt(pi/30)"),
+        ("integral(k^(-2) + (k/10^13)^300*exp(-k/10^13)/k/Gamma(300), k, 1, oo)", "2"),
+        ("integral(k^(-3) + (k/10^43)^15/(1 + (k/10^43)^15)^2/k, k, 1, oo)", "1/2 + 1/15"),
+        ("integral(k^(-2) + (erf(30*(k/10^9 - 1)) - erf(30*(k/10^9 - 2)))/10^9, k, 1, oo)", "3"),
+        ("integral(log(k)^3/k^(5/2), k, 1, oo)", "32/27"),
+        ("sum(floor(k/150), k, 1, 1000)", "150*15 + 6*101"),
+        ("sum(2^(-k) + floor(k/500)/2^(k - 500), k, 1, oo)", "1 + 2/(1 - 2^(-500))"),
     ],
 )
-def test_hard_integrals_and_sums(total, exact):
+@pytest.mark.parametrize("digits", [8, 30])
+def test_hard_integrals_and_sums(total, exact, digits):
     with mp.workdps(50):
-        assert close(to_mpf(evaluate(parse_formula(total), 30)), value(exact, digits=40), 30)
+        assert close(
+            to_mpf(evaluate(parse_formula(total), digits)), value(exact, digits=40), digits
+        )
+
+
+def test_a_sweep_in_the_exponent_of_a_tail():
+    side = "(gamma - 2)*integral(k^(2 - gamma)*Theta/(10 + k*Theta), k, 1, oo)"
+    swept = model(f'Theta = "{side}"', (), "", "", control="gamma")
+    for point in asymptote.solve(swept, sweep="gamma=28/10:2001/1000:5").points:
+        with mp.workdps(30):
+            a, theta = mp.mpf(point.control.p) / point.control.q - 2, point.solutions[0]["Theta"]
+            assert close(mp.hyp2f1(1, a, a + 1, -10 / mp.mpf(theta)), theta, 14)
 
 
 def test_a_solution_at_the_end_of_the_range():
