@@ -85,15 +85,15 @@ def flipped(signs: Signs) -> Signs:
 
 
 @lru_cache(maxsize=4096)
-def _row(form: Expr, strict: bool) -> Row:
-    parts = {t: fraction(c) for t, c in form.as_coefficients_dict().items()}
+def _row(form: Expr, side: int, strict: bool) -> Row:
+    parts = {t: side * fraction(c) for t, c in form.as_coefficients_dict().items()}
     constant = parts.pop(S.One, Fraction(0))
     return Row(frozenset(parts.items()), constant, strict)
 
 
 def rows(form: Expr, signs: Signs) -> list[Row]:
     """The inequalities that follow when the sign of `form` is one of `signs`."""
-    return [_row(form * side, 0 not in signs) for side in (1, -1) if -side not in signs]
+    return [_row(form, side, 0 not in signs) for side in (1, -1) if -side not in signs]
 
 
 def _eliminate(system: set[Row], unknown: Expr) -> set[Row]:

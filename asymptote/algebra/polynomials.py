@@ -5,7 +5,7 @@ share an atom, so m^(γ−1) and m^(2−γ) multiply to m. Nothing here looks in
 """
 
 import math
-from collections.abc import Set
+from collections.abc import Iterator, Set
 from functools import lru_cache
 from typing import Any
 
@@ -16,6 +16,8 @@ from asymptote.algebra.linear import is_linear
 from asymptote.errors import Refusal
 
 Factors = dict[Expr, Expr]
+Atom = tuple[Expr, Expr]  # a base and an exponent
+_ONCE = fmpq(1)
 _LARGEST_DEGREE = 60
 _MOST_TERMS = 20_000
 
@@ -32,10 +34,14 @@ def _weighted_product(first: Expr, second: Expr) -> tuple[tuple[fmpq, Expr], ...
     return _weighted(first * second)
 
 
+def _rational(number: fmpq) -> Rational:
+    return Rational(int(number.p), int(number.q))
+
+
 def _term(weight: fmpq, rest: Expr) -> Expr:
     """Their product. SymPy's would look again at every factor of the rest."""
-    number, parts = Rational(int(weight.p), int(weight.q)), Mul.make_args(rest)
-    if weight in (0, 1) or (parts[0].is_Atom and parts[0].is_number):
+    number, parts = _rational(weight), Mul.make_args(rest)
+    if weight in (0, 1) or rest.is_Add or (parts[0].is_Atom and parts[0].is_number):
         return number * rest
     return Mul._from_args((number, *parts))
 
@@ -81,6 +87,7 @@ def product(parts: Factors) -> Expr:
     return Mul(*[Pow(base, exponent) for base, exponent in parts.items()])
 
 
+@lru_cache(maxsize=16384)
 def merge_powers(term: Expr) -> Expr:
     """The product `term` with the powers of each base joined."""
     parts: Factors = {}
@@ -95,82 +102,100 @@ def _check_length(polynomial: Any) -> None:
         raise Refusal("the formulas grew too large to simplify; give some parameters values")
 
 
+@lru_cache(maxsize=16384)
+def _split(expr: Expr) -> tuple[Expr, int, list[tuple[Expr, fmpq]]]:
+    """base^(whole + Σ c · unit), for a power."""
+    base, exponent = base_and_exponent(expr)
+    parts = dict(_in_proper_parts(exponent).as_coefficients_dict())
+    constant = parts.pop(S.One, S.Zero)
+    whole = constant.p // constant.q if abs(constant) < _LARGEST_DEGREE else 0
+    if constant != whole:
+        parts[constant - whole] = S.One
+    return base, whole, [(unit, fmpq(c.p, c.q)) for unit, c in parts.items()]
+
+
+@lru_cache(maxsize=16384)
+def _rank(atom: Atom) -> Any:
+    return default_sort_key(Pow(*atom, evaluate=False))
+
+
 class _Field:
     """The rational functions in the atoms of one expression."""
 
     def __init__(self, expr: Expr) -> None:
-        self.steps: dict[tuple[Expr, Expr], list[Rational]] = {}
+        self.steps: dict[Atom, set[fmpq]] = {}
         self._survey(expr)
-        self.units = {key: self._unit(found) for key, found in self.steps.items()}
-        atoms = {self._atom(*key, c)[0] for key, found in self.steps.items() for c in found}
-        self.atoms = sorted(atoms, key=lambda atom: default_sort_key(Pow(*atom, evaluate=False)))
-        self.ring = fmpq_mpoly_ctx.get(("x", max(len(atoms), 1)), "lex")
+        self.powers = {
+            (*key, count): power
+            for key, counts in self.steps.items()
+            for count, power in self._as_powers(*key, counts)
+        }
+        self.atoms = sorted({atom for atom, _ in self.powers.values()}, key=_rank)
+        self.ring = fmpq_mpoly_ctx.get(("x", max(len(self.atoms), 1)), "lex")
         self.generators = dict(zip(self.atoms, self.ring.gens(), strict=False))
-
-    @staticmethod
-    def _split(expr: Expr) -> tuple[Expr, int, list[tuple[Expr, Rational]]]:
-        """base^(whole + Σ c · unit), for a power."""
-        base, exponent = base_and_exponent(expr)
-        parts = dict(_in_proper_parts(exponent).as_coefficients_dict())
-        constant = parts.pop(S.One, S.Zero)
-        whole = constant.p // constant.q if abs(constant) < _LARGEST_DEGREE else 0
-        if constant != whole:
-            parts[constant - whole] = S.One
-        return base, whole, list(parts.items())
+        self.one = self.ring.constant(1)
 
     def _survey(self, expr: Expr) -> None:
         if expr.is_Add or expr.is_Mul:
             for arg in expr.args:
                 self._survey(arg)
         elif expr.is_Pow or isinstance(expr, exp):
-            base, whole, rest = self._split(expr)
+            base, whole, rest = _split(expr)
             if whole:
                 self._survey(base)
             for unit, count in rest:
-                self.steps.setdefault((base, unit), []).append(count)
+                self.steps.setdefault((base, unit), set()).add(count)
         elif not expr.is_Rational:
-            self.steps.setdefault((expr, S.One), []).append(S.One)
+            self.steps.setdefault((expr, S.One), set()).add(_ONCE)
 
     @staticmethod
-    def _unit(counts: list[Rational]) -> Rational:
-        unit = abs(counts[0])
-        for count in counts[1:]:
-            unit = unit.gcd(count) if unit != count else unit
-        return -unit if all(c < 0 for c in counts) else unit
-
-    def _atom(self, base: Expr, unit: Expr, count: Rational) -> tuple[tuple[Expr, Expr], int]:
-        step = self.units[base, unit]
-        if abs(count / step) > _LARGEST_DEGREE:
-            step = count
-        return (base, unit * step), int(count / step)
+    def _as_powers(
+        base: Expr, unit: Expr, counts: Set[fmpq]
+    ) -> Iterator[tuple[fmpq, tuple[Atom, int]]]:
+        """For each count, base^(count · unit) as an atom and its degree."""
+        common = fmpq(math.gcd(*(c.p for c in counts)), math.lcm(*(c.q for c in counts)))
+        common = -common if max(counts) < 0 else common
+        for count in counts:
+            step = count if abs(count / common) > _LARGEST_DEGREE else common
+            yield count, ((base, unit if step == 1 else _rational(step) * unit), int(count / step))
 
     def fraction(self, expr: Expr) -> tuple[Any, Any]:
-        one = self.ring.constant(1)
+        """The numerator and the denominator. Most often that is 1, which is not worked with."""
+        top = bottom = one = self.one
         if expr.is_Rational:
             return self.ring.constant(fmpq(expr.p, expr.q)), one
         if expr.is_Add:
-            top, bottom = self.ring.constant(0), one
+            top = self.ring.constant(0)
             for n, d in map(self.fraction, expr.args):
-                common = bottom.gcd(d)
-                top, bottom = top * (d / common) + n * (bottom / common), bottom * (d / common)
+                if d is bottom:
+                    top = top + n
+                else:
+                    common = bottom.gcd(d)
+                    d = d / common
+                    top, bottom = top * d + n * (bottom / common), bottom * d
                 _check_length(top)
             return top, bottom
         if expr.is_Mul:
             powers = [(self.fraction(arg), 1) for arg in expr.args]
         elif expr.is_Pow or isinstance(expr, exp):
-            base, whole, rest = self._split(expr)
+            base, whole, rest = _split(expr)
             powers = [(self.fraction(base), whole)] if whole else []
             for unit, count in rest:
-                atom, degree = self._atom(base, unit, count)
+                atom, degree = self.powers[base, unit, count]
                 powers.append(((self.generators[atom], one), degree))
         else:
             return self.generators[expr, S.One], one
-        top = bottom = one
-        for (n, d), degree in powers:
-            n, d = (n, d) if degree > 0 else (d, n)
-            top, bottom = top * n ** abs(degree), bottom * d ** abs(degree)
+        for pair, degree in powers:
+            n, d = pair if degree > 0 else reversed(pair)
+            top, bottom = self._times(top, n, abs(degree)), self._times(bottom, d, abs(degree))
             _check_length(top)
         return top, bottom
+
+    def _times(self, first: Any, second: Any, degree: int) -> Any:
+        if second is self.one:
+            return first
+        raised = second if degree == 1 else second**degree
+        return raised if first is self.one else first * raised
 
     def lowest_terms(self, expr: Expr) -> tuple[Any, Any]:
         """The fraction cancelled, with 1 as the leading coefficient of its denominator."""
@@ -189,10 +214,7 @@ class _Field:
 
     def expression(self, polynomial: Any) -> Expr:
         return Add(
-            *[
-                Rational(int(c.p), int(c.q)) * product(self.monomial(degrees))
-                for degrees, c in polynomial.terms()
-            ]
+            *[_term(c, product(self.monomial(degrees))) for degrees, c in polynomial.terms()]
         )
 
 
@@ -218,7 +240,7 @@ def _factor_sum(expr: Expr) -> tuple[Rational, tuple[tuple[Expr, Expr], ...]]:
     parts: list[tuple[Expr, Expr]] = []
     for polynomial, side in ((top / common, 1), (bottom / common, -1)):
         content, found = polynomial.factor()
-        constant *= Rational(int(content.p), int(content.q)) ** side
+        constant *= _rational(content) ** side
         for factor, count in found:
             times = S(side * int(count))
             if len(factor) == 1:
@@ -245,6 +267,12 @@ def factors(expr: Expr) -> tuple[Rational, Factors]:
 
     Under a non-integer exponent nothing is taken apart, since that would need signs.
     """
+    constant, parts = _factors(expr)
+    return constant, dict(parts)
+
+
+@lru_cache(maxsize=16384)
+def _factors(expr: Expr) -> tuple[Rational, Factors]:
     constant = S.One
     parts: Factors = {}
 
@@ -328,6 +356,7 @@ def symbols_of(expr: Expr) -> frozenset[Symbol]:
     return frozenset(expr.free_symbols)
 
 
+@lru_cache(maxsize=16384)
 def size(expr: Expr) -> int:
     """How long the expression is to read: its nodes, without minus signs."""
     return 1 + sum(size(arg) for arg in expr.args if arg != -1 or expr.is_Add)

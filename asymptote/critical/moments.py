@@ -7,7 +7,7 @@ converge. It is kept only if it also has the value of the regime's own formula.
 from contextlib import suppress
 from dataclasses import replace
 
-from sympy import Expr
+from sympy import Expr, oo
 
 from asymptote.algebra.linear import NEGATIVE, POSITIVE, Signs
 from asymptote.critical.approach import Approach
@@ -16,6 +16,7 @@ from asymptote.critical.results import InMoments, Law, Regime
 from asymptote.critical.transitions import Branching, survey
 from asymptote.errors import Refusal
 from asymptote.integrals.integrator import Integrator
+from asymptote.model.degrees import with_degrees
 from asymptote.model.model import Model
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.parameters.assumptions import substitute
@@ -23,7 +24,6 @@ from asymptote.parameters.domain import Domain, Split
 from asymptote.parameters.published import internal
 from asymptote.parameters.signs import Fact
 from asymptote.parameters.tidy import Tidier
-from asymptote.solving.equation import with_degrees
 from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.language import avg
 
@@ -56,13 +56,15 @@ class _Values:
     def __init__(self, model: Model, domain: Domain) -> None:
         self.degrees, self.domain = model.degrees, domain
         self.integrator = Integrator(replace(domain, doubts={}, keeps_integrals=True))
+        self.moments: dict[Expr, Expr] = {}
 
     def _evaluated(self, formula: Expr) -> Expr:
         """It is refused if a moment diverges."""
         formula = substitute(internal(formula), self.domain.solved)
-        totals = {mean: with_degrees(mean, self.degrees) for mean in formula.atoms(avg)}
-        totals = {mean: substitute(total, self.domain.solved) for mean, total in totals.items()}
-        return formula.xreplace({x: self.integrator.prepared(f, set()) for x, f in totals.items()})
+        for mean in formula.atoms(avg) - self.moments.keys():
+            total = substitute(with_degrees(mean, self.degrees), self.domain.solved)
+            self.moments[mean] = self.integrator.prepared(total, set())
+        return formula.xreplace(self.moments)
 
     def side(self, form: Expr) -> Signs:
         """The sign at one point. Where it is zero or a moment diverges, either side will do."""
@@ -126,7 +128,7 @@ class Moments:
 
     def of(self, regime: Regime) -> InMoments | None:
         threshold = regime.threshold
-        if threshold is None or threshold == 0 or threshold.is_infinite or threshold.has(Implicit):
+        if threshold is None or threshold in (0, oo, -oo) or threshold.has(Implicit):
             return None
         if not _has_one_distribution(self.model):
             return None

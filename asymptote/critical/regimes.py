@@ -88,7 +88,7 @@ def _own(laws: dict[str, Law], model: Model) -> dict[str, Law]:
 def _at_branching(model: Model, branching: Branching) -> Regime:
     problem, chart, outcome = branching.problem, branching.chart, branching.outcome
     threshold = branching.threshold
-    threshold = threshold if threshold.is_infinite else Tidier(problem.domain)(threshold)
+    threshold = threshold if threshold.is_Number else Tidier(problem.domain)(threshold)
     regime = Regime((), "discontinuous", _side(branching.side), threshold, chart=chart)
     abbreviations = {Symbol(fresh([f"{model.control}_c"], model.names)): threshold}
     laws, found = None, dict[str, Law]()

@@ -25,6 +25,10 @@ def zeros(
     """The positive zeros between two values, rising. They must be simple, and f have no pole."""
     domain, found = integrator.domain, []
     turning_points = partial(zeros, x=x, low=low, high=high, integrator=integrator, of_slope=True)
+
+    def is_below(a: Expr, b: Expr) -> bool:
+        return a is S.NegativeInfinity or b is S.Infinity or domain.sign(b - a) > 0
+
     for base, exponent in factors_in(f, x):
         places = zeros_of_factor(base, x, domain)
         if places is None:
@@ -34,7 +38,7 @@ def zeros(
             search = ImplicitZeros(unwrapped(f, x) if is_alone else base, x, low, high, integrator)
             places = search.all(None if of_slope else turning_points)
         else:
-            places = [p for p in places if domain.sign(p - low) > 0 and domain.sign(high - p) > 0]
+            places = [p for p in places if is_below(low, p) and is_below(p, high)]
         if places and exponent != 1:
             kind = "is singular" if domain.signs(exponent) == {-1} else "has a degenerate zero"
             where = text(unwrapped(places[0]))

@@ -5,6 +5,7 @@ that was small catches up with the leading one. The nearest such crossing is the
 edge of a Newton polygon. A scale too many does no harm, since it contributes nothing.
 """
 
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -55,7 +56,8 @@ def _nodes_of_call(record: Record, call: Expr) -> list[Node]:
     return found + [Node(z - point, "base") for point in record.finite_singular_points]
 
 
-def nonlinear_nodes(expr: Expr, with_kernels: bool = False) -> list[Node]:
+@lru_cache(maxsize=1024)
+def nonlinear_nodes(expr: Expr, with_kernels: bool = False) -> tuple[Node, ...]:
     """`with_kernels`, an integral or a sum counts as a function of what it is given."""
     found: list[Node] = []
     nodes = sp.preorder_traversal(expr)
@@ -73,7 +75,7 @@ def nonlinear_nodes(expr: Expr, with_kernels: bool = False) -> list[Node]:
             found.append(Node(node.args[0], "exp" if isinstance(node, sp.exp) else "base"))
         elif (record := record_of(node)) is not None:
             found += _nodes_of_call(record, node)
-    return list(dict.fromkeys(found))
+    return tuple(dict.fromkeys(found))
 
 
 def _leading_and_rest(expander: Expander, argument: Expr) -> tuple[Term | None, list[Term], Series]:

@@ -34,7 +34,8 @@ def substitute(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
     """Replace free symbols; one that an integral or an average binds is left alone."""
     if expr in values:
         return values[expr]
-    present = {s: v for s, v in values.items() if s in symbols_of(expr)}
+    symbols = symbols_of(expr)
+    present = {s: v for s, v in values.items() if s in symbols}
     if not present:
         return expr
     if isinstance(expr, sp.Integral | sp.Sum):

@@ -41,6 +41,7 @@ class Tidier:
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
         self.done: dict[Expr, Expr] = {}
+        self.spread: dict[Expr, Expr] = {}
         self.sums: dict[Expr, Expr] = {}
         self.meanings: dict[Expr, Expr] = {}
         forms = [form.as_coeff_Add()[1] for form, _ in domain.history if is_linear(form)]
@@ -73,6 +74,11 @@ class Tidier:
 
     def _spread(self, expr: Expr) -> Expr:
         """Powers of products as products of powers, so that like factors meet."""
+        if expr not in self.spread:
+            self.spread[expr] = self._spread_anew(expr)
+        return self.spread[expr]
+
+    def _spread_anew(self, expr: Expr) -> Expr:
         if expr.is_Mul or expr.is_Add:
             return expr.func(*map(self._spread, expr.args))
         if expr.is_Pow:

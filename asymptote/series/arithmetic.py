@@ -10,6 +10,7 @@ asked for, and that is where regimes come from.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from sympy import Add, Expr, Mul, S, log
@@ -29,6 +30,12 @@ class Shallow(Exception):
 class Term(NamedTuple):
     exponent: Expr
     coefficient: Expr
+
+
+@lru_cache(maxsize=16384)
+def _sum(first: Expr, second: Expr) -> Expr:
+    """Of two exponents."""
+    return normal(first + second)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +58,8 @@ class Series:
         """The series times coefficient · x^shift."""
         if coefficient == 0:
             return Series({})
-        terms = {normal(e + shift): distribute(c, coefficient) for e, c in self.terms.items()}
-        remainder = tuple(normal(r + shift) for r in self.remainder)
+        terms = {_sum(e, shift): distribute(c, coefficient) for e, c in self.terms.items()}
+        remainder = tuple(_sum(r, shift) for r in self.remainder)
         return Series(terms, remainder, self.exponential, self.beyond)
 
 
@@ -64,7 +71,8 @@ def _collected(pairs: Iterable[tuple[Expr, Expr]]) -> dict[Expr, Expr]:
     groups: dict[Expr, list[Expr]] = {}
     for exponent, coefficient in pairs:
         groups.setdefault(exponent, []).append(coefficient)
-    return {e: total for e, group in groups.items() if (total := Add(*group)) != 0}
+    totals = ((e, group[0] if len(group) == 1 else Add(*group)) for e, group in groups.items())
+    return {e: total for e, total in totals if total is not S.Zero}
 
 
 class Arithmetic:
@@ -112,12 +120,12 @@ class Arithmetic:
             return Series({})
         orders = [(r, e) for r in a.remainder for e in self.lows(b)]
         orders += [(r, e) for r in b.remainder for e in self.lows(a)]
-        remainder = self.domain.minimal([*limit, *(normal(r + e) for r, e in orders)])
+        remainder = self.domain.minimal([*limit, *(_sum(r, e) for r, e in orders)])
         pairs = [
             (exponent, distribute(first, second))
             for e, first in a.terms.items()
             for f, second in b.terms.items()
-            if not self._is_hidden(exponent := normal(e + f), remainder)
+            if not self._is_hidden(exponent := _sum(e, f), remainder)
         ]
         exponential = _collected([*a.exponential.items(), *b.exponential.items()])
         return Series(_collected(pairs), remainder, exponential, a.beyond or b.beyond)
@@ -160,7 +168,7 @@ class Arithmetic:
             if not self._is_clear(exponent, series):
                 raise Shallow
             tied = [e for e in pending if not self.domain.below(exponent, e)]
-            tied = [e for e in tied if self.domain.sign(normal(e - exponent)) == 0]
+            tied = [e for e in tied if e is exponent or self.domain.sign(normal(e - exponent)) == 0]
             coefficient = self.resolve(Add(*[pending.pop(e) for e in tied]))
             if not self.domain.is_zero(coefficient):
                 if exact and not started:
