@@ -7,7 +7,9 @@ import sys
 import tempfile
 import time
 from decimal import Decimal
+from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 from asymptote.model.shipped import shipped_models
 
@@ -71,20 +73,39 @@ def networks(folder: str) -> None:
 CURVE = ["solve", "t-sis", "--set", "gamma=13/4", "--set", "omega=1/2", "--set", "m=1"]
 
 
-def numerics() -> None:
-    """`solve` against the careful script, which must print the same digits."""
-    script = [sys.executable, str(Path(__file__).with_name("careful_script.py"))]
+def careful_script() -> tuple[list[list[Decimal]], list[float]]:
+    """Its values of Θ and ρ, and the seconds that each point took."""
+    script = [sys.executable, "-u", str(Path(__file__).with_name("careful_script.py"))]
+    rows, times = [], [time.perf_counter()]
+    with subprocess.Popen(script, stdout=subprocess.PIPE, text=True) as process:
+        for line in process.stdout:
+            rows.append([*map(Decimal, line.split()[1:])])
+            times.append(time.perf_counter())
+    return rows, [after - before for before, after in pairwise(times)]
+
+
+def numerics(rounds: int = 4) -> None:
+    """`solve` against the careful script, which must print the same digits.
+
+    A short run can slip between two bursts of load, and a long one cannot. So the script's best
+    time is the sum of its best times for each point.
+    """
     own = [*ASYMPTOTE, *CURVE, "--sweep", "lambda=1/2:1:51", "--digits", "30"]
-    start = time.perf_counter()
-    theirs = [line.split()[1:] for line in subprocess.check_output(script, text=True).splitlines()]
-    slow = time.perf_counter() - start
     points = json.loads(subprocess.check_output([*own, "--json"]))["points"]
-    ours = [[point["solutions"][0][name] for name in ("Theta", "rho")] for point in points]
-    if [[*map(Decimal, row)] for row in ours] != [[*map(Decimal, row)] for row in theirs]:
-        sys.exit("solve and the careful script print different digits")
-    print(f"\nThe careful script takes {slow:.0f} s; solve is faster by (budget 50)")
-    for label, jobs in (("all cores", "0"), ("one core", "1")):
-        print(f"{label:28}{slow / min(measure([*own, '--jobs', jobs])[0] for _ in range(3)):7.0f}")
+    ours = [[Decimal(point["solutions"][0][name]) for name in ("Theta", "rho")] for point in points]
+    slow, fast = [], {"0": [], "1": []}
+    for _ in range(rounds):
+        theirs, seconds = careful_script()
+        if ours != theirs:
+            sys.exit("solve and the careful script print different digits")
+        slow.append(seconds)
+        for jobs, times in fast.items():
+            times += [measure([*own, "--jobs", jobs])[0] for _ in range(4)]
+    best, usual = sum(map(min, zip(*slow, strict=True))), median(map(sum, slow))
+    print(f"\nThe careful script takes {best:.0f} s at best, and {usual:.0f} s as a rule.")
+    print(f"{'solve is faster by (budget 50)':33}{'best':>7}{'median':>8}")
+    for label, times in zip(("all cores", "one core"), fast.values(), strict=True):
+        print(f"{label:33}{best / min(times):7.0f}{usual / median(times):8.0f}")
 
 
 def growth() -> None:

@@ -90,7 +90,7 @@ class _Mesh:
     def __init__(self, panels: list[_Panel], least: float, exponents: list[arb]) -> None:
         self.exponents = exponents
         self.panels, self.weighty = panels, [p for p in panels if p.size >= least]
-        self.joined: _Nodes | None = None  # the rules that suffice on the weighty ones
+        self.rules = frozenset(p.rule for p in self.weighty)
 
 
 def _error(size: float) -> arb:
@@ -137,7 +137,7 @@ class Quadrature:
             self.rays.append(_Ray(step, arb(-1), math.inf, points[end]))
             points[end] += step
         self.rays += _rays(points)
-        self.nodes: dict[tuple[Any, ...], _Nodes] = {}
+        self.nodes: dict[object, _Nodes] = {}  # of one rule, or of a mesh's rules together
         self.meshes: dict[object, _Mesh] = {}
 
     def integral(
@@ -151,8 +151,6 @@ class Quadrature:
         """
         if len(self.nodes) > _STORED_PANELS:
             self.nodes.clear()
-            for mesh in self.meshes.values():
-                mesh.joined = None
         known = self.meshes.get((key, bits))
         if known and trust and known.exponents == exponents:
             value = self._in_one_pass(f, known, bits)
@@ -160,22 +158,20 @@ class Quadrature:
         run = _Run(self, f, bits, reach)
         panels = run.adapt([copy(p) for p in known.panels] if known else run.first_panels())
         panels.sort(key=lambda p: -p.size)  # the first then says how few digits the others need
-        mesh = self.meshes[key, bits] = _Mesh(panels, run.tolerance(panels) - 8, exponents)
-        if known and {p.rule for p in known.weighty} == {p.rule for p in mesh.weighty}:
-            mesh.joined = known.joined
+        self.meshes[key, bits] = _Mesh(panels, run.tolerance(panels) - 8, exponents)
         return _total([p.value for p in panels], run.tolerance(panels) + 6, bits)
 
     def _in_one_pass(self, f: Integrand, mesh: _Mesh, bits: int) -> arb | None:
         """One rule on each panel that matters, unless rounding or cancellation is in the way."""
         first = mesh.panels[0]
         with ctx.workprec(first.precision):
-            if mesh.joined is None:
+            if mesh.rules not in self.nodes:
                 if any(p.precision != first.precision for p in mesh.weighty):
                     return None
                 parts = [self.nodes_of(p, _ORDERS[p.level]) for p in mesh.weighty]
                 nodes, weights = ([x for part in parts for x in part[i]] for i in (0, 1))
-                mesh.joined = nodes, weights, {}
-            nodes, weights, store = mesh.joined
+                self.nodes[mesh.rules] = nodes, weights, {}
+            nodes, weights, store = self.nodes[mesh.rules]
             value: arb = sum(map(mul, f(nodes, store), weights))
             size = log2(value) if value.is_finite() else -math.inf
             if size > first.size - 4 and size > log2(value.rad()) + bits + 8:
@@ -271,7 +267,7 @@ class _Run:
         if gained > 10:
             level = next((i for i in range(level, self.top) if _ORDERS[i] >= needed), self.top)
             if is_low:
-                level = min(level, panel.level + 3)
+                level = min(level, panel.level + 5)
         if panel.level >= self.top or (not is_low and needed > 2 * _ORDERS[self.top]):
             middle = (panel.start + panel.end) / 2
             if panel.start >= _REMOTE:
