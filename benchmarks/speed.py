@@ -31,11 +31,12 @@ def measure(command: list[str]) -> tuple[float, float]:
 
 
 def report(label: str, arguments: list[str], budget: float, repeats: int) -> None:
-    """The two are run in turn, and the best time of each counts."""
+    """The two are run in turn. One ratio is of their best times, and one the median of pairs."""
     pairs = [(measure(BASELINE), measure(ASYMPTOTE + arguments)) for _ in range(repeats)]
-    ratio = min(own[0] for _, own in pairs) / min(base[0] for base, _ in pairs)
+    best = min(own[0] for _, own in pairs) / min(base[0] for base, _ in pairs)
+    usual = median(own[0] / base[0] for base, own in pairs)
     memory = max(own[1] for _, own in pairs)
-    print(f"{label:40}{ratio:7.2f}{budget:8}{memory:7.0f}", flush=True)
+    print(f"{label:40}{best:7.2f}{usual:8.2f}{budget:8}{memory:7.0f}", flush=True)
 
 
 BARE = """
@@ -126,11 +127,12 @@ def growth() -> None:
 
 
 def commands(folder: str) -> None:
-    print(f"{'':40}{'ratio':>7}{'budget':>8}{'MB':>7}")
+    print(f"{'':40}{'best':>7}{'median':>8}{'budget':>8}{'MB':>7}")
     report("--help", ["--help"], 0.5, 5)
     for name in shipped_models():
         values = ["--set", "K=3"] if name == "k-core" else []
-        report(f"derive {name}", ["derive", name, *values], BUDGETS.get(name, 15), 3)
+        repeats = 30 if name == "t-sis" else 3  # its margin is within the noise of a few runs
+        report(f"derive {name}", ["derive", name, *values], BUDGETS.get(name, 15), repeats)
     claim = r"\rho \sim (\lambda - \lambda_c)^{1/(\gamma - \omega - 2)}"
     regime = ["--assume", "2 < gamma - omega < 3"]
     report("check t-sis, one claim", ["check", "t-sis", "--claim", claim, *regime], 8, 5)

@@ -72,7 +72,8 @@ def on_workers(jobs: Sequence[Job], count: int) -> Generator[Any, None, None]:
             yield result
     finally:
         with signals_held():
-            for worker, pipe in zip(workers, pipes, strict=True):
+            for worker in workers:
                 worker.kill()
+            for worker, pipe in zip(workers, pipes, strict=True):
                 worker.join()
                 pipe.close()
