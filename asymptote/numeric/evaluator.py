@@ -28,7 +28,7 @@ from asymptote.numeric.operations import (
     operation_of,
     with_roots_named,
 )
-from asymptote.numeric.quadrature import Integrand, Quadrature
+from asymptote.numeric.quadrature import WEIGHTS, Integrand, Quadrature
 from asymptote.numeric.roots import ROUGH, crossings, with_extrema
 from asymptote.numeric.sums import SHORT, Summation
 from asymptote.syntax.alternating import in_pairs, is_alternating
@@ -39,7 +39,7 @@ Moving = Mapping[str, arb]
 Columns = dict[Any, Any]  # the values of each operation at the nodes
 Values = dict[tuple[Operation, int, int], arb]  # by the precision and the bits
 _GUARD = 40
-_MOST_KEPT = 24
+_MOST_KEPT = 12
 _DEEPEST = {False: 60_000, True: 1500}  # bits of cancellation followed, without and with totals
 
 
@@ -150,11 +150,11 @@ class _Frame:
     def value(self, operation: Operation) -> arb:
         if operation.symbol in self.moving:
             return self.moving[operation.symbol]
-        kept = self.memo if self.moves(operation) else self.owner.constants
+        kept = self.owner.constants if operation.names.isdisjoint(self.moving) else self.memo
         key = operation, ctx.prec, self.bits
-        if key not in kept:
-            kept[key] = self._computed(operation)
-        return kept[key]
+        if (value := kept.get(key)) is None:
+            value = kept[key] = self._computed(operation)
+        return value
 
     def _computed(self, operation: Operation) -> arb:
         expr = operation.expr
@@ -219,12 +219,12 @@ class _Frame:
             return nodes
         if operation in store:
             return store[operation]
+        if operation.is_weight:
+            return store[WEIGHTS]
         moving = [n for n in self.moving if n != name and n in operation.names]
         kept = memo if moving else store
-        if self.is_scan and len(moving) == 1 and self.moving[moving[0]].is_exact():
-            # A sweep comes back to the same few values of the order parameter.
-            at = self.moving[moving[0]].man_exp()
-            kept = store.setdefault(at, {}) if at in store or len(store) < _MOST_KEPT else memo
+        if len(moving) == 1 and self.moving[moving[0]].is_exact():
+            kept = self._kept_at(moving[0], store)
         if operation not in kept:
             if operation.is_total:
                 kept[operation] = self._inner(operation.expr, name, nodes, store, memo)
@@ -233,6 +233,19 @@ class _Frame:
                 columns = [self._column(x, name, nodes, store, memo) for x in arguments]
                 kept[operation] = list(map(function, *columns))
         return kept[operation]
+
+    def _kept_at(self, name: str, store: Columns) -> Columns:
+        """What depends on one moving value alone, which often stays while another one moves.
+
+        A sweep's scans also come back to the same few values of the order parameter.
+        """
+        value, shelf = self.moving[name], store.setdefault(name, [])
+        for at, kept in shelf:
+            if at == value:
+                return kept
+        del shelf[_MOST_KEPT if self.is_scan else 0 :]
+        shelf.append((value, kept := {}))
+        return kept
 
     def _inner(
         self, total: Expr, name: str, nodes: list[arb], store: Columns, memo: Columns
@@ -278,7 +291,6 @@ class _Total:
         self.frame, self.owner, self.expr = frame, frame.owner, total.expr
         self.form = form = form_of(total)
         self.body, self.name = form.body, form.variable.name
-        self.f = frame.integrand(form.terms, self.name)
         self.precision = 4 * frame.bits + 200
         with ctx.workprec(self.precision):
             self.ends = [frame.at_precision(end) for end in form.ends]
@@ -313,17 +325,21 @@ class _Total:
         return tuple(p.mid().man_exp() if p.is_finite() else sign(p) for p in points)
 
     def _integral(self, points: list[arb]) -> arb:
-        known = self.owner.quadratures
+        known, frame = self.owner.quadratures, self.frame
         key = self.identity, self._label(points), self.precision
         if key not in known:
-            if len(known) > 64:
+            if len(known) > 128:
                 known.clear()
             with ctx.workprec(self.precision):
                 singular = [self._is_branch_point(points[i]) for i in (0, -1)]
-                known[key] = Quadrature(points, singular, has_totals(self.body))
-        frame = self.frame
+                fresh = Quadrature(points, singular, has_totals(self.body))
+            # Integrands over the same range share their nodes, and the parts that they both hold.
+            shared = self.name, *key[1:], *singular, fresh.is_costly, frozenset(frame.moving)
+            known[key] = known.setdefault(shared, fresh)
         exponents = [value for name, value in frame.moving.items() if name in self.form.exponents]
-        return known[key].integral(self.f, frame.bits, self.reach, self.key, frame.trust, exponents)
+        kind = self.identity, self.key
+        f = frame.integrand(self.form.weighted, self.name)
+        return known[key].integral(f, frame.bits, self.reach, kind, frame.trust, exponents)
 
     def _is_branch_point(self, end: arb) -> bool:
         """Whether a root or a logarithm in the integrand may be singular at an end."""
@@ -349,15 +365,16 @@ class _Total:
         def integral(first: int, last: int | None) -> arb:
             return self._integral([arb(first), arb.pos_inf() if last is None else arb(last)])
 
+        f = self.frame.integrand(self.form.terms, self.name)
         summation = self.owner.summations.setdefault(self.identity, Summation())
         first, last = -whole(-low), whole(high) if high.is_finite() else None
         if self.form.steps or (last is not None and last - first < SHORT):
             stride = 2.0 ** min(self._largest(self.form.step_scales), 60)
-            return summation.term_by_term(self.f, first, last, self.frame.bits, self.reach, stride)
+            return summation.term_by_term(f, first, last, self.frame.bits, self.reach, stride)
         cuts = [first - 1, *map(whole, self.cuts())]
         lasts = [*cuts[1:], last]
         return sum(
-            summation.total(self.f, cut + 1, last, integral, self.frame.bits, self.reach)
+            summation.total(f, cut + 1, last, integral, self.frame.bits, self.reach)
             for cut, last in zip(cuts, lasts, strict=True)
         )
 

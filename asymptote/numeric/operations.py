@@ -24,6 +24,10 @@ def names_of(expr: Expr) -> frozenset[str]:
     return frozenset(s.name for s in symbols_of(expr))
 
 
+class _Weight(sp.Function):
+    """The weight that a rule of quadrature gives to the node."""
+
+
 class Operation:
     """An expression, as a key that is quick to look up, and as a function of other operations."""
 
@@ -31,6 +35,7 @@ class Operation:
         self.expr, self.names = expr, names_of(expr)
         self.symbol: str = expr.name if expr.is_Symbol else ""
         self.is_total = isinstance(expr, sp.Integral | sp.Sum)
+        self.is_weight = isinstance(expr, _Weight)
 
     @cached_property
     def has_totals(self) -> bool:
@@ -154,6 +159,11 @@ class TotalForm:
         outer = [x for x in factors if x.is_Atom and self.variable.name not in names_of(x)]
         inner = [x for x in factors if x not in outer]
         return sp.Mul(*outer), sp.Mul(*inner, evaluate=False)
+
+    @cached_property
+    def weighted(self) -> Operation:
+        """The terms with their weights, which so join the factors that are computed only once."""
+        return operation_of(sp.Mul(_Weight(self.variable), self.terms.expr, evaluate=False))
 
     @cached_property
     def exponents(self) -> frozenset[str]:

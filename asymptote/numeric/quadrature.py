@@ -14,7 +14,6 @@ from copy import copy
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import compress
-from operator import mul
 from typing import Any
 
 from flint import arb, ctx
@@ -23,8 +22,9 @@ from asymptote.numeric.balls import NumericalFailure, Singular, log2
 
 # Takes the nodes, and a store for values that depend on the nodes alone.
 Integrand = Callable[[list[arb], dict[Any, Any]], list[arb]]
-_Nodes = tuple[list[arb], list[arb], dict[Any, Any]]  # with their weights and their store
+_Nodes = tuple[list[arb], dict[Any, Any]]  # with their store, which has their weights
 
+WEIGHTS = "the weights"
 _ORDERS = (4, 6, 9, 13, 17, 21, 26, 31, 37, 46, 62, 84, 112, 150, 200, 270, 360, 480, 640)
 _MOST_EVALUATIONS = 150_000
 # A tail such as 1/(k ln²k) reaches very far in u. Beyond the first, panels double in ln u.
@@ -143,7 +143,7 @@ class Quadrature:
     def integral(
         self, f: Integrand, bits: int, reach: float, key: object, trust: bool, exponents: list[arb]
     ) -> arb:
-        """∫ f to `bits` of ∫|f|.
+        """∫ f to `bits` of ∫|f|. The values of f include the WEIGHTS that it finds in the store.
 
         Features of f lie within |u| < reach. Integrands with the same `key` are alike, and
         start from the same mesh. With `trust` that mesh is used without confirming it, if it was
@@ -169,10 +169,9 @@ class Quadrature:
                 if any(p.precision != first.precision for p in mesh.weighty):
                     return None
                 parts = [self.nodes_of(p, _ORDERS[p.level]) for p in mesh.weighty]
-                nodes, weights = ([x for part in parts for x in part[i]] for i in (0, 1))
-                self.nodes[mesh.rules] = nodes, weights, {}
-            nodes, weights, store = self.nodes[mesh.rules]
-            value: arb = sum(map(mul, f(nodes, store), weights))
+                weights = [w for _, store in parts for w in store[WEIGHTS]]
+                self.nodes[mesh.rules] = [x for own, _ in parts for x in own], {WEIGHTS: weights}
+            value: arb = sum(f(*self.nodes[mesh.rules]))
             size = log2(value) if value.is_finite() else -math.inf
             if size > first.size - 4 and size > log2(value.rad()) + bits + 8:
                 return value + _error(size - bits)
@@ -185,7 +184,7 @@ class Quadrature:
             rule = _rule_on(panel, order)
             nodes = [ray.anchor * (ray.scale * u).exp() for u, _ in rule]
             weights = [abs(k * ray.scale) * w for k, (_, w) in zip(nodes, rule, strict=True)]
-            self.nodes[key] = [ray.origin + k for k in nodes], weights, {}
+            self.nodes[key] = [ray.origin + k for k in nodes], {WEIGHTS: weights}
         return self.nodes[key]
 
 
@@ -233,8 +232,7 @@ class _Run:
             if self.work > _MOST_EVALUATIONS * max(self.bits / 1500, 1) ** 2:
                 raise NumericalFailure("the quadrature does not settle; does it oscillate?")
             with ctx.workprec(panel.precision):
-                nodes, weights, store = self.owner.nodes_of(panel, _ORDERS[level])
-                terms = list(map(mul, self.f(nodes, store), weights))
+                terms = self.f(*self.owner.nodes_of(panel, _ORDERS[level]))
                 value: arb = sum(terms)
                 more = panel.precision
                 if value.is_finite():

@@ -47,8 +47,11 @@ def _narrowed(f: Function, low: Sample, high: Sample) -> tuple[Sample, Sample]:
 def _enclosed(
     f: Function, x: arb, bracket: tuple[Sample, Sample], accuracy: int, bits: int
 ) -> list[Sample]:
-    """Samples just to either side of x, within the bracket. The first confirms the quadrature."""
-    step, (low, high) = arb(2) ** -accuracy, sorted(end for end, _ in bracket)
+    """Samples just to either side of x, within the bracket.
+
+    The first confirms the quadrature. It stands for the root, so that its work can be used again.
+    """
+    step, (low, high) = arb(2) ** -(accuracy + 1), sorted(end for end, _ in bracket)
     before, after = (x - step).max(low).mid(), (x + step).min(high).mid()
     return [(before, f(before, bits, False)), (after, f(after, bits, True))]
 
@@ -76,7 +79,7 @@ def find_root(f: Function, first: Sample, second: Sample, accuracy: int) -> arb:
             # The error after a secant step is about the product of the last two steps.
             if step + min(steps[-1], 0) > -accuracy - 2:
                 # Here the error is about step^1.6, and fewer digits of f may resolve it.
-                enough = 10 - 1.8 * step + bits - accuracy - spare
+                enough = 6 - 1.8 * step + bits - accuracy - spare
                 fewer = next((n for n in (ROUGH, bits // 4) if enough < n < bits / 2), bits)
                 found = [(x, f(x, fewer, trust))]
                 if fewer < bits and found[0][1].rel_accuracy_bits() < 4:
@@ -85,7 +88,7 @@ def find_root(f: Function, first: Sample, second: Sample, accuracy: int) -> arb:
                 found, trust = _enclosed(f, x, (low, high), accuracy, bits), False
                 if sign(found[0][1]) * sign(found[1][1]) < 0:
                     _check_no_pole(found[0][1], first, second)
-                    return x + arb(0, 1) * arb(2) ** -accuracy
+                    return found[0][0] + arb(0, 1) * arb(2) ** -accuracy
             steps.append(step)
             if len(found) == 1 and not sign(found[0][1]):
                 steps += [math.inf, math.inf, -math.inf]  # the next step encloses it

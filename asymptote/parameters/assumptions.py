@@ -72,7 +72,9 @@ def as_texts(conditions: Any) -> list[str]:
 
 
 def holds(form: Expr, operator: str) -> bool:
-    if form.is_Rational or form.is_infinite:
+    if form.is_Rational:
+        return (form.p > 0) - (form.p < 0) in RELATIONS[operator]
+    if form.is_infinite:
         return bool(form.is_extended_real and sp.sign(form) in RELATIONS[operator])
     try:
         return sign(evaluate(form, 3)) in RELATIONS[operator]
@@ -186,9 +188,9 @@ class Assumptions:
         conditions: tuple[Relational, ...], fixed: Mapping[Symbol, Expr]
     ) -> dict[Symbol, Expr]:
         """A parameter whose value follows from an equality and the values so far."""
-        for condition in conditions:
+        for condition in (c for c in conditions if c.rel_op == "=="):
             form = substitute(condition.lhs - condition.rhs, fixed)
-            if condition.rel_op == "==" and len(form.free_symbols) == 1:
+            if len(form.free_symbols) == 1:
                 (symbol,) = form.free_symbols
                 if (slope := form.diff(symbol)).is_number and slope != 0:
                     return {symbol: -form.xreplace({symbol: S.Zero}) / slope}

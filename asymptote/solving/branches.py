@@ -166,12 +166,14 @@ class Branches:
             for i, ((a, x), (b, y), (c, z)) in enumerate(
                 zip(samples, samples[1:], samples[2:], strict=False)
             ):
+                if not b > -12:
+                    continue
                 bend = abs(y - x - (z - x) * (b - a) / (c - a))
-                if b > -12 and (
-                    abs(y) < 2 * bend
-                    or (len({sign(x), sign(y), sign(z)}) > 1 and abs(z - x) < 6 * bend)
-                ):
+                is_crossing = len({sign(x), sign(y), sign(z)}) > 1
+                if abs(y) < 2 * bend or (is_crossing and abs(z - x) < 6 * bend):
                     places |= {i, i + 1}
+            if not places:
+                break
             added = [self._sample(((samples[i][0] + samples[i + 1][0]) / 2).mid()) for i in places]
             samples = sorted(
                 [*samples, *(s for s in added if s and sign(s[1]))], key=lambda s: s[0]

@@ -92,8 +92,12 @@ class Equation:
 
     def resolution(self, control: Expr, bits: int) -> int:
         """Bits enough to tell the control from a threshold, unless it was made to be one."""
-        numbers = [control, *self.model.assumptions.values.values()]
-        return 2 * bits + int(min(sum(map(self.evaluator.hidden_bits, numbers)), 20_000))
+        hidden = self.evaluator.hidden_bits(control) + self._hidden_in_values
+        return 2 * bits + int(min(hidden, 20_000))
+
+    @cached_property
+    def _hidden_in_values(self) -> float:
+        return sum(map(self.evaluator.hidden_bits, self.model.assumptions.values.values()))
 
     def ball(self, control: Expr, bits: int) -> arb:
         """The control, to more digits than any use of it needs."""
@@ -112,8 +116,9 @@ class Equation:
         return sorted(own, key=default_sort_key)
 
     def _fixed(self, log_order: arb, control: arb, bits: int) -> State:
-        with ctx.workprec(bits + 64):
-            return {self.order.name: log_order.exp().mid(), self.control.name: control.mid()}
+        """Nearby precisions give the same Θ, so that what depends on it alone is shared."""
+        with ctx.workprec(64 * math.ceil(bits / 64) + 64):
+            return {self.order.name: log_order.mid().exp().mid(), self.control.name: control.mid()}
 
     def state(self, log_order: arb, control: arb, bits: int) -> State:
         """The control and every order parameter, by name."""

@@ -105,7 +105,7 @@ class _View:
         """ln of the departure of each solution short of the next origin, largest first."""
         name, side = self.measure
         with ctx.workprec(self.bits + 64):
-            departures = sorted((side * arb(str(s[name]))).mid() for s in point.solutions)
+            departures = sorted((side * arb(s[name] or 0)).mid() for s in point.solutions)
             return [x.log().mid() for x in reversed(departures) if 0 < x < self.gap]
 
     def turning_point(self, found: tuple[arb, arb] | None, stable: bool) -> list[Point]:
