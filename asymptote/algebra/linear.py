@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, S, Symbol, default_sort_key
 
 Signs = frozenset[int]
 NEGATIVE, ZERO, POSITIVE = frozenset({-1}), frozenset({0}), frozenset({1})
@@ -150,7 +150,28 @@ def feasible(system: Iterable[Row]) -> bool:
 
 def bounds(system: Iterable[Row], form: Expr) -> Interval:
     """The range of `form` over a feasible system."""
-    return range_of(_VALUE, _project(frozenset([*system, *rows(form - _VALUE, ZERO)]), _VALUE), {})
+    linked = _linked(system, rows(form - _VALUE, ZERO))
+    return range_of(_VALUE, _project(linked, _VALUE), {})
+
+
+def _linked(system: Iterable[Row], found: list[Row]) -> frozenset[Row]:
+    """Some rows, and all that share an unknown with them, at first hand or through others."""
+    others = [(row, {unknown for unknown, _ in row.coefficients}) for row in system]
+    reached = {unknown for row in found for unknown, _ in row.coefficients}
+    while touching := [pair for pair in others if not reached.isdisjoint(pair[1])]:
+        others = [pair for pair in others if reached.isdisjoint(pair[1])]
+        found = found + [row for row, _ in touching]
+        reached = reached.union(*(unknowns for _, unknowns in touching))
+    return frozenset(found)
+
+
+@lru_cache(maxsize=4096)
+def along_direction(form: Expr) -> tuple[Expr, Fraction, Fraction]:
+    """A linear form as direction · scale + shift. Parallel forms have the same direction."""
+    shift, direction = form.as_coeff_Add()
+    weights = direction.as_coefficients_dict()
+    scale = weights[min(weights, key=default_sort_key)] or S.One
+    return direction / scale, fraction(scale), fraction(shift)
 
 
 def triangular(system: Iterable[Row], unknowns: Sequence[Expr]) -> dict[Expr, set[Row]]:

@@ -70,6 +70,14 @@ def replaced(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
     return expr.func(*arguments)
 
 
+def put_in(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    """Like `xreplace`, where only a number is wanted: no arithmetic is simplified."""
+    if expr in values or not (expr.is_Add or expr.is_Mul or expr.is_Pow):
+        return expr.xreplace(values)
+    arguments = tuple(put_in(arg, values) for arg in expr.args)
+    return expr if arguments == expr.args else expr.func(*arguments, evaluate=False)
+
+
 def unwrapped(expr: Expr, holding: Symbol | None = None) -> Expr:
     """`expr` without its wrappers, or without those that hold a symbol."""
     while True:

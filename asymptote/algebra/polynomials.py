@@ -312,6 +312,14 @@ def normal(expr: Expr) -> Expr:
     return top / bottom if bottom.is_Add else distribute(top, 1 / bottom)
 
 
+@lru_cache(maxsize=4096)
+def rational_ratio(first: Expr, second: Expr) -> Rational | None:
+    """first/second, if that is a fraction."""
+    ratio = Mul(first, Pow(second, -1, evaluate=False), evaluate=False)
+    top, bottom = _Field(ratio).lowest_terms(ratio)
+    return _rational(top.leading_coefficient()) if top.is_constant() and bottom.is_one() else None
+
+
 def factored(expr: Expr) -> Expr:
     constant, parts = factors(expr)
     return constant * product(parts)

@@ -17,7 +17,7 @@ import sympy as sp
 from sympy import Expr, S
 
 from asymptote.algebra.placeholders import LOG, Positive, replaced
-from asymptote.algebra.polynomials import normal, symbols_of
+from asymptote.algebra.polynomials import factored, normal, symbols_of
 from asymptote.critical.amplitudes import falling_root
 from asymptote.critical.approach import AMPLITUDE, Absent, Approach, Onset, sign_at
 from asymptote.critical.problem import DEPTH, Problem
@@ -59,7 +59,8 @@ def at_threshold(problem: Problem, onset: Onset) -> Onset | Approach:
     onset, own, value = _nonlinear_term(problem, onset)
     if own is None:
         return onset
-    return _balanced(problem, onset, own, onset.side * onset.slope / -value, onset.path, S.Zero)
+    constant = -onset.side * onset.slope / factored(value)
+    return _balanced(problem, onset, own, constant, onset.path, S.Zero)
 
 
 def decaying(problem: Problem, onset: Onset, inertia: Expr) -> Approach:
@@ -95,7 +96,7 @@ def _balanced(
 ) -> Approach:
     """The path on which own(Θ) ≃ constant · x. The equation gains the term drive · x."""
     constant = onset.shortened(constant)
-    if len(problem.domain.signs(constant)) > 1 and constant.has(Implicit):
+    if constant.has(Implicit) and len(problem.domain.signs(constant)) > 1:
         constant = Positive(constant)
     amplitude, growth = inverted(own, constant, Growth(S.One), problem.domain)
     path = {problem.control: control, problem.order: monomial(AMPLITUDE, growth.power)}
@@ -126,7 +127,7 @@ def _reverted_depth(problem: Problem, control: Known, exponent: Expr) -> LazySer
     found = balance and falling_root(balance.coefficient, AMPLITUDE, integrator)
     if not found or found[1] != 0:
         raise Refusal("the logarithms of the leading term are not balanced by a power")
-    reversion = Reversion(equation, AMPLITUDE, Positive(found[0]))
+    reversion = Reversion(integrator, lambda: equation, AMPLITUDE, Positive(found[0]))
     depth = integrator.expansion(DEPTH, path)
 
     def make(count: int) -> Series:

@@ -155,7 +155,7 @@ class Laws:
 
     @cached_property
     def reversion(self) -> Reversion:
-        return Reversion(self.equation, AMPLITUDE, self.amplitude)
+        return Reversion(self.integrator, lambda: self.equation, AMPLITUDE, self.amplitude)
 
     def of(self, expr: Expr) -> Law:
         """The law. That of a quantity with a limit other than zero has its departure from it."""

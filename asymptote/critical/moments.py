@@ -7,9 +7,10 @@ converge. It is kept only if it also has the value of the regime's own formula.
 from contextlib import suppress
 from dataclasses import replace
 
-from sympy import Expr, oo
+from sympy import Expr, Mul, Pow, oo
 
 from asymptote.algebra.linear import NEGATIVE, POSITIVE, Signs
+from asymptote.algebra.placeholders import put_in
 from asymptote.critical.approach import Approach
 from asymptote.critical.laws import Laws
 from asymptote.critical.results import InMoments, Law, Regime
@@ -64,7 +65,7 @@ class _Values:
         for mean in formula.atoms(avg) - self.moments.keys():
             total = substitute(with_degrees(mean, self.degrees), self.domain.solved)
             self.moments[mean] = self.integrator.prepared(total, set())
-        return formula.xreplace(self.moments)
+        return put_in(formula, self.moments)
 
     def side(self, form: Expr) -> Signs:
         """The sign at one point. Where it is zero or a moment diverges, either side will do."""
@@ -75,7 +76,8 @@ class _Values:
 
     def agree(self, general: Expr, own: Expr) -> bool:
         try:
-            ratio = self._evaluated(general) / internal(own)
+            inverse = Pow(internal(own), -1, evaluate=False)
+            ratio = Mul(self._evaluated(general), inverse, evaluate=False)
             found = [
                 Evaluator(p).number(ratio, 50) for p in self.domain.samples.completed(ratio, 2)
             ]

@@ -48,7 +48,7 @@ class Polylog(Function):
 
 @power_series
 def _lerch_series(n: int, s: Expr, a: Expr) -> Expr:
-    return (n + a) ** -s
+    return S.One if n + a == 1 else (n + a) ** -s  # SymPy would ask at length whether s is finite
 
 
 @power_series

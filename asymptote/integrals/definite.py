@@ -92,7 +92,7 @@ class Definite:
         for atom in sorted(value.atoms(sp.zeta), key=sp.default_sort_key):
             self.domain.sign(normal(atom.args[0] - 1))
         for base, exponent in factors(value)[1].items():
-            if exponent.is_negative and symbols_of(base) <= set(self.domain.parameters):
+            if symbols_of(base) <= set(self.domain.parameters) and exponent.is_negative:
                 self.domain.sign(base)
 
     def between(

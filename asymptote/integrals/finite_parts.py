@@ -48,7 +48,7 @@ class Evaluation:
 def _is_bulky(value: Expr) -> bool:
     """Whether a closed form says less than the sum or the integral that it stands for."""
     numbers = {a for a in value.atoms(sp.Pow, sp.Function) if a.is_number}
-    divisors = {p.base for p in value.atoms(sp.Pow) if p.exp.is_negative and p.base.is_Add}
+    divisors = {p.base for p in value.atoms(sp.Pow) if p.base.is_Add and p.exp.is_negative}
     return size(value) > 400 or len(numbers) > 5 or sum(not is_linear(d) for d in divisors) > 2
 
 

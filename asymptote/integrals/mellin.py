@@ -108,7 +108,7 @@ def _exponential(kernel: Expr, s: Expr, domain: Domain) -> Expr | None:
     if (split := partial_fractions(kernel, _U, domain)) is None or min(split[1], default=0) < 0:
         return None
     terms = [(pole.coefficient, _geometric(pole, s, domain)) for pole in split[0]]
-    terms += [(c, sp.gamma(s) * S(n) ** -s) for n, c in split[1].items() if n]
+    terms += [(c, sp.gamma(s) * power(S(n), -s, domain)) for n, c in split[1].items() if n]
     return None if any(m is None for _, m in terms) else Add(*[c * m for c, m in terms])
 
 

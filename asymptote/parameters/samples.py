@@ -50,13 +50,15 @@ def with_sample_degrees(expr: Expr, wide: bool = False) -> Expr:
 
 def averaged(expr: Expr, shares: dict[int, Expr]) -> Expr:
     """With each average taken over a table of degrees."""
+    whole = sp.Add(*shares.values())
+    table = tuple((n, share / whole) for n, share in shares.items())
+    return expr.replace(lambda e: isinstance(e, avg), lambda e: _summed(e, table))
 
-    def mean(node: Expr) -> Expr:
-        k = node.args[0].free_symbols - node.free_symbols
-        terms = [w * replaced(node.args[0], dict.fromkeys(k, sp.S(n))) for n, w in shares.items()]
-        return sum(terms) / sum(shares.values())
 
-    return expr.replace(lambda e: isinstance(e, avg), mean)
+@lru_cache(maxsize=1024)
+def _summed(mean: Expr, table: tuple[tuple[int, Expr], ...]) -> Expr:
+    k = symbols_of(mean.args[0]) - symbols_of(mean)
+    return sp.Add(*[w * replaced(mean.args[0], dict.fromkeys(k, sp.S(n))) for n, w in table])
 
 
 @lru_cache(maxsize=4096)

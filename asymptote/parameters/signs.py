@@ -38,6 +38,7 @@ from asymptote.algebra.polynomials import (
     factored,
     factors,
     normal,
+    rational_ratio,
     symbols_of,
 )
 from asymptote.functions import record_of
@@ -123,17 +124,15 @@ class Prover:
                 continue
             if symbols_of(form) != symbols_of(expr) or self.samples.is_seen_to_vary(expr, form):
                 continue
-            if (ratio := normal(expr / form)).is_Rational:
+            if ratio := rational_ratio(expr, form):
                 found &= allowed if ratio > 0 else flipped(allowed)
         return found
 
     def bounds(self, expr: Expr) -> Interval:
         """Rational bounds; for a ratio of linear forms, the nearest integers that are proved."""
         if is_linear(expr):
-            constant, direction = expr.as_coeff_Add()
-            weights = direction.as_coefficients_dict()
-            scale = weights[min(weights, key=sp.default_sort_key)] or S.One
-            return self._range(direction / scale).mapped(*map(linear.fraction, (scale, constant)))
+            direction, scale, shift = linear.along_direction(expr)
+            return self._range(direction).mapped(scale, shift)
         point = next(self.samples.points(1), {})
         value = unwrapped(expr).xreplace(point)
         if not value.is_number or not value.is_extended_real or not value.is_finite:

@@ -170,7 +170,7 @@ class Arithmetic:
             tied = [e for e in pending if not self.domain.below(exponent, e)]
             tied = [e for e in tied if e is exponent or self.domain.sign(normal(e - exponent)) == 0]
             coefficient = self.resolve(Add(*[pending.pop(e) for e in tied]))
-            if not self.domain.is_zero(coefficient):
+            if not self._vanishes(coefficient):
                 if exact and not started:
                     self.domain.require_nonzero(coefficient)
                 started = True
@@ -181,6 +181,13 @@ class Arithmetic:
                     yield Term(exponent, S.Zero)
         if series.remainder:
             raise Shallow
+
+    def _vanishes(self, coefficient: Expr) -> bool:
+        """The highest power of L is tried first, since no integral stands before it as a rule."""
+        parts = powers_of_log(coefficient) or {}
+        if len(parts) > 1 and not self.domain.is_zero(parts[max(parts)]):
+            return False
+        return self.domain.is_zero(coefficient)
 
     def _is_clear(self, exponent: Expr, series: Series) -> bool:
         return all(self.domain.below(exponent, r) for r in series.remainder)

@@ -1,5 +1,6 @@
 """Solves H(A, x) = 0 for A as a series in x, one term at a time, by Newton's method."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -11,15 +12,19 @@ from asymptote.errors import Refusal
 from asymptote.functions.derivatives import derivative
 from asymptote.series.arithmetic import Series, Shallow, Term
 from asymptote.series.expander import Expander
-from asymptote.series.lazy import LazySeries
+from asymptote.series.lazy import LazySeries, Source
 
 
 class Reversion:
-    """`start` must be a simple root of the leading coefficient of the equation."""
+    """`start` must be a simple root of the leading coefficient of the equation.
 
-    def __init__(self, equation: LazySeries, unknown: Symbol, start: Expr) -> None:
-        self.equation, self.unknown = equation, unknown
-        self.source = equation.source
+    The equation is asked for only when a term beyond `start` is.
+    """
+
+    def __init__(
+        self, source: Source, equation: Callable[[], LazySeries], unknown: Symbol, start: Expr
+    ) -> None:
+        self.source, self.equation, self.unknown = source, equation, unknown
         self.terms = [Term(S.Zero, start)]
         self.complete, self.depth = False, 0
         self.obstacle: Refusal | None = None
@@ -36,7 +41,7 @@ class Reversion:
             later = {e: c for e, c in series.terms.items() if not domain.at_most(e, after)}
             return Series(later, series.remainder)
 
-        depth = max(expansion.depth, self.depth if expansion is self.equation else 0)
+        depth = max(expansion.depth, 0 if after is None else self.depth)
         return LazySeries(self.source, make, depth, patient=after is not None, exact=after is None)
 
     def _deep_enough(self, expansion: LazySeries, expander: Expander) -> Series:
@@ -68,13 +73,14 @@ class Reversion:
             raise
 
     def _extend(self) -> None:
-        lead = self.equation.term(0)
+        equation = self.equation()
+        lead = equation.term(0)
         assert lead is not None
         slope = derivative(lead.coefficient, self.unknown)
         slope = slope.xreplace({self.unknown: self.terms[0][1]})
         if slope.has(LOG) or self.source.domain.is_zero(slope):
             raise Refusal("the leading balance is degenerate, so its corrections are not a series")
-        residual = self.substituted(self.equation, normal(lead.exponent + self.terms[-1].exponent))
+        residual = self.substituted(equation, normal(lead.exponent + self.terms[-1].exponent))
         found = residual.term(0)
         self.depth = residual.depth
         if found is None:
