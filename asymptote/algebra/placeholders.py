@@ -61,6 +61,8 @@ def replaced(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
         return expr
     if expr.is_Pow and arguments[0] == 1 and arguments[1].free_symbols:
         return sp.S.One  # SymPy would first ask at length whether the exponent is infinite
+    if isinstance(expr, sp.Min | sp.Max):  # SymPy refuses a number that it cannot evaluate
+        return expr.func(*map(unwrapped, arguments))
     if expr.is_Pow and is_awkward(exponent := arguments[1]):
         if isinstance(expr.base, Positive):
             return Positive(arguments[0]) ** exponent

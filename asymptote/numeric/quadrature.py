@@ -1,4 +1,4 @@
-"""Adaptive Gauss–Legendre quadrature in the logarithm of the variable.
+"""Adaptive Gaussian quadrature in the logarithm of the variable.
 
 In u = ln k a power law is an exponential, and the crossover at the hubs is a step of width one
 wherever it lies. The range is covered by rays k = anchor · e^(scale · u), cut into panels that
@@ -12,13 +12,13 @@ import math
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import compress
 from typing import Any
 
 from flint import arb, ctx
 
 from asymptote.numeric.balls import NumericalFailure, Singular, log2
+from asymptote.numeric.rules import gauss, lobatto
 
 # Takes the nodes, and a store for values that depend on the nodes alone.
 Integrand = Callable[[list[arb], dict[Any, Any]], list[arb]]
@@ -33,13 +33,6 @@ _STORED_PANELS = 4000
 _SHORT = 32
 _GRADE = 4  # a graded panel is integrated in v = e^(−cu), over this range of ln v
 _FIRST_BITS = 256  # a panel gets more only if it adds enough to the total to need them
-
-
-@lru_cache(maxsize=512)
-def _rule(order: int, precision: int) -> list[tuple[arb, arb]]:
-    with ctx.workprec(precision):
-        half = [arb.legendre_p_root(order, i, weight=True) for i in range((order + 1) // 2)]
-        return half + [(-x, weight) for x, weight in reversed(half[: order // 2])]
 
 
 @dataclass(frozen=True)
@@ -66,13 +59,21 @@ class _Panel:
     def rule(self) -> tuple[float, ...]:
         return self.ray, self.start, self.end, self.level, self.precision, self.is_graded
 
+    def is_closed_at(self, level: int) -> bool:
+        return level > self.level and self.start > 0
 
-def _rule_on(panel: _Panel, order: int) -> list[tuple[arb, arb]]:
-    """The values of u and their weights."""
+
+def _rule_on(panel: _Panel, level: int) -> list[tuple[arb, arb]]:
+    """The values of u and their weights.
+
+    The rule that confirms has nodes at the panel's ends, unless f may be singular at one. Both of
+    two open rules would miss a cut-off that dies away between an end and their first nodes.
+    """
+    unit_rule = (lobatto if panel.is_closed_at(level) else gauss)(_ORDERS[level], panel.precision)
 
     def between(low: arb, high: arb) -> list[tuple[arb, arb]]:
         half = (high - low) / 2
-        return [(low + half + half * x, half * w) for x, w in _rule(order, panel.precision)]
+        return [(low + half + half * x, half * w) for x, w in unit_rule]
 
     start, end = arb(panel.start), arb(panel.end)
     if panel.start >= _REMOTE:
@@ -168,7 +169,7 @@ class Quadrature:
             if mesh.rules not in self.nodes:
                 if any(p.precision != first.precision for p in mesh.weighty):
                     return None
-                parts = [self.nodes_of(p, _ORDERS[p.level]) for p in mesh.weighty]
+                parts = [self.nodes_of(p, p.level) for p in mesh.weighty]
                 weights = [w for _, store in parts for w in store[WEIGHTS]]
                 self.nodes[mesh.rules] = [x for own, _ in parts for x in own], {WEIGHTS: weights}
             value: arb = sum(f(*self.nodes[mesh.rules]))
@@ -177,11 +178,12 @@ class Quadrature:
                 return value + _error(size - bits)
         return None
 
-    def nodes_of(self, panel: _Panel, order: int) -> _Nodes:
-        key = panel.ray, panel.start, panel.end, order, panel.precision, panel.is_graded
+    def nodes_of(self, panel: _Panel, level: int) -> _Nodes:
+        kind = level, panel.is_closed_at(level), panel.precision, panel.is_graded
+        key = panel.ray, panel.start, panel.end, *kind
         if key not in self.nodes:
             ray = self.rays[panel.ray]
-            rule = _rule_on(panel, order)
+            rule = _rule_on(panel, level)
             nodes = [ray.anchor * (ray.scale * u).exp() for u, _ in rule]
             weights = [abs(k * ray.scale) * w for k, (_, w) in zip(nodes, rule, strict=True)]
             self.nodes[key] = [ray.origin + k for k in nodes], {WEIGHTS: weights}
@@ -232,7 +234,7 @@ class _Run:
             if self.work > _MOST_EVALUATIONS * max(self.bits / 1500, 1) ** 2:
                 raise NumericalFailure("the quadrature does not settle; does it oscillate?")
             with ctx.workprec(panel.precision):
-                terms = self.f(*self.owner.nodes_of(panel, _ORDERS[level]))
+                terms = self.f(*self.owner.nodes_of(panel, level))
                 value: arb = sum(terms)
                 more = panel.precision
                 if value.is_finite():

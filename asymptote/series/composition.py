@@ -103,7 +103,8 @@ def _extreme(ring: Arithmetic, pick: type, first: Series, second: Series) -> Ser
         return first if (direction > 0) == (pick is sp.Max) else second
     lead, rest = ring.factor_out(gap)
     a, b = (s.terms.get(lead.exponent, S.Zero) for s in (first, second))
-    step = Series({S.Zero: pick(a, b) - b}, ring.lows(rest)).scaled(S.One, lead.exponent)
+    rise = pick(unwrapped(a), unwrapped(b)) - b  # SymPy refuses a number that it cannot evaluate
+    step = Series({S.Zero: rise}, ring.lows(rest)).scaled(S.One, lead.exponent)
     return ring.add([second, step])
 
 

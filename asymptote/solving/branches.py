@@ -50,9 +50,9 @@ class Branches:
     def residual(self, u: arb, bits: int, trust: bool) -> arb:
         return self.equation.residual(u, self.control, bits, trust)
 
-    def _sample(self, u: float | arb) -> Sample | None:
+    def _sample(self, u: float | arb, bits: int = ROUGH) -> Sample | None:
         try:
-            return sample(self.residual, arb(u), ROUGH, self.resolution, True)
+            return sample(self.residual, arb(u), bits, self.resolution, True)
         except Undefined as failure:
             self.is_unreal = isinstance(failure, NotReal)
             return None
@@ -62,14 +62,16 @@ class Branches:
         yield from upper
         values: list[arb] = []
         least = 4 * (13 + min(1.2 * self.span, 60))
+        # A term that wins in the end may start as small as the square of the model's numbers.
+        fine = ROUGH + 16 * int(min(self.span, 700) / 5.5)
         depth = 13.0
         while depth <= DEEPEST:
-            found = self._sample(-depth)
+            found = self._sample(-depth, fine if 4 * depth >= least else ROUGH)
             if found is not None:
                 if not sign(found[1]) or log2(found[1]) < -self.resolution:
                     return
                 yield found
-                values.append(found[1].mid())
+                values.append(found[1])
             if depth >= 2 * least and not values:  # the equation does not reach down to zero
                 if upper and not self.is_unreal:
                     raise NumericalFailure(f"the equation is lost at small {self.equation.order}")
@@ -83,11 +85,13 @@ class Branches:
 
     @staticmethod
     def _has_settled(first: arb, second: arb, third: arb) -> bool:
+        """At depths that double: it recedes from zero, or its steps shrink and fall far short."""
         before, change = second - first, third - second
-        if abs(change) < abs(third) / 2**12 and not abs(change) > 1.5 * abs(before) + 2**-26:
+        if sign(change) == sign(before) == sign(third) == sign(first):
             return True
-        receding = sign(change) == sign(before) == sign(third) == sign(first)
-        return receding or bool(abs(change) < abs(before) / 4 and abs(change) < abs(third) / 8)
+        if abs(change) < abs(third) / 2**12:
+            return not abs(change) > 0.75 * abs(before)
+        return bool(abs(change) < abs(before) / 4 and abs(change) < abs(third) / 8)
 
     def _upwards(self, last: Sample | None) -> Iterator[Sample]:
         for u in (0, *_UP):

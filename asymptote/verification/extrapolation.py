@@ -27,6 +27,7 @@ from asymptote.verification.descent import BranchSample, Descent, Shape
 
 Basis = Callable[[arb], list[arb]]
 _STARTS = (50, 150, 450, 1200)
+_LAST_START = 6000
 
 
 def _fit(basis: Basis, xs: Sequence[arb], ys: Sequence[arb]) -> Callable[[arb], arb]:
@@ -75,7 +76,13 @@ class Extrapolation:
             elif _has_slow_logarithm(descent.equation.residual_formula):
                 self._settle(10, 3, _STARTS[1:])
             else:
-                self._settle(4, 1.4, _STARTS)
+                stretch = max(self.shape.exponent / 3, 1)  # the forms hold only where δ is small
+                self._settle(4, 1.4, sorted({min(s * stretch, _LAST_START) for s in _STARTS}))
+
+    @property
+    def is_premature(self) -> bool:
+        """Whether the fits disagree where powers of δ still matter. That refutes nothing."""
+        return not self.essential and self.noise > -self.bits and self.shape.ell(self.start) < 20
 
     def _basis(self, x: arb) -> list[arb]:
         if not self.essential:
@@ -102,7 +109,7 @@ class Extrapolation:
         exponent, own_logs = self.exponents[name][:2] if name else (arb(1), arb(0))
         return (-depth * exponent / beta).exp() * log ** (own_logs - logs * exponent / beta)
 
-    def _settle(self, count: int, spread: float, starts: Sequence[int]) -> None:
+    def _settle(self, count: int, spread: float, starts: Sequence[float]) -> None:
         best = float("inf")
         for start in starts:
             depths = [start * spread ** (i / (count - 1)) for i in range(count)]

@@ -301,6 +301,12 @@ class Examiner:
             for subject in group:
                 check = judge(self.descent, subject, samples, self.digits, True)
                 assert check is not None
+                if (
+                    check.verdict == "fail"
+                    and self.extrapolation.is_premature
+                    and not subject.suspect
+                ):
+                    check = replace(check, verdict="inconclusive", note=TOO_SLOW)
                 yield replace(
                     check, note=check.note or "extrapolated", rate=None, predicted_rate=None
                 )

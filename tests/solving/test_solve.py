@@ -3,11 +3,13 @@ import json
 import mpmath as mp
 import pytest
 import sympy as sp
+from flint import ctx
 from support import ROOT, close, flags, model, model_text, value
 
 import asymptote
 from asymptote.numeric.balls import to_mpf
 from asymptote.numeric.evaluator import evaluate
+from asymptote.numeric.rules import lobatto
 from asymptote.syntax.plain import parse_formula
 
 LIMITS = json.loads((ROOT / "tests" / "limits.json").read_text())
@@ -150,6 +152,45 @@ def test_hard_integrals_and_sums(total, exact, digits):
         assert close(
             to_mpf(evaluate(parse_formula(total), digits)), value(exact, digits=40), digits
         )
+
+
+@pytest.mark.parametrize(
+    ("body", "exact"),
+    [
+        ("exp(-(k/K)^2)", "K*sqrt(pi)*erfc(1/K)/2"),
+        ("exp(-(K/k)^4)/k^2", "Gamma(1/4)/(4*K)"),
+        ("(1 - exp(-(k/K)^2))/k^2", "1 - exp(-1/K^2) + sqrt(pi)*erfc(1/K)/K"),
+    ],
+)
+@pytest.mark.parametrize("digits", [8, 15, 30])
+def test_a_cut_off_on_either_side_of_the_end_of_a_panel(body, exact, digits):
+    total = parse_formula(f"integral({body}, k, 1, oo)")
+    for place in (end + step / 4 for end in (16, 32, 64) for step in range(-9, 4)):
+        at = {"K": int(mp.exp(place))}
+        found = evaluate(total.subs(at), digits)
+        with mp.workdps(50):
+            assert close(to_mpf(found), value(exact, at, 40), digits), place
+
+
+@pytest.mark.parametrize("order", [4, 9, 46, 150])
+def test_lobatto_rules_are_exact_for_polynomials(order):
+    with ctx.workprec(400):
+        for degree in (0, 2, 2 * order - 4):
+            total = sum(weight * x**degree for x, weight in lobatto(order, 400))
+            assert abs(total * (degree + 1) - 2) < 2.0**-380
+
+
+@pytest.mark.parametrize(("gap", "control"), [("1/100", "1e-11"), ("1/10", "1e-100")])
+def test_a_solution_that_a_tiny_term_makes_far_down(gap, control):
+    # At γ = 3 − g the equation is 1 = λ(1 − g)(π (λΘ)^(−g)/sin πg − 1/g), up to a power of Θ.
+    found = only(asymptote.solve("sis", set={"gamma": f"3 - {gap}", "m": 1, "lambda": control}))
+    exact = "(pi/sin(pi*g)/(1/(x*(1 - g)) + 1/g))^(1/g)/x"
+    assert close(found["Theta"], value(exact, {"g": gap, "x": control}), 14)
+
+
+def test_a_logarithm_that_wins_out_of_reach_is_not_taken_for_no_solution(cli):
+    run = cli("solve", "sis", *flags({"gamma": 3, "m": 1, "lambda": "1e-20"}))
+    assert run.status == 3 and "may lie below" in run.err
 
 
 def test_a_sweep_in_the_exponent_of_a_tail():

@@ -2,7 +2,7 @@
 
 import mpmath as mp
 import pytest
-from support import close, flags, value
+from support import close, flags, model, value
 
 import asymptote
 
@@ -39,6 +39,25 @@ def test_the_amplitude_has_its_digits_and_never_fails(cli, b, m):
 )
 def test_other_models(name, at, verdict):
     assert asymptote.verify(name, set=at).verdict == verdict
+
+
+@pytest.mark.parametrize(("gamma", "verdict"), [("2.99", "pass"), ("2.999", "inconclusive")])
+def test_a_logarithm_beside_a_high_power_of_the_control(gamma, verdict):
+    with_logarithm = model(observables='x = "avg(k*log(k)*rho_k)"')
+    assert asymptote.verify(with_logarithm, set={"gamma": gamma, "m": 1}).verdict == verdict
+
+
+def test_a_kink_at_a_threshold_that_is_a_root_of_a_number():
+    kinked = model(
+        rates="",
+        define='rho_k = "min(k, lambda)*Theta/(3 + min(k, lambda)*Theta)"',
+        observables='x = "avg(max(k, 2*lambda)*rho_k)"',
+    )
+    at = {"gamma": "21/10", "m": 1}
+    (regime,) = asymptote.derive(kinked, set=at).regimes
+    # ⟨k min(k, λ)⟩/⟨k⟩ = (10 λ^(9/10) − 1)/9 must be 3.
+    assert close(value(regime.threshold), value("(14/5)^(10/9)"), 25)
+    assert asymptote.verify(kinked, set=at).verdict == "pass"
 
 
 def test_digits_that_are_out_of_reach_are_inconclusive():
