@@ -85,10 +85,13 @@ def find_root(f: Function, first: Sample, second: Sample, accuracy: int) -> arb:
                 if fewer < bits and found[0][1].rel_accuracy_bits() < 4:
                     found = [(x, f(x, bits, trust))]
             else:
-                found, trust = _enclosed(f, x, (low, high), accuracy, bits), False
+                found = _enclosed(f, x, (low, high), accuracy, bits)
                 if sign(found[0][1]) * sign(found[1][1]) < 0:
                     _check_no_pole(found[0][1], first, second)
                     return found[0][0] + arb(0, 1) * arb(2) ** -accuracy
+                if trust:  # an unconfirmed value may have shut the root out of the bracket
+                    trust, low, high = False, first, second
+                    steps += [math.inf] * 3
             steps.append(step)
             if len(found) == 1 and not sign(found[0][1]):
                 steps += [math.inf, math.inf, -math.inf]  # the next step encloses it
