@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass, field
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, Heaviside, S, Symbol, default_sort_key
 
 from asymptote.algebra.placeholders import Positive, replaced
-from asymptote.algebra.polynomials import factored, normal, symbols_of
+from asymptote.algebra.polynomials import collect, factored, normal, symbols_of
 from asymptote.critical.implicit_zeros import shortened
 from asymptote.critical.problem import Problem
 from asymptote.critical.stretches import held
 from asymptote.errors import Refusal
 from asymptote.functions.derivatives import derivative
+from asymptote.numeric.evaluator import evaluate
 from asymptote.series.arithmetic import Series
 from asymptote.series.expander import Known
 from asymptote.series.growth import Growth
@@ -50,7 +51,7 @@ class Onset:
     @staticmethod
     def at(root: Expr, coefficient: Expr, problem: Problem) -> "Onset":
         control, threshold = problem.control, held(factored(root))
-        slope = derivative(coefficient, control)
+        slope = _off_kinks(derivative(coefficient, control), threshold, problem)
         # For c = Mλ − c₀ the slope is c₀/λ_c, which keeps the moment M out of the amplitude.
         offset = normal(control * slope - coefficient)
         slope = factored(offset / control if control not in symbols_of(offset) else slope)
@@ -73,6 +74,40 @@ class Onset:
     def path(self) -> Series:
         terms = {S.Zero: self.threshold, S.One: S(self.side)}
         return Series({e: c for e, c in terms.items() if c != 0})
+
+
+def _off_kinks(slope: Expr, threshold: Expr, problem: Problem) -> Expr:
+    """The slope, if no kink lies at the threshold. There it would differ from side to side."""
+    control, domain, degrees = problem.control, problem.domain, problem.model.degrees
+    for step in sorted(slope.atoms(Heaviside), key=default_sort_key):
+        form = replaced(step.args[0], {control: threshold})
+        bound = symbols_of(form) - set(domain.parameters)
+        if not bound:
+            places = [form]
+        elif degrees and degrees.table:
+            places = [replaced(form, dict.fromkeys(bound, k)) for k, _ in degrees.table]
+        elif degrees and not degrees.integer:
+            continue
+        else:
+            places = [replaced(form, {k: n}) for k in bound for n in _nearest_whole(form, k)]
+            if not places:
+                domain.doubt("{} vanishes at no degree.", form)
+        for place in places:
+            if domain.is_zero(place):
+                raise Refusal(f"the equation has a kink in {control} just at its threshold")
+            if symbols_of(place):
+                domain.doubt("{} does not vanish.", place)
+            elif not bound:
+                slope = slope.xreplace({step: S(int(domain.sign(place) > 0))})
+    return slope
+
+
+def _nearest_whole(form: Expr, k: Symbol) -> list[Expr]:
+    """To the zero of a form that is linear in k, with numbers as its coefficients."""
+    line = collect(form, k)
+    if not line or set(line) != {0, 1} or symbols_of(form) != {k}:
+        return []
+    return [S(round(float(evaluate(-line[0] / line[1], 15))))]
 
 
 def sign_at(general: Expr, value: Expr, problem: Problem) -> int:

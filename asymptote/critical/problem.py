@@ -54,6 +54,7 @@ class Problem:
         self.is_tabled = bool(model.degrees and model.degrees.table)
         self.in_moments = self.is_tabled or _keeps_moments(self.model)
         self.integrator = Slaving(domain, terms, self._moment if self.is_tabled else None)
+        self.integrator.any_degrees = model.degrees is None and model.network is None
         self.control, self.order = model.control, positive(model.order_parameter)
         self.unknowns = [self.order, *list(model.self_consistency)[1:]]
         self.at_fixed_control = {self.order: monomial(S.One, S.One)}

@@ -5,9 +5,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain
 
-import sympy as sp
-from sympy import Expr, S, Symbol
-from sympy.core.relational import Relational
+from sympy import Expr, Symbol
 
 from asymptote.critical import trivial
 from asymptote.critical.absence import explain_absence, look_for_solutions, unknown_end
@@ -17,6 +15,7 @@ from asymptote.critical.folds import Turn, folds, is_within_reach
 from asymptote.critical.laws import Laws
 from asymptote.critical.limits import in_the_limit
 from asymptote.critical.linearised import shown_matrix
+from asymptote.critical.moment_conditions import moment_conditions
 from asymptote.critical.problem import Problem
 from asymptote.critical.regime_steps import fold_steps, hub_integrals, steps_of
 from asymptote.critical.response_steps import response_steps
@@ -27,10 +26,8 @@ from asymptote.errors import Refusal
 from asymptote.model.charts import Chart
 from asymptote.model.model import Model
 from asymptote.parameters.domain import Domain, Split
-from asymptote.parameters.published import published
 from asymptote.parameters.tidy import Tidier
 from asymptote.series.steps import equals, say
-from asymptote.syntax.language import avg
 from asymptote.syntax.names import fresh
 
 
@@ -60,20 +57,6 @@ def _degree_laws(laws: Laws) -> Iterator[tuple[str, Law]]:
             yield name.name, laws.of(laws.problem.formula(formula))
         except (Refusal, Split):  # nobody asked for it, so it may not cost a regime
             continue
-
-
-def _moment_conditions(problem: Problem, regime: Regime) -> tuple[Relational, ...]:
-    """With no distribution given, the result needs its moments to exist."""
-    terms = problem.in_order(problem.gain).found
-    formulas = [*regime.formulas, *(published(term.coefficient) for term in terms)]
-    own = {problem.order.name, problem.control.name}
-    moments = {moment for formula in formulas for moment in formula.atoms(avg)}
-    moments = {
-        m for m in moments if own.isdisjoint(s.name for s in m.free_symbols - {problem.control})
-    }
-    return tuple(
-        sp.Lt(m, S.Infinity, evaluate=False) for m in sorted(moments, key=sp.default_sort_key)
-    )
 
 
 def _own(laws: dict[str, Law], model: Model) -> dict[str, Law]:
@@ -116,7 +99,7 @@ def _at_branching(model: Model, branching: Branching) -> Regime:
         working = working.followed_by(Working(partial(response_steps, model, branching, regime)))
     return replace(
         regime,
-        conditions=_moment_conditions(problem, regime) if model.degrees is None else (),
+        conditions=moment_conditions(problem, regime, found) if model.degrees is None else (),
         abbreviations=abbreviations,
         working=working,
     )

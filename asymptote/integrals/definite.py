@@ -12,7 +12,7 @@ import sympy as sp
 from sympy import Add, Expr, S, Symbol
 
 from asymptote.algebra.linear import POSITIVE
-from asymptote.algebra.placeholders import unwrapped
+from asymptote.algebra.placeholders import replaced, unwrapped
 from asymptote.algebra.polynomials import (
     factored,
     factors,
@@ -73,8 +73,8 @@ class Definite:
         """n! times the coefficient of ε^n, since each ln y is a derivative in the exponent."""
         singular = [a for a in transformed.atoms(sp.Function, sp.Pow) if a.has(_REGULATOR)]
         at_zero = {_REGULATOR: S.Zero}
-        if not n and not any(a.xreplace(at_zero).has(S.ComplexInfinity, S.NaN) for a in singular):
-            return transformed.xreplace(at_zero)
+        if not n and not any(replaced(a, at_zero).has(S.ComplexInfinity, S.NaN) for a in singular):
+            return replaced(transformed, at_zero)
 
         def attempt(depth: int) -> Expr:
             local = self.expander.varied({_REGULATOR: monomial(S.One, S.One)}, depth)

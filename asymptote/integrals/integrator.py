@@ -1,6 +1,7 @@
 """Everything that is expanded within one domain, with a record of how."""
 
 from collections.abc import Callable, Set
+from dataclasses import replace
 
 import sympy as sp
 from sympy import Expr, S, Symbol
@@ -8,6 +9,7 @@ from sympy import Expr, S, Symbol
 from asymptote.algebra.placeholders import TINY, FinitePart, positive, unwrapped
 from asymptote.algebra.polynomials import merge_powers, symbols_of
 from asymptote.errors import Refusal
+from asymptote.functions import switches
 from asymptote.integrals.binomial_sums import BinomialSum
 from asymptote.integrals.finite_parts import Evaluation, FiniteParts
 from asymptote.integrals.logarithms import Logarithms
@@ -26,6 +28,14 @@ from asymptote.syntax.inner_integrals import on_fixed_range
 from asymptote.syntax.language import avg, unpacked
 from asymptote.syntax.text_printer import text
 
+ALL_MOMENTS = "The hubs add nothing. That is so if every moment of the degrees is finite."
+
+
+def _has_kink_at_hubs(mean: Expr, expander: Expander) -> bool:
+    """An expansion at a fixed degree sees only one side of such a kink."""
+    forms = [form for form in switches(mean) if not symbols_of(form) <= symbols_of(mean)]
+    return any(e != 0 for form in forms for e in expander.of(form).terms)
+
 
 class Divergence(Refusal):
     """An integral or a sum is infinite."""
@@ -38,6 +48,7 @@ class Integrator:
         self, domain: Domain, terms: int = 1, moment: Callable[[Expr], Expr] | None = None
     ) -> None:
         self.domain, self.moment = domain, moment
+        self.any_degrees = False  # whether an average is over a distribution that is not given
         self.logarithms = Logarithms(self.expander({}, terms + 2), self._evaluated)
         self.deepest = 10 + 3 * terms
         self.finite_parts = FiniteParts(self.expander({}, 1))
@@ -49,6 +60,9 @@ class Integrator:
 
     def total(self, expr: Expr, expander: Expander) -> Series:
         series = expand_total(expr, expander, self._record)
+        if self.any_degrees and isinstance(expr, avg) and _has_kink_at_hubs(expr, expander):
+            self.domain.doubt(ALL_MOMENTS)
+            return replace(series, beyond=True)
         if self.moment is None:
             return series
         terms = {

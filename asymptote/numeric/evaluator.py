@@ -40,7 +40,7 @@ Columns = dict[Any, Any]  # the values of each operation at the nodes
 Values = dict[tuple[Operation, int, int], arb]  # by the precision and the bits
 _GUARD = 40
 _MOST_KEPT = 12
-_DEEPEST = {False: 60_000, True: 1500}  # bits of cancellation followed, without and with totals
+MOST_HIDDEN = {False: 60_000, True: 1500}  # bits of cancellation, without and with totals
 
 
 def _floor(x: arb) -> int:
@@ -114,7 +114,7 @@ class Evaluator:
         if sign(value):
             return value
         hidden = max(self.hidden_bits(x, moving) for x in (expr, *self.fixed.values()))
-        deepest = _DEEPEST[has_totals(expr)]
+        deepest = MOST_HIDDEN[has_totals(expr)]
         value = self.number(expr, bits, moving, spare=200 + int(min(hidden, deepest)))
         if not sign(value) and hidden > deepest:
             raise NumericalFailure("the terms cancel to more digits than can be followed")

@@ -27,8 +27,10 @@ from asymptote.numeric.roots import (
 from asymptote.solving.equation import Equation
 
 _DOWN = (0.06, 0.18, 0.36, 0.6, 0.9, 1.3, 1.8, 2.4, 3.2, 4.2, 5.5, 7.5, 11)
-_UP = (0.3, 0.7, 1.2, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64, 128, 256)
+_UP = (0.3, 0.7, 1.2, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, *(2**n for n in range(6, 16)))
+_HIGH = 256  # ln Θ, beyond which the search goes on only while F/Θ − 1 approaches zero
 _ASIDE = (0.02, 0.15, 0.5, 1.2, 2.5)  # in the logarithm of the control
+_MOST_HALVINGS = 60
 DEEPEST = 2**15
 
 
@@ -76,7 +78,10 @@ class Branches:
                 if upper and not self.is_unreal:
                     raise NumericalFailure(f"the equation is lost at small {self.equation.order}")
                 return
-            if depth >= least and len(values) >= 3 and self._has_settled(*values[-3:]):
+            is_settled = depth >= least and len(values) >= 3 and self._has_settled(*values[-3:])
+            if is_settled and not (
+                values[-1] < 0 and self.equation.has_source(self.control, depth)
+            ):
                 return
             depth = depth + 2 if depth < 13 + min(1.2 * self.span, 60) else depth * 2
         raise NumericalFailure(
@@ -94,6 +99,7 @@ class Branches:
         return bool(abs(change) < abs(before) / 4 and abs(change) < abs(third) / 8)
 
     def _upwards(self, last: Sample | None) -> Iterator[Sample]:
+        values: list[arb] = []
         for u in (0, *_UP):
             try:
                 found = self._sample(u)
@@ -113,6 +119,13 @@ class Branches:
             if u >= 1 + self.span and recedes:
                 return
             last = found
+            values.append(found[1])
+            if u >= _HIGH and (len(values) < 3 or self._has_settled(*values[-3:])):
+                return
+        if last is not None:
+            raise NumericalFailure(
+                f"a solution may lie above {self.equation.order} = 1e14000, which is not searched"
+            )
 
     def _towards_edge(self, last: Sample, edge: arb) -> Iterator[Sample]:
         """The equation ends before `edge`; while the order still grows, a solution is near."""
@@ -164,8 +177,11 @@ class Branches:
         return sorted([*samples, *filter(None, map(self._sample, logs))], key=lambda s: s[0])
 
     def _refined(self, samples: list[Sample]) -> list[Sample]:
-        """More samples wherever the curve bends by about as much as its distance from zero."""
-        for _ in range(4):
+        """More samples wherever the curve bends by about as much as its distance from zero.
+
+        That goes on for long only beside a change of sign, which near a cusp may hide three roots.
+        """
+        for halving in range(_MOST_HALVINGS):
             places = set()
             for i, ((a, x), (b, y), (c, z)) in enumerate(
                 zip(samples, samples[1:], samples[2:], strict=False)
@@ -176,7 +192,10 @@ class Branches:
                 is_crossing = len({sign(x), sign(y), sign(z)}) > 1
                 if abs(y) < 2 * bend or (is_crossing and abs(z - x) < 6 * bend):
                     places |= {i, i + 1}
-            if not places:
+            if halving >= 4:
+                signs = [sign(value) for _, value in samples]
+                places = {i for i in places if len(set(signs[max(i - 2, 0) : i + 4])) > 1}
+            if not places or (halving >= 4 and len(places) > 24):
                 break
             added = [self._sample(((samples[i][0] + samples[i + 1][0]) / 2).mid()) for i in places]
             samples = sorted(
@@ -298,7 +317,8 @@ def threshold(equation: Equation, low: arb, high: arb, bits: int) -> arb | None:
 
     with ctx.workprec(2 * bits + 80):
         limit = settled(log_control, 4 * equation.span, bits).exp().mid()
-    for depth in (1.3**n for n in range(24, -4, -1)):
+    heights = [-(1.3**n) for n in range(26) if 1.3**n < 2 * equation.span]
+    for depth in (*(1.3**n for n in range(24, -4, -1)), *heights):
         if depth < bits + 2 * equation.span:
             growth = equation.residual(arb(-depth), limit, bits)
             if sign(growth) and log2(growth) > 20 - bits:  # too large for the limit's error

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Set
+from contextlib import suppress
 from functools import cached_property
 
 from flint import arb, ctx
@@ -140,6 +141,23 @@ class Equation:
         if not value.is_finite():
             raise Undefined("the self-consistency equation has no finite value here")
         return value
+
+    def has_source(self, control: arb, depth: float) -> bool:
+        """Whether F is positive at Θ = 0. However little, F/Θ then grows without bound.
+
+        Where F has no value there, as with k Θ^(k − 1), it must be seen to level off at a depth.
+        """
+        side = self.formula(self.model.self_consistency[self.order])
+
+        def at(order: arb) -> arb:
+            state = {self.order.name: order.mid(), self.control.name: control.mid()}
+            return self.evaluator.ball(side, 32, state)
+
+        with suppress(NumericalFailure):
+            return sign(at(arb(0))) > 0
+        with suppress(NumericalFailure):
+            return bool(2 * at(arb(-depth).exp()) > at(arb(-depth / 2).exp()) > 0)
+        return False
 
     def quantity(self, expr: Expr, log_order: arb, control: arb, bits: int) -> arb:
         """The value to `bits`, or a ball around zero."""

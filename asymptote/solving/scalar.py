@@ -8,13 +8,15 @@ so that a solution keeps its digits however near to an origin it lies.
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, starmap
 
 from flint import arb, ctx
 from sympy import Expr, S
 
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign, to_float
+from asymptote.numeric.evaluator import MOST_HIDDEN
+from asymptote.numeric.operations import has_totals
 from asymptote.solving.branches import Branches, fold, folds, peak, threshold
 from asymptote.solving.origins import Origins, departure_name
 from asymptote.solving.solutions import Point, Solution, Solutions, Threshold, in_batches
@@ -22,6 +24,7 @@ from asymptote.syntax.text_printer import text
 
 _DROPS = (0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.4, 2, 3, 4.5, 7)  # in ln Θ
 _SHARE = 0.4871  # of a piece that its lower end owns; no round number, where a solution might be
+Observed = dict[str, arb | str]  # each value, or why there is none
 Signs = tuple[int, ...]  # for each view, whether its origin repels
 
 
@@ -39,53 +42,83 @@ class _View:
     def ball(self, control: Expr) -> arb:
         return self.equation.ball(control, self.bits)
 
-    def observed(self, state: Mapping[str, arb]) -> dict[str, arb]:
-        values = {}
+    def observed(self, state: Mapping[str, arb], spare: int = 0) -> Observed:
+        """`spare` are the further bits that the state has, to which a value may cancel."""
+        evaluator = self.equation.evaluator
+        values: Observed = {}
         for name, expr in self.observables.items():
             try:
-                value = self.equation.evaluator.certain(expr, self.bits, state)
+                value = evaluator.certain(expr, self.bits, state)
+                if spare and not sign(value):
+                    value = evaluator.number(expr, self.bits, state, spare + 200)
             except NumericalFailure as failure:
-                self.unknown[name] = str(failure)
+                values[name] = str(failure)
             else:
                 values[name] = value if sign(value) else arb(0)
         return values
 
-    def solution(self, values: Mapping[str, arb], stable: bool) -> Solution:
-        return Solution({name: to_float(v, self.digits) for name, v in values.items()}, stable)
+    def solution(self, values: Observed, stable: bool) -> Solution:
+        self.unknown |= {name: v for name, v in values.items() if isinstance(v, str)}
+        known = {name: v for name, v in values.items() if not isinstance(v, str)}
+        return Solution({name: to_float(v, self.digits) for name, v in known.items()}, stable)
 
-    def _is_well_conditioned(self, values: Mapping[str, arb], log_order: arb, control: arb) -> bool:
+    def _is_well_conditioned(self, values: Observed, log_order: arb, control: arb) -> bool:
         """Whether, at low precision, none of the values is seen to move much faster than Θ."""
         with ctx.workprec(self.bits + 64):
             state = self.equation.state(log_order - 2.0**-16, control, self.bits)
-        try:
-            moved = [
-                self.equation.evaluator.ball(self.observables[n], 32, state, True) for n in values
-            ]
-        except NumericalFailure:
-            return False
-        return all(
-            abs(b - a) < abs(a) * 2.0**-11 for a, b in zip(values.values(), moved, strict=True)
-        )
+
+        def stays(name: str, value: arb | str) -> bool:
+            try:
+                moved = self.equation.evaluator.ball(self.observables[name], 32, state, True)
+            except NumericalFailure:
+                return isinstance(value, str)
+            return not isinstance(value, str) and bool(abs(moved - value) < abs(value) * 2.0**-11)
+
+        return all(starmap(stays, values.items()))
+
+    def _bits_lost(self, first: arb | str, second: arb | str) -> float:
+        """To the error of Θ, between whose ends the two values are taken."""
+        if isinstance(first, str) or isinstance(second, str):
+            return 0 if type(first) is type(second) else math.inf
+        if not sign(first):
+            return math.inf if sign(second) else 0
+        lost = log2(second / first - 1)
+        return self.bits + lost if lost < -2 else math.inf
 
     def at(self, log_order: arb, control: arb, stable: bool) -> Solution:
         """An observable such as 1 − Θ needs more digits of Θ than it has itself."""
-        bits = self.bits
-        values = self.observed(self.equation.state(log_order, control, bits))
+        bits, equation = self.bits, self.equation
+        state = equation.state(log_order, control, bits)
+        values = self.observed(state)
         if self._is_well_conditioned(values, log_order, control):
             return self.solution(values, stable)
-        for _ in range(4):
+        formulas = equation.residual_formula, *self.observables.values()
+        hidden = max(equation.evaluator.hidden_bits(f, state) for f in formulas)
+        followed = min(hidden, MOST_HIDDEN[has_totals(equation.residual_formula)])
+        while True:
             with ctx.workprec(bits + 64):
                 edges = log_order.mid(), log_order.mid() - arb(2) ** -bits
-                a, b = (self.observed(self.equation.state(u, control, bits)) for u in edges)
-                losses = {n: log2(b[n] / a[n] - 1) + self.bits for n in a if n in b and sign(a[n])}
-            if (lost := max(losses.values())) < 8:
+                states = (equation.state(u, control, bits) for u in edges)
+                a, b = (self.observed(own, bits - self.bits) for own in states)
+                losses = {name: self._bits_lost(a[name], b[name]) for name in a}
+            lost = max(losses.values())
+            if lost < 8 or bits > 4 * self.bits + followed:
                 break
-            bits += int(lost) + 8
-            log_order = self.equation.order_at(control, log_order, arb(2) ** (20 - self.bits), bits)
-        # What has not settled by now shrinks with the error of Θ, and so is zero.
-        return self.solution(
-            {n: v if losses.get(n, 0) < 8 else arb(0) for n, v in a.items()}, stable
-        )
+            width = arb(2) ** (20 - bits)
+            bits += bits if lost == math.inf else int(lost) + 8
+            log_order = equation.order_at(control, log_order, width, bits)
+        for name in (name for name, lost in losses.items() if lost >= 8):
+            a[name] = self._unsettled(a[name], b[name], hidden <= followed)
+        return self.solution(a, stable)
+
+    @staticmethod
+    def _unsettled(now: arb | str, beside: arb | str, is_deep: bool) -> arb | str:
+        """What shrinks with the error of Θ, below all that the formulas can hide, is zero."""
+        if isinstance(now, str):
+            return now
+        if is_deep and not isinstance(beside, str) and abs(now).max(abs(beside)) < 2.0**-64:
+            return arb(0)
+        return "it depends on more digits of the solution than can be followed"
 
     def solutions(self, control: Expr) -> tuple[list[Solution], int]:
         """Those that this view owns, nearest first; and +1 if its origin repels, −1 if not."""

@@ -16,13 +16,14 @@ from asymptote.claims.comparison.site_probe import probe_of
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.results import Finding, Formula, Method, Witness
 from asymptote.errors import Refusal
-from asymptote.functions import KINKED
+from asymptote.functions import KINKED, switches
 from asymptote.numeric.balls import NotReal, NumericalFailure, Singular, log2, sign
+from asymptote.numeric.operations import names_of
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.published import internal
 from asymptote.parameters.samples import Point
 from asymptote.series.steps import say
-from asymptote.syntax.language import avg
+from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.statements import Side
 from asymptote.verification.points import spread_over
 
@@ -184,6 +185,9 @@ def on_the_solution(facts: RegimeFacts, left: Expr, right: Expr) -> Finding:
             tested += 1
     if not tested:
         raise NumericalFailure("there is no stationary solution on which to test it")
+    kinks = switches(substitute(equations, facts.model.observables))
+    if facts.model.degrees is None and any(DEGREE.name in names_of(kink) for kink in kinks):
+        raise Refusal("it holds on a few small degrees, but they may all lie on one side of a kink")
     return Finding(
         "confirmed", say("It holds to 17 digits on every solution tried."), "numerically"
     )

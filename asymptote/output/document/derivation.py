@@ -33,7 +33,7 @@ def _column(regimes: Sequence[Shown], name: str) -> list[t.Words]:
         if own is None:
             column.append(DASH)
             continue
-        parts = [shown.marked(own.law.shape(shown.variable), name)]
+        parts = [shown.marked(own.law.order(shown.variable), name)]
         if (own.limit, own.sign) != origin:
             parts = [difference(Symbol(name), own.limit, own.sign), t.LIKE, *parts]
         column.append(t.Math(parts, True))
