@@ -175,6 +175,7 @@ class _Judge:
             self.meant = _with_threshold_as_limit(setting, _with_side_as_limit(setting, branch))
         self.start, self.left_over = _narrowed(setting, start, self.meant)
         self.holds_for: list[tuple[Relational, ...]] = []
+        self.is_expanded = False  # whether a verdict rests on an expansion near the threshold
 
     def _in(self, relation: Relation, domain: Domain) -> Outcome:
         facts = RegimeFacts(self.setting.charted, domain)
@@ -257,6 +258,8 @@ class _Judge:
                 outcome = Finding.because("undecided", outcome)
             if outcome is not None:
                 found.append(replace(outcome, conditions=conditions.of(domain), domain=domain))
+        if relation.operator in ("≃", "~") or relation.has_remainder:
+            self.is_expanded |= any(f.verdict != "undecided" for f in found)
         if any(is_two_sided(self.setting, limit) for limit in relation.limits):
             found = on_either_side(found)
         generic = [f for f in found if f.domain and len(f.domain.solved) == len(self.start.solved)]
@@ -304,7 +307,11 @@ class _Judge:
         used = set().union(*(side.expr.free_symbols for side in self.branch.sides))
         exponents = self.setting.exponents
         named = [(b, q) for b, q in exponents.items() if b in used and "_" not in b.name]
-        return tuple(say("{} is read as the exponent of {}.", *pair) for pair in named)
+        notes = [say("{} is read as the exponent of {}.", *pair) for pair in named]
+        model = self.setting.model
+        if self.is_expanded and model.degrees is None and any(f.has(avg) for f in model.formulas):
+            notes.append(say("Every moment of the degrees is taken to be finite."))
+        return tuple(notes)
 
 
 def _is_confirmed(case: Case[Outcome]) -> bool:

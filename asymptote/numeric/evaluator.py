@@ -108,14 +108,14 @@ class Evaluator:
     def hidden_bits(self, expr: Expr, moving: Moving | None = None) -> float:
         return hidden_bits(expr, lambda part: self.number(part, 8, moving, spare=200))
 
-    def certain(self, expr: Expr, bits: int, moving: Moving | None = None) -> arb:
+    def certain(self, expr: Expr, bits: int, moving: Moving | None = None, spare: int = 0) -> arb:
         """The value to `bits`; or a ball around zero, if it cancels beyond all that it can hide."""
-        value = self.number(expr, bits, moving, spare=100)
+        value = self.number(expr, bits, moving, spare=spare + 100)
         if sign(value):
             return value
         hidden = max(self.hidden_bits(x, moving) for x in (expr, *self.fixed.values()))
         deepest = MOST_HIDDEN[has_totals(expr)]
-        value = self.number(expr, bits, moving, spare=200 + int(min(hidden, deepest)))
+        value = self.number(expr, bits, moving, spare=spare + 200 + int(min(hidden, deepest)))
         if not sign(value) and hidden > deepest:
             raise NumericalFailure("the terms cancel to more digits than can be followed")
         return value

@@ -79,9 +79,7 @@ class Branches:
                     raise NumericalFailure(f"the equation is lost at small {self.equation.order}")
                 return
             is_settled = depth >= least and len(values) >= 3 and self._has_settled(*values[-3:])
-            if is_settled and not (
-                values[-1] < 0 and self.equation.has_source(self.control, depth)
-            ):
+            if is_settled and (values[-1] > 0 or not self.equation.has_source(self.control, depth)):
                 return
             depth = depth + 2 if depth < 13 + min(1.2 * self.span, 60) else depth * 2
         raise NumericalFailure(

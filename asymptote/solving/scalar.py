@@ -44,13 +44,10 @@ class _View:
 
     def observed(self, state: Mapping[str, arb], spare: int = 0) -> Observed:
         """`spare` are the further bits that the state has, to which a value may cancel."""
-        evaluator = self.equation.evaluator
         values: Observed = {}
         for name, expr in self.observables.items():
             try:
-                value = evaluator.certain(expr, self.bits, state)
-                if spare and not sign(value):
-                    value = evaluator.number(expr, self.bits, state, spare + 200)
+                value = self.equation.evaluator.certain(expr, self.bits, state, spare)
             except NumericalFailure as failure:
                 values[name] = str(failure)
             else:

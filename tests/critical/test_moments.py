@@ -14,6 +14,55 @@ k, k_max = sp.symbols("k k_max")
 CUT_OFF = 'weight = "k^(-gamma)"\nmin = "m"\nmax = "N"'
 
 
+def general(side, **parts):
+    return model(f'Theta = "{side}"', (), "", "", **parts)
+
+
+def test_an_average_with_no_term_at_the_last_order_needs_a_later_moment():
+    """At γ = 7/2, ⟨k²⟩ is finite and yet Θ ∼ δ², since the hubs of tanh give Θ^(1/2)."""
+    side = "(1 - Theta)*avg(k*tanh(lambda*k*Theta))/avg(k)"
+    (regime,) = asymptote.derive(general(side)).regimes
+    assert regime.laws["Theta"].exponent == 1
+    assert {c.lhs for c in regime.conditions} == {avg(k), avg(k**2), avg(k**4)}
+
+
+def test_hubs_beyond_a_kink_are_not_dropped_in_silence():
+    side = "avg(k*lambda*k*Theta/(1 + lambda*k*Theta))/avg(k)"
+    kinked = general(side, observables='s = "avg(max(0, k*Theta - 1))"')
+    (regime,) = asymptote.derive(kinked).regimes
+    assert "s" in regime.unknown and "s" not in regime.laws
+    assert any("every moment" in sentence[0] for sentence in regime.unproved)
+    assert "Every moment" in str(asymptote.check(kinked, r"\Theta \sim \delta"))
+
+
+def test_small_trial_degrees_confirm_nothing_about_a_kink_beyond_them():
+    capped = general(
+        "avg(min(k, 20)*lambda*k*Theta/(1 + lambda*k*Theta))/avg(k)",
+        observables='s = "avg(max(0, k - 20)*Theta*k)"',
+    )
+    assert asymptote.check(capped, "s = 0").verdict == "undecided"
+
+
+@pytest.mark.parametrize(("factor", "amplitude"), [("6/11", None), ("3/5", "1")])
+def test_a_kink_in_the_control_at_the_threshold_or_beside_it(factor, amplitude):
+    """For 1/3 < λ < 1/2, 1 + Θ = c(5λ + 3)/3. Beyond 1/2 the slope is another."""
+    side = f"{factor}*avg(min(lambda*k, 1)*k*Theta/(1 + Theta))"
+    three = 'weight = "1"\nmin = 1\nmax = 3\ninteger = true'
+    found = asymptote.derive(model(f'Theta = "{side}"', (), three, ""))
+    if amplitude is None:
+        assert not found.regimes and "kink" in found.refused[0].reason
+    else:
+        assert close(value(found.regimes[0].laws["Theta"].amplitude), value(amplitude), 20)
+
+
+def test_a_quantity_that_vanishes_identically_has_no_exponent():
+    poisson = 'weight = "2^k/factorial(k)"\nmin = 0\ninteger = true'
+    side = "avg(k*(1 - exp(-lambda*k*Theta)))/avg(k)"
+    idle = model(f'Theta = "{side}"', (), poisson, "", 'r = "avg((k - 2)*Theta)"')
+    assert asymptote.derive(idle).regimes[0].laws["r"].order(k) == 0
+    assert "A dash" in str(asymptote.table(idle, columns="exponent:r"))
+
+
 def test_sis_in_moments():
     """Pastor-Satorras and Vespignani: λ_c = ⟨k⟩/⟨k²⟩, and ρ ≃ ⟨k²⟩² δ/⟨k³⟩ where that is finite."""
     by_gamma = {g: regime_at(derived("sis"), {"gamma": g}).in_moments for g in ("5/2", "7/2", 4, 5)}

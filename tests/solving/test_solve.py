@@ -180,12 +180,73 @@ def test_lobatto_rules_are_exact_for_polynomials(order):
             assert abs(total * (degree + 1) - 2) < 2.0**-380
 
 
-@pytest.mark.parametrize(("gap", "control"), [("1/100", "1e-11"), ("1/10", "1e-100")])
+@pytest.mark.parametrize(
+    ("gap", "control"), [("1/100", "1e-11"), pytest.param("1/10", "1e-100", marks=pytest.mark.slow)]
+)
 def test_a_solution_that_a_tiny_term_makes_far_down(gap, control):
     # At γ = 3 − g the equation is 1 = λ(1 − g)(π (λΘ)^(−g)/sin πg − 1/g), up to a power of Θ.
     found = only(asymptote.solve("sis", set={"gamma": f"3 - {gap}", "m": 1, "lambda": control}))
     exact = "(pi/sin(pi*g)/(1/(x*(1 - g)) + 1/g))^(1/g)/x"
     assert close(found["Theta"], value(exact, {"g": gap, "x": control}), 14)
+
+
+def plain(side, observables=""):
+    return model(f'Theta = "{side}"', (), "", "", observables)
+
+
+@pytest.mark.parametrize(
+    ("side", "control", "exact"),
+    [
+        ("exp(lambda*(Theta - 1))", 300, "exp(-300)"),
+        ("(1 - lambda + lambda*Theta)^99", "9/10", "1/10^99"),
+        ("Theta^lambda/2 + Theta/4", "1001/1000", "(3/2)^1000"),
+    ],
+)
+def test_a_solution_far_from_every_number_of_the_model(side, control, exact):
+    (point,) = asymptote.solve(plain(side), set={"lambda": control}).points
+    assert close(point.solutions[-1]["Theta"], value(exact), 14)
+
+
+@pytest.mark.slow
+def test_the_finite_clusters_of_a_dense_poisson_graph():
+    poisson = 'weight = "lambda^k/factorial(k)"\nmin = 0\ninteger = true'
+    dense = model('Theta = "avg(k*Theta^(k - 1))/avg(k)"', (), poisson, "")
+    (point,) = asymptote.solve(dense, set={"lambda": 400}).points
+    assert close(point.solutions[-1]["Theta"], value("exp(-400)"), 14)
+
+
+def test_an_observable_is_zero_only_below_all_that_the_equation_can_hide():
+    observables = 's = "1 - Theta"\nl = "log(1 - Theta)"\nz = "Theta - 1 + exp(-lambda*Theta)"'
+    giant = plain("1 - exp(-lambda*Theta)", observables)
+    found = only(asymptote.solve(giant, set={"lambda": 300}))
+    assert close(found["s"], value("exp(-300)"), 14) and close(found["l"], -300, 14)
+    assert only(asymptote.solve(giant, set={"lambda": 3}))["z"] == 0
+    assert "s" in asymptote.solve(giant, set={"lambda": 10**6}).unknown
+
+
+@pytest.mark.parametrize("gap", ["1/100", "1/10^3", "1/10^9"])
+def test_three_solutions_beside_a_cusp(gap):
+    side = f"Theta*(lambda - (Theta - 1/2)^3 + (Theta - 1/2)*({gap})^2)"
+    (point,) = asymptote.solve(plain(side), set={"lambda": 1}).points
+    assert [s.stable for s in point.solutions] == [True, False, True]
+    for solution, step in zip(point.solutions, (1, 0, -1), strict=True):
+        assert close(solution["Theta"], value(f"1/2 + ({step})*{gap}"), 14)
+
+
+def test_a_threshold_where_the_order_is_counted_in_large_units():
+    found = asymptote.solve(plain("lambda*Theta*(1 - Theta/10^23)"), sweep="lambda=1/2:2:3")
+    assert [float(t.control) for t in found.thresholds] == [1]
+
+
+@pytest.mark.slow
+def test_a_sweep_through_a_gaussian_cut_off():
+    degrees = 'weight = "k^(-21/10)*exp(-(k/lambda)^2)"\nmin = 1'
+    cut = model('Theta = "avg(k^2)/avg(k)*Theta/(1 + Theta)"', (), degrees, "")
+    for point in asymptote.solve(cut, sweep="lambda=100:10^11:60:log").points:
+        with mp.workdps(30):
+            top = mp.mpf(point.control.p) / point.control.q
+            first, second = (mp.gammainc(mp.mpf(n) / 20, top**-2) for n in (-1, 9))
+            assert close(point.solutions[0]["Theta"], top * second / first - 1, 14)
 
 
 def test_a_logarithm_that_wins_out_of_reach_is_not_taken_for_no_solution(cli):

@@ -2,6 +2,7 @@
 
 import mpmath as mp
 import pytest
+import sympy as sp
 from support import close, flags, model, value
 
 import asymptote
@@ -47,6 +48,13 @@ def test_a_logarithm_beside_a_high_power_of_the_control(gamma, verdict):
     assert asymptote.verify(with_logarithm, set={"gamma": gamma, "m": 1}).verdict == verdict
 
 
+def test_a_correction_at_an_exponent_with_a_large_denominator():
+    (regime,) = asymptote.derive("sis", set={"gamma": "3.999", "m": 1}, terms=2).regimes
+    assert regime.laws["Theta"].exponent == sp.Rational(1000, 999)
+    assert regime.laws["Theta"].corrections[0].exponent == sp.Rational(1, 999)
+
+
+@pytest.mark.slow
 def test_a_kink_at_a_threshold_that_is_a_root_of_a_number():
     kinked = model(
         rates="",

@@ -172,6 +172,8 @@ def _cell(
     if column.kind != "exponent":
         amplitude = _amplitude(model, own, law, with_threshold and not column.response)
         return cell(amplitude, shape if column.kind == "law" else S.One)
+    if law.amplitude == 0:  # it vanishes identically, and so has no exponent
+        return Cell(word=DASH)
     if column.response == "isotherm" and law.exponent == 0 or law.barrier != 0:
         return cell(None, shape)
     exponent = column.exponent(law.exponent)
