@@ -16,7 +16,7 @@ from asymptote.critical.absence import explain_absence, look_for_solutions
 from asymptote.critical.approach import Approach, Onset
 from asymptote.critical.laws import Laws
 from asymptote.critical.problem import Problem
-from asymptote.critical.regimes import regime_in
+from asymptote.critical.regimes import NO_FOLD, regime_in
 from asymptote.critical.results import Law, Regime
 from asymptote.critical.transitions import Branching, survey
 from asymptote.errors import Refusal
@@ -117,9 +117,19 @@ class RegimeFacts:
         return self.once("sites", lambda: sites_of(self.regime(), self.model.control))
 
     @property
-    def other_sites(self) -> list[Site]:
+    def _has_one_site(self) -> bool:
         is_alone = len(self.branchings) == 1 and isinstance(self.branchings[0].outcome, Approach)
-        return [] if is_alone and self.branchings[0].problem.is_monotone else self.sites[1:]
+        return is_alone and self.branchings[0].problem.is_monotone
+
+    @property
+    def other_sites(self) -> list[Site]:
+        return [] if self._has_one_site else self.sites[1:]
+
+    @property
+    def may_hide_a_fold(self) -> bool:
+        """Whether the search for folds was needed, and could not be made."""
+        notes = () if self._has_one_site else self.regime().notes
+        return any(str(note[0]).startswith(NO_FOLD) for note in notes)
 
     @property
     def site(self) -> Site | None:

@@ -30,6 +30,8 @@ from asymptote.parameters.tidy import Tidier
 from asymptote.series.steps import equals, say
 from asymptote.syntax.names import fresh
 
+NO_FOLD = "No fold is derived"
+
 
 def _side(sign: int) -> Side:
     return "above" if sign > 0 else "below"
@@ -147,7 +149,7 @@ def _with_folds(model: Model, regime: Regime, found: Survey[Regime], is_expected
             why = (
                 str(obstacle) if isinstance(obstacle, Refusal) else "the equation changes its form"
             )
-            regime = replace(regime, notes=(*regime.notes, (f"No fold is derived: {why}.",)))
+            regime = replace(regime, notes=(*regime.notes, (f"{NO_FOLD}: {why}.",)))
             continue
         for fold, unknown, working in made:
             regime = replace(

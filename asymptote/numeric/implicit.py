@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Protocol
 
 from flint import arb, arb_mat, ctx
@@ -33,6 +34,7 @@ GRID = (-30, -18, -11, -7, -4.5, -3, -2, -1.3, -0.6, 0.1, 0.7, 1.3, 2, 3, 4.5, 7
 # ln x for a state, which is most often a fraction.
 _FRACTIONS = (-13, -9, -6, -4.2, -3, -2.1, -1.45, -1, -0.68, -0.44, -0.26, -0.13, -0.05, -0.012)
 _STATES = (*_FRACTIONS, 0.25, 0.5, 0.8, 1.15, 1.5, 2, 2.5, 3, 3.5, 4, 4.7, 5.5, 7, 11, 18, 28)
+_MOST_HALVINGS = 6
 _DEEP_STATES = (-150, -100, -66, -44, -29, -19)
 
 
@@ -83,6 +85,11 @@ def zero(f: Function, axis: Axis, bits: int, near: arb | None = None) -> arb:
     raise NumericalFailure("the equation has no root in its range")
 
 
+def _is_a_shelf(before: arb, here: arb, after: arb) -> bool:
+    low, high = sorted((abs(before), abs(after)), key=arb.mid)
+    return sign(before) == sign(after) != -sign(here) and abs(here) < low.min(high / 3)
+
+
 class Curve:
     """The curve f(x, y) = 0, followed as a function of x. Places are on the two axes."""
 
@@ -102,12 +109,12 @@ class Curve:
             raise NumericalFailure("the curve leaves the range of the control")
         return find_root(self._at_state(u), *bracket, bits).mid()
 
-    def _followed(self, grid: Sequence[float], v: arb) -> Iterator[Sample]:
+    def _followed(self, grid: Sequence[float], v: arb, least: int) -> Iterator[Sample]:
         """Where the curve ends between two states, it is approached, since it may turn first."""
         step, misses, halvings, last, pending = arb(0), 0, 0, None, list(grid)[::-1]
         while pending:
             u = pending.pop()
-            bits = 16 + int(1.5 * max(-u - 4, 0))
+            bits = least + int(1.5 * max(-u - 4, 0))
             try:
                 found = self._control(arb(u), v + step, max(abs(float(step)) / 2, 0.03), bits)
             except NumericalFailure:
@@ -120,22 +127,39 @@ class Curve:
             step, v, last = found - v, found, u
             yield arb(u), v + arb(0, 2.0**-bits)
 
-    def _branches(self, grid: Sequence[float]) -> Iterator[list[Sample]]:
+    def _branches(self, grid: Sequence[float], bits: int) -> Iterator[list[Sample]]:
         """Each branch that crosses a middling state, or else one of some others."""
         for start in (-2.1, -0.44, -6, 0.8, -13, -0.05, 4, 11, -29):
             at = self._at_state(arb(start))
             seeds = [v.mid() for v, _ in crossings(at, scan(at, GRID[2:-2]), 12)]
             for v in seeds:
-                below = self._followed([u for u in reversed(grid) if u < start], v)
-                yield [*list(below)[::-1], *self._followed([u for u in grid if u >= start], v)]
+                below = self._followed([u for u in reversed(grid) if u < start], v, bits)
+                above = self._followed([u for u in grid if u >= start], v, bits)
+                yield self._refined([*list(below)[::-1], *above])
             if seeds:
                 return
+
+    def _refined(self, branch: list[Sample]) -> list[Sample]:
+        """More points where the curve levels off and then goes on, since it may turn twice."""
+        for halving in range(_MOST_HALVINGS):
+            slopes = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(branch)]
+            cells = {
+                i + j
+                for i, three in enumerate(zip(slopes, slopes[1:], slopes[2:], strict=False))
+                if _is_a_shelf(*three)
+                for j in range(3)
+            }
+            for i in sorted(cells, reverse=True):
+                u, v = (((a + b) / 2).mid() for a, b in zip(*branch[i : i + 2], strict=True))
+                branch[i + 1 : i + 1] = self._followed([float(u)], v, 20 + 3 * halving)
+        return branch
 
     def folds(self, deep: bool = False) -> list[tuple[arb, arb]]:
         """Rough places at which the curve turns back."""
         grid = (*_DEEP_STATES, *_STATES) if deep else _STATES
+        bits = 32 if deep else 16
         found: list[tuple[arb, arb]] = []
-        for branch in self._branches(grid if not self.states.high.is_finite() else GRID):
+        for branch in self._branches(grid if not self.states.high.is_finite() else GRID, bits):
             for a, b, c in zip(branch, branch[1:], branch[2:], strict=False):
                 if sign(a[1] - b[1]) * sign(c[1] - b[1]) > 0:
                     turn = self._turn(a, b, c)

@@ -13,7 +13,7 @@ from contextlib import suppress
 from flint import arb, ctx
 from sympy import Expr
 
-from asymptote.functions import KINKED
+from asymptote.functions import KINKED, switches
 from asymptote.numeric.balls import NotReal, NumericalFailure, Undefined, log2, sign
 from asymptote.numeric.roots import (
     ROUGH,
@@ -235,6 +235,13 @@ class Branches:
         return sorted(found + self._at_edge(bits), key=lambda root: root[0].mid())
 
 
+def _for_a_turn(equation: Equation, bits: int) -> int:
+    """A difference quotient finds a corner only to within its step, which has half its bits."""
+    sides = equation.residual_formula, *equation.followers.sides.values()
+    is_outside = (s.free_symbols <= f.free_symbols for f in sides for s in switches(f))
+    return 2 * bits if any(is_outside) else bits
+
+
 def fold(
     equation: Equation, control: arb, low: arb, high: arb, bits: int, is_near: bool = False
 ) -> tuple[arb, arb] | None:
@@ -246,6 +253,7 @@ def fold(
     def control_at(u: arb, working: int, trust: bool) -> arb:
         return equation.control_at(u, control, arb(2) ** -4, working)
 
+    bits = _for_a_turn(equation, bits)
     try:
         for share in (0.375, 0.2, 0.05) if is_near else (0,):
             margin = (high - low) * share if share else 0
@@ -287,7 +295,8 @@ def peak(equation: Equation, near: arb, low: arb, high: arb, bits: int) -> tuple
     def order_at(control: arb, working: int, trust: bool) -> arb:
         return equation.order_at(control, near, arb(2) ** -4, working)
 
-    turn = turning_point(order_at, low.mid(), high.mid(), bits + max(0, int(-log2(low))))
+    accuracy = _for_a_turn(equation, bits) + max(0, int(-log2(low)))
+    turn = turning_point(order_at, low.mid(), high.mid(), accuracy)
     return None if turn is None else (order_at(turn.mid(), bits, False), turn)
 
 
@@ -304,6 +313,7 @@ def settled(log_control: Callable[[float], arb | None], least: float, bits: int)
 
 def threshold(equation: Equation, low: arb, high: arb, bits: int) -> arb | None:
     """Where Θ = 0 changes its stability between two controls, if a stable branch starts there."""
+    bits += min(equation.hidden_bits, 200)  # the branch may run backwards by very little
 
     def log_control(depth: float) -> arb | None:
         def growth(v: arb, working: int, trust: bool) -> arb:

@@ -148,15 +148,19 @@ class _View:
         """One search for each pair of neighbouring solutions that no known fold lies between.
 
         Where the number of solutions changes, the same states may turn again, so it starts afresh.
+        A search that fails is tried again only at the ends of such a stretch.
         """
         turns: list[tuple[arb, arb]] = []
         for _, run in groupby(points, key=lambda point: len(self.logs(point))):
-            searched: list[arb] = []
+            met: list[arb] = []
+            failed: list[arb] = []
             pairs = [(p.control, low, high) for p in run for high, low in pairwise(self.logs(p))]
             for control, low, high in sorted(pairs, key=lambda pair: float(pair[2] - pair[1])):
-                if not any(low < u < high for u in searched):
+                is_end = control in (pairs[0][0], pairs[-1][0])
+                if not any(low < u < high for u in (met if is_end else met + failed)):
                     own = list(folds(self.equation, self.ball(control), low, high, self.bits))
-                    searched += [u for u, _ in own] or [(low + high) / 2]
+                    met += [u for u, _ in own]
+                    failed += [] if own else [(low + high) / 2]
                     turns += own
         found: list[tuple[arb, arb]] = []
         for u, c in turns or self._stepped_over(points):

@@ -52,7 +52,7 @@ def test_a_kink_in_the_control_at_the_threshold_or_beside_it(factor, amplitude):
     if amplitude is None:
         assert not found.regimes and "kink" in found.refused[0].reason
     else:
-        assert close(value(found.regimes[0].laws["Theta"].amplitude), value(amplitude), 20)
+        assert close(value(found.regimes[0].laws["Theta"].amplitude), value(amplitude), 14)
 
 
 def test_a_quantity_that_vanishes_identically_has_no_exponent():

@@ -233,6 +233,30 @@ def test_three_solutions_beside_a_cusp(gap):
         assert close(solution["Theta"], value(f"1/2 + ({step})*{gap}"), 14)
 
 
+def test_a_fold_at_a_corner_has_all_its_digits():
+    tent = plain("lambda*max(Theta, 2*Theta - 1/10)*(1 - Theta)")
+    corner = asymptote.solve(tent, sweep="lambda=1.05:1.15:2", digits=30).folds[-1]
+    with mp.workdps(40):
+        assert close(corner.control, value("10/9", digits=40), 29)
+
+
+def test_a_branch_that_runs_backwards_by_very_little_is_not_continuous():
+    pairs = plain("1 - 1/(1 + lambda*Theta + 1.000001*Theta^2)")
+    assert not asymptote.solve(pairs, sweep="lambda=0.9:1.1:4").thresholds
+
+
+def test_a_fold_is_sought_again_from_the_last_point_that_has_both_solutions():
+    side = "2*sinh(Theta/lambda)/(exp(47/100/lambda) + 2*cosh(Theta/lambda))"
+    (fold,) = asymptote.solve(plain(side), sweep="lambda=0.1:0.3:3").folds
+
+    def gap(m, t):
+        return 2 * mp.sinh(m / t) / (mp.exp(mp.mpf(47) / 100 / t) + 2 * mp.cosh(m / t)) - m
+
+    with mp.workdps(30):
+        _, exact = mp.findroot([gap, lambda m, t: mp.diff(lambda x: gap(x, t), m)], (0.4, 0.295))
+        assert close(fold.control, exact, 14)
+
+
 def test_a_threshold_where_the_order_is_counted_in_large_units():
     found = asymptote.solve(plain("lambda*Theta*(1 - Theta/10^23)"), sweep="lambda=1/2:2:3")
     assert [float(t.control) for t in found.thresholds] == [1]

@@ -64,7 +64,8 @@ def test_a_kink_at_a_threshold_that_is_a_root_of_a_number():
     at = {"gamma": "21/10", "m": 1}
     (regime,) = asymptote.derive(kinked, set=at).regimes
     # ⟨k min(k, λ)⟩/⟨k⟩ = (10 λ^(9/10) − 1)/9 must be 3.
-    assert close(value(regime.threshold), value("(14/5)^(10/9)"), 25)
+    with mp.workdps(30):
+        assert close(value(regime.threshold), value("(14/5)^(10/9)"), 25)
     assert asymptote.verify(kinked, set=at).verdict == "pass"
 
 

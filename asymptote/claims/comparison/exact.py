@@ -27,6 +27,7 @@ from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.statements import Side
 from asymptote.verification.points import spread_over
 
+_SATURATING = 3  # ln of a number of the model, beside which a generic state may be a saturated one
 _BITS = 70  # to which an identity must hold on the solution
 
 
@@ -122,6 +123,8 @@ def _for_any_order(facts: RegimeFacts, left: Expr, right: Expr) -> bool:
     with suppress(NumericalFailure):
         for point in (points := spread_over(facts.domain)):
             probe = Probe(facts, point)
+            if probe.equation.span > _SATURATING and (left - right).has(*facts.model.quantities):
+                return False
             a, b = (probe.constant(probe.formula(side), _BITS + 10) for side in (left, right))
             if not log2(a - b) < log2(a) - _BITS + 12:
                 return False

@@ -48,6 +48,13 @@ def _smooth(node: Expr) -> Expr:
     return own + sp.Add(*node.args) / 3 + sp.Mul(*node.args) ** 2 / 71
 
 
+def _scales(model: Model, point: Mapping[Symbol, Expr]) -> list[Expr]:
+    """For the control. Beside a large number a plain one saturates, as in tanh(1000 β M) = 1."""
+    numbers = sp.Tuple(*model.formulas, *point.values()).atoms(sp.Rational)
+    largest = max((max(abs(x), 1 / abs(x)) for x in numbers if x != 0), default=S.One)
+    return [S.One, 1 / largest, largest] if 20 < largest < 10**100 else [S.One]
+
+
 class Draw:
     """One small network, with a value for every name."""
 
@@ -60,6 +67,10 @@ class Draw:
             for i in range(_CLASSES)
         ]
         self.shares = [_SHARE, *(self.generic() for _ in range(_CLASSES - 1))]
+        self.scales = _scales(model, point)
+        if len(self.scales) > 1:
+            plain = point.get(model.control) or self.generic()
+            self.values[model.control] = plain * self.scales[seed % 3]
 
     def generic(self) -> Expr:
         return sp.Rational(self.dice.randrange(1500, 4500), 10007)
@@ -104,7 +115,7 @@ class Draw:
         def residuals(logs: Vector, trust: bool) -> Vector:
             return [self.value(gap, state(logs)) for gap in gaps]
 
-        for start in (0.3, 1.5):
+        for start in (0.3, 1.5, *map(float, self.scales[1:])):
             guess = [arb(start).log().mid(), *(arb(0.3).log().mid() for _ in others)]
             with suppress(NumericalFailure):
                 logs = [x.mid() for x in newton(residuals, guess, _BITS - 16, most_steps=40).place]

@@ -223,6 +223,11 @@ def _at_any_site(facts: RegimeFacts, relation: Relation) -> Finding | None:
     if last is not None and last.verdict == "refuted":
         for site in sites:
             refuse_other_branches(facts.at(site), relation)
+        with suppress(Missing):
+            if is_local and facts.may_hide_a_fold:
+                raise Refusal(
+                    "it fails at the threshold, but may hold at a fold that is not derived"
+                )
     return last
 
 
