@@ -137,9 +137,11 @@ class Specimen:
 
     def folds(self):
         """Two solutions appear on the side that is stated, and the stable one follows its law."""
-        delta = sp.Rational(1, 10**8)
         for fold in self.regime.folds:
             place, law = self.number(fold.control, 25), fold.laws[self.small]
+            delta, threshold = sp.Rational(1, 10**8), self.regime.threshold
+            if threshold not in (None, sp.oo) and (gap := abs(self.number(threshold) / place - 1)):
+                delta = min(delta, sp.Rational(float(gap)) / 1000)  # it must not pass the threshold
             place, side = sp.Rational(mp.nstr(place, 22)), 1 if fold.side == "above" else -1
             full, bare = (self.solutions(place * (1 + s * delta)) for s in (side, -side))
             if len(full) != len(bare) + 2:
