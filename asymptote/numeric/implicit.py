@@ -149,6 +149,8 @@ class Curve:
                 if _is_a_shelf(*three)
                 for j in range(3)
             }
+            if not cells:
+                break
             for i in sorted(cells, reverse=True):
                 u, v = (((a + b) / 2).mid() for a, b in zip(*branch[i : i + 2], strict=True))
                 branch[i + 1 : i + 1] = self._followed([float(u)], v, 20 + 3 * halving)
