@@ -1,13 +1,14 @@
 """A degree distribution: a weight on a range, or a table. There may be several degrees."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy as sp
-from sympy import Add, Expr, Mul, S, Symbol
+from sympy import Add, Dummy, Expr, Mul, S, Symbol
 
-from asymptote.errors import InputError
+from asymptote.errors import AsymptoteError, InputError
 from asymptote.parameters.assumptions import substitute
 from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.text_printer import text
@@ -66,8 +67,12 @@ class Degrees:
             return _tabled_total(self.table, summand)
         if self.low == self.high:
             return substitute(summand, {self.variable: self.low})
+        k = self.variable
+        if self.integer and self.low == 0 and (isolated := _by_limit(summand, k)) is not None:
+            first = substitute(self.weight, {k: S.Zero}) * isolated
+            return first + sp.Sum(self.weight * summand, (k, 1, self.high))
         operator = sp.Sum if self.integer else sp.Integral
-        return operator(self.weight * summand, (self.variable, self.low, self.high))
+        return operator(self.weight * summand, (k, self.low, self.high))
 
     def average(self, summand: Expr) -> Expr:
         """Where degrees mix in one factor, the totals are nested, with the first innermost."""
@@ -123,10 +128,26 @@ def with_degrees(expr: Expr, degrees: Degrees | None) -> Expr:
     return expr.replace(lambda e: isinstance(e, avg), lambda e: degrees.average(e.args[0]))
 
 
+def _by_limit(summand: Expr, k: Symbol) -> Expr | None:
+    """Its value for an isolated node, if that holds 0 ln 0, as an entropy does. That is 0."""
+    zero = {k: S.Zero}
+    with suppress(AsymptoteError):
+        logs = {x: Dummy() for x in summand.atoms(sp.log) if substitute(x.args[0], zero) == 0}
+        if logs and (named := summand.xreplace(logs)).is_polynomial(*logs.values()):
+            value = substitute(named, zero)
+            return None if value.has(S.NaN, S.ComplexInfinity, *logs.values()) else value
+    return None
+
+
 @lru_cache(maxsize=256)
 def _tabled_total(table: Table, summand: Expr) -> Expr:
-    own = [s for s in summand.free_symbols if s.name == DEGREE.name]
-    return sp.Add(*[p * substitute(summand, dict.fromkeys(own, k)) for k, p in table if p != 0])
+    k = next((s for s in summand.free_symbols if s.name == DEGREE.name), DEGREE)
+
+    def at(degree: Expr) -> Expr:
+        limit = _by_limit(summand, k) if degree == 0 else None
+        return substitute(summand, {k: degree}) if limit is None else limit
+
+    return sp.Add(*[p * at(degree) for degree, p in table if p != 0])
 
 
 SAMPLE_DEGREES = Degrees(1 / (DEGREE + 7), S(2), S(6), integer=True)
