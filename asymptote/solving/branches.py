@@ -9,6 +9,7 @@ are not missed.
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 from flint import arb, ctx
 from sympy import Expr
@@ -311,8 +312,16 @@ def settled(log_control: Callable[[float], arb | None], least: float, bits: int)
     raise NumericalFailure("the control does not settle as the order vanishes")
 
 
-def threshold(equation: Equation, low: arb, high: arb, bits: int) -> arb | None:
-    """Where Θ = 0 changes its stability between two controls, if a stable branch starts there."""
+class Start(NamedTuple):
+    """Of a branch from Θ = 0. One that starts unstable may come back, by a `bend` in ln Θ."""
+
+    control: arb
+    is_stable: bool
+    bend: tuple[arb, arb] | None = None
+
+
+def branch_start(equation: Equation, low: arb, high: arb, bits: int) -> Start:
+    """Where Θ = 0 changes its stability between two controls."""
     bits += min(equation.hidden_bits, 200)  # the branch may run backwards by very little
 
     def log_control(depth: float) -> arb | None:
@@ -326,9 +335,22 @@ def threshold(equation: Equation, low: arb, high: arb, bits: int) -> arb | None:
     with ctx.workprec(2 * bits + 80):
         limit = settled(log_control, 4 * equation.span, bits).exp().mid()
     heights = [-(1.3**n) for n in range(26) if 1.3**n < 2 * equation.span]
+    grows = None  # the least ln Θ at which the order does, at the limit
     for depth in (*(1.3**n for n in range(24, -4, -1)), *heights):
-        if depth < bits + 2 * equation.span:
+        if depth >= bits + 2 * equation.span:
+            continue
+        try:
             growth = equation.residual(arb(-depth), limit, bits)
-            if sign(growth) and log2(growth) > 20 - bits:  # too large for the limit's error
-                return limit if growth < 0 else None
-    return None
+        except Undefined:
+            if grows is None:
+                raise
+            break
+        if not sign(growth) or log2(growth) <= 20 - bits:  # within the limit's error
+            continue
+        if growth > 0:
+            grows = arb(-depth) if grows is None else grows
+        elif grows is None:
+            return Start(limit, True)
+        else:
+            return Start(limit, False, (grows, arb(-depth)))
+    return Start(limit, False)

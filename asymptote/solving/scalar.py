@@ -14,10 +14,10 @@ from flint import arb, ctx
 from sympy import Expr, S
 
 from asymptote.model.model import Model
-from asymptote.numeric.balls import NumericalFailure, bits_for, log2, sign, to_float
+from asymptote.numeric.balls import NumericalFailure, bits_for, decimal, log2, sign, to_float
 from asymptote.numeric.evaluator import MOST_HIDDEN
 from asymptote.numeric.operations import has_totals
-from asymptote.solving.branches import Branches, fold, folds, peak, threshold
+from asymptote.solving.branches import Branches, Start, branch_start, fold, folds, peak
 from asymptote.solving.origins import Origins, departure_name
 from asymptote.solving.solutions import Point, Solution, Solutions, Threshold, in_batches
 from asymptote.syntax.text_printer import text
@@ -187,6 +187,15 @@ class _View:
                     if turn and low <= float(turn[1]) <= high:
                         yield turn
 
+    def fold_after(self, start: Start, known: Sequence[Point]) -> list[Point]:
+        """That of a branch which starts unstable, however short it is, unless it is `known`."""
+        if start.bend is None:
+            return []
+        low, high = start.bend
+        if any(low < u < high for point in known for u in self.logs(point)):
+            return []
+        return self.turning_point(fold(self.equation, start.control, low, high, self.bits), False)
+
     def peaks(self, points: Sequence[Point]) -> list[Point]:
         top = [(p.control, next(iter(self.logs(p)), None)) for p in points]
         found = []
@@ -239,7 +248,8 @@ class _Solver:
     def batch(self, controls: Sequence[Expr]) -> tuple[list[tuple[Point, Signs]], dict[str, str]]:
         return [self.point(control) for control in controls], self.unknown
 
-    def thresholds(self, found: Sequence[tuple[Point, Signs]]) -> Iterator[Threshold]:
+    def starts(self, found: Sequence[tuple[Point, Signs]]) -> Iterator[tuple[_View, Start, str]]:
+        """Where an origin changes its stability, with the side on which it repels."""
         for i, view in enumerate(self.views):
             is_missing = view.origin == 0 and not self.origins.starts_at_zero
             if is_missing or (view.origin == 1 and view.direction > 0):
@@ -250,16 +260,14 @@ class _Solver:
                 if before == after:
                     continue
                 try:
-                    limit = threshold(view.equation, view.ball(low), view.ball(high), self.bits)
+                    start = branch_start(view.equation, view.ball(low), view.ball(high), self.bits)
                 except NumericalFailure as failure:
                     self.unproved.append(
                         f"A threshold may lie between {self.model.control} = {text(low)} and "
                         f"{text(high)}, but {failure}."
                     )
-                    continue
-                if limit is not None:
-                    side = "above" if after > 0 else "below"
-                    yield Threshold(to_float(limit, self.digits), side, view.measure[:1])
+                else:
+                    yield view, start, "above" if after > 0 else "below"
 
 
 def solve_scalar(model: Model, controls: Sequence[Expr], digits: int) -> Solutions:
@@ -270,6 +278,17 @@ def solve_scalar(model: Model, controls: Sequence[Expr], digits: int) -> Solutio
     solved = [point for point, _ in found if not point.failure]
     views = [view for view in solver.views if view.direction < 0 or view.gap == math.inf]
     folds = [turn for view in views for turn in view.folds(solved)]
+    thresholds = []
+    for view, start, side in solver.starts(found):
+        if start.is_stable:
+            thresholds.append(Threshold(to_float(start.control, digits), side, view.measure[:1]))
+            continue
+        folds += view.fold_after(start, folds)
+        if not folds:
+            solver.unproved.append(
+                f"At {model.control} = {decimal(start.control, digits)} an unstable branch leaves "
+                "the trivial solution, and no fold of it is found."
+            )
     return Solutions(
         model,
         digits,
@@ -277,6 +296,6 @@ def solve_scalar(model: Model, controls: Sequence[Expr], digits: int) -> Solutio
         folds=tuple(sorted(folds, key=lambda point: point.control)),
         peaks=tuple(top for view in views for top in view.peaks(solved)),
         unknown=unknown,
-        thresholds=tuple(sorted(dict.fromkeys(solver.thresholds(found)), key=lambda t: t.control)),
+        thresholds=tuple(sorted(dict.fromkeys(thresholds), key=lambda t: t.control)),
         unproved=tuple(solver.unproved),
     )

@@ -422,3 +422,38 @@ def test_a_threshold_at_one_half_is_listed_once(bend):
     written = model(f'Theta = "1/2 + lambda*(Theta - 1/2) - {bend}"', [], "", "")
     (found,) = asymptote.solve(written, sweep=["0.9", "1.1"]).thresholds
     assert close(found.control, 1, 14)
+
+
+@pytest.mark.parametrize("strength", ["1.000001", "1.001", "1.2"])
+def test_the_fold_of_a_backward_branch_between_two_points(strength):
+    """λ = 1/(1 − Θ) − DΘ is least at 2√D − D."""
+    written = model(f'Theta = "Theta*(1 - Theta)*(lambda + {strength}*Theta)"', [], "", "")
+    result = asymptote.solve(written, sweep=["0.7", "1.2"], digits=25)
+    (fold,) = result.folds
+    root = sp.sqrt(sp.Rational(strength)).evalf(40)
+    assert close(fold.control, 2 * root - root**2, 25)
+    assert close(fold.solutions[0]["Theta"], 1 - 1 / root, 25)
+    assert not result.thresholds and not result.unproved
+
+
+def test_a_backward_branch_with_no_fold_is_mentioned():
+    written = model('Theta = "Theta*(1 - Theta)*(lambda + 30*Theta)"', [], "", "")
+    (remark,) = asymptote.solve(written, sweep=["0.7", "1.2"]).unproved
+    assert "lambda = 1 an unstable branch" in remark
+
+
+def test_isolated_nodes_add_nothing_to_an_entropy():
+    poisson = 'weight = "3^k/factorial(k)"\nmin = 0\ninteger = true'
+    written = model(assume=[], degrees=poisson, observables='S = "avg(-rho_k*log(rho_k))"')
+    found = only(asymptote.solve(written, set={"lambda": 1}))
+    with mp.workdps(25):
+        shares = {k: mp.exp(-3) * 3**k / mp.factorial(k) for k in range(1, 60)}
+        theta = mp.findroot(
+            lambda t: sum(p * k * k / (1 + k * t) for k, p in shares.items()) - 3, 1
+        )
+        entropy = sum(
+            p * mp.log(1 + 1 / (k * theta)) / (1 + 1 / (k * theta)) for k, p in shares.items()
+        )
+    assert close(found["S"], entropy, 14)
+    law = asymptote.derive(written).regimes[0].laws["S"]  # ⟨k²⟩²/⟨k³⟩ δ ln(1/δ)
+    assert (law.amplitude, law.exponent, law.log_exponent) == (sp.Rational(144, 57), 1, 1)

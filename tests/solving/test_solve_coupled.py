@@ -201,3 +201,19 @@ def test_sublattices_in_line_and_opposed():
     opposed, in_line = (mp.findroot(lambda m, j=j: mp.tanh(j * m) - m, 1) for j in (6, 2))
     stable = [solution for solution in listed(point, "A", "B") if solution[-1]]
     assert agree(stable, [(opposed, -opposed, True), (in_line, in_line, True)], 13)
+
+
+@pytest.mark.parametrize("crowding", ["0", "B", "-B"])
+def test_an_eigenvalue_of_one_is_said_to_decide_nothing(crowding):
+    """At λ = 2, A = 1/2, and a little B neither grows nor decays to first order."""
+    strains = system("A = lambda*A*(1 - A)", f"B = B*(1/2 + A - ({crowding}))")
+    result = asymptote.solve(strains, set={"lambda": 2})
+    assert not any(s.stable for s in result.points[0].solutions if s["B"] == 0)
+    assert any("leading eigenvalue" in remark for remark in result.unproved)
+
+
+@pytest.mark.parametrize(("control", "is_stable"), [("2 - 1e-40", True), ("2 + 1e-40", False)])
+def test_stability_very_near_an_invasion(control, is_stable):
+    strains = system("A = lambda*A*(1 - A)", "B = B*(1/2 + A - B)")
+    (point,) = asymptote.solve(strains, set={"lambda": control}).points
+    assert [s.stable for s in point.solutions if s["B"] == 0] == [is_stable]

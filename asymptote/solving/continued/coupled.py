@@ -27,10 +27,15 @@ from asymptote.solving.continued.landmarks import (
 from asymptote.solving.continued.survey import Survey
 from asymptote.solving.newton import Vector, size
 from asymptote.solving.solutions import Point, Solution, Solutions, Threshold
+from asymptote.syntax.text_printer import text
 
 _INCOMPLETE = (
     "With several order parameters, these are the solutions on the branches that continuation "
     "reaches from a set of starts. Others may exist."
+)
+_MARGINAL = (
+    "At {} = {}, the leading eigenvalue of a solution is 1, which does not decide its stability. "
+    "It is listed as unstable."
 )
 
 
@@ -95,20 +100,23 @@ class _Solver:
             others = [x for x in found if x.reader is not reader and x.face.signs == face.signs]
             if any(all(map(arb.overlaps, place, other.place)) for other in others):
                 return
-            stable = not crossing.is_fold and face.is_stable(
-                place, request.ball, request.resolution
-            )
+            stable = not crossing.is_fold and face.is_stable(place, request.ball, self.bits)
+            if stable is None:  # the error of the place must not decide it
+                finer = crossing.find(request.resolution + 16)[:-1]
+                stable = face.is_stable(finer, request.ball, request.resolution)
         except NumericalFailure as failure:
             self.failures[request.control] = str(failure)
             return
-        if solution := self._solution(values, stable):
+        if solution := self._solution(values, bool(stable)):
             found.append(_Found(reader, face, place, solution))
+            if stable is None:
+                self.unproved.append(_MARGINAL.format(self.model.control, text(request.control)))
 
     def add_trivial(self, request: Request) -> None:
         self.cross(Face(self.system, {}), Crossing(request, lambda _: [request.log]))
 
     def _is_stable(self, face: Face, place: Vector) -> bool:
-        return face.is_stable(place[:-1], control_at(place).mid(), self.bits)
+        return bool(face.is_stable(place[:-1], control_at(place).mid(), self.bits))
 
     def _turn(self, face: Face, turn: Turn, reader: BranchReader) -> None:
         if turn.is_peak and self.system.equation.order.name not in face.signs:

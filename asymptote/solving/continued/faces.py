@@ -132,7 +132,7 @@ class Face:
             ]
             return _fastest_growth(arb_mat(rows).mid()) - 1
 
-    def _resists(self, place: Vector, control: arb, most_bits: int) -> bool:
+    def _resists(self, place: Vector, control: arb, most_bits: int) -> bool | None:
         """The invaders are made ever fewer, until their growth settles or is seen not to."""
         rates: list[arb] = []
         least = 16 + self.system.equation.span + max((-float(s) for s in place), default=0)
@@ -142,16 +142,16 @@ class Face:
             if log2(rate) < 8 - bits:
                 rate = self.invasion(place, control, depth, most_bits)
                 if log2(rate) < 8 - most_bits:
-                    break
+                    return None
             rates.append(rate)
             if len(rates) > 1 and abs(rate - rates[-2]) < abs(rate) / 2**10:
                 break
             if len(rates) > 2 and (rise := rate - rates[-2]) / (rates[-2] - rates[-3]) > 0.99:
                 return bool(rise < 0)  # the hubs make the rate diverge
-        return bool(rates and rates[-1] < 0)
+        return bool(rates[-1] < 0)
 
-    def is_stable(self, place: Vector, control: arb, most_bits: int) -> bool:
-        """Not if an eigenvalue cannot be told from the border."""
+    def is_stable(self, place: Vector, control: arb, most_bits: int) -> bool | None:
+        """None if the leading eigenvalue cannot be told from the border by `most_bits`."""
         place, bits, growth = [s.mid() for s in place], 48, arb(-1)
 
         def f(place: Vector, trust: bool) -> Vector:
@@ -162,7 +162,7 @@ class Face:
                 growth = _fastest_growth(jacobian(f, place, f(place, False), bits))
             if log2(growth) > 8 - bits / 2:
                 break
-            if bits > 2 * most_bits:
-                return False
-            bits *= 2
+            if bits >= 2 * most_bits:
+                return False if self._resists(place, control, most_bits) is False else None
+            bits = 2 * min(bits, most_bits)
         return sign(growth) < 0 and self._resists(place, control, most_bits)

@@ -79,7 +79,7 @@ class _Tracer:
         if any(values[x.name] < 0 for x in system.unsigned):
             raise NumericalFailure("an order parameter is negative")
         stable = branch.face.is_stable(place[:-1], control, 2 * _BITS)
-        return Dot(float(control), values[self.quantity], stable)
+        return Dot(float(control), values[self.quantity], bool(stable))
 
     def pieces(self, onwards: Branch, backwards: Branch | None) -> list[list[Dot]]:
         """The two halves of a branch from its smaller end, as far as they are in the range."""
