@@ -86,7 +86,7 @@ def rational_power(p: int, q: int, base: arb) -> arb:
         return power(base, arb(p) / q)
     while q % 2 == 0:
         base, q = base.sqrt(), q // 2
-    return base.root(q) ** p
+    return (base.root(q) if q > 1 else base) ** p
 
 
 def _checked(record: Record) -> Callable[..., arb]:

@@ -55,6 +55,7 @@ class Evaluator:
         self.constants: Values = {}
         self.quadratures: dict[tuple[Any, ...], Quadrature] = {}
         self.summations: dict[tuple[Any, ...], Summation] = {}
+        self.reaches: dict[tuple[Any, ...], float] = {}  # of each total, by its fixed numbers alone
         self.cuts: dict[tuple[Any, ...], list[arb]] = {}
 
     def ball(self, expr: Expr, bits: int, moving: Moving | None = None, trust: bool = False) -> arb:

@@ -37,17 +37,22 @@ class Total:
         self.precision = 4 * frame.bits + 200
         with ctx.workprec(self.precision):
             self.ends = [frame.at_precision(end) for end in form.ends]
-        sizes = {x.symbol: log2(frame.value(x)) for x in form.symbols}
-        sizes = {n: size for n, size in sizes.items() if math.isfinite(size)}
-        largest = min(self._largest(form.numbers), 2000)
-        self.reach = 8 + 1.5 * sum(map(abs, sizes.values())) + largest
-        self.key = tuple([round(size) for n, size in sizes.items() if n in frame.moving])
         self.identity = total, total.names.intersection(frame.moving)
+        if self.identity not in (reaches := self.owner.reaches):
+            fixed = self._sizes([x for x in form.symbols if x.symbol not in frame.moving])
+            largest = min(self._largest(form.numbers), 2000)
+            reaches[self.identity] = 8 + 1.5 * sum(map(abs, fixed)) + largest
+        sizes = self._sizes([x for x in form.symbols if x.symbol in frame.moving])
+        self.reach = reaches[self.identity] + 1.5 * sum(map(abs, sizes))
+        self.key = tuple(map(round, sizes))
+
+    def _sizes(self, scales: Sequence[Operation]) -> list[float]:
+        """log₂ of those that are not zero."""
+        return list(filter(math.isfinite, map(log2, map(self.frame.value, scales))))
 
     def _largest(self, scales: Sequence[Operation]) -> float:
         """The most bits by which one of them differs from 1."""
-        sizes = [abs(log2(self.frame.value(x))) for x in scales]
-        return max(filter(math.isfinite, sizes), default=0)
+        return max(map(abs, self._sizes(scales)), default=0)
 
     def value(self) -> arb:
         low, high = self.ends
