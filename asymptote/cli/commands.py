@@ -104,7 +104,7 @@ def verify(model: str, as_json: bool = False, **given: Any) -> Outcome:
     o.JSON,
 )
 def solve(model: str, as_json: bool = False, **given: Any) -> Outcome:
-    """Stationary solutions, with their stability, thresholds, folds and peaks."""
+    """Stationary solutions, with their stability, transitions, folds and peaks."""
     found = asymptote.solve(model, **given)
     output = formatted("solutions", as_json, found)
     gaps = [f"{name} has no value: {why}" for name, why in found.unknown.items()]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Set
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 from flint import arb, ctx
 from sympy import Dummy, Expr, Integral, Pow, Rational, S, Sum, Symbol, Tuple, default_sort_key
@@ -142,17 +142,24 @@ class Equation:
             raise Undefined("the self-consistency equation has no finite value here")
         return value
 
+    def _side(self, control: arb, order: arb) -> arb:
+        """F, roughly, with one order parameter."""
+        side = self.formula(self.model.self_consistency[self.order])
+        state = {self.order.name: order.mid(), self.control.name: control.mid()}
+        return self.evaluator.ball(side, 32, state)
+
+    def goes_negative(self, control: arb) -> bool:
+        """Whether F is negative at Θ = 0, and goes on below it. A solution may then pass zero."""
+        with suppress(NumericalFailure):
+            return all(self._side(control, x) < 0 for x in (arb(0), -(arb(2) ** -200)))
+        return False
+
     def has_source(self, control: arb, depth: float) -> bool:
         """Whether F is positive at Θ = 0. However little, F/Θ then grows without bound.
 
         Where F has no value there, as with k Θ^(k − 1), it must be seen to level off at a depth.
         """
-        side = self.formula(self.model.self_consistency[self.order])
-
-        def at(order: arb) -> arb:
-            state = {self.order.name: order.mid(), self.control.name: control.mid()}
-            return self.evaluator.ball(side, 32, state)
-
+        at = partial(self._side, control)
         with suppress(NumericalFailure):
             return sign(at(arb(0))) > 0
         with suppress(NumericalFailure):

@@ -1,227 +1,39 @@
 """`solve` for one order parameter: the solutions at each control, then what lies between.
 
-The line of the order parameter is cut at its origins: zero, and any other constant that solves the
-equation at every control. Each piece is viewed from either end, in the logarithm of the departure,
-so that a solution keeps its digits however near to an origin it lies.
+The line of the order parameter is cut at its origins, and each piece is viewed from either end.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from itertools import groupby, pairwise, starmap
+from collections.abc import Sequence
+from itertools import pairwise
 
-from flint import arb, ctx
-from sympy import Expr, S
+from flint import arb
+from sympy import Expr, Rational, S
 
 from asymptote.model.model import Model
-from asymptote.numeric.balls import NumericalFailure, bits_for, decimal, log2, sign, to_float
-from asymptote.numeric.evaluator import MOST_HIDDEN
-from asymptote.numeric.operations import has_totals
-from asymptote.solving.branches import Branches, Start, branch_start, fold, folds, peak
-from asymptote.solving.origins import Origins, departure_name
+from asymptote.numeric.balls import NumericalFailure, decimal, to_float
+from asymptote.solving.branches import branch_start
+from asymptote.solving.origins import Origins
 from asymptote.solving.solutions import Point, Solution, Solutions, Threshold, in_batches
+from asymptote.solving.views import View
 from asymptote.syntax.text_printer import text
 
-_DROPS = (0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.4, 2, 3, 4.5, 7)  # in ln Θ
-_SHARE = 0.4871  # of a piece that its lower end owns; no round number, where a solution might be
-Observed = dict[str, arb | str]  # each value, or why there is none
 Signs = tuple[int, ...]  # for each view, whether its origin repels
-
-
-class _View:
-    """From an origin in one direction, towards the next one, which is a `gap` away."""
-
-    def __init__(self, solver: "_Solver", origin: Expr, direction: int, gap: float) -> None:
-        self.origin, self.direction, self.gap = origin, direction, gap
-        self.digits, self.bits, self.unknown = solver.digits, solver.bits, solver.unknown
-        order = solver.model.order_parameter
-        self.equation, self.observables = solver.origins.seen_from({order: origin}, direction)
-        # Which of a solution's values is the departure, and with what sign.
-        self.measure = departure_name(order, origin), -direction if origin == 1 else direction
-
-    def ball(self, control: Expr) -> arb:
-        return self.equation.ball(control, self.bits)
-
-    def observed(self, state: Mapping[str, arb], spare: int = 0) -> Observed:
-        """`spare` are the further bits that the state has, to which a value may cancel."""
-        values: Observed = {}
-        for name, expr in self.observables.items():
-            try:
-                value = self.equation.evaluator.certain(expr, self.bits, state, spare)
-            except NumericalFailure as failure:
-                values[name] = str(failure)
-            else:
-                values[name] = value if sign(value) else arb(0)
-        return values
-
-    def solution(self, values: Observed, stable: bool) -> Solution:
-        self.unknown |= {name: v for name, v in values.items() if isinstance(v, str)}
-        known = {name: v for name, v in values.items() if not isinstance(v, str)}
-        return Solution({name: to_float(v, self.digits) for name, v in known.items()}, stable)
-
-    def _is_well_conditioned(self, values: Observed, log_order: arb, control: arb) -> bool:
-        """Whether, at low precision, none of the values is seen to move much faster than Θ."""
-        with ctx.workprec(self.bits + 64):
-            state = self.equation.state(log_order - 2.0**-16, control, self.bits)
-
-        def stays(name: str, value: arb | str) -> bool:
-            try:
-                moved = self.equation.evaluator.ball(self.observables[name], 32, state, True)
-            except NumericalFailure:
-                return isinstance(value, str)
-            return not isinstance(value, str) and bool(abs(moved - value) < abs(value) * 2.0**-11)
-
-        return all(starmap(stays, values.items()))
-
-    def _bits_lost(self, first: arb | str, second: arb | str) -> float:
-        """To the error of Θ, between whose ends the two values are taken."""
-        if isinstance(first, str) or isinstance(second, str):
-            return 0 if type(first) is type(second) else math.inf
-        if not sign(first):
-            return math.inf if sign(second) else 0
-        lost = log2(second / first - 1)
-        return self.bits + lost if lost < -2 else math.inf
-
-    def at(self, log_order: arb, control: arb, stable: bool) -> Solution:
-        """An observable such as 1 − Θ needs more digits of Θ than it has itself."""
-        bits, equation = self.bits, self.equation
-        state = equation.state(log_order, control, bits)
-        values = self.observed(state)
-        if self._is_well_conditioned(values, log_order, control):
-            return self.solution(values, stable)
-        formulas = equation.residual_formula, *self.observables.values()
-        hidden = max(equation.evaluator.hidden_bits(f, state) for f in formulas)
-        followed = min(hidden, MOST_HIDDEN[has_totals(equation.residual_formula)])
-        while True:
-            with ctx.workprec(bits + 64):
-                edges = log_order.mid(), log_order.mid() - arb(2) ** -bits
-                states = (equation.state(u, control, bits) for u in edges)
-                a, b = (self.observed(own, bits - self.bits) for own in states)
-                losses = {name: self._bits_lost(a[name], b[name]) for name in a}
-            lost = max(losses.values())
-            if lost < 8 or bits > 4 * self.bits + followed:
-                break
-            width = arb(2) ** (20 - bits)
-            bits += bits if lost == math.inf else int(lost) + 8
-            log_order = equation.order_at(control, log_order, width, bits)
-        for name in (name for name, lost in losses.items() if lost >= 8):
-            a[name] = self._unsettled(a[name], b[name], hidden <= followed)
-        return self.solution(a, stable)
-
-    @staticmethod
-    def _unsettled(now: arb | str, beside: arb | str, is_deep: bool) -> arb | str:
-        """What shrinks with the error of Θ, below all that the formulas can hide, is zero."""
-        if isinstance(now, str):
-            return now
-        if is_deep and not isinstance(beside, str) and abs(now).max(abs(beside)) < 2.0**-64:
-            return arb(0)
-        return "it depends on more digits of the solution than can be followed"
-
-    def solutions(self, control: Expr) -> tuple[list[Solution], int]:
-        """Those that this view owns, nearest first; and +1 if its origin repels, −1 if not."""
-        ball, resolution = self.ball(control), self.equation.resolution(control, self.bits)
-        top = math.log(0.7 * self.gap) if self.gap < math.inf else None
-        branches = Branches(self.equation, ball, resolution, top)
-        roots = branches.solutions(self.bits)
-        own = _SHARE if self.direction > 0 else 1 - _SHARE
-        found = [self.at(u, ball, stable) for u, stable in roots if u.exp() < own * self.gap]
-        return found, branches.lowest
-
-    def at_origin(self, control: Expr, stable: bool) -> Solution:
-        state = {self.equation.order.name: arb(0), self.equation.control.name: self.ball(control)}
-        return self.solution(self.observed(state), stable)
-
-    def logs(self, point: Point) -> list[arb]:
-        """ln of the departure of each solution short of the next origin, largest first."""
-        name, side = self.measure
-        with ctx.workprec(self.bits + 64):
-            departures = sorted((side * arb(s[name] or 0)).mid() for s in point.solutions)
-            return [x.log().mid() for x in reversed(departures) if 0 < x < self.gap]
-
-    def turning_point(self, found: tuple[arb, arb] | None, stable: bool) -> list[Point]:
-        if found is None:
-            return []
-        values = self.observed(self.equation.state(*found, self.bits))
-        return [Point(to_float(found[1], self.digits), (self.solution(values, stable),))]
-
-    def folds(self, points: Sequence[Point]) -> list[Point]:
-        """One search for each pair of neighbouring solutions that no known fold lies between.
-
-        Where the number of solutions changes, the same states may turn again, so it starts afresh.
-        A search that fails is tried again only at the ends of such a stretch.
-        """
-        turns: list[tuple[arb, arb]] = []
-        for _, run in groupby(points, key=lambda point: len(self.logs(point))):
-            met: list[arb] = []
-            failed: list[arb] = []
-            pairs = [(p.control, low, high) for p in run for high, low in pairwise(self.logs(p))]
-            for control, low, high in sorted(pairs, key=lambda pair: float(pair[2] - pair[1])):
-                is_end = control in (pairs[0][0], pairs[-1][0])
-                if not any(low < u < high for u in (met if is_end else met + failed)):
-                    own = list(folds(self.equation, self.ball(control), low, high, self.bits))
-                    met += [u for u, _ in own]
-                    failed += [] if own else [(low + high) / 2]
-                    turns += own
-        found: list[tuple[arb, arb]] = []
-        for u, c in turns or self._stepped_over(points):
-            if not any(log2(abs(u - v) + abs(c / d - 1)) < -self.bits / 2 for v, d in found):
-                found.append((u, c))
-        return [point for turn in found for point in self.turning_point(turn, False)]
-
-    def _stepped_over(self, points: Sequence[Point]) -> Iterator[tuple[arb, arb]]:
-        """Where a solution appears between two points, follow it downwards to see if it turns."""
-        for pair in pairwise(points):
-            bare, full = sorted(pair, key=lambda point: len(self.logs(point)))
-            if self.logs(bare) or not self.logs(full):
-                continue
-            top, control = self.logs(full)[0], self.ball(full.control)
-            path = [(top, control)]
-            with suppress(NumericalFailure):
-                for drop in _DROPS:
-                    u = (top - drop).mid()
-                    path.append((u, self.equation.control_at(u, path[-1][1], arb(2) ** -6, 30)))
-            low, high = sorted(float(point.control) for point in (points[0], points[-1]))
-            for (upper, a), (_, b), (lower, c) in zip(path, path[1:], path[2:], strict=False):
-                if sign(a - b) * sign(c - b) > 0 and abs(b - c) > b * 2.0**-26:
-                    turn = fold(self.equation, b, lower, upper, self.bits)
-                    if turn and low <= float(turn[1]) <= high:
-                        yield turn
-
-    def fold_after(self, start: Start, known: Sequence[Point]) -> list[Point]:
-        """That of a branch which starts unstable, however short it is, unless it is `known`."""
-        if start.bend is None:
-            return []
-        low, high = start.bend
-        if any(low < u < high for point in known for u in self.logs(point)):
-            return []
-        return self.turning_point(fold(self.equation, start.control, low, high, self.bits), False)
-
-    def peaks(self, points: Sequence[Point]) -> list[Point]:
-        top = [(p.control, next(iter(self.logs(p)), None)) for p in points]
-        found = []
-        for (low, a), (_, b), (high, c) in zip(top, top[1:], top[2:], strict=False):
-            if a is not None and b is not None and c is not None and a < b and not b < c:
-                first, last = sorted(map(self.ball, (low, high)))
-                with suppress(NumericalFailure):  # the largest solution jumps there
-                    turn = peak(self.equation, b, first, last, self.bits)
-                    found += self.turning_point(turn, True)
-        return found
+_HALVINGS = 10
 
 
 class _Solver:
     def __init__(self, model: Model, controls: Sequence[Expr], digits: int) -> None:
-        self.model, self.digits, self.bits = model, digits, bits_for(digits) + 14
-        self.unknown: dict[str, str] = {}
-        self.unproved: list[str] = []
+        self.model, self.digits = model, digits
         self.origins = Origins(model, controls)
         places = [S.Zero, *(found[model.order_parameter] for found in self.origins.found)]
         self.views = [
-            _View(self, origin, direction, float(high - low))
+            View(self.origins, digits, origin, direction, float(high - low))
             for low, high in pairwise(places)
             for origin, direction in ((low, 1), (high, -1))
         ]
         if len(places) == 1 or self.origins.extends_beyond(places[-1]):
-            self.views.append(_View(self, places[-1], 1, math.inf))
+            self.views.append(View(self.origins, digits, places[-1], 1, math.inf))
 
     def __reduce__(self) -> tuple[object, ...]:
         """Balls cannot be pickled, so another process starts afresh."""
@@ -246,28 +58,91 @@ class _Solver:
         return Point(control, tuple(reversed(solutions))), tuple(signs)
 
     def batch(self, controls: Sequence[Expr]) -> tuple[list[tuple[Point, Signs]], dict[str, str]]:
-        return [self.point(control) for control in controls], self.unknown
+        found = [self.point(control) for control in controls]
+        return found, {name: why for view in self.views for name, why in view.unknown.items()}
 
-    def starts(self, found: Sequence[tuple[Point, Signs]]) -> Iterator[tuple[_View, Start, str]]:
-        """Where an origin changes its stability, with the side on which it repels."""
-        for i, view in enumerate(self.views):
-            is_missing = view.origin == 0 and not self.origins.starts_at_zero
-            if is_missing or (view.origin == 1 and view.direction > 0):
+
+class _Sweep:
+    """What lies between the points."""
+
+    def __init__(self, solver: _Solver, found: Sequence[tuple[Point, Signs]]) -> None:
+        self.solver, self.control, self.digits = solver, solver.model.control, solver.digits
+        solved = [point for point, _ in found if not point.failure]
+        views = [view for view in solver.views if view.direction < 0 or view.gap == math.inf]
+        self.folds = [turn for view in views for turn in view.folds(solved)]
+        self.peaks = [top for view in views for top in view.peaks(solved)]
+        self.thresholds: list[Threshold] = []
+        self.branch_points: list[Point] = []
+        self.unproved: list[str] = []
+        rising = sorted(found, key=lambda pair: solver.views[0].ball(pair[0].control))
+        for i, view in enumerate(solver.views):
+            if view.origin == 1 and view.direction > 0:
                 continue
-            known = [(p.control, signs[i]) for p, signs in found if signs and signs[i]]
-            known.sort(key=lambda pair: view.ball(pair[0]))
-            for (low, before), (high, after) in pairwise(known):
-                if before == after:
-                    continue
-                try:
-                    start = branch_start(view.equation, view.ball(low), view.ball(high), self.bits)
-                except NumericalFailure as failure:
-                    self.unproved.append(
-                        f"A threshold may lie between {self.model.control} = {text(low)} and "
-                        f"{text(high)}, but {failure}."
-                    )
-                else:
-                    yield view, start, "above" if after > 0 else "below"
+            if view.origin != 0 or solver.origins.starts_at_zero:
+                known = [(p.control, signs[i]) for p, signs in rising if signs and signs[i]]
+                for (low, before), (high, after) in pairwise(known):
+                    if before != after:
+                        self._at_origin(view, low, high, after)
+            if view in views:
+                for pair in pairwise(point for point, _ in rising if not point.failure):
+                    self._new_pair(view, *sorted(pair, key=lambda p: len(view.logs(p))))
+
+    def _at(self, control: arb) -> str:
+        return f"At {self.control} = {decimal(control, self.digits)}"
+
+    def _at_origin(self, view: View, low: Expr, high: Expr, after: int) -> None:
+        """It repels at one of the two controls only; `after` is its sign at the higher."""
+        try:
+            start = branch_start(view.equation, view.ball(low), view.ball(high), view.bits)
+        except NumericalFailure as failure:
+            self.unproved.append(
+                f"A threshold may lie between {self.control} = {text(low)} and {text(high)}, "
+                f"but {failure}."
+            )
+            return
+        side = "above" if after > 0 else "below"
+        if view.equation.goes_negative(view.ball(low if after > 0 else high)):
+            self.unproved.append(
+                f"{self._at(start.control)} a solution passes through 0, which is no solution "
+                "at other values. Its negative part is not listed."
+            )
+        elif start.is_stable:
+            place = to_float(start.control, self.digits)
+            self.thresholds.append(Threshold(place, side, view.measure[:1]))
+        else:
+            self.folds += view.fold_after(start, self.folds)
+            if not self.folds:
+                self.unproved.append(
+                    f"{self._at(start.control)} an unstable branch leaves the trivial solution, "
+                    "and no fold of it is found."
+                )
+
+    def _new_pair(self, view: View, few: Point, many: Point) -> None:
+        """Two solutions more than at the next point come from a fold, or from a branch point."""
+        least = len(view.logs(few)) + 2
+        if len(view.logs(many)) < least:
+            return
+        low, high = sorted(float(point.control) for point in (few, many))
+
+        def between(points: Sequence[Point]) -> list[Point]:
+            return [p for p in points if low - 1e-12 * high <= p.control <= high + 1e-12 * high]
+
+        if between([*self.folds, *(Point(t.control, ()) for t in self.thresholds)]):
+            return
+        for _ in range(_HALVINGS):
+            middle, _ = self.solver.point(Rational(float(few.control + many.control) / 2))
+            if middle.failure:
+                break
+            few, many = (few, middle) if len(view.logs(middle)) >= least else (middle, many)
+        if crossings := between(view.crossing_near(many)):
+            self.branch_points += crossings
+        elif folds := between(view.folds([many])):
+            self.folds += folds
+        else:
+            self.unproved.append(
+                f"Near {self.control} = {float(many.control):.4g} the number of solutions changes, "
+                "and no fold or branch point is found."
+            )
 
 
 def solve_scalar(model: Model, controls: Sequence[Expr], digits: int) -> Solutions:
@@ -275,27 +150,15 @@ def solve_scalar(model: Model, controls: Sequence[Expr], digits: int) -> Solutio
     done = in_batches(solver.batch, controls)
     found = [result for results, _ in done for result in results]
     unknown = {name: why for _, gaps in done for name, why in gaps.items()}
-    solved = [point for point, _ in found if not point.failure]
-    views = [view for view in solver.views if view.direction < 0 or view.gap == math.inf]
-    folds = [turn for view in views for turn in view.folds(solved)]
-    thresholds = []
-    for view, start, side in solver.starts(found):
-        if start.is_stable:
-            thresholds.append(Threshold(to_float(start.control, digits), side, view.measure[:1]))
-            continue
-        folds += view.fold_after(start, folds)
-        if not folds:
-            solver.unproved.append(
-                f"At {model.control} = {decimal(start.control, digits)} an unstable branch leaves "
-                "the trivial solution, and no fold of it is found."
-            )
+    sweep = _Sweep(solver, found)
     return Solutions(
         model,
         digits,
         points=tuple(point for point, _ in found),
-        folds=tuple(sorted(folds, key=lambda point: point.control)),
-        peaks=tuple(top for view in views for top in view.peaks(solved)),
+        folds=tuple(sorted(sweep.folds, key=lambda point: point.control)),
+        peaks=tuple(sweep.peaks),
         unknown=unknown,
-        thresholds=tuple(sorted(dict.fromkeys(thresholds), key=lambda t: t.control)),
-        unproved=tuple(solver.unproved),
+        thresholds=tuple(sorted(dict.fromkeys(sweep.thresholds), key=lambda t: t.control)),
+        unproved=tuple(sweep.unproved),
+        branch_points=tuple(sorted(sweep.branch_points, key=lambda point: point.control)),
     )

@@ -59,6 +59,7 @@ class Threshold:
 class Solutions(Displayed):
     """`folds` are where two of the solutions found meet; `peaks` and `thresholds` lie in a sweep.
 
+    So do the `branch_points`, at which two branches cross, and neither is the trivial solution.
     `unknown` gives the reason for each observable that has no value at some point, and `unproved`
     says why there may be more to find.
     """
@@ -71,6 +72,7 @@ class Solutions(Displayed):
     unknown: Mapping[str, str] = field(default_factory=dict)
     thresholds: tuple[Threshold, ...] = ()
     unproved: tuple[str, ...] = ()
+    branch_points: tuple[Point, ...] = ()
 
     @property
     def failures(self) -> list[str]:

@@ -51,7 +51,8 @@ def _blocks(found: Solutions) -> Iterator[t.Block]:
             ("Threshold at ", control(digits(threshold.control))),
             [t.Paragraph((f"Continuous; growing from 0 {threshold.side} it: ", *growing))],
         )
-    for kind, points in (("Fold", found.folds), ("Peak", found.peaks)):
+    landmarks = {"Branch point": found.branch_points, "Fold": found.folds, "Peak": found.peaks}
+    for kind, points in landmarks.items():
         for point in points:
             values = [(name, digits(x)) for name, x in point.solutions[0].values.items()]
             yield t.Gap()

@@ -30,6 +30,7 @@ def solutions_json(found: Solutions) -> Json:
         "unknown": dict(found.unknown),
         "folds": [control(p) | numbers(p.solutions[0].values) for p in found.folds],
         "peaks": [control(p) | numbers(p.solutions[0].values) for p in found.peaks],
+        "branch_points": [control(p) | numbers(p.solutions[0].values) for p in found.branch_points],
         "thresholds": [
             control(t) | {"side": t.side, "vanishing": list(t.vanishing)} for t in found.thresholds
         ],

@@ -6,7 +6,7 @@ fold, where the determinant of the other coordinates changes its sign too. Where
 two changes, another curve crosses, and the steps close in on that place.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
@@ -16,11 +16,10 @@ from flint import arb, arb_mat, ctx
 
 from asymptote.numeric.balls import NumericalFailure, log2, sign
 from asymptote.numeric.roots import Function
+from asymptote.solving.branch_points import Equations
 from asymptote.solving.branches import DEEPEST
 from asymptote.solving.newton import Vector, column, jacobian, moved, newton
 
-# f(z, bits, trust)
-Equations = Callable[[Vector, int, bool], Vector]
 _MOST_KNOTS = 400
 _SHORTEST = 2.0**-14
 _CORNER = 2.0**-11  # a bend that persists in so short a step is a kink of the equations

@@ -20,6 +20,7 @@ from asymptote.solving.continued.landmarks import (
     Doubt,
     End,
     Finder,
+    Junction,
     Request,
     Turn,
     widened,
@@ -57,6 +58,7 @@ class _Solver:
         self.unproved = [_INCOMPLETE]
         # By how they print, since two branches may share a stretch.
         self.folds: dict[object, Point] = {}
+        self.branch_points: dict[object, Point] = {}
         self.peaks: dict[object, Point] = {}
         self.thresholds: dict[object, Threshold] = {}
 
@@ -124,10 +126,15 @@ class _Solver:
         place, values = self._values(face, turn.find)
         if turn.is_peak and not (reader.is_swept(place) and self._is_stable(face, place)):
             return
-        if solution := self._solution(values, turn.is_peak):
-            shown = tuple(decimal(x, self.digits) for x in (control_at(place), *values.values()))
-            point = Point(to_float(control_at(place), self.digits), (solution,))
-            (self.peaks if turn.is_peak else self.folds)[shown] = point
+        listed = self.peaks if turn.is_peak else self.folds
+        listed |= self._point(place, values, turn.is_peak)
+
+    def _point(self, place: Vector, values: dict[str, arb], stable: bool) -> dict[object, Point]:
+        """By how it prints, if it is to be listed."""
+        if (solution := self._solution(values, stable)) is None:
+            return {}
+        shown = tuple(decimal(x, self.digits) for x in (control_at(place), *values.values()))
+        return {shown: Point(to_float(control_at(place), self.digits), (solution,))}
 
     def _end(self, face: Face, end: End) -> None:
         if self._is_stable(face, end.before):
@@ -145,13 +152,15 @@ class _Solver:
                         self.cross(face, landmark, reader)
                     case Turn():
                         self._turn(face, landmark, reader)
+                    case Junction(find):
+                        self.branch_points |= self._point(*self._values(face, find), False)
                     case End():
                         self._end(face, landmark)
                     case Doubt(place, reason):
                         at = f"{self.model.control} = {float(control_at(place)):.6g}"
                         self.unproved.append(f"Solutions may be missing near {at}, where {reason}.")
             except NumericalFailure as failure:
-                self.unproved.append(f"A fold, a peak or a threshold may be missing: {failure}.")
+                self.unproved.append(f"A fold, a peak or a transition may be missing: {failure}.")
 
     def point(self, control: Expr) -> Point:
         if control in self.failures:
@@ -183,4 +192,5 @@ def solve_coupled(model: Model, controls: Sequence[Expr], digits: int) -> Soluti
         unknown=solver.unknown,
         thresholds=tuple(sorted(solver.thresholds.values(), key=lambda found: found.control)),
         unproved=tuple(dict.fromkeys(solver.unproved)),
+        branch_points=tuple(sorted(solver.branch_points.values(), key=lambda point: point.control)),
     )

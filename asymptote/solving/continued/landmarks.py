@@ -14,6 +14,7 @@ from sympy import Expr
 
 from asymptote.numeric.balls import NumericalFailure, log2, sign
 from asymptote.numeric.roots import find_root, turning_point
+from asymptote.solving.branch_points import branch_point
 from asymptote.solving.branches import settled
 from asymptote.solving.continued.continuation import Arc, Knot, apart
 from asymptote.solving.continued.survey import Branch
@@ -46,6 +47,13 @@ class Turn:
 
 
 @dataclass(frozen=True)
+class Junction:
+    """Another branch crosses this one."""
+
+    find: Finder
+
+
+@dataclass(frozen=True)
 class End:
     """The branch comes from a place `before`, and in the `limit` some unknowns vanish."""
 
@@ -60,7 +68,7 @@ class Doubt:
     reason: str
 
 
-Landmark = Crossing | Turn | End | Doubt
+Landmark = Crossing | Turn | Junction | End | Doubt
 
 
 def widened(place: Vector, bits: int) -> Vector:
@@ -141,6 +149,8 @@ class BranchReader:
             if self._near(place, 24):
                 places[i] = self._told_apart(partial(arc.at, place[a.lead]), 32)
         turns, flips = curve.changes(a, b)
+        if turns != flips and (self.is_swept(a.place) or self.is_swept(b.place)):
+            yield Junction(partial(branch_point, curve.f, b.place))
         back = -curve.heading(a)
         bulge = 2 * a.tangent[-1] * (b.place[a.lead] - a.place[a.lead]) / a.tangent[a.lead]
         if turns and flips and self._beyond(a.place[-1] + bulge, back):
