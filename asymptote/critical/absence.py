@@ -16,6 +16,7 @@ from asymptote.critical.approach import Absent
 from asymptote.critical.problem import Problem
 from asymptote.model.charts import Chart
 from asymptote.numeric.balls import NumericalFailure
+from asymptote.series.expander import TOTALS
 from asymptote.series.steps import Prose, equals, say
 from asymptote.solving.equation import Equation
 
@@ -44,7 +45,9 @@ def look_for_solutions(problem: Problem) -> str:
     if problem.is_monotone:
         return "falls"
     samples = domain.samples
-    points = list(samples.points(1 if samples.symbols == [problem.control] else 18))
+    is_cheap = not problem.others and not problem.gain.has(*TOTALS)
+    count = 1 if samples.symbols == [problem.control] else 60 if is_cheap else 18
+    points = list(samples.points(count))
     extremes = [
         f(points, key=itemgetter(s)) for s in model.parameters if s in points[0] for f in (min, max)
     ]
@@ -53,7 +56,8 @@ def look_for_solutions(problem: Problem) -> str:
     for index, point in enumerate(chosen):
         equation = Equation(model, {s: v for s, v in point.items() if s != problem.control})
         allowed = [c for c in _CONTROLS if samples.admits(point | {problem.control: c})]
-        for control in allowed[index :: len(chosen)] or [point[problem.control]]:
+        allowed = allowed if is_cheap else allowed[index :: len(chosen)]
+        for control in allowed or [point[problem.control]]:
             seen.add(_course(equation, arb(float(control))))
             if "coexist" in seen:
                 return "coexist"

@@ -109,14 +109,18 @@ def _shape(curve: Curve, u: arb, v: arb) -> tuple[int, int]:
     return -rise * bend, -bend
 
 
+def in_numbers(problem: Problem, formula: Expr) -> Expr:
+    """As the evaluator takes it."""
+    plain = published(formula)
+    return with_degrees(plain, problem.model.degrees) if problem.in_moments else plain
+
+
 class _InNumbers:
     def __init__(self, problem: Problem, stretch: Stretch, top: Expr, is_expected: bool) -> None:
         self.problem, self.is_expected = problem, is_expected
         tidy = Tidier(problem.domain)
         ends = [end if end.is_infinite else tidy(end) for end in (stretch.low, stretch.high)]
-        gap = published(problem.reduced(problem.side) - problem.order)
-        if problem.in_moments:
-            gap = with_degrees(gap, problem.model.degrees)
+        gap = in_numbers(problem, problem.reduced(problem.side) - problem.order)
         self.equation = gap, Symbol(problem.order.name), S.Zero, top, problem.control, *ends
 
     def _at(self, point: Point) -> tuple[Curve, list[tuple[arb, arb]]]:
@@ -124,11 +128,12 @@ class _InNumbers:
         equation = written_out(gap, None, tails=True) if gap.has(sp.floor) else gap, *box
         curve = curve_of(Evaluator(point), equation, 64, {})
         is_deep = self.is_expected and not equation[0].has(Implicit)  # a root in it is costly
+        is_wide = not equation[0].has(Implicit, *TOTALS) or (is_deep and not point)
         with ctx.workprec(128):
-            places = curve.folds()
+            places = curve.folds(is_wide=is_wide)
             # A branch that starts unstable must turn before any stable part of it ends.
             if is_deep and (not places or _shape(curve, *places[0])[1] < 0):
-                places = curve.folds(deep=True)
+                places = curve.folds(True, is_wide)
         return curve, places
 
     def _turn(self, equation: tuple[Expr, ...], point: Point, curve: Curve, u: arb, v: arb) -> Turn:
@@ -150,6 +155,8 @@ class _InNumbers:
         """Each fold in a small box of its own."""
         curve, places = self._at({})
         gap, order, _, _, control, _, _ = self.equation
+        if places or self.is_expected:
+            self.problem.domain.doubt("The search in numbers has missed no fold.")
         for u, v in places:
             gaps = [max(abs(float(u - a)), abs(float(v - b))) for a, b in places if a is not u]
             size = min([apart / 3 for apart in gaps] + [0.2])

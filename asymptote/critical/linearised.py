@@ -72,6 +72,8 @@ def linearised(problem: Problem) -> sp.Matrix:
 
 def shown_matrix(problem: Problem, model: Model, chart: Chart) -> tuple[tuple[Expr, ...], ...]:
     """In the model's own order of the unknowns, and its own control."""
+    if problem.has_source:
+        return ()
     try:
         matrix = linearised(problem).xreplace({problem.control: chart.distance(model.control)})
     except Refusal:

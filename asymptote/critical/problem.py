@@ -11,7 +11,7 @@ from sympy import Add, Expr, S, Symbol
 from asymptote.algebra.blocks import blocks
 from asymptote.algebra.linear import ANY, NEGATIVE
 from asymptote.algebra.placeholders import LOG, positive, replaced
-from asymptote.algebra.polynomials import factored, normal, separate, symbols_of
+from asymptote.algebra.polynomials import collect, factored, normal, separate, symbols_of
 from asymptote.critical.class_stability import check_stability
 from asymptote.critical.mixing import mixed_averages
 from asymptote.critical.slaving import Slaving, is_explicit
@@ -157,6 +157,11 @@ class Problem:
         return lead
 
     @cached_property
+    def has_source(self) -> bool:
+        """Whether F is not zero at Θ = 0, which is then no solution."""
+        return self.domain.sign(normal(self.lead.exponent + 1)) <= 0
+
+    @cached_property
     def is_at_edge(self) -> bool:
         """Whether Θ = 0 is a branch point of the equation, so that no solution passes it."""
         for series in map(self.in_order(self.gain).at, (2, 5)):
@@ -214,9 +219,14 @@ class Problem:
 
     @cached_property
     def is_monotone(self) -> bool:
-        """Whether there is at most one other solution: F/x falls, and none hinders another."""
+        """Whether there is at most one other solution."""
+        return self._falls(self.model.self_consistency) and self.is_cooperative
+
+    @cached_property
+    def is_cooperative(self) -> bool:
+        """Whether it is proved that no unknown hinders another."""
         sides = self.model.self_consistency
-        return self._falls(sides) and not any(
+        return not any(
             -1 in self._sign_of_slope(sides[x], partial(derivative, x=positive(y)))
             for x, y in permutations(sides, 2)
         )
@@ -233,6 +243,8 @@ class Problem:
             y, side = block[0], replaced(self.others[block[0]], formulas)
             if is_explicit(block, self.others):
                 formulas[y] = side
+            elif len(block) == 1 and (line := collect(side - y, y)) and set(line) == {0, 1}:
+                formulas[y] = factored(-line[0] / line[1])
             elif len(block) == 1 and not equations and self._falls(block):
                 equations[y] = side - y
             else:

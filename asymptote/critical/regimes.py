@@ -11,6 +11,7 @@ from asymptote.critical import trivial
 from asymptote.critical.absence import explain_absence, look_for_solutions, unknown_end
 from asymptote.critical.approach import Absent, Approach
 from asymptote.critical.fold_laws import FoldLaws
+from asymptote.critical.fold_stability import with_stable_branch
 from asymptote.critical.folds import Turn, folds, is_within_reach
 from asymptote.critical.laws import Laws
 from asymptote.critical.limits import in_the_limit
@@ -31,6 +32,7 @@ from asymptote.series.steps import equals, say
 from asymptote.syntax.names import fresh
 
 NO_FOLD = "No fold is derived"
+_UNSTABLE_FOLD = f"{NO_FOLD} where both of the solutions that meet are unstable; `solve` lists it."
 
 
 def _side(sign: int) -> Side:
@@ -107,28 +109,29 @@ def _at_branching(model: Model, branching: Branching) -> Regime:
     )
 
 
-def _at_fold(turn: Turn, model: Model) -> tuple[Fold, dict[str, str], Working]:
+def _at_fold(turn: Turn, model: Model, chart: Chart) -> tuple[Fold, dict[str, str], Working]:
     laws = FoldLaws(turn)
     written, unknown = _laws(model, turn.problem, laws.of)
     written = _own(written, model)
     found = {n: law.replaced(laws.meanings).replaced(laws.numbers) for n, law in written.items()}
     control = turn.numbers.get(turn.control) or laws.tidy(turn.control)
-    fold = Fold(
-        control, _side(turn.side), found, written, laws.numbers, laws.meanings, laws.named_equations
-    )
+    names = written, laws.numbers, laws.meanings, laws.named_equations
+    fold = Fold(control, _side(turn.side), found, *names, chart)
     return fold, unknown, Working(partial(fold_steps, turn, fold))
 
 
-def _for_folds(model: Model, chart: Chart, problem: Problem, is_expected: bool) -> Problem | None:
-    """With a pivot for which each other unknown has one value."""
+def _for_folds(
+    model: Model, chart: Chart, problem: Problem, is_expected: bool
+) -> tuple[Problem, Chart] | None:
+    """With a pivot for which each other unknown has one value. None where none is to be sought."""
     if not (is_expected or is_within_reach(problem)) or problem.is_monotone:
         return None
     charts = trivial.charts(model, problem.domain) if chart.pivot is not None else []
     others = (
-        Problem(c.of(model), problem.domain, problem.terms) for c in charts if not c.in_ratios
+        (Problem(c.of(model), problem.domain, problem.terms), c) for c in charts if not c.in_ratios
     )
-    for option in chain([] if chart.in_ratios else [problem], others):
-        if option.followers is not None:
+    for option in chain([] if chart.in_ratios else [(problem, chart)], others):
+        if option[0].followers is not None:
             return option
     if is_expected:
         raise Refusal("no unknown fixes the others uniquely; `solve` finds the branches")
@@ -138,9 +141,11 @@ def _for_folds(model: Model, chart: Chart, problem: Problem, is_expected: bool) 
 def _with_folds(model: Model, regime: Regime, found: Survey[Regime], is_expected: bool) -> Regime:
     for piece in found.pieces:
         try:
-            problem = _for_folds(model, found.chart, piece.problem, is_expected)
-            turns = folds(problem, piece.stretch, found.chart.top, is_expected) if problem else []
-            made = [_at_fold(turn, model) for turn in turns]
+            if (own := _for_folds(model, found.chart, piece.problem, is_expected)) is None:
+                continue
+            problem, chart = own
+            turns = folds(problem, piece.stretch, chart.top, is_expected)
+            made = [_at_fold(x, model, chart) for x in map(with_stable_branch, turns) if x]
         except (Refusal, Split) as obstacle:
             if isinstance(obstacle, Split) and obstacle.form.free_symbols <= set(
                 regime.domain.parameters
@@ -151,6 +156,8 @@ def _with_folds(model: Model, regime: Regime, found: Survey[Regime], is_expected
             )
             regime = replace(regime, notes=(*regime.notes, (f"{NO_FOLD}: {why}.",)))
             continue
+        if len(made) < len(turns):
+            regime = replace(regime, notes=(*regime.notes, (_UNSTABLE_FOLD,)))
         for fold, unknown, working in made:
             regime = replace(
                 regime,
@@ -164,11 +171,20 @@ def _with_folds(model: Model, regime: Regime, found: Survey[Regime], is_expected
     return regime
 
 
+def _course(model: Model, chart: Chart, problem: Problem) -> str:
+    """Samples along one unknown say nothing of other solutions, unless it fixes the rest."""
+    try:
+        own = _for_folds(model, chart, problem, True)
+    except Refusal:
+        return "coexist"
+    return look_for_solutions(own[0]) if own else "falls"
+
+
 def _without_threshold(model: Model, found: Survey[Regime], domain: Domain) -> Regime:
     assert found.absent is not None
     state = "unstable" if found.absent.trivial == "persistent" else found.absent.trivial
     regime = Regime((), "none", trivial=state, chart=found.chart, domain=domain)
-    seen = {look_for_solutions(piece.problem) for piece in found.pieces}
+    seen = {_course(model, found.chart, piece.problem) for piece in found.pieces}
     if seen != {"falls"}:
         regime = _with_folds(model, regime, found, True)
     if regime.folds:
@@ -176,10 +192,12 @@ def _without_threshold(model: Model, found: Survey[Regime], domain: Domain) -> R
         return replace(regime, transition="discontinuous", notes=notes)
     if found.absent.unknown and found.absent.unknown[0] == found.pieces[0].stretch.low:
         raise Refusal(found.absent.unknown[1])
-    if "coexist" in seen or regime.notes:
+    is_free = any(p != model.control for p in domain.samples.symbols)
+    if "coexist" in seen or regime.notes or ("rises" in seen and is_free):
         raise Refusal(
             "nothing is found to branch from the trivial solution, yet other solutions may "
-            "coexist, and no fold of theirs is found; `solve` finds the branches"
+            "coexist, and no fold of theirs is found; "
+            + ("give the parameters values" if is_free else "`solve` finds the branches")
         )
     if not all(piece.problem.is_monotone for piece in found.pieces):
         domain.doubt("No two solutions other than the trivial one coexist.")

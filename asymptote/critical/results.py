@@ -144,6 +144,7 @@ class Fold:
     numbers: Mapping[Symbol, Expr] = field(default_factory=dict)
     meanings: Mapping[Symbol, Expr] = field(default_factory=dict)
     equations: Mapping[Symbol, Expr] = field(default_factory=dict)  # G, and H if there are two
+    chart: Chart = field(default_factory=Chart, repr=False, compare=False)  # of those equations
 
 
 @dataclass(frozen=True)

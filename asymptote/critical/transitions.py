@@ -13,7 +13,6 @@ from typing import Generic, TypeVar
 
 from sympy import Add, Expr, Pow, S
 
-from asymptote.algebra.polynomials import normal
 from asymptote.critical import trivial
 from asymptote.critical.approach import Absent, Approach, Onset
 from asymptote.critical.balance import at_threshold, at_zero, is_uniform
@@ -114,7 +113,7 @@ class _Surveyor(Generic[T]):
         problem = Problem(self.model, stretch.domain, self.terms)
         lead, control = problem.lead, problem.control
         top = problem.top[1]
-        is_missing = problem.domain.sign(normal(lead.exponent + 1)) <= 0
+        is_missing = problem.has_source
         roots = None
         if self.chart.in_ratios:
             if is_missing or (problem.domain.sign(lead.exponent) >= 0 and not problem.top[0]):
@@ -188,14 +187,14 @@ class _Surveyor(Generic[T]):
             if first.first != "missing":
                 raise
             return Absent("missing", unknown=(first.stretch.low, str(refusal)))  # it may have folds
+        if isinstance(found, Absent) and first.first == "missing":
+            found = Absent("missing")
         if isinstance(found, Absent) and last.last != "stable":
             try:
                 far = self.vanishing(last.stretch.high, -1, last.stretch)
             except Refusal as refusal:
                 return replace(found, unknown=(last.stretch.high, str(refusal)))
             found = found if isinstance(far, Absent) else far
-        if isinstance(found, Absent) and first.first == "missing":
-            return Absent("missing")
         return found
 
     def survey(self) -> Survey[T]:

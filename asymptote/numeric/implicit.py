@@ -29,11 +29,14 @@ from asymptote.syntax.implicit import Implicit
 Surface = Callable[[arb, arb, int, bool], arb]  # f(x, y, bits, trust)
 Moving = Mapping[str, arb]
 Places = tuple[arb, ...]
+Rows = dict[float, list[Sample]]  # f along the control, at each of some states
 _FOUND: dict[object, Places] = {}
 GRID = (-30, -18, -11, -7, -4.5, -3, -2, -1.3, -0.6, 0.1, 0.7, 1.3, 2, 3, 4.5, 7, 11, 18, 30)
 # ln x for a state, which is most often a fraction.
 _FRACTIONS = (-13, -9, -6, -4.2, -3, -2.1, -1.45, -1, -0.68, -0.44, -0.26, -0.13, -0.05, -0.012)
 _STATES = (*_FRACTIONS, 0.25, 0.5, 0.8, 1.15, 1.5, 2, 2.5, 3, 3.5, 4, 4.7, 5.5, 7, 11, 18, 28)
+_STARTS = (-2.1, -0.44, -6, 0.8, -13, -0.05, 4, 11, -29)  # the middling states first
+_CONTROLS = GRID[2:-2]
 _MOST_HALVINGS = 6
 _DEEP_STATES = (-150, -100, -66, -44, -29, -19)
 
@@ -90,6 +93,17 @@ def _is_a_shelf(before: arb, here: arb, after: arb) -> bool:
     return sign(before) == sign(after) != -sign(here) and abs(here) < low.min(high / 3)
 
 
+def _hollows(rows: Rows) -> Iterator[tuple[float, arb]]:
+    """Where f is nearer to zero than at the samples to either side, along both axes."""
+    table = [(u, dict(rows[u])) for u in sorted(rows)]
+    for (_, before), (u, row), (_, after) in zip(table, table[1:], table[2:], strict=False):
+        controls = list(row)
+        for low, v, high in zip(controls, controls[1:], controls[2:], strict=False):
+            around = row[low], row[high], before.get(v), after.get(v)
+            if all(x is not None and x / row[v] > 1.001 for x in around):
+                yield u, v
+
+
 class Curve:
     """The curve f(x, y) = 0, followed as a function of x. Places are on the two axes."""
 
@@ -109,16 +123,18 @@ class Curve:
             raise NumericalFailure("the curve leaves the range of the control")
         return find_root(self._at_state(u), *bracket, bits).mid()
 
-    def _followed(self, grid: Sequence[float], v: arb, least: int) -> Iterator[Sample]:
+    def _followed(
+        self, grid: Sequence[float], v: arb, least: int, last: float | None = None
+    ) -> Iterator[Sample]:
         """Where the curve ends between two states, it is approached, since it may turn first."""
-        step, misses, halvings, last, pending = arb(0), 0, 0, None, list(grid)[::-1]
+        step, misses, halvings, pending = arb(0), 0, 0, list(grid)[::-1]
         while pending:
             u = pending.pop()
             bits = least + int(1.5 * max(-u - 4, 0))
             try:
                 found = self._control(arb(u), v + step, max(abs(float(step)) / 2, 0.03), bits)
             except NumericalFailure:
-                if last is not None and u > -4 and (halvings := halvings + 1) <= 4:
+                if last is not None and (halvings := halvings + 1) <= _MOST_HALVINGS:
                     pending += [u, (u + last) / 2]
                     continue
                 if (misses := misses + 1) > 1 or u > 0:
@@ -127,17 +143,20 @@ class Curve:
             step, v, last = found - v, found, u
             yield arb(u), v + arb(0, 2.0**-bits)
 
-    def _branches(self, grid: Sequence[float], bits: int) -> Iterator[list[Sample]]:
-        """Each branch that crosses a middling state, or else one of some others."""
-        for start in (-2.1, -0.44, -6, 0.8, -13, -0.05, 4, 11, -29):
-            at = self._at_state(arb(start))
-            seeds = [v.mid() for v, _ in crossings(at, scan(at, GRID[2:-2]), 12)]
-            for v in seeds:
-                below = self._followed([u for u in reversed(grid) if u < start], v, bits)
-                above = self._followed([u for u in grid if u >= start], v, bits)
-                yield self._refined([*list(below)[::-1], *above])
-            if seeds:
-                return
+    def _through(self, start: float, v: arb, grid: Sequence[float], bits: int) -> list[Sample]:
+        below = self._followed([u for u in reversed(grid) if u < start], v, bits, start)
+        above = self._followed([start, *(u for u in grid if u > start)], v, bits)
+        return self._refined([*list(below)[::-1], *above])
+
+    def _branches(self, rows: Rows, grid: Sequence[float], bits: int) -> Iterator[list[Sample]]:
+        """Each that is seen to cross one of the rows."""
+        known: list[Sample] = []
+        for start, row in rows.items():
+            for a, b in pairwise(row):
+                if not any(u == start and a[0] < v.mid() < b[0] for u, v in known):
+                    for v, _ in crossings(self._at_state(arb(start)), [a, b], 12):
+                        known += (branch := self._through(start, v.mid(), grid, bits))
+                        yield branch
 
     def _refined(self, branch: list[Sample]) -> list[Sample]:
         """More points where the curve levels off and then goes on, since it may turn twice."""
@@ -156,19 +175,38 @@ class Curve:
                 branch[i + 1 : i + 1] = self._followed([float(u)], v, 20 + 3 * halving)
         return branch
 
-    def folds(self, deep: bool = False) -> list[tuple[arb, arb]]:
+    def _rows(self, states: Sequence[float], is_wide: bool) -> Rows:
+        """Unless the search `is_wide`, it ends with the first row that the curve crosses."""
+        rows: Rows = {}
+        for u in dict.fromkeys(states):
+            rows[u] = scan(self._at_state(arb(u)), _CONTROLS)
+            if not is_wide and len({sign(value) for _, value in rows[u]}) > 1:
+                break
+        return rows
+
+    def _on_islands(self, rows: Rows) -> Iterator[tuple[arb, arb]]:
+        """The folds of a closed curve too small for the grid, about which f comes near zero."""
+        for u, v in _hollows(rows):
+            for step in (0.3, -0.3):
+                with suppress(NumericalFailure):
+                    yield self.polished(arb(u), (v + step).mid(), 24)
+
+    def folds(self, deep: bool = False, is_wide: bool = False) -> list[tuple[arb, arb]]:
         """Rough places at which the curve turns back."""
-        grid = (*_DEEP_STATES, *_STATES) if deep else _STATES
-        bits = 32 if deep else 16
+        grid: Sequence[float] = GRID if self.states.high.is_finite() else _STATES
+        rows = self._rows([*_STARTS, *(grid if is_wide else ())], is_wide)
+        if deep and grid is _STATES:
+            grid = (*_DEEP_STATES, *grid)
+        turns = [
+            self._turn(a, b, c)
+            for branch in self._branches(rows, sorted({*grid, *rows}), 32 if deep else 16)
+            for a, b, c in zip(branch, branch[1:], branch[2:], strict=False)
+            if sign(a[1] - b[1]) * sign(c[1] - b[1]) > 0
+        ]
         found: list[tuple[arb, arb]] = []
-        for branch in self._branches(grid if not self.states.high.is_finite() else GRID, bits):
-            for a, b, c in zip(branch, branch[1:], branch[2:], strict=False):
-                if sign(a[1] - b[1]) * sign(c[1] - b[1]) > 0:
-                    turn = self._turn(a, b, c)
-                    if turn and not any(
-                        abs(turn[0] - u) + abs(turn[1] - v) < 1e-4 for u, v in found
-                    ):
-                        found.append(turn)
+        for turn in filter(None, [*turns, *(self._on_islands(rows) if is_wide else ())]):
+            if not any(abs(turn[0] - u) + abs(turn[1] - v) < 1e-4 for u, v in found):
+                found.append(turn)
         return found
 
     def _turn(self, a: Sample, b: Sample, c: Sample) -> tuple[arb, arb] | None:

@@ -36,7 +36,14 @@ def branches(regime: Regime) -> list[Regime]:
     """The regime at its first threshold, at each other one, and at each fold."""
     folds = [
         Regime(
-            (), "continuous", fold.side, fold.control, fold.laws, is_fold=True, is_numerical=True
+            (),
+            "continuous",
+            fold.side,
+            fold.control,
+            fold.laws,
+            chart=Chart(pivot=fold.chart.pivot),
+            is_fold=True,
+            is_numerical=True,
         )
         for fold in regime.folds
     ]

@@ -127,8 +127,8 @@ def _fold(shown: Shown, fold: Fold) -> Iterator[t.Block]:
         )
         along = " (the derivative is taken along H = 0)" if len(fold.equations) > 1 else ""
         yield t.Paragraph((t.joined(fold.numbers, " and "), " solve ", at, along, ", where"))
-        if regime.chart.moves_order:
-            departure = regime.chart.departure(regime.chart.pivot or symbols.order)
+        if fold.chart.moves_order:
+            departure = fold.chart.departure(fold.chart.pivot or symbols.order)
             yield t.Equation(fold.control.args[1], t.EQUALS, departure)
         yield from (t.Equation(name, t.EQUALS, f) for name, f in fold.equations.items())
         for name, number in fold.numbers.items():

@@ -1,0 +1,71 @@
+"""Folds that have no closed form in the engine's sense, but do have one to test against."""
+
+import mpmath as mp
+import pytest
+import sympy as sp
+from support import model
+
+import asymptote
+from asymptote.numeric.evaluator import evaluate
+
+BOOTSTRAP = 'S = "f + (1 - f)*(1 - exp(-lambda*S)*(1 + lambda*S))"'
+GRAY_SCOTT = 'u = "u - u*v^2 + lambda*(1 - u)"\nv = "v + u*v^2 - (lambda + r)*v"'
+
+
+def regime_of(equations, assume=(), **values):
+    (regime,) = asymptote.derive(model(equations, assume, "", ""), set=values).regimes
+    return regime
+
+
+def places(regime):
+    return sorted(float(evaluate(fold.control, 15)) for fold in regime.folds)
+
+
+@pytest.mark.parametrize("seed", ["1/20", "1/100", "1/10000"])
+def test_both_folds_of_bootstrap_percolation(seed):
+    """With z = λS, the folds have (1 + z + z²) e^(−z) = 1/(1 − f), and λ = e^z/((1 − f) z)."""
+    f = float(sp.Rational(seed))
+    roots = [
+        mp.findroot(lambda z: (1 + z + z**2) * mp.exp(-z) * (1 - f) - 1, ends, solver="anderson")
+        for ends in ((1, 2), (f**0.5, 1))
+    ]
+    regime = regime_of(BOOTSTRAP, ["0 < f < 1"], f=seed)
+    assert places(regime) == pytest.approx([mp.exp(z) / ((1 - f) * z) for z in roots], rel=1e-10)
+    assert any("missed no fold" in str(sentence) for sentence in regime.unproved)
+
+
+@pytest.mark.parametrize("rate", ["0.05", "0.06", "0.0624"])
+def test_the_folds_of_a_closed_branch(rate):
+    """They solve λ = 4(λ + r)²."""
+    regime = regime_of('v = "v + v^2*lambda/(lambda + v^2) - (lambda + r)*v"', ["r > 0"], r=rate)
+    roots = [(1 + side * (1 - 16 * float(rate)) ** 0.5) ** 2 / 16 for side in (-1, 1)]
+    assert places(regime) == pytest.approx(roots, rel=1e-10)
+
+
+@pytest.mark.parametrize(("equations", "assume"), [(BOOTSTRAP, "0 < f < 1"), (GRAY_SCOTT, "r > 0")])
+def test_folds_at_some_parameters_are_not_called_no_transition(equations, assume):
+    result = asymptote.derive(model(equations, [assume], "", ""))
+    assert not result.regimes and "give the parameters values" in result.refused[0].reason
+
+
+def test_a_fold_of_two_unstable_solutions_has_no_stable_branch():
+    """The other eigenvalue is r − v², with v = 1/5 at λ = 1/25 and v = 3/10 at λ = 9/100."""
+    result = asymptote.derive(model(GRAY_SCOTT, ["r > 0"], "", ""), set={"r": "0.06"})
+    (regime,) = result.regimes
+    assert places(regime) == pytest.approx([0.09])
+    assert "both of the solutions that meet are unstable" in str(result)
+    assert "v = 1 - u" not in str(result)
+    assert asymptote.verify(result).verdict == "pass"
+
+
+def test_a_source_as_the_control_has_no_matrix():
+    seeded = 'x = "(lambda + y/2)*(1 - x)"\ny = "(lambda + x/2)*(1 - y)"'
+    regime = regime_of(seeded)
+    assert regime.laws["x"].amplitude == 2 and not regime.matrix
+
+
+def test_a_point_that_is_no_solution_has_no_stability():
+    side = 'Z = "1/100 + 99/100*avg(k*(1 - (1 - lambda*Z)^(k - 1)))/avg(k)"'
+    degrees = 'weight = "k^(-7/2)"\nmin = 2\ninteger = true'
+    (regime,) = asymptote.derive(model(side, [], degrees, "")).regimes
+    assert regime.trivial == "missing"
