@@ -22,6 +22,7 @@ from asymptote.solving.origins import Origins, departure_name
 from asymptote.solving.solutions import Point, Solution
 
 _DROPS = (0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.4, 2, 3, 4.5, 7)  # in ln Θ
+_LEAP = 0.4  # in ln Θ
 _SHARE = 0.4871  # of a piece that its lower end owns; no round number, where a solution might be
 Observed = dict[str, arb | str]  # each value, or why there is none
 
@@ -164,28 +165,31 @@ class View:
                     failed += [] if own else [(low + high) / 2]
                     turns += own
         found: list[tuple[arb, arb]] = []
-        for u, c in turns or self._stepped_over(points):
+        for u, c in (*turns, *self._stepped_over(points, [c for _, c in turns])):
             if not any(log2(abs(u - v) + abs(c / d - 1)) < -self.bits / 2 for v, d in found):
                 found.append((u, c))
         return [point for turn in found for point in self.turning_point(turn, False)]
 
-    def _stepped_over(self, points: Sequence[Point]) -> Iterator[tuple[arb, arb]]:
-        """Where a solution appears between two points, follow it downwards to see if it turns."""
-        for pair in pairwise(points):
-            bare, full = sorted(pair, key=lambda point: len(self.logs(point)))
-            if self.logs(bare) or not self.logs(full):
+    def _stepped_over(self, points: Sequence[Point], known: list[arb]) -> Iterator[tuple[arb, arb]]:
+        """Where the largest solution appears or leaps between two points, see if it turns.
+
+        It is followed downwards, unless a fold is `known` between the two controls.
+        """
+        tops = [(next(iter(self.logs(p)), arb.neg_inf()), self.ball(p.control)) for p in points]
+        span = sorted(control for _, control in tops)
+        for pair in pairwise(tops):
+            (bottom, other), (top, control) = sorted(pair)
+            if not top > bottom + _LEAP or any((c - control) * (c - other) <= 0 for c in known):
                 continue
-            top, control = self.logs(full)[0], self.ball(full.control)
-            path = [(top, control)]
+            path, depth = [(top, control)], float(top - bottom)
+            drops = [depth * n / 12 for n in range(1, 13)] if depth < _DROPS[-1] else _DROPS
             with suppress(NumericalFailure):
-                for drop in _DROPS:
-                    u = (top - drop).mid()
+                for u in ((top - drop).mid() for drop in drops):
                     path.append((u, self.equation.control_at(u, path[-1][1], arb(2) ** -6, 30)))
-            low, high = sorted(float(point.control) for point in (points[0], points[-1]))
             for (upper, a), (_, b), (lower, c) in zip(path, path[1:], path[2:], strict=False):
                 if sign(a - b) * sign(c - b) > 0 and abs(b - c) > b * 2.0**-26:
                     turn = fold(self.equation, b, lower, upper, self.bits)
-                    if turn and low <= float(turn[1]) <= high:
+                    if turn and span[0] <= turn[1] <= span[-1]:
                         yield turn
 
     def fold_after(self, start: Start, known: Sequence[Point]) -> list[Point]:

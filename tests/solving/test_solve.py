@@ -457,3 +457,12 @@ def test_isolated_nodes_add_nothing_to_an_entropy():
     assert close(found["S"], entropy, 14)
     law = asymptote.derive(written).regimes[0].laws["S"]  # ⟨k²⟩²/⟨k³⟩ δ ln(1/δ)
     assert (law.amplitude, law.exponent, law.log_exponent) == (sp.Rational(144, 57), 1, 1)
+
+
+def test_a_loop_of_hysteresis_between_two_points():
+    """λ = 1/Θ + Θ − 1/(20Θ²) turns where 10Θ³ − 10Θ + 1 = 0."""
+    schloegl = model('Theta = "1/20 + lambda*Theta^2 - Theta^3"', [], "", "")
+    result = asymptote.solve(schloegl, sweep=["1.5", "5.5"])
+    states = [x for x in mp.polyroots([10, 0, -10, 1]) if x > 0]
+    exact = sorted(1 / x + x - 1 / (20 * x**2) for x in states)
+    assert [float(fold.control) for fold in result.folds] == pytest.approx(exact, rel=1e-13)
