@@ -29,6 +29,7 @@ from asymptote.syntax.language import avg, unpacked
 from asymptote.syntax.text_printer import text
 
 ALL_MOMENTS = "The hubs add nothing. That is so if every moment of the degrees is finite."
+_NO_ISOLATED = "No degree is zero, or near it. Such nodes would not saturate with the rest."
 
 
 def _has_kink_at_hubs(mean: Expr, expander: Expander) -> bool:
@@ -63,6 +64,8 @@ class Integrator:
         if self.any_degrees and isinstance(expr, avg) and _has_kink_at_hubs(expr, expander):
             self.domain.doubt(ALL_MOMENTS)
             return replace(series, beyond=True)
+        if self.any_degrees and isinstance(expr, avg) and (series.beyond or series.exponential):
+            self.domain.doubt(_NO_ISOLATED)
         if self.moment is None:
             return series
         terms = {

@@ -24,6 +24,7 @@ from asymptote.integrals.regions import (
     Unbounded,
     by_regions,
 )
+from asymptote.integrals.scales import check_arguments
 from asymptote.integrals.singularities import SingularPoint, pole_forms, vanishing_limits
 from asymptote.integrals.termwise import as_power_series, check_uniform, grouped, without_logs
 from asymptote.parameters.assumptions import substitute
@@ -75,6 +76,25 @@ def _under_the_sign(
         for e, g in series.terms.items()
     }
     return Series(terms, series.remainder, series.exponential, series.beyond)
+
+
+def _at_fixed_values(
+    expander: Expander, body: Expr, y: Symbol, low: Expr, high: Expr, discrete: Expr
+) -> Series:
+    """Of a total with no hubs. A first term at which the expansion is singular stands apart."""
+    try:
+        if discrete and low == 0:
+            raise SingularPoint("a factor of the variable vanishes", [low])
+        if inner_totals(body, y):
+            check_arguments(expander, body, y, low, high)
+    except SingularPoint as singular:
+        if not discrete or low not in singular.points:
+            raise
+        first = expander.of(substitute(body, {y: low}))
+        if low == high:
+            return first
+        return expander.add([first, _at_fixed_values(expander, body, y, low + 1, high, discrete)])
+    return _under_the_sign(expander, body, y, lambda g: FinitePart(g, y, low, high, discrete))
 
 
 def _moments(expander: Expander, g: Expr, k: Symbol, *bound: Symbol) -> Expr:
@@ -205,7 +225,7 @@ def expand_total(
         body, y, *rest = expr.args
         if any(map(expander.moves, rest)):
             return expander.of(expander.resolve(expr))
-        return _under_the_sign(expander, body, y, lambda g: FinitePart(g, y, *rest))
+        return _at_fixed_values(expander, body, y, *rest)
     if isinstance(expr, avg):
         k = next(iter(symbols_of(expr.args[0]) - symbols_of(expr)), Symbol("k", positive=True))
         return _under_the_sign(
@@ -226,6 +246,10 @@ def expand_total(
     def mapped(value: Expr) -> Expr:
         return substitute(body, {variable: value})
 
+    def first_apart() -> Series:
+        rest = expand_total(sp.Sum(body, (variable, low + 1, high)), expander, record)
+        return expander.add([expander.of(mapped(low)), rest])
+
     is_short = discrete and (high - low).is_Integer and 0 <= high - low < _SHORT
     if is_short and any(expander.moves(p.base) and p.exp.has(variable) for p in body.atoms(sp.Pow)):
         return expander.add([expander.of(mapped(low + n)) for n in range(high - low + 1)])
@@ -240,8 +264,7 @@ def expand_total(
     if discrete and (series := as_power_series(expr, expander)) is not None:
         return series
     if discrete and low == 0:
-        rest = expand_total(sp.Sum(body, (variable, 1, high)), expander, record)
-        return expander.add([expander.of(mapped(S.Zero)), rest])
+        return first_apart()
     k = positive(variable)
     leads = _leading(expander, low), _leading(expander, high)
     span = Range(mapped(k), k, *leads, discrete, bool(within) and within[-1].continued)
@@ -250,6 +273,8 @@ def expand_total(
         _check_limits(expander, span, (low, high))
         series, parts = by_regions(expander, span, y)
     except SingularPoint as singular:
+        if discrete and low in singular.points and high is S.Infinity:
+            return first_apart()
         if discrete or not singular.points or len(within) == _MOST_CUTS:
             raise
         return _in_pieces(expr, list(singular.points), expander, record, within)

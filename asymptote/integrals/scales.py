@@ -13,7 +13,7 @@ import sympy as sp
 from sympy import Expr, S, Symbol
 
 from asymptote.algebra.placeholders import unwrapped
-from asymptote.algebra.polynomials import normal, summands, symbols_of
+from asymptote.algebra.polynomials import factors, normal, summands, symbols_of
 from asymptote.errors import Refusal
 from asymptote.functions import record_of
 from asymptote.functions.record import Record
@@ -227,3 +227,19 @@ def check_regular(
         at_limit = worsens and vanishing_limits(value, y, low, high, domain)
         if at_limit or zeros_inside(value, y, low, high, discrete, domain):
             require_no_zero(value, y, low, high, domain, at_limits=bool(worsens))
+
+
+def check_arguments(expander: Expander, integrand: Expr, y: Symbol, low: Expr, high: Expr) -> None:
+    """Refuse a value of y at which a base, or a large argument, loses its leading term.
+
+    The variables of inner totals are held fixed.
+    """
+    domain = expander.domain
+    for argument, role in nonlinear_nodes(integrand):
+        if y not in symbols_of(argument) or not expander.moves(argument):
+            continue
+        lead = _leading_and_rest(expander, argument)[0]
+        if lead is not None and (role == "base" or domain.below(lead.exponent, S.Zero)):
+            for base in factors(top_in_log(lead.coefficient)[1])[1]:
+                if y in symbols_of(base) <= {y, *domain.parameters}:
+                    require_no_zero(base, y, low, high, domain)

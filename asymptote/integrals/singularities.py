@@ -59,7 +59,12 @@ def is_inside(point: Expr, low: Expr, high: Expr, domain: Domain) -> bool:
 def vanishing_limits(value: Expr, y: Symbol, low: Expr, high: Expr, domain: Domain) -> list[Expr]:
     ends = [end for end in (low, high) if end != 0 and end is not S.Infinity]
     values = [(end, value.xreplace({y: end})) for end in ends]
-    return [end for end, x in values if not x.has(S.NaN, S.ComplexInfinity) and domain.is_zero(x)]
+    values = [(end, x) for end, x in values if not x.has(S.NaN, S.ComplexInfinity)]
+    zeros = [end for end, x in values if domain.is_zero(x)]
+    for end, x in values:
+        if end not in zeros and symbols_of(end):  # k − 1 vanishes at k = m for one m
+            domain.require_nonzero(x)
+    return zeros
 
 
 def zeros_inside(

@@ -341,8 +341,9 @@ def _formulas(shown: Shown, general: InMoments | None) -> Iterator[t.Block]:
     yield from _base_point(shown, general)
     for equations in LAWS.values():
         yield from equations(shown)
+    laws = [x for law in regime.all_laws.values() for x in (law, law.departure) if x]
     for name in list(regime.abbreviations)[1:]:
-        if any(shown_amplitude(law).has(name) for law in regime.all_laws.values()):
+        if any(shown_amplitude(law).has(name) for law in laws):
             here = t.Variant(typeset="Here ")
             yield t.Paragraph(
                 (here, name, " is the amplitude of ", regime.chart.pivot or symbols.order, ".")
