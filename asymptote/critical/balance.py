@@ -34,7 +34,7 @@ from asymptote.syntax.implicit import Implicit
 
 _MOST_VANISHING_TERMS = 6
 _MOST_GUESSES = 3
-_SMALL = sp.Symbol("_x", positive=True)
+SMALL = sp.Symbol("_x", positive=True)
 
 
 def is_uniform(problem: Problem, onset: Onset) -> bool:
@@ -101,8 +101,8 @@ def _balanced(
     amplitude, growth = inverted(own, constant, Growth(S.One), problem.domain)
     path = {problem.control: control, problem.order: monomial(AMPLITUDE, growth.power)}
     lowest = replaced(problem.lead.exponent, {problem.control: onset.threshold})
-    equation, cancelled = problem.gain + drive * _SMALL, normal(lowest * growth.power + 1)
-    path[_SMALL] = monomial(S.One, S.One)
+    equation, cancelled = problem.gain + drive * SMALL, normal(lowest * growth.power + 1)
+    path[SMALL] = monomial(S.One, S.One)
     return Approach(onset, growth, amplitude, path, equation, is_uniform=True, cancelled=cancelled)
 
 

@@ -16,9 +16,9 @@ import sympy as sp
 from sympy import Expr, S
 
 from asymptote.algebra.placeholders import LOG, positive, replaced
-from asymptote.algebra.polynomials import factored
+from asymptote.algebra.polynomials import factored, normal
 from asymptote.critical.approach import Approach, Onset
-from asymptote.critical.balance import decaying
+from asymptote.critical.balance import SMALL, decaying
 from asymptote.critical.class_stability import criteria, inside_degrees, rate_matrix
 from asymptote.critical.laws import Laws, on_trivial_side
 from asymptote.critical.linearised import base_point
@@ -29,8 +29,10 @@ from asymptote.critical.stretches import held
 from asymptote.errors import Refusal
 from asymptote.model.degrees import with_degrees
 from asymptote.parameters.assumptions import substitute
+from asymptote.parameters.published import internal
 from asymptote.series.arithmetic import top_in_log
 from asymptote.series.ends import degree, open_ends
+from asymptote.series.growth import Growth
 from asymptote.syntax.language import avg
 
 
@@ -110,13 +112,17 @@ class SlowMode:
             raise Refusal("the slowest mode oscillates, or another one grows, at the threshold")
 
     @cached_property
+    def push(self) -> Perturbation:
+        """Its derivatives are by ω."""
+        return Perturbation(self.problem, {x: self._at_rest(x) - x for x in self.model.rates}, None)
+
+    @cached_property
     def inertia(self) -> Expr:
         """τ₀, which may still hold the control."""
         matrix = rate_matrix(self.model).applyfunc(self._at_rest)
         self._check_classes(matrix)
         self._check_other_modes(matrix)
-        pushes = {x: self._at_rest(x) - x for x in self.model.rates}
-        push, problem = Perturbation(self.problem, pushes, None), self.problem
+        push, problem = self.push, self.problem
         lag = push.problem.in_order(-push.drive / problem.order).power(0)
         if lag is None or lag.exponent != 0 or problem.lead.exponent != 0:
             raise Refusal("the hubs relax as fast as the order parameter, so no mode is slow")
@@ -139,9 +145,16 @@ class SlowMode:
         problem = self.problem.with_terms(1)
         if problem.is_logarithmic:
             raise Refusal("the leading coefficient holds a logarithm")
-        laws = Laws(problem, decaying(problem, self.onset, self.critical_inertia), False)
+        approach = decaying(problem, self.onset, self.critical_inertia)
+        laws = Laws(self.push.problem.with_terms(1), approach, False)
         no_field = {} if self.model.field is None else {self.model.field: S.Zero}
-        return lambda formula: laws.of(problem.formula(substitute(formula, no_field)))
+
+        def law(formula: Expr) -> Law:
+            formula = substitute(formula, no_field)
+            lag = -approach.growth.power * SMALL * self.push.of(formula)
+            return _lagging(laws, laws.problem.formula(formula), lag)
+
+        return law
 
     def ordered_time(self, approach: Approach) -> Law:
         laws = Laws(self.problem.with_terms(1), approach, names_amplitude=False)
@@ -151,6 +164,26 @@ class SlowMode:
     def disordered_time(self) -> Law:
         laws, stiffness = on_trivial_side(self.problem.with_terms(1), self.onset)
         return _time(laws, self.critical_inertia, stiffness)
+
+
+def _lagging(laws: Laws, stationary: Expr, lag: Expr) -> Law:
+    """The lag of the classes counts where the stationary terms cancel, as in a ratio."""
+    law = laws.of(stationary)
+    if lag == 0 or (own := laws.without_departure(lag)).amplitude == 0:
+        return law
+
+    def margin(found: Law) -> int:
+        """Positive if all that is stated is larger than the lag, and negative if it is smaller."""
+        last = found.departure or found
+        if last.amplitude == 0 or (last.growth == Growth() and not found.no_departure):
+            return -1
+        return laws.domain.sign(normal(internal(own.exponent - last.exponent)))
+
+    if margin(law) > 0:
+        return law
+    if margin(law := laws.of(stationary + lag)) < 0:
+        raise Refusal("the lag of the classes cancels its leading term")
+    return law
 
 
 def _time(laws: Laws, inertia: Expr, stiffness: Expr) -> Law:

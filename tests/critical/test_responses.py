@@ -9,7 +9,7 @@ import pytest
 import sympy as sp
 from model_grammar import PLAIN_RESPONSES, SMOOTH
 from scipy.integrate import solve_ivp
-from support import close, model_text, value
+from support import close, model, model_text, value
 
 import asymptote
 from asymptote.model.file import parse_model
@@ -163,3 +163,21 @@ def test_what_is_below_every_power_has_no_linear_response():
     parts = {"assume": [], "degrees": "", "rates": "", "observables": 'y = "x*exp(-1/x)"'}
     regime = only(in_field(equation='x = "lambda*x*(1 - x) + h"', **parts))
     assert [regime.susceptibility["disordered"][name].amplitude for name in "xy"] == [1, 0]
+
+
+def test_the_decay_of_a_difference_holds_the_lag():
+    """E − I is dI/dt, and I ≃ 1/t. The stationary state has E = I."""
+    rates = 'E = "4*lambda*(1 - E - I)*Theta - E"\nI = "E - I"'
+    one_degree = 'weight = "1"\nmin = 4\nmax = 4'
+    written = model('Theta = "avg(I)"', [], one_degree, rates, 'd = "avg(E) - avg(I)"')
+    law = asymptote.derive(written, dynamics=True).regimes[0].decay["d"]
+    assert (law.amplitude, law.exponent) == (-1, 2)
+
+
+def test_the_decay_of_a_ratio_holds_the_lag():
+    """ρ_k = x − x² + x/t with x = λkΘ, λ = 3/4 and Θ = 8/(9t); ⟨k⟩ = 5/4 and ⟨k²⟩ = 5/3."""
+    written = model(
+        assume=[], degrees='weight = "k^-6"\nmin = 1', observables='r = "avg(rho_k)/Theta"'
+    )
+    law = asymptote.derive(written, dynamics=True).regimes[0].decay["r"].departure
+    assert (law.amplitude, law.exponent) == (sp.Rational(15, 16) - sp.Rational(5, 6), 1)
