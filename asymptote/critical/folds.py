@@ -6,6 +6,7 @@ free parameters that is done at samples, and recorded as a doubt.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
@@ -15,6 +16,7 @@ from sympy import Expr, S, Symbol
 from asymptote.algebra.linear import NEGATIVE
 from asymptote.algebra.placeholders import replaced
 from asymptote.algebra.polynomials import collect, factored, symbols_of
+from asymptote.critical.absence import look_for_solutions
 from asymptote.critical.implicit_zeros import neat_between
 from asymptote.critical.problem import Problem
 from asymptote.critical.stretches import Stretch, held
@@ -23,7 +25,8 @@ from asymptote.functions.derivatives import derivative
 from asymptote.model.degrees import with_degrees
 from asymptote.model.short_sums import written_out
 from asymptote.numeric import evalf
-from asymptote.numeric.balls import sign
+from asymptote.numeric.balls import NumericalFailure, sign
+from asymptote.numeric.depth import span_of
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.numeric.implicit import Curve, curve_of
 from asymptote.parameters.closed_zeros import closed_zeros
@@ -36,6 +39,7 @@ from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.language import avg
 from asymptote.syntax.names import fresh
 
+_FARTHEST = 40  # in ln Θ
 _SAMPLES = 6  # tried, until one shows a fold
 
 
@@ -126,15 +130,33 @@ class _InNumbers:
     def _at(self, point: Point) -> tuple[Curve, list[tuple[arb, arb]]]:
         gap, *box = map(with_sample_degrees, self.equation)
         equation = written_out(gap, None, tails=True) if gap.has(sp.floor) else gap, *box
-        curve = curve_of(Evaluator(point), equation, 64, {})
-        is_deep = self.is_expected and not equation[0].has(Implicit)  # a root in it is costly
-        is_wide = not equation[0].has(Implicit, *TOTALS) or (is_deep and not point)
+        evaluator = Evaluator(point)
+        curve = curve_of(evaluator, equation, 64, {})
+        is_costly = equation[0].has(Implicit)
+        is_wide = not is_costly and (not gap.has(*TOTALS) or (self.is_expected and not point))
         with ctx.workprec(128):
-            places = curve.folds(is_wide=is_wide)
-            # A branch that starts unstable must turn before any stable part of it ends.
-            if is_deep and (not places or _shape(curve, *places[0])[1] < 0):
-                places = curve.folds(True, is_wide)
+            more = [] if is_costly else self._own_states(curve, equation[0], evaluator)
+            places = curve.folds(False, is_wide, more)
+            if not is_costly and self._may_turn_lower(curve, places):
+                places = curve.folds(True, is_wide, more)
         return curve, places
+
+    def _own_states(self, curve: Curve, gap: Expr, evaluator: Evaluator) -> list[float]:
+        """Places on the scales of the model's own numbers, and about its narrow features."""
+        order, control = self.equation[1], self.equation[4]
+        reach = min(span_of([gap, *evaluator.fixed.values()]), _FARTHEST) + 1
+        found = [side * n / 2 for n in range(9, int(2 * reach)) for side in (1, -1)]
+        grid = [curve.states.at(arb(u)) for u in sorted({*curve.grid, *found})]
+        with suppress(NumericalFailure):
+            cuts = evaluator.features(gap, order, grid, {control.name: curve.controls.at(arb(0))})
+            found += [float(curve.states.place(x)) for x in cuts]
+        return found
+
+    def _may_turn_lower(self, curve: Curve, places: list[tuple[arb, arb]]) -> bool:
+        """Stable and unstable parts alternate, from the start of the branch on."""
+        if self.is_expected:
+            return not places or _shape(curve, *places[0])[1] < 0
+        return curve.starts_unstable()
 
     def _turn(self, equation: tuple[Expr, ...], point: Point, curve: Curve, u: arb, v: arb) -> Turn:
         """Its laws are derived at a general point, which is then said to be the fold."""
@@ -155,7 +177,7 @@ class _InNumbers:
         """Each fold in a small box of its own."""
         curve, places = self._at({})
         gap, order, _, _, control, _, _ = self.equation
-        if places or self.is_expected:
+        if places or self.is_expected or look_for_solutions(self.problem) != "falls":
             self.problem.domain.doubt("The search in numbers has missed no fold.")
         for u, v in places:
             gaps = [max(abs(float(u - a)), abs(float(v - b))) for a, b in places if a is not u]
@@ -176,7 +198,7 @@ class _InNumbers:
             if len(places) > 1:
                 raise Refusal("the solutions have several folds; give the parameters values")
             if places:
-                domain.doubt("Wherever the fold exists, it is the only one and keeps its side.")
+                domain.doubt("The fold exists throughout, is the only one, and keeps its side.")
                 return [self._turn(self.equation, point, curve, *places[0])]
         return []
 

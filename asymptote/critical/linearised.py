@@ -11,11 +11,11 @@ from itertools import pairwise
 import sympy as sp
 from sympy import Expr, S, Symbol
 
-from asymptote.algebra.placeholders import LOG, Positive, unwrapped
+from asymptote.algebra.placeholders import LOG, Positive, replaced, unwrapped
 from asymptote.algebra.polynomials import factored, factors, normal, symbols_of
 from asymptote.critical.implicit_zeros import term_at_end
 from asymptote.critical.problem import Problem
-from asymptote.critical.stretches import Stretch
+from asymptote.critical.stretches import Stretch, held
 from asymptote.critical.thresholds import middle, zeros
 from asymptote.errors import Refusal
 from asymptote.model.charts import Chart
@@ -109,12 +109,25 @@ class Stability:
     is_reducible: bool = False
 
 
-def _check_cooperation(matrix: sp.Matrix, problem: Problem) -> None:
+def _may_hinder(matrix: sp.Matrix, problem: Problem) -> bool:
     n = matrix.rows
     entries = [matrix[i, j] for i in range(n) for j in range(n) if i != j]
     finite = [x for x in entries if x is not S.Infinity]
-    if any(-1 in problem.domain.signs(x) for x in ([sp.Mul(*finite)] if n == 2 else finite)):
-        problem.domain.doubt("No oscillating mode makes the trivial solution unstable first.")
+    return any(-1 in problem.domain.signs(x) for x in ([sp.Mul(*finite)] if n == 2 else finite))
+
+
+def check_other_modes(problem: Problem, threshold: Expr) -> None:
+    """If they all decay, det(s + 1 − J)/s has positive coefficients."""
+    matrix = linearised(problem)
+    if matrix.has(S.Infinity) or not _may_hinder(matrix, problem):
+        return
+    _, *coefficients, _ = (matrix - sp.eye(matrix.rows)).charpoly().all_coeffs()
+    there = {problem.control: held(factored(threshold))}
+    if any(problem.domain.sign(factored(replaced(c, there))) <= 0 for c in coefficients):
+        raise Refusal(
+            "where the trivial solution branches, another of its modes does not decay; "
+            "`solve` finds the branches"
+        )
 
 
 def _of_pair(matrix: sp.Matrix, problem: Problem) -> Expr | None:
@@ -134,7 +147,8 @@ def _of_pair(matrix: sp.Matrix, problem: Problem) -> Expr | None:
 def stability(problem: Problem, top: Expr, stretch: Stretch) -> Stability:
     """`top` is the leading coefficient of the reduced equation."""
     matrix, domain, control = linearised(problem), problem.domain, problem.control
-    _check_cooperation(matrix, problem)
+    if _may_hinder(matrix, problem):
+        domain.doubt("No oscillating mode makes the trivial solution unstable first.")
     own = matrix[1:, 1:]
     for i, y in enumerate(problem.others):
         if own[i, i] is S.Infinity:

@@ -17,7 +17,7 @@ from asymptote.critical import trivial
 from asymptote.critical.approach import Absent, Approach, Onset
 from asymptote.critical.balance import at_threshold, at_zero, is_uniform
 from asymptote.critical.implicit_zeros import term_at_end
-from asymptote.critical.linearised import absent_part, sign_near_start, stability
+from asymptote.critical.linearised import absent_part, check_other_modes, sign_near_start, stability
 from asymptote.critical.problem import Meaningless, Problem
 from asymptote.critical.stretches import Stretch, along, near_zero, whole_range
 from asymptote.critical.thresholds import zeros
@@ -135,6 +135,8 @@ class _Surveyor(Generic[T]):
             return Piece(stretch, problem, state, state, [])
         found, sides = [], []
         for root in roots:
+            if problem.others and not (is_missing or self.chart.in_ratios):
+                check_other_modes(problem, root)
             onset = Onset.at(root, top, problem)
             sides.append(onset.side)
             if is_uniform(problem, onset):

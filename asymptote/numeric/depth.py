@@ -6,7 +6,7 @@ order hides terms such as 2^(−order), and an integral or a sum what lies beyon
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import sympy as sp
 from flint import arb
@@ -52,3 +52,9 @@ def _of_part(node: Expr, value: Callable[[Expr], arb]) -> float:
     except NumericalFailure:
         return 0.0
     return bits if math.isfinite(bits) else 0.0
+
+
+def span_of(formulas: Iterable[Expr]) -> float:
+    """How far from 1 their numbers lie, in the logarithm."""
+    numbers = (n for f in formulas for n in f.atoms(sp.Rational) if 0 < abs(n.p) < 10**300 > n.q)
+    return max((abs(math.log(abs(n.p) / n.q)) for n in numbers), default=0)

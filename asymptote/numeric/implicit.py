@@ -4,10 +4,10 @@ Each range is stretched over the whole line, so that any distance from an end is
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Protocol
 
 from flint import arb, arb_mat, ctx
@@ -90,7 +90,8 @@ def zero(f: Function, axis: Axis, bits: int, near: arb | None = None) -> arb:
 
 def _is_a_shelf(before: arb, here: arb, after: arb) -> bool:
     low, high = sorted((abs(before), abs(after)), key=arb.mid)
-    return sign(before) == sign(after) != -sign(here) and abs(here) < low.min(high / 3)
+    is_flatter = abs(here) < 0.8 * low or abs(here) < low.min(high / 3)
+    return sign(before) == sign(after) != -sign(here) and is_flatter
 
 
 def _hollows(rows: Rows) -> Iterator[tuple[float, arb]]:
@@ -170,10 +171,25 @@ class Curve:
             }
             if not cells:
                 break
-            for i in sorted(cells, reverse=True):
-                u, v = (((a + b) / 2).mid() for a, b in zip(*branch[i : i + 2], strict=True))
-                branch[i + 1 : i + 1] = self._followed([float(u)], v, 20 + 3 * halving)
+            branch = self._halved(branch, cells, 20 + 3 * halving)
         return branch
+
+    def _halved(self, branch: list[Sample], cells: Iterable[int], bits: int) -> list[Sample]:
+        finer = list(branch)
+        for i in sorted(cells, reverse=True):
+            u, v = (((a + b) / 2).mid() for a, b in zip(*branch[i : i + 2], strict=True))
+            finer[i + 1 : i + 1] = self._followed([float(u)], v, bits)
+        return finer
+
+    def _turns(self, branch: list[Sample], halvings: int = 3) -> Iterator[tuple[arb, arb]]:
+        """One that is seen, and not located, is looked at more closely."""
+        branch = branch[:1] + [b for a, b in pairwise(branch) if not a[1].overlaps(b[1])]
+        for a, b, c in zip(branch, branch[1:], branch[2:], strict=False):
+            if sign(a[1] - b[1]) * sign(c[1] - b[1]) > 0:
+                if turn := self._turn(a, b, c):
+                    yield turn
+                elif halvings:
+                    yield from self._turns(self._halved([a, b, c], (0, 1), 24), halvings - 1)
 
     def _rows(self, states: Sequence[float], is_wide: bool) -> Rows:
         """Unless the search `is_wide`, it ends with the first row that the curve crosses."""
@@ -191,20 +207,30 @@ class Curve:
                 with suppress(NumericalFailure):
                     yield self.polished(arb(u), (v + step).mid(), 24)
 
-    def folds(self, deep: bool = False, is_wide: bool = False) -> list[tuple[arb, arb]]:
-        """Rough places at which the curve turns back."""
-        grid: Sequence[float] = GRID if self.states.high.is_finite() else _STATES
+    @property
+    def grid(self) -> Sequence[float]:
+        return GRID if self.states.high.is_finite() else _STATES
+
+    def starts_unstable(self) -> bool:
+        """Whether f rises with the state, on the curve, between the two lowest of the grid."""
+        lowest, second = map(arb, self.grid[:2])
+        at = self._at_state(lowest)
+        with suppress(NumericalFailure):
+            controls = crossings(at, scan(at, _CONTROLS), 48)
+            return any(self.value(second, v.mid(), 48, True) > 2.0**-40 for v, _ in controls)
+        return False
+
+    def folds(
+        self, deep: bool = False, is_wide: bool = False, more: Sequence[float] = ()
+    ) -> list[tuple[arb, arb]]:
+        """Rough places at which the curve turns back. `more` states join those of the grid."""
+        grid = [*self.grid, *more]
         rows = self._rows([*_STARTS, *(grid if is_wide else ())], is_wide)
-        if deep and grid is _STATES:
-            grid = (*_DEEP_STATES, *grid)
-        turns = [
-            self._turn(a, b, c)
-            for branch in self._branches(rows, sorted({*grid, *rows}), 32 if deep else 16)
-            for a, b, c in zip(branch, branch[1:], branch[2:], strict=False)
-            if sign(a[1] - b[1]) * sign(c[1] - b[1]) > 0
-        ]
+        if deep and not self.states.high.is_finite():
+            grid += _DEEP_STATES
+        branches = self._branches(rows, sorted({*grid, *rows}), 32 if deep else 16)
         found: list[tuple[arb, arb]] = []
-        for turn in filter(None, [*turns, *(self._on_islands(rows) if is_wide else ())]):
+        for turn in chain(*map(self._turns, branches), self._on_islands(rows) if is_wide else ()):
             if not any(abs(turn[0] - u) + abs(turn[1] - v) < 1e-4 for u, v in found):
                 found.append(turn)
         return found
@@ -288,7 +314,7 @@ def _places(values: Values, number: Implicit, moving: Moving, bits: int, near: P
         if all(end.is_Rational and end != 0 for end in (a, b)):  # a small box, about the fold
             with suppress(NumericalFailure):
                 return curve.polished(arb(0), arb(0), bits)
-        folds = curve.folds() or curve.folds(deep=True)
+        folds = curve.folds() or curve.folds(deep=True, is_wide=True)
         if len(folds) != 1:
             raise NumericalFailure(f"the equation has {len(folds) or 'no'} folds in its range")
         near = folds[0]

@@ -16,6 +16,7 @@ from sympy import Expr
 
 from asymptote.functions import KINKED, switches
 from asymptote.numeric.balls import NotReal, NumericalFailure, Undefined, log2, sign
+from asymptote.numeric.operations import has_totals
 from asymptote.numeric.roots import (
     ROUGH,
     Sample,
@@ -98,13 +99,17 @@ class Branches:
         return bool(abs(change) < abs(before) / 4 and abs(change) < abs(third) / 8)
 
     def _upwards(self, last: Sample | None) -> Iterator[Sample]:
+        """A formula that recedes from zero may still come back. A falling average is given up."""
         values: list[arb] = []
+        has_receded, is_costly = False, has_totals(self.equation.residual_formula)
         for u in (0, *_UP):
             try:
                 found = self._sample(u)
             except NumericalFailure:  # a generating function may diverge beyond its root at 1
-                if last is None or sign(last[1]):
+                if not has_receded and (last is None or sign(last[1])):
                     raise
+                return
+            if found is None and has_receded:
                 return
             if found is None:
                 if last is not None:
@@ -115,7 +120,8 @@ class Branches:
                 continue
             yield found
             recedes = last is not None and (found[1] < last[1] < -0.4 or found[1] > last[1] > 1)
-            if u >= 1 + self.span and recedes:
+            has_receded = u >= 1 + self.span and recedes
+            if has_receded and (u >= _HIGH or (is_costly and found[1] < 0)):
                 return
             last = found
             values.append(found[1])

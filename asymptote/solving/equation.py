@@ -6,12 +6,13 @@ from contextlib import suppress
 from functools import cached_property, partial
 
 from flint import arb, ctx
-from sympy import Dummy, Expr, Integral, Pow, Rational, S, Sum, Symbol, Tuple, default_sort_key
+from sympy import Dummy, Expr, Integral, Pow, S, Sum, Symbol, default_sort_key
 
 from asymptote.functions import branch_points, switches
 from asymptote.model.degrees import with_degrees
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, Undefined, log2, sign
+from asymptote.numeric.depth import span_of
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.numeric.operations import names_of
 from asymptote.numeric.roots import bracket_near, find_root
@@ -86,10 +87,8 @@ class Equation:
     @cached_property
     def span(self) -> float:
         """How far from 1 the model's own numbers lie, in their logarithm. So may its solutions."""
-        numbers = [*self.evaluator.fixed.values()]
-        numbers += Tuple(self.residual_formula, *self.followers.sides.values()).atoms(Rational)
-        usable = [n for n in numbers if n.is_Rational and 0 < abs(n.p) < 10**300 > n.q]
-        return max((abs(math.log(abs(n.p) / n.q)) for n in usable), default=0)
+        formulas = self.residual_formula, *self.followers.sides.values()
+        return span_of([*formulas, *self.evaluator.fixed.values()])
 
     def resolution(self, control: Expr, bits: int) -> int:
         """Bits enough to tell the control from a threshold, unless it was made to be one."""

@@ -72,6 +72,7 @@ class _Sweep:
         self.folds = [turn for view in views for turn in view.folds(solved)]
         self.peaks = [top for view in views for top in view.peaks(solved)]
         self.thresholds: list[Threshold] = []
+        self.backward: list[Expr] = []  # where an unstable branch leaves an origin
         self.branch_points: list[Point] = []
         self.unproved: list[str] = []
         rising = sorted(found, key=lambda pair: solver.views[0].ball(pair[0].control))
@@ -84,8 +85,8 @@ class _Sweep:
                     if before != after:
                         self._at_origin(view, low, high, after)
             if view in views:
-                for pair in pairwise(point for point, _ in rising if not point.failure):
-                    self._new_pair(view, *sorted(pair, key=lambda p: len(view.logs(p))))
+                for pair in pairwise(own for own in rising if not own[0].failure):
+                    self._new_pair(i, pair)
 
     def _at(self, control: arb) -> str:
         return f"At {self.control} = {decimal(control, self.digits)}"
@@ -100,16 +101,16 @@ class _Sweep:
                 f"but {failure}."
             )
             return
-        side = "above" if after > 0 else "below"
+        place, side = to_float(start.control, self.digits), "above" if after > 0 else "below"
         if view.equation.goes_negative(view.ball(low if after > 0 else high)):
             self.unproved.append(
                 f"{self._at(start.control)} a solution passes through 0, which is no solution "
                 "at other values. Its negative part is not listed."
             )
         elif start.is_stable:
-            place = to_float(start.control, self.digits)
             self.thresholds.append(Threshold(place, side, view.measure[:1]))
         else:
+            self.backward.append(place)
             self.folds += view.fold_after(start, self.folds)
             if not self.folds:
                 self.unproved.append(
@@ -117,23 +118,32 @@ class _Sweep:
                     "and no fold of it is found."
                 )
 
-    def _new_pair(self, view: View, few: Point, many: Point) -> None:
+    def _new_pair(self, index: int, neighbours: Sequence[tuple[Point, Signs]]) -> None:
         """Two solutions more than at the next point come from a fold, or from a branch point."""
-        least = len(view.logs(few)) + 2
-        if len(view.logs(many)) < least:
-            return
+        view = self.solver.views[index]
+        origins = (index - 1, index) if view.direction < 0 else (index,)
+
+        def count(found: tuple[Point, Signs]) -> int:
+            """With the origins that attract, so that a continuous transition leaves it as it is."""
+            return len(view.logs(found[0])) + sum(found[1][i] < 0 for i in origins)
+
+        (few, _), (many, _) = neighbours = sorted(neighbours, key=count)
+        least, most = map(count, neighbours)
         low, high = sorted(float(point.control) for point in (few, many))
 
-        def between(points: Sequence[Point]) -> list[Point]:
-            return [p for p in points if low - 1e-12 * high <= p.control <= high + 1e-12 * high]
+        def is_between(control: Expr) -> bool:
+            return bool(low - 1e-12 * high <= control <= high + 1e-12 * high)
 
-        if between([*self.folds, *(Point(t.control, ()) for t in self.thresholds)]):
+        def between(points: Sequence[Point]) -> list[Point]:
+            return [point for point in points if is_between(point.control)]
+
+        if most < least + 2 or between(self.folds) or any(map(is_between, self.backward)):
             return
         for _ in range(_HALVINGS):
-            middle, _ = self.solver.point(Rational(float(few.control + many.control) / 2))
-            if middle.failure:
+            middle = self.solver.point(Rational(float(few.control + many.control) / 2))
+            if middle[0].failure:
                 break
-            few, many = (few, middle) if len(view.logs(middle)) >= least else (middle, many)
+            few, many = (few, middle[0]) if count(middle) > least + 1 else (middle[0], many)
         if crossings := between(view.crossing_near(many)):
             self.branch_points += crossings
         elif folds := between(view.folds([many])):

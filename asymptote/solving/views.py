@@ -207,7 +207,9 @@ class View:
         def f(place: Vector, bits: int, trust: bool) -> Vector:
             return [self.equation.residual(place[0], place[1].exp(), bits, trust)]
 
-        high, low = min(pairwise(self.logs(point)), key=lambda pair: float(pair[0] - pair[1]))
+        if len(logs := self.logs(point)) < 2:
+            return []
+        high, low = min(pairwise(logs), key=lambda pair: float(pair[0] - pair[1]))
         with suppress(NumericalFailure), ctx.workprec(self.bits + 80):
             u, v = branch_point(f, [(high + low) / 2, self.ball(point.control).log()], self.bits)
             return self.turning_point((u, v.exp()), False)

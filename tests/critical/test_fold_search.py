@@ -69,3 +69,51 @@ def test_a_point_that_is_no_solution_has_no_stability():
     degrees = 'weight = "k^(-7/2)"\nmin = 2\ninteger = true'
     (regime,) = asymptote.derive(model(side, [], degrees, "")).regimes
     assert regime.trivial == "missing"
+
+
+@pytest.mark.parametrize(
+    ("side", "curve", "guesses"),
+    [
+        (
+            "x + lambda*(1/2 + tanh((x - 265)/10)/5) - 3.402e-8*x^4",
+            lambda x: 3.402e-8 * x**4 / (0.5 + mp.tanh((x - 265) / 10) / 5),
+            (274, 252),
+        ),
+        (
+            "x/2 + lambda*x*(1 - x/10^7) - 500000*x^2/(500000^2 + x^2)",
+            lambda x: (0.5 + 5e5 * x / (25e10 + x**2)) / (1 - x / 1e7),
+            (2.15e6, 5.7e5),
+        ),
+    ],
+    ids=["ice and albedo", "predation"],
+)
+def test_folds_in_physical_units(side, curve, guesses):
+    """`curve` is the control at which x is stationary."""
+    turns = [
+        mp.findroot(lambda u: mp.diff(lambda v: curve(mp.exp(v)), u), (u, u + 1e-3))
+        for u in map(mp.log, guesses)
+    ]
+    exact = [curve(mp.exp(u)) for u in turns]
+    assert places(regime_of(f'x = "{side}"')) == pytest.approx(exact, rel=1e-10)
+
+
+def test_a_fold_that_the_hubs_put_just_past_the_threshold():
+    """With s = λΘ + 3Θ², Θ = 2s − 2s² ln(1 + 1/s) on this tail."""
+    rate = 'rho_k = "-rho_k + k*(1 - rho_k)*(lambda*Theta + 3*Theta^2)"'
+    (regime,) = asymptote.derive(
+        model(assume=[], degrees='weight = "k^-4"\nmin = 1', rates=rate)
+    ).regimes
+
+    def control(u):
+        theta = 2 * (s := mp.exp(u)) * (1 - s * mp.log(1 + 1 / s))
+        return s / theta - 3 * theta
+
+    with mp.workdps(30):
+        exact = control(mp.findroot(lambda u: 1e6 * mp.diff(control, u), (-13, -13.01)))
+    assert places(regime) == pytest.approx([float(exact)], rel=1e-13)
+
+
+def test_a_threshold_beside_a_growing_mode_is_refused():
+    """At λ = 3 the other eigenvalue of J is 2."""
+    result = asymptote.derive(model('E = "tanh(lambda*E - 2*I)"\nI = "tanh(E)"', [], "", ""))
+    assert not result.regimes and "another of its modes" in result.refused[0].reason

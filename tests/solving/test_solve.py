@@ -466,3 +466,20 @@ def test_a_loop_of_hysteresis_between_two_points():
     states = [x for x in mp.polyroots([10, 0, -10, 1]) if x > 0]
     exact = sorted(1 / x + x - 1 / (20 * x**2) for x in states)
     assert [float(fold.control) for fold in result.folds] == pytest.approx(exact, rel=1e-13)
+
+
+@pytest.mark.parametrize(("spread", "guess"), [("1/5", 120), ("1/10", 1e4)])
+def test_a_root_beyond_a_stretch_where_the_gain_runs_away(spread, guess):
+    """Thermal ignition. F is bounded, so the hot solution exists."""
+    written = model(f'Theta = "lambda*exp(Theta/(1 + {spread}*Theta))"', [], "", "")
+    e = float(sp.Rational(spread))
+    exact = mp.findroot(lambda x: mp.log(x) - x / (1 + e * x), guess)
+    assert close(only(asymptote.solve(written, set={"lambda": 1}))["Theta"], exact, 13)
+
+
+def test_a_fold_just_past_a_threshold_between_two_points():
+    """λ = 1 + Θ/10 − Θ² has its threshold at 1, and turns at 401/400."""
+    written = model('Theta = "Theta*(lambda - Theta/10 + Theta^2)"', [], "", "")
+    result = asymptote.solve(written, sweep=["1/2", "3/2"])
+    assert close(result.thresholds[0].control, 1, 14)
+    assert [float(fold.control) for fold in result.folds] == pytest.approx([401 / 400])
