@@ -87,10 +87,6 @@ class Law:
         """The leading law without its amplitude."""
         return self.growth.at(delta)
 
-    def order(self, delta: Expr) -> Expr:
-        """What stands after ∼: the shape, or 0 for a quantity that vanishes identically."""
-        return S.Zero if self.amplitude == 0 else self.shape(delta)
-
     def at(self, delta: Expr, rank: int | None = None) -> Expr:
         """The law at a distance from the threshold, with its corrections up to a rank."""
         kept = [c.at(delta) for c in self.corrections if rank is None or c.rank <= rank]

@@ -59,7 +59,7 @@ def test_a_quantity_that_vanishes_identically_has_no_exponent():
     poisson = 'weight = "2^k/factorial(k)"\nmin = 0\ninteger = true'
     side = "avg(k*(1 - exp(-lambda*k*Theta)))/avg(k)"
     idle = model(f'Theta = "{side}"', (), poisson, "", 'r = "avg((k - 2)*Theta)"')
-    assert asymptote.derive(idle).regimes[0].laws["r"].order(k) == 0
+    assert asymptote.derive(idle).regimes[0].laws["r"].amplitude == 0
     assert "A dash" in str(asymptote.table(idle, columns="exponent:r"))
 
 

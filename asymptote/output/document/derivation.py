@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from sympy import Symbol
+from sympy import S, Symbol
 
 from asymptote.critical.results import Derivation, Regime
 from asymptote.output.document import tree as t
@@ -33,7 +33,8 @@ def _column(regimes: Sequence[Shown], name: str) -> list[t.Words]:
         if own is None:
             column.append(DASH)
             continue
-        parts = [shown.marked(own.law.order(shown.variable), name)]
+        order = S.Zero if own.law.amplitude == 0 else own.law.shape(shown.variable)
+        parts = [shown.marked(order, name)]
         if (own.limit, own.sign) != origin:
             parts = [difference(Symbol(name), own.limit, own.sign), t.LIKE, *parts]
         column.append(t.Math(parts, True))
