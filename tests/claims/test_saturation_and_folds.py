@@ -21,6 +21,12 @@ def test_a_large_coupling_does_not_make_the_order_one(claim, verdict):
     assert asymptote.check(plain("tanh(1000*lambda*Theta)"), claim).verdict == verdict
 
 
+@pytest.mark.parametrize("coupling", ["10^120", "10^400", "exp(300)"])
+def test_however_large_it_is(coupling):
+    magnet = plain(f"tanh({coupling}*lambda*Theta)")
+    assert asymptote.check(magnet, r"\Theta = 1").verdict != "confirmed"
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("claim", "verdict"),

@@ -10,6 +10,7 @@ from sympy import Expr, S
 from asymptote.algebra.placeholders import unwrapped
 from asymptote.algebra.polynomials import normal
 from asymptote.claims.comparison.diagnosis import between_exponents, by_a_factor, same
+from asymptote.claims.comparison.numbers import agree, saturating_scale
 from asymptote.claims.comparison.probe import Probe, shown
 from asymptote.claims.comparison.rounding import within_rounding
 from asymptote.claims.comparison.site_probe import probe_of
@@ -27,8 +28,7 @@ from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.statements import Side
 from asymptote.verification.points import spread_over
 
-_SATURATING = 3  # ln of a number of the model, beside which a generic state may be a saturated one
-_BITS = 70  # to which an identity must hold on the solution
+_BITS, _AGREEMENT = 80, 58  # of each side on the solution, and to which an identity must hold
 
 
 def method_for(facts: RegimeFacts, first: Expr, second: Expr) -> Method:
@@ -123,10 +123,10 @@ def _for_any_order(facts: RegimeFacts, left: Expr, right: Expr) -> bool:
     with suppress(NumericalFailure):
         for point in (points := spread_over(facts.domain)):
             probe = Probe(facts, point)
-            if probe.equation.span > _SATURATING and (left - right).has(*facts.model.quantities):
+            if saturating_scale(probe.equation) > 1 and (left - right).has(*facts.model.quantities):
                 return False
-            a, b = (probe.constant(probe.formula(side), _BITS + 10) for side in (left, right))
-            if not log2(a - b) < log2(a) - _BITS + 12:
+            a, b = (probe.constant(probe.formula(side), _BITS) for side in (left, right))
+            if a.contains(0) or not agree(a, b, _AGREEMENT):
                 return False
         facts.problem.formula(facts.setting.stationary(left))  # it converges throughout
         facts.problem.formula(facts.setting.stationary(right))
@@ -145,6 +145,29 @@ def _has_roots(expr: Expr) -> bool:
     return any(p.base.is_Add and p.exp.is_Rational and p.exp.q > 1 for p in expr.atoms(sp.Pow))
 
 
+def _counterexample(
+    probe: Probe, left: Expr, right: Expr, log_order: arb, control: arb
+) -> Witness | None:
+    """None if the sides agree on this solution."""
+    model = probe.facts.model
+    where = probe.where([left, right]) | {model.control: shown(control, 10)}
+
+    def value(expr: Expr, shift: float = 0) -> arb:
+        return probe.equation.quantity(probe.formula(expr), log_order + shift, control, _BITS)
+
+    with ctx.workprec(4 * _BITS):
+        try:
+            a, b = value(left), value(right)
+        except (NotReal, Singular):
+            shows = "quadrature gives {} = {}, where the formula has no value."
+            return Witness(where, say(shows, model.order_parameter, shown(log_order.exp())))
+        if agree(a, b, _AGREEMENT, lambda: value(left - right, -1 / 16)):
+            return None
+        digits = max(6, int(0.3 * (max(log2(a), log2(b)) - log2(a - b))) + 3)
+    shows = "quadrature gives {}, and the formula gives {}."
+    return Witness(where, say(shows, shown(a, digits), shown(b, digits)))
+
+
 def on_the_solution(facts: RegimeFacts, left: Expr, right: Expr) -> Finding:
     """An identity that needs the self-consistency equation is tested on solutions of it."""
     setting = facts.setting
@@ -161,30 +184,9 @@ def on_the_solution(facts: RegimeFacts, left: Expr, right: Expr) -> Finding:
     tested = 0
     for point in spread_over(facts.domain):
         probe = _following(facts, point)
-        for log_order, control in probe.solutions(_BITS + 30, is_smooth):
-            where = probe.where([left, right]) | {facts.model.control: shown(control, 10)}
-            try:
-                a, b = (
-                    probe.equation.quantity(probe.formula(side), log_order, control, _BITS + 10)
-                    for side in (left, right)
-                )
-            except (NotReal, Singular):
-                order, value = facts.model.order_parameter, shown(log_order.exp())
-                shows = say(
-                    "quadrature gives {} = {}, where the formula has no value.", order, value
-                )
-                return Finding("refuted", witness=Witness(where, shows))
-            with ctx.workprec(2 * _BITS):
-                least = -1e9 if sign(a) and sign(b) else -_BITS
-                agreement = max(log2(a), log2(b), least) - log2(a - b)
-            if agreement < _BITS - 12 and not (log2(a - b) < -_BITS and 0 in (left, right)):
-                digits = max(6, int(0.3 * max(agreement, 0)) + 3)
-                shows = say(
-                    "quadrature gives {}, and the formula gives {}.",
-                    shown(a, digits),
-                    shown(b, digits),
-                )
-                return Finding("refuted", witness=Witness(where, shows))
+        for solution in probe.solutions(_BITS + 20, is_smooth):
+            if witness := _counterexample(probe, left, right, *solution):
+                return Finding("refuted", witness=witness)
             tested += 1
     if not tested:
         raise NumericalFailure("there is no stationary solution on which to test it")

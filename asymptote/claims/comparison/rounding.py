@@ -12,6 +12,17 @@ from asymptote.syntax.latex.statements import Rounded, unrounded
 _MOST_DECIMALS = 4
 
 
+def corners(printed: Sequence[Expr]) -> list[list[Expr]]:
+    """The sides at each corner of the box of values that round to their decimals."""
+    decimals = list({d: None for side in printed for d in side.atoms(Rounded)})
+    if len(decimals) > _MOST_DECIMALS:
+        return []
+    return [
+        [unrounded(side, dict(zip(decimals, shifts, strict=True))) for side in printed]
+        for shifts in product((-1, 1), repeat=len(decimals))
+    ]
+
+
 def within_rounding(
     domain: Domain, printed: Sequence[Expr], gaps: Callable[..., Sequence[Expr]]
 ) -> bool:
@@ -20,14 +31,9 @@ def within_rounding(
     The gaps are taken at the corners of the box of those values, and each must be of both signs
     there, throughout the regime.
     """
-    decimals = list({d: None for side in printed for d in side.atoms(Rounded)})
-    if not 0 < len(decimals) <= _MOST_DECIMALS:
+    if len(box := corners(printed)) < 2:
         return False
-    corners = [
-        gaps(*(unrounded(side, dict(zip(decimals, shifts, strict=True))) for side in printed))
-        for shifts in product((-1, 1), repeat=len(decimals))
-    ]
-    for values in zip(*corners, strict=True):
+    for values in zip(*(gaps(*sides) for sides in box), strict=True):
         if any(domain.is_zero(internal(S(value))) for value in values):
             continue
         seen = [domain.samples.seen_signs(internal(S(value)), 16) for value in values]

@@ -6,12 +6,14 @@ import sympy as sp
 from flint import arb, ctx
 from sympy import Expr
 
+from asymptote.claims.comparison.numbers import agree
+from asymptote.claims.comparison.rounding import corners
 from asymptote.claims.results import Finding, Witness
 from asymptote.claims.setting import Setting
 from asymptote.critical.derivation import derive_model
 from asymptote.errors import Refusal
 from asymptote.model.degrees import with_degrees
-from asymptote.numeric.balls import to_float
+from asymptote.numeric.balls import sign, to_float
 from asymptote.numeric.evaluator import Evaluator, evaluate
 from asymptote.parameters.assumptions import substitute
 from asymptote.series.steps import say
@@ -20,6 +22,7 @@ from asymptote.syntax.latex.operators import P, at, diff
 from asymptote.syntax.latex.statements import Branch, Rounded, Side
 
 _DIGITS, _BITS = 30, 110
+_AGREEMENT = 24  # bits; on a large graph, the threshold has few more
 _FACTORS = [sp.Rational(n, 100) for n in (101, 137, 290, 1100)]  # of the threshold
 
 
@@ -56,6 +59,13 @@ def _states(setting: Setting, branch: Branch, varies: bool) -> list[tuple[Expr, 
     return found
 
 
+def _reach_each_other(sides: list[list[Expr]], state: dict[str, arb]) -> bool:
+    """Whether the sides of one pair agree, or change places from one pair to another."""
+    values = [[Evaluator().ball(side, _BITS, state) for side in pair] for pair in sides]
+    is_crossed = {sign(a - b) for a, b in values} >= {-1, 1}
+    return is_crossed or any(a.overlaps(b) and agree(a, b, _AGREEMENT) for a, b in values)
+
+
 def _finding(setting: Setting, branch: Branch, left: Side, right: Side) -> Finding:
     model = setting.model
     decimals = {
@@ -65,6 +75,10 @@ def _finding(setting: Setting, branch: Branch, left: Side, right: Side) -> Findi
     sides = [
         with_degrees(setting.written_out(s.printed.xreplace(decimals)), model.degrees)
         for s in (left, right)
+    ]
+    rounded = [
+        [with_degrees(setting.written_out(side), model.degrees) for side in corner]
+        for corner in corners([left.printed, right.printed])
     ]
     constants = {setting.threshold, *setting.exponents, *decimals.values()}
     states = _states(setting, branch, any(side.free_symbols - constants for side in sides))
@@ -84,6 +98,8 @@ def _finding(setting: Setting, branch: Branch, left: Side, right: Side) -> Findi
             point = {model.control: control} if model.control.name in state else {}
             shows = say("the left side is {}, and the right {}.", to_float(a, 7), to_float(b, 7))
             return Finding("refuted", say("The two sides differ."), witness=Witness(point, shows))
+        if not _reach_each_other(rounded, state):
+            raise Refusal("too many digits cancel to tell whether the sides are equal")
     return Finding("confirmed", method="numerically")
 
 
@@ -107,9 +123,9 @@ def _identity_or_threshold(setting: Setting, branch: Branch, left: Side, right: 
 
 def findings_on_network(setting: Setting, branch: Branch) -> list[Finding]:
     found = []
-    for left, sign, right in branch.assertions:
+    for left, operator, right in branch.assertions:
         try:
-            if sign != "=" or branch.limits or branch.otherwise or setting.model.parameters:
+            if operator != "=" or branch.limits or branch.otherwise or setting.model.parameters:
                 raise Refusal("on a network, only equalities are judged, with every parameter set")
             if sp.Tuple(left.expr, right.expr).has(P, at, diff):
                 raise Refusal("on a network, neither P(k) nor a derivative is judged")

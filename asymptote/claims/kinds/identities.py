@@ -11,11 +11,12 @@ The model's equations are imposed one after another:
     solution      the order parameter solves its equation too
 """
 
+import math
 import random
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import sympy as sp
@@ -23,21 +24,23 @@ from flint import arb, ctx
 from sympy import Expr, S, Symbol
 
 from asymptote.algebra.polynomials import factors
+from asymptote.claims.comparison.numbers import agree, saturating_scale
 from asymptote.claims.setting import Setting
 from asymptote.errors import Refusal
 from asymptote.functions import KINKED
 from asymptote.model.degrees import Degrees
 from asymptote.model.model import Model
-from asymptote.numeric.balls import NumericalFailure, log2
+from asymptote.numeric.balls import NumericalFailure
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Domain
+from asymptote.solving.equation import Equation
 from asymptote.solving.newton import Vector, newton, size
 from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.operators import P, of_degree
 
 Ground = Literal["algebra", "definitions", "stationary", "solution"]
-_BITS = 160
+_BITS, _AGREEMENT = 160, 100
 _CLASSES, _LIGHT_TAIL = 4, 100
 _DRAWS, _ENOUGH = 6, 3
 _SHARE = Symbol("_share")
@@ -46,13 +49,6 @@ _SHARE = Symbol("_share")
 def _smooth(node: Expr) -> Expr:
     own = sp.Rational(sum(map(ord, type(node).__name__)), 1013)
     return own + sp.Add(*node.args) / 3 + sp.Mul(*node.args) ** 2 / 71
-
-
-def _scales(model: Model, point: Mapping[Symbol, Expr]) -> list[Expr]:
-    """For the control. Beside a large number a plain one saturates, as in tanh(1000 β M) = 1."""
-    numbers = sp.Tuple(*model.formulas, *point.values()).atoms(sp.Rational)
-    largest = max((max(abs(x), 1 / abs(x)) for x in numbers if x != 0), default=S.One)
-    return [S.One, 1 / largest, largest] if 20 < largest < 10**100 else [S.One]
 
 
 class Draw:
@@ -67,8 +63,11 @@ class Draw:
             for i in range(_CLASSES)
         ]
         self.shares = [_SHARE, *(self.generic() for _ in range(_CLASSES - 1))]
-        self.scales = _scales(model, point)
-        if len(self.scales) > 1:
+        scale = saturating_scale(Equation(model.with_sample_degrees(), point))
+        self.is_saturated = scale == math.inf
+        self.scales = [S.One]
+        if 1 < scale < math.inf:
+            self.scales += [S.One / round(scale), S(round(scale))]
             plain = point.get(model.control) or self.generic()
             self.values[model.control] = plain * self.scales[seed % 3]
 
@@ -124,11 +123,17 @@ class Draw:
         raise Refusal("no solution was found on a small network")
 
     def on(self, ground: Ground, expr: Expr) -> arb:
+        if self.is_saturated and ground != "algebra":
+            raise Refusal("the model's numbers are too large or too small for a test state")
         if ground == "definitions":
             expr = self.model.in_states(expr)
         elif ground != "algebra":
             expr = self.model.in_order_parameters(expr)
         return self.value(self.tabled(expr), self.solution if ground == "solution" else None)
+
+    def bears_out(self, ground: Ground, left: Expr, right: Expr) -> bool:
+        beside = partial(self.on, "stationary", left - right) if ground == "solution" else arb
+        return agree(self.on(ground, left), self.on(ground, right), _AGREEMENT, beside)
 
 
 class PoissonDraw(Draw):
@@ -151,11 +156,6 @@ def draws(setting: Setting, domain: Domain, kind: type[Draw] = Draw) -> Iterator
     return iter(setting.memory[key])
 
 
-def agree(a: arb, b: arb) -> bool:
-    scale = 0 if a.contains(0) or b.contains(0) else max(log2(a), log2(b))
-    return bool(log2(a - b) < scale - 100)
-
-
 def holds_on(
     ground: Ground,
     setting: Setting,
@@ -168,7 +168,7 @@ def holds_on(
     for draw in draws(setting, domain, kind):
         try:
             with ctx.workprec(2 * _BITS):
-                if not agree(draw.on(ground, left), draw.on(ground, right)):
+                if not draw.bears_out(ground, left, right):
                     return False
         except Refusal:
             continue

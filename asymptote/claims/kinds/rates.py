@@ -10,9 +10,10 @@ from flint import arb, ctx
 from sympy import Expr, S
 
 from asymptote.algebra.polynomials import normal
+from asymptote.claims.comparison.numbers import agree
 from asymptote.claims.comparison.probe import shown
 from asymptote.claims.comparison.terms import explicit
-from asymptote.claims.kinds.identities import Draw, agree, draws, holds_on
+from asymptote.claims.kinds.identities import Draw, draws, holds_on
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding, Formula, Witness
 from asymptote.claims.setting import Setting
@@ -58,7 +59,9 @@ def _power(draw: Draw, expr: Expr, bits: int) -> int:
     for scale in (bits, bits + 1):
         state = {x.name: draw.value(x) * arb(2) ** scale for x in draw.states}
         sizes.append(draw.value(tabled, {name: x.mid() for name, x in state.items()}))
-    return 99 if any(x.contains(0) for x in sizes) else round(log2(sizes[1] / sizes[0]))
+    if any(agree(x, arb(0), 100) for x in sizes):
+        return 99
+    return round(log2(sizes[1] / sizes[0]))
 
 
 def _is_linear_in_order(setting: Setting, domain: Domain, rate: Expr) -> bool:
@@ -68,14 +71,16 @@ def _is_linear_in_order(setting: Setting, domain: Domain, rate: Expr) -> bool:
     tiny = arb(2) ** -130
     first = {x.name: tiny for x in draw.states}
     second = {x.name: tiny * (1 + i) for i, x in enumerate(draw.states)}
-    return log2(draw.value(ratio, first) - draw.value(ratio, second)) < -20
+    return bool(abs(draw.value(ratio, first) - draw.value(ratio, second)) < 2.0**-20)
 
 
 def _witness(setting: Setting, domain: Domain, true: Expr, claimed: Expr) -> Witness | None:
     draw = next(draws(setting, domain))
+    if draw.bears_out("definitions", true, claimed):
+        return None
     a, b = (draw.on("definitions", side) for side in (true, claimed))
     shows = "in a test state of four degree classes, the model gives {} and the formula {}."
-    return None if agree(a, b) else Witness({}, say(shows, shown(a), shown(b)))
+    return Witness({}, say(shows, shown(a), shown(b)))
 
 
 def _stationary(setting: Setting, domain: Domain, rate: Expr) -> Finding:
