@@ -11,6 +11,7 @@ from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import RELATIONS
 from asymptote.algebra.polynomials import normal
+from asymptote.claims.comparison.breaks import Breaks, caveat, is_an_edge
 from asymptote.claims.kinds.field_and_time import check_at_threshold
 from asymptote.claims.kinds.identities import ground_of
 from asymptote.claims.kinds.interpretation import finding_of
@@ -225,9 +226,13 @@ class _Judge:
             return None
         if ground == "stationary":
             is_plain = normal(setting.stationary(left - right)) == 0
+        says = say("It is exact.") if relation.operator == "≃" else ()
+        if not is_plain and any(map(is_an_edge, relation.sides.atoms(sp.Function))):
+            parts = Breaks(setting, start).of(setting.stationary(relation.sides))
+            says = caveat([*filter(is_an_edge, parts)]) or says
         return Finding(
             "confirmed",
-            say("It is exact.") if relation.operator == "≃" else (),
+            says,
             "symbolically" if is_plain else "numerically",
             constant=S.One if relation.operator == "~" else None,
             is_algebra=ground == "algebra",

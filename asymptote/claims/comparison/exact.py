@@ -9,6 +9,7 @@ from sympy import Expr, S
 
 from asymptote.algebra.placeholders import unwrapped
 from asymptote.algebra.polynomials import normal
+from asymptote.claims.comparison.breaks import Breaks, caveat, is_an_edge
 from asymptote.claims.comparison.diagnosis import between_exponents, by_a_factor, same
 from asymptote.claims.comparison.numbers import agree, saturating_scale
 from asymptote.claims.comparison.probe import Probe, shown
@@ -17,14 +18,13 @@ from asymptote.claims.comparison.site_probe import probe_of
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.results import Finding, Formula, Method, Witness
 from asymptote.errors import Refusal
-from asymptote.functions import KINKED, switches
+from asymptote.functions import KINKED
 from asymptote.numeric.balls import NotReal, NumericalFailure, Singular, log2, sign
-from asymptote.numeric.operations import names_of
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.published import internal
 from asymptote.parameters.samples import Point
 from asymptote.series.steps import say
-from asymptote.syntax.language import DEGREE, avg
+from asymptote.syntax.language import avg
 from asymptote.syntax.latex.statements import Side
 from asymptote.verification.points import spread_over
 
@@ -47,6 +47,16 @@ def value_of(facts: RegimeFacts, expr: Expr) -> Expr:
     return value if value.is_infinite else facts.integrator.prepared(value, set())
 
 
+def breaks_in_variables(facts: RegimeFacts, difference: Expr) -> list[Expr]:
+    """The regimes divide the parameters, and the test for zero takes each side of a kink."""
+    difference = facts.setting.stationary(difference)
+    if difference.free_symbols <= {*facts.domain.parameters, *facts.setting.critical_names}:
+        return []
+    difference = facts.resolved(facts.with_threshold(difference, lambda: facts.threshold))
+    parts = Breaks(facts.setting, facts.domain).of(difference)
+    return [part for part in parts if not isinstance(part, KINKED)]
+
+
 def constants(facts: RegimeFacts, left: Side, right: Side, operator: str) -> Finding:
     """With no limit, ≃ can only mean =, and ∼ that the ratio is free of the right side."""
     true, claimed = value_of(facts, left.expr), value_of(facts, right.expr)
@@ -56,7 +66,8 @@ def constants(facts: RegimeFacts, left: Side, right: Side, operator: str) -> Fin
         if true == claimed:
             return Finding("confirmed", method="symbolically")
     elif same(facts.domain, true, claimed):
-        return Finding("confirmed", method=method_for(facts, true, claimed))
+        says = caveat(breaks_in_variables(facts, left.expr - right.expr))
+        return Finding("confirmed", says, method_for(facts, true, claimed))
     elif within_rounding(
         facts.domain,
         [left.printed, right.printed],
@@ -140,9 +151,21 @@ def _following(facts: RegimeFacts, point: Point) -> Probe:
     return Probe(facts, point)
 
 
-def _has_roots(expr: Expr) -> bool:
-    """A root of a sum may change its branch on the way."""
-    return any(p.base.is_Add and p.exp.is_Rational and p.exp.q > 1 for p in expr.atoms(sp.Pow))
+def _breaks_on_solution(facts: RegimeFacts, *formulas: Expr) -> list[Expr]:
+    """Beyond a jump, the solution may lie on either side of the threshold."""
+    ordered = S.One
+    with suppress(Missing, Refusal):
+        if not facts.is_discontinuous and facts.threshold.is_finite is not False:
+            ordered = facts.side * (facts.model.control - facts.threshold)
+    breaks = Breaks(facts.setting, facts.domain, ordered)
+    placed = (facts.with_threshold(f, lambda: facts.threshold) for f in formulas)
+    return [part for f in placed for part in breaks.of(facts.resolved(f))]
+
+
+def _by_samples(tried: str, breaks: list[Expr]) -> Finding:
+    limited = caveat(breaks)
+    says = say(f"It holds to 17 digits {tried} tried." + (" " if limited else ""))
+    return Finding("confirmed", says + limited, "numerically")
 
 
 def _counterexample(
@@ -174,13 +197,13 @@ def on_the_solution(facts: RegimeFacts, left: Expr, right: Expr) -> Finding:
     difference = setting.stationary(left - right)
     if not difference.has(sp.Integral, sp.Sum) and normal(difference) == 0:
         return Finding("confirmed", method="symbolically")
-    facts.resolved(difference)
-    if difference.has(avg, sp.Integral, sp.Sum) and _for_any_order(facts, left, right):
-        return Finding(
-            "confirmed", say("It holds to 17 digits at every point tried."), "numerically"
-        )
-    equations = setting.stationary(sp.Tuple(difference, *facts.model.self_consistency.values()))
-    is_smooth = equations.has(avg) and not equations.has(*KINKED) and not _has_roots(difference)
+    breaks = _breaks_on_solution(facts, difference)
+    is_total = difference.has(avg, sp.Integral, sp.Sum) and all(map(is_an_edge, breaks))
+    if is_total and _for_any_order(facts, left, right):
+        return _by_samples("at every point", breaks)
+    equations = [setting.stationary(f) for f in facts.model.self_consistency.values()]
+    breaks += [x for x in _breaks_on_solution(facts, *equations) if not is_an_edge(x)]
+    is_smooth = sp.Tuple(difference, *equations).has(avg) and not breaks
     tested = 0
     for point in spread_over(facts.domain):
         probe = _following(facts, point)
@@ -190,9 +213,4 @@ def on_the_solution(facts: RegimeFacts, left: Expr, right: Expr) -> Finding:
             tested += 1
     if not tested:
         raise NumericalFailure("there is no stationary solution on which to test it")
-    kinks = switches(substitute(equations, facts.model.observables))
-    if facts.model.degrees is None and any(DEGREE.name in names_of(kink) for kink in kinks):
-        raise Refusal("it holds on a few small degrees, but they may all lie on one side of a kink")
-    return Finding(
-        "confirmed", say("It holds to 17 digits on every solution tried."), "numerically"
-    )
+    return _by_samples("on every solution", breaks)

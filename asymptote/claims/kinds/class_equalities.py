@@ -6,17 +6,18 @@ import sympy as sp
 from flint import arb, ctx
 from sympy import Expr
 
+from asymptote.claims.comparison.breaks import Breaks, caveat
 from asymptote.claims.comparison.numbers import agree
 from asymptote.claims.comparison.rounding import corners
 from asymptote.claims.results import Finding, Witness
 from asymptote.claims.setting import Setting
-from asymptote.critical.derivation import derive_model
+from asymptote.critical.derivation import derive_model, domains_of
 from asymptote.errors import Refusal
 from asymptote.model.degrees import with_degrees
 from asymptote.numeric.balls import sign, to_float
 from asymptote.numeric.evaluator import Evaluator, evaluate
 from asymptote.parameters.assumptions import substitute
-from asymptote.series.steps import say
+from asymptote.series.steps import Prose, say
 from asymptote.solving.on_network.network_solutions import NetworkStates
 from asymptote.syntax.latex.operators import P, at, diff
 from asymptote.syntax.latex.statements import Branch, Rounded, Side
@@ -66,6 +67,15 @@ def _reach_each_other(sides: list[list[Expr]], state: dict[str, arb]) -> bool:
     return is_crossed or any(a.overlaps(b) and agree(a, b, _AGREEMENT) for a, b in values)
 
 
+def _caveat(setting: Setting, difference: Expr) -> Prose:
+    model, difference = setting.model, setting.written_out(difference)
+    if not difference.free_symbols - {setting.threshold, *setting.exponents}:
+        return ()
+    formulas = sp.Tuple(difference, *model.self_consistency.values())
+    breaks = Breaks(setting, domains_of(model)[1], any_degrees=True)
+    return caveat(breaks.of(setting.stationary(formulas)))
+
+
 def _finding(setting: Setting, branch: Branch, left: Side, right: Side) -> Finding:
     model = setting.model
     decimals = {
@@ -100,7 +110,7 @@ def _finding(setting: Setting, branch: Branch, left: Side, right: Side) -> Findi
             return Finding("refuted", say("The two sides differ."), witness=Witness(point, shows))
         if not _reach_each_other(rounded, state):
             raise Refusal("too many digits cancel to tell whether the sides are equal")
-    return Finding("confirmed", method="numerically")
+    return Finding("confirmed", _caveat(setting, left.expr - right.expr), "numerically")
 
 
 def _identity_or_threshold(setting: Setting, branch: Branch, left: Side, right: Side) -> Finding:

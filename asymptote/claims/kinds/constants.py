@@ -8,6 +8,7 @@ from sympy import Expr, S
 from asymptote.algebra.polynomials import normal
 from asymptote.claims.comparison import exact
 from asymptote.claims.comparison.asymptotic import in_limit
+from asymptote.claims.comparison.breaks import caveat
 from asymptote.claims.comparison.orders import Limit
 from asymptote.claims.kinds.stated_limits import unstated_paths
 from asymptote.claims.regime_facts import RegimeFacts
@@ -89,6 +90,7 @@ def threshold_condition(
     It may say so for a `limit` of the parameters only.
     """
     control, threshold = facts.model.control, facts.setting.threshold
+    left, right = relation.sides
     if relation.operator != "~":
         with suppress(Refusal):
             identity = exact.constants(facts, relation.left, relation.right, "=")
@@ -104,6 +106,8 @@ def threshold_condition(
         on_both_sides = all(control in side.free_symbols for side in relation.sides)
         if on_both_sides and (threshold in relation.symbols or facts.threshold == 0):
             raise Refusal("it is no identity, though it holds at the threshold")
+        if on_both_sides:  # it may hold over a stretch of the control
+            caveat(exact.breaks_in_variables(facts, left - right))
         says = say("It is read as the condition for the threshold.")
         return replace(finding, says=says, is_beyond=True)
     says = say("It is no identity, and does not hold for {} either.", equals(control, threshold))

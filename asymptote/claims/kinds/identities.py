@@ -2,8 +2,8 @@
 
 Both sides are analytic in the degrees, their shares, the state and the parameters. So they are
 compared to 30 digits on a few small networks with generic values of all these, and no expansion or
-quadrature is needed. A function with a kink is replaced by a smooth one, the same on both sides.
-The model's equations are imposed one after another:
+quadrature is needed. A function with a kink, or with a branch point that the state may reach, is
+replaced by a smooth one, the same on both sides. The model's equations are imposed in turn:
 
     algebra       none
     definitions   the order parameter and the observables are the averages that define them
@@ -13,7 +13,7 @@ The model's equations are imposed one after another:
 
 import math
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
@@ -23,13 +23,12 @@ import sympy as sp
 from flint import arb, ctx
 from sympy import Expr, S, Symbol
 
-from asymptote.algebra.polynomials import factors
+from asymptote.claims.comparison.breaks import Breaks, is_an_edge
 from asymptote.claims.comparison.numbers import agree, saturating_scale
 from asymptote.claims.setting import Setting
 from asymptote.errors import Refusal
 from asymptote.functions import KINKED
 from asymptote.model.degrees import Degrees
-from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure
 from asymptote.numeric.evaluator import Evaluator
 from asymptote.parameters.assumptions import substitute
@@ -46,16 +45,28 @@ _DRAWS, _ENOUGH = 6, 3
 _SHARE = Symbol("_share")
 
 
-def _smooth(node: Expr) -> Expr:
-    own = sp.Rational(sum(map(ord, type(node).__name__)), 1013)
-    return own + sp.Add(*node.args) / 3 + sp.Mul(*node.args) ** 2 / 71
+def _smooth(kind: type, arguments: Sequence[Expr]) -> Expr:
+    if kind is sp.Pow:
+        return (1 + arguments[0] / 3 + arguments[0] ** 2 / 7) ** arguments[1]
+    own = sp.Rational(sum(map(ord, kind.__name__)), 1013)
+    return own + sp.Add(*arguments) / 3 + sp.Mul(*arguments) ** 2 / 71
+
+
+def _smoothed(expr: Expr, breaks: Breaks) -> Expr:
+    swaps: dict[Expr, Expr] = {}
+    for part in breaks.of(expr):
+        if not (is_an_edge(part) or isinstance(part, avg | sp.Integral | sp.Sum)):
+            swaps[part] = _smooth(type(part), [x.xreplace(swaps) for x in part.args])
+    return expr.xreplace(swaps).replace(
+        lambda e: isinstance(e, (*KINKED, P, of_degree)), lambda e: _smooth(type(e), e.args)
+    )
 
 
 class Draw:
     """One small network, with a value for every name."""
 
-    def __init__(self, model: Model, domain: Domain, point: Mapping[Symbol, Expr], seed: int):
-        self.model, self.domain = model, domain
+    def __init__(self, breaks: Breaks, point: Mapping[Symbol, Expr], seed: int):
+        self.breaks, self.model, self.domain = breaks, (model := breaks.model), breaks.start
         self.dice, self.values = random.Random(seed), dict(point)
         self.classes = [
             {k: S(2 + 3 * i + self.dice.randrange(3)) for k in self.model.degree_symbols}
@@ -87,8 +98,7 @@ class Draw:
         for total in expr.atoms(sp.Integral, sp.Sum):
             if sp.Tuple(*total.limits).has(S.Infinity) or total.has(*self.model.rates):
                 raise Refusal("an endless sum or integral is not taken on a small network")
-        expr = substitute(expr, self.domain.solved)
-        expr = expr.replace(lambda e: isinstance(e, (*KINKED, P, of_degree)), _smooth)
+        expr = _smoothed(substitute(expr, self.domain.solved), self.breaks)
         return substitute(expr.replace(avg, self.mean), self.classes[1])
 
     def value(self, tabled: Expr, moving: Mapping[str, arb] | None = None) -> arb:
@@ -152,7 +162,8 @@ def draws(setting: Setting, domain: Domain, kind: type[Draw] = Draw) -> Iterator
     if key not in setting.memory:
         points = list(domain.samples.points(_DRAWS)) or [{}]
         points = (points * _DRAWS)[: _DRAWS if kind is Draw else _ENOUGH]
-        setting.memory[key] = [kind(setting.model, domain, x, i) for i, x in enumerate(points)]
+        breaks = Breaks(setting, domain, any_degrees=True)
+        setting.memory[key] = [kind(breaks, x, i) for i, x in enumerate(points)]
     return iter(setting.memory[key])
 
 
@@ -181,17 +192,6 @@ def _is_poisson(degrees: Degrees) -> bool:
     return bool(is_endless) and sp.denom(degrees.weight) == sp.factorial(DEGREE)
 
 
-def _has_hidden_kink(sides: Expr, domain: Domain) -> bool:
-    """√(x²) is |x|, and a few draws may all lie on one side of its kink."""
-    roots = [p.base for p in sides.atoms(sp.Pow) if not p.exp.is_Integer]
-    own = [base for base in roots if base.free_symbols <= set(domain.parameters)]
-    return any(
-        base.is_Add and power.is_even and len(domain.signs(base) - {0}) > 1
-        for radicand in own
-        for base, power in factors(radicand)[1].items()
-    )
-
-
 def ground_of(setting: Setting, domain: Domain, left: Expr, right: Expr) -> Ground | None:
     """The first on which the sides are equal, if any."""
 
@@ -199,8 +199,6 @@ def ground_of(setting: Setting, domain: Domain, left: Expr, right: Expr) -> Grou
         return next((g for g in grounds if holds_on(g, setting, domain, left, right, kind)), None)
 
     sides, degrees = sp.Tuple(left, right), setting.model.degrees
-    if _has_hidden_kink(sides, domain):
-        return None
     grounds: list[Ground] = ["algebra"]
     if sides.free_symbols & setting.quantities:
         grounds += ["definitions", "stationary", "solution"]
