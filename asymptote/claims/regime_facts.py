@@ -16,8 +16,8 @@ from asymptote.critical.absence import explain_absence, look_for_solutions
 from asymptote.critical.approach import Approach, Onset
 from asymptote.critical.laws import Laws
 from asymptote.critical.problem import Problem
-from asymptote.critical.regimes import NO_FOLD, regime_in
-from asymptote.critical.results import Law, Regime
+from asymptote.critical.regimes import regime_in
+from asymptote.critical.results import FoldSearch, Law, Regime
 from asymptote.critical.transitions import Branching, survey
 from asymptote.errors import Refusal
 from asymptote.integrals.integrator import Divergence, Integrator
@@ -126,10 +126,8 @@ class RegimeFacts:
         return [] if self._has_one_site else self.sites[1:]
 
     @property
-    def may_hide_a_fold(self) -> bool:
-        """Whether the search for folds was needed, and could not be made."""
-        notes = () if self._has_one_site else self.regime().notes
-        return any(str(note[0]).startswith(NO_FOLD) for note in notes)
+    def fold_search(self) -> FoldSearch:
+        return "complete" if self._has_one_site else self.regime().fold_search
 
     @property
     def site(self) -> Site | None:

@@ -203,8 +203,10 @@ class _InNumbers:
         return []
 
 
-def folds(problem: Problem, stretch: Stretch, top: Expr, is_expected: bool) -> list[Turn]:
-    """Those at which the order parameter is below `top`.
+def folds(
+    problem: Problem, stretch: Stretch, top: Expr, is_expected: bool
+) -> tuple[list[Turn], bool]:
+    """Those at which the order parameter is below `top`, and whether they are certainly all.
 
     With free parameters and no closed form, they are sought only where one `is_expected`.
     """
@@ -213,11 +215,11 @@ def folds(problem: Problem, stretch: Stretch, top: Expr, is_expected: bool) -> l
     except Refusal:
         found = None
     if found is not None:
-        return found
+        return found, True
     search = _InNumbers(problem, stretch, top, is_expected)
     is_general = problem.gain.has(avg) and not problem.in_moments
     if not evalf.fold(*search.equation).free_symbols and not is_general:
-        return list(search.at_numbers())
+        return list(search.at_numbers()), False
     if is_expected and search.equation[0].has(Implicit):
         raise Refusal("that of coupled equations needs a value for every parameter")
-    return search.at_samples() if is_expected else []
+    return search.at_samples() if is_expected else [], False

@@ -21,7 +21,7 @@ from asymptote.critical.problem import Problem
 from asymptote.critical.regime_steps import fold_steps, hub_integrals, steps_of
 from asymptote.critical.response_steps import response_steps
 from asymptote.critical.responses import with_responses
-from asymptote.critical.results import Fold, Law, Regime, Side, Working
+from asymptote.critical.results import Fold, FoldSearch, Law, Regime, Side, Working
 from asymptote.critical.transitions import Branching, Survey, survey
 from asymptote.errors import Refusal
 from asymptote.model.charts import Chart
@@ -31,8 +31,9 @@ from asymptote.parameters.tidy import Tidier
 from asymptote.series.steps import equals, say
 from asymptote.syntax.names import fresh
 
-NO_FOLD = "No fold is derived"
-_UNSTABLE_FOLD = f"{NO_FOLD} where both of the solutions that meet are unstable; `solve` lists it."
+_UNSTABLE_FOLD = (
+    "No fold is derived where both of the solutions that meet are unstable; `solve` lists it."
+)
 
 
 def _side(sign: int) -> Side:
@@ -139,12 +140,13 @@ def _for_folds(
 
 
 def _with_folds(model: Model, regime: Regime, found: Survey[Regime], is_expected: bool) -> Regime:
+    search: FoldSearch = "complete"
     for piece in found.pieces:
         try:
-            if (own := _for_folds(model, found.chart, piece.problem, is_expected)) is None:
-                continue
-            problem, chart = own
-            turns = folds(problem, piece.stretch, chart.top, is_expected)
+            turns, are_all, chart = list[Turn](), piece.problem.is_monotone, found.chart
+            if own := _for_folds(model, chart, piece.problem, is_expected):
+                problem, chart = own
+                turns, are_all = folds(problem, piece.stretch, chart.top, is_expected)
             made = [_at_fold(x, model, chart) for x in map(with_stable_branch, turns) if x]
         except (Refusal, Split) as obstacle:
             if isinstance(obstacle, Split) and obstacle.form.free_symbols <= set(
@@ -154,10 +156,13 @@ def _with_folds(model: Model, regime: Regime, found: Survey[Regime], is_expected
             why = (
                 str(obstacle) if isinstance(obstacle, Refusal) else "the equation changes its form"
             )
-            regime = replace(regime, notes=(*regime.notes, (f"{NO_FOLD}: {why}.",)))
+            regime = replace(regime, notes=(*regime.notes, (f"No fold is derived: {why}.",)))
+            search = "failed"
             continue
         if len(made) < len(turns):
-            regime = replace(regime, notes=(*regime.notes, (_UNSTABLE_FOLD,)))
+            regime, search = replace(regime, notes=(*regime.notes, (_UNSTABLE_FOLD,))), "failed"
+        if not are_all and search == "complete":
+            search = "partial"
         for fold, unknown, working in made:
             regime = replace(
                 regime,
@@ -168,7 +173,7 @@ def _with_folds(model: Model, regime: Regime, found: Survey[Regime], is_expected
                 },
                 working=regime.working.followed_by(working),
             )
-    return regime
+    return replace(regime, fold_search=search)
 
 
 def _course(model: Model, chart: Chart, problem: Problem) -> str:

@@ -26,6 +26,7 @@ from asymptote.work import cached_in_turn, in_turn
 
 Transition = Literal["continuous", "discontinuous", "none", "limit"]
 Side = Literal["above", "below"]
+FoldSearch = Literal["complete", "partial", "failed"]  # a partial one is on a grid, or not made
 TIME = "tau"  # the name of a relaxation time
 
 
@@ -229,6 +230,7 @@ class Regime(Displayed):
     abbreviations: Mapping[Symbol, Expr] = field(default_factory=dict)
     spectrum: Spectrum | None = None
     folds: tuple[Fold, ...] = ()
+    fold_search: FoldSearch = field(default="partial", repr=False)
     other_thresholds: tuple["Regime", ...] = ()  # at larger controls, each with its own laws
     susceptibility: Mapping[str, Mapping[str, Law]] = field(default_factory=dict)  # by side
     isotherm: Mapping[str, Law] = field(default_factory=dict)  # δ is the field

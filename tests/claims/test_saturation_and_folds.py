@@ -67,3 +67,24 @@ def test_a_claim_is_not_refuted_where_a_fold_could_not_be_sought():
     """There is a fold at λ = 1/(2.1 − 2√0.2)."""
     tent = plain("lambda*max(Theta, 2*Theta - 1/10)*(1 - Theta)")
     assert asymptote.check(tent, r"\lambda_c = 0.8295").verdict == "undecided"
+
+
+def test_nor_where_the_grid_misses_two_folds():
+    """The budworm's folds are 1e-9 apart."""
+    budworm = plain("Theta + lambda*Theta*(1 - Theta/5.19616) - Theta^2/(1 + Theta^2)")
+    with mp.workdps(30):
+        size = mp.mpf("5.19616")
+        u = max(mp.polyroots([2, -size, 0, size], extraprec=80, maxsteps=500))
+        places = [mp.nstr(2 * u**3 / (1 + u**2) ** 2, digits) for digits in (4, 14)]
+    true = [*(rf"\lambda_c = {x}" for x in places), r"\beta = 1/2"]
+    assert "refuted" not in [claim.verdict for claim in asymptote.check(budworm, true).claims]
+    false = [r"\lambda_c = 0.75", r"\lambda_c = 2/3", r"\beta = 2"]
+    assert asymptote.check(budworm, false).counts["refuted"] == 3
+
+
+def test_nor_where_none_was_sought():
+    """λ = (1 + Θ/10)/(1 + aΘ²e^(−Θ)) rises, falls and rises again."""
+    side = "lambda*Theta*(1 + a*Theta^2*exp(-Theta))/(1 + Theta/10)"
+    bistable = model(f'Theta = "{side}"', ["a > 1/2"], "", "")
+    claim = r"\Theta - \Theta_c \sim |\lambda - \lambda_c|^{1/2}"
+    assert asymptote.check(bistable, claim).verdict != "refuted"

@@ -144,7 +144,7 @@ class Probe:
     def predicted(self, law: Law, x: arb, bits: int) -> arb:
         return self.constant(law.at(DELTA, 0), bits, {DELTA.name: x.mid()})
 
-    def _allows(self, control: arb) -> bool:
+    def allows(self, control: arb) -> bool:
         at = {**self.values, self.model.control: sp.Rational(float(control))}
         return self.facts.domain.samples.admits(at)
 
@@ -163,13 +163,13 @@ class Probe:
         else:
             for depth in (6, 3):
                 control = descent.control(depth, bits, shape.ell(depth), 0.3)
-                if self._allows(control):
+                if self.allows(control):
                     yield arb(-depth), control
             if is_smooth and not self.setting.narrows_control:
                 return
             controls = [float(f"{float(control) * n**descent.side:.2g}") for n in (2, 12)]
             place = 0
-        for control in filter(self._allows, map(arb, controls)):
+        for control in filter(self.allows, map(arb, controls)):
             found = []
             with suppress(NumericalFailure):
                 found = Branches(self.equation, control, 128).solutions(bits)

@@ -14,6 +14,7 @@ from asymptote.claims.comparison.orders import Limit
 from asymptote.claims.kinds import on_solution
 from asymptote.claims.kinds.constants import between_constants, threshold_condition
 from asymptote.claims.kinds.field_and_time import of_a_response
+from asymptote.claims.kinds.hidden_folds import despite_hidden_folds
 from asymptote.claims.kinds.inequalities import inequality
 from asymptote.claims.kinds.moments import in_the_degree, with_divergent_moment
 from asymptote.claims.kinds.other_branches import refuse_other_branches, refuse_the_mirror_image
@@ -224,10 +225,8 @@ def _at_any_site(facts: RegimeFacts, relation: Relation) -> Finding | None:
         for site in sites:
             refuse_other_branches(facts.at(site), relation)
         with suppress(Missing):
-            if is_local and facts.may_hide_a_fold:
-                raise Refusal(
-                    "it fails at the threshold, but may hold at a fold that is not derived"
-                )
+            if is_local:
+                return despite_hidden_folds(facts, relation, last)
     return last
 
 
