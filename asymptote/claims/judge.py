@@ -168,7 +168,9 @@ def witnessed(claim: Claim, branch: Branch | None = None) -> Claim:
 
 class _Judge:
     def __init__(self, setting: Setting, branch: Branch, siblings: Sequence[Branch]) -> None:
-        self.setting, self.branch = setting, branch
+        limits = [x for limit in branch.limits for x in (limit.quantity, limit.target)]
+        written = sp.Tuple(*(side.expr for side in branch.sides), *branch.conditions, *limits)
+        self.setting, self.branch = (setting := setting.for_names(written)), branch
         self.rivals = [b for b in siblings if branch.otherwise and not b.otherwise]
         self.base, start = domains_of(setting.model)
         self.meant = branch

@@ -1,6 +1,7 @@
 """One part of the parameters, with the threshold and the laws that hold throughout it."""
 
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, TypeVar
@@ -11,7 +12,7 @@ from sympy import Expr, S, Symbol
 from asymptote.algebra.placeholders import positive
 from asymptote.algebra.polynomials import factors, normal, symbols_of
 from asymptote.claims.setting import Setting
-from asymptote.claims.sites import SMALL, Site, sites_of, without_errors
+from asymptote.claims.sites import FOLD, SMALL, Site, sites_of, without_errors
 from asymptote.critical.absence import explain_absence, look_for_solutions
 from asymptote.critical.approach import Approach, Onset
 from asymptote.critical.laws import Laws
@@ -114,7 +115,8 @@ class RegimeFacts:
     @property
     def sites(self) -> list[Site]:
         """The first threshold, if there is one, and every other place of a transition."""
-        return self.once("sites", lambda: sites_of(self.regime(), self.model.control))
+        found = self.once("sites", lambda: sites_of(self.regime(), self.model.control))
+        return [site for site in found if site.name == FOLD or not self.setting.is_at_fold]
 
     @property
     def _has_one_site(self) -> bool:
@@ -132,6 +134,11 @@ class RegimeFacts:
     @property
     def site(self) -> Site | None:
         """None at a plain threshold."""
+        if self._site is None and self.setting.is_at_fold:
+            with suppress(Missing):
+                if not self._has_one_site and self.sites:
+                    return self.sites[0]
+            raise Refusal("it names a fold, and none is derived here")
         if self._site is not None or self.branchings:
             return self._site
         if not self.sites:
@@ -248,9 +255,18 @@ class RegimeFacts:
         law = self._law_of(quantity)
         return internal(law.amplitude) if law.growth == Growth() else S.Zero
 
+    def _at_first_threshold(self, name: Symbol) -> Expr:
+        first = RegimeFacts(replace(self.setting, is_at_fold=False), self.domain)
+        try:
+            return first.critical if name == self.model.control else first.limit_of(name)
+        except Missing:
+            raise Refusal(f"{name}_c is not derived, beside the fold") from None
+
     def named(self, expr: Expr) -> Expr:
         """`expr` with the values of the exponents, and of names such as ρ_c."""
         values = {b: self.exponent(q) for b, q in self.setting.exponents.items() if expr.has(b)}
+        beside = self.setting.beside_fold.items()
+        values |= {x: self._at_first_threshold(q) for x, q in beside if expr.has(x)}
         limits = self.setting.critical_values.items()
         return substitute(expr, values | {x: self.limit_of(q) for x, q in limits if expr.has(x)})
 

@@ -27,7 +27,7 @@ from asymptote.syntax.text_printer import text
 class Setting:
     """A model, with the author's own parameters and definitions.
 
-    λ_c, δ = |λ − λ_c|, β and a small ε are on offer wherever their names are free. `small` makes
+    λ_c, λ_f, δ = |λ − λ_c|, β and a small ε are on offer wherever their names are free. `small` makes
     a name a free variable that tends to zero, even if it is the model's order parameter.
     `memory` keeps what has been derived of the model, for the next claim.
     """
@@ -39,6 +39,7 @@ class Setting:
     memory: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
     unit_of_rate: Symbol | None = None  # the μ that the author has where the model has 1
     author: "Setting | None" = None  # the setting of which this one is `charted`
+    is_at_fold: bool = False  # then λ_f and ρ_f take the parts of λ_c and ρ_c
 
     @staticmethod
     def around(
@@ -61,6 +62,7 @@ class Setting:
             "beta",
             *(f"beta_{q}" for q in quantities),
             *(f"{q}_c" for q in quantities),
+            *(f"{x}_f" for x in (model.control, *quantities)),
             *(["chi", *(f"chi_{q}" for q in quantities)] if model.field else []),
             *(["tau", TIME.name] if model.rates else []),
         ]
@@ -135,9 +137,27 @@ class Setting:
     def offered(self, name: str) -> Symbol | None:
         return Symbol(name) if name in self.vocabulary.provisional else None
 
+    def _marked(self, mark: str, names: Iterable[Symbol]) -> dict[Symbol, Symbol]:
+        return {Symbol(f"{x}_{mark}"): x for x in names if self.offered(f"{x}_{mark}")}
+
     @cached_property
     def threshold(self) -> Symbol | None:
-        return self.offered(f"{self.model.control}_c")
+        return self.offered(f"{self.model.control}_{'f' if self.is_at_fold else 'c'}")
+
+    @cached_property
+    def fold_names(self) -> set[Symbol]:
+        return set(self._marked("f", [self.model.control, *self._with_laws]))
+
+    @cached_property
+    def beside_fold(self) -> dict[Symbol, Symbol]:
+        """In a claim about a fold, λ_c and ρ_c are values at the first threshold."""
+        return self._marked("c", [self.model.control, *self._with_laws] if self.is_at_fold else [])
+
+    def for_names(self, formula: sp.Basic) -> "Setting":
+        """Seen from the fold, if the formula names that."""
+        if not substitute(formula, self.meanings).has(*self.fold_names):
+            return self
+        return replace(self, is_at_fold=True)
 
     @cached_property
     def distance(self) -> Symbol | None:
@@ -165,7 +185,7 @@ class Setting:
     @cached_property
     def critical_values(self) -> dict[Symbol, Symbol]:
         """ρ_c is the value of ρ at the transition."""
-        return {Symbol(f"{q}_c"): q for q in self._with_laws if self.offered(f"{q}_c")}
+        return self._marked("f" if self.is_at_fold else "c", self._with_laws)
 
     @cached_property
     def susceptibilities(self) -> dict[Symbol, Symbol]:
@@ -199,7 +219,8 @@ class Setting:
     @cached_property
     def critical_names(self) -> set[Symbol]:
         """The names that have a meaning only where there is a transition."""
-        return {self.threshold, self.distance, *self.exponents, *self.critical_values} - {None}
+        values = {*self.critical_values, *self.fold_names, *self.beside_fold}
+        return {self.threshold, self.distance, *self.exponents, *values} - {None}
 
     @cached_property
     def near_threshold(self) -> set[Symbol]:

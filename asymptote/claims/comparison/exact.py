@@ -112,7 +112,9 @@ def _constants_differ(
     bits = 24 + int(max(log2(expected) - log2(gap), 0)) if sign(gap) else 0
     if not 0 < bits < 400:
         return None
-    limits = {x: facts.named(x) for x in setting.critical_values if left.has(x)}
+    limits = {
+        x: facts.named(x) for x in (*setting.critical_values, *setting.beside_fold) if left.has(x)
+    }
     measured = probe.critical_numbers(bits) if critical else {}
     value = probe.constant(substitute(setting.stationary(left), limits), bits, measured)
     with ctx.workprec(bits + 64):

@@ -8,8 +8,11 @@ from sympy import Expr, Symbol
 from asymptote.algebra.polynomials import normal
 from asymptote.claims.calculus import with_density
 from asymptote.claims.manuscript.synonyms import with_names
+from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.setting import Setting
-from asymptote.errors import AsymptoteError
+from asymptote.critical.derivation import domains_of
+from asymptote.errors import AsymptoteError, Refusal
+from asymptote.parameters.cases import explore
 from asymptote.syntax.language import DEGREE
 from asymptote.syntax.latex.averages import holds_degree
 from asymptote.syntax.latex.choices import Chooser
@@ -25,11 +28,20 @@ def undeclared(setting: Setting, expr: Expr) -> set[Symbol]:
     return {s for s in expr.free_symbols if s.name not in setting.vocabulary.names}
 
 
+def _has_a_fold(setting: Setting) -> bool:
+    """Without one, ρ_f may be the author's name for a final value."""
+    at_fold = replace(setting.charted, is_at_fold=True)
+    cases = explore(domains_of(setting.model)[1], lambda domain: RegimeFacts(at_fold, domain).site)
+    return any(not isinstance(case.outcome, Refusal) for case in cases)
+
+
 def is_new(setting: Setting, head: Expr) -> bool:
     """The variable of a function, and a name that is only on offer, may be given a meaning."""
     vocabulary = setting.vocabulary
     if head.name in vocabulary.functions or head.name in ("p_k", "P_k", *vocabulary.cutoffs):
         return False
+    if Symbol(head.name) in setting.fold_names:
+        return not _has_a_fold(setting)
     is_free = Symbol(head.name) in setting.free_variables
     return is_free or head.name not in vocabulary.names
 
