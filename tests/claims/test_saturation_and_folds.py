@@ -88,3 +88,9 @@ def test_nor_where_none_was_sought():
     bistable = model(f'Theta = "{side}"', ["a > 1/2"], "", "")
     claim = r"\Theta - \Theta_c \sim |\lambda - \lambda_c|^{1/2}"
     assert asymptote.check(bistable, claim).verdict != "refuted"
+
+
+def test_a_concave_equation_hides_no_fold():
+    """With a finite ⟨k³⟩, the term in Θ² gives β = 1."""
+    outbreak = model('Theta = "1 - avg(k*exp(-lambda*k*Theta))/avg(k)"', ["gamma > 5", "m >= 1"])
+    assert asymptote.check(outbreak, r"\beta = 1/2").verdict == "refuted"

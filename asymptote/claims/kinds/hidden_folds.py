@@ -7,17 +7,37 @@ import sympy as sp
 from flint import arb, ctx
 from sympy import Expr, S
 
-from asymptote.algebra.polynomials import collect
+from asymptote.algebra.polynomials import collect, factored
+from asymptote.claims.comparison.breaks import Breaks
 from asymptote.claims.comparison.probe import Probe
 from asymptote.claims.comparison.rounding import corners
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding
+from asymptote.critical.perturbation import NOT_SMOOTH
 from asymptote.errors import Refusal
+from asymptote.functions.derivatives import derivative
+from asymptote.model.degrees import with_degrees
+from asymptote.parameters.assumptions import substitute
+from asymptote.parameters.published import internal
 from asymptote.series.steps import say
 from asymptote.solving.branches import Branches
+from asymptote.syntax.language import avg
 
 _BITS = 60  # to which the place of a fold is bracketed
+
+
+def _is_concave(facts: RegimeFacts) -> bool:
+    """If F is, then F/Θ falls, and there is one solution at most."""
+    (x, side), *others = facts.model.self_consistency.items()
+    side = substitute(facts.setting.stationary(side), facts.domain.solved)
+    if others or side.has(*NOT_SMOOTH):
+        return False
+    bend = derivative(derivative(side, x), x)
+    bend = bend.replace(avg, lambda summand, *degrees: avg(factored(summand), *degrees))
+    if facts.model.degrees is not None:
+        bend = with_degrees(bend, facts.model.degrees)
+    return 1 not in Breaks(facts.setting, facts.domain).domain.signs(internal(bend))
 
 
 def _is_of_a_place(facts: RegimeFacts, relation: Relation) -> bool:
@@ -73,7 +93,7 @@ def _is_like_a_fold(facts: RegimeFacts, relation: Relation) -> bool:
 
 def despite_hidden_folds(facts: RegimeFacts, relation: Relation, refuted: Finding) -> Finding:
     """Refuses, unless the refutation stands."""
-    if (search := facts.fold_search) == "complete":
+    if (search := facts.fold_search) == "complete" or _is_concave(facts):
         return refuted
     missed = Refusal("it fails at every place that is derived, but may hold at a fold that is not")
     if search == "failed":
