@@ -27,8 +27,8 @@ from asymptote.syntax.text_printer import text
 class Setting:
     """A model, with the author's own parameters and definitions.
 
-    λ_c, λ_f, δ = |λ − λ_c|, β and a small ε are on offer wherever their names are free. `small` makes
-    a name a free variable that tends to zero, even if it is the model's order parameter.
+    λ_c, λ_f, δ = |λ − λ_c|, β and a small ε are on offer wherever their names are free. `small`
+    makes a name a free variable that tends to zero, even if it is the model's order parameter.
     `memory` keeps what has been derived of the model, for the next claim.
     """
 

@@ -36,6 +36,7 @@ MODELS = {
         ("capped", r"\Theta = \lambda - 1"),
         ("exponential", r"\langle e^{k\lambda\Theta/100}\rangle = 1/(1 - \lambda\Theta/100)"),
         ("exponential", r"\sqrt{(k - 1000)^2} \rho_k = (1000 - k) \rho_k"),
+        ("exponential", r"\langle \min(k, 100) \rangle \Theta = \Theta"),
         ("classes", r"\min(\lambda, 1000) \Theta = \lambda - 1/4"),
     ],
 )

@@ -35,6 +35,9 @@ def test_equal_midpoints_are_not_enough(a, b):
     [
         (r"10^{-40} \Theta = 0", "refuted"),
         (rf"\Theta {ONE} = 0", "undecided"),
+        (r"\Theta + e^{-100} = \Theta", "undecided"),
+        (r"\Theta = (\lambda - 1) \tanh(100 \lambda)", "undecided"),
+        (r"\Theta = \lambda - 1 + 10^{-40}", "undecided"),
         (r"\Theta - \lambda + 1 = 0", "confirmed"),
         (r"\ln(\lambda - \Theta) = 0", "confirmed"),
     ],

@@ -26,7 +26,7 @@ from asymptote.series.steps import Prose, say
 from asymptote.syntax.language import avg
 from asymptote.syntax.text_printer import text
 
-_Range = tuple[Symbol, Expr, Expr, bool]  # a bound variable, its ends, and whether it is whole
+_Range = tuple[Symbol, Expr, Expr]  # a bound variable, and its ends
 _LONGEST_SHOWN = 60
 
 
@@ -125,7 +125,7 @@ class Breaks:
 
     def _within(self, ranges: list[_Range]) -> Domain:
         domain = self.domain
-        for x, low, high, _ in ranges:
+        for x, low, high in ranges:
             if x not in self.model.degree_symbols:
                 domain = domain.between(x, low, high)
         return domain
@@ -140,35 +140,23 @@ class Breaks:
         return self._room(self.domain, x, -line.get(0, S.Zero) / line[1]) in (POSITIVE, NEGATIVE)
 
     def _is_avoided(self, form: Expr, ranges: list[_Range], is_kink: bool) -> bool:
-        """An integral smooths a kink, until that reaches an end of its range."""
         if _keeps_sign(self._within(ranges), form, is_kink):
             return True
-        if is_kink and not ranges and self._is_never_reached(form):
-            return True
-        for i, (x, low, high, is_whole) in enumerate(ranges):
-            is_line = x in form.free_symbols and not form.diff(x).has(x)
-            is_smoothed = self.has_degrees and (not is_whole or form.free_symbols == {x})
-            if is_kink and is_line and is_smoothed:
-                ends = [
-                    form.diff(x) if end.is_infinite else form.subs(x, end) for end in (low, high)
-                ]
-                return all(self._is_avoided(f, ranges[:i] + ranges[i + 1 :], True) for f in ends)
-        return False
+        return is_kink and not ranges and self._is_never_reached(form)
 
     def _in_total(self, node: Expr, outer: list[_Range]) -> Iterator[Expr]:
         body = node.args[0]
         if isinstance(node, avg):
             held = [d for d in self.degrees if d.variable in body.free_symbols]
-            ranges = [(d.variable, d.low, d.high, d.integer or bool(d.rows)) for d in held]
+            ranges = [(d.variable, d.low, d.high) for d in held]
             weight = sp.Mul(*(d.weight for d in held))
         else:
-            ranges = [(*x, isinstance(node, sp.Sum)) for x in node.limits]
-            weight = S.One
+            ranges, weight = list(node.limits), S.One
         yield from self._walk(body, outer + ranges)
         if node in self._own_totals or isinstance(node, avg) and not self.has_degrees:
             return
         domain = self._within(outer)
-        if not all(converges(domain, body, weight, *own[:3]) for own in ranges):
+        if not all(converges(domain, body, weight, *own) for own in ranges):
             yield node
 
     def _walk(self, node: Expr, ranges: list[_Range]) -> Iterator[Expr]:

@@ -11,7 +11,7 @@ from asymptote.algebra.placeholders import unwrapped
 from asymptote.algebra.polynomials import normal
 from asymptote.claims.comparison.breaks import Breaks, caveat, is_an_edge
 from asymptote.claims.comparison.diagnosis import between_exponents, by_a_factor, same
-from asymptote.claims.comparison.numbers import agree, saturating_scale
+from asymptote.claims.comparison.numbers import agree, may_hide_a_term, saturating_scale
 from asymptote.claims.comparison.probe import Probe, shown
 from asymptote.claims.comparison.rounding import within_rounding
 from asymptote.claims.comparison.site_probe import probe_of
@@ -127,6 +127,18 @@ def _constants_differ(
     return Witness(where, shows + say("."))
 
 
+def _hides(probe: Probe, gap: Expr, *solution: arb) -> bool:
+    """On a solution, or else in the probe's own state."""
+
+    def value(part: Expr) -> arb:
+        if solution:
+            return probe.equation.quantity(probe.formula(part), solution[0], solution[1], 8)
+        return probe.constant(probe.formula(part), 8)
+
+    gap = probe.setting.stationary(gap)
+    return may_hide_a_term(gap, probe.model.degree_symbols, value, _AGREEMENT)
+
+
 def _for_any_order(facts: RegimeFacts, left: Expr, right: Expr) -> bool:
     """Whether it holds off the solution too, as the value of an integral does."""
     if (left - right).has(*facts.setting.critical_names):
@@ -139,7 +151,7 @@ def _for_any_order(facts: RegimeFacts, left: Expr, right: Expr) -> bool:
             if saturating_scale(probe.equation) > 1 and (left - right).has(*facts.model.quantities):
                 return False
             a, b = (probe.constant(probe.formula(side), _BITS) for side in (left, right))
-            if a.contains(0) or not agree(a, b, _AGREEMENT):
+            if a.contains(0) or not agree(a, b, _AGREEMENT) or _hides(probe, left - right):
                 return False
         facts.problem.formula(facts.setting.stationary(left))  # it converges throughout
         facts.problem.formula(facts.setting.stationary(right))
@@ -206,13 +218,15 @@ def on_the_solution(facts: RegimeFacts, left: Expr, right: Expr) -> Finding:
     equations = [setting.stationary(f) for f in facts.model.self_consistency.values()]
     breaks += [x for x in _breaks_on_solution(facts, *equations) if not is_an_edge(x)]
     is_smooth = sp.Tuple(difference, *equations).has(avg) and not breaks
-    tested = 0
+    tested = []
     for point in spread_over(facts.domain):
         probe = _following(facts, point)
         for solution in probe.solutions(_BITS + 20, is_smooth):
             if witness := _counterexample(probe, left, right, *solution):
                 return Finding("refuted", witness=witness)
-            tested += 1
+            tested.append((probe, solution))
     if not tested:
         raise NumericalFailure("there is no stationary solution on which to test it")
+    if all(_hides(probe, left - right, *solution) for probe, solution in tested):
+        raise Refusal("it holds to 17 digits, but a part of it may be too small to show in them")
     return _by_samples("on every solution", breaks)

@@ -24,7 +24,7 @@ from flint import arb, ctx
 from sympy import Expr, S, Symbol
 
 from asymptote.claims.comparison.breaks import Breaks, is_an_edge
-from asymptote.claims.comparison.numbers import agree, saturating_scale
+from asymptote.claims.comparison.numbers import agree, may_hide_a_term, saturating_scale
 from asymptote.claims.setting import Setting
 from asymptote.errors import Refusal
 from asymptote.functions import KINKED
@@ -141,6 +141,10 @@ class Draw:
             expr = self.model.in_order_parameters(expr)
         return self.value(self.tabled(expr), self.solution if ground == "solution" else None)
 
+    def tests_all_of(self, ground: Ground, gap: Expr) -> bool:
+        value, degrees = partial(self.on, ground), self.model.degree_symbols
+        return not may_hide_a_term(gap, degrees, value, _AGREEMENT)
+
     def bears_out(self, ground: Ground, left: Expr, right: Expr) -> bool:
         beside = partial(self.on, "stationary", left - right) if ground == "solution" else arb
         return agree(self.on(ground, left), self.on(ground, right), _AGREEMENT, beside)
@@ -175,7 +179,7 @@ def holds_on(
     right: Expr,
     kind: type[Draw] = Draw,
 ) -> bool:
-    agreed = 0
+    agreed = []
     for draw in draws(setting, domain, kind):
         try:
             with ctx.workprec(2 * _BITS):
@@ -183,8 +187,9 @@ def holds_on(
                     return False
         except Refusal:
             continue
-        agreed += 1
-    return agreed >= _ENOUGH
+        agreed.append(draw)
+    with ctx.workprec(2 * _BITS):
+        return len(agreed) >= _ENOUGH and any(x.tests_all_of(ground, left - right) for x in agreed)
 
 
 def _is_poisson(degrees: Degrees) -> bool:
