@@ -94,3 +94,8 @@ def test_a_concave_equation_hides_no_fold():
     """With a finite ⟨k³⟩, the term in Θ² gives β = 1."""
     outbreak = model('Theta = "1 - avg(k*exp(-lambda*k*Theta))/avg(k)"', ["gamma > 5", "m >= 1"])
     assert asymptote.check(outbreak, r"\beta = 1/2").verdict == "refuted"
+
+
+@pytest.mark.parametrize("name", ["percolation", "percolation-gf"])
+def test_nor_does_one_that_falls_at_every_sample(name):
+    assert asymptote.check(name, r"\beta = 1/2", assume=["gamma > 4"]).verdict == "refuted"

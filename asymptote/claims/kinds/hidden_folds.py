@@ -14,6 +14,7 @@ from asymptote.claims.comparison.rounding import corners
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding
+from asymptote.critical.absence import look_for_solutions
 from asymptote.critical.perturbation import NOT_SMOOTH
 from asymptote.errors import Refusal
 from asymptote.functions.derivatives import derivative
@@ -103,8 +104,11 @@ def despite_hidden_folds(facts: RegimeFacts, relation: Relation, refuted: Findin
         if _may_turn(facts, places):
             raise missed
     elif is_of_a_place or _is_like_a_fold(facts, relation):
-        if not facts.regime().folds:
+        if facts.regime().folds:
+            note = "That is for the folds found on a grid."
+        elif not facts.problem.others and look_for_solutions(facts.problem) == "falls":
+            note = "Samples leave no room for a fold."
+        else:
             raise missed
-        note = say((" " if refuted.says else "") + "That is for the folds found on a grid.")
-        return replace(refuted, says=refuted.says + note)
+        return replace(refuted, says=refuted.says + say((" " if refuted.says else "") + note))
     return refuted
