@@ -143,7 +143,7 @@ def _with_folds(model: Model, regime: Regime, found: Survey[Regime], is_expected
     search: FoldSearch = "complete"
     for piece in found.pieces:
         try:
-            turns, are_all, chart = list[Turn](), piece.problem.is_monotone, found.chart
+            turns, are_all, chart = list[Turn](), False, found.chart
             if own := _for_folds(model, chart, piece.problem, is_expected):
                 problem, chart = own
                 turns, are_all = folds(problem, piece.stretch, chart.top, is_expected)

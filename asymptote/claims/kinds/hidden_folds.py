@@ -1,5 +1,6 @@
 """A claim that fails at every derived place may be true of a fold that the search has missed."""
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
@@ -28,8 +29,11 @@ from asymptote.syntax.language import avg
 _BITS = 60  # to which the place of a fold is bracketed
 
 
-def _is_concave(facts: RegimeFacts) -> bool:
-    """If F is, then F/Θ falls, and there is one solution at most."""
+def _has_one_solution(facts: RegimeFacts) -> bool:
+    """At most: F/Θ is proved to fall, or F to be concave."""
+    with suppress(Refusal):
+        if facts.problem.is_monotone:
+            return True
     (x, side), *others = facts.model.self_consistency.items()
     side = substitute(facts.setting.stationary(side), facts.domain.solved)
     if others or side.has(*NOT_SMOOTH):
@@ -94,7 +98,7 @@ def _is_like_a_fold(facts: RegimeFacts, relation: Relation) -> bool:
 
 def despite_hidden_folds(facts: RegimeFacts, relation: Relation, refuted: Finding) -> Finding:
     """Refuses, unless the refutation stands."""
-    if (search := facts.fold_search) == "complete" or _is_concave(facts):
+    if (search := facts.fold_search) == "complete" or _has_one_solution(facts):
         return refuted
     missed = Refusal("it fails at every place that is derived, but may hold at a fold that is not")
     if search == "failed":
