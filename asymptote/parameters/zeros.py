@@ -22,7 +22,7 @@ from asymptote.algebra.placeholders import unwrapped
 from asymptote.algebra.polynomials import factors, symbols_of
 from asymptote.errors import Refusal
 from asymptote.functions import KINKED, branch_points, calls, switches
-from asymptote.parameters.samples import Point, sign_at, with_sample_degrees
+from asymptote.parameters.samples import Point, averaged, sign_at, with_sample_degrees
 from asymptote.parameters.signs import Prover
 from asymptote.syntax.language import avg
 from asymptote.syntax.text_printer import text
@@ -51,11 +51,15 @@ class ZeroTest:
             self.known[expr] = self._vanishes(expr)
         return self.known[expr]
 
+    def _is_seen(self, sampled: Expr, expr: Expr) -> bool:
+        return any(sign_at(sampled, p, rough=True) for p in self.samples.completed(expr, 1))
+
     def _vanishes(self, expr: Expr) -> bool:
         if expr.has(sp.nan, sp.zoo):
             raise Refusal("a coefficient of the expansion has no finite value")
-        generic = with_sample_degrees(expr, wide=True)
-        if any(sign_at(generic, p, rough=True) for p in self.samples.completed(expr, 1)):
+        if expr.has(avg) and self._is_seen(averaged(expr, {3: sp.S.One}), expr):
+            return False  # on a single degree, which is the cheapest to try
+        if self._is_seen(generic := with_sample_degrees(expr, wide=True), expr):
             return False
         if factors(expr)[0] == 0:
             return True
