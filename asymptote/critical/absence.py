@@ -14,9 +14,10 @@ from sympy import Expr, Rational
 
 from asymptote.critical.approach import Absent
 from asymptote.critical.problem import Problem
+from asymptote.functions import is_elementary
 from asymptote.model.charts import Chart
 from asymptote.numeric.balls import NumericalFailure
-from asymptote.series.expander import TOTALS
+from asymptote.parameters.published import published
 from asymptote.series.steps import Prose, equals, say
 from asymptote.solving.equation import Equation
 
@@ -24,14 +25,16 @@ _CONTROLS = [Rational(30) ** n for n in (-4, -2, -1, 0, 1, 2, 4)]
 _LOG_ORDERS = (-24, -12, -8, -5, -3.5, -2.5, -1.7, -1.1, -0.6, -0.2, 0.5, 1.5, 3, 5, 8)
 
 
-def _course(equation: Equation, control: arb) -> str:
+def _course(equation: Equation, control: arb, closely: bool) -> str:
     reach = min(equation.hidden_bits / 2, 400)  # as far as the model's own numbers lie from 1
     far = [side * reach * n / 8 for n in range(1, 9) for side in (1, -1) if reach * n > 160]
     grid = [arb(u).exp().mid() for u in sorted([*_LOG_ORDERS, *far])]
     state = {equation.control.name: control}
     found = []
     with suppress(NumericalFailure):
-        grid += equation.evaluator.features(equation.residual_formula, equation.order, grid, state)
+        if closely:
+            formula = equation.residual_formula
+            grid += equation.evaluator.features(formula, equation.order, grid, state)
         for x in sorted(grid):
             found.append(equation.residual(x.log().mid(), control, 16, True))
     if any(a < 0 < b for a, b in pairwise(found)):
@@ -39,13 +42,16 @@ def _course(equation: Equation, control: arb) -> str:
     return "rises" if any(b > a for a, b in pairwise(found)) else "falls"
 
 
-def look_for_solutions(problem: Problem) -> str:
-    """F/Θ − 1 "falls" with Θ, or "rises" somewhere, or rises through zero: solutions "coexist"."""
+def look_for_solutions(problem: Problem, closely: bool = True) -> str:
+    """F/Θ − 1 "falls" with Θ, or "rises" somewhere, or rises through zero: solutions "coexist".
+
+    To look `closely` is to seek its narrow features too, which may take long.
+    """
     domain, model = problem.domain, problem.model.with_sample_degrees()
     if problem.is_monotone:
         return "falls"
     samples = domain.samples
-    is_cheap = not problem.others and not problem.gain.has(*TOTALS)
+    is_cheap = not problem.others and is_elementary(published(problem.gain))
     count = 1 if samples.symbols == [problem.control] else 60 if is_cheap else 18
     points = list(samples.points(count))
     extremes = [
@@ -58,7 +64,7 @@ def look_for_solutions(problem: Problem) -> str:
         allowed = [c for c in _CONTROLS if samples.admits(point | {problem.control: c})]
         allowed = allowed if is_cheap else allowed[index :: len(chosen)]
         for control in allowed or [point[problem.control]]:
-            seen.add(_course(equation, arb(float(control))))
+            seen.add(_course(equation, arb(float(control)), closely))
             if "coexist" in seen:
                 return "coexist"
     return "rises" if "rises" in seen else "falls"

@@ -6,7 +6,6 @@ free parameters that is done at samples, and recorded as a doubt.
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
@@ -21,14 +20,15 @@ from asymptote.critical.implicit_zeros import neat_between
 from asymptote.critical.problem import Problem
 from asymptote.critical.stretches import Stretch, held
 from asymptote.errors import Refusal
+from asymptote.functions import is_elementary
 from asymptote.functions.derivatives import derivative
 from asymptote.model.degrees import with_degrees
 from asymptote.model.short_sums import written_out
 from asymptote.numeric import evalf
-from asymptote.numeric.balls import NumericalFailure, sign
+from asymptote.numeric.balls import sign
 from asymptote.numeric.depth import span_of
 from asymptote.numeric.evaluator import Evaluator
-from asymptote.numeric.implicit import Curve, curve_of
+from asymptote.numeric.implicit import Curve, Search, curve_of
 from asymptote.parameters.closed_zeros import closed_zeros
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.published import published
@@ -39,7 +39,6 @@ from asymptote.syntax.implicit import Implicit
 from asymptote.syntax.language import avg
 from asymptote.syntax.names import fresh
 
-_FARTHEST = 40  # in ln Θ
 _SAMPLES = 6  # tried, until one shows a fold
 
 
@@ -127,30 +126,26 @@ class _InNumbers:
         gap = in_numbers(problem, problem.reduced(problem.side) - problem.order)
         self.equation = gap, Symbol(problem.order.name), S.Zero, top, problem.control, *ends
 
+    def may_turn(self) -> bool:
+        """Whether F/Θ is seen to rise, where it costs little to look."""
+        is_cheap = is_elementary(self.equation[0])
+        return is_cheap and look_for_solutions(self.problem, closely=False) != "falls"
+
     def _at(self, point: Point) -> tuple[Curve, list[tuple[arb, arb]]]:
         gap, *box = map(with_sample_degrees, self.equation)
         equation = written_out(gap, None, tails=True) if gap.has(sp.floor) else gap, *box
-        evaluator = Evaluator(point)
-        curve = curve_of(evaluator, equation, 64, {})
-        is_costly = equation[0].has(Implicit)
-        is_wide = not is_costly and (not gap.has(*TOTALS) or (self.is_expected and not point))
+        curve = curve_of(Evaluator(point), equation, 64, {})
+        is_costly, is_cheap = equation[0].has(Implicit), is_elementary(gap)
+        search = Search(
+            is_wide=is_cheap or (self.is_expected and not point and not is_costly),
+            is_fine=is_cheap and not point,
+            span=0 if is_costly else span_of([gap, *point.values()]),
+        )
         with ctx.workprec(128):
-            more = [] if is_costly else self._own_states(curve, equation[0], evaluator)
-            places = curve.folds(False, is_wide, more)
+            places = curve.folds(search)
             if not is_costly and self._may_turn_lower(curve, places):
-                places = curve.folds(True, is_wide, more)
+                places = curve.folds(search._replace(is_deep=True))
         return curve, places
-
-    def _own_states(self, curve: Curve, gap: Expr, evaluator: Evaluator) -> list[float]:
-        """Places on the scales of the model's own numbers, and about its narrow features."""
-        order, control = self.equation[1], self.equation[4]
-        reach = min(span_of([gap, *evaluator.fixed.values()]), _FARTHEST) + 1
-        found = [side * n / 2 for n in range(9, int(2 * reach)) for side in (1, -1)]
-        grid = [curve.states.at(arb(u)) for u in sorted({*curve.grid, *found})]
-        with suppress(NumericalFailure):
-            cuts = evaluator.features(gap, order, grid, {control.name: curve.controls.at(arb(0))})
-            found += [float(curve.states.place(x)) for x in cuts]
-        return found
 
     def _may_turn_lower(self, curve: Curve, places: list[tuple[arb, arb]]) -> bool:
         """Stable and unstable parts alternate, from the start of the branch on."""
@@ -177,7 +172,7 @@ class _InNumbers:
         """Each fold in a small box of its own."""
         curve, places = self._at({})
         gap, order, _, _, control, _, _ = self.equation
-        if places or self.is_expected or look_for_solutions(self.problem) != "falls":
+        if places or self.is_expected or self.may_turn():
             self.problem.domain.doubt("The search in numbers has missed no fold.")
         for u, v in places:
             gaps = [max(abs(float(u - a)), abs(float(v - b))) for a, b in places if a is not u]
@@ -222,4 +217,9 @@ def folds(
         return list(search.at_numbers()), False
     if is_expected and search.equation[0].has(Implicit):
         raise Refusal("that of coupled equations needs a value for every parameter")
-    return search.at_samples() if is_expected else [], False
+
+    if is_expected:
+        return search.at_samples(), False
+    if search.may_turn():
+        problem.domain.doubt("No fold lies further along the branch.")
+    return [], False

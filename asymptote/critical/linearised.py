@@ -18,6 +18,7 @@ from asymptote.critical.problem import Problem
 from asymptote.critical.stretches import Stretch, held
 from asymptote.critical.thresholds import middle, zeros
 from asymptote.errors import Refusal
+from asymptote.functions import KINKED, switches
 from asymptote.model.charts import Chart
 from asymptote.model.model import Model
 from asymptote.parameters.assumptions import substitute
@@ -63,18 +64,56 @@ def absent_part(problem: Problem) -> list[Symbol]:
     return resting
 
 
-@lru_cache(maxsize=2)
-def linearised(problem: Problem) -> sp.Matrix:
-    base = base_point(problem)
+def _on_branch(problem: Problem, side: Expr) -> Expr:
+    """Each min, max or abs as the piece that holds where the branch sets in."""
+    known = {*problem.unknowns, problem.control, *problem.domain.parameters}
+
+    def piece(kink: Expr) -> Expr:
+        best, *others = (kink.args[0], -kink.args[0]) if isinstance(kink, sp.Abs) else kink.args
+        for other in others:
+            lead = problem.in_order(other - best).term(0)
+            gain = problem.domain.sign(top_in_log(lead.coefficient)[1]) if lead else 0
+            best = other if gain == (-1 if isinstance(kink, sp.Min) else 1) else best
+        return best
+
+    return side.replace(lambda e: isinstance(e, KINKED) and symbols_of(e) <= known, piece)
+
+
+def _sides(problem: Problem, on_branch: bool) -> dict[Expr, Expr]:
     sides = {problem.order: problem.side, **problem.others}
+    return {x: _on_branch(problem, f) for x, f in sides.items()} if on_branch else sides
+
+
+def _has_direction(problem: Problem) -> bool:
+    """Whether the slopes may depend on the way in which the unknowns set in, as in xy/(x + y)."""
+    base = base_point(problem)
+    for side in _sides(problem, True).values():
+        if len(symbols_of(side) & base.keys()) > 1:
+            powers = [p for p in side.atoms(sp.Pow) if p.base.has(*base)]
+            roots = [p.base for p in powers if -1 in problem.domain.signs(p.exp - 1)]
+            kinks = [form for form in switches(side) if form.has(*base)]
+            if any(substitute(form, base) == 0 for form in (*kinks, *roots)):
+                return True
+    return False
+
+
+@lru_cache(maxsize=4)
+def _matrix(problem: Problem, *formulas: Expr) -> sp.Matrix:
+    base = base_point(problem)
+    sides = dict(zip(base, formulas, strict=True))
     return sp.Matrix([[_entry(problem, f, base, x, y) for y in sides] for x, f in sides.items()])
+
+
+def linearised(problem: Problem, on_branch: bool = True) -> sp.Matrix:
+    """At a kink, the slopes are those of the branch, or else those of each unknown alone."""
+    return _matrix(problem, *_sides(problem, on_branch).values())
 
 
 def shown_matrix(problem: Problem, model: Model, chart: Chart) -> tuple[tuple[Expr, ...], ...]:
     """In the model's own order of the unknowns, and its own control."""
-    if problem.has_source:
-        return ()
     try:
+        if problem.has_source or _has_direction(problem):
+            return ()
         matrix = linearised(problem).xreplace({problem.control: chart.distance(model.control)})
     except Refusal:
         return ()
@@ -146,9 +185,11 @@ def _of_pair(matrix: sp.Matrix, problem: Problem) -> Expr | None:
 
 def stability(problem: Problem, top: Expr, stretch: Stretch) -> Stability:
     """`top` is the leading coefficient of the reduced equation."""
-    matrix, domain, control = linearised(problem), problem.domain, problem.control
-    if _may_hinder(matrix, problem):
+    matrix, domain, control = linearised(problem, False), problem.domain, problem.control
+    if _may_hinder(linearised(problem), problem):
         domain.doubt("No oscillating mode makes the trivial solution unstable first.")
+    if _has_direction(problem):
+        domain.doubt("The trivial solution is first unstable in the direction of the branch.")
     own = matrix[1:, 1:]
     for i, y in enumerate(problem.others):
         if own[i, i] is S.Infinity:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import chain
 
 from sympy import Expr, Symbol
@@ -189,16 +189,16 @@ def _without_threshold(model: Model, found: Survey[Regime], domain: Domain) -> R
     assert found.absent is not None
     state = "unstable" if found.absent.trivial == "persistent" else found.absent.trivial
     regime = Regime((), "none", trivial=state, chart=found.chart, domain=domain)
-    seen = {_course(model, found.chart, piece.problem) for piece in found.pieces}
-    if seen != {"falls"}:
+    is_free = any(p != model.control for p in domain.samples.symbols)
+    seen = cache(lambda: {_course(model, found.chart, piece.problem) for piece in found.pieces})
+    if not is_free or seen() != {"falls"}:
         regime = _with_folds(model, regime, found, True)
     if regime.folds:
         notes = (*regime.notes, *unknown_end(found.pieces[0].problem, found.chart, found.absent))
         return replace(regime, transition="discontinuous", notes=notes)
     if found.absent.unknown and found.absent.unknown[0] == found.pieces[0].stretch.low:
         raise Refusal(found.absent.unknown[1])
-    is_free = any(p != model.control for p in domain.samples.symbols)
-    if "coexist" in seen or regime.notes or ("rises" in seen and is_free):
+    if regime.notes or "coexist" in seen() or ("rises" in seen() and is_free):
         raise Refusal(
             "nothing is found to branch from the trivial solution, yet other solutions may "
             "coexist, and no fold of theirs is found; "

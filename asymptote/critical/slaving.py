@@ -21,6 +21,7 @@ from asymptote.algebra.placeholders import LOG, FinitePart, Positive
 from asymptote.algebra.polynomials import factored, normal, symbols_of
 from asymptote.critical.amplitudes import falling_root
 from asymptote.errors import Refusal
+from asymptote.functions import switches
 from asymptote.integrals.integrator import Integrator
 from asymptote.model.charts import ORIGINS
 from asymptote.parameters.assumptions import substitute
@@ -208,6 +209,8 @@ class _Block:
             sides[y].found[0].coefficient * b / terms[y].coefficient - b
             for y, b in zip(terms, amplitudes, strict=True)
         ]
+        if any(switch.has(*amplitudes) for switch in switches(sp.Tuple(*equations))):
+            raise Refusal(f"the equation of {self.block[0]} has a kink where it sets in")
         matrix = -sp.Matrix(equations).jacobian(amplitudes).applyfunc(factored)
         if matrix.has(LOG):
             raise Refusal(f"{self.block[0]} keeps itself up through its hubs")

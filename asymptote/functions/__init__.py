@@ -46,6 +46,14 @@ def switches(expr: Expr) -> tuple[Expr, ...]:
     return tuple(sorted(found, key=sp.default_sort_key))
 
 
+def is_elementary(expr: Expr) -> bool:
+    """Whether it holds no special function and no total, so that its values cost little."""
+    plain = {record.kind for record in elementary.RECORDS}
+    return not expr.has(sp.Integral, sp.Sum) and all(
+        type(call) in plain for call in expr.atoms(sp.core.function.Application)
+    )
+
+
 def _divisors(expr: Expr) -> list[Expr]:
     """The expressions at whose zeros `expr` may pass through infinity."""
     found = [power.base for power in expr.atoms(sp.Pow) if power.exp.is_negative]

@@ -5,7 +5,7 @@ parts, and a peak can arise only where a part that is smooth does something that
 
 * the argument of a function passes through zero, or comes near it, in a large step;
 * a term of a sum has a sharp maximum, however small it is beside the other terms;
-* the exponent of the whole formula has one;
+* the exponent of the whole formula has one, or of a term once its brackets are opened;
 * the largest term of a sum gives way to another in a large step;
 * a denominator, or what stands under a root or a logarithm, has a sharp minimum.
 
@@ -99,11 +99,23 @@ def _exponent(expr: Expr, x: Symbol) -> list[Expr]:
     return [sp.Add(*[e * sp.log(abs(b), evaluate=False) for b, e in steps + steep])]
 
 
+def _products(expr: Expr, x: Symbol) -> list[Expr]:
+    """With each exponential of a sum in turn, since the other factors may make a peak of it."""
+    factors = sp.Mul.make_args(expr)
+    return [
+        sp.Mul(*factors[:i], *sp.Mul.make_args(term), *factors[i + 1 :], evaluate=False)
+        for i, factor in enumerate(factors)
+        if factor.is_Add and len(factors) > 1
+        for term in factor.args
+        if any(x in f.as_base_exp()[1].free_symbols for f in sp.Mul.make_args(term))
+    ]
+
+
 @lru_cache(maxsize=1024)
 def watched(expr: Expr, x: Symbol) -> Parts | None:
     """The parts of a formula in x; None if its form leaves no room for a hidden feature."""
     arguments, sums, bases = [], [], []
-    peaks = _exponent(expr, x)
+    peaks = [peak for f in (expr, *_products(expr, x)) for peak in _exponent(f, x)]
     for node in dict.fromkeys(_nodes(expr, x)):
         record = record_of(node)
         if node.is_Add:

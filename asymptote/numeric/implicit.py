@@ -7,8 +7,9 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, pairwise
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from flint import arb, arb_mat, ctx
 from sympy import Expr
@@ -39,6 +40,17 @@ _STARTS = (-2.1, -0.44, -6, 0.8, -13, -0.05, 4, 11, -29)  # the middling states 
 _CONTROLS = GRID[2:-2]
 _MOST_HALVINGS = 6
 _DEEP_STATES = (-150, -100, -66, -44, -29, -19)
+_FINE_STATES = [n / 16 for n in range(-64, 192)]
+_FARTHEST = 40
+
+
+class Search(NamedTuple):
+    """How hard folds are sought."""
+
+    is_deep: bool = False  # at very small states too
+    is_wide: bool = False  # on every branch that the grid shows, and not only on the first
+    is_fine: bool = False  # in short steps
+    span: float = 0  # how far from 1 the equation's numbers lie, in their logarithm
 
 
 @dataclass(frozen=True)
@@ -150,7 +162,7 @@ class Curve:
         return self._refined([*list(below)[::-1], *above])
 
     def _branches(self, rows: Rows, grid: Sequence[float], bits: int) -> Iterator[list[Sample]]:
-        """Each that is seen to cross one of the rows."""
+        """Each that the rows show."""
         known: list[Sample] = []
         for start, row in rows.items():
             for a, b in pairwise(row):
@@ -158,6 +170,17 @@ class Curve:
                     for v, _ in crossings(self._at_state(arb(start)), [a, b], 12):
                         known += (branch := self._through(start, v.mid(), grid, bits))
                         yield branch
+        for low, high in pairwise(sorted(rows)):  # a short branch may lie between two rows
+            above = dict(rows[high])
+            ends = [(v, value) for v, value in rows[low] if value * above.get(v, 0) < 0]
+            if ends and not any(low <= u <= high for u, _ in known):
+                v, value = ends[len(ends) // 2]
+                samples = [(arb(low), value), (arb(high), above[v])]
+                for u, _ in crossings(partial(self._at_control, v), samples, 24):
+                    yield self._through(float(u), v, grid, bits)
+
+    def _at_control(self, v: arb, u: arb, bits: int, trust: bool) -> arb:
+        return self.value(u, v, bits, trust)
 
     def _refined(self, branch: list[Sample]) -> list[Sample]:
         """More points where the curve levels off and then goes on, since it may turn twice."""
@@ -220,17 +243,19 @@ class Curve:
             return any(self.value(second, v.mid(), 48, True) > 2.0**-40 for v, _ in controls)
         return False
 
-    def folds(
-        self, deep: bool = False, is_wide: bool = False, more: Sequence[float] = ()
-    ) -> list[tuple[arb, arb]]:
-        """Rough places at which the curve turns back. `more` states join those of the grid."""
-        grid = [*self.grid, *more]
-        rows = self._rows([*_STARTS, *(grid if is_wide else ())], is_wide)
-        if deep and not self.states.high.is_finite():
+    def folds(self, search: Search) -> list[tuple[arb, arb]]:
+        """Rough places at which the curve turns back."""
+        reach = int(2 * min(search.span, _FARTHEST)) + 2
+        grid = [*self.grid, *(side * n / 2 for n in range(9, reach) for side in (1, -1))]
+        rows = self._rows([*_STARTS, *(grid if search.is_wide else ())], search.is_wide)
+        if search.is_deep and not self.states.high.is_finite():
             grid += _DEEP_STATES
-        branches = self._branches(rows, sorted({*grid, *rows}), 32 if deep else 16)
+        if search.is_fine:
+            grid += _FINE_STATES
+        branches = self._branches(rows, sorted({*grid, *rows}), 32 if search.is_deep else 16)
+        islands = self._on_islands(rows) if search.is_wide else ()
         found: list[tuple[arb, arb]] = []
-        for turn in chain(*map(self._turns, branches), self._on_islands(rows) if is_wide else ()):
+        for turn in chain(*map(self._turns, branches), islands):
             if not any(abs(turn[0] - u) + abs(turn[1] - v) < 1e-4 for u, v in found):
                 found.append(turn)
         return found
@@ -314,7 +339,7 @@ def _places(values: Values, number: Implicit, moving: Moving, bits: int, near: P
         if all(end.is_Rational and end != 0 for end in (a, b)):  # a small box, about the fold
             with suppress(NumericalFailure):
                 return curve.polished(arb(0), arb(0), bits)
-        folds = curve.folds() or curve.folds(deep=True, is_wide=True)
+        folds = curve.folds(Search()) or curve.folds(Search(is_deep=True, is_wide=True))
         if len(folds) != 1:
             raise NumericalFailure(f"the equation has {len(folds) or 'no'} folds in its range")
         near = folds[0]

@@ -117,3 +117,25 @@ def test_a_threshold_beside_a_growing_mode_is_refused():
     """At λ = 3 the other eigenvalue of J is 2."""
     result = asymptote.derive(model('E = "tanh(lambda*E - 2*I)"\nI = "tanh(E)"', [], "", ""))
     assert not result.regimes and "another of its modes" in result.refused[0].reason
+
+
+def test_a_step_that_is_narrow_in_the_logarithm():
+    """The curve of the ice and the albedo, solved for the temperature."""
+    side = 'x = "(lambda*(1/2 + tanh((x - 265)/10)/5)/3.402e-8)^(1/4)"'
+    balance = 'x = "x + lambda*(1/2 + tanh((x - 265)/10)/5) - 3.402e-8*x^4"'
+    assert places(regime_of(side)) == pytest.approx(places(regime_of(balance)), rel=1e-12)
+    assert len(places(regime_of(side))) == 2
+
+
+def test_a_stirred_tank_whose_states_lie_in_a_narrow_range():
+    """λ = (x − 300) e^(10⁴/x)/(10¹⁰ (500 − x)) turns where 51x² − 40000x + 7.5·10⁶ = 0."""
+    regime = regime_of('x = "300 + 200/(1 + exp(10000/x)/(1e10*lambda))"')
+    states = mp.polyroots([51, -40000, 7.5e6])
+    exact = sorted((x - 300) * mp.exp(1e4 / x) / (1e10 * (500 - x)) for x in states)
+    assert places(regime) == pytest.approx(exact, rel=1e-10)
+
+
+def test_a_fold_that_is_not_sought_is_said_to_be_possible():
+    """There is one at λ = 1/(4w)."""
+    regime = regime_of('x = "(lambda + w*x)^2"', ["w > 0"])
+    assert any("No fold lies further" in str(sentence) for sentence in regime.unproved)

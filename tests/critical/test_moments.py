@@ -3,12 +3,14 @@
 import json
 import pickle
 
+import mpmath as mp
 import pytest
 import sympy as sp
 from support import close, derived, model, regime_at, value
 
 import asymptote
 from asymptote import avg
+from asymptote.numeric.evaluator import evaluate
 
 k, k_max = sp.symbols("k k_max")
 CUT_OFF = 'weight = "k^(-gamma)"\nmin = "m"\nmax = "N"'
@@ -121,3 +123,22 @@ def test_roots_of_closed_forms_are_real_in_every_case():
 def test_a_table_of_one_regime_keeps_to_the_moments():
     text = asymptote.table("saturation-hard", columns=["threshold"], form="markdown").text
     assert r"\frac{\langle k \rangle}{\langle [\min(k, k_{\mathrm{max}})]^2 \rangle}" in text
+
+
+@pytest.mark.parametrize(("whole", "width"), [("false", 1), ("true", 4)])
+def test_a_far_and_narrow_peak_of_hubs(whole, width):
+    peaks = f"exp(-{width}*(k - 5)^2/2) + exp(-{width}*(k - 500)^2/2)/100"
+    degrees = f'weight = "{peaks}"\nmin = 1\ninteger = {whole}'
+    (regime,) = asymptote.derive(model(assume=[], degrees=degrees)).regimes
+
+    def moment(n):
+        def f(k):
+            return k**n * sum(
+                mp.exp(-width * (k - c) ** 2 / 2) / s for c, s in ((5, 1), (500, 100))
+            )
+
+        if whole == "true":
+            return mp.fsum(map(f, map(mp.mpf, range(1, 600))))
+        return mp.quad(f, [1, 5, 10, 20, 485, 495, 500, 505, 515])
+
+    assert close(float(evaluate(regime.threshold, 15)), moment(1) / moment(2), 12)

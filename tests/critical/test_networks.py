@@ -361,3 +361,26 @@ def test_verify_catches_a_wrong_correction():
     wrong = replace(right, coefficient=right.coefficient * 1.001)
     regime = replace(regime, laws={"rho": replace(regime.laws["rho"], corrections=(wrong,))})
     assert asymptote.verify(replace(derivation, regimes=(regime,))).verdict == "fail"
+
+
+TWO_CLASSES = 'degree = [2, 6]\nconditional = [["1/2", "1/2"], ["1/4", "3/4"]]'
+MIXING, TWO_DEGREES = np.array([[0.5, 0.5], [0.25, 0.75]]), np.array([2, 6])
+ENDS = np.array([1, 2]) / 3  # by detailed balance
+
+
+@pytest.mark.parametrize("share", [0.5, 0.9])
+def test_a_generating_function_on_classes_starts_from_zero(share):
+    side = 'u = "1 - lambda + lambda*avg(k*u^(k - 1))/avg(k)"'
+    written = with_classes(TWO_CLASSES, equation=side, rates="")
+    (found,) = asymptote.solve(written, set={"lambda": share}).points[0].solutions
+    u = np.zeros(2)
+    for _ in range(500):
+        u = 1 - share + share * MIXING @ u ** (TWO_DEGREES - 1)
+    assert found.stable and close(found["u"], ENDS @ u, 12)
+
+
+def test_a_solution_on_classes_that_a_long_step_overshoots():
+    written = with_classes(TWO_CLASSES, equation='n = "avg(k^2*n*(lambda - n))/avg(k)"', rates="")
+    (found,) = asymptote.solve(written, set={"lambda": 5}).points[0].solutions
+    n = optimize.fsolve(lambda n: MIXING @ (TWO_DEGREES * n * (5 - n)) - n, [4.7, 4.7], xtol=1e-13)
+    assert close(found["n"], ENDS @ n, 10)

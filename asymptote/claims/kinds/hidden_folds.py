@@ -110,7 +110,7 @@ def despite_hidden_folds(facts: RegimeFacts, relation: Relation, refuted: Findin
     elif is_of_a_place or _is_like_a_fold(facts, relation):
         if facts.regime().folds:
             note = "That is for the folds found on a grid."
-        elif not facts.problem.others and look_for_solutions(facts.problem) == "falls":
+        elif not facts.problem.others and look_for_solutions(facts.problem, False) == "falls":
             note = "Samples leave no room for a fold."
         else:
             raise missed

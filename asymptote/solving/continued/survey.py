@@ -48,7 +48,19 @@ class Branch:
     def may_vanish(self) -> bool:
         """Whether they can stay at zero. If not, the branch passes through it."""
         rest = self.face.signs.keys() - self.vanishing
-        return self.face.system.closure(rest) == rest
+        return self.face.system.closure(rest) == rest or self._has_no_source()
+
+    def _has_no_source(self) -> bool:
+        """Where F has no value at zero, F/y must stay bounded at a nearby control."""
+        *place, log_control = self.knots[-1].place
+        deep = [
+            min(s, arb(-40)) * 4 if x in self.vanishing else s
+            for x, s in zip(self.face.signs, place, strict=True)
+        ]
+        with suppress(Refusal):
+            controls = ((log_control + step).exp() for step in (-0.01, 0.01))
+            return all(size(self.face.gaps(deep, c, 32, True)) < 4 for c in controls)
+        return False
 
 
 def _starts(system: System, count: int) -> Iterator[Vector]:

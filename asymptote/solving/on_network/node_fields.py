@@ -8,6 +8,7 @@ is then taken in ball arithmetic, and the same steps refine the solution to any 
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -142,12 +143,25 @@ class Fields:
 
     def from_full_order(self, control: Expr) -> Field | None:
         """The solution that nearly full order relaxes to, unless it is the trivial one."""
-        if found := self.newton(0.99 * self.linked, control, 0.5):
+        is_generating = self._solves(1, control) and not self._solves(0, control * 0.99)
+        start = (0.01 if is_generating else 0.99) * self.linked
+        if found := self.newton(start, control, 0.5):
             return found
-        slopes = self.slopes(np.zeros(len(self.connectivity)), control, self.linked)
-        if perrons(self.connectivity, np.abs(slopes), 1)[0].eigenvalue > 1 + 1e-14:
+        slopes = np.abs(self.slopes(np.zeros(len(self.connectivity)), control, self.linked))
+        if (growth := perrons(self.connectivity, slopes, 1)[0].eigenvalue - 1) <= 1e-14:
+            return None
+        if growth < 1e-6:
             raise NumericalFailure("the control is too near the threshold for floating point")
-        return None
+        if found := self.newton(start, control, 0.01 / slopes.max()):  # a step overshot it
+            return found
+        raise NumericalFailure("the equations do not settle on a stationary solution")
+
+    def _solves(self, level: float, control: Expr) -> bool:
+        """Whether every class may rest at one value, as a generating function does at 1."""
+        with suppress(Undefined):
+            passed = self.on_nodes(self.g, level * self.linked, control, self.linked)[0]
+            return bool(np.abs(self.connectivity.around(passed) - level)[self.linked].max() < 1e-13)
+        return False
 
     def _in_balls(self, expr: Expr, field: Sequence[arb], control: Expr, i: int, bits: int) -> arb:
         assert self.connectivity.exact is not None
