@@ -94,6 +94,8 @@ class Probe:
         return facts.with_threshold(expr, lambda: facts.threshold)
 
     def constant(self, expr: Expr, bits: int, moving: dict[str, arb] | None = None) -> arb:
+        if any(x.is_infinite for term in sp.Add.make_args(expr) for x in sp.Mul.make_args(term)):
+            raise NumericalFailure("an infinite side has no numerical value")
         return self.equation.evaluator.number(self.equation.formula(expr), bits, moving, spare=600)
 
     def descent(self, formulas: Sequence[Expr]) -> Descent:

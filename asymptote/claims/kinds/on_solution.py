@@ -304,7 +304,7 @@ def without_transition(facts: RegimeFacts, relation: Relation, missing: Missing)
         raise Refusal("there is no continuous transition here")
     if not relation.symbols & setting.critical_names:
         claimed, vanishes = explicit(relation.right.expr), False
-        if not claimed.has(*setting.quantities):
+        if not (claimed.has(*setting.quantities) or claimed.is_infinite):
             probe = Probe(facts)
             near, far = (
                 probe.constant(claimed, 20, {control.name: arb(2) ** n}) for n in (-40, -20)
