@@ -16,10 +16,19 @@ from asymptote.syntax.latex.operators import TIME, P, at, diff
 from asymptote.syntax.text_printer import text
 
 
+def shapes_degrees(model: Model, x: Expr) -> bool:
+    return model.degrees is not None and any(own.has(x) for own in model.degrees.formulas)
+
+
+def showing(model: Model, f: Expr, x: Expr) -> Expr:
+    """`f` with its averages and its P(k) written out, if they depend on x."""
+    if x in model.degree_symbols or not shapes_degrees(model, x):
+        return f
+    return with_degrees(with_density(model.degrees, f), model.degrees)
+
+
 def _partial(model: Model, f: Expr, x: Symbol) -> Expr:
-    if model.degrees is not None and any(own.has(x) for own in model.degrees.formulas):
-        f = with_degrees(f, model.degrees)
-    slope = derivative(f, x)
+    slope = derivative(showing(model, f, x), x)
     if slope.has(sp.Derivative, sp.Subs, sp.Heaviside):
         raise Refusal(f"the derivative by {x} has no closed form")
     return slope
@@ -39,7 +48,7 @@ def _derivative(model: Model, f: Expr, x: Expr) -> Expr:
         return _partial(model, f, x) + _partial(model, f, order) * rise
     elif f.free_symbols & quantities and x not in model.rates:
         raise Refusal(f"it is not said what stays fixed in the derivative by {text(x)}")
-    if not x.is_Symbol or x not in f.free_symbols or x in model.observables:
+    if not x.is_Symbol or x not in showing(model, f, x).free_symbols or x in model.observables:
         raise Refusal(f"it is not known how {text(f)} depends on {text(x)}")
     return _partial(model, f, x)
 
@@ -51,7 +60,7 @@ def _at(model: Model, f: Expr, x: Expr, value: Expr) -> Expr:
         f = model.in_order_parameters(f)
     elif not x.is_Symbol or f.has(diff) or f.free_symbols & model.quantities - {x}:
         raise Refusal(f"{text(f)} is not known at one value of {text(x)}")
-    if (found := substitute(f, {x: value})).has(S.NaN, S.ComplexInfinity):
+    if (found := substitute(showing(model, f, x), {x: value})).has(S.NaN, S.ComplexInfinity):
         raise Refusal(f"{text(f)} has no value at {text(x)} = {text(value)}, at most a limit")
     return found
 

@@ -11,6 +11,7 @@ from sympy import Expr, S, Symbol
 
 from asymptote.algebra.placeholders import positive
 from asymptote.algebra.polynomials import factors, normal, symbols_of
+from asymptote.claims.calculus import shapes_degrees
 from asymptote.claims.setting import Setting
 from asymptote.claims.sites import FOLD, SMALL, Site, sites_of, without_errors
 from asymptote.critical.absence import explain_absence, look_for_solutions
@@ -87,8 +88,12 @@ class RegimeFacts:
 
     @property
     def has_control_in_degrees(self) -> bool:
-        degrees = self.model.degrees
-        return degrees is not None and any(f.has(self.model.control) for f in degrees.formulas)
+        return shapes_degrees(self.model, self.model.control)
+
+    def follows_control(self, expr: sp.Basic) -> bool:
+        """Whether it holds the control, by name or through the degrees."""
+        is_named = self.model.control in expr.free_symbols
+        return is_named or self.has_control_in_degrees and expr.has(avg)
 
     def _branchings(self) -> list[Branching]:
         """None but at a plain threshold, where any formula can be expanded to any order."""

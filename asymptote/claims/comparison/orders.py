@@ -55,8 +55,8 @@ class Limit:
         expr = setting.written_out(expr)
         if self.stands_for is not None:
             return not expr.is_number
-        moving = setting.on_solution | setting.of_responses | {setting.model.control, INVERSE_TIME}
-        return bool(expr.free_symbols & (moving if self.small is None else moving | {self.small}))
+        moving = {*setting.on_solution, *setting.of_responses, INVERSE_TIME, self.small}
+        return bool(expr.free_symbols & moving) or self.facts.follows_control(expr)
 
     def written(self, law: Law) -> Expr:
         short = law.short_amplitude

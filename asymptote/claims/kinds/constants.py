@@ -6,16 +6,16 @@ from dataclasses import replace
 from sympy import Expr, S
 
 from asymptote.algebra.polynomials import normal
+from asymptote.claims.calculus import showing
 from asymptote.claims.comparison import exact
-from asymptote.claims.comparison.asymptotic import in_limit
+from asymptote.claims.comparison.asymptotic import holds_in, in_limit
 from asymptote.claims.comparison.breaks import caveat
 from asymptote.claims.comparison.orders import Limit
-from asymptote.claims.kinds.stated_limits import unstated_paths
+from asymptote.claims.kinds.stated_limits import Path, to_infinity, unstated_paths
 from asymptote.claims.regime_facts import RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding, Formula
 from asymptote.errors import Refusal
-from asymptote.model.degrees import with_degrees
 from asymptote.parameters.domain import Split
 from asymptote.parameters.published import published
 from asymptote.series.steps import equals, say
@@ -82,6 +82,16 @@ def between_constants(facts: RegimeFacts, relation: Relation) -> Finding:
     return finding
 
 
+def _refuse_far_controls(facts: RegimeFacts, relation: Relation) -> None:
+    control = facts.model.control
+    for path in (Path(control, S.Zero), to_infinity(control)):
+        if holds_in(path.limit(facts), relation) and path.stays_in(facts):
+            raise Refusal(
+                f"it fails at the threshold, but holds as {control} -> {text(path.target)}; "
+                "state the limit if that is meant"
+            )
+
+
 def threshold_condition(
     facts: RegimeFacts, relation: Relation, limit: Limit | None = None
 ) -> Finding:
@@ -96,9 +106,8 @@ def threshold_condition(
             identity = exact.constants(facts, relation.left, relation.right, "=")
             if identity.verdict == "confirmed":
                 return identity
-    if facts.has_control_in_degrees:
-        relation = relation.mapped(lambda side: with_degrees(side, facts.model.degrees))
-    at_threshold = relation.mapped(facts.setting.at_threshold)
+    written_out = relation.mapped(lambda side: showing(facts.model, side, control))
+    at_threshold = written_out.mapped(facts.setting.at_threshold)
     finding = in_limit(limit, at_threshold) if limit else between_constants(facts, at_threshold)
     if finding.verdict == "undecided":
         return finding
@@ -110,5 +119,7 @@ def threshold_condition(
             caveat(exact.breaks_in_variables(facts, left - right))
         says = say("It is read as the condition for the threshold.")
         return replace(finding, says=says, is_beyond=True)
+    if relation.operator == "≃" and not relation.limits:
+        _refuse_far_controls(facts, relation)
     says = say("It is no identity, and does not hold for {} either.", equals(control, threshold))
     return replace(finding, says=says, derived=Formula((threshold, facts.threshold), ("=",)))

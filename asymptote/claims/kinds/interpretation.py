@@ -31,17 +31,17 @@ from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.statements import BigO, StatedLimit
 
 
-def _is_of_the_solution(setting: Setting, relation: Relation, approach: StatedLimit) -> bool:
+def _is_of_the_solution(facts: RegimeFacts, relation: Relation, approach: StatedLimit) -> bool:
     """Whether a stated limit moves the solution, and not a variable or a parameter."""
-    gap, control = setting.gap(approach), setting.model.control
+    setting, gap = facts.setting, facts.setting.gap(approach)
     if is_for_hubs(gap):
         return False
     if gap.free_symbols & setting.on_solution:
         return True
-    is_variable = control in relation.symbols and not relation.symbols & setting.on_solution
-    return control in gap.free_symbols and (
-        setting.threshold in gap.free_symbols or not is_variable
+    is_variable = facts.follows_control(relation.sides) and not (
+        relation.symbols & setting.on_solution
     )
+    return facts.follows_control(gap) and (setting.threshold in gap.free_symbols or not is_variable)
 
 
 def _evident_variable(setting: Setting, relation: Relation) -> Symbol | None:
@@ -93,9 +93,10 @@ def _without_other_limit(facts: RegimeFacts, relation: Relation) -> Finding:
         on_solution.check_approach(facts, approach)
     if not relation.symbols & setting.on_solution:
         with_control = [side for side in relation.sides if control in side.free_symbols]
-        if facts.has_control_in_degrees and relation.sides.has(avg) and relation.is_exact:
+        in_moments = facts.has_control_in_degrees and relation.sides.has(avg)
+        if in_moments and relation.is_exact:
             return threshold_condition(facts, relation)
-        if not with_control:
+        if not with_control and not (in_moments and relation.limits):
             if DEGREE in relation.symbols and not relation.is_exact:
                 return in_the_degree(facts, relation)
             if relation.operator == "→":
@@ -104,6 +105,8 @@ def _without_other_limit(facts: RegimeFacts, relation: Relation) -> Finding:
                 raise Refusal(
                     "nothing is said to be small; name it with --small, or write the limit"
                 )
+            if in_moments and relation.operator == "≃":
+                return threshold_condition(facts, relation)
             return between_constants(facts, relation)
         if relation.is_exact and not relation.limits:
             return threshold_condition(facts, relation)
@@ -117,7 +120,7 @@ def _without_other_limit(facts: RegimeFacts, relation: Relation) -> Finding:
 
 
 def _along(facts: RegimeFacts, relation: Relation, path: Path) -> Finding:
-    limit, control = path.limit(facts), facts.model.control
+    limit = path.limit(facts)
     if limit.stands_for is not None and relation.symbols & facts.setting.on_solution:
         return on_solution.along_path(facts, relation, path)
     try:
@@ -128,7 +131,7 @@ def _along(facts: RegimeFacts, relation: Relation, path: Path) -> Finding:
             raise
         return Finding("confirmed", method="symbolically")
     moves_parameter = path.variable in facts.domain.parameters
-    if finding.verdict == "refuted" and moves_parameter and control in relation.symbols:
+    if finding.verdict == "refuted" and moves_parameter and facts.follows_control(relation.sides):
         return threshold_condition(facts, relation, limit)
     return finding
 
@@ -147,7 +150,7 @@ def _refuse_a_value_at_fixed_control(setting: Setting, relation: Relation) -> No
 def _finding(facts: RegimeFacts, relation: Relation) -> Finding | None:
     if relation.operator in RELATIONS:
         return inequality(facts, relation)
-    own = [x for x in relation.limits if _is_of_the_solution(facts.setting, relation, x)]
+    own = [x for x in relation.limits if _is_of_the_solution(facts, relation, x)]
     others = [x for x in relation.limits if x not in own]
     if not others:
         return _without_other_limit(facts, relation)

@@ -12,6 +12,7 @@ from flint import arb
 from sympy import Expr, S
 
 from asymptote.algebra.linear import RELATIONS
+from asymptote.algebra.placeholders import unwrapped
 from asymptote.algebra.polynomials import factored, normal
 from asymptote.claims.comparison import exact
 from asymptote.claims.comparison.asymptotic import holds_in, in_limit
@@ -89,6 +90,8 @@ def in_another_limit(facts: RegimeFacts, target: Expr, side: str = "") -> Regime
 def other_target(facts: RegimeFacts, approach: StatedLimit) -> Expr | None:
     """Where a stated limit takes the control, if that is not the threshold."""
     control, gap = facts.model.control, facts.setting.gap(approach)
+    if facts.has_control_in_degrees and not gap.free_symbols & facts.setting.on_solution:
+        gap = unwrapped(exact.value_of(facts, gap)) if gap.has(avg) else gap
     if approach.quantity == control:
         target = facts.constants(facts.setting.written_out(approach.target))
     elif gap.free_symbols & facts.setting.on_solution:

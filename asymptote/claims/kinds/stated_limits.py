@@ -40,7 +40,10 @@ class Path:
     at_fixed_solution: bool = False  # as in k Θ ≫ 1
 
     def limit(self, facts: RegimeFacts) -> Limit:
-        variable, is_parameter = self.variable, self.variable in facts.domain.parameters
+        variable = self.variable
+        is_parameter = variable in facts.domain.parameters or (
+            variable == facts.model.control and facts.has_control_in_degrees
+        )
         if self.target == 0 and self.side > 0 and not is_parameter:
             return Limit(facts, variable)
         if self.target is S.Infinity:
