@@ -4,6 +4,7 @@
     judge              a statement, reading by reading, branch by branch and regime by regime
     relations          two sides and their sign
     calculus           the author's derivatives and P(k), worked out
+    derivative_readings  what a derivative may hold fixed
     regime_facts       the threshold and the laws in one regime; `sites` are its other places
     kinds/             what a relation asserts, and so how it is judged
     comparison/        the tests of two sides, and the numbers that show a refutation

@@ -1,7 +1,8 @@
 """The author's derivatives, values at a point and P(k), worked out from the model.
 
 A derivative by the order parameter is taken through the stationary state. That of a quantity by a
-parameter c follows the solution: dΘ/dc = F_c/(1 − F_Θ). Derivatives in time are left to `rates`.
+parameter c follows the solution: dΘ/dc = F_c/(1 − F_Θ). With |_Θ it is at a fixed Θ.
+Derivatives in time are left to `rates`.
 """
 
 import sympy as sp
@@ -68,6 +69,10 @@ def _at(model: Model, f: Expr, x: Expr, value: Expr) -> Expr:
 def worked_out(model: Model, expr: Expr) -> Expr:
     if not expr.has(diff, at):
         return expr
+    if isinstance(expr, at) and isinstance(expr.args[0], diff) and expr.args[1] == expr.args[2]:
+        f, x = expr.args[0].args
+        if expr.args[1] in model.self_consistency and x in model.assumptions.free:
+            return _partial(model, model.in_order_parameters(worked_out(model, f)), x)
     arguments = [worked_out(model, argument) for argument in expr.args]
     if isinstance(expr, diff):
         return _derivative(model, *arguments)

@@ -12,6 +12,7 @@ from sympy.core.relational import Relational
 from asymptote.algebra.linear import RELATIONS
 from asymptote.algebra.polynomials import normal
 from asymptote.claims.comparison.breaks import Breaks, caveat, is_an_edge
+from asymptote.claims.derivative_readings import in_either_sense
 from asymptote.claims.kinds.field_and_time import check_at_threshold
 from asymptote.claims.kinds.identities import ground_of
 from asymptote.claims.kinds.interpretation import finding_of
@@ -39,7 +40,7 @@ from asymptote.parameters.conditions import Conditions
 from asymptote.parameters.domain import Domain, Split
 from asymptote.series.steps import Prose, say
 from asymptote.syntax.language import DEGREE, avg
-from asymptote.syntax.latex.operators import diff
+from asymptote.syntax.latex.operators import diff, unmarked
 from asymptote.syntax.latex.statements import Branch, Reading, Rounded, Side, StatedLimit, Statement
 from asymptote.syntax.text_printer import text
 
@@ -47,9 +48,9 @@ Outcome = Finding | None  # None where the branch does not apply
 
 
 def formula_of(branch: Branch) -> Formula:
+    printed = [unmarked(side.printed) for side in branch.sides]
     sides = tuple(
-        side.printed.xreplace({d: sp.Float(d.args[0], 50) for d in side.printed.atoms(Rounded)})
-        for side in branch.sides
+        side.xreplace({d: sp.Float(d.args[0], 50) for d in side.atoms(Rounded)}) for side in printed
     )
     limits = tuple((limit.quantity, limit.target) for limit in branch.limits)
     return Formula(sides, branch.relations, branch.conditions, limits, branch.otherwise)
@@ -284,7 +285,7 @@ class _Judge:
             return None
         triples = branch.assertions
         if setting.model.network is None:
-            findings = [finding for triple in triples for finding in self.findings(*triple)]
+            findings = [f for x in triples for f in in_either_sense(setting.model, self.findings, *x)]
         else:
             # SciPy loads slowly
             from asymptote.claims.kinds.class_equalities import findings_on_network

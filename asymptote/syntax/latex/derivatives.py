@@ -34,6 +34,10 @@ def _order(row: Row) -> tuple[int, Row]:
     return 1, row
 
 
+def _operator(mark: Lexeme, variable: Sequence[Lexeme]) -> Lexeme:
+    return mark.becomes(DERIVATIVE, variable, "partial" if mark.text == r"\partial" else "")
+
+
 def _quotient(above: Row, below: Row) -> Row | None:
     if not above or len(below) < 2 or above[0].text not in _MARKS or below[0].text not in _MARKS:
         return None
@@ -43,7 +47,7 @@ def _quotient(above: Row, below: Row) -> Row | None:
         return None
     if any(x.text in (*OPERATORS, *_MARKS) for x in (*operand, *variable)):
         return None
-    operators = [above[0].becomes(DERIVATIVE, variable)] * order
+    operators = [_operator(above[0], variable)] * order
     return [*operators, above[0].becomes("(", operand)] if operand else operators
 
 
@@ -77,7 +81,7 @@ def with_operators(lexemes: Sequence[Lexeme]) -> Row:
             found.append(first.becomes("(", [*first.inner, *row[i + 1 : end]]))
         elif first.text == r"\partial" and text_of(row[i + 1 : i + 2]) == "_":
             order, rest = _order(row[i + 2 :])
-            found, end = [first.becomes(DERIVATIVE, row[i + 1].inner)] * order, len(row) - len(rest)
+            found, end = [_operator(first, row[i + 1].inner)] * order, len(row) - len(rest)
         elif first.text in _MARKS and (slashed := _with_slash(row, i)):
             found, end = slashed
         result += found or [first]

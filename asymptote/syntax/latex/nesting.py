@@ -224,7 +224,7 @@ class _Nester:
         if text == r"\xrightarrow":
             below = self.item(font)[0].inner if stream.upcoming() == "[" else ()
             return [self.node(first, r"\to", self.argument(first, font) or below)]
-        if text == r"\dv":
+        if text in (r"\dv", r"\pdv"):
             return [self.derivative(first, font)]
         if text in (r"\qq", r"\qqtext"):
             return [first.becomes(GAP), *self.argument(first, "text"), first.becomes(GAP)]
@@ -251,7 +251,7 @@ class _Nester:
         parts = (
             [*parts, self.argument(first, font)] if self.stream.upcoming() == "{" else [[], *parts]
         )
-        d = first.becomes("d")
+        d = first.becomes("d" if first.text == r"\dv" else r"\partial")
         halves = [d, *power, *parts[0]], [d, *parts[1], *power]
         return self.node(first, r"\frac", [first.becomes("{", half) for half in halves])
 

@@ -32,8 +32,16 @@ class diff(Function):
     is_number = False
 
 
+class partial_diff(diff):
+    """A derivative that is written with ∂, and so may hold the order parameter fixed."""
+
+
+def unmarked(expr: Expr) -> Expr:
+    return expr.replace(partial_diff, diff)
+
+
 class at(Function):
-    """at(f, x, a): f where x = a."""
+    """at(f, x, a): f where x = a. at(diff(f, x), y, y) is the derivative at a fixed y."""
 
     nargs = 3
     is_number = False

@@ -108,7 +108,10 @@ class Product:
     def evaluated(self, expr: Expr, bar: Any) -> Expr:
         _, *sides = bar.children[1].children
         if len(sides) == 1 and isinstance(expr, operators.diff):
-            return operators.at(expr, expr.args[1], self.meaning(sides[0]))
+            value, dependent = self.meaning(sides[0]), self.meaning.vocabulary.dependent
+            is_state = str(value) in dependent and not str(value).endswith("_c")
+            is_held = is_state and str(expr.args[1]) not in dependent
+            return operators.at(expr, value if is_held else expr.args[1], value)
         if len(sides) != 3 or sides[1] != "=" or kind(lone(sides[0])) != "NAME":
             raise fault(place(bar), "say where this is taken, as in |_{x=0}")
         variable = self.meaning.binding(name := str(lone(sides[0])), None).variable(name)
@@ -125,7 +128,9 @@ class Product:
             if end == i + 1:
                 raise InputError("this derivative acts on nothing")
             operand = Product(inner.meaning, self.items[i + 1 : end]).value()
-        return operators.diff(operand, inner.meaning.variable(name)), end
+        is_partial = place(self.items[i]).kind == "partial" and name != operators.TIME.name
+        operator = operators.partial_diff if is_partial else operators.diff
+        return operator(operand, inner.meaning.variable(name)), end
 
     def divide(self, factors: list[Expr], start: int, slash: int) -> int:
         if self.kind(slash + 1) in ("DIFFERENTIAL", "end"):
