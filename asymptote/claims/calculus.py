@@ -79,14 +79,24 @@ def worked_out(model: Model, expr: Expr) -> Expr:
     return _at(model, *arguments) if isinstance(expr, at) else expr.func(*arguments)
 
 
+def _distribution_of(degrees: Degrees, degree: Expr) -> Degrees:
+    """Of several, the one whose name the argument of P bears."""
+    names = {s.name.replace("_prime", "") for s in degree.free_symbols}
+    found = [own for own in degrees.each if not degrees.others or own.variable.name in names]
+    if len(found) != 1:
+        raise Refusal(f"there are several degrees, and P({text(degree)}) does not say which")
+    return found[0]
+
+
 def with_density(degrees: Degrees | None, expr: Expr) -> Expr:
     """P(k) as the model's weight, normalised."""
 
     def density(degree: Expr) -> Expr:
-        if degrees is None or degrees.rows:
+        own = degrees and _distribution_of(degrees, degree)
+        if own is None or own.rows:
             raise Refusal("the model has no formula for P(k)")
-        if degree.is_number and not (degree - degrees.low).is_nonnegative:
+        if degree.is_number and not (degree - own.low).is_nonnegative:
             raise Refusal(f"the degree {degree} may lie below the model's least")
-        return substitute(degrees.weight, {degrees.variable: degree}) / degrees.total(S.One)
+        return substitute(own.weight, {own.variable: degree}) / own.total(S.One)
 
     return expr.replace(P, density)

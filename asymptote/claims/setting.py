@@ -78,6 +78,7 @@ class Setting:
             if DEGREE in f.free_symbols and "_" not in n.name
         }
         degrees = model.degrees
+        named_degrees = degrees.each if degrees and model.degree_symbols != (DEGREE,) else ()
         vocabulary = Vocabulary(
             {n: Symbol(n) for n in names + offered},
             notation,
@@ -86,7 +87,8 @@ class Setting:
             dependent=frozenset(dependent | {f"{model.control}_c"}),
             per_degree=frozenset(s.name for s in (*of_class, *model.rates)),
             degrees=(degrees.low, degrees.high) if degrees else (),
-            other_degrees=frozenset(q.name for q in model.degree_symbols if q != DEGREE),
+            named_degrees={d.variable.name: (d.low, d.high) for d in named_degrees},
+            degrees_in=_degrees_in(model) if named_degrees else {},
             is_correlated=model.network is not None,
         )
         return Setting(model, vocabulary, {}, x)
@@ -249,6 +251,16 @@ class Setting:
 
     def stationary(self, expr: Expr) -> Expr:
         return self.model.in_order_parameters(expr)
+
+
+def _degrees_in(model: Model) -> dict[str, frozenset[str]]:
+    rates = dict.fromkeys(model.rates, sp.Tuple(*model.rates.values()))
+    formulas = {**model.definitions, **model.observables, **rates}
+    found = {q: {q.name} for q in model.degree_symbols}
+    for _ in formulas:  # one may be written in another
+        for name, formula in formulas.items():
+            found[name] = set().union(*(found.get(s, ()) for s in formula.free_symbols))
+    return {name.name: frozenset(held) for name, held in found.items()}
 
 
 def _from_trivial_solution(model: Model) -> Model:

@@ -163,6 +163,7 @@ def normalisation(setting: Setting, left: Expr, right: Expr) -> tuple[Symbol, Ex
     (constant,) = strange
     for power in (1, -1):
         value = sp.powsimp(density * constant**power / right)
-        if not value.has(constant) and DEGREE not in normal(value).free_symbols:
+        degrees = {DEGREE, *setting.model.degree_symbols}
+        if not value.has(constant) and not degrees & normal(value).free_symbols:
             return constant, value**power
     return None

@@ -57,7 +57,8 @@ class Meaning:
         """ρ_l, or p_{k+1}: a quantity of the class k, for a degree that is bound or shifted."""
         vocabulary, (stem, _, index) = self.vocabulary, name.rpartition("_")
         found = re.fullmatch(r"([^-+]+)([-+][0-9])?", index)
-        if found is None or found[1] not in (*self.bound, *vocabulary.names.keys() & {"k"}):
+        named = vocabulary.named_degrees if stem in ("P", "p") else ()
+        if found is None or found[1] not in (*self.bound, *named, *vocabulary.names.keys() & {"k"}):
             return None
         degree = self.variable(found[1]) + int(found[2] or 0)
         if (value := vocabulary.names.get(f"{stem}_k")) is not None:
@@ -206,6 +207,8 @@ class Meaning:
         if name in ("P", "P|") and head.type == "CALL":
             if name == "P|" and self.vocabulary.is_correlated:
                 raise InputError("P(k'|k) is read only on an uncorrelated network")
+            if name == "P|" and self.vocabulary.named_degrees:
+                raise InputError("P(k'|k) is read only where k is the one degree")
             check_count("P", len(arguments), len(name), len(name))
             value = P(arguments[0]) * (arguments[0] / avg(DEGREE) if name == "P|" else 1)
         elif head.type == "CALL":

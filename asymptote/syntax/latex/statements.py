@@ -18,6 +18,8 @@ class Vocabulary:
     `:=` defines a name that is new or `provisional`; with `defining`, so does `=`. A `dependent`
     name may carry arguments that say nothing, as Θ(t) does. `degrees` are the least and the
     largest, and `cutoffs` other names for the largest. If it `is_open`, any other name is a symbol.
+    Unless k is the only degree, `named_degrees` has the range of each, and `degrees_in` those on
+    which a name depends.
     """
 
     names: Mapping[str, Expr]
@@ -29,7 +31,8 @@ class Vocabulary:
     per_degree: frozenset[str] = frozenset()
     degrees: tuple[Expr, ...] = ()
     cutoffs: frozenset[str] = frozenset()
-    other_degrees: frozenset[str] = frozenset()
+    named_degrees: Mapping[str, tuple[Expr, Expr]] = field(default_factory=dict)
+    degrees_in: Mapping[str, frozenset[str]] = field(default_factory=dict)
     is_correlated: bool = False
     is_open: bool = False
 
