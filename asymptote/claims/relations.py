@@ -75,6 +75,12 @@ class Relation:
         return (self.right, self.left) if self.is_swapped else (self.left, self.right)
 
     @property
+    def ratio_name(self) -> str:
+        """Of `left` to `right`, by where the author has put them."""
+        top, bottom = ("right", "left") if self.is_swapped else ("left", "right")
+        return f"ratio of the {top} side to the {bottom}"
+
+    @property
     def symbols(self) -> set[Symbol]:
         return self.sides.free_symbols
 

@@ -50,7 +50,7 @@ class Witness:
 class Finding:
     """The verdict on one relation of a chain, where the conditions hold.
 
-    `constant` is the ratio of the sides in a claim with ∼. A refutation has the `derived`
+    `constant` is left over right, as a claim with ∼ is written. A refutation has the `derived`
     formula, and `says` what differs. Its `error` is the ratio of the claim to the truth.
     """
 

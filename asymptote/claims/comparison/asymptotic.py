@@ -60,7 +60,7 @@ def in_limit(limit: Limit, relation: Relation) -> Finding:
         return _up_to_a_constant(limit, relation)
     if normal(limit.facts.setting.stationary(relation.left.expr - relation.right.expr)) == 0:
         return Finding("confirmed", say("It is exact."), "symbolically")
-    leading = ratio(limit, relation.left, relation.right, "≃")
+    leading = ratio(limit, replace(relation, operator="≃"))
     if leading.verdict != "confirmed":
         return leading
     return _later_terms(limit, relation, leading)

@@ -13,6 +13,7 @@ from asymptote.claims.comparison.orders import Limit
 from asymptote.claims.comparison.probe import shown
 from asymptote.claims.comparison.rounding import within_rounding
 from asymptote.claims.comparison.witnesses import ratio_witness, value_witness
+from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding, Formula, Witness
 from asymptote.critical.results import Law
 from asymptote.errors import Refusal
@@ -21,12 +22,12 @@ from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.domain import Split
 from asymptote.parameters.published import held_product, internal
 from asymptote.series.steps import Prose, say
-from asymptote.syntax.latex.statements import Side
 from asymptote.verification.descent import DELTA, LN2
 from asymptote.verification.points import spread_over
 
 
-def ratio(limit: Limit, left: Side, right: Side, operator: str) -> Finding:
+def ratio(limit: Limit, relation: Relation) -> Finding:
+    left, operator, right = relation.left, relation.operator, relation.right
     facts, true = limit.facts, limit.law(left.expr)
     powers = [p for p in right.expr.atoms(sp.Pow) if p.base.has(facts.model.control)]
     if any(facts.resolved(p.exp) is S.ComplexInfinity for p in powers):
@@ -37,7 +38,7 @@ def ratio(limit: Limit, left: Side, right: Side, operator: str) -> Finding:
     try:
         claimed = limit.law(right.expr)
     except Refusal as refusal:
-        return _by_numbers(limit, left.expr, right.expr, operator, refusal)
+        return _by_numbers(limit, relation, refusal)
     if same_shape(facts.domain, true, claimed):
         if true.amplitude == 0 or same(facts.domain, true.amplitude, claimed.amplitude):
             constant = S.One if operator == "~" else None
@@ -57,7 +58,7 @@ def ratio(limit: Limit, left: Side, right: Side, operator: str) -> Finding:
     says = _misplaced_control(limit, right.expr, true, claimed) or between_laws(
         facts, claimed, true, limit.variable, left.expr if limit.small is None else None
     )
-    name = "the ratio of the left side to the right"
+    name = f"the {relation.ratio_name}"
     seek = partial(ratio_witness, limit, [left.expr, right.expr], operator == "≃", name)
     forms = [limit.written(true)]
     if 0 in (claimed.amplitude, true.amplitude):
@@ -85,8 +86,9 @@ def _misplaced_control(limit: Limit, right: Expr, true: Law, claimed: Law) -> Pr
     return ()
 
 
-def _by_numbers(limit: Limit, left: Expr, right: Expr, operator: str, why: Refusal) -> Finding:
+def _by_numbers(limit: Limit, relation: Relation, why: Refusal) -> Finding:
     """The claim's side has no expansion, so the ratio itself must settle to nine digits."""
+    left, right = relation.sides
     points, derived = spread_over(limit.facts.domain), limit.derived(left)
     for point in points:
         probe = limit.probe(point)
@@ -105,8 +107,8 @@ def _by_numbers(limit: Limit, left: Expr, right: Expr, operator: str, why: Refus
                 break
         if settled is None:
             raise NumericalFailure(f"{why}, and its ratio to the numbers does not settle")
-        if operator == "≃" and not abs(settled - 1) < 1e-9:
-            shows = say("the ratio of the left side to the right tends to {}.", shown(settled, 9))
+        if relation.operator == "≃" and not abs(settled - 1) < 1e-9:
+            shows = say(f"the {relation.ratio_name} tends to {{}}.", shown(settled, 9))
             says = say("The amplitude is wrong.")
             return Finding("refuted", says, derived=derived, witness=Witness(where, shows))
     if not points:

@@ -21,6 +21,7 @@ from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.published import internal
 from asymptote.series.steps import say
 from asymptote.syntax.language import DEGREE
+from asymptote.syntax.text_printer import text
 
 _HUBS = (sp.S(10) ** 10, sp.S(10) ** 30)
 
@@ -84,12 +85,12 @@ def _of_the_amplitude(limit: Limit, relation: Relation, stated: set[Symbol]) -> 
         return Finding("confirmed", says, "symbolically")
     if stated and not _settles_for_hubs(facts, constant):
         return None
-    raise Refusal("it does not say how the left side vanishes at the threshold")
+    raise Refusal(f"it does not say how {text(relation.as_written)} vanishes at the threshold")
 
 
 def proportionality(limit: Limit, relation: Relation) -> Finding:
     facts, (left, right) = limit.facts, relation.sides
-    finding = ratio(limit, relation.left, relation.right, "~")
+    finding = ratio(limit, relation)
     variables = {DEGREE, *facts.setting.free_variables} - limit.variable.free_symbols
     stated = (right.free_symbols | _in_prefactor(relation.left.grouped, limit)) & variables
     if finding.verdict != "confirmed":
@@ -98,9 +99,9 @@ def proportionality(limit: Limit, relation: Relation) -> Finding:
         return finding
     constant = finding.constant or _unknown_constant(limit, relation, variables)
     if constant != 1 and _is_vacuous(limit, relation):
-        says = say("Neither side vanishes at the threshold, where their ratio is {}.", constant)
-        return Finding("undecided", says)
-    says = say("The ratio of the sides tends to {}, which depends on ", constant)
+        both = f"Neither side vanishes at the threshold, where the {relation.ratio_name} is {{}}."
+        return Finding("undecided", say(both, constant))
+    says = say(f"The {relation.ratio_name} tends to {{}}, which depends on ", constant)
     if varying := _varies_with(facts, constant, stated):
         if varying == [DEGREE] and _settles_for_hubs(facts, constant):
             return Finding("undecided", says + say("{} unless that is large.", DEGREE))
@@ -108,7 +109,7 @@ def proportionality(limit: Limit, relation: Relation) -> Finding:
             "refuted",
             says + say("{}.", varying[0]),
             derived=limit.derived(left),
-            seek_witness=partial(dependence_witness, limit, [left, right], constant, varying[0]),
+            seek_witness=partial(dependence_witness, limit, relation, constant, varying[0]),
         )
     doubtful = (variables & {DEGREE}) | _in_prefactor(relation.right.grouped, limit)
     if varying := _varies_with(facts, constant, doubtful):

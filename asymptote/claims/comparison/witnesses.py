@@ -9,6 +9,7 @@ from sympy import Expr, S, Symbol
 from asymptote.claims.comparison.orders import Limit
 from asymptote.claims.comparison.probe import Numbers, Probe, shown
 from asymptote.claims.regime_facts import Missing, RegimeFacts
+from asymptote.claims.relations import Relation
 from asymptote.claims.results import Witness
 from asymptote.critical.results import Law
 from asymptote.numeric.balls import log2, sign
@@ -86,10 +87,10 @@ def _lost(limit: Limit, probe: Probe, difference: Law, part: Expr, ell: float) -
 
 
 def dependence_witness(
-    limit: Limit, pair: list[Expr], constant: Expr, variable: Symbol
+    limit: Limit, relation: Relation, constant: Expr, variable: Symbol
 ) -> Witness | None:
-    """Two values of a variable at which the ratio of the pair follows a `constant` that varies."""
-    first = limit.probe()
+    """Two values of a variable at which the ratio of the sides follows a `constant` that varies."""
+    first, pair = limit.probe(), list(relation.sides)
     values = [first.others[variable], 3 * first.others[variable]]
     second = first.with_value(variable, values[1])
     expected = [probe.constant(constant, 30) for probe in (first, second)]
@@ -100,7 +101,8 @@ def dependence_witness(
         if all(abs(r - e) < margin for r, e in zip(ratios, expected, strict=True)):
             where = first.where(pair)
             shows = say(
-                "the ratio of the sides is {} for {} = {}, and {} for {} = {}, where {} is {}.",
+                f"the {relation.ratio_name} "
+                "is {} for {} = {}, and {} for {} = {}, where {} is {}.",
                 *(shown(ratios[0], 4), variable, values[0]),
                 *(shown(ratios[1], 4), variable, values[1]),
                 *(limit.variable, shown(x, 2)),

@@ -268,6 +268,11 @@ def finding_of(relation: Relation, facts: RegimeFacts) -> Finding | None:
     if finding is None:
         return None
     refuse_the_mirror_image(facts, relation, finding)
+    if relation.is_swapped and finding.verdict == "refuted" and finding.says:
+        judged = say("The left side is judged, against the right. ")
+        finding = replace(finding, says=judged + finding.says)
+    if relation.is_swapped and finding.constant not in (None, 0):
+        finding = replace(finding, constant=facts.quotient(S.One, finding.constant))
     if finding.derived is not None and finding.derived.sides[0] == relation.left.expr:
         sides = (relation.as_written, *finding.derived.sides[1:])
         return replace(finding, derived=Formula(sides, finding.derived.relations))

@@ -127,7 +127,7 @@ def _holds_far_away(facts: RegimeFacts, relation: Relation) -> bool:
         is_plateau = far.order(far.law(relation.left.expr), ONE) == 0
         return (
             not (vanishes and is_plateau)
-            and ratio(far, relation.left, relation.right, relation.operator).verdict == "confirmed"
+            and ratio(far, relation).verdict == "confirmed"
         )
     except Refusal as refusal:
         if vanishes or relation.operator == "~":
