@@ -97,8 +97,9 @@ def _without_other_limit(facts: RegimeFacts, relation: Relation) -> Finding:
         if in_moments and relation.is_exact:
             return threshold_condition(facts, relation)
         if not with_control and not (in_moments and relation.limits):
-            if DEGREE in relation.symbols and not relation.is_exact:
-                return in_the_degree(facts, relation)
+            degrees = [k for k in (DEGREE, *facts.model.degree_symbols) if k in relation.symbols]
+            if degrees and not relation.is_exact:
+                return in_the_degree(facts, relation, degrees[0])
             if relation.operator == "→":
                 return _as_a_value(facts, relation)
             if relation.has_remainder or relation.has_dots:

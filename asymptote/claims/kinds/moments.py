@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
-from sympy import Expr, S, default_sort_key
+from sympy import Expr, S, Symbol, default_sort_key
 
 from asymptote.algebra.placeholders import positive
 from asymptote.claims.comparison import exact
@@ -20,21 +20,21 @@ from asymptote.integrals.integrator import Divergence
 from asymptote.parameters.cases import explore
 from asymptote.parameters.domain import Domain
 from asymptote.series.steps import say
-from asymptote.syntax.language import DEGREE, avg
+from asymptote.syntax.language import avg
 
 
-def in_the_degree(facts: RegimeFacts, relation: Relation) -> Finding:
-    """≃ or ∼ between functions of k alone: for every k, or else for large ones."""
+def in_the_degree(facts: RegimeFacts, relation: Relation, k: Symbol) -> Finding:
+    """≃ or ∼ between functions of one degree k alone: for every k, or else for large ones."""
     left, right = (
-        exact.value_of(facts, side).xreplace({DEGREE: positive(DEGREE)}) for side in relation.sides
+        exact.value_of(facts, side).xreplace({k: positive(k)}) for side in relation.sides
     )
     with suppress(Refusal):
         ratio = facts.quotient(left, right)
-        if relation.operator == "~" and DEGREE.name not in map(str, ratio.free_symbols):
+        if relation.operator == "~" and k.name not in map(str, ratio.free_symbols):
             return Finding("confirmed", method="symbolically", constant=ratio)
         if ratio == 1:
             return Finding("confirmed", method="symbolically")
-    return in_limit(to_infinity(DEGREE).limit(facts), relation)
+    return in_limit(to_infinity(k).limit(facts), relation)
 
 
 def divergent_in(facts: RegimeFacts, relation: Relation) -> list[Expr]:
