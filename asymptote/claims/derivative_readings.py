@@ -44,14 +44,14 @@ def in_either_sense(
     sides = sp.Tuple(first.expr, second.expr)
     if not sides.has(diff):
         return judge(first, operator, second)
-    fixed, along = partial(_at_fixed_order, model), partial(_along_solution, model)
+    fixed = partial(_at_fixed_order, model)
+    senses = [(fixed, "the partial derivative at a fixed {}")]
+    if any(x.args[1] == model.control for x in sides.atoms(diff)):  # as in the chain rule
+        senses.append((partial(_along_solution, model), "the derivative by {} along the solution"))
     has_both = any(diff(*x.args) in sides.atoms(diff) for x in sides.atoms(partial_diff))
     usual = fixed if has_both else unmarked
     found = judge(first.mapped(usual), operator, second.mapped(usual))
-    for sense, words in (
-        (fixed, "the partial derivative at a fixed {}"),
-        (along, "the derivative by {} along the solution"),
-    ):
+    for sense, words in senses:
         is_settled = all(f.verdict == "confirmed" for f in found)
         if is_settled or sense(sides) in (usual(sides), unmarked(sides)):
             continue

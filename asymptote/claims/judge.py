@@ -285,7 +285,9 @@ class _Judge:
             return None
         triples = branch.assertions
         if setting.model.network is None:
-            findings = [f for x in triples for f in in_either_sense(setting.model, self.findings, *x)]
+            findings = [
+                f for x in triples for f in in_either_sense(setting.model, self.findings, *x)
+            ]
         else:
             # SciPy loads slowly
             from asymptote.claims.kinds.class_equalities import findings_on_network

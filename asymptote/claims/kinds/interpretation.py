@@ -269,7 +269,7 @@ def finding_of(relation: Relation, facts: RegimeFacts) -> Finding | None:
     if finding is None:
         return None
     refuse_the_mirror_image(facts, relation, finding)
-    if relation.is_swapped and finding.verdict == "refuted" and finding.says:
+    if relation.is_swapped and finding.error is not None and finding.says:
         judged = say("The left side is judged, against the right. ")
         finding = replace(finding, says=judged + finding.says)
     if relation.is_swapped and finding.constant not in (None, 0):

@@ -125,10 +125,7 @@ def _holds_far_away(facts: RegimeFacts, relation: Relation) -> bool:
     try:
         far = Limit(in_another_limit(facts, _far_end(facts)))
         is_plateau = far.order(far.law(relation.left.expr), ONE) == 0
-        return (
-            not (vanishes and is_plateau)
-            and ratio(far, relation).verdict == "confirmed"
-        )
+        return not (vanishes and is_plateau) and ratio(far, relation).verdict == "confirmed"
     except Refusal as refusal:
         if vanishes or relation.operator == "~":
             return False
