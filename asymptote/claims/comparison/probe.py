@@ -24,6 +24,7 @@ from asymptote.verification.extrapolation import Extrapolation
 
 Numbers = tuple[arb, list[arb]]  # the small quantity, and the value of each formula there
 _DEEPEST = 1500
+INFINITIES = (sp.oo, -sp.oo, sp.zoo)  # `is_infinite` may stall on a long formula
 
 
 def shown(number: arb, digits: int = 6) -> Expr:
@@ -94,7 +95,7 @@ class Probe:
         return facts.with_threshold(expr, lambda: facts.threshold)
 
     def constant(self, expr: Expr, bits: int, moving: dict[str, arb] | None = None) -> arb:
-        if any(x.is_infinite for term in sp.Add.make_args(expr) for x in sp.Mul.make_args(term)):
+        if any(x in INFINITIES for term in sp.Add.make_args(expr) for x in sp.Mul.make_args(term)):
             raise NumericalFailure("an infinite side has no numerical value")
         return self.equation.evaluator.number(self.equation.formula(expr), bits, moving, spare=600)
 

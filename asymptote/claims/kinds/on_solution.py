@@ -19,7 +19,7 @@ from asymptote.claims.comparison.asymptotic import holds_in, in_limit
 from asymptote.claims.comparison.diagnosis import same, same_shape
 from asymptote.claims.comparison.leading_order import ratio
 from asymptote.claims.comparison.orders import ONE, Limit
-from asymptote.claims.comparison.probe import Probe
+from asymptote.claims.comparison.probe import INFINITIES, Probe
 from asymptote.claims.comparison.terms import explicit
 from asymptote.claims.comparison.witnesses import some_solution
 from asymptote.claims.kinds.stated_limits import Path, to_infinity
@@ -304,7 +304,7 @@ def without_transition(facts: RegimeFacts, relation: Relation, missing: Missing)
         raise Refusal("there is no continuous transition here")
     if not relation.symbols & setting.critical_names:
         claimed, vanishes = explicit(relation.right.expr), False
-        if not (claimed.has(*setting.quantities) or claimed.is_infinite):
+        if not (claimed.has(*setting.quantities) or claimed in INFINITIES):
             probe = Probe(facts)
             near, far = (
                 probe.constant(claimed, 20, {control.name: arb(2) ** n}) for n in (-40, -20)
