@@ -38,15 +38,22 @@ DEEPEST = 2**15
 
 class Branches:
     def __init__(
-        self, equation: Equation, control: arb, resolution: int, top: float | None = None
+        self,
+        equation: Equation,
+        control: arb,
+        resolution: int,
+        top: float | None = None,
+        is_beyond: bool = False,
     ) -> None:
         """F/Θ − 1 counts as zero below 2^−resolution, less what the formula itself can hide.
 
-        With a `top`, no greater ln Θ is looked at.
+        With a `top`, no greater ln Θ is looked at. If Θ `is_beyond` a trivial solution above zero,
+        an average that rises away is not followed far.
         """
         self.equation, self.control, self.top = equation, control, top
         self.lowest = 0  # the sign of F/Θ − 1 as Θ vanishes, once the solutions are found
         self.resolution = resolution + equation.hidden_bits
+        self.is_beyond = is_beyond
         self.edge: arb | None = None
         self.is_unreal = False  # why the last sample that failed had no value
         self.span = equation.span + abs(log2(control)) * math.log(2)
@@ -121,7 +128,7 @@ class Branches:
             yield found
             recedes = last is not None and (found[1] < last[1] < -0.4 or found[1] > last[1] > 1)
             has_receded = u >= 1 + self.span and recedes
-            if has_receded and (u >= _HIGH or (is_costly and found[1] < 0)):
+            if has_receded and (u >= _HIGH or (is_costly and (found[1] < 0 or self.is_beyond))):
                 return
             last = found
             values.append(found[1])

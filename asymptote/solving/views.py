@@ -123,7 +123,7 @@ class View:
         """Those that this view owns, nearest first; and +1 if its origin repels, −1 if not."""
         ball, resolution = self.ball(control), self.equation.resolution(control, self.bits)
         top = math.log(0.7 * self.gap) if self.gap < math.inf else None
-        branches = Branches(self.equation, ball, resolution, top)
+        branches = Branches(self.equation, ball, resolution, top, self.origin != 0)
         roots = branches.solutions(self.bits)
         own = _SHARE if self.direction > 0 else 1 - _SHARE
         found = [self.at(u, ball, stable) for u, stable in roots if u.exp() < own * self.gap]
