@@ -26,9 +26,10 @@ from asymptote.model.degrees import with_degrees
 from asymptote.model.short_sums import written_out
 from asymptote.numeric import evalf
 from asymptote.numeric.balls import sign
+from asymptote.numeric.curves import Curve, Search
 from asymptote.numeric.depth import span_of
 from asymptote.numeric.evaluator import Evaluator
-from asymptote.numeric.implicit import Curve, Search, curve_of
+from asymptote.numeric.implicit import curve_of
 from asymptote.parameters.closed_zeros import closed_zeros
 from asymptote.parameters.domain import Domain
 from asymptote.parameters.published import published

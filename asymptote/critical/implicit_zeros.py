@@ -21,8 +21,9 @@ from asymptote.functions.derivatives import derivative
 from asymptote.integrals.integrator import Integrator
 from asymptote.numeric import evalf
 from asymptote.numeric.balls import NumericalFailure, decimal, sign
+from asymptote.numeric.curves import GRID, Axis, scan
 from asymptote.numeric.evaluator import Evaluator
-from asymptote.numeric.implicit import GRID, Axis, axis_of, scan
+from asymptote.numeric.implicit import axis_of
 from asymptote.numeric.roots import Function, Sample, crossings, with_extrema
 from asymptote.parameters.published import internal
 from asymptote.parameters.samples import Point, with_sample_degrees
