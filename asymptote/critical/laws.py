@@ -212,7 +212,8 @@ class Laws:
                     raise
                 obstacle = f"at term {count}, {refusal}"
         if not terms:
-            if expansion.series.beyond or (is_essential and expansion.term(0)):
+            cancels = expansion.term(0) and (is_essential or self.equation.series.beyond)
+            if expansion.series.beyond or cancels:
                 raise Refusal("it vanishes faster than the terms that are followed")
             return Law(S.Zero, S.Zero), S.Zero
         self.problem.check_exponents(term.exponent for term in terms)

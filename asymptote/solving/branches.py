@@ -9,12 +9,12 @@ are not missed.
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from flint import arb, ctx
 from sympy import Expr
 
-from asymptote.functions import KINKED, switches
+from asymptote.functions import switches
 from asymptote.numeric.balls import NotReal, NumericalFailure, Undefined, log2, sign
 from asymptote.numeric.operations import has_totals
 from asymptote.numeric.roots import (
@@ -34,6 +34,7 @@ _HIGH = 256  # ln Θ, beyond which the search goes on only while F/Θ − 1 appr
 _ASIDE = (0.02, 0.15, 0.5, 1.2, 2.5)  # in the logarithm of the control
 _MOST_HALVINGS = 60
 DEEPEST = 2**15
+FLAT = "a whole range of the order solves the equations, so that it jumps from zero"
 
 
 class Branches:
@@ -231,7 +232,7 @@ class Branches:
         if len(samples) > 9 and not any(sign(value) for _, value in samples):
             raise NumericalFailure(f"every value of {self.equation.order} is a solution")
         flat = [u for u, value in samples if not sign(value) and u > -6]
-        if len(flat) > 2 and self.equation.residual_formula.has(*KINKED):
+        if len(flat) > 2 and self.equation.has_kinks:
             raise NumericalFailure(f"a whole range of {self.equation.order} solves the equation")
         at_one = any(u == 0 and not sign(value) for u, value in samples)
         if at_one and sign(value := self.residual(arb(0), bits + 20, False)):  # only very near it
@@ -246,7 +247,9 @@ class Branches:
         if at_one and not any(abs(u) < arb(2) ** (8 - bits) for u, _ in found):
             below = [value for u, value in samples if u < 0]
             found.append((arb(0), bool(below) and sign(below[-1]) > 0))
-        return sorted(found + self._at_edge(bits), key=lambda root: root[0].mid())
+        if not any(self.edge is not None and abs(u - self.edge) < 2.0**-40 for u, _ in found):
+            found += self._at_edge(bits)
+        return sorted(found, key=lambda root: root[0].mid())
 
 
 def _for_a_turn(equation: Equation, bits: int) -> int:
@@ -326,11 +329,22 @@ def settled(log_control: Callable[[float], arb | None], least: float, bits: int)
 
 
 class Start(NamedTuple):
-    """Of a branch from Θ = 0. One that starts unstable may come back, by a `bend` in ln Θ."""
+    """Of a branch from Θ = 0. One that starts unstable may come back, by a `bend` in ln Θ.
+
+    A flat one stays at its control over a range of Θ, as where F is linear up to a kink.
+    """
 
     control: arb
-    is_stable: bool
+    kind: Literal["stable", "unstable", "flat"]
     bend: tuple[arb, arb] | None = None
+
+
+def _is_linear(equation: Equation, control: arb, depth: float, bits: int) -> bool:
+    """Whether F is, below ln Θ = −depth. Only a kink can end such a stretch."""
+    if not equation.has_kinks:
+        return False
+    near, far = (equation.residual(arb(-depth - more), control, 4 * bits) for more in (0.5, 1.5))
+    return near.overlaps(far)
 
 
 def branch_start(equation: Equation, low: arb, high: arb, bits: int) -> Start:
@@ -348,7 +362,8 @@ def branch_start(equation: Equation, low: arb, high: arb, bits: int) -> Start:
     with ctx.workprec(2 * bits + 80):
         limit = settled(log_control, 4 * equation.span, bits).exp().mid()
     heights = [-(1.3**n) for n in range(26) if 1.3**n < 2 * equation.span]
-    grows = None  # the least ln Θ at which the order does, at the limit
+    level = float(bits)  # at the limit, the least depth at which the order stays as it is
+    grows = None  # the least ln Θ at which it grows
     for depth in (*(1.3**n for n in range(24, -4, -1)), *heights):
         if depth >= bits + 2 * equation.span:
             continue
@@ -359,11 +374,14 @@ def branch_start(equation: Equation, low: arb, high: arb, bits: int) -> Start:
                 raise
             break
         if not sign(growth) or log2(growth) <= 20 - bits:  # within the limit's error
+            level = depth
             continue
+        if grows is None and _is_linear(equation, limit, level, bits):
+            return Start(limit, "flat")
         if growth > 0:
             grows = arb(-depth) if grows is None else grows
         elif grows is None:
-            return Start(limit, True)
+            return Start(limit, "stable")
         else:
-            return Start(limit, False, (grows, arb(-depth)))
-    return Start(limit, False)
+            return Start(limit, "unstable", (grows, arb(-depth)))
+    return Start(limit, "flat" if grows is None else "unstable")

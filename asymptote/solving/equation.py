@@ -85,6 +85,10 @@ class Equation:
         return int(min(deepest, 600 if has_totals else 20_000))
 
     @cached_property
+    def has_kinks(self) -> bool:
+        return any(map(switches, (self.residual_formula, *self.followers.sides.values())))
+
+    @cached_property
     def span(self) -> float:
         """How far from 1 the model's own numbers lie, in their logarithm. So may its solutions."""
         formulas = self.residual_formula, *self.followers.sides.values()

@@ -12,7 +12,7 @@ from sympy import Expr, Rational, S
 
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, decimal, to_float
-from asymptote.solving.branches import branch_start
+from asymptote.solving.branches import FLAT, branch_start
 from asymptote.solving.origins import Origins
 from asymptote.solving.solutions import Point, Solution, Solutions, Threshold, in_batches
 from asymptote.solving.views import View
@@ -72,7 +72,7 @@ class _Sweep:
         self.folds = [turn for view in views for turn in view.folds(solved)]
         self.peaks = [top for view in views for top in view.peaks(solved)]
         self.thresholds: list[Threshold] = []
-        self.backward: list[Expr] = []  # where an unstable branch leaves an origin
+        self.backward: list[Expr] = []  # where the order jumps from an origin
         self.branch_points: list[Point] = []
         self.unproved: list[str] = []
         rising = sorted(found, key=lambda pair: solver.views[0].ball(pair[0].control))
@@ -107,7 +107,10 @@ class _Sweep:
                 f"{self._at(start.control)} a solution passes through 0, which is no solution "
                 "at other values. Its negative part is not listed."
             )
-        elif start.is_stable:
+        elif start.kind == "flat":
+            self.backward.append(place)
+            self.unproved.append(f"{self._at(start.control)} {FLAT}.")
+        elif start.kind == "stable":
             self.thresholds.append(Threshold(place, side, view.measure[:1]))
         else:
             self.backward.append(place)

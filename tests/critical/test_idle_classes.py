@@ -46,3 +46,10 @@ def test_general_degrees_are_said_to_have_none():
     side = 'Theta = "avg(k*(1 - exp(-lambda*k*Theta)))/avg(k)"'
     (regime,) = asymptote.derive(model(side, [], "", ""), limit="lambda=oo").regimes
     assert any("No degree is zero" in str(sentence) for sentence in regime.unproved)
+
+
+def test_what_is_exponentially_small_in_the_limit_is_not_zero():
+    """1 − Θ tends to 2 exp(−2λ)."""
+    magnet = model('Theta = "tanh(lambda*Theta)"', [], "", "", 'a = "1 - Theta"')
+    (regime,) = asymptote.derive(magnet, limit="lambda=oo").regimes
+    assert "a" not in regime.laws and "vanishes faster" in regime.unknown["a"]

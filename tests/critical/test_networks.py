@@ -384,3 +384,14 @@ def test_a_solution_on_classes_that_a_long_step_overshoots():
     (found,) = asymptote.solve(written, set={"lambda": 5}).points[0].solutions
     n = optimize.fsolve(lambda n: MIXING @ (TWO_DEGREES * n * (5 - n)) - n, [4.7, 4.7], xtol=1e-13)
     assert close(found["n"], ENDS @ n, 10)
+
+
+def test_full_order_relaxes_into_its_own_basin():
+    rate = 'r = "-r + lambda*k*(1 - r)*Theta*exp(-20*Theta)"'
+    table = "degree = [2, 6]\nconditional = [[0, 1], [1, 0]]"
+    written = with_classes(table, equation='Theta = "avg(k*r)/avg(k)"', rates=rate)
+    (found,) = asymptote.solve(written, set={"lambda": 21}).points[0].solutions
+    r = np.ones(2)
+    for _ in range(40_000):
+        r += 0.002 * (21 * TWO_DEGREES * (1 - r) * r[::-1] * np.exp(-20 * r[::-1]) - r)
+    assert close(found["Theta"], r.mean(), 8)

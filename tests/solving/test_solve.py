@@ -483,3 +483,25 @@ def test_a_fold_just_past_a_threshold_between_two_points():
     result = asymptote.solve(written, sweep=["1/2", "3/2"])
     assert close(result.thresholds[0].control, 1, 14)
     assert [float(fold.control) for fold in result.folds] == pytest.approx([401 / 400])
+
+
+@pytest.mark.parametrize(
+    ("equations", "place"),
+    [
+        ('Theta = "min(1, lambda*Theta)"', "1"),
+        ('Theta = "lambda*Theta/(1 + max(0, Theta - 1/2))"', "1"),
+        ('Theta = "avg(k*min(1, lambda*k*Theta))/avg(k)"', "0.259259259259259"),
+        ('Theta = "min(1, lambda*y)"\ny = "min(1, 2*lambda*Theta)"', "0.707106781186548"),
+    ],
+)
+def test_a_stretch_on_which_the_equation_is_linear_is_a_jump(equations, place):
+    """At ⟨k⟩/⟨k²⟩ = 7/27, or at 1/√2, every small Θ is a solution."""
+    written = model(equations, [], 'weight = "1"\nmin = 2\nmax = 5\ninteger = true', "")
+    result = asymptote.solve(written, sweep=["1/5", "3/2"])
+    assert not result.thresholds
+    assert f"lambda = {place} a whole range" in result.unproved[-1]
+
+
+def test_a_solution_where_the_formula_has_only_a_limit_is_listed_once():
+    bundle = model('Theta = "1 - exp(-(lambda/(1 - Theta))^2)"', [], "", "")
+    assert close(only(asymptote.solve(bundle, set={"lambda": "1/2"}))["Theta"], 1, 14)

@@ -12,6 +12,7 @@ from sympy import Expr
 
 from asymptote.model.model import Model
 from asymptote.numeric.balls import NumericalFailure, bits_for, decimal, sign, to_float
+from asymptote.solving.branches import FLAT
 from asymptote.solving.continued.continuation import control_at
 from asymptote.solving.continued.faces import MOST_FACES, Face, System
 from asymptote.solving.continued.landmarks import (
@@ -137,7 +138,10 @@ class _Solver:
         return {shown: Point(to_float(control_at(place), self.digits), (solution,))}
 
     def _end(self, face: Face, end: End) -> None:
-        if self._is_stable(face, end.before):
+        if end.is_flat:
+            at = decimal(control_at(end.limit), self.digits)
+            self.unproved.append(f"At {self.model.control} = {at} {FLAT}.")
+        elif self._is_stable(face, end.before):
             control = to_float(control_at(end.limit), self.digits)
             side = "above" if end.before[-1] > end.limit[-1] else "below"
             threshold = Threshold(control, side, end.vanishing)

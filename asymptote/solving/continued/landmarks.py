@@ -60,6 +60,7 @@ class End:
     before: Vector
     limit: Vector
     vanishing: tuple[str, ...]
+    is_flat: bool  # whether it reaches the limit's control before they vanish
 
 
 @dataclass(frozen=True)
@@ -190,7 +191,19 @@ class BranchReader:
         if is_threshold and self.is_swept(limit):
             earlier = (knot.place for knot in reversed(self.branch.knots))
             before = next((p for p in earlier if log2(p[-1] - limit[-1]) > -24), last.place)
-            yield End(before, limit, self.branch.vanishing)
+            yield End(before, limit, self.branch.vanishing, self._is_linear(limit))
+
+    def _is_linear(self, limit: Vector) -> bool:
+        """Whether the equations are, in what vanishes, from where the control has settled."""
+        branch, bits = self.branch, 4 * self.bits
+        if not branch.face.system.equation.has_kinks:
+            return False
+        places = (knot.place for knot in branch.knots)
+        first = next((p for p in places if log2(p[-1] - limit[-1]) <= -24), limit)
+        down = [arb(-(name in branch.vanishing)) for name in (*branch.face.signs, None)]
+        near, far = (self.curve.f(moved(first, down, more), bits, False) for more in (0.5, 1.5))
+        own = (i for i, name in enumerate(branch.face.signs) if name in branch.vanishing)
+        return all(near[i].overlaps(far[i]) for i in own)
 
     def _lost(self, last: Knot) -> Iterator[Landmark]:
         """Where the equations end, a request may lie just beyond the last knot."""

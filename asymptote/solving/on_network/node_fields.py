@@ -145,6 +145,8 @@ class Fields:
         """The solution that nearly full order relaxes to, unless it is the trivial one."""
         is_generating = self._solves(1, control) and not self._solves(0, control * 0.99)
         start = (0.01 if is_generating else 0.99) * self.linked
+        if len(start) <= _DIRECT and self.slopes(start, control, self.linked).min() < 0:
+            start = self._carried(start, control)
         if found := self.newton(start, control, 0.5):
             return found
         slopes = np.abs(self.slopes(np.zeros(len(self.connectivity)), control, self.linked))
@@ -155,6 +157,19 @@ class Fields:
         if found := self.newton(start, control, 0.01 / slopes.max()):  # a step overshot it
             return found
         raise NumericalFailure("the equations do not settle on a stationary solution")
+
+    def _carried(self, start: Array, control: Expr) -> Array:
+        """Along the flow itself. Where the response falls, long steps may end in another basin."""
+        from scipy.integrate import solve_ivp  # it loads slowly
+
+        def flow(time: float, theta: Array) -> Array:
+            passed = self.on_nodes(self.g, theta, control, self.linked)[0]
+            return self.connectivity.around(passed) - theta
+
+        with suppress(NumericalFailure):
+            end = solve_ivp(flow, (0, 40), start, "LSODA", rtol=1e-6, atol=1e-12).y[:, -1]
+            return np.maximum(end, 1e-6 * self.linked)
+        return start
 
     def _solves(self, level: float, control: Expr) -> bool:
         """Whether every class may rest at one value, as a generating function does at 1."""
