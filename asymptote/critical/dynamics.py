@@ -1,7 +1,7 @@
 """Laws in time: the decay at the threshold, and the relaxation time on both sides.
 
 The classes relax at rates of order one while Θ creeps, so they lag a little behind their stationary
-state. If Θ grows at a small rate ω, that is a push −ω (state − trivial state) on the rates, and
+state. If Θ grows at a small rate ω, that is a push −ωΘ ∂(state)/∂Θ on the rates, and
 
     τ₀ dΘ/dt = F − Θ,   with τ₀ = −(∂F/∂ω)/Θ at the threshold.
 
@@ -27,6 +27,7 @@ from asymptote.critical.problem import Problem
 from asymptote.critical.results import Law
 from asymptote.critical.stretches import held
 from asymptote.errors import Refusal
+from asymptote.functions.derivatives import derivative
 from asymptote.model.degrees import with_degrees
 from asymptote.parameters.assumptions import substitute
 from asymptote.parameters.published import internal
@@ -113,8 +114,16 @@ class SlowMode:
 
     @cached_property
     def push(self) -> Perturbation:
-        """Its derivatives are by ω."""
-        return Perturbation(self.problem, {x: self._at_rest(x) - x for x in self.model.rates}, None)
+        """Its derivatives are by ω. An unknown that goes as Θ^p grows at the rate pω."""
+        problem, speeds = self.problem, {self.model.order_parameter: self.model.order_parameter}
+        for y in problem.others:
+            if lead := problem.in_order(y - self.base[y]).power(0):
+                speeds[y] = lead.exponent * (y - self.base[y])
+        pushes = {
+            x: -sp.Add(*[v * derivative(self.model.stationary(x), y) for y, v in speeds.items()])
+            for x in self.model.rates
+        }
+        return Perturbation(problem, pushes, None)
 
     @cached_property
     def inertia(self) -> Expr:

@@ -53,7 +53,7 @@ def _coefficient(problem: Problem, expr: Expr, power: int) -> Expr:
         if term is None or (order := problem.domain.sign(normal(term.exponent - power))) > 0:
             break
         if term.coefficient.has(LOG) or (order < 0 and term.exponent != 0):
-            raise Refusal("it is infinite throughout the disordered phase")
+            raise Refusal("it is infinite throughout the disordered phase, or its formula is 0/0")
         if order == 0:
             return term.coefficient
     return S.Zero

@@ -181,3 +181,22 @@ def test_the_decay_of_a_ratio_holds_the_lag():
     )
     law = asymptote.derive(written, dynamics=True).regimes[0].decay["r"].departure
     assert (law.amplitude, law.exponent) == (sp.Rational(15, 16) - sp.Rational(5, 6), 1)
+
+
+def test_the_time_scale_where_the_state_is_not_linear_in_the_order():
+    """With y = λkΘ², τ₀ = √λ_c ∫ y^(−1/2) (1 + y)^(−3) dy = 3/4, and λ_c = 4/π²."""
+    rate = 'rho_k = "-rho_k + lambda*k*(1 - rho_k)*Theta^2"'
+    written = model(assume=[], degrees='weight = "k^(-5/2)"\nmin = 1', rates=rate)
+    (regime,) = asymptote.derive(written, dynamics=True).regimes
+    for law in regime.relaxation.values():
+        assert close(value(law.amplitude), value("6/pi^2"), 14)
+    assert close(value(regime.decay["Theta"].amplitude), value("3*pi^2/16"), 14)
+
+
+def test_a_state_that_goes_as_the_square_lags_twice_as_much():
+    """D ≃ 1/t², and d is its derivative."""
+    rates = 'I = "lambda*(1 - I)*Theta - I"\nD = "I^2 - D"'
+    one_degree = 'weight = "1"\nmin = 1\nmax = 1'
+    written = model('Theta = "avg(I)"', [], one_degree, rates, 'd = "avg(I^2 - D)"')
+    law = asymptote.derive(written, dynamics=True).regimes[0].decay["d"]
+    assert (law.amplitude, law.exponent) == (-2, 3)

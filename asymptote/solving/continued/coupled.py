@@ -138,14 +138,18 @@ class _Solver:
         return {shown: Point(to_float(control_at(place), self.digits), (solution,))}
 
     def _end(self, face: Face, end: End) -> None:
+        at = f"At {self.model.control} = {decimal(control_at(end.limit), self.digits)}"
         if end.is_flat:
-            at = decimal(control_at(end.limit), self.digits)
-            self.unproved.append(f"At {self.model.control} = {at} {FLAT}.")
+            self.unproved.append(f"{at} {FLAT}.")
         elif self._is_stable(face, end.before):
             control = to_float(control_at(end.limit), self.digits)
             side = "above" if end.before[-1] > end.limit[-1] else "below"
             threshold = Threshold(control, side, end.vanishing)
             self.thresholds[decimal(control, self.digits), end.vanishing] = threshold
+        elif face.signs.keys() - end.vanishing:
+            self.unproved.append(
+                f"{at} an unstable branch meets one without {', '.join(end.vanishing)}."
+            )
 
     def read(self, reader: BranchReader) -> None:
         face = reader.branch.face
