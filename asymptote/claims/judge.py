@@ -112,13 +112,13 @@ def _with_side_as_limit(setting: Setting, branch: Branch) -> Branch:
     return _as_limits(branch, phases, *limits) if limits else branch
 
 
-def _narrowed(
-    setting: Setting, start: Domain, branch: Branch
+def narrowed(
+    setting: Setting, start: Domain, conditions: Sequence[Relational]
 ) -> tuple[Domain | None, list[Relational]]:
-    """The domain with the branch's plain conditions, and the conditions that are left."""
+    """The domain with the plain conditions, and those that are left."""
     domain: Domain | None = start
     left_over = []
-    for condition in branch.conditions:
+    for condition in conditions:
         form = setting.written_out(condition.lhs - condition.rhs)
         is_of_parameters = form.free_symbols <= set(start.parameters)
         if form.has(avg, S.Infinity, -S.Infinity, S.NaN) or not is_of_parameters:
@@ -177,7 +177,7 @@ class _Judge:
         self.meant = branch
         with suppress(Refusal):  # it is met again with the sides
             self.meant = _with_threshold_as_limit(setting, _with_side_as_limit(setting, branch))
-        self.start, self.left_over = _narrowed(setting, start, self.meant)
+        self.start, self.left_over = narrowed(setting, start, self.meant.conditions)
         self.holds_for: list[tuple[Relational, ...]] = []
         self.is_expanded = False  # whether a verdict rests on an expansion near the threshold
 
@@ -214,7 +214,8 @@ class _Judge:
 
     def _identity(self, setting: Setting, relation: Relation, start: Domain) -> Finding | None:
         if relation.sides.has(diff):
-            return in_time(setting, start, relation)
+            stated = narrowed(setting, start, self.branch.conditions)[1]
+            return in_time(setting, start, replace(relation, limits=self.branch.limits), stated)
         if (
             relation.operator in RELATIONS
             or relation.has_remainder

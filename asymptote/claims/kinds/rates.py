@@ -5,15 +5,19 @@ order parameter. An approximate equation must be right up to the highest power o
 writes. One that is closed in the averages rests on a further assumption, and is not refuted.
 """
 
+from collections.abc import Sequence
+
 import sympy as sp
 from flint import arb, ctx
 from sympy import Expr, S
+from sympy.core.relational import Relational
 
 from asymptote.algebra.polynomials import normal
 from asymptote.claims.comparison.numbers import agree
 from asymptote.claims.comparison.probe import shown
 from asymptote.claims.comparison.terms import explicit
 from asymptote.claims.kinds.identities import Draw, draws, holds_on
+from asymptote.claims.kinds.rate_conditions import RateConditions
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import Finding, Formula, Witness
 from asymptote.claims.setting import Setting
@@ -24,6 +28,7 @@ from asymptote.parameters.domain import Domain
 from asymptote.series.steps import say
 from asymptote.syntax.language import avg
 from asymptote.syntax.latex.operators import TIME, diff
+from asymptote.syntax.text_printer import text
 
 _STEP = 12  # bits by which the state is scaled
 
@@ -89,7 +94,7 @@ def _stationary(setting: Setting, domain: Domain, rate: Expr) -> Finding:
     return Finding("confirmed", say("It is read as the stationary state."), "symbolically")
 
 
-def in_time(setting: Setting, domain: Domain, relation: Relation) -> Finding:
+def in_time(setting: Setting, domain: Domain, relation: Relation, conditions: Sequence[Relational]) -> Finding:
     model = setting.model
     if not model.rates:
         raise Refusal("the model has no [rates] to hold it against")
@@ -99,7 +104,8 @@ def in_time(setting: Setting, domain: Domain, relation: Relation) -> Finding:
         )
     left, right = sorted(map(explicit, relation.sides), key=lambda side: not side.has(diff))
     unit = setting.unit_of_rate if setting.unit_of_rate in relation.symbols else 1
-    true, claimed = with_rates(model, left, unit), with_rates(model, right, unit)
+    where = RateConditions.of(setting, domain, conditions)
+    true, claimed = (where.imposed(with_rates(model, side, unit)) for side in (left, right))
     if normal(true - claimed) == 0:
         return Finding("confirmed", method="symbolically")
     if holds_on("definitions", setting, domain, true, claimed):
@@ -107,7 +113,11 @@ def in_time(setting: Setting, domain: Domain, relation: Relation) -> Finding:
     if right == 0:
         return _stationary(setting, domain, true)
     with ctx.workprec(400):
-        return _inexact(setting, domain, relation, left, true, claimed)
+        finding = _inexact(setting, domain, relation, left, true, claimed)
+    unmet = where.unmet(sp.Tuple(true, claimed), relation.is_exact)
+    if finding.verdict == "refuted" and unmet is not None:
+        raise Refusal(f"it is not the model's rate in general, but may be for {text(unmet)}")
+    return finding
 
 
 def _inexact(
@@ -125,7 +135,7 @@ def _inexact(
         is_linearised = wrong_at == 1 and left == diff(model.order_parameter, TIME)
         if not (is_linearised and _is_linear_in_order(setting, domain, true)):
             raise Refusal("it is closed in the averages, which the model's rates are not")
-    if not relation.is_exact and (wrong_at > 1 or relation.limits):
+    if relation.limits or not relation.is_exact and wrong_at > 1:
         raise Refusal("it is not the model's rate, nor its expansion for a small state")
     if foreign := relation.symbols & set(model.parameters) - _in_states(model, true).free_symbols:
         raise Refusal(f"{min(map(str, foreign))} is not in the rates, and may mean something else")
