@@ -7,7 +7,6 @@ from functools import cached_property
 from sympy import S, Symbol
 from sympy.core.relational import Relational
 
-from asymptote.algebra.linear import RELATIONS
 from asymptote.claims.judge import claim_of
 from asymptote.claims.kinds.moments import divergent_in
 from asymptote.claims.manuscript.prose import Prose
@@ -61,14 +60,13 @@ class Assertion:
 
     @cached_property
     def stated(self) -> set[Symbol]:
-        """The parameters of which the author, or the user, has narrowed the range."""
+        """The parameters of which the author, or the user, has stated the range."""
         model, found = self.setting.model, set()
-        base = domains_of(model)[0]
         for condition in (*model.assumptions.added_conditions, *self.branch.conditions):
             form = self.setting.written_out(condition.lhs - condition.rhs)
             if form.has(avg, S.Infinity, -S.Infinity):
                 found |= set(model.parameters)
-            elif not base.signs(form) <= RELATIONS[condition.rel_op]:
+            else:
                 found |= form.free_symbols & set(model.parameters)
         return found
 
