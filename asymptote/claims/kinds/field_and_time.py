@@ -85,8 +85,20 @@ def _in_time(finding: Finding) -> Finding:
     return replace(finding, says=says, derived=derived)
 
 
+def _by_its_leading_law(facts: RegimeFacts, relation: Relation) -> Finding:
+    """An exact χ or τ is wrong if its leading law is."""
+    finding = of_a_response(facts, replace(relation, operator="≃"))
+    if finding.verdict == "confirmed":
+        raise Refusal("it is right to leading order at the threshold, and no more is derived")
+    return finding
+
+
 def of_a_response(facts: RegimeFacts, relation: Relation) -> Finding:
     setting, model, symbols = facts.setting, facts.model, relation.symbols
+    left, right = relation.sides
+    is_explicit = right.has(model.control) and not right.has(*setting.quantities)
+    if relation.is_exact and left in setting.two_sided and is_explicit:
+        return _by_its_leading_law(facts, relation)
     if relation.operator not in ("≃", "~", "→") and not relation.has_remainder:
         raise Refusal("in a field or in time, only the model's equations and the laws are judged")
     allowed = {model.control: setting.threshold, model.field: S.Zero, TIME: S.Infinity}

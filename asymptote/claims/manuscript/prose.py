@@ -46,6 +46,7 @@ HEAVY_TAIL = re.compile(r"power.law|scale.free|barab|\bBA\b|(heavy|fat).tail|div
 MEASURED = re.compile(r"simulat|monte.carlo|measure[dm]|\bfit(s|ted|ting)?\b|experiment", re.I)
 FINITE = re.compile(r"(?<!in)finite[ -](size|network|system|graph|\$?N)|cut.?off", re.I)
 RESCALING = re.compile(r"re-?scal|redefin|in units of|absorb(ed|ing the)", re.I)
+RESPONSE = re.compile(r"susceptibilit|relax", re.I)
 _EXPONENT = re.compile(r"e[sx]pon[eo]?a?nt|exposant|\^\{?\\beta", re.I)
 
 

@@ -74,6 +74,7 @@ class _Referee:
         notes = notation.match(chain, written)
         offered = synonyms.offered(notation.setting, chain, written, prose)
         restated = None if offered else notation.restated(chain)
+        doubts = synonyms.doubts_about(notation.setting, chain, offered, prose)
         if "beta" in offered:
             prose.whole += " exponent"
         defined = {} if offered else notation.define(chain)
@@ -82,7 +83,7 @@ class _Referee:
         if chain.source(0, 0) == r"\delta":  # it is given a value, and may be an exponent
             guesses = {name: x for name, x in guesses.items() if name != "delta"}
         setting = synonyms.with_names(setting, guesses)
-        doubts = notation.doubts | {name: f"{name} may mean something else." for name in guesses}
+        doubts |= notation.doubts | {name: f"{name} may mean something else." for name in guesses}
         is_anew = restated and (
             chain.is_defining(0) or notation.defined_in[restated][0] != prose.sections
         )

@@ -6,15 +6,18 @@ guess, until an equation of the model bears it out.
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import permutations
 
 import sympy as sp
 from sympy import Expr, S, Symbol
 
-from asymptote.claims.manuscript.prose import Prose
+from asymptote.claims.manuscript.prose import RESPONSE, Prose
 from asymptote.claims.setting import Setting
+from asymptote.errors import AsymptoteError
 from asymptote.syntax.language import DEGREE, avg
+from asymptote.syntax.latex.choices import Chooser
 from asymptote.syntax.latex.documents.chains import Chain
 from asymptote.syntax.latex.operators import TIME
 from asymptote.syntax.latex.source import Lexeme, walk
@@ -124,12 +127,38 @@ def matches(setting: Setting, names: Iterable[str], used: set[Symbol]) -> Iterat
             yield alike | pairs
 
 
+def _may_diverge(setting: Setting, value: Expr) -> bool:
+    """At a threshold, as a response does, and a reduced temperature or a unit of time does not."""
+    below = (p.base for p in value.atoms(sp.Pow) if not p.exp.is_positive)
+    return any(x.has(setting.model.control) for base in below for x in base.atoms(sp.Add))
+
+
+def _responses(setting: Setting, chain: Chain) -> set[str]:
+    """χ and τ where they stand alone, unless the author has made something else of them."""
+    model, meanings = setting.model, setting.meanings
+    own = {name for name, has in (("tau", model.rates), ("chi", model.field)) if has}
+    alone = own & {_lone(side) for side in chain.sides}
+    defined = {x.name for x, value in meanings.items() if _may_diverge(setting, value)}
+    return {*unknown(setting, alone), *alone & defined}
+
+
+def _gives_a_response(setting: Setting, chain: Chain) -> bool:
+    """Whether its = gives a formula in the control that may diverge, and defines nothing."""
+    if chain.signs[0].text == "=" and not chain.is_defining(0):
+        with suppress(AsymptoteError):
+            value = setting.written_out(setting.reader.side(chain.sides[1], Chooser({})).expr)
+            is_known = not unknown(setting, map(str, value.free_symbols))
+            return is_known and _may_diverge(setting, value) and not value.has(*setting.quantities)
+    return False
+
+
 def offered(setting: Setting, chain: Chain, names: set[str], prose: Prose) -> Spelled:
     """β where it stands as a critical exponent; τ or χ where a law is stated of it."""
     alone = {_lone(side) for side in chain.sides}
     is_law = chain.signs[0].text in ("~", "≃")
     meant = [setting.meanings.get(x, x) for n in names if (x := setting.vocabulary.names.get(n))]
-    is_critical = is_law and any(setting.threshold in x.free_symbols for x in meant)
+    has_threshold = any(setting.threshold in x.free_symbols for x in meant)
+    is_critical = is_law and has_threshold
     is_raised = any(x.text == "^" and _lone(x.inner) == "beta" for x in walk(chain.row) if x.inner)
     is_stated = "beta" in alone and prose.has_exponents and not chain.is_defining(0)
     is_stated = is_stated and setting.model.control.name not in names
@@ -140,11 +169,18 @@ def offered(setting: Setting, chain: Chain, names: set[str], prose: Prose) -> Sp
     is_of_time = not any(x.text in ("e", r"\exp") for x in walk(chain.row))
     if is_law and TIME.name in names and is_of_time and setting.model.rates:
         found[TIME.name] = TIME
-    responses = {"tau"} if setting.model.rates else set()
-    responses |= {"chi"} if setting.model.field else set()
-    if is_critical:
-        found |= {name: Symbol(name) for name in unknown(setting, alone & responses)}
+    responses = _responses(setting, chain)
+    if responses and (is_critical or has_threshold and _gives_a_response(setting, chain)):
+        found |= {name: Symbol(name) for name in responses}
     return {name: x for name, x in found.items() if x.name not in setting.model.names}
+
+
+def doubts_about(setting: Setting, chain: Chain, spelled: Spelled, prose: Prose) -> dict[str, str]:
+    """The names on offer that may be the author's own after all."""
+    is_unannounced = chain.signs[0].text == "=" and not RESPONSE.search(prose.section)
+    own = [n for n in spelled if n in ("chi", "tau")]
+    own = [n for n in own if is_unannounced or Symbol(n) in setting.meanings]
+    return {name: f"{name} may have a meaning of the author's." for name in own}
 
 
 def _lone(side: Sequence[Lexeme]) -> str:
