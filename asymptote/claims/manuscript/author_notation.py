@@ -21,13 +21,15 @@ from asymptote.claims.manuscript.definitions import (
     without,
 )
 from asymptote.claims.manuscript.prose import Hint, Prose
+from asymptote.claims.manuscript.scopes import Scoped, scope_of
 from asymptote.claims.setting import Setting
-from asymptote.errors import AsymptoteError
+from asymptote.errors import AsymptoteError, Refusal
 from asymptote.series.steps import Prose as Sentence
 from asymptote.series.steps import say
 from asymptote.syntax.language import avg
 from asymptote.syntax.latex.documents.chains import Chain, conditions_in, head_of, names_in
 from asymptote.syntax.latex.operators import P
+from asymptote.syntax.latex.source import Row
 from asymptote.syntax.latex.statements import Branch
 
 _VARIABLES = set("ijlnqsuxy")  # what the running text sets them to is no definition
@@ -37,7 +39,8 @@ _UNITS = {"mu", "nu", "delta", "gamma", "J", "k_B"}
 @dataclass
 class AuthorNotation:
     """`defined_in` has the section and the chapter of each definition, and `used` the model's names
-    that have occurred. `size` is N as a power of the cut-off."""
+    that have occurred. `size` is N as a power of the cut-off. `scoped` has the definitions of a
+    name that state a condition, the one in force last."""
 
     setting: Setting
     prose: Prose
@@ -45,6 +48,7 @@ class AuthorNotation:
     used: set[Expr] = field(default_factory=set)
     doubted: set[str] = field(default_factory=set)
     size: Expr | None = None
+    scoped: dict[str, list[Scoped]] = field(default_factory=dict)
 
     @property
     def doubts(self) -> dict[str, str]:
@@ -94,10 +98,40 @@ class AuthorNotation:
         self.spell(chain)
         return notes
 
+    def enter(self, chain: Chain, written: set[str]) -> list[Row]:
+        """Gives each name its meaning in the chain's regime. Returns the conditions it lacks."""
+        lacking: list[Row] = []
+        for name in sorted(written & set(self.scoped)):
+            setting, cases = self.setting, self.scoped[name]
+            covering = [case for case in cases if case.covers(setting, chain)]
+            fitting = covering[-1:] or [case for case in cases if case.meets(setting, chain)]
+            if not fitting and self.restated(chain) == name:
+                self.setting = without(setting, name)
+                continue
+            if len(fitting) != 1:
+                raise Refusal(f"no single definition of {name} covers its regime")
+            (case,) = fitting
+            cases.sort(key=lambda other: other is case)
+            self.setting = with_definition(without(setting, name), case.head, case.value)
+            lacking += [] if covering else case.rows
+        return lacking
+
+    def _scope(self, chain: Chain, defined: dict[int, tuple[Expr, Expr]]) -> None:
+        """A definition has the conditions of those that it uses, too."""
+        used = names_in(chain.row, self.setting.reader) - {x.name for x, _ in defined.values()}
+        rows = scope_of(self.setting, chain)
+        rows += [row for name in sorted(used & set(self.scoped)) for row in self.scoped[name][-1].rows]
+        for head, value in defined.values():
+            earlier = self.scoped.pop(head.name, [])
+            if rows:
+                self.scoped[head.name] = [*earlier, Scoped(head, value, rows)]
+
     def define(self, chain: Chain) -> dict[int, tuple[Expr, Expr]]:
         here = {n for n, (section, _) in self.defined_in.items() if section == self.prose.sections}
         kept = {name: x for name, x in self.setting.meanings.items() if name.name in here}
-        setting, defined = definitions(self.setting, chain)
+        setting, defined = definitions(self.setting, chain, self.scoped)
+        if defined:
+            self._scope(chain, defined)
         kept |= setting.meanings  # a function of φ does not undo the meaning that φ has here
         provisional = setting.vocabulary.provisional - {name.name for name in kept}
         self.setting = replace(setting, meanings=kept).with_vocabulary(provisional=provisional)
@@ -121,6 +155,7 @@ class AuthorNotation:
         self.setting = without(self.setting, name)
         self.doubted.add(name)
         del self.defined_in[name]
+        self.scoped.pop(name, None)
 
     def hint(self, chain: Chain) -> Hint | None:
         """The chain as conditions, if it only bounds or sets parameters by numbers."""

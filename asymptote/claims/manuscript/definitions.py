@@ -1,5 +1,6 @@
 """The author's own names. A new one alone beside = or ≡ is defined by the other side."""
 
+from collections.abc import Container
 from dataclasses import replace
 
 import sympy as sp
@@ -54,7 +55,7 @@ def meaning_of(setting: Setting, head: Expr, written: Expr) -> Expr:
     return setting.stationary(value) if is_of_order else value
 
 
-def _value(setting: Setting, chain: Chain, side: int, head: Expr) -> Expr | None:
+def _value(setting: Setting, chain: Chain, side: int, head: Expr, by_cases: bool) -> Expr | None:
     """None if the side is no meaning for the head, as in f(Θ) = Θ, or u = G(u)."""
     chooser, bound = Chooser({}), frozenset(x.name for x in head.args)
     try:
@@ -62,7 +63,9 @@ def _value(setting: Setting, chain: Chain, side: int, head: Expr) -> Expr | None
         value = meaning_of(setting, head, written)
     except AsymptoteError:
         return None
-    if value.has(BigO, diff, Symbol(head.name)) or value.is_number or written in head.args:
+    if value.has(BigO, diff, Symbol(head.name)) or written in head.args:
+        return None
+    if value.is_number and not by_cases:
         return None
     strange = undeclared(setting, value) - set(head.args)
     if head.name == TIME.name and (setting.model.rates or not value.has(setting.threshold)):
@@ -116,8 +119,11 @@ def without(setting: Setting, name: str) -> Setting:
     )
 
 
-def definitions(setting: Setting, chain: Chain) -> tuple[Setting, dict[int, tuple[Expr, Expr]]]:
-    """The setting after a chain, and the head and the value of each link that defines."""
+def definitions(setting: Setting, chain: Chain, by_cases: Container[str] = ()) -> tuple[Setting, dict[int, tuple[Expr, Expr]]]:
+    """The setting after a chain, and the head and the value of each link that defines.
+
+    A number is a meaning only for a name that is being defined `by_cases`.
+    """
     found: dict[int, tuple[Expr, Expr]] = {}
     if chain.is_case:
         return setting, found
@@ -132,7 +138,7 @@ def definitions(setting: Setting, chain: Chain) -> tuple[Setting, dict[int, tupl
             if link in found or link not in equalities:
                 continue
             is_variable = Symbol(head.name) in setting.free_variables
-            if (value := _value(setting, chain, other, head)) is None:
+            if (value := _value(setting, chain, other, head, head.name in by_cases)) is None:
                 continue
             if other < side and (value.is_Symbol or is_variable) and not chain.is_defining(link):
                 continue

@@ -80,6 +80,8 @@ class Directives:
         self.notation = new = AuthorNotation(self._opened(), old.prose)
         own = {*old.setting.quantities, *old.setting.near_threshold, *old.setting.model.parameters}
         for known, place in old.defined_in.items():
+            if known in old.scoped:
+                continue
             function, head = old.setting.vocabulary.functions.get(known), Symbol(known)
             value = old.setting.meanings.get(head, old.setting.vocabulary.names.get(known))
             if function is not None:

@@ -14,8 +14,9 @@ from asymptote.claims.manuscript.chain_judge import ChainJudge, by_row, unjudged
 from asymptote.claims.manuscript.directives import Directives
 from asymptote.claims.manuscript.inherited_errors import Slip
 from asymptote.claims.manuscript.prose import Prose
+from asymptote.claims.manuscript.scopes import conditions_of
 from asymptote.claims.results import Audit, Claim
-from asymptote.errors import InputError
+from asymptote.errors import InputError, Refusal
 from asymptote.series.steps import say
 from asymptote.syntax.latex.documents.chains import Chain, Unread, chains_of, names_in
 from asymptote.syntax.latex.documents.manuscript import Manuscript
@@ -66,15 +67,32 @@ class _Referee:
         return self.directives.notation
 
     def claims(self, chain: Chain) -> list[Claim]:
+        """A chain is judged only where its names are defined."""
+        notation, written = self.notation, self.notation.spell(chain)
+        try:
+            lacking = notation.enter(chain, written)
+        except Refusal as refusal:
+            source = chain.source(0, len(chain.signs))
+            return [unjudged(notation.setting, chain.starts[0], source, "undecided", str(refusal))]
+        if not lacking:
+            return self._claims(chain, written, {})
+        where = tuple(conditions_of(notation.setting, lacking))
+        doubts = {"": "It is judged only where its names are defined."}
+        found = self._claims(replace(chain, conditions=chain.conditions + lacking), written, doubts)
+        return [
+            replace(c, verdict="conditional", holds_for=(where,)) if c.verdict == "confirmed" else c
+            for c in found
+        ]
+
+    def _claims(self, chain: Chain, written: set[str], doubts: dict[str, str]) -> list[Claim]:
         notation, prose = self.notation, self.prose
-        written = notation.spell(chain)
         if (what := notation.set_by(chain)) is not None:
             source = chain.source(0, len(chain.signs))
             return [unjudged(notation.setting, chain.starts[0], source, "definition", what)]
         notes = notation.match(chain, written)
         offered = synonyms.offered(notation.setting, chain, written, prose)
         restated = None if offered else notation.restated(chain)
-        doubts = synonyms.doubts_about(notation.setting, chain, offered, prose)
+        doubts |= synonyms.doubts_about(notation.setting, chain, offered, prose)
         if "beta" in offered:
             prose.whole += " exponent"
         defined = {} if offered else notation.define(chain)
