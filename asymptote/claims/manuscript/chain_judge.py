@@ -13,12 +13,14 @@ from asymptote.claims.manuscript.assertion import Assertion
 from asymptote.claims.manuscript.definitions import undeclared
 from asymptote.claims.manuscript.inherited_errors import Slip, origin_of, slip_of
 from asymptote.claims.manuscript.prose import Prose
+from asymptote.claims.manuscript.synonyms import CUTOFFS
 from asymptote.claims.manuscript.time_limit import SECONDS, OutOfTime, time_limit
 from asymptote.claims.manuscript.unstated import ENDLESS, Meant, as_meant
 from asymptote.claims.manuscript.verdicts import settled
 from asymptote.claims.results import RIGHT, Claim, Finding, Formula, Verdict
 from asymptote.claims.setting import Setting
 from asymptote.errors import InputError, Refusal
+from asymptote.series.steps import say
 from asymptote.syntax.language import DEGREE, avg
 from asymptote.syntax.latex.choices import Chooser
 from asymptote.syntax.latex.documents.chains import Chain, Row, cause, head_of, names_in
@@ -71,6 +73,8 @@ class ChainJudge:
             return doubts[0]
         if meant.lost_a_condition:
             return "One of its conditions is not understood."
+        if meant.large is not None and meant.large.name not in CUTOFFS:
+            return "Another limit may be meant."
         if symbols & setting.on_solution and (free := symbols & setting.free_variables):
             return f"It is not said how {min(map(str, free))} is related to the solution."
         if any(self._has_step(rows[i]) for i in pair):
@@ -110,6 +114,9 @@ class ChainJudge:
             raise Refusal("its conditions contradict what is assumed")
         if meant.strange and claim.verdict not in RIGHT:
             raise InputError(_not_declared(meant.strange))
+        if meant.large is not None:
+            note = say("{} is taken to be large.", meant.large)
+            claim = replace(claim, notes=(*claim.notes, note))
         if claim.verdict == "refuted":
             claim = replace(claim, inherits=origin_of(assertions[0], claim, self.slips))
             self.slips.append(slip_of(assertions[0], claim))

@@ -160,7 +160,8 @@ def offered(setting: Setting, chain: Chain, names: set[str], prose: Prose) -> Sp
     has_threshold = any(setting.threshold in x.free_symbols for x in meant)
     is_critical = is_law and has_threshold
     is_raised = any(x.text == "^" and _lone(x.inner) == "beta" for x in walk(chain.row) if x.inner)
-    is_stated = "beta" in alone and prose.has_exponents and not chain.is_defining(0)
+    is_by_regime = bool(chain.conditions) and names <= {"beta", *map(str, setting.model.parameters)}
+    is_stated = "beta" in alone and (prose.has_exponents or is_by_regime) and not chain.is_defining(0)
     is_stated = is_stated and setting.model.control.name not in names
     exponents = {"beta", "beta_MF", "beta_HMF", f"beta_{setting.model.name.upper()}"}
     found = {}
@@ -180,6 +181,8 @@ def doubts_about(setting: Setting, chain: Chain, spelled: Spelled, prose: Prose)
     is_unannounced = chain.signs[0].text == "=" and not RESPONSE.search(prose.section)
     own = [n for n in spelled if n in ("chi", "tau")]
     own = [n for n in own if is_unannounced or Symbol(n) in setting.meanings]
+    if "beta" in spelled and chain.signs[0].text == "=" and not prose.has_exponents:
+        own.append("beta")
     return {name: f"{name} may have a meaning of the author's." for name in own}
 
 

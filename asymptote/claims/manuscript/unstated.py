@@ -20,12 +20,16 @@ ENDLESS = {TIME, SIZE, *map(Symbol, CUTOFFS)}
 
 @dataclass(frozen=True)
 class Meant:
-    """A statement as it is judged. The `strange` names are undeclared, and have no stated range."""
+    """A statement as it is judged. The `strange` names are undeclared, and have no stated range.
+
+    `large` is the model's largest degree, if it is taken to be large though that is not said.
+    """
 
     setting: Setting
     statement: Statement
     strange: frozenset[Symbol] = frozenset()
     lost_a_condition: bool = False
+    large: Symbol | None = None
 
     @property
     def branch(self) -> Branch:
@@ -111,7 +115,10 @@ def as_meant(setting: Setting, statement: Statement, size: Expr | None) -> Meant
     if not strange:
         high = model.degrees.high if model.degrees else None
         is_of_cutoff = high in symbols and is_constant and not meant.branch.limits
-        return _at_large(meant, high, ("≃", "~", "→")) if is_of_cutoff else meant
+        if not is_of_cutoff:
+            return meant
+        meant = _at_large(meant, high, ("≃", "~", "→"))
+        return replace(meant, large=high if meant.branch.limits else None)
     if is_constant and (found := _with_cutoff(meant, strange, size)):
         return found
     own = setting.variant(frozenset(strange), model.with_parameters(sorted(strange, key=str)))
