@@ -32,7 +32,10 @@ def _threshold(setting: Setting, domain: Domain) -> Expr | None:
 def _solved(setting: Setting, domain: Domain, condition: Relational) -> dict[Symbol, Expr]:
     """The value that an equality gives to the control, the field or an order parameter."""
     model, form = setting.model, setting.written_out(condition.lhs - condition.rhs)
-    if setting.threshold in form.free_symbols and (place := _threshold(setting, domain)) is not None:
+    if (
+        setting.threshold in form.free_symbols
+        and (place := _threshold(setting, domain)) is not None
+    ):
         form = substitute(form, {setting.threshold: place})
     names = form.free_symbols - set(model.parameters)
     if len(names) != 1 or not names <= {model.control, model.field, *model.self_consistency}:
@@ -69,7 +72,9 @@ class RateConditions:
         """
         setting = self.setting
         for condition, values in self.values.items():
-            is_of_state = setting.written_out(condition.lhs - condition.rhs).has(*setting.quantities)
+            is_of_state = setting.written_out(condition.lhs - condition.rhs).has(
+                *setting.quantities
+            )
             if condition.rel_op == "==":
                 if is_of_state or not values or sides.has(avg):
                     return condition

@@ -94,7 +94,9 @@ def _stationary(setting: Setting, domain: Domain, rate: Expr) -> Finding:
     return Finding("confirmed", say("It is read as the stationary state."), "symbolically")
 
 
-def in_time(setting: Setting, domain: Domain, relation: Relation, conditions: Sequence[Relational]) -> Finding:
+def in_time(
+    setting: Setting, domain: Domain, relation: Relation, conditions: Sequence[Relational]
+) -> Finding:
     model = setting.model
     if not model.rates:
         raise Refusal("the model has no [rates] to hold it against")

@@ -120,7 +120,9 @@ class AuthorNotation:
         """A definition has the conditions of those that it uses, too."""
         used = names_in(chain.row, self.setting.reader) - {x.name for x, _ in defined.values()}
         rows = scope_of(self.setting, chain)
-        rows += [row for name in sorted(used & set(self.scoped)) for row in self.scoped[name][-1].rows]
+        rows += [
+            row for name in sorted(used & set(self.scoped)) for row in self.scoped[name][-1].rows
+        ]
         for head, value in defined.values():
             earlier = self.scoped.pop(head.name, [])
             if rows:

@@ -119,7 +119,9 @@ def without(setting: Setting, name: str) -> Setting:
     )
 
 
-def definitions(setting: Setting, chain: Chain, by_cases: Container[str] = ()) -> tuple[Setting, dict[int, tuple[Expr, Expr]]]:
+def definitions(
+    setting: Setting, chain: Chain, by_cases: Container[str] = ()
+) -> tuple[Setting, dict[int, tuple[Expr, Expr]]]:
     """The setting after a chain, and the head and the value of each link that defines.
 
     A number is a meaning only for a name that is being defined `by_cases`.

@@ -161,7 +161,9 @@ def offered(setting: Setting, chain: Chain, names: set[str], prose: Prose) -> Sp
     is_critical = is_law and has_threshold
     is_raised = any(x.text == "^" and _lone(x.inner) == "beta" for x in walk(chain.row) if x.inner)
     is_by_regime = bool(chain.conditions) and names <= {"beta", *map(str, setting.model.parameters)}
-    is_stated = "beta" in alone and (prose.has_exponents or is_by_regime) and not chain.is_defining(0)
+    is_stated = (
+        "beta" in alone and (prose.has_exponents or is_by_regime) and not chain.is_defining(0)
+    )
     is_stated = is_stated and setting.model.control.name not in names
     exponents = {"beta", "beta_MF", "beta_HMF", f"beta_{setting.model.name.upper()}"}
     found = {}
