@@ -93,3 +93,12 @@ def test_a_large_degree_that_is_assumed_is_named_and_refutes_nothing(refereed):
     wide, narrow = refereed(UNIFORM, r"\lambda_c \simeq \frac{3}{2b}", r"\lambda_c \simeq 1/b")
     assert (wide.verdict, narrow.verdict) == ("confirmed", "undecided")
     assert "taken to be large" in str(wide.notes)
+
+
+def test_an_unrelated_claim_inherits_no_error(refereed):
+    threshold = r"\lambda_c = 2\langle k\rangle/\langle k^2\rangle"
+    first, mean = refereed(UNIFORM, threshold, r"\langle k\rangle = a + b")
+    assert (first.verdict, mean.verdict, mean.inherits) == ("refuted", "refuted", None)
+    between = [r"\langle k\rangle = (a + b)/2"] * 3
+    first, *_, last = refereed(UNIFORM, r"\rho \sim \Theta^2", *between, r"\rho_k \sim \Theta^2")
+    assert (first.verdict, last.verdict, last.inherits) == ("refuted", "refuted", None)

@@ -1,7 +1,8 @@
 """Errors that follow from an earlier one.
 
 A later equation inherits an error if it is right in the model as the author has miswritten it, or
-if it is off by the same factor, or the same power.
+if it is off by the same factor, or the same power. A number or a whole power tells only in the
+next few displays, and what is said of the degrees alone does not follow from the solution.
 """
 
 from collections.abc import Sequence
@@ -16,6 +17,7 @@ from asymptote.claims.results import Claim
 from asymptote.claims.setting import Setting
 from asymptote.errors import AsymptoteError, Refusal
 from asymptote.model.model import Model
+from asymptote.syntax.language import DEGREE
 from asymptote.syntax.latex.operators import TIME, diff
 
 _RECENT = 3
@@ -29,6 +31,7 @@ class Slip:
     display: int
     errors: tuple[Expr, ...]
     miswritten: Setting | None
+    is_of_degrees: bool
 
 
 def _miswritten(model: Model, left: Expr, right: Expr) -> Model | None:
@@ -45,6 +48,17 @@ def _miswritten(model: Model, left: Expr, right: Expr) -> Model | None:
     return None
 
 
+def _is_of_degrees(assertion: Assertion) -> bool:
+    return assertion.relation.symbols <= {*assertion.setting.model.parameters, DEGREE}
+
+
+def _is_common(assertion: Assertion, error: Expr) -> bool:
+    """Whether unrelated equations may well be off by it: a number, times a whole power of δ."""
+    base, power = normal(error).as_coeff_Mul()[1].as_base_exp()
+    is_distance = base.is_Symbol and base.name not in assertion.setting.vocabulary.names
+    return bool(normal(error).is_number or is_distance and power.is_Integer)
+
+
 def slip_of(assertion: Assertion, claim: Claim) -> Slip:
     setting, model = assertion.setting, None
     with suppress(Refusal):
@@ -53,13 +67,16 @@ def slip_of(assertion: Assertion, claim: Claim) -> Slip:
             model = _miswritten(setting.model, left, right)
     errors = tuple(f.error for f in claim.findings if f.error is not None)
     miswritten = None if model is None else setting.with_model(model)
-    return Slip(claim.inherits or str(claim.place), assertion.prose.displays, errors, miswritten)
+    place = claim.inherits or str(claim.place)
+    return Slip(place, assertion.prose.displays, errors, miswritten, _is_of_degrees(assertion))
 
 
 def _follows(assertion: Assertion, claim: Claim, slip: Slip) -> bool:
+    if _is_of_degrees(assertion) and not slip.is_of_degrees:
+        return False
     errors = [f.error for f in claim.findings if f.error is not None]
     is_recent = assertion.prose.displays - slip.display <= _RECENT
-    telling = [error for error in slip.errors if is_recent or not normal(error).is_number]
+    telling = [error for error in slip.errors if is_recent or not _is_common(assertion, error)]
     if any(normal(a - b) == 0 or normal(a * b - 1) == 0 for a in errors for b in telling):
         return True
     is_wrong_throughout = all(f.verdict != "confirmed" for f in claim.findings)
