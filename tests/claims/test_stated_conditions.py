@@ -8,7 +8,11 @@ from asymptote.model.file import parse_model
 
 CONTACT = model('q = "rho"', ["mu > 0"], "", 'rho = "lambda*q*(1 - rho) - mu*rho"')
 MAGNET = parse_model('field = "H"\n' + model_text('M = "tanh((M + H)/T)"', [], "", "", control="T"))
-UNIFORM = model(assume=["a > 0", "b > a"], degrees='weight = "1"\nmin = "a"\nmax = "b"')
+UNIFORM = model(
+    assume=["a > 0", "b > a"],
+    degrees='weight = "1"\nmin = "a"\nmax = "b"',
+    observables='rho = "avg(rho_k)"',
+)
 LOW, HIGH = r"\text{ for } 3 < \gamma < 4", r"\text{ for } \gamma > 4"
 LAW = r"\rho \sim (\lambda - \lambda_c)^\eta"
 
