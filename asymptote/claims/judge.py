@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 import sympy as sp
-from sympy import Expr, S
+from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import RELATIONS
@@ -319,7 +319,9 @@ class _Judge:
         exponents = self.setting.exponents
         named = [(b, q) for b, q in exponents.items() if b in used and "_" not in b.name]
         notes = [say("{} is read as the exponent of {}.", *pair) for pair in named]
-        model = self.setting.model
+        model, chi = self.setting.model, Symbol("chi")
+        if chi in used and model.observables and (own := self.setting.susceptibilities.get(chi)):
+            notes.append(say("{} is read as the susceptibility of {}.", chi, own))
         if self.is_expanded and model.degrees is None and any(f.has(avg) for f in model.formulas):
             notes.append(say("Every moment of the degrees is taken to be finite."))
         return tuple(notes)

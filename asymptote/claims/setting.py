@@ -173,15 +173,14 @@ class Setting:
     @cached_property
     def exponents(self) -> dict[Symbol, Symbol]:
         """Each name of an exponent, with its quantity. β alone is that of the first observable."""
-        return self._indexed("beta")
+        return self._indexed("beta", self._with_laws[0])
 
     @property
     def _with_laws(self) -> list[Symbol]:
         return [*self.written_model.observables, *self.written_model.self_consistency]
 
-    def _indexed(self, letter: str) -> dict[Symbol, Symbol]:
-        quantities = self._with_laws
-        names = {letter: quantities[0]} | {f"{letter}_{q}": q for q in quantities}
+    def _indexed(self, letter: str, plain: Symbol) -> dict[Symbol, Symbol]:
+        names = {letter: plain} | {f"{letter}_{q}": q for q in self._with_laws}
         return {Symbol(name): q for name, q in names.items() if self.offered(name)}
 
     @cached_property
@@ -191,8 +190,10 @@ class Setting:
 
     @cached_property
     def susceptibilities(self) -> dict[Symbol, Symbol]:
-        """Named as the exponents are: χ alone is that of the first observable."""
-        return self._indexed("chi")
+        """χ alone is that of the first observable that is an average, or else of the order."""
+        model = self.written_model
+        means = [q for q, f in model.observables.items() if f.has(avg)]
+        return self._indexed("chi", [*means, model.order_parameter][0])
 
     @cached_property
     def two_sided(self) -> set[Symbol]:

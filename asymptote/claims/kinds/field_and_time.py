@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, Pow, S, Symbol
 from sympy.core.relational import Relational
 
 from asymptote.claims.comparison.asymptotic import in_limit
@@ -31,6 +31,7 @@ from asymptote.syntax.latex.operators import TIME
 from asymptote.verification.response_measures import Measure, Responses, at_threshold
 
 _AT_THRESHOLD = "a law in the field or in time is judged only at the threshold itself"
+_NOT_AT_FOLD = "no law in a field or in time is derived at a fold"
 
 
 def _measures(facts: RegimeFacts, equation: Equation, values: Point) -> dict[str, Measure]:
@@ -96,6 +97,8 @@ def _by_its_leading_law(facts: RegimeFacts, relation: Relation) -> Finding:
 def of_a_response(facts: RegimeFacts, relation: Relation) -> Finding:
     setting, model, symbols = facts.setting, facts.model, relation.symbols
     left, right = relation.sides
+    if setting.is_at_fold:
+        raise Refusal(_NOT_AT_FOLD)
     is_explicit = right.has(model.control) and not right.has(*setting.quantities)
     if relation.is_exact and left in setting.two_sided and is_explicit:
         return _by_its_leading_law(facts, relation)
@@ -134,7 +137,14 @@ def of_a_response(facts: RegimeFacts, relation: Relation) -> Finding:
     is_in_field = moving == {model.field} and not relation.limits
     if is_in_field and relation.right.expr.is_polynomial(model.field):
         raise Refusal("it is not the critical isotherm, and may be the linear response beside it")
+    if regime.folds and not moving and _has_inverse_root(relation):
+        raise Refusal(f"it may be meant at the fold, but {_NOT_AT_FOLD}")
     return min(findings, key=lambda f: f.verdict == "refuted")
+
+
+def _has_inverse_root(relation: Relation) -> bool:
+    """As χ and τ have at a fold."""
+    return any(abs(power.exp) == S.Half for power in relation.sides.atoms(Pow))
 
 
 def _is_of_other_range(limit: Limit, relation: Relation) -> bool:
