@@ -138,7 +138,7 @@ class _InNumbers:
         curve = curve_of(Evaluator(point), equation, 64, {})
         is_costly, is_cheap = equation[0].has(Implicit), is_elementary(gap)
         search = Search(
-            is_wide=is_cheap or (self.is_expected and not point and not is_costly),
+            is_wide=is_cheap,
             is_fine=is_cheap and not point,
             span=0 if is_costly else span_of([gap, *point.values()]),
         )

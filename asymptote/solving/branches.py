@@ -55,6 +55,7 @@ class Branches:
         self.lowest = 0  # the sign of F/Θ − 1 as Θ vanishes, once the solutions are found
         self.resolution = resolution + equation.hidden_bits
         self.is_beyond = is_beyond
+        self.remote = math.inf  # ln Θ, beyond which no narrow feature is sought
         self.edge: arb | None = None
         self.is_unreal = False  # why the last sample that failed had no value
         self.span = equation.span + abs(log2(control)) * math.log(2)
@@ -129,6 +130,7 @@ class Branches:
             yield found
             recedes = last is not None and (found[1] < last[1] < -0.4 or found[1] > last[1] > 1)
             has_receded = u >= 1 + self.span and recedes
+            self.remote = min(self.remote, u) if has_receded else self.remote
             if has_receded and (u >= _HIGH or (is_costly and (found[1] < 0 or self.is_beyond))):
                 return
             last = found
@@ -178,7 +180,7 @@ class Branches:
     def _with_features(self, samples: list[Sample]) -> list[Sample]:
         """More samples where the formula holds a narrow peak or step, a pole or a kink."""
         equation = self.equation
-        grid = [u.exp().mid() for u, _ in samples]
+        grid = [u.exp().mid() for u, _ in samples if not u > self.remote]
         state = {equation.control.name: self.control}
         side = equation.formula(equation.model.self_consistency[equation.order])
         points = equation.evaluator.features(side, equation.order, grid, state)

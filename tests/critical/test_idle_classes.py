@@ -53,3 +53,12 @@ def test_what_is_exponentially_small_in_the_limit_is_not_zero():
     magnet = model('Theta = "tanh(lambda*Theta)"', [], "", "", 'a = "1 - Theta"')
     (regime,) = asymptote.derive(magnet, limit="lambda=oo").regimes
     assert "a" not in regime.laws and "vanishes faster" in regime.unknown["a"]
+
+
+def test_a_name_for_the_limit_is_not_called_an_amplitude():
+    rate = 'rho_k = "-rho_k + lambda*(k - 1)*(1 - rho_k)*Theta"'
+    degrees = 'weight = "k^(-gamma)"\nmin = 1\ninteger = true'
+    written = model(
+        assume=["gamma > 3"], degrees=degrees, rates=rate, observables='rho = "avg(rho_k)"'
+    )
+    assert "is the limit of" in asymptote.derive(written, limit="lambda=oo")._repr_markdown_()

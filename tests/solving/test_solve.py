@@ -505,3 +505,10 @@ def test_a_stretch_on_which_the_equation_is_linear_is_a_jump(equations, place):
 def test_a_solution_where_the_formula_has_only_a_limit_is_listed_once():
     bundle = model('Theta = "1 - exp(-(lambda/(1 - Theta))^2)"', [], "", "")
     assert close(only(asymptote.solve(bundle, set={"lambda": "1/2"}))["Theta"], 1, 14)
+
+
+def test_a_ratio_of_huge_terms_far_above_the_solutions():
+    """The spin-1 magnet at λ = 2: Θ = 4 sinh Θ/(1 + 2 cosh Θ)."""
+    written = model('Theta = "2*lambda*sinh(Theta)/(1 + 2*cosh(Theta))"', [], "", "")
+    exact = mp.findroot(lambda x: 4 * mp.sinh(x) / (1 + 2 * mp.cosh(x)) - x, 1.5)
+    assert close(only(asymptote.solve(written, set={"lambda": 2}))["Theta"], exact, 14)

@@ -344,10 +344,9 @@ def _formulas(shown: Shown, general: InMoments | None) -> Iterator[t.Block]:
     laws = [x for law in regime.all_laws.values() for x in (law, law.departure) if x]
     for name in list(regime.abbreviations)[1:]:
         if any(shown_amplitude(law).has(name) for law in laws):
-            here = t.Variant(typeset="Here ")
-            yield t.Paragraph(
-                (here, name, " is the amplitude of ", regime.chart.pivot or symbols.order, ".")
-            )
+            here, order = t.Variant(typeset="Here "), regime.chart.pivot or symbols.order
+            role = "limit" if regime.laws[order.name].growth == Growth() else "amplitude"
+            yield t.Paragraph((here, name, f" is the {role} of ", order, "."))
     for integral, closed in regime.integrals:
         yield t.Paragraph(t.Variant(("Hubs: ", t.Math([integral, t.EQUALS, closed]))))
     if regime.spectrum is not None:
