@@ -143,8 +143,28 @@ class View:
     def turning_point(self, found: tuple[arb, arb] | None, stable: bool) -> list[Point]:
         if found is None:
             return []
-        values = self.observed(self.equation.state(*found, self.bits))
-        return [Point(to_float(found[1], self.digits), (self.solution(values, stable),))]
+        with ctx.workprec(self.bits + 64):
+            (u, control), error = found, arb(2) ** -self.bits
+            places = found, (u + error, control * (1 + error / 3))
+            here, beside = (self.observed(self.equation.state(*x, self.bits)) for x in places)
+            values: Observed = {}
+            for name, value in here.items():  # one may vanish or diverge just there
+                if self._bits_lost(value, other := beside[name]) < 16:
+                    values[name] = value
+                elif isinstance(value, arb) and isinstance(other, arb):
+                    is_noise = abs(value) < 64 * abs(other - value) < error.sqrt()
+                    values |= {name: arb(0)} if is_noise else {}
+        return [Point(to_float(control, self.digits), (self.solution(values, stable),))]
+
+    def _touching(self, point: Point) -> Iterator[tuple[arb, arb]]:
+        """A fold that lies just at a point, where it shows as one solution."""
+        control, step = self.ball(point.control), 2.0**-10
+        for u in self.logs(point):
+            with suppress(NumericalFailure), ctx.workprec(self.bits + 64):
+                low, high = (u - step).mid(), (u + step).mid()
+                below, above = (self.equation.residual(x, control, 64) for x in (low, high))
+                if below * above > 0:
+                    yield from filter(None, [fold(self.equation, control, low, high, self.bits)])
 
     def folds(self, points: Sequence[Point]) -> list[Point]:
         """One search for each pair of neighbouring solutions that no known fold lies between.
@@ -153,7 +173,10 @@ class View:
         A search that fails is tried again only at the ends of such a stretch.
         """
         turns: list[tuple[arb, arb]] = []
-        for _, run in groupby(points, key=lambda point: len(self.logs(point))):
+        for _, group in groupby(points, key=lambda point: len(self.logs(point))):
+            run = list(group)
+            for end in run[:: max(len(run) - 1, 1)]:
+                turns += [] if all(s.stable for s in end.solutions) else self._touching(end)
             met: list[arb] = []
             failed: list[arb] = []
             pairs = [(p.control, low, high) for p in run for high, low in pairwise(self.logs(p))]

@@ -512,3 +512,21 @@ def test_a_ratio_of_huge_terms_far_above_the_solutions():
     written = model('Theta = "2*lambda*sinh(Theta)/(1 + 2*cosh(Theta))"', [], "", "")
     exact = mp.findroot(lambda x: 4 * mp.sinh(x) / (1 + 2 * mp.cosh(x)) - x, 1.5)
     assert close(only(asymptote.solve(written, set={"lambda": 2}))["Theta"], exact, 14)
+
+
+@pytest.mark.parametrize("equations", ["", '\ny = "Theta"'])
+def test_what_vanishes_or_diverges_at_a_fold(equations):
+    """1 − F′ vanishes at λ = 4, Θ = 1/2."""
+    slope = "(1 - lambda*(2*Theta - 3*Theta^2))"
+    side = f'Theta = "lambda*Theta^2*(1 - Theta)"{equations}'
+    written = model(side, [], "", "", f'g = "{slope}"\ntau = "1/{slope}"')
+    (fold,) = asymptote.solve(written, sweep=["3", "5"]).folds
+    (there,) = fold.solutions
+    assert close(there["Theta"], 0.5, 14) and not there["g"] and "tau" not in there.values
+
+
+@pytest.mark.parametrize("sweep", ["lambda=1:2:3", ["2"]])
+def test_a_fold_just_at_a_point(sweep):
+    written = model('Theta = "lambda*Theta^2/(1 + Theta^2)"', [], "", "")
+    (fold,) = asymptote.solve(written, sweep=sweep).folds
+    assert close(fold.control, 2, 14) and close(fold.solutions[0]["Theta"], 1, 14)

@@ -71,7 +71,7 @@ class _Solver:
             return Request(control, ball, ball.log().mid(), resolution)
 
     def _values(self, face: Face, find: Finder) -> tuple[Vector, dict[str, arb]]:
-        """What has no sign at the highest precision shrinks with the errors, and so is zero."""
+        """What has no sign at the highest precision is zero if it has shrunk, and else left out."""
         system = self.system
         for times in (1, 2, 5) if system.is_costly else (1, 2, 5, 15, 50):
             bits = self.bits * times + 16
@@ -88,7 +88,8 @@ class _Solver:
                 break
         if any(map(sign, rough)) or size([s.rad() for s in place]) > -self.bits:
             raise NumericalFailure("more precision does not give more digits")
-        return place, {name: x if sign(x) else arb(0) for name, x in values.items()}
+        known = {name: x for name, x in values.items() if sign(x) or x.rad() < 2.0**-32}
+        return place, {name: x if sign(x) else arb(0) for name, x in known.items()}
 
     def _solution(self, values: dict[str, arb], stable: bool) -> Solution | None:
         if any(values.get(x.name, 0) < 0 for x in self.system.unsigned):
