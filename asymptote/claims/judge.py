@@ -15,10 +15,10 @@ from asymptote.claims.comparison.breaks import Breaks, caveat, is_an_edge
 from asymptote.claims.derivative_readings import in_either_sense
 from asymptote.claims.kinds.field_and_time import check_at_threshold
 from asymptote.claims.kinds.identities import ground_of
-from asymptote.claims.kinds.interpretation import finding_of
 from asymptote.claims.kinds.moments import if_moments_exist
 from asymptote.claims.kinds.rates import in_time
 from asymptote.claims.kinds.stated_limits import is_two_sided, on_either_side
+from asymptote.claims.kinds.stated_phases import in_stated_phases, says_order
 from asymptote.claims.regime_facts import Missing, RegimeFacts
 from asymptote.claims.relations import Relation
 from asymptote.claims.results import (
@@ -192,11 +192,12 @@ class _Judge:
         except Missing:
             return None
         try:
-            finding = finding_of(relation, facts)
+            finding = in_stated_phases(relation, facts, self.left_over)
         except Missing as missing:
             return Finding("undecided", missing.says)
         control = facts.model.control
         is_ordered = any(c.has(control) and c.rel_op != "==" for c in self.left_over)
+        is_ordered |= any(says_order(facts.setting, c) for c in self.left_over)
         if finding and is_ordered and (finding.only_if or finding.is_beyond):
             raise Refusal(
                 "it holds at the threshold or on its other side, but not where it is stated"

@@ -2,6 +2,7 @@
 
 identities, rates  what holds for any degrees, and equations in time
 constants          values, and conditions for the threshold
+stated_phases      conditions that name a phase, or span both
 inequalities       conditions for a phase, and signs
 moments            the form of P(k), and moments that diverge
 on_solution        claims about the stationary solution

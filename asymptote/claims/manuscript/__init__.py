@@ -6,6 +6,7 @@
     author_notation   `synonyms` of the model's names, and the author's `definitions`, so far
     chain_judge       a chain a = b ≃ c, two sides at a time, each within a `time_limit`
     unstated          what an author leaves unsaid
+    phase_words       a phase that a display names in words
     assertion         two sides and their sign, to be judged again under other conditions
     verdicts          from the findings in each regime to one verdict
     doubts            why an equation that fails may still not be refuted

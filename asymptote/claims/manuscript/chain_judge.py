@@ -12,6 +12,7 @@ from asymptote.claims.judge import is_identity, judged_row
 from asymptote.claims.manuscript.assertion import Assertion
 from asymptote.claims.manuscript.definitions import undeclared
 from asymptote.claims.manuscript.inherited_errors import Slip, origin_of, slip_of
+from asymptote.claims.manuscript.phase_words import phase_in
 from asymptote.claims.manuscript.prose import Prose
 from asymptote.claims.manuscript.synonyms import CUTOFFS
 from asymptote.claims.manuscript.time_limit import SECONDS, OutOfTime, time_limit
@@ -101,10 +102,14 @@ class ChainJudge:
 
     def _judged(self, pair: tuple[int, int]) -> Claim:
         statement = self.chain.link(self.setting.reader, *pair)
+        if (phase := phase_in(self.chain.words, self.setting, statement)) is not None:
+            statement = statement.where(phase)
         meant = as_meant(self.setting, statement, self.size)
         if meant.strange and not _may_hold_for_any(meant):
             raise InputError(_not_declared(meant.strange))
         doubt, assertions = self._doubt(meant, pair), []
+        if phase is not None:
+            doubt = doubt or "Its phase is taken from the words beside it."
 
         def settle(claim: Claim, branch: Branch) -> Claim:
             assertions.append(Assertion(meant.setting, self.prose, meant.statement, branch, doubt))

@@ -37,6 +37,10 @@ def _trivial(assertion: Assertion, claim: Claim) -> Claim | None:
     left, right = assertion.relation.sides
     if left not in setting.quantities or not right.is_number or not assertion.relation.is_exact:
         return None
+    field = assertion.setting.model.field
+    in_field = [c for c in assertion.branch.conditions if field in c.free_symbols]
+    if any(c.rel_op != "==" or {*c.args} != {field, S.Zero} for c in in_field):
+        return None
     zero = dict.fromkeys(setting.model.self_consistency, S.Zero)
     if substitute(setting.stationary(left), zero) != right:
         return None

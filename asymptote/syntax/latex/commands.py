@@ -25,7 +25,7 @@ SYNONYMS = _table(
         ">": r"\gt",
         "<=": r"\le \leq \leqslant \leqq ≤ ⩽",
         ">=": r"\ge \geq \geqslant \geqq ≥ ⩾",
-        "!=": r"\ne \neq ≠",
+        "!=": r"\ne \neq ≠ \gtrless \lessgtr ≷ ≶",
         r"\to": r"\rightarrow \longrightarrow → ⟶",
         IMPLIES: r"\Rightarrow \Longrightarrow \Leftrightarrow \Longleftrightarrow \iff "
         r"\leftrightarrow \longleftrightarrow \therefore \leadsto \rightsquigarrow ⇒ ⟹ ⇔ ⟺ ∴",

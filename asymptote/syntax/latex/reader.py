@@ -198,6 +198,9 @@ class Reader:
                     side, right = raised, right[:-1]
                 elif len(right) > 1 and right[-1].text in ("+", "-"):
                     side, right = right[-1].text, right[:-1]
+                elif len(right) > 1 and right[-1].text == "^" and raised in (r"\pm", r"\mp"):
+                    right = right[:-1]
+                    found.append(Relational(value(left), value(right), "!=", evaluate=False))
                 found.append(StatedLimit(value(left), value(right), side))
             elif sign.text == r"\in" and [x.text for x in right] == ["interval"]:
                 ends, _ = split(right[0].inner[:-1], {",", ";"})
