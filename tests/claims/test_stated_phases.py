@@ -46,3 +46,12 @@ def test_a_phase_in_a_display(tmp_path, formula, verdict):
     path = tmp_path / "paper.tex"
     path.write_text(rf"\[ {formula} \]", encoding="utf-8")
     assert [c.verdict for c in asymptote.check(MAGNET, manuscript=path).claims] == [verdict]
+
+
+def test_the_trivial_solution_is_not_what_is_left_for_the_ordered_phase(tmp_path):
+    path = tmp_path / "paper.tex"
+    cases = r"\[ M = \begin{cases} 0 & T > T_c \\ 0 & \text{otherwise} \end{cases} \]"
+    path.write_text(cases, encoding="utf-8")
+    above, below = asymptote.check(MAGNET, manuscript=path).claims
+    assert above.verdict == "confirmed"
+    assert below.verdict in ("refuted", "undecided")

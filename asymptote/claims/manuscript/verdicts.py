@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from sympy import Expr, S
+from sympy.core.relational import Relational
 
 from asymptote.algebra.linear import RELATIONS
 from asymptote.claims.judge import witnessed
@@ -31,6 +32,12 @@ def _as(claim: Claim, verdict: Verdict, *note: str | Expr) -> Claim:
     return witnessed(replace(claim, verdict=verdict, notes=notes))
 
 
+def _admits_order(assertion: Assertion, condition: Relational) -> bool:
+    sides = {case.outcome for case in regimes_of(assertion.setting)}
+    slope = (condition.lhs - condition.rhs).diff(assertion.setting.model.control)
+    return any(s in sides and s * slope in RELATIONS[condition.rel_op] for s in (1, -1))
+
+
 def _trivial(assertion: Assertion, claim: Claim) -> Claim | None:
     """Θ = 0 or u = 1, by itself or for the phase without order."""
     setting, control = assertion.setting.charted, assertion.setting.model.control
@@ -45,10 +52,12 @@ def _trivial(assertion: Assertion, claim: Claim) -> Claim | None:
     if substitute(setting.stationary(left), zero) != right:
         return None
     for condition in (c for c in assertion.branch.conditions if c.has(control)):
-        sides = {case.outcome for case in regimes_of(assertion.setting)}
-        slope = (condition.lhs - condition.rhs).diff(control)
-        is_ordered = any(s in sides and s * slope in RELATIONS[condition.rel_op] for s in (1, -1))
-        if {*condition.args} != setting.near_threshold or is_ordered:
+        if {*condition.args} != setting.near_threshold or _admits_order(assertion, condition):
+            return None
+    if assertion.branch.otherwise:
+        rivals = (c for b in assertion.statement.readings[0].branches for c in b.conditions)
+        phases = [c for c in rivals if {*c.args} == setting.near_threshold]
+        if phases and not any(_admits_order(assertion, c) for c in phases):
             return None
     finding = Finding("confirmed", say("It is the trivial solution."), "symbolically")
     return replace(claim, verdict="confirmed", method=finding.method, findings=(finding,))
