@@ -24,6 +24,7 @@ from asymptote.critical.responses import with_responses
 from asymptote.critical.results import Fold, FoldSearch, Law, Regime, Side, Working
 from asymptote.critical.transitions import Branching, Survey, survey
 from asymptote.errors import Refusal
+from asymptote.functions import is_elementary
 from asymptote.model.charts import Chart
 from asymptote.model.model import Model
 from asymptote.parameters.domain import Domain, Split
@@ -198,7 +199,9 @@ def _without_threshold(model: Model, found: Survey[Regime], domain: Domain) -> R
         return replace(regime, transition="discontinuous", notes=notes)
     if found.absent.unknown and found.absent.unknown[0] == found.pieces[0].stretch.low:
         raise Refusal(found.absent.unknown[1])
-    if regime.notes or "coexist" in seen() or ("rises" in seen() and is_free):
+    # A total may rise where the order parameter means nothing, as above 1.
+    is_open = is_free and all(map(is_elementary, model.formulas))
+    if regime.notes or "coexist" in seen() or (is_open and "rises" in seen()):
         raise Refusal(
             "nothing is found to branch from the trivial solution, yet other solutions may "
             "coexist, and no fold of theirs is found; "

@@ -139,3 +139,9 @@ def test_a_fold_that_is_not_sought_is_said_to_be_possible():
     """There is one at λ = 1/(4w)."""
     regime = regime_of('x = "(lambda + w*x)^2"', ["w > 0"])
     assert any("No fold lies further" in str(sentence) for sentence in regime.unproved)
+
+
+@pytest.mark.slow
+def test_an_attack_is_derived_where_it_has_no_transition_too():
+    result = asymptote.derive("targeted-attack")
+    assert result.complete and "none" in [regime.transition for regime in result.regimes]
